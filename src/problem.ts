@@ -1,0 +1,69 @@
+// What goes wrong, as data: every layer describes problems, and only cli/ prints them.
+
+/** A place in a text that the user wrote. */
+export interface Location {
+  /** For example "sheet 'pu'". */
+  source: string;
+  line: number;
+  text?: string;
+  column?: number;
+  length?: number;
+}
+
+export interface Problem {
+  message: string;
+  at?: Location;
+  /** Items, or a program's own words, shown indented below the message. */
+  details?: string[];
+  /** What to do next. */
+  hints?: string[];
+}
+
+/** A failure that the user can act on. */
+export class Fatal extends Error {
+  readonly problems: Problem[];
+
+  constructor(problems: Problem | Problem[]) {
+    const list = [problems].flat();
+    super(list[0]?.message);
+    this.problems = list;
+  }
+}
+
+/** A command line that makes no sense. */
+export class UsageError extends Fatal {}
+
+/** Something that the user must do before we can go on. It exits like a stop. */
+export class Refusal extends Fatal {}
+
+export class Interrupted extends Fatal {
+  constructor(readonly signal: NodeJS.Signals) {
+    super({ message: `interrupted by ${signal}` });
+  }
+}
+
+export function fatal(message: string, ...hints: string[]): Fatal {
+  return new Fatal({ message, hints });
+}
+
+export function errorCode(error: unknown): string | undefined {
+  return error instanceof Error ? (error as NodeJS.ErrnoException).code : undefined;
+}
+
+/** Adds next steps to a failure on its way up. */
+export function withHints(error: unknown, ...hints: string[]): unknown {
+  const failure = asFatal(error);
+  const last = failure?.problems.at(-1);
+  if (last) last.hints = [...(last.hints ?? []), ...hints];
+  return failure ?? error;
+}
+
+/** The failure that an error amounts to, or undefined if it is a bug of ours. */
+export function asFatal(error: unknown): Fatal | undefined {
+  if (error instanceof Fatal) return error;
+  if (!(error instanceof Error) || !('syscall' in error)) return undefined;
+  return fatal(
+    `a file operation failed: ${error.message}`,
+    'check the path, its permissions and the free disk space',
+  );
+}

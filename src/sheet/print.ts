@@ -1,0 +1,25 @@
+// Sheets as text. Parsing what is printed gives the same sheet.
+import { quote } from '../wording.ts';
+import { bodyFor } from './note.ts';
+import type { Entry, Sheet } from './syntax.ts';
+
+export function printSheet(sheet: Sheet): string {
+  return sheet.preamble + sheet.entries.map(printEntry).join('');
+}
+
+export function makeEntry(keyword: string, values: string[], note = ''): Entry {
+  let head = keyword;
+  const args = values.map((value) => {
+    const column = head.length + 2;
+    head += ` ${/^[^\s'"\\]+$/.test(value) ? value : quote(value)}`;
+    return { value, column, end: head.length + 1 };
+  });
+  return { keyword, args, note, line: 0, head, body: bodyFor(note) };
+}
+
+// Lower case and plain spaces, which is all that the Ruby git-reintegrate reads.
+function printEntry({ keyword, args, head, body }: Entry): string {
+  return (
+    [keyword, ...args.map((word) => head.slice(word.column - 1, word.end - 1))].join(' ') + body
+  );
+}
