@@ -1,0 +1,34 @@
+# shellcheck shell=bash
+# bash completion for "git reintegrate". Git's own completion calls this function, and sets
+# $cur and $prev for it.
+# shellcheck disable=SC2154
+
+_git_reintegrate() {
+	case "$prev" in
+	-a | --add | --remove)
+		__git_complete_refs
+		return
+		;;
+	--file) return ;;
+	esac
+	case "$cur" in
+	--add=* | --remove=*) __git_complete_refs --cur="${cur#*=}" ;;
+	--format=*) __gitcomp "text json" "" "${cur#*=}" ;;
+	--color=*) __gitcomp "auto always never" "" "${cur#*=}" ;;
+	--*=*) ;;
+	-*)
+		__gitcomp "
+			--create --generate --file= --add= --remove= --edit --cat --list --delete
+			--rebuild --apply --continue --skip --abort --status
+			--autocontinue --prefix= --verify --format= --quiet --verbose --color --version --help
+			--no-rebuild --no-autocontinue --no-verify --no-color
+		"
+		;;
+	*)
+		case " ${words[*]} " in
+		*" -c "* | *" --create "* | *" -g "* | *" --generate "*) __git_complete_refs ;;
+		*) __gitcomp_nl "$(__git reintegrate --list)" ;;
+		esac
+		;;
+	esac
+}

@@ -1,0 +1,34 @@
+#!/bin/sh
+# Installs what is missing, then builds. "build" needs only npm packages; "test" also needs the
+# system tools that the tests and the linters run.
+set -eu
+cd "$(dirname "$0")/.."
+
+install_tools() {
+	missing=
+	# Each is <command>:<Debian package>.
+	for tool in git:git shellcheck:shellcheck mandoc:mandoc man:man-db zsh:zsh fish:fish \
+		ssh-keygen:openssh-client; do
+		command -v "${tool%:*}" >/dev/null || missing="$missing ${tool#*:}"
+	done
+	test -n "$missing" || return 0
+	if ! command -v apt-get >/dev/null; then
+		echo "fatal: the tests need these tools:$missing" >&2
+		echo "hint: install them with your package manager, then run this again" >&2
+		exit 1
+	fi
+	echo "Installing:$missing"
+	if test "$(id -u)" = 0; then set -- env; else set -- sudo env; fi
+	"$@" apt-get update -qq
+	# shellcheck disable=SC2086 # a list of words
+	"$@" DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
+}
+
+if test "${1-}" = test; then
+	install_tools
+fi
+if ! test -d node_modules/esbuild; then
+	# Under "npm install -g" the environment says that every install is global.
+	npm ci --ignore-scripts --include=dev --global=false --location=project --prefix . --no-dry-run >&2
+fi
+node build.js

@@ -1,0 +1,31 @@
+#!/bin/sh
+# usage: run.sh [--lint] [<script>...]
+# Runs the test scripts in parallel and sums up their TAP output.
+# With --lint, runs shellcheck on the scripts and on the bodies of their tests instead.
+set -u
+cd "$(dirname "$0")" || exit 1
+results=$(mktemp -d)
+trap 'rm -rf "$results"' EXIT
+
+if test "${1-}" = --lint; then
+	for script in t[0-9]*.sh; do
+		TEST_PRINT_BODIES=1 sh "$script" >"$results/$script"
+	done
+	# SC2016: a test's body is quoted on purpose. SC2317: the bodies are never called here.
+	shellcheck -x -e SC2016 ./*.sh && shellcheck -s sh -e SC2317 "$results"/*
+	exit
+fi
+
+test $# -gt 0 || set -- t[0-9]*.sh
+# shellcheck disable=SC2016 # expanded by the inner shell
+printf '%s\n' "$@" | sed 's,.*/,,' | xargs -n 1 -P "$(getconf _NPROCESSORS_ONLN)" sh -c '
+	if sh "$1" >"$0/$1" 2>&1 && grep -q "^1\.\." "$0/$1"; then
+		echo "ok    $1"
+	else
+		echo "FAIL  $1"
+		grep -v "^ok" "$0/$1"
+		exit 1
+	fi' "$results"
+status=$?
+echo "$(cat "$results"/* | grep -c '^ok') passed, $(cat "$results"/* | grep -c '^not ok') failed"
+test "$status" = 0

@@ -1,0 +1,127 @@
+# shellcheck shell=sh
+# A small library for end-to-end tests, with TAP output. Each test runs in a subshell, in a new
+# repository whose 'master' has one commit, with the file 'file'.
+
+PROJECT=$(cd "$(dirname "$0")/.." && pwd)
+TRASH=$(mktemp -d)
+trap 'rm -rf "$TRASH"' EXIT
+mkdir "$TRASH/bin" "$TRASH/tmp"
+ln -s "$PROJECT/dist/git-reintegrate.cjs" "$TRASH/bin/git-reintegrate"
+
+# shellcheck disable=SC2046 # a list of names
+unset $(env | sed -n 's/^\(GIT_[A-Z0-9_]*\)=.*/\1/p') XDG_CONFIG_HOME NO_COLOR EDITOR VISUAL
+export PATH="$TRASH/bin:$PATH" HOME="$TRASH" TMPDIR="$TRASH/tmp" LC_ALL=C TZ=UTC GIT_CONFIG_NOSYSTEM=1
+git config --global user.name Tester
+git config --global user.email tester@example.com
+git config --global init.defaultBranch master
+git config --global advice.detachedHead false
+
+test_count=0
+test_failures=0
+
+# test_expect_success <title> <body>
+test_expect_success() {
+	test_count=$((test_count + 1))
+	if test -n "${TEST_PRINT_BODIES-}"; then
+		printf 'test_%s() {%s}\n' "$test_count" "$2"
+		return
+	fi
+	WORK="$TRASH/$test_count"
+	# A missing && would let a failure pass; then this returns something other than 117.
+	(mkdir "$WORK" && cd "$WORK" && eval "(exit 117) && $2") >"$TRASH/log" 2>&1 </dev/null
+	if test $? != 117; then
+		echo 'the && chain is broken' >"$TRASH/log"
+	elif (cd "$WORK" && git init -q repo && cd repo && commit file base && eval "$2") >"$TRASH/log" 2>&1 </dev/null; then
+		echo "ok $test_count - $1"
+		return
+	fi
+	test_failures=$((test_failures + 1))
+	echo "not ok $test_count - $1"
+	tail -n 40 "$TRASH/log" | sed 's/^/#   /'
+}
+
+test_done() {
+	test -n "${TEST_PRINT_BODIES-}" || echo "1..$test_count"
+	test "$test_failures" = 0
+	exit
+}
+
+# expect <exit code> <argument>...: runs git reintegrate, and keeps its output for the checks below.
+expect() {
+	wanted=$1
+	shift
+	git reintegrate "$@" >"$WORK/out" 2>"$WORK/err"
+	code=$?
+	echo "\$ git reintegrate $*"
+	cat "$WORK/out" "$WORK/err"
+	test "$code" = "$wanted" || fail "exit code $code, not $wanted" || return
+	! grep -E 'internal error|^    at ' "$WORK/err"
+}
+
+fail() {
+	echo "FAILED: $*"
+	return 1
+}
+
+out_has() { grep -qF -e "$1" "$WORK/out" || fail "stdout lacks: $1"; }
+err_has() { grep -qF -e "$1" "$WORK/err" || fail "stderr lacks: $1"; }
+out_lacks() { ! grep -qF -e "$1" "$WORK/out" || fail "stdout has: $1"; }
+err_lacks() { ! grep -qF -e "$1" "$WORK/err" || fail "stderr has: $1"; }
+out_is() { is "$(cat "$WORK/out")" "$@"; }
+
+# is <text> <line>...: the text is exactly these lines.
+is() {
+	actual=$1
+	shift
+	test "$actual" = "$(printf '%s\n' "$@")" || fail "expected:$(printf '\n%s' "$@" 'but got:' "$actual")"
+}
+
+# json_is <expression> <value>: evaluates JavaScript on stdout's document, 'it'.
+json_is() {
+	is "$(node -p "const it = JSON.parse(fs.readFileSync(0, 'utf8')); String($1)" <"$WORK/out")" "$2"
+}
+
+same() { one=$(git rev-parse --verify "$1") && is "$one" "$(git rev-parse --verify "$2")"; }
+holds() { git merge-base --is-ancestor "$2" "$1" || fail "$1 lacks $2"; }
+lacks() { git merge-base --is-ancestor "$2" "$1"; test $? = 1 || fail "$1 holds $2"; }
+absent() { ! git rev-parse -q --verify "$1" >/dev/null || fail "$1 exists"; }
+subjects() { git log --first-parent --reverse --format=%s "$@"; }
+
+# on <branch>: it is checked out and clean, with no rebuild in progress.
+on() {
+	is "$(git status --porcelain --branch --untracked-files=no | sed 's/\.\.\..*//')" "## $1" &&
+		{ ! test -e "$(git rev-parse --git-path reintegrate)" || fail 'state is left'; }
+}
+
+# commit <file> <content> [<subject>]
+commit() {
+	mkdir -p "$(dirname "$1")" && printf '%b\n' "$2" >"$1" && git add -f -- "$1" && git commit -q -m "${3-change $1}"
+}
+
+# topic <branch> [<file> [<content> [<start>]]]: adds a commit to the branch, which starts at master.
+topic() {
+	{ git switch -q "$1" 2>/dev/null || git switch -q -c "$1" "${4-master}"; } &&
+		commit "${2-$1.txt}" "${3-$1}" "$1: change ${2-$1.txt}" && git switch -q -
+}
+
+# sheet <name> <line>...
+sheet() {
+	name=$1
+	shift
+	printf '%s\n' "$@" | git reintegrate --file=- --no-rebuild "$name"
+}
+
+# Topics a and b conflict in 'file'; c is apart. The sheet 'pu' merges all three.
+conflicting_sheet() {
+	topic a file from-a && topic b file from-b && topic c && sheet pu 'base master' 'merge a' 'merge b' 'merge c'
+}
+
+# resolve [<content> [<file>]]
+resolve() { printf '%b\n' "${1-resolved}" >"${2-file}" && git add -- "${2-file}"; }
+
+# script <path> <line>...
+script() {
+	path=$1
+	shift
+	mkdir -p "$(dirname "$path")" && printf '%s\n' '#!/bin/sh' "$@" >"$path" && chmod +x "$path"
+}

@@ -1,0 +1,59 @@
+// Which options go together. An option that would be silently ignored is a usage error.
+import { usageError, type Arguments } from './arguments.ts';
+import type { OptionName } from './option-table.ts';
+
+/** Actions that take no other action. */
+const solitary: OptionName[] = ['continue', 'skip', 'abort', 'list', 'delete'];
+
+/** Options of a run, which are fixed when it starts. */
+const runOptions: OptionName[] = ['prefix'];
+
+const rivals: [OptionName, OptionName][] = [['create', 'generate']];
+
+/** The actions that have a report in each format. */
+const formats: Record<string, OptionName[]> = {
+  json: ['status', 'rebuild', 'apply', 'continue', 'skip'],
+};
+
+export function checkCombinations(args: Arguments): void {
+  const { actions } = args;
+  const alone = solitary.find((name) => args.has(name));
+  const other = actions.find((name) => name !== alone);
+  if (alone && other) throw clash(alone, other);
+  for (const [one, rival] of rivals) if (args.has(one) && args.has(rival)) throw clash(one, rival);
+  const fixed = runOptions.find((name) => args.flag(name) !== undefined);
+  if (fixed && args.has('continue', 'skip', 'abort')) {
+    throw usageError(
+      `--${fixed} cannot change during a stop: the options from the start still hold`,
+    );
+  }
+  checkFormat(args);
+  checkNames(args);
+}
+
+function checkFormat(args: Arguments): void {
+  const format = args.value('format') ?? 'text';
+  const suited = formats[format];
+  const actions = args.actions.length > 0 ? args.actions : (['status'] as const);
+  if (!suited || (actions.some((name) => suited.includes(name)) && !args.has('cat'))) return;
+  throw usageError(
+    `--format=${format} does not suit --${args.has('cat') ? 'cat' : actions[0]}`,
+    `it is for ${suited.map((name) => `--${name}`).join(', ')}`,
+  );
+}
+
+function checkNames(args: Arguments): void {
+  const { names } = args;
+  const most = args.has('create', 'generate')
+    ? 2
+    : args.has('continue', 'skip', 'abort', 'list')
+      ? 0
+      : 1;
+  if (names.length > most) throw usageError(`unexpected argument '${names[most] ?? ''}'`);
+  const needy = (['create', 'delete'] as const).find((name) => args.has(name));
+  if (needy && names.length === 0) throw usageError(`--${needy} needs the name of a branch`);
+}
+
+function clash(one: OptionName, other: OptionName): Error {
+  return usageError(`--${one} cannot be combined with --${other}`);
+}

@@ -1,0 +1,15 @@
+import { constants } from 'node:os';
+import { Interrupted, Refusal, UsageError, type Fatal } from '../problem.ts';
+import type { RunReport } from '../replay/drive.ts';
+
+export const exitCodes = { done: 0, stopped: 1, fatal: 128, usage: 129 } as const;
+
+export function exitCodeOf({ outcome }: RunReport): number {
+  return outcome === 'stopped' ? exitCodes.stopped : exitCodes.done;
+}
+
+export function exitCodeOfFailure(failure: Fatal): number {
+  if (failure instanceof Interrupted) return 128 + constants.signals[failure.signal];
+  if (failure instanceof UsageError) return exitCodes.usage;
+  return failure instanceof Refusal ? exitCodes.stopped : exitCodes.fatal;
+}

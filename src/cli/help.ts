@@ -1,0 +1,16 @@
+// The text of -h: one screen, grouped by task.
+export const help = `usage: git reintegrate [<action>...] [<option>...] [<name> [<base>]]
+
+Sheet    -c, --create  -g, --generate   start anew; or from a branch's history
+         -a, --add=<rev>  --remove=<rev>  change the topics
+         -e, --edit  --file=<path>  --cat  -l, --list  -d, --delete
+Build    -r, --rebuild  --apply         replay the sheet; or on this branch
+         --autocontinue                 go on when resolutions settle it all
+         --prefix=<text>  --no-verify  --no-rebuild
+Stop     --continue  --skip  --abort    after a conflict or a pause
+Inspect  -s, --status                   the state of each topic (the default)
+Output   --format=text|json
+         -q, --quiet  -v, --verbose  --color[=<when>]  --version  -h, --help
+
+<name> defaults to the current branch. See 'man git-reintegrate'.
+`;

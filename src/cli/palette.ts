@@ -1,0 +1,57 @@
+// Colour, decided as git decides it.
+import picocolors from 'picocolors';
+import { colorEscape } from '../git/config.ts';
+import type { Repository } from '../git/repository.ts';
+import type { Arguments } from './arguments.ts';
+
+type Paint = (text: string) => string;
+
+export type Palette = Record<
+  'merged' | 'uptodate' | 'changed' | 'good' | 'warn' | 'bad' | 'dim' | 'bold',
+  Paint
+>;
+
+export function basicPalette(enabled: boolean): Palette {
+  const { green, yellow, red, blue, dim, bold } = picocolors.createColors(enabled);
+  return {
+    merged: blue,
+    uptodate: green,
+    changed: red,
+    good: green,
+    warn: yellow,
+    bad: red,
+    dim,
+    bold,
+  };
+}
+
+export async function choosePalette(
+  args: Arguments,
+  repo: Repository,
+  isTerminal: boolean,
+): Promise<Palette> {
+  const enabled = wantsColor(args, repo, isTerminal);
+  const palette = basicPalette(enabled);
+  for (const slot of ['merged', 'uptodate', 'changed'] as const) {
+    const key = `color.integration.${slot}`;
+    if (!enabled || repo.config.get(key) === undefined) continue;
+    const escape = await colorEscape(repo.git, key);
+    palette[slot] = (text) => (escape === '' ? text : `${escape}${text}\x1b[m`);
+  }
+  return palette;
+}
+
+function wantsColor(args: Arguments, { config }: Repository, isTerminal: boolean): boolean {
+  const flag = args.flag('color');
+  const asked =
+    flag === undefined ? undefined : (args.value('color') ?? (flag ? 'always' : 'never'));
+  if (asked === undefined && process.env.NO_COLOR) return false;
+  const when = (
+    asked ??
+    config.get('color.status') ??
+    config.get('color.ui') ??
+    'auto'
+  ).toLowerCase();
+  if (when === 'always') return true;
+  return !/^(never|false|no|off|0|)$/.test(when) && isTerminal && process.env.TERM !== 'dumb';
+}

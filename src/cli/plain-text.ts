@@ -1,0 +1,39 @@
+// Text from a sheet, a branch or a commit must stay text on a terminal.
+import stringWidth from 'string-width';
+
+// Controls other than tab, line separators, overrides of the writing direction, and stray bytes.
+// eslint-disable-next-line no-control-regex
+const unsafe = /[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\udc80-\udcff]/gu;
+
+/** One line, with whatever a terminal would act on spelled out. */
+export function plain(text: string): string {
+  return text.replace(unsafe, (character) => {
+    const code = character.charCodeAt(0);
+    if (code > 0xff && code < 0xdc00) return `\\u${code.toString(16)}`;
+    return `\\x${(code & 0xff).toString(16).padStart(2, '0')}`;
+  });
+}
+
+export function columns(text: string): number {
+  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
+}
+
+export function padTo(text: string, width: number): string {
+  return text + ' '.repeat(Math.max(0, width - columns(text)));
+}
+
+/** Cuts to `width` columns, if there is a limit. */
+export function fit(text: string, width: number | undefined): string {
+  if (width === undefined || columns(text) <= width) return text;
+  const characters = Array.from(text).slice(0, Math.max(0, width));
+  while (characters.length > 0 && columns(characters.join('')) > width - 3) characters.pop();
+  return `${characters.join('')}...`;
+}
+
+export function indented(text: string, indent: string): string[] {
+  return text === '' ? [] : text.split('\n').map((line) => (indent + plain(line)).trimEnd());
+}
+
+export function joinLines(lines: readonly string[]): string {
+  return lines.map((line) => `${line}\n`).join('');
+}

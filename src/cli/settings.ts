@@ -1,0 +1,23 @@
+// The settings of a run, from the command line and then from the configuration.
+import type { Repository } from '../git/repository.ts';
+import type { Settings } from '../store/checkpoint.ts';
+import type { Arguments } from './arguments.ts';
+
+export function prefixFrom(args: Arguments, { config }: Repository): string {
+  return args.value('prefix') ?? config.get('integration.prefix') ?? '';
+}
+
+export function settingsFrom(args: Arguments, repo: Repository): Settings {
+  const { config } = repo;
+  return {
+    autocontinue: args.flag('autocontinue') ?? config.flag('integration.autocontinue') ?? false,
+    verify: args.flag('verify') ?? true,
+    prefix: prefixFrom(args, repo),
+  };
+}
+
+/** What may be changed at a stop, for the rest of the run. */
+export function overridesFrom(args: Arguments): Partial<Settings> {
+  const given = { autocontinue: args.flag('autocontinue'), verify: args.flag('verify') };
+  return Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+}

@@ -1,0 +1,90 @@
+// How a run ended: the closing line, or the stop with the commands to type next.
+import { relative, resolve } from 'node:path';
+import type { Repository } from '../../git/repository.ts';
+import type { Problem } from '../../problem.ts';
+import { currentBuild, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
+import { count, lines, quote } from '../../wording.ts';
+import type { Palette } from '../palette.ts';
+import { joinLines, plain } from '../plain-text.ts';
+import { shortStep, stepTitle } from './steps.ts';
+
+export function renderBuilt(run: Run, palette: Palette): string {
+  return joinLines(
+    run.builds.map((build) => {
+      const absent = leftOut(build).length;
+      if (absent > 0)
+        return palette.warn(
+          plain(`Re-integrated ${build.branch}, with ${count(absent, 'step')} left out.`),
+        );
+      return palette.good(plain(`Successfully re-integrated ${build.branch}.`));
+    }),
+  );
+}
+
+/** A warning for each branch that lacks something of its sheet. */
+export function omissions(run: Run): Problem[] {
+  return run.builds
+    .map((build) => ({
+      message: `'${build.branch}' does not have all of its sheet`,
+      details: leftOut(build),
+    }))
+    .filter(({ details }) => details.length > 0);
+}
+
+export function describeStop(repo: Repository, run: Run, stop: Stop): Problem {
+  const build = currentBuild(run);
+  if (!build) return { message: `'${run.branch}'` };
+  const index = build.results.length;
+  const where = `${stepTitle(build, index)}, while building '${build.branch}'`;
+  const goOn = '    git reintegrate --continue';
+  const otherwise = [
+    'or leave this step out with:  git reintegrate --skip',
+    'or go back to the start with: git reintegrate --abort',
+  ];
+  if (stop.reason === 'pause') {
+    const note = build.steps[index]?.note ?? '';
+    return {
+      message: where,
+      details: note ? note.split('\n') : [],
+      hints: ['when you are ready, run:', goOn, ...otherwise.slice(1)],
+    };
+  }
+  if (stop.reason !== 'conflict') {
+    const hints = ['remove the cause, then run:', goOn, ...otherwise];
+    return {
+      message: `git would not commit ${where}`,
+      details: lines(stop.result.reason ?? ''),
+      hints,
+    };
+  }
+  const { conflicts = [], replays = [] } = stop.result;
+  const settled = new Set(replays.map(({ path }) => path));
+  const shown = (path: string): string =>
+    relative(repo.startDir, resolve(repo.git.place.cwd, path));
+  const open = conflicts.filter((path) => !settled.has(path)).map(shown);
+  const stage =
+    open.length > 5
+      ? '-u'
+      : `${open.some((path) => path.startsWith('-')) ? '-- ' : ''}${open.map(quote).join(' ')}`;
+  const next =
+    open.length > 0
+      ? ['resolve the files, then run:', `    git add ${stage}`, goOn]
+      : [
+          "recorded resolutions settle it all (--autocontinue would go on); check 'git diff --cached', then run:",
+          goOn,
+        ];
+  return {
+    message: `conflict in ${where}`,
+    details: conflicts.map(
+      (path) => shown(path) + (settled.has(path) ? ' (resolved as recorded, and staged)' : ''),
+    ),
+    hints: [...next, ...otherwise],
+  };
+}
+
+function leftOut(build: Build): string[] {
+  return build.steps.flatMap((step, index) => {
+    const result = build.results[index];
+    return result?.leftOutBy ? [`${shortStep(step)}: ${result.reason ?? ''}`] : [];
+  });
+}

@@ -1,0 +1,61 @@
+// The line that each step prints, and the progress bar.
+import type { Build } from '../../store/checkpoint.ts';
+import { describeStep, type Step, type StepResult } from '../../store/step.ts';
+import { firstLine, shortId } from '../../wording.ts';
+import type { Palette } from '../palette.ts';
+import { fit, joinLines, plain } from '../plain-text.ts';
+
+export function renderBuildStart(build: Build, palette: Palette): string {
+  const { branch, base, sheet } = build;
+  const what = build.appends
+    ? `Adding the steps of sheet ${sheet} to ${branch}`
+    : `Rebuilding ${branch} on ${base.rev}`;
+  return `${palette.bold(plain(what))} (${shortId(base.commit)})\n`;
+}
+
+export function renderStep(
+  build: Build,
+  index: number,
+  result: StepResult,
+  palette: Palette,
+): string {
+  const remark = remarkOn(result);
+  const paint = ['conflict', 'failed'].includes(result.outcome)
+    ? palette.bad
+    : result.reason
+      ? palette.warn
+      : palette.dim;
+  const replays = (result.replays ?? []).map(({ path, source }) =>
+    palette.dim(`    ${plain(path)}: resolution replayed from ${source}`),
+  );
+  return joinLines([
+    stepTitle(build, index) + (remark ? ` ${paint(`(${plain(remark)})`)}` : ''),
+    ...replays,
+  ]);
+}
+
+export function renderProgress(build: Build, index: number, width: number): string {
+  const cells = 20;
+  const filled = Math.floor((cells * index) / build.steps.length);
+  return fit(`[${'#'.repeat(filled).padEnd(cells, '-')}] ${stepTitle(build, index)}`, width);
+}
+
+export function stepTitle(build: Build, index: number): string {
+  const step = build.steps[index];
+  return `[${index + 1}/${build.steps.length}] ${step ? plain(shortStep(step)) : ''}`;
+}
+
+/** A step with any full id in its name cut short. */
+export function shortStep(step: Pick<Step, 'instruction' | 'name'>): string {
+  return describeStep({
+    ...step,
+    name: /^[0-9a-f]{40,64}$/.test(step.name) ? shortId(step.name) : step.name,
+  });
+}
+
+function remarkOn({ outcome, reason }: StepResult): string {
+  if (outcome === 'merged' || outcome === 'applied') return '';
+  if (outcome === 'contained') return 'already contained';
+  if (outcome === 'skipped') return `left out: ${firstLine(reason ?? '')}`;
+  return outcome;
+}

@@ -1,0 +1,31 @@
+// --delete: removes what we store for a branch. The branch stays.
+import { listRefs, updateRefs } from '../git/refs.ts';
+import type { Repository } from '../git/repository.ts';
+import { fatal } from '../problem.ts';
+import { removeDraft } from '../store/drafts.ts';
+import { findSheet, requireSheet, sheetRef } from '../store/sheets.ts';
+import { quote } from '../wording.ts';
+import type { Notice } from './notice.ts';
+
+export async function deleteSheet(repo: Repository, name: string): Promise<Notice> {
+  const own = [sheetRef(name)];
+  // A prefix also lists `<name>/more`, which is another branch's.
+  const refs = [...(await listRefs(repo.git, ...own))].filter(([ref]) => own.includes(ref));
+  if (refs.length === 0) {
+    const { ref } = await requireSheet(repo, name);
+    throw fatal(
+      `the sheet of '${name}' is git-integration's, which is never written`,
+      `remove it with 'git update-ref -d ${quote(ref)}'`,
+    );
+  }
+  await updateRefs(
+    repo,
+    refs.map(([ref, from]) => ({ ref, from, to: null })),
+    `reintegrate: delete ${name}`,
+  );
+  removeDraft(repo, name);
+  const details = refs.map(([ref, id]) => `${ref} (was ${id})`);
+  const left = await findSheet(repo, name);
+  if (left) details.push(`${left.ref} is git-integration's and stays`);
+  return { message: `Integration branch ${name} deleted; the branch itself stays.`, details };
+}

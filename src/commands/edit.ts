@@ -1,0 +1,89 @@
+// --edit. What the user types is kept as a draft until it is stored.
+import { runEditor } from '../git/editor.ts';
+import type { Oid } from '../git/objects.ts';
+import { fatal, withHints } from '../problem.ts';
+import type { Context } from '../replay/listener.ts';
+import { readSheet } from '../replay/read-sheet.ts';
+import { instructionFor } from '../replay/registry.ts';
+import { stripComments } from '../sheet/note.ts';
+import { keywords } from '../sheet/parse.ts';
+import type { Sheet } from '../sheet/syntax.ts';
+import { findDraft, removeDraft, saveDraft } from '../store/drafts.ts';
+import { quote, shortId } from '../wording.ts';
+
+/** `text` is the sheet as it stands, and `version` the stored commit that it came from. */
+export async function editSheet(
+  context: Context,
+  name: string,
+  text: string,
+  version: Oid | undefined,
+): Promise<Sheet> {
+  const { repo } = context;
+  const { comment } = repo.config;
+  const draft = findDraft(repo, name);
+  const fresh = text + help(comment);
+  if (draft) announceDraft(context, name, draft.startedFrom, version);
+  const path = draft?.path ?? saveDraft(repo, name, fresh, version);
+  const saved = `your text is saved; run 'git reintegrate --edit ${quote(name)}' to go back to it`;
+
+  const endedWell = await runEditor(repo.git, path);
+  const typed = findDraft(repo, name)?.bytes ?? Buffer.alloc(0);
+  const worthless =
+    typed.toString() === fresh || stripComments(typed.toString(), comment).trim() === '';
+  if (worthless) removeDraft(repo, name);
+  if (!endedWell)
+    throw fatal(
+      'the editor failed, so the sheet is unchanged',
+      worthless ? "check it with 'git var GIT_EDITOR'" : saved,
+    );
+  if (worthless && typed.toString() !== fresh) {
+    throw fatal(
+      'the text is empty, so the sheet is unchanged',
+      `to remove the sheet, run 'git reintegrate --delete ${quote(name)}'`,
+    );
+  }
+  try {
+    return withoutComments(readSheet(context, name, typed), comment);
+  } catch (error) {
+    throw withHints(error, saved);
+  }
+}
+
+function announceDraft(
+  { listener }: Context,
+  name: string,
+  startedFrom: Oid | undefined,
+  version: Oid | undefined,
+): void {
+  listener.note({
+    message: 'reopening the text that was not stored; empty it to start from the stored sheet',
+  });
+  if (startedFrom === undefined || startedFrom === version) return;
+  listener.warn({
+    message: `sheet '${name}' has changed since that text was typed, and saving replaces it`,
+    hints: [`'git diff ${shortId(startedFrom)} ${shortId(version ?? '')}' shows the change`],
+  });
+}
+
+function withoutComments(sheet: Sheet, comment: string): Sheet {
+  const entries = sheet.entries.map((entry) => ({
+    ...entry,
+    body: stripComments(entry.body, comment),
+  }));
+  return { ...sheet, preamble: stripComments(sheet.preamble, comment), entries };
+}
+
+function help(comment: string): string {
+  const table = keywords
+    .map(instructionFor)
+    .map(({ usage, summary }) => `  ${usage.padEnd(24)}${summary}`);
+  const text = [
+    '',
+    'An instruction starts in column zero. The indented lines below it are its note.',
+    '',
+    ...table,
+    '',
+    `Lines that start with '${comment}' are removed. See 'man git-reintegrate-sheet'.`,
+  ];
+  return text.map((line) => `${`${comment} ${line}`.trimEnd()}\n`).join('');
+}

@@ -1,0 +1,64 @@
+// --rebuild and --apply: plan, check and start a run.
+import { requireIdentity } from '../git/var.ts';
+import { fatal } from '../problem.ts';
+import { readHead } from '../replay/checkout.ts';
+import { drive, type RunReport } from '../replay/drive.ts';
+import type { Context } from '../replay/listener.ts';
+import { planBuild } from '../replay/plan.ts';
+import {
+  refuseCheckedOut,
+  refuseDuringRubyRebuild,
+  requireCleanWorkTree,
+} from '../replay/preflight.ts';
+import type { Sheet } from '../sheet/syntax.ts';
+import type { Build, Run, Settings } from '../store/checkpoint.ts';
+import { formatVersion } from '../store/versioned-json.ts';
+
+export async function rebuild(
+  context: Context,
+  sheet: Sheet,
+  settings: Settings,
+): Promise<RunReport> {
+  return start(context, 'rebuild', await planBuild(context, sheet, settings), settings);
+}
+
+export async function apply(
+  context: Context,
+  sheet: Sheet,
+  settings: Settings,
+): Promise<RunReport> {
+  const { branch } = await readHead(context.repo);
+  if (branch === null)
+    throw fatal(
+      'HEAD is detached, so there is no branch to apply the sheet to',
+      'check out a branch',
+    );
+  return start(context, 'apply', await planBuild(context, sheet, settings, branch), settings);
+}
+
+async function start(
+  context: Context,
+  action: Run['action'],
+  build: Build,
+  settings: Settings,
+): Promise<RunReport> {
+  const { repo } = context;
+  if (repo.workTree === undefined) throw fatal('a rebuild needs a work tree', 'run this in one');
+  refuseDuringRubyRebuild(repo);
+  const [origin] = await Promise.all([
+    readHead(repo),
+    requireCleanWorkTree(repo),
+    requireIdentity(repo),
+  ]);
+  await refuseCheckedOut(repo, [build.branch], origin.branch);
+  const run: Run = {
+    version: formatVersion,
+    action,
+    branch: build.branch,
+    settings,
+    origin,
+    builds: [build],
+    phase: { kind: 'running' },
+  };
+  return drive(context, run, false);
+}

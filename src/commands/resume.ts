@@ -1,0 +1,86 @@
+// --continue, --skip and --abort.
+import { currentBranch } from '../git/refs.ts';
+import type { Repository } from '../git/repository.ts';
+import { commandInProgress } from '../git/worktree.ts';
+import { fatal } from '../problem.ts';
+import { clearStep, leaveCheckout } from '../replay/checkout.ts';
+import { drive, type RunReport } from '../replay/drive.ts';
+import type { Context } from '../replay/listener.ts';
+import { refuseDuringRubyRebuild, requireCleanWorkTree, stopHint } from '../replay/preflight.ts';
+import { isPublished } from '../replay/publish.ts';
+import { addResult, leaveOut } from '../replay/results.ts';
+import { concludeStop } from '../replay/resume.ts';
+import {
+  currentBuild,
+  loadCheckpoint,
+  saveCheckpoint,
+  tipOf,
+  type Run,
+  type Settings,
+} from '../store/checkpoint.ts';
+import type { Notice } from './notice.ts';
+
+export async function continueRun(
+  context: Context,
+  overrides: Partial<Settings>,
+): Promise<RunReport> {
+  const { repo, listener } = context;
+  const run = requireRun(repo, overrides);
+  const build = currentBuild(run);
+  if (build && run.phase.kind === 'stopped' && run.phase.reason !== 'error') {
+    const result = await concludeStop(repo, run, build, run.phase);
+    if (result) addResult(listener, build, result);
+  } else if (build) {
+    await clearLeftovers(context, run, tipOf(build));
+  }
+  return goOn(context, run);
+}
+
+export async function skipStep(context: Context, overrides: Partial<Settings>): Promise<RunReport> {
+  const run = requireRun(context.repo, overrides);
+  const build = currentBuild(run);
+  if (!build || run.phase.kind !== 'stopped')
+    throw fatal('the run was cut short, not stopped at a step', stopHint);
+  const { reason, result } = run.phase;
+  await clearLeftovers(context, run, tipOf(build));
+  const why = {
+    reason: 'skipped with --skip',
+    leftOutBy: reason === 'pause' ? undefined : ('user' as const),
+  };
+  leaveOut(context.listener, build, { ...result, outcome: 'skipped', replays: undefined, ...why });
+  return goOn(context, run);
+}
+
+export async function abortRun(context: Context): Promise<Notice> {
+  const run = requireRun(context.repo);
+  if (await isPublished(context.repo, run)) {
+    await drive(context, run, true);
+    return { message: `'${run.branch}' had already moved, so the run was finished instead.` };
+  }
+  const build = currentBuild(run);
+  await leaveCheckout(context, run, build && tipOf(build));
+  return { message: `Aborted; '${run.branch}' is as it was.` };
+}
+
+function requireRun(repo: Repository, overrides: Partial<Settings> = {}): Run {
+  const run = loadCheckpoint(repo);
+  if (run) return { ...run, settings: { ...run.settings, ...overrides } };
+  refuseDuringRubyRebuild(repo);
+  throw fatal('no rebuild is in progress', "start one with 'git reintegrate --rebuild'");
+}
+
+/** Work on a branch, or in a rebase, is the user's own: it is never cleared. */
+async function clearLeftovers(context: Context, run: Run, tip: string): Promise<void> {
+  const { repo } = context;
+  const theirs =
+    (await currentBranch(repo.git)) !== null ||
+    ['rebase', 'am'].includes((await commandInProgress(repo)) ?? '');
+  if (theirs) await requireCleanWorkTree(repo);
+  else await clearStep(context, tip, run.phase.kind === 'stopped' ? run.phase.snapshot : undefined);
+}
+
+function goOn(context: Context, run: Run): Promise<RunReport> {
+  if (run.phase.kind === 'stopped') run.phase = { kind: 'running' };
+  saveCheckpoint(context.repo, run);
+  return drive(context, run, true);
+}

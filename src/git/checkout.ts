@@ -1,0 +1,36 @@
+// Moves HEAD and the files. No untracked file is overwritten, not even an ignored one.
+import { Fatal } from '../problem.ts';
+import { lines } from '../wording.ts';
+import type { Oid } from './objects.ts';
+import type { Git } from './process.ts';
+import { branchRef } from './refs.ts';
+
+export async function detachAt(git: Git, commit: Oid): Promise<void> {
+  // Our own reflog text keeps these moves out of `git checkout -`.
+  const quiet = git.uninterruptible.with({ env: { GIT_REFLOG_ACTION: 'reintegrate: checkout' } });
+  const args = ['checkout', '--quiet', '--no-overwrite-ignore', '--detach', commit, '--'];
+  const { code, stderr } = await quiet.run(args, { expect: [1] });
+  // Exit code 1 is also what a failing post-checkout hook gives, after the work is done.
+  if (code === 0 || (await isDetachedAt(quiet, commit))) return;
+  throw new Fatal({ message: 'cannot update the work tree', details: lines(stderr) });
+}
+
+/** Points HEAD at a branch whose files are already checked out. `from` feeds `git checkout -`. */
+export async function attachTo(git: Git, branch: string, from: string): Promise<void> {
+  const reason =
+    from === branch
+      ? `reintegrate: returning to ${branch}`
+      : `checkout: moving from ${from} to ${branch}`;
+  await git.uninterruptible.run(['symbolic-ref', '-m', reason, 'HEAD', branchRef(branch)]);
+}
+
+/** Moves HEAD and the index and ends any merge in progress. The files stay as they are. */
+export async function resetIndex(git: Git, commit: Oid): Promise<void> {
+  await git.uninterruptible.run(['reset', '--quiet', '--mixed', commit, '--']);
+}
+
+async function isDetachedAt(git: Git, commit: Oid): Promise<boolean> {
+  return (
+    (await git.text(['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD'])) === `${commit}\nHEAD\n`
+  );
+}

@@ -1,0 +1,63 @@
+// Commit objects: reading them, and writing them with no process per commit.
+import { toText } from './bytes.ts';
+import type { Oid } from './objects.ts';
+import type { Repository } from './repository.ts';
+
+export interface Commit {
+  tree: Oid;
+  parents: Oid[];
+  /** As stored: `Name <mail> 1700000000 +0100`. */
+  author: string;
+  committer: string;
+  message: string;
+  /** The names of further headers, such as `encoding` and `mergetag`. */
+  extraHeaders: string[];
+}
+
+export type NewCommit = Omit<Commit, 'extraHeaders'>;
+
+export async function readCommit(repo: Repository, id: Oid): Promise<Commit> {
+  const text = toText(await repo.objects.read(id, 'commit'));
+  const end = text.includes('\n\n') ? text.indexOf('\n\n') : text.length;
+  const headers = text.slice(0, end).split('\n');
+  const values = (name: string): string[] =>
+    headers
+      .filter((line) => line.startsWith(`${name} `))
+      .map((line) => line.slice(name.length + 1));
+  return {
+    tree: values('tree')[0] ?? '',
+    parents: values('parent'),
+    author: values('author')[0] ?? '',
+    committer: values('committer')[0] ?? '',
+    message: text.slice(end + 2),
+    extraHeaders: headers
+      .map((line) => line.split(' ', 1)[0] ?? '')
+      .filter((name) => !['', 'tree', 'parent', 'author', 'committer'].includes(name)),
+  };
+}
+
+export async function treeOf(repo: Repository, id: Oid): Promise<Oid> {
+  return (await readCommit(repo, id)).tree;
+}
+
+export function writeCommit(repo: Repository, commit: NewCommit): Promise<Oid> {
+  const headers = [
+    `tree ${commit.tree}`,
+    ...commit.parents.map((parent) => `parent ${parent}`),
+    `author ${commit.author}`,
+    `committer ${commit.committer}`,
+  ];
+  return repo.objects.write('commit', `${headers.join('\n')}\n\n${commit.message}`);
+}
+
+/** Tidies a message as `git commit --cleanup=whitespace` does. */
+export function tidyMessage(message: string): string {
+  const text = message
+    .split('\n')
+    .map((line) => line.trimEnd())
+    .join('\n')
+    .replace(/\n{3,}/g, '\n\n')
+    .replace(/^\n+/, '')
+    .trimEnd();
+  return text === '' ? '' : `${text}\n`;
+}

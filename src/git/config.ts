@@ -1,0 +1,41 @@
+// The repository's configuration, read once.
+import { fatal } from '../problem.ts';
+import { splitNul } from './bytes.ts';
+import type { Git } from './process.ts';
+
+export class Config {
+  /** Keys are as git lists them: section and name in lower case. The last value wins. */
+  private constructor(readonly values: ReadonlyMap<string, string>) {}
+
+  static async read(git: Git): Promise<Config> {
+    const pairs = splitNul(await git.text(['config', '--list', '-z'])).map((item) => {
+      const end = item.indexOf('\n');
+      return end < 0 ? [item, 'true'] : [item.slice(0, end), item.slice(end + 1)];
+    });
+    return new Config(new Map(pairs));
+  }
+
+  get(key: string): string | undefined {
+    return this.values.get(key);
+  }
+
+  flag(key: string): boolean | undefined {
+    const value = this.get(key);
+    if (value === undefined) return undefined;
+    if (/^(true|yes|on)$/i.test(value)) return true;
+    if (/^(false|no|off|)$/i.test(value)) return false;
+    if (/^-?\d+$/.test(value)) return Number(value) !== 0;
+    throw fatal(`bad boolean '${value}' for '${key}'`, `run 'git config ${key} true', or false`);
+  }
+
+  /** What starts a comment. One that could start an instruction is of no use in a sheet. */
+  get comment(): string {
+    const value = this.get('core.commentstring') ?? this.get('core.commentchar') ?? '';
+    return /^[^\w.\s]/.test(value) ? value : '#';
+  }
+}
+
+/** The terminal escape for a `color.*` key, which only git can parse. */
+export function colorEscape(git: Git, key: string): Promise<string> {
+  return git.text(['config', '--get-color', key]);
+}

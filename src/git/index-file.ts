@@ -1,0 +1,85 @@
+// The index: conflicts in it, and trees made from it.
+import { copyFileSync, existsSync, statSync, utimesSync } from 'node:fs';
+import { joinNul, splitNul } from './bytes.ts';
+import type { Oid } from './objects.ts';
+import type { Git } from './process.ts';
+import type { Repository } from './repository.ts';
+import { modes, type TreeEntry } from './tree-object.ts';
+
+/** A path with its index stages 1, 2 and 3. */
+export interface UnmergedFile {
+  path: string;
+  base?: TreeEntry;
+  ours?: TreeEntry;
+  theirs?: TreeEntry;
+}
+
+export const stageNames = ['base', 'ours', 'theirs'] as const;
+
+export async function unmergedFiles(git: Git): Promise<UnmergedFile[]> {
+  return parseStages(splitNul(await git.text(['ls-files', '--unmerged', '-z'])));
+}
+
+/** From records of the form `<mode> <id> <stage>\t<path>`. */
+export function parseStages(records: readonly string[]): UnmergedFile[] {
+  const files = new Map<string, UnmergedFile>();
+  for (const { path, stage, entry } of records.map(parseRecord)) {
+    const name = stageNames[stage - 1];
+    if (name) files.set(path, { ...files.get(path), path, [name]: entry });
+  }
+  return [...files.values()];
+}
+
+export async function writeIndexTree(git: Git): Promise<Oid> {
+  return git.line(['write-tree']);
+}
+
+/** The tracked files as they are on disk, conflict markers and all. The index stays as it is. */
+export async function snapshotTree(repo: Repository): Promise<Oid> {
+  const index = await repo.git.line(['rev-parse', '--path-format=absolute', '--git-path', 'index']);
+  const copy = repo.scratch.newPath('index');
+  if (existsSync(index)) {
+    copyFileSync(index, copy);
+    // Git compares this time with each file's, to catch a change made in the same instant.
+    const { atime, mtimeMs } = statSync(index);
+    utimesSync(copy, atime, Math.floor(mtimeMs / 1000));
+  }
+  const git = repo.git.with({ env: { GIT_INDEX_FILE: copy }, config: ['core.safecrlf=false'] });
+  const unmerged = await unmergedFiles(git);
+  const ourSubmodules = unmerged.filter((file) => file.ours?.mode === modes.submodule);
+  await setEntries(repo, git, new Map(unmerged.map((file) => [file.path, null])));
+  await setEntries(repo, git, new Map(ourSubmodules.map((file) => [file.path, file.ours ?? null])));
+  const changed = splitNul(
+    await git.text(['diff-files', '--name-only', '--ignore-submodules', '-z']),
+  );
+  const onDisk = unmerged
+    .map((file) => file.path)
+    .filter((path) => !isFolder(`${git.place.cwd}/${path}`));
+  await git.run(['update-index', '--add', '--remove', '--replace', '-z', '--stdin'], {
+    input: joinNul([...changed, ...onDisk]),
+  });
+  return writeIndexTree(git);
+}
+
+/** Replaces every stage of each path. `null` removes the path. */
+export async function setEntries(
+  repo: Repository,
+  git: Git,
+  entries: ReadonlyMap<string, TreeEntry | null>,
+): Promise<void> {
+  if (entries.size === 0) return;
+  const records = [...entries].map(([path, entry]) =>
+    entry ? `${entry.mode} ${entry.id} 0\t${path}` : `0 ${'0'.repeat(repo.idLength)} 0\t${path}`,
+  );
+  await git.run(['update-index', '-z', '--index-info'], { input: joinNul(records) });
+}
+
+function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
+}
+
+function parseRecord(record: string): { path: string; stage: number; entry: TreeEntry } {
+  const tab = record.indexOf('\t');
+  const [mode = '', id = '', stage] = record.slice(0, tab).split(' ');
+  return { path: record.slice(tab + 1), stage: Number(stage), entry: { mode, id } };
+}

@@ -1,0 +1,120 @@
+// Runs git. Each call names the exit codes that it expects; any other is a failure.
+import { execa } from 'execa';
+import { Fatal, fatal, Interrupted } from '../problem.ts';
+import { lines } from '../wording.ts';
+import { toBytes, toText } from './bytes.ts';
+
+export type Environment = Record<string, string | undefined>;
+
+export interface RunOptions {
+  input?: string | Buffer;
+  /** Exit codes that are answers, besides 0. */
+  expect?: readonly number[] | 'any';
+  env?: Environment;
+  config?: readonly string[];
+}
+
+export interface Result {
+  code: number;
+  bytes: Buffer;
+  stdout: string;
+  stderr: string;
+}
+
+export interface Place {
+  cwd: string;
+  env: Environment;
+  /** `key=value` pairs for every call. */
+  config: readonly string[];
+  /** Aborted, with the signal's name as the reason, when the user interrupts us. */
+  signal: AbortSignal;
+}
+
+/** Git, bound to one git dir and work tree. */
+export class Git {
+  constructor(readonly place: Place) {}
+
+  with({ env = {}, config = [], ...rest }: Partial<Place>): Git {
+    const { place } = this;
+    return new Git({
+      ...place,
+      ...rest,
+      env: { ...place.env, ...env },
+      config: [...place.config, ...config],
+    });
+  }
+
+  /** For changes that must not be cut short. */
+  get uninterruptible(): Git {
+    return this.with({ signal: new AbortController().signal });
+  }
+
+  checkInterrupt(): void {
+    const { signal } = this.place;
+    if (signal.aborted) throw new Interrupted(signal.reason as NodeJS.Signals);
+  }
+
+  commandLine(args: readonly string[], config: readonly string[] = []): string[] {
+    return [...[...this.place.config, ...config].flatMap((pair) => ['-c', pair]), ...args];
+  }
+
+  async run(args: readonly string[], options: RunOptions = {}): Promise<Result> {
+    this.checkInterrupt();
+    const { cwd, env, signal } = this.place;
+    const child = execa('git', this.commandLine(args, options.config), {
+      cwd,
+      env: { ...env, ...options.env },
+      extendEnv: false,
+      encoding: 'buffer',
+      stripFinalNewline: false,
+      maxBuffer: 2 ** 31,
+      reject: false,
+      ...(options.input === undefined ? { stdin: 'ignore' } : { input: toBytes(options.input) }),
+    });
+    const stop = (): void => {
+      child.kill();
+      // A hook may outlive git and hold the pipes open.
+      child.stdout.destroy();
+      child.stderr.destroy();
+    };
+    signal.addEventListener('abort', stop);
+    const done = await child;
+    signal.removeEventListener('abort', stop);
+    this.checkInterrupt();
+    if (done.code === 'ENOENT') throw fatal('cannot run git', 'install git 2.39 or later');
+
+    const bytes = asBuffer(done.stdout);
+    const stderr = toText(asBuffer(done.stderr));
+    const { exitCode: code } = done;
+    const { expect = [] } = options;
+    if (code === undefined || (code !== 0 && expect !== 'any' && !expect.includes(code))) {
+      throw gitFailed(args, stderr, done.signal);
+    }
+    return {
+      code,
+      bytes,
+      stderr,
+      get stdout() {
+        return toText(bytes);
+      },
+    };
+  }
+
+  async text(args: readonly string[], options?: RunOptions): Promise<string> {
+    return (await this.run(args, options)).stdout;
+  }
+
+  /** Output that is one line, without its line break. */
+  async line(args: readonly string[], options?: RunOptions): Promise<string> {
+    return (await this.text(args, options)).replace(/\n$/, '');
+  }
+}
+
+export function gitFailed(args: readonly string[], stderr: string, signal?: string): Fatal {
+  const how = signal === undefined ? 'failed' : `was killed by ${signal}`;
+  return new Fatal({ message: `'git ${args[0] ?? ''}' ${how}`, details: lines(stderr) });
+}
+
+function asBuffer(bytes: Uint8Array | undefined): Buffer {
+  return bytes ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : Buffer.alloc(0);
+}

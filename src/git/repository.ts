@@ -1,0 +1,109 @@
+// The repository that the user ran us in: its paths, configuration and objects.
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { Fatal, fatal } from '../problem.ts';
+import { lines } from '../wording.ts';
+import { Config } from './config.ts';
+import { Objects } from './objects.ts';
+import { Git, type Environment } from './process.ts';
+import { Scratch } from './scratch.ts';
+
+export interface Repository {
+  /** Runs at the top of the work tree, or in the git dir if there is none. */
+  git: Git;
+  config: Config;
+  objects: Objects;
+  scratch: Scratch;
+  gitDir: string;
+  commonDir: string;
+  hooksDir: string;
+  /** Holds the checkpoint, the lock and scratch files of this work tree. */
+  stateDir: string;
+  /** Undefined in a bare repository, and inside the git dir. */
+  workTree: string | undefined;
+  /** Where the user stands. */
+  startDir: string;
+  shallow: boolean;
+  /** The length of an object id in hex digits. */
+  idLength: number;
+}
+
+const pathVariables = [
+  'GIT_DIR',
+  'GIT_WORK_TREE',
+  'GIT_INDEX_FILE',
+  'GIT_OBJECT_DIRECTORY',
+  'GIT_COMMON_DIR',
+];
+const pathspecModes = ['LITERAL', 'GLOB', 'NOGLOB', 'ICASE'].map((mode) => `GIT_${mode}_PATHSPECS`);
+
+// Maintenance can race with a build for rerere's lock.
+const ourConfig = ['gc.auto=0', 'maintenance.auto=false', 'submodule.recurse=false'];
+
+export async function openRepository(startDir: string, signal: AbortSignal): Promise<Repository> {
+  const env: Environment = { ...process.env };
+  // Our children run in other folders, where a relative path would mean something else.
+  for (const name of pathVariables) env[name] &&= resolve(startDir, env[name]);
+  for (const name of pathspecModes) env[name] = undefined;
+
+  const here = new Git({ cwd: startDir, env, config: [], signal });
+  const [layout, config] = await Promise.all([readLayout(here), Config.read(here)]);
+  if (env.GIT_DIR) env.GIT_WORK_TREE = layout.workTree;
+  const git = new Git({ cwd: layout.workTree ?? layout.gitDir, env, config: ourConfig, signal });
+  const stateDir = join(layout.gitDir, 'reintegrate');
+  const scratch = new Scratch(stateDir);
+  return {
+    ...layout,
+    git,
+    config,
+    scratch,
+    stateDir,
+    startDir,
+    objects: new Objects(git, scratch),
+  };
+}
+
+export async function closeRepository(repo: Repository): Promise<void> {
+  await repo.objects.close();
+  repo.scratch.clear();
+}
+
+/** Git for commands that change files. Git never removes the folder that it runs in. */
+export function fromStartDir(repo: Repository): Git {
+  return existsSync(repo.startDir) ? repo.git.with({ cwd: repo.startDir }) : repo.git;
+}
+
+type Layout = Pick<
+  Repository,
+  'gitDir' | 'commonDir' | 'hooksDir' | 'workTree' | 'shallow' | 'idLength'
+>;
+
+async function readLayout(git: Git): Promise<Layout> {
+  const questions = ['--show-object-format', '--is-shallow-repository', '--path-format=absolute'];
+  const paths = ['--git-dir', '--git-common-dir', '--git-path', 'hooks', '--show-toplevel'];
+  // The last question fails where there is no work tree, after the others were answered.
+  const { stdout, stderr } = await git.run(['rev-parse', ...questions, ...paths], {
+    expect: [128],
+  });
+  const [format, shallow, gitDir, commonDir, hooksDir, top, extra] = lines(stdout);
+  if (gitDir === undefined || commonDir === undefined || hooksDir === undefined) {
+    const hints = ['run this inside the repository that holds your branches'];
+    throw new Fatal({
+      message: 'not a git repository that git can open',
+      details: lines(stderr),
+      hints,
+    });
+  }
+  if (extra !== undefined) {
+    throw fatal('the path of this repository holds a line break', 'move it, or rename the folder');
+  }
+  return {
+    gitDir,
+    commonDir,
+    hooksDir,
+    // A server-side hook runs with GIT_DIR=. and no real work tree.
+    workTree: top === gitDir ? undefined : top,
+    shallow: shallow === 'true',
+    idLength: format === 'sha256' ? 64 : 40,
+  };
+}

@@ -1,0 +1,75 @@
+// Walks history. Revisions go on stdin, so there may be any number of them.
+import { lines } from '../wording.ts';
+import type { Oid } from './objects.ts';
+import type { Git } from './process.ts';
+
+export interface Range {
+  from: readonly Oid[];
+  not: readonly Oid[];
+  firstParent?: boolean;
+}
+
+export interface CommitSummary {
+  id: Oid;
+  parents: Oid[];
+  tree: Oid;
+  author: string;
+  /** The committer's, in seconds. */
+  time: number;
+  subject: string;
+}
+
+/** Each commit of the range with its parents, newest first. */
+export async function commitGraph(git: Git, range: Range): Promise<Map<Oid, Oid[]>> {
+  const rows = lines(await walk(git, range, ['--parents'])).map((line) => line.split(' '));
+  return new Map(rows.map(([id = '', ...parents]) => [id, parents]));
+}
+
+/** The commits of the range, children before parents. */
+export async function listCommits(
+  git: Git,
+  range: Range,
+  ...filters: string[]
+): Promise<CommitSummary[]> {
+  const format = [
+    '--no-commit-header',
+    '--encoding=UTF-8',
+    '--format=%H%x00%P%x00%T%x00%aN%x00%ct%x00%s',
+  ];
+  return lines(await walk(git, range, [...format, '--topo-order', ...filters])).map((line) => {
+    const [id = '', parents = '', tree = '', author = '', time = '', subject = ''] =
+      line.split('\0');
+    return {
+      id,
+      parents: parents ? parents.split(' ') : [],
+      tree,
+      author,
+      time: Number(time),
+      subject,
+    };
+  });
+}
+
+/** The commits of `graph` that `from` reaches without entering `known`. */
+export function reachable(
+  graph: ReadonlyMap<Oid, readonly Oid[]>,
+  from: readonly Oid[],
+  known: ReadonlySet<Oid> = new Set(),
+): Set<Oid> {
+  const found = new Set<Oid>();
+  const queue = [...from];
+  for (const id of queue) {
+    const parents = graph.get(id);
+    if (!parents || found.has(id) || known.has(id)) continue;
+    found.add(id);
+    queue.push(...parents);
+  }
+  return found;
+}
+
+async function walk(git: Git, range: Range, options: string[]): Promise<string> {
+  if (range.from.length === 0) return '';
+  const input = [...range.from, ...range.not.map((id) => `^${id}`)].join('\n');
+  const first = range.firstParent ? ['--first-parent'] : [];
+  return git.text(['rev-list', ...options, ...first, '--stdin'], { input: `${input}\n` });
+}

@@ -1,0 +1,31 @@
+// Turns a name from a sheet or the command line into a commit. No name is read as an option.
+import type { Oid } from './objects.ts';
+import type { Repository } from './repository.ts';
+
+export interface Resolved {
+  commit: Oid;
+  /** The annotated tag that led there, if one did. */
+  tag?: Oid;
+}
+
+export async function resolveRev(repo: Repository, rev: string): Promise<Resolved | undefined> {
+  if (rev === '' || rev.startsWith('-')) return undefined;
+  const found = await repo.objects.info(
+    rev.includes('@{') || rev.includes(':.') ? await lookUpAlone(repo, rev) : rev,
+  );
+  if (found?.type === 'commit') return { commit: found.id };
+  const peeled =
+    found?.type === 'tag' ? await repo.objects.info(`${found.id}^{commit}`) : undefined;
+  return found && peeled && { commit: peeled.id, tag: found.id };
+}
+
+export async function resolveCommit(repo: Repository, rev: string): Promise<Oid | undefined> {
+  return (await resolveRev(repo, rev))?.commit;
+}
+
+// Git dies on a bad reflog, upstream or relative path, which would end the shared process.
+function lookUpAlone(repo: Repository, rev: string): Promise<string> {
+  return repo.git.line(['rev-parse', '--quiet', '--verify', '--end-of-options', rev], {
+    expect: [1, 128],
+  });
+}

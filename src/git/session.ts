@@ -1,0 +1,115 @@
+// A git process that stays alive and answers requests in order. Requests may overlap.
+// If the process dies, every waiting request fails: none can hang.
+import { execa } from 'execa';
+import { toBytes, toText } from './bytes.ts';
+import { gitFailed, type Git } from './process.ts';
+
+export interface Reader {
+  /** Text up to the delimiter, which is consumed. */
+  until(delimiter: '\n' | '\0'): Promise<string>;
+  bytes(length: number): Promise<Buffer>;
+}
+
+export class Session {
+  private connection: Connection | undefined;
+  private turn: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly git: Git,
+    private readonly args: readonly string[],
+  ) {}
+
+  ask<T>(request: string | Buffer, read: (reader: Reader) => Promise<T>): Promise<T> {
+    const connection = this.send(request);
+    const answer = this.turn.then(() => read(connection));
+    this.turn = answer.catch(() => undefined);
+    return answer;
+  }
+
+  /** Writes without expecting an answer of its own. */
+  send(request: string | Buffer): Reader {
+    this.git.checkInterrupt();
+    if (!this.connection?.alive) this.connection = new Connection(this.git, this.args);
+    this.connection.write(toBytes(request));
+    return this.connection;
+  }
+
+  async close(): Promise<void> {
+    await this.connection?.close();
+    this.connection = undefined;
+  }
+}
+
+class Connection implements Reader {
+  alive = true;
+  readonly write: (bytes: Buffer) => void;
+  readonly close: () => Promise<void>;
+  private buffer: Buffer = Buffer.alloc(0);
+  private arrived: Buffer[] = [];
+  private arrivedLength = 0;
+  private failure: Error | undefined;
+  private wake = (): void => undefined;
+
+  constructor(
+    private readonly git: Git,
+    args: readonly string[],
+  ) {
+    const { cwd, env, signal } = git.place;
+    const child = execa('git', git.commandLine(args), {
+      cwd,
+      env: { ...env, GIT_FLUSH: '1' },
+      extendEnv: false,
+      buffer: false,
+      reject: false,
+      cancelSignal: signal,
+    });
+    let stderr = '';
+    child.stderr.on('data', (chunk: Buffer) => (stderr = (stderr + toText(chunk)).slice(-4000)));
+    child.stdout.on('data', (chunk: Buffer) => {
+      this.arrived.push(chunk);
+      this.arrivedLength += chunk.length;
+      this.wake();
+    });
+    const ended = child.then((result) => {
+      this.alive = false;
+      this.failure = gitFailed(args, stderr, result.signal);
+      this.wake();
+    });
+    this.write = (bytes) => void child.stdin.write(bytes);
+    this.close = async () => {
+      child.stdin.end();
+      await ended;
+    };
+  }
+
+  async until(delimiter: string): Promise<string> {
+    let end = this.buffer.indexOf(delimiter);
+    while (end < 0) {
+      await this.fill(this.buffer.length + 1);
+      end = this.buffer.indexOf(delimiter);
+    }
+    return toText(this.take(end + 1).subarray(0, end));
+  }
+
+  async bytes(length: number): Promise<Buffer> {
+    if (this.buffer.length < length) await this.fill(length);
+    return this.take(length);
+  }
+
+  private take(length: number): Buffer {
+    const taken = this.buffer.subarray(0, length);
+    this.buffer = this.buffer.subarray(length);
+    return taken;
+  }
+
+  private async fill(length: number): Promise<void> {
+    while (this.buffer.length + this.arrivedLength < length) {
+      this.git.checkInterrupt();
+      if (this.failure) throw this.failure;
+      await new Promise<void>((resolve) => (this.wake = resolve));
+    }
+    this.buffer = Buffer.concat([this.buffer, ...this.arrived]);
+    this.arrived = [];
+    this.arrivedLength = 0;
+  }
+}

@@ -1,0 +1,55 @@
+// Who is committing, from `git var`.
+import { Fatal } from '../problem.ts';
+import { lines } from '../wording.ts';
+import { writeCommit } from './commit-object.ts';
+import type { Oid } from './objects.ts';
+import type { Repository } from './repository.ts';
+
+/** Each as a commit stores it: `Name <mail> 1700000000 +0100`. */
+export interface Identity {
+  author: string;
+  committer: string;
+}
+
+const known = new WeakMap<Repository, Promise<Identity | string>>();
+
+export async function requireIdentity(repo: Repository): Promise<Identity> {
+  const identity = await lookUp(repo);
+  if (typeof identity !== 'string') return identity;
+  throw new Fatal({
+    message: 'git has no identity to make commits with',
+    details: lines(identity).slice(-1),
+    hints: [
+      "set it with 'git config user.name \"Your Name\"' and 'git config user.email <address>'",
+    ],
+  });
+}
+
+/** A commit for our own records. Like a stash, it needs no identity. */
+export async function writeRecordCommit(
+  repo: Repository,
+  commit: { tree: Oid; parents: Oid[]; message: string },
+): Promise<Oid> {
+  const identity = await lookUp(repo);
+  const nobody = `git reintegrate <git-reintegrate@localhost> ${Math.floor(Date.now() / 1000)} +0000`;
+  const people = typeof identity === 'string' ? { author: nobody, committer: nobody } : identity;
+  return writeCommit(repo, { ...commit, ...people, parents: [...new Set(commit.parents)] });
+}
+
+/** The identity, or git's words on why there is none. */
+function lookUp(repo: Repository): Promise<Identity | string> {
+  const ask = (name: string): ReturnType<typeof repo.git.run> =>
+    repo.git.run(['var', name], { expect: [128] });
+  const identity =
+    known.get(repo) ??
+    Promise.all([ask('GIT_AUTHOR_IDENT'), ask('GIT_COMMITTER_IDENT')]).then(
+      ([author, committer]) => {
+        const failed = [author, committer].find((result) => result.code !== 0);
+        return (
+          failed?.stderr ?? { author: author.stdout.trim(), committer: committer.stdout.trim() }
+        );
+      },
+    );
+  known.set(repo, identity);
+  return identity;
+}

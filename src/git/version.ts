@@ -1,0 +1,14 @@
+// The version of the git that we run.
+import { fatal } from '../problem.ts';
+import { withPorcelain } from './porcelain.ts';
+import type { Git } from './process.ts';
+
+/** 2.39.5 as 239. Throws if git is older than we support. */
+export async function gitVersion(git: Git): Promise<number> {
+  const { major, minor } = await withPorcelain(git, 'ask git for its version', (porcelain) =>
+    porcelain.version(),
+  );
+  const version = major * 100 + minor;
+  if (version < 239) throw fatal(`git ${major}.${minor} is too old`, 'install git 2.39 or later');
+  return version;
+}

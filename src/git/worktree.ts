@@ -1,0 +1,28 @@
+// The repository's work trees, and what git is in the middle of.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Git } from './process.ts';
+import { readRef, shortRef } from './refs.ts';
+import type { Repository } from './repository.ts';
+
+/** Each branch that is checked out, with the work tree's path. */
+export async function checkedOutBranches(git: Git): Promise<Map<string, string>> {
+  const listed = await git.text(['worktree', 'list', '--porcelain', '-z']);
+  const branches = new Map<string, string>();
+  let path = '';
+  for (const field of listed.split('\0')) {
+    if (field.startsWith('worktree ')) path = field.slice('worktree '.length);
+    if (field.startsWith('branch ')) branches.set(shortRef(field.slice('branch '.length)), path);
+  }
+  return branches;
+}
+
+/** The git command that is waiting for the user in this work tree, if any. */
+export async function commandInProgress(repo: Repository): Promise<string | undefined> {
+  const has = (path: string): boolean => existsSync(join(repo.gitDir, path));
+  if (has('rebase-apply/applying')) return 'am';
+  if (has('rebase-merge') || has('rebase-apply')) return 'rebase';
+  if (has('MERGE_HEAD')) return 'merge';
+  if (await readRef(repo, 'CHERRY_PICK_HEAD')) return 'cherry-pick';
+  return (await readRef(repo, 'REVERT_HEAD')) ? 'revert' : undefined;
+}

@@ -1,0 +1,38 @@
+// When steps go on top of a branch, a second run must change nothing. Ancestry shows that for a
+// merge; for other steps we look for the commit that an earlier run made.
+import { readCommit } from '../git/commit-object.ts';
+import type { Oid } from '../git/objects.ts';
+import type { Repository } from '../git/repository.ts';
+import { listCommits, type CommitSummary } from '../git/rev-list.ts';
+import type { Operation } from '../store/step.ts';
+import { firstLine } from '../wording.ts';
+
+export class AlreadyMade {
+  private history: Promise<CommitSummary[]> | undefined;
+
+  constructor(
+    private readonly repo: Repository,
+    private readonly start: Oid,
+  ) {}
+
+  async has(operation: Operation): Promise<boolean> {
+    if (operation.kind !== 'pick' && operation.kind !== 'mark') return false;
+    const wanted =
+      operation.kind === 'pick'
+        ? await readCommit(this.repo, operation.commit)
+        : { ...operation, author: undefined };
+    const title = firstLine(wanted.message).trim();
+    this.history ??= listCommits(
+      this.repo.git,
+      { from: [this.start], not: [], firstParent: true },
+      '--no-merges',
+    );
+    for (const { id, subject } of await this.history) {
+      if (!subject.trimStart().startsWith(title)) continue;
+      const found = await readCommit(this.repo, id);
+      if (found.message === wanted.message && found.author === (wanted.author ?? found.author))
+        return true;
+    }
+    return false;
+  }
+}

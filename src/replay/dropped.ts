@@ -1,0 +1,26 @@
+// At a pause the user may move HEAD anywhere. A topic that this loses must not count as merged.
+import type { Repository } from '../git/repository.ts';
+import { commitGraph } from '../git/rev-list.ts';
+import { tipOf, type Build } from '../store/checkpoint.ts';
+
+export async function markDropped(repo: Repository, build: Build): Promise<void> {
+  const merged = build.results.flatMap((result, index) => {
+    const step = build.steps[index];
+    const isIn = ['merged', 'resolved', 'reused', 'contained'].includes(result.outcome);
+    return isIn && step?.instruction === 'merge' && step.commit
+      ? [{ result, commit: step.commit }]
+      : [];
+  });
+  const absent = await commitGraph(repo.git, {
+    from: merged.map(({ commit }) => commit),
+    not: [tipOf(build)],
+  });
+  for (const { result, commit } of merged) {
+    if (!absent.has(commit)) continue;
+    Object.assign(result, {
+      outcome: 'skipped',
+      leftOutBy: 'user',
+      reason: 'HEAD was moved off it at a pause',
+    });
+  }
+}

@@ -1,0 +1,14 @@
+import { firstArgument } from '../../sheet/syntax.ts';
+import { checkRev } from '../check-rev.ts';
+import { commitOf, type Instruction } from '../instruction.ts';
+import { requireSingleParent } from '../single-parent.ts';
+
+export const pick: Instruction = {
+  keyword: 'pick',
+  usage: 'pick <rev>',
+  summary: 'cherry-pick a commit',
+  check: checkRev,
+  outline: async (entry, scope) => [await scope.resolve(entry, firstArgument(entry))],
+  verify: requireSingleParent,
+  run: (step, turn) => turn.perform({ kind: 'pick', commit: commitOf(step) }),
+};

@@ -1,0 +1,38 @@
+// Says that a rev was not found, with the likeliest reason.
+import { listRefs, shortRef } from '../git/refs.ts';
+import type { Repository } from '../git/repository.ts';
+import type { Problem } from '../problem.ts';
+import { sheetLine } from '../sheet/syntax.ts';
+import type { Step } from '../store/step.ts';
+import { didYouMean } from '../wording.ts';
+
+// A guess compares the name with every ref.
+const maxGuesses = 20;
+
+export async function missingRevs(repo: Repository, revs: readonly string[]): Promise<Problem[]> {
+  const refs = [...(await listRefs(repo.git, 'refs/heads', 'refs/remotes')).keys()];
+  const names = refs.map(shortRef);
+  return revs.map((rev, index) => {
+    const message = `cannot find '${rev}': no such branch, tag or commit`;
+    if (index >= maxGuesses) return { message };
+    const remote = refs.find((ref) => ref.replace(/^refs\/remotes\/[^/]+\//, '') === rev);
+    if (remote === undefined) return { message, hints: didYouMean(rev, names) };
+    const prefix = shortRef(remote).slice(0, -rev.length);
+    return {
+      message,
+      hints: [`there is '${shortRef(remote)}': name that, or use --prefix=${prefix}`],
+    };
+  });
+}
+
+export async function missingSteps(repo: Repository, steps: readonly Step[]): Promise<Problem[]> {
+  if (steps.length === 0) return [];
+  const problems = await missingRevs(
+    repo,
+    steps.map((step) => step.name),
+  );
+  return problems.map((problem, index) => {
+    const step = steps[index];
+    return { ...problem, at: step && sheetLine(step.sheet, step.line) };
+  });
+}

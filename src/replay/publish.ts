@@ -1,0 +1,66 @@
+// The one moment at which branches move: a single ref transaction that checks every old value.
+// The files are updated before it, so a failure there leaves the branches as they were.
+import { readRef, setOrigHead, shortRef, updateRefs, type RefUpdate } from '../git/refs.ts';
+import type { Repository } from '../git/repository.ts';
+import { fatal } from '../problem.ts';
+import {
+  removeCheckpoint,
+  saveCheckpoint,
+  type Publication,
+  type Run,
+} from '../store/checkpoint.ts';
+import { shortId } from '../wording.ts';
+import { moveHead, readHead } from './checkout.ts';
+import { refuseCheckedOut } from './preflight.ts';
+
+/** Safe to call again after a crash. */
+export async function publish(repo: Repository, run: Run, publication: Publication): Promise<void> {
+  const [updates, now] = await Promise.all([
+    pendingUpdates(repo, publication.updates),
+    readHead(repo),
+  ]);
+  const branches = updates
+    .filter(({ ref }) => ref.startsWith('refs/heads/'))
+    .map(({ ref }) => shortRef(ref));
+  const { head, reason } = publication;
+  if (branches.length > 0) await refuseCheckedOut(repo, branches, now.branch);
+  if (now.branch !== head.branch || now.commit !== head.commit) {
+    run.phase = publication;
+    saveCheckpoint(repo, run);
+    await moveHead(repo, { branch: null, commit: head.commit });
+  }
+  await updateRefs(repo, updates, reason);
+  await moveHead(repo, head, run.origin);
+  const replaced = publication.updates.find(({ ref }) => ref === `refs/heads/${run.branch}`)?.from;
+  if (replaced) await setOrigHead(repo.git, replaced);
+  removeCheckpoint(repo);
+}
+
+/** Whether the transaction is done, so that the run can only be finished. */
+export async function isPublished(repo: Repository, { phase }: Run): Promise<boolean> {
+  if (phase.kind !== 'publishing') return false;
+  const moving = phase.updates.filter(({ from, to }) => from !== to);
+  const moved = await Promise.all(
+    moving.map(async ({ ref, to }) => (await readRef(repo, ref)) === to),
+  );
+  return moved.includes(true);
+}
+
+async function pendingUpdates(
+  repo: Repository,
+  updates: readonly RefUpdate[],
+): Promise<RefUpdate[]> {
+  const pending: RefUpdate[] = [];
+  for (const update of updates) {
+    const now = await readRef(repo, update.ref);
+    if (now === update.to) continue;
+    if (now !== update.from) {
+      throw fatal(
+        `'${shortRef(update.ref)}' was moved by someone else during this run, so it is left as it is`,
+        `what this run made is commit ${shortId(update.to ?? '')}; start again to take the move into account`,
+      );
+    }
+    pending.push(update);
+  }
+  return pending;
+}

@@ -1,0 +1,64 @@
+// From bytes to a sheet that is known to be well formed. Every action reads sheets this way.
+import { resolveCommit } from '../git/rev-parse.ts';
+import { Fatal, withHints, type Problem } from '../problem.ts';
+import { decodeText } from '../sheet/decode.ts';
+import { parseSheet } from '../sheet/parse.ts';
+import { sheetLine, type Sheet } from '../sheet/syntax.ts';
+import { requireSheet } from '../store/sheets.ts';
+import { quote } from '../wording.ts';
+import type { Context } from './listener.ts';
+import { instructionFor } from './registry.ts';
+
+export async function loadSheet(context: Context, name: string): Promise<Sheet> {
+  return readStoredSheet(context, name, (await requireSheet(context.repo, name)).bytes);
+}
+
+export function readStoredSheet(context: Context, name: string, bytes: Buffer): Sheet {
+  try {
+    return readSheet(context, name, bytes);
+  } catch (error) {
+    throw withHints(error, `run 'git reintegrate --edit ${quote(name)}' to correct the sheet`);
+  }
+}
+
+export function readSheet({ repo, listener }: Context, name: string, bytes: Buffer): Sheet {
+  const { text, warnings } = decodeText(bytes, `sheet '${name}'`);
+  for (const warning of warnings) listener.warn(warning);
+  const usage = (keyword: string): string => instructionFor(keyword).usage;
+  const sheet = parseSheet(name, text, { comment: repo.config.comment, usage });
+  const problems: Problem[] = [];
+  for (const entry of sheet.entries) {
+    try {
+      instructionFor(entry.keyword).check?.(entry, name);
+    } catch (error) {
+      if (!(error instanceof Fatal)) throw error;
+      problems.push(...error.problems);
+    }
+  }
+  if (problems.length > 0) throw new Fatal(problems);
+  return sheet;
+}
+
+/** Warns of lines that were likely meant as instructions, but are notes since they are indented. */
+export async function warnOfIndented(
+  { repo, listener }: Context,
+  sheet: Sheet,
+  prefix: string,
+): Promise<void> {
+  const blocks = [
+    { line: 1, body: sheet.preamble },
+    ...sheet.entries.filter((entry) => entry.keyword !== '.'),
+  ];
+  for (const { line, body } of blocks) {
+    for (const [offset, text] of body.split('\n').entries()) {
+      const [, rev] = /^\s+(?:merge|base|fixup|pick)\s+(\S+)$/i.exec(text) ?? [];
+      if (rev === undefined) continue;
+      if (!(await resolveCommit(repo, prefix + rev)) && !(await resolveCommit(repo, rev))) continue;
+      listener.warn({
+        message: `'${text.trim()}' is indented, so it is a note and does nothing`,
+        at: sheetLine(sheet.name, line + offset),
+        hints: ['remove the indent to make it an instruction'],
+      });
+    }
+  }
+}

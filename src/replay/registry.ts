@@ -1,0 +1,11 @@
+// Every instruction, by keyword.
+import type { Instruction } from './instruction.ts';
+import * as found from './instructions.generated.ts';
+
+export const instructions: readonly Instruction[] = Object.values(found);
+
+export function instructionFor(keyword: string): Instruction {
+  const instruction = instructions.find((candidate) => candidate.keyword === keyword);
+  if (!instruction) throw new Error(`no instruction '${keyword}'`);
+  return instruction;
+}

@@ -1,0 +1,47 @@
+// Turns what came of a step into its stored result.
+import type { Oid } from '../git/objects.ts';
+import type { Build } from '../store/checkpoint.ts';
+import { tipOf } from '../store/checkpoint.ts';
+import { describeStep, type Step, type StepResult } from '../store/step.ts';
+import type { Attempt, Conflict } from './attempt.ts';
+import { groupEnd } from './groups.ts';
+import type { Listener } from './listener.ts';
+
+export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
+  switch (attempt.kind) {
+    case 'made':
+      if (attempt.conflict)
+        return { outcome: 'resolved', tip: attempt.commit, ...summary(attempt.conflict) };
+      return { outcome: step.instruction === 'merge' ? 'merged' : 'applied', tip: attempt.commit };
+    case 'contained':
+      return { outcome: 'contained', tip };
+    case 'passed':
+      return { outcome: 'skipped', tip, reason: attempt.reason };
+    case 'conflict':
+      return { outcome: 'conflict', tip, ...summary(attempt.conflict) };
+    case 'refused':
+      return { outcome: 'failed', tip, reason: attempt.output.join('\n') };
+    case 'pause':
+      return { outcome: 'applied', tip };
+  }
+}
+
+export function addResult(listener: Listener, build: Build, result: StepResult): void {
+  build.results.push(result);
+  listener.stepEnded(build, build.results.length - 1, result);
+}
+
+/** Leaves out the next step, and the fixups that belong to it. */
+export function leaveOut(listener: Listener, build: Build, why: Omit<StepResult, 'tip'>): void {
+  const index = build.results.length;
+  const tip = tipOf(build);
+  const [step, ...fixups] = build.steps.slice(index, groupEnd(build.steps, index));
+  addResult(listener, build, { ...why, tip });
+  if (!step || step.instruction === 'fixup') return;
+  const reason = `'${describeStep(step)}' is left out`;
+  fixups.forEach(() => addResult(listener, build, { outcome: 'skipped', tip, reason }));
+}
+
+function summary({ files, replays }: Conflict): Pick<StepResult, 'conflicts' | 'replays'> {
+  return { conflicts: files.map((file) => file.path), replays };
+}

@@ -1,0 +1,31 @@
+// Explains a merge of two histories that share no commit.
+import { mergeBase } from '../git/merge-base.ts';
+import type { Oid } from '../git/objects.ts';
+import type { Repository } from '../git/repository.ts';
+import { fatal } from '../problem.ts';
+import type { MergeOperation } from '../store/step.ts';
+
+export function allowsUnrelated({ flags }: MergeOperation): boolean {
+  return (
+    flags.findLast((flag) => flag.endsWith('allow-unrelated-histories')) ===
+    '--allow-unrelated-histories'
+  );
+}
+
+export async function requireRelated(
+  repo: Repository,
+  tip: Oid,
+  operation: MergeOperation,
+): Promise<void> {
+  if (allowsUnrelated(operation) || (await mergeBase(repo.git, tip, operation.commit))) return;
+  if (repo.shallow) {
+    throw fatal(
+      `this clone is too shallow to merge '${operation.name}': its fork point is cut off`,
+      "run 'git fetch --unshallow'",
+    );
+  }
+  throw fatal(
+    `'${operation.name}' and the build have unrelated histories`,
+    "if that is meant, add --allow-unrelated-histories to its 'merge' line",
+  );
+}

@@ -1,0 +1,147 @@
+// Runs steps with the real `git merge`, `git cherry-pick` and `git commit`. This side is the
+// reference. It starts from a clean work tree detached at the tip, and leaves a conflict as git does.
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { toBytes, toText } from '../git/bytes.ts';
+import { resetIndex } from '../git/checkout.ts';
+import { treeOf } from '../git/commit-object.ts';
+import { unmergedFiles, writeIndexTree } from '../git/index-file.ts';
+import { runCherryPick, runCommit, runMerge } from '../git/merge.ts';
+import type { Oid } from '../git/objects.ts';
+import type { Git, Result } from '../git/process.ts';
+import type { Repository } from '../git/repository.ts';
+import { runRerere } from '../git/rerere.ts';
+import { resolveRev } from '../git/rev-parse.ts';
+import { Fatal } from '../problem.ts';
+import { readIfPresent } from '../store/atomic-file.ts';
+import type { Settings } from '../store/checkpoint.ts';
+import type { MergeOperation, Operation } from '../store/step.ts';
+import { lines } from '../wording.ts';
+import { isSettled, type Attempt, type Conflict } from './attempt.ts';
+import { requireRelated } from './unrelated.ts';
+
+export interface WorkTree {
+  /** Runs at the top. */
+  git: Git;
+  /** Runs the commands that may remove folders. */
+  mover: Git;
+  gitDir: string;
+}
+
+export class WorkTreeSide {
+  private readonly committer: Git;
+
+  constructor(
+    private readonly repo: Repository,
+    private readonly tree: WorkTree,
+    private readonly settings: Settings,
+  ) {
+    this.committer = tree.mover.with({
+      config: settings.verify ? [] : ['core.hooksPath=/dev/null'],
+    });
+  }
+
+  async perform(tip: Oid, operation: Operation): Promise<Attempt> {
+    if (operation.kind === 'mark') return this.conclude(tip, operation);
+    const result =
+      operation.kind === 'merge'
+        ? await this.merge(operation)
+        : await runCherryPick(
+            this.committer,
+            operation.commit,
+            operation.kind === 'pick' ? 'commit' : 'stage',
+          );
+    if (result.code === 0)
+      return operation.kind === 'fold' ? this.conclude(tip, operation) : this.made(tip);
+
+    const files = await unmergedFiles(this.tree.git);
+    if (files.length > 0) {
+      const conflict = await this.replay(files);
+      if (!this.settings.autocontinue || !isSettled(conflict))
+        return { kind: 'conflict', conflict };
+      return this.conclude(tip, operation, conflict);
+    }
+    if (!(await this.isUnderWay(operation))) {
+      if (operation.kind === 'merge') await requireRelated(this.repo, tip, operation);
+      throw new Fatal({ message: 'git cannot carry out the step', details: outputOf(result) });
+    }
+    if (operation.kind === 'pick' && (await this.addsNothing(tip)))
+      return this.conclude(tip, operation);
+    return { kind: 'refused', output: outputOf(result) };
+  }
+
+  /** Commits the index as the result of the operation. */
+  async conclude(tip: Oid, operation: Operation, conflict?: Conflict): Promise<Attempt> {
+    if ((operation.kind === 'pick' || operation.kind === 'fold') && (await this.addsNothing(tip))) {
+      await resetIndex(this.tree.git, tip);
+      return conflict ? { kind: 'made', commit: tip, conflict } : { kind: 'contained' };
+    }
+    const result = await runCommit(this.committer, this.commitFlags(operation));
+    if (result.code !== 0) return { kind: 'refused', output: outputOf(result) };
+    return { kind: 'made', commit: await this.head(), conflict };
+  }
+
+  /** Whether git still holds this operation open: it was neither committed nor aborted. */
+  async isUnderWay(operation: Operation): Promise<boolean> {
+    if (operation.kind === 'mark') return true;
+    if (operation.kind === 'fold') return existsSync(join(this.tree.gitDir, 'MERGE_MSG'));
+    const marker = operation.kind === 'merge' ? 'MERGE_HEAD' : 'CHERRY_PICK_HEAD';
+    const args = ['rev-parse', '--quiet', '--verify', `${marker}^{commit}`];
+    return (await this.tree.git.line(args, { expect: [1] })) === operation.commit;
+  }
+
+  private async merge({ name, commit, tag, message, flags }: MergeOperation): Promise<Result> {
+    // The name reads better in conflict markers, but the ids are fixed for the run.
+    const now = await resolveRev(this.repo, name);
+    const rev = now?.commit === commit && now.tag === tag ? name : (tag ?? commit);
+    return runMerge(this.committer, rev, this.messageFile(message), flags);
+  }
+
+  private async replay(files: Conflict['files']): Promise<Conflict> {
+    await runRerere(this.repo, this.tree.git);
+    // rerere skips binary files and deletions, so only the index can say what is settled.
+    const open = new Set((await unmergedFiles(this.tree.git)).map((file) => file.path));
+    const settled = files.filter((file) => !open.has(file.path));
+    return { files, replays: settled.map(({ path }) => ({ path, source: 'rerere' })) };
+  }
+
+  private commitFlags(operation: Operation): string[] {
+    if (operation.kind === 'fold') return ['--amend', '--cleanup=verbatim'];
+    if (operation.kind === 'pick')
+      return ['--cleanup=verbatim', `--reuse-message=${operation.commit}`];
+    if (operation.kind === 'mark')
+      return ['--cleanup=whitespace', `--file=${this.messageFile(operation.message)}`];
+    // MERGE_MSG has the shortlog that git added, and then a list of conflicts that we do not want.
+    const prepared = readIfPresent(join(this.tree.gitDir, 'MERGE_MSG'));
+    const message = prepared
+      ? toText(prepared).replace(/\n\S+ Conflicts:\n(\S+\t.*\n)*$/, '')
+      : operation.message;
+    const shared = operation.flags.filter((flag) =>
+      /^--(no-)?(signoff|gpg-sign|verify)(=|$)/.test(flag),
+    );
+    return ['--cleanup=whitespace', `--file=${this.messageFile(message)}`, ...shared];
+  }
+
+  private messageFile(message: string): string {
+    const path = this.repo.scratch.newPath('message');
+    writeFileSync(path, toBytes(message));
+    return path;
+  }
+
+  private async addsNothing(tip: Oid): Promise<boolean> {
+    return (await writeIndexTree(this.tree.git)) === (await treeOf(this.repo, tip));
+  }
+
+  private async made(tip: Oid): Promise<Attempt> {
+    const commit = await this.head();
+    return commit === tip ? { kind: 'contained' } : { kind: 'made', commit };
+  }
+
+  private head(): Promise<Oid> {
+    return this.tree.git.line(['rev-parse', '--verify', 'HEAD']);
+  }
+}
+
+function outputOf(result: Result): string[] {
+  return lines(result.stdout + result.stderr);
+}

@@ -1,0 +1,21 @@
+// Files that hold their old content or their new one, whenever the process dies.
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type { Repository } from '../git/repository.ts';
+import { errorCode } from '../problem.ts';
+
+export function replaceFile(repo: Repository, path: string, content: string | Buffer): void {
+  const temporary = repo.scratch.newPath('new');
+  writeFileSync(temporary, content, { flush: true });
+  mkdirSync(dirname(path), { recursive: true });
+  renameSync(temporary, path);
+}
+
+export function readIfPresent(path: string): Buffer | undefined {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,87 @@
+// Sheets, stored as the Ruby git-reintegrate stores them. git-integration's are read too.
+import type { Oid } from '../git/objects.ts';
+import { isBranchName, listRefs, readRef, type RefUpdate } from '../git/refs.ts';
+import type { Repository } from '../git/repository.ts';
+import { writeFileTree } from '../git/tree-object.ts';
+import { writeRecordCommit } from '../git/var.ts';
+import { fatal } from '../problem.ts';
+import { maxBytes } from '../sheet/decode.ts';
+import { didYouMean, quote } from '../wording.ts';
+
+export interface StoredSheet {
+  ref: string;
+  commit: Oid;
+  bytes: Buffer;
+}
+
+const sheetFile = 'instructions';
+const sheetRefs = 'refs/int/';
+const foreignRefs = 'refs/insns/';
+
+export function sheetRef(name: string): string {
+  return sheetRefs + name;
+}
+
+export async function findSheet(repo: Repository, name: string): Promise<StoredSheet | undefined> {
+  if (!isBranchName(name)) return undefined;
+  return (
+    (await sheetAt(repo, sheetRef(name))) ??
+    sheetAt(repo, foreignRefs + name, 'GIT-INTEGRATION-INSN')
+  );
+}
+
+export async function requireSheet(repo: Repository, name: string): Promise<StoredSheet> {
+  const stored = await findSheet(repo, name);
+  if (stored) return stored;
+  const start = (await readRef(repo, `refs/heads/${name}`))
+    ? `'git reintegrate --generate ${quote(name)} <base>' writes one from its history`
+    : `'git reintegrate --create ${quote(name)}' starts one`;
+  throw fatal(
+    `'${name}' is not an integration branch: it has no sheet`,
+    ...didYouMean(name, await listSheets(repo)),
+    start,
+    "'git reintegrate --list' shows the branches that have one",
+  );
+}
+
+export async function sheetAt(
+  repo: Repository,
+  ref: string,
+  file = sheetFile,
+): Promise<StoredSheet | undefined> {
+  const commit = await readRef(repo, ref);
+  if (commit === null) return undefined;
+  const blob = await repo.objects.info(`${commit}:${file}`);
+  if (blob?.type !== 'blob' || blob.size > maxBytes) {
+    throw fatal(
+      blob?.type === 'blob'
+        ? `the sheet in ${ref} is larger than 8 MiB`
+        : `${ref} holds no file '${file}'`,
+      `find a good version with 'git log ${quote(ref)}', and go back to it with 'git update-ref'`,
+    );
+  }
+  return { ref, commit, bytes: await repo.objects.read(blob.id, 'blob') };
+}
+
+export async function listSheets(repo: Repository): Promise<string[]> {
+  const refs = [...(await listRefs(repo.git, sheetRefs, foreignRefs)).keys()];
+  return [...new Set(refs.map((ref) => ref.replace(/^refs\/\w+\//, '')))]
+    .filter(isBranchName)
+    .sort();
+}
+
+/** Writes the sheet's next commit, and returns the update that stores it. */
+export async function sheetUpdate(
+  repo: Repository,
+  name: string,
+  before: StoredSheet | undefined,
+  text: string,
+): Promise<RefUpdate> {
+  const ref = sheetRef(name);
+  const to = await writeRecordCommit(repo, {
+    tree: await writeFileTree(repo, sheetFile, text),
+    parents: before ? [before.commit] : [],
+    message: `${before ? 'Update' : 'Create'} integration branch ${ref}\n`,
+  });
+  return { ref, from: before?.ref === ref ? before.commit : null, to };
+}

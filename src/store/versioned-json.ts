@@ -1,0 +1,33 @@
+// Stored JSON is checked before use: it may be damaged, newer than us, or someone else's.
+import * as v from 'valibot';
+import { Fatal, fatal } from '../problem.ts';
+
+export const formatVersion = 1;
+
+export const OidSchema = v.pipe(v.string(), v.regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/));
+
+/** `what` names the document in messages; `hints` say what to do if it is damaged. */
+export function parseStored<T>(
+  schema: v.GenericSchema<unknown, T>,
+  bytes: Buffer,
+  what: string,
+  ...hints: string[]
+): T {
+  const damaged = (why: string): Fatal =>
+    new Fatal({ message: `${what} is damaged`, details: [why], hints });
+  let value: unknown;
+  try {
+    value = JSON.parse(bytes.toString());
+  } catch {
+    throw damaged('it is not JSON');
+  }
+  if (v.is(v.object({ version: v.pipe(v.number(), v.gtValue(formatVersion)) }), value)) {
+    throw fatal(
+      `${what} has format version ${value.version}, from a newer git-reintegrate`,
+      'upgrade git-reintegrate to read it',
+    );
+  }
+  const checked = v.safeParse(schema, value, { abortEarly: true });
+  if (checked.success) return checked.output;
+  throw damaged(`bad value at '${v.getDotPath(checked.issues[0]) ?? 'the top'}'`);
+}
