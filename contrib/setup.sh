@@ -24,6 +24,20 @@ install_tools() {
 	"$@" DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
 }
 
+# For "npm install -g <git URL>", npm prepares a temporary clone with a nested install that is
+# global by mistake. That leaves a link to the clone where the package is about to be unpacked,
+# and the clone is then deleted. Once the nested install is over, put the folder back.
+mend_global_install() {
+	case "$PWD" in */git-clone*) ;; *) return 0 ;; esac
+	test -z "${_PACOTE_NO_PREPARE_-}" || return 0
+	target=$(npm root --global)/git-reintegrate
+	if test -L "$target" && test "$(cd "$target" && pwd -P)" = "$(pwd -P)"; then
+		rm "$target"
+		mkdir "$target"
+	fi
+}
+
+mend_global_install
 if test "${1-}" = test; then
 	install_tools
 fi
