@@ -79,6 +79,7 @@ test_expect_success '--file stores UTF-8 with LF, however the file was saved' '
 	printf "\357\273\277Base\tmaster \r\nMERGE  a\r\n\tcaf\303\251" >../sheet &&
 	expect 0 --file=../sheet --cat pu && out_is "base master" "merge a" "$(printf "\tcaf\303\251")" &&
 	expect 128 --file=../nowhere pu && err_has "no such file" &&
+	expect 128 --file=/dev/null pu && err_has empty &&
 	expect 128 --file=/dev/zero pu && err_has "8 MiB"
 '
 

@@ -15,7 +15,7 @@ import { loadCheckpoint } from '../store/checkpoint.ts';
 import { withLock } from '../store/lock.ts';
 import { listSheets, requireSheet } from '../store/sheets.ts';
 import type { Arguments } from './arguments.ts';
-import { exitCodes, exitCodeOf } from './exit-codes.ts';
+import { exitCodeOf, exitCodes } from './exit-codes.ts';
 import type { OptionName } from './option-table.ts';
 import type { Output } from './output.ts';
 import { overridesFrom, prefixFrom, settingsFrom } from './settings.ts';

@@ -3,7 +3,7 @@ import type { Oid } from '../git/objects.ts';
 import { currentBranch } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { resolveCommit } from '../git/rev-parse.ts';
-import { Fatal, fatal } from '../problem.ts';
+import { fatal, Fatal } from '../problem.ts';
 import { missingRevs } from '../replay/missing.ts';
 import { withPrefix } from '../replay/outline.ts';
 

@@ -10,6 +10,9 @@ import type { Sheet } from '../sheet/syntax.ts';
 
 export async function sheetFromFile(context: Context, name: string, path: string): Promise<Sheet> {
   const bytes = await readLimited(context, path);
+  if (bytes.toString().trim() === '') {
+    throw fatal(`'${path}' is empty, so the sheet is unchanged`, 'to remove a sheet, use --delete');
+  }
   try {
     return readSheet(context, name, bytes);
   } catch (error) {

@@ -1,12 +1,11 @@
 // --generate: a sheet from a branch's first-parent history. No commit is dropped.
-import { toBytes } from '../git/bytes.ts';
+import { withWindows1252 } from '../bytes.ts';
 import { readCommit, treeOf } from '../git/commit-object.ts';
 import { mergeBase } from '../git/merge-base.ts';
 import type { Oid } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
 import { listCommits, type CommitSummary } from '../git/rev-list.ts';
 import type { Context } from '../replay/listener.ts';
-import { fromWindows1252 } from '../sheet/decode.ts';
 import { makeEntry } from '../sheet/print.ts';
 import type { Entry, Sheet } from '../sheet/syntax.ts';
 import { requireBranchTip } from './branch-tip.ts';
@@ -79,8 +78,7 @@ async function mergeEntries(
 
 async function readMessage(repo: Repository, id: Oid): Promise<string> {
   const { message, extraHeaders } = await readCommit(repo, id);
-  if (!extraHeaders.includes('encoding'))
-    return message.isWellFormed() ? message : fromWindows1252(toBytes(message));
+  if (!extraHeaders.includes('encoding')) return withWindows1252(message);
   return repo.git.text([
     'rev-list',
     '--no-walk',

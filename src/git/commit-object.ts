@@ -1,5 +1,5 @@
 // Commit objects: reading them, and writing them with no process per commit.
-import { toText } from './bytes.ts';
+import { toText } from '../bytes.ts';
 import type { Oid } from './objects.ts';
 import type { Repository } from './repository.ts';
 

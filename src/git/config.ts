@@ -1,6 +1,6 @@
 // The repository's configuration, read once.
+import { splitNul } from '../bytes.ts';
 import { fatal } from '../problem.ts';
-import { splitNul } from './bytes.ts';
 import type { Git } from './process.ts';
 
 export class Config {

@@ -1,6 +1,6 @@
 // What differs between two trees.
+import { splitNul } from '../bytes.ts';
 import { lines } from '../wording.ts';
-import { splitNul } from './bytes.ts';
 import type { Oid } from './objects.ts';
 import type { Git } from './process.ts';
 

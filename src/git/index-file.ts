@@ -1,6 +1,6 @@
 // The index: conflicts in it, and trees made from it.
 import { copyFileSync, existsSync, statSync, utimesSync } from 'node:fs';
-import { joinNul, splitNul } from './bytes.ts';
+import { joinNul, splitNul } from '../bytes.ts';
 import type { Oid } from './objects.ts';
 import type { Git } from './process.ts';
 import type { Repository } from './repository.ts';

@@ -1,7 +1,7 @@
 // Reads and writes git objects through `cat-file` and `hash-object` processes that stay alive.
 import { writeFileSync } from 'node:fs';
+import { toBytes } from '../bytes.ts';
 import { fatal } from '../problem.ts';
-import { toBytes } from './bytes.ts';
 import type { Git } from './process.ts';
 import type { Scratch } from './scratch.ts';
 import { Session } from './session.ts';

@@ -1,8 +1,8 @@
 // Runs git. Each call names the exit codes that it expects; any other is a failure.
 import { execa } from 'execa';
-import { Fatal, fatal, Interrupted } from '../problem.ts';
+import { toBytes, toText } from '../bytes.ts';
+import { fatal, Fatal, Interrupted } from '../problem.ts';
 import { lines } from '../wording.ts';
-import { toBytes, toText } from './bytes.ts';
 
 export type Environment = Record<string, string | undefined>;
 

@@ -1,7 +1,7 @@
 // Reading refs, and moving them all at once or not at all.
+import { joinNul } from '../bytes.ts';
 import { fatal } from '../problem.ts';
 import { lines } from '../wording.ts';
-import { joinNul } from './bytes.ts';
 import type { Oid } from './objects.ts';
 import type { Git } from './process.ts';
 import type { Repository } from './repository.ts';

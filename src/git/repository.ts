@@ -1,7 +1,7 @@
 // The repository that the user ran us in: its paths, configuration and objects.
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { Fatal, fatal } from '../problem.ts';
+import { fatal, Fatal } from '../problem.ts';
 import { lines } from '../wording.ts';
 import { Config } from './config.ts';
 import { Objects } from './objects.ts';

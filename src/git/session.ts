@@ -1,7 +1,7 @@
 // A git process that stays alive and answers requests in order. Requests may overlap.
 // If the process dies, every waiting request fails: none can hang.
 import { execa } from 'execa';
-import { toBytes, toText } from './bytes.ts';
+import { toBytes, toText } from '../bytes.ts';
 import { gitFailed, type Git } from './process.ts';
 
 export interface Reader {

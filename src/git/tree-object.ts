@@ -1,5 +1,5 @@
 // Tree objects: reading them, and writing changed copies.
-import { toBytes, toText } from './bytes.ts';
+import { toBytes, toText } from '../bytes.ts';
 import type { Oid } from './objects.ts';
 import type { Repository } from './repository.ts';
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Repository } from '../git/repository.ts';
 import { changedPaths } from '../git/status.ts';
 import { checkedOutBranches, commandInProgress } from '../git/worktree.ts';
-import { Fatal, fatal } from '../problem.ts';
+import { fatal, Fatal } from '../problem.ts';
 import { loadCheckpoint } from '../store/checkpoint.ts';
 import { quote } from '../wording.ts';
 

@@ -1,7 +1,6 @@
 // Turns what came of a step into its stored result.
 import type { Oid } from '../git/objects.ts';
-import type { Build } from '../store/checkpoint.ts';
-import { tipOf } from '../store/checkpoint.ts';
+import { tipOf, type Build } from '../store/checkpoint.ts';
 import { describeStep, type Step, type StepResult } from '../store/step.ts';
 import type { Attempt, Conflict } from './attempt.ts';
 import { groupEnd } from './groups.ts';

@@ -2,7 +2,7 @@
 // This closes that gap.
 import { lstatSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { splitNul, toBytes } from '../git/bytes.ts';
+import { splitNul, toBytes } from '../bytes.ts';
 import { readCommit } from '../git/commit-object.ts';
 import { differingPaths } from '../git/diff-tree.ts';
 import { mergeBase } from '../git/merge-base.ts';

@@ -2,7 +2,7 @@
 // reference. It starts from a clean work tree detached at the tip, and leaves a conflict as git does.
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { toBytes, toText } from '../git/bytes.ts';
+import { toBytes, toText } from '../bytes.ts';
 import { resetIndex } from '../git/checkout.ts';
 import { treeOf } from '../git/commit-object.ts';
 import { unmergedFiles, writeIndexTree } from '../git/index-file.ts';

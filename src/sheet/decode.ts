@@ -1,5 +1,6 @@
 // Turns bytes, as editors and other systems save them, into text with LF line ends.
 import { isUtf8 } from 'node:buffer';
+import { toText, withWindows1252 } from '../bytes.ts';
 import { fatal, type Problem } from '../problem.ts';
 
 export const maxBytes = 8 * 1024 * 1024;
@@ -31,14 +32,8 @@ function toUnicode(bytes: Buffer, source: string): Decoded {
     return { text: little.toString('utf16le').toWellFormed(), warnings: [] };
   }
   if (isUtf8(bytes)) return { text: bytes.toString(), warnings: [] };
-  const message = `${source} is not UTF-8; reading it as Windows-1252`;
-  const unmarked = bytes.subarray(bytes.toString('hex', 0, 3) === 'efbbbf' ? 3 : 0);
-  return { text: fromWindows1252(unmarked), warnings: [{ message }] };
-}
-
-export function fromWindows1252(bytes: Buffer): string {
-  // Without `stream`, some Node releases take a short cut through Latin-1 and lose 0x80-0x9f.
-  return new TextDecoder('windows-1252').decode(bytes, { stream: true });
+  const message = `${source} has bytes that are not UTF-8; reading them as Windows-1252`;
+  return { text: withWindows1252(toText(bytes)), warnings: [{ message }] };
 }
 
 function tidyLines(text: string): string {

@@ -1,6 +1,6 @@
 // The one parser for sheets. It reports every bad line at once, and takes linear time.
 import nearley from 'nearley';
-import { Fatal, fatal, type Problem } from '../problem.ts';
+import { fatal, Fatal, type Problem } from '../problem.ts';
 import { didYouMean } from '../wording.ts';
 import compiled from './grammar.generated.ts';
 import { isComment, noteOf } from './note.ts';

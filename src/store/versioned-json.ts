@@ -1,6 +1,6 @@
 // Stored JSON is checked before use: it may be damaged, newer than us, or someone else's.
 import * as v from 'valibot';
-import { Fatal, fatal } from '../problem.ts';
+import { fatal, Fatal } from '../problem.ts';
 
 export const formatVersion = 1;
 

@@ -31,6 +31,10 @@ test('bytes that are not UTF-8 are Windows-1252, with a warning', (t) => {
   t.regex(warnings[0].message, /Windows-1252/);
 });
 
+test('one stray byte does not spoil the UTF-8 around it', (t) => {
+  t.is(decodeText(Buffer.concat([Buffer.from('é '), Buffer.of(0xe9)]), 'it').text, 'é é\n');
+});
+
 test('binary data and cut UTF-16 are refused', (t) => {
   t.throws(() => parse('a\0b'), { message: /not text/ });
   t.throws(() => parse(utf16.subarray(0, -1)), { message: /cut short/ });

@@ -1,6 +1,6 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { toBytes, toText } from '../../src/git/bytes.ts';
+import { toBytes, toText } from '../src/bytes.ts';
 
 test('any bytes survive the trip through a string', (t) => {
   const property = fc.property(fc.uint8Array(), fc.string({ unit: 'grapheme' }), (raw, text) => {

@@ -4,15 +4,26 @@ import { isUtf8 } from 'node:buffer';
 
 export function toText(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
-  let text = '';
-  for (let at = 0; at < bytes.length;) {
-    const size = [1, 2, 3, 4].find((length) => isUtf8(bytes.subarray(at, at + length)));
-    text += size
-      ? bytes.toString('utf8', at, at + size)
-      : String.fromCharCode(0xdc00 + bytes.readUInt8(at));
-    at += size ?? 1;
-  }
-  return text;
+  // Each match is at most one character's worth of bytes.
+  return bytes
+    .toString('latin1')
+    .replace(
+      /[\xc0-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf7][\x80-\xbf]{3}|[\x80-\xff]/g,
+      (match) => {
+        const sequence = Buffer.from(match, 'latin1');
+        if (isUtf8(sequence)) return sequence.toString();
+        return String.fromCharCode(...[...sequence].map((byte) => 0xdc00 + byte));
+      },
+    );
+}
+
+/** Reads the bytes that were not UTF-8 as Windows-1252. */
+export function withWindows1252(text: string): string {
+  const decoder = new TextDecoder('windows-1252');
+  // Without `stream`, some Node releases take a short cut through Latin-1 and lose 0x80-0x9f.
+  return text.replace(/[\udc80-\udcff]+/gu, (run) =>
+    decoder.decode(toBytes(run), { stream: true }),
+  );
 }
 
 export function toBytes(text: string | Buffer): Buffer {
