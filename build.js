@@ -32,8 +32,8 @@ function compileGrammar() {
 function listInstructions() {
   const lines = readdirSync('src/replay/instructions')
     .sort()
-    .map((file) => `export * from './instructions/${file}';\n`);
-  writeFileSync('src/replay/instructions.generated.ts', lines.join(''));
+    .map((file) => `export * from '../instructions/${file}';\n`);
+  writeFileSync('src/replay/plan/instructions.generated.ts', lines.join(''));
 }
 
 function collectLicences(inputs) {

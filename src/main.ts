@@ -7,7 +7,7 @@ import { dispatch } from './cli/dispatch.ts';
 import { exitCodeOfFailure, exitCodes } from './cli/exit-codes.ts';
 import { help } from './cli/help.ts';
 import { Output } from './cli/output.ts';
-import { Terminal } from './cli/terminal.ts';
+import { Terminal } from './cli/screen/terminal.ts';
 import { closeRepository, openRepository } from './git/repository.ts';
 import { asFatal, fatal } from './problem.ts';
 

@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
 import { Interrupted, Refusal, UsageError, type Fatal } from '../problem.ts';
-import type { RunReport } from '../replay/drive.ts';
+import type { RunReport } from '../replay/run/drive.ts';
 
 export const exitCodes = { done: 0, stopped: 1, fatal: 128, usage: 129 } as const;
 

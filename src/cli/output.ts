@@ -3,8 +3,8 @@ import type { Notice } from '../commands/notice.ts';
 import type { Status } from '../commands/status/status.ts';
 import type { Repository } from '../git/repository.ts';
 import { Refusal, UsageError, type Fatal, type Problem } from '../problem.ts';
-import type { RunReport } from '../replay/drive.ts';
-import type { Listener } from '../replay/listener.ts';
+import type { Listener } from '../replay/core/listener.ts';
+import type { RunReport } from '../replay/run/drive.ts';
 import type { Arguments } from './arguments.ts';
 import {
   errorDocument,
@@ -13,9 +13,9 @@ import {
   statusDocument,
   type Document,
 } from './json/documents.ts';
-import { basicPalette, choosePalette } from './palette.ts';
-import { joinLines, plain } from './plain-text.ts';
-import type { Terminal } from './terminal.ts';
+import { basicPalette, choosePalette } from './screen/palette.ts';
+import { joinLines, plain } from './screen/plain-text.ts';
+import type { Terminal } from './screen/terminal.ts';
 import { renderProblem, type Severity } from './text/problem.ts';
 import { describeStop, omissions, renderBuilt } from './text/run.ts';
 import { renderStatus } from './text/status.ts';
@@ -56,8 +56,11 @@ export class Output {
 
   async useColors(args: Arguments, repo: Repository): Promise<void> {
     const { outIsTerminal, errIsTerminal } = this.terminal;
-    this.palette = await choosePalette(args, repo, outIsTerminal);
-    this.errPalette = errIsTerminal ? await choosePalette(args, repo, true) : basicPalette(false);
+    const flag = args.flag('color');
+    const asked =
+      flag === undefined ? undefined : (args.value('color') ?? (flag ? 'always' : 'never'));
+    this.palette = await choosePalette(asked, repo, outIsTerminal);
+    this.errPalette = errIsTerminal ? await choosePalette(asked, repo, true) : basicPalette(false);
   }
 
   raw(content: string | Buffer): void {

@@ -3,7 +3,7 @@ import type { Oid } from '../git/objects.ts';
 import { branchRef, readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { Fatal } from '../problem.ts';
-import { missingRevs } from '../replay/missing.ts';
+import { missingRevs } from '../replay/plan/missing.ts';
 
 export async function requireBranchTip(repo: Repository, name: string): Promise<Oid> {
   const tip = await readRef(repo, branchRef(name));

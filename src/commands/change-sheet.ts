@@ -1,8 +1,8 @@
 // The actions that change a sheet. They work on it in memory, in their fixed order, and it is
 // stored once at the end, so that a bad argument leaves nothing half done.
 import { updateRefs } from '../git/refs.ts';
-import type { Context } from '../replay/listener.ts';
-import { readStoredSheet, warnOfIndented } from '../replay/read-sheet.ts';
+import type { Context } from '../replay/core/listener.ts';
+import { readStoredSheet, warnOfIndented } from '../replay/plan/read-sheet.ts';
 import { decodeText } from '../sheet/decode.ts';
 import { printSheet } from '../sheet/print.ts';
 import type { Sheet } from '../sheet/syntax.ts';

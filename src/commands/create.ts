@@ -2,8 +2,8 @@
 import { branchRef, readRef, updateRefs, type RefUpdate } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { fatal } from '../problem.ts';
-import { moveHead } from '../replay/checkout.ts';
-import { refuseDuringGitCommand, refuseDuringRubyRebuild } from '../replay/preflight.ts';
+import { moveHead } from '../replay/run/checkout.ts';
+import { refuseDuringGitCommand, refuseDuringRubyRebuild } from '../replay/run/preflight.ts';
 import { makeEntry } from '../sheet/print.ts';
 import type { Sheet } from '../sheet/syntax.ts';
 import { findSheet } from '../store/sheets.ts';

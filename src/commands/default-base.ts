@@ -4,8 +4,8 @@ import { currentBranch } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { resolveCommit } from '../git/rev-parse.ts';
 import { fatal, Fatal } from '../problem.ts';
-import { missingRevs } from '../replay/missing.ts';
-import { withPrefix } from '../replay/outline.ts';
+import { missingRevs } from '../replay/plan/missing.ts';
+import { withPrefix } from '../replay/plan/outline.ts';
 
 export interface Base {
   /** As the sheet stores it, without the prefix. */

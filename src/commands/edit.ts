@@ -2,9 +2,9 @@
 import { runEditor } from '../git/editor.ts';
 import type { Oid } from '../git/objects.ts';
 import { fatal, withHints } from '../problem.ts';
-import type { Context } from '../replay/listener.ts';
-import { readSheet } from '../replay/read-sheet.ts';
-import { instructionFor } from '../replay/registry.ts';
+import type { Context } from '../replay/core/listener.ts';
+import { readSheet } from '../replay/plan/read-sheet.ts';
+import { instructionFor } from '../replay/plan/registry.ts';
 import { stripComments } from '../sheet/note.ts';
 import { keywords } from '../sheet/parse.ts';
 import type { Sheet } from '../sheet/syntax.ts';

@@ -3,8 +3,8 @@ import { createReadStream } from 'node:fs';
 import { resolve } from 'node:path';
 import { addAbortSignal } from 'node:stream';
 import { errorCode, fatal, withHints } from '../problem.ts';
-import type { Context } from '../replay/listener.ts';
-import { readSheet } from '../replay/read-sheet.ts';
+import type { Context } from '../replay/core/listener.ts';
+import { readSheet } from '../replay/plan/read-sheet.ts';
 import { maxBytes } from '../sheet/decode.ts';
 import type { Sheet } from '../sheet/syntax.ts';
 

@@ -5,7 +5,7 @@ import { mergeBase } from '../git/merge-base.ts';
 import type { Oid } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
 import { listCommits, type CommitSummary } from '../git/rev-list.ts';
-import type { Context } from '../replay/listener.ts';
+import type { Context } from '../replay/core/listener.ts';
 import { makeEntry } from '../sheet/print.ts';
 import type { Entry, Sheet } from '../sheet/syntax.ts';
 import { requireBranchTip } from './branch-tip.ts';

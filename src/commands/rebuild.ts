@@ -1,15 +1,15 @@
 // --rebuild and --apply: plan, check and start a run.
 import { requireIdentity } from '../git/var.ts';
 import { fatal } from '../problem.ts';
-import { readHead } from '../replay/checkout.ts';
-import { drive, type RunReport } from '../replay/drive.ts';
-import type { Context } from '../replay/listener.ts';
-import { planBuild } from '../replay/plan.ts';
+import type { Context } from '../replay/core/listener.ts';
+import { planBuild } from '../replay/plan/plan.ts';
+import { readHead } from '../replay/run/checkout.ts';
+import { drive, type RunReport } from '../replay/run/drive.ts';
 import {
   refuseCheckedOut,
   refuseDuringRubyRebuild,
   requireCleanWorkTree,
-} from '../replay/preflight.ts';
+} from '../replay/run/preflight.ts';
 import type { Sheet } from '../sheet/syntax.ts';
 import type { Build, Run, Settings } from '../store/checkpoint.ts';
 import { formatVersion } from '../store/versioned-json.ts';

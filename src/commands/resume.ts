@@ -3,13 +3,17 @@ import { currentBranch } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { commandInProgress } from '../git/worktree.ts';
 import { fatal } from '../problem.ts';
-import { clearStep, leaveCheckout } from '../replay/checkout.ts';
-import { drive, type RunReport } from '../replay/drive.ts';
-import type { Context } from '../replay/listener.ts';
-import { refuseDuringRubyRebuild, requireCleanWorkTree, stopHint } from '../replay/preflight.ts';
-import { isPublished } from '../replay/publish.ts';
-import { addResult, leaveOut } from '../replay/results.ts';
-import { concludeStop } from '../replay/resume.ts';
+import type { Context } from '../replay/core/listener.ts';
+import { clearStep, leaveCheckout } from '../replay/run/checkout.ts';
+import { drive, type RunReport } from '../replay/run/drive.ts';
+import {
+  refuseDuringRubyRebuild,
+  requireCleanWorkTree,
+  stopHint,
+} from '../replay/run/preflight.ts';
+import { isPublished } from '../replay/run/publish.ts';
+import { addResult, leaveOut } from '../replay/run/results.ts';
+import { concludeStop } from '../replay/run/resume.ts';
 import {
   currentBuild,
   loadCheckpoint,

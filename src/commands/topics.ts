@@ -2,9 +2,9 @@
 import { shortRef } from '../git/refs.ts';
 import { resolveCommit } from '../git/rev-parse.ts';
 import { Fatal } from '../problem.ts';
-import type { Context } from '../replay/listener.ts';
-import { missingRevs } from '../replay/missing.ts';
-import { withPrefix } from '../replay/outline.ts';
+import type { Context } from '../replay/core/listener.ts';
+import { missingRevs } from '../replay/plan/missing.ts';
+import { withPrefix } from '../replay/plan/outline.ts';
 import { appendEntry, removeEntries } from '../sheet/edit.ts';
 import { makeEntry } from '../sheet/print.ts';
 import { firstArgument, type Entry, type Sheet } from '../sheet/syntax.ts';

@@ -8,10 +8,12 @@ export class Config {
   private constructor(readonly values: ReadonlyMap<string, string>) {}
 
   static async read(git: Git): Promise<Config> {
-    const pairs = splitNul(await git.text(['config', '--list', '-z'])).map((item) => {
-      const end = item.indexOf('\n');
-      return end < 0 ? [item, 'true'] : [item.slice(0, end), item.slice(end + 1)];
-    });
+    const pairs = splitNul(await git.text(['config', '--list', '-z'])).map(
+      (item): [string, string] => {
+        const end = item.indexOf('\n');
+        return end < 0 ? [item, 'true'] : [item.slice(0, end), item.slice(end + 1)];
+      },
+    );
     return new Config(new Map(pairs));
   }
 

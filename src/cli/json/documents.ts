@@ -1,7 +1,7 @@
 // The JSON documents. Fields are only ever added.
 import type { Status } from '../../commands/status/status.ts';
 import type { Problem } from '../../problem.ts';
-import type { RunReport } from '../../replay/drive.ts';
+import type { RunReport } from '../../replay/run/drive.ts';
 import { currentBuild, tipOf, type Build } from '../../store/checkpoint.ts';
 import type { Step, StepResult } from '../../store/step.ts';
 

@@ -1,7 +1,7 @@
 // Errors, warnings and notes, in the manner of git.
 import type { Location, Problem } from '../../problem.ts';
-import type { Palette } from '../palette.ts';
-import { columns, joinLines, plain } from '../plain-text.ts';
+import type { Palette } from '../screen/palette.ts';
+import { columns, joinLines, plain } from '../screen/plain-text.ts';
 
 export type Severity = 'fatal' | 'error' | 'warning' | 'note' | 'stopped';
 

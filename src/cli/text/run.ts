@@ -4,8 +4,8 @@ import type { Repository } from '../../git/repository.ts';
 import type { Problem } from '../../problem.ts';
 import { currentBuild, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
 import { count, lines, quote } from '../../wording.ts';
-import type { Palette } from '../palette.ts';
-import { joinLines, plain } from '../plain-text.ts';
+import type { Palette } from '../screen/palette.ts';
+import { joinLines, plain } from '../screen/plain-text.ts';
 import { shortStep, stepTitle } from './steps.ts';
 
 export function renderBuilt(run: Run, palette: Palette): string {

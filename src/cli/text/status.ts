@@ -2,8 +2,8 @@
 import type { Status, Topic, TopicState } from '../../commands/status/status.ts';
 import type { Step } from '../../store/step.ts';
 import { shortId } from '../../wording.ts';
-import type { Palette } from '../palette.ts';
-import { columns, fit, indented, joinLines, padTo, plain } from '../plain-text.ts';
+import type { Palette } from '../screen/palette.ts';
+import { columns, fit, indented, joinLines, padTo, plain } from '../screen/plain-text.ts';
 import { shortStep } from './steps.ts';
 
 const marks: Record<TopicState, string> = {

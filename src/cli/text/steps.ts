@@ -2,8 +2,8 @@
 import type { Build } from '../../store/checkpoint.ts';
 import { describeStep, type Step, type StepResult } from '../../store/step.ts';
 import { firstLine, shortId } from '../../wording.ts';
-import type { Palette } from '../palette.ts';
-import { fit, joinLines, plain } from '../plain-text.ts';
+import type { Palette } from '../screen/palette.ts';
+import { fit, joinLines, plain } from '../screen/plain-text.ts';
 
 export function renderBuildStart(build: Build, palette: Palette): string {
   const { branch, base, sheet } = build;

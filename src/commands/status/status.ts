@@ -2,9 +2,9 @@
 import type { Oid } from '../../git/objects.ts';
 import { branchRef, readRef } from '../../git/refs.ts';
 import { commitGraph, listCommits, reachable, type CommitSummary } from '../../git/rev-list.ts';
-import type { Context } from '../../replay/listener.ts';
-import { missingSteps } from '../../replay/missing.ts';
-import { outlineSheet } from '../../replay/outline.ts';
+import type { Context } from '../../replay/core/listener.ts';
+import { missingSteps } from '../../replay/plan/missing.ts';
+import { outlineSheet } from '../../replay/plan/outline.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import type { Step } from '../../store/step.ts';
 import { findLandings, type TopicHistory } from './landed.ts';

@@ -1,6 +1,6 @@
 import { firstArgument } from '../../sheet/syntax.ts';
-import { checkRev } from '../check-rev.ts';
-import type { Instruction } from '../instruction.ts';
+import { checkRev } from '../core/check-rev.ts';
+import type { Instruction } from '../core/instruction.ts';
 
 export const base: Instruction = {
   keyword: 'base',

@@ -1,7 +1,7 @@
 import { tidyMessage } from '../../git/commit-object.ts';
 import { firstArgument } from '../../sheet/syntax.ts';
 import { firstLine } from '../../wording.ts';
-import type { Instruction } from '../instruction.ts';
+import type { Instruction } from '../core/instruction.ts';
 
 export const commit: Instruction = {
   keyword: 'commit',

@@ -1,10 +1,10 @@
 import { firstArgument } from '../../sheet/syntax.ts';
 import { tipOf } from '../../store/checkpoint.ts';
 import { describeStep } from '../../store/step.ts';
-import { checkRev } from '../check-rev.ts';
-import { groupStart } from '../groups.ts';
-import { commitOf, type Instruction } from '../instruction.ts';
-import { requireSingleParent } from '../single-parent.ts';
+import { checkRev } from '../core/check-rev.ts';
+import { groupStart } from '../core/groups.ts';
+import { commitOf, type Instruction } from '../core/instruction.ts';
+import { requireSingleParent } from '../core/single-parent.ts';
 
 export const fixup: Instruction = {
   keyword: 'fixup',

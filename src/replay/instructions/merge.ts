@@ -1,8 +1,8 @@
 import { tidyMessage } from '../../git/commit-object.ts';
 import { firstArgument, locate, sheetLine } from '../../sheet/syntax.ts';
-import { checkRev } from '../check-rev.ts';
-import { commitOf, type Instruction } from '../instruction.ts';
-import { parseMergeOptions } from '../merge-options.ts';
+import { checkRev } from '../core/check-rev.ts';
+import { commitOf, type Instruction } from '../core/instruction.ts';
+import { parseMergeOptions } from '../core/merge-options.ts';
 
 export const merge: Instruction = {
   keyword: 'merge',

@@ -1,5 +1,5 @@
 import { firstArgument } from '../../sheet/syntax.ts';
-import type { Instruction } from '../instruction.ts';
+import type { Instruction } from '../core/instruction.ts';
 
 export const parked: Instruction = {
   keyword: '.',

@@ -1,7 +1,7 @@
 import { firstArgument } from '../../sheet/syntax.ts';
-import { checkRev } from '../check-rev.ts';
-import { commitOf, type Instruction } from '../instruction.ts';
-import { requireSingleParent } from '../single-parent.ts';
+import { checkRev } from '../core/check-rev.ts';
+import { commitOf, type Instruction } from '../core/instruction.ts';
+import { requireSingleParent } from '../core/single-parent.ts';
 
 export const pick: Instruction = {
   keyword: 'pick',

@@ -1,5 +1,5 @@
 // Every instruction, by keyword.
-import type { Instruction } from './instruction.ts';
+import type { Instruction } from '../core/instruction.ts';
 import * as found from './instructions.generated.ts';
 
 export const instructions: readonly Instruction[] = Object.values(found);

@@ -1,10 +1,10 @@
 // Turns what came of a step into its stored result.
-import type { Oid } from '../git/objects.ts';
-import { tipOf, type Build } from '../store/checkpoint.ts';
-import { describeStep, type Step, type StepResult } from '../store/step.ts';
-import type { Attempt, Conflict } from './attempt.ts';
-import { groupEnd } from './groups.ts';
-import type { Listener } from './listener.ts';
+import type { Oid } from '../../git/objects.ts';
+import { tipOf, type Build } from '../../store/checkpoint.ts';
+import { describeStep, type Step, type StepResult } from '../../store/step.ts';
+import type { Attempt, Conflict } from '../core/attempt.ts';
+import { groupEnd } from '../core/groups.ts';
+import type { Listener } from '../core/listener.ts';
 
 export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
   switch (attempt.kind) {

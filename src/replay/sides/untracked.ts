@@ -2,15 +2,15 @@
 // This closes that gap.
 import { lstatSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { splitNul, toBytes } from '../bytes.ts';
-import { readCommit } from '../git/commit-object.ts';
-import { differingPaths } from '../git/diff-tree.ts';
-import { mergeBase } from '../git/merge-base.ts';
-import type { Oid } from '../git/objects.ts';
-import type { Repository } from '../git/repository.ts';
-import { writeTree } from '../git/tree-object.ts';
-import { Fatal } from '../problem.ts';
-import type { Operation } from '../store/step.ts';
+import { splitNul, toBytes } from '../../bytes.ts';
+import { readCommit } from '../../git/commit-object.ts';
+import { differingPaths } from '../../git/diff-tree.ts';
+import { mergeBase } from '../../git/merge-base.ts';
+import type { Oid } from '../../git/objects.ts';
+import type { Repository } from '../../git/repository.ts';
+import { writeTree } from '../../git/tree-object.ts';
+import { Fatal } from '../../problem.ts';
+import type { Operation } from '../../store/step.ts';
 
 export async function refuseToOverwrite(
   repo: Repository,

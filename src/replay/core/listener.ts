@@ -1,8 +1,8 @@
 // How work in progress tells the user about itself. cli/ decides what is shown, and where.
-import type { Repository } from '../git/repository.ts';
-import type { Problem } from '../problem.ts';
-import type { Build } from '../store/checkpoint.ts';
-import type { StepResult } from '../store/step.ts';
+import type { Repository } from '../../git/repository.ts';
+import type { Problem } from '../../problem.ts';
+import type { Build } from '../../store/checkpoint.ts';
+import type { StepResult } from '../../store/step.ts';
 
 export interface Listener {
   warn(problem: Problem): void;

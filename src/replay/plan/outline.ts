@@ -1,11 +1,11 @@
 // A sheet as a flat list of steps with their revs looked up. A rev that is not found is no error
 // here: a plan refuses it, and a status reports it.
-import { branchRef, isBranchName, readRef } from '../git/refs.ts';
-import { resolveRev } from '../git/rev-parse.ts';
-import { sheetLine, type Entry, type Sheet } from '../sheet/syntax.ts';
-import type { Step } from '../store/step.ts';
-import type { Scope } from './instruction.ts';
-import type { Context } from './listener.ts';
+import { branchRef, isBranchName, readRef } from '../../git/refs.ts';
+import { resolveRev } from '../../git/rev-parse.ts';
+import { sheetLine, type Entry, type Sheet } from '../../sheet/syntax.ts';
+import type { Step } from '../../store/step.ts';
+import type { Scope } from '../core/instruction.ts';
+import type { Context } from '../core/listener.ts';
 import { warnOfIndented } from './read-sheet.ts';
 import { instructionFor } from './registry.ts';
 

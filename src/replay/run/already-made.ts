@@ -1,11 +1,11 @@
 // When steps go on top of a branch, a second run must change nothing. Ancestry shows that for a
 // merge; for other steps we look for the commit that an earlier run made.
-import { readCommit } from '../git/commit-object.ts';
-import type { Oid } from '../git/objects.ts';
-import type { Repository } from '../git/repository.ts';
-import { listCommits, type CommitSummary } from '../git/rev-list.ts';
-import type { Operation } from '../store/step.ts';
-import { firstLine } from '../wording.ts';
+import { readCommit } from '../../git/commit-object.ts';
+import type { Oid } from '../../git/objects.ts';
+import type { Repository } from '../../git/repository.ts';
+import { listCommits, type CommitSummary } from '../../git/rev-list.ts';
+import type { Operation } from '../../store/step.ts';
+import { firstLine } from '../../wording.ts';
 
 export class AlreadyMade {
   private history: Promise<CommitSummary[]> | undefined;

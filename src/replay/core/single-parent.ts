@@ -1,8 +1,8 @@
 // The check for instructions that take one commit's change.
-import { readCommit } from '../git/commit-object.ts';
-import { Fatal } from '../problem.ts';
-import { sheetLine } from '../sheet/syntax.ts';
-import type { Step } from '../store/step.ts';
+import { readCommit } from '../../git/commit-object.ts';
+import { Fatal } from '../../problem.ts';
+import { sheetLine } from '../../sheet/syntax.ts';
+import type { Step } from '../../store/step.ts';
 import type { Context } from './listener.ts';
 
 export async function requireSingleParent(step: Step, { repo }: Context): Promise<void> {

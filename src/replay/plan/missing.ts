@@ -1,10 +1,10 @@
 // Says that a rev was not found, with the likeliest reason.
-import { listRefs, shortRef } from '../git/refs.ts';
-import type { Repository } from '../git/repository.ts';
-import type { Problem } from '../problem.ts';
-import { sheetLine } from '../sheet/syntax.ts';
-import type { Step } from '../store/step.ts';
-import { didYouMean } from '../wording.ts';
+import { listRefs, shortRef } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import type { Problem } from '../../problem.ts';
+import { sheetLine } from '../../sheet/syntax.ts';
+import type { Step } from '../../store/step.ts';
+import { didYouMean } from '../../wording.ts';
 
 // A guess compares the name with every ref.
 const maxGuesses = 20;

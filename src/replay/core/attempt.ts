@@ -1,7 +1,7 @@
 // What came of trying a step. A conflict or a pause is a value, not an error.
-import type { UnmergedFile } from '../git/index-file.ts';
-import type { Oid } from '../git/objects.ts';
-import type { Replay } from '../store/step.ts';
+import type { UnmergedFile } from '../../git/index-file.ts';
+import type { Oid } from '../../git/objects.ts';
+import type { Replay } from '../../store/step.ts';
 
 export interface Conflict {
   files: UnmergedFile[];

@@ -1,20 +1,20 @@
 // Takes in what the user did at a stop. Nothing is committed but the index.
-import { readCommit } from '../git/commit-object.ts';
-import { unmergedFiles } from '../git/index-file.ts';
-import { isAncestor } from '../git/merge-base.ts';
-import type { Oid } from '../git/objects.ts';
-import { readRef } from '../git/refs.ts';
-import type { Repository } from '../git/repository.ts';
-import { runRerere } from '../git/rerere.ts';
-import { readChanges } from '../git/status.ts';
-import { Refusal } from '../problem.ts';
-import { tipOf, type Build, type Run, type Stop } from '../store/checkpoint.ts';
-import type { Operation, StepResult } from '../store/step.ts';
-import { shortId } from '../wording.ts';
-import type { Attempt } from './attempt.ts';
+import { readCommit } from '../../git/commit-object.ts';
+import { unmergedFiles } from '../../git/index-file.ts';
+import { isAncestor } from '../../git/merge-base.ts';
+import type { Oid } from '../../git/objects.ts';
+import { readRef } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import { runRerere } from '../../git/rerere.ts';
+import { readChanges } from '../../git/status.ts';
+import { Refusal } from '../../problem.ts';
+import { tipOf, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
+import type { Operation, StepResult } from '../../store/step.ts';
+import { shortId } from '../../wording.ts';
+import type { Attempt } from '../core/attempt.ts';
+import { WorkTreeSide } from '../sides/work-tree-side.ts';
 import { readHead, userWorkTree } from './checkout.ts';
 import { refuseDuringGitCommand } from './preflight.ts';
-import { WorkTreeSide } from './work-tree-side.ts';
 
 const again = "then run 'git reintegrate --continue' again";
 

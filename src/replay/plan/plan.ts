@@ -1,12 +1,12 @@
 // From a sheet to a build that is ready to run. Everything that can be known to fail is reported
 // here, all at once, before anything has changed.
-import { branchRef, readRef } from '../git/refs.ts';
-import { fatal, Fatal, withHints } from '../problem.ts';
-import { sheetLine, type Sheet } from '../sheet/syntax.ts';
-import type { Build, Settings } from '../store/checkpoint.ts';
-import type { Step } from '../store/step.ts';
-import { quote } from '../wording.ts';
-import type { Context } from './listener.ts';
+import { branchRef, readRef } from '../../git/refs.ts';
+import { fatal, Fatal, withHints } from '../../problem.ts';
+import { sheetLine, type Sheet } from '../../sheet/syntax.ts';
+import type { Build, Settings } from '../../store/checkpoint.ts';
+import type { Step } from '../../store/step.ts';
+import { quote } from '../../wording.ts';
+import type { Context } from '../core/listener.ts';
 import { missingSteps } from './missing.ts';
 import { isRunnable, outlineSheet } from './outline.ts';
 import { instructionFor } from './registry.ts';

@@ -1,20 +1,20 @@
 // The user's checkout during a run. The checkpoint is on disk before HEAD first moves, and
 // whatever is cleared away is first saved in a commit that HEAD's reflog holds.
-import { attachTo, detachAt, resetIndex } from '../git/checkout.ts';
-import { treeOf } from '../git/commit-object.ts';
-import { snapshotTree } from '../git/index-file.ts';
-import type { Oid } from '../git/objects.ts';
-import { branchRef, currentBranch, readRef } from '../git/refs.ts';
-import { fromStartDir, type Repository } from '../git/repository.ts';
-import { clearRerere } from '../git/rerere.ts';
-import { changedPaths } from '../git/status.ts';
-import { writeTree } from '../git/tree-object.ts';
-import { writeRecordCommit } from '../git/var.ts';
-import { commandInProgress } from '../git/worktree.ts';
-import { removeCheckpoint, saveCheckpoint, type Head, type Run } from '../store/checkpoint.ts';
-import { shortId } from '../wording.ts';
-import type { Context } from './listener.ts';
-import type { WorkTree } from './work-tree-side.ts';
+import { attachTo, detachAt, resetIndex } from '../../git/checkout.ts';
+import { treeOf } from '../../git/commit-object.ts';
+import { snapshotTree } from '../../git/index-file.ts';
+import type { Oid } from '../../git/objects.ts';
+import { branchRef, currentBranch, readRef } from '../../git/refs.ts';
+import { fromStartDir, type Repository } from '../../git/repository.ts';
+import { clearRerere } from '../../git/rerere.ts';
+import { changedPaths } from '../../git/status.ts';
+import { writeTree } from '../../git/tree-object.ts';
+import { writeRecordCommit } from '../../git/var.ts';
+import { commandInProgress } from '../../git/worktree.ts';
+import { removeCheckpoint, saveCheckpoint, type Head, type Run } from '../../store/checkpoint.ts';
+import { shortId } from '../../wording.ts';
+import type { Context } from '../core/listener.ts';
+import type { WorkTree } from '../sides/work-tree-side.ts';
 
 export async function readHead(repo: Repository): Promise<Head> {
   const [branch, commit] = await Promise.all([currentBranch(repo.git), readRef(repo, 'HEAD')]);

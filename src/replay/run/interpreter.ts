@@ -1,17 +1,17 @@
 // A build is a fold over its steps: (tip, step) -> a new tip, or a stop. No branch moves here.
-import { snapshotTree } from '../git/index-file.ts';
-import type { Oid } from '../git/objects.ts';
-import { tipOf, type Build, type Run, type Stop } from '../store/checkpoint.ts';
-import type { Operation, Step } from '../store/step.ts';
+import { snapshotTree } from '../../git/index-file.ts';
+import type { Oid } from '../../git/objects.ts';
+import { tipOf, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
+import type { Operation, Step } from '../../store/step.ts';
+import type { Attempt } from '../core/attempt.ts';
+import type { Context } from '../core/listener.ts';
+import { instructionFor } from '../plan/registry.ts';
+import { refuseToOverwrite } from '../sides/untracked.ts';
+import { WorkTreeSide } from '../sides/work-tree-side.ts';
 import { AlreadyMade } from './already-made.ts';
-import type { Attempt } from './attempt.ts';
 import { enterCheckout, userWorkTree } from './checkout.ts';
-import type { Context } from './listener.ts';
 import { Reach } from './reach.ts';
-import { instructionFor } from './registry.ts';
 import { addResult, resultOf } from './results.ts';
-import { refuseToOverwrite } from './untracked.ts';
-import { WorkTreeSide } from './work-tree-side.ts';
 
 export class Interpreter {
   private readonly reach: Reach;

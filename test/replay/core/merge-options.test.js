@@ -1,5 +1,5 @@
 import test from 'ava';
-import { parseMergeOptions } from '../../src/replay/merge-options.ts';
+import { parseMergeOptions } from '../../../src/replay/core/merge-options.ts';
 
 const parse = (line) =>
   parseMergeOptions(line.split(' '), (index) => ({ source: 'it', line: 1, column: index }));

@@ -1,8 +1,7 @@
 // Colour, decided as git decides it.
 import picocolors from 'picocolors';
-import { colorEscape } from '../git/config.ts';
-import type { Repository } from '../git/repository.ts';
-import type { Arguments } from './arguments.ts';
+import { colorEscape } from '../../git/config.ts';
+import type { Repository } from '../../git/repository.ts';
 
 type Paint = (text: string) => string;
 
@@ -25,12 +24,13 @@ export function basicPalette(enabled: boolean): Palette {
   };
 }
 
+/** `asked` is the value of --color. */
 export async function choosePalette(
-  args: Arguments,
+  asked: string | undefined,
   repo: Repository,
   isTerminal: boolean,
 ): Promise<Palette> {
-  const enabled = wantsColor(args, repo, isTerminal);
+  const enabled = wantsColor(asked, repo, isTerminal);
   const palette = basicPalette(enabled);
   for (const slot of ['merged', 'uptodate', 'changed'] as const) {
     const key = `color.integration.${slot}`;
@@ -41,10 +41,11 @@ export async function choosePalette(
   return palette;
 }
 
-function wantsColor(args: Arguments, { config }: Repository, isTerminal: boolean): boolean {
-  const flag = args.flag('color');
-  const asked =
-    flag === undefined ? undefined : (args.value('color') ?? (flag ? 'always' : 'never'));
+function wantsColor(
+  asked: string | undefined,
+  { config }: Repository,
+  isTerminal: boolean,
+): boolean {
   if (asked === undefined && process.env.NO_COLOR) return false;
   const when = (
     asked ??

@@ -2,22 +2,22 @@
 // reference. It starts from a clean work tree detached at the tip, and leaves a conflict as git does.
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { toBytes, toText } from '../bytes.ts';
-import { resetIndex } from '../git/checkout.ts';
-import { treeOf } from '../git/commit-object.ts';
-import { unmergedFiles, writeIndexTree } from '../git/index-file.ts';
-import { runCherryPick, runCommit, runMerge } from '../git/merge.ts';
-import type { Oid } from '../git/objects.ts';
-import type { Git, Result } from '../git/process.ts';
-import type { Repository } from '../git/repository.ts';
-import { runRerere } from '../git/rerere.ts';
-import { resolveRev } from '../git/rev-parse.ts';
-import { Fatal } from '../problem.ts';
-import { readIfPresent } from '../store/atomic-file.ts';
-import type { Settings } from '../store/checkpoint.ts';
-import type { MergeOperation, Operation } from '../store/step.ts';
-import { lines } from '../wording.ts';
-import { isSettled, type Attempt, type Conflict } from './attempt.ts';
+import { toBytes, toText } from '../../bytes.ts';
+import { resetIndex } from '../../git/checkout.ts';
+import { treeOf } from '../../git/commit-object.ts';
+import { unmergedFiles, writeIndexTree } from '../../git/index-file.ts';
+import { runCherryPick, runCommit, runMerge } from '../../git/merge.ts';
+import type { Oid } from '../../git/objects.ts';
+import type { Git, Result } from '../../git/process.ts';
+import type { Repository } from '../../git/repository.ts';
+import { runRerere } from '../../git/rerere.ts';
+import { resolveRev } from '../../git/rev-parse.ts';
+import { Fatal } from '../../problem.ts';
+import { readIfPresent } from '../../store/atomic-file.ts';
+import type { Settings } from '../../store/checkpoint.ts';
+import type { MergeOperation, Operation } from '../../store/step.ts';
+import { lines } from '../../wording.ts';
+import { isSettled, type Attempt, type Conflict } from '../core/attempt.ts';
 import { requireRelated } from './unrelated.ts';
 
 export interface WorkTree {

@@ -1,9 +1,9 @@
 // Explains a merge of two histories that share no commit.
-import { mergeBase } from '../git/merge-base.ts';
-import type { Oid } from '../git/objects.ts';
-import type { Repository } from '../git/repository.ts';
-import { fatal } from '../problem.ts';
-import type { MergeOperation } from '../store/step.ts';
+import { mergeBase } from '../../git/merge-base.ts';
+import type { Oid } from '../../git/objects.ts';
+import type { Repository } from '../../git/repository.ts';
+import { fatal } from '../../problem.ts';
+import type { MergeOperation } from '../../store/step.ts';
 
 export function allowsUnrelated({ flags }: MergeOperation): boolean {
   return (

@@ -1,7 +1,7 @@
 // At a pause the user may move HEAD anywhere. A topic that this loses must not count as merged.
-import type { Repository } from '../git/repository.ts';
-import { commitGraph } from '../git/rev-list.ts';
-import { tipOf, type Build } from '../store/checkpoint.ts';
+import type { Repository } from '../../git/repository.ts';
+import { commitGraph } from '../../git/rev-list.ts';
+import { tipOf, type Build } from '../../store/checkpoint.ts';
 
 export async function markDropped(repo: Repository, build: Build): Promise<void> {
   const merged = build.results.flatMap((result, index) => {

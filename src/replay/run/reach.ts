@@ -1,7 +1,7 @@
 // Which commits a topic would bring into the tip. One walk of history serves a whole build.
-import type { Oid } from '../git/objects.ts';
-import type { Git } from '../git/process.ts';
-import { commitGraph, reachable } from '../git/rev-list.ts';
+import type { Oid } from '../../git/objects.ts';
+import type { Git } from '../../git/process.ts';
+import { commitGraph, reachable } from '../../git/rev-list.ts';
 
 export class Reach {
   private graph = new Map<Oid, Oid[]>();

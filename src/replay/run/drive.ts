@@ -1,6 +1,6 @@
 // Takes a run to its end: published, stopped, or failed with nothing lost.
-import { branchRef } from '../git/refs.ts';
-import { Interrupted, withHints } from '../problem.ts';
+import { branchRef } from '../../git/refs.ts';
+import { Interrupted, withHints } from '../../problem.ts';
 import {
   currentBuild,
   hasCheckpoint,
@@ -8,11 +8,11 @@ import {
   tipOf,
   type Publication,
   type Run,
-} from '../store/checkpoint.ts';
+} from '../../store/checkpoint.ts';
+import type { Context } from '../core/listener.ts';
 import { leaveCheckout } from './checkout.ts';
 import { markDropped } from './dropped.ts';
 import { Interpreter } from './interpreter.ts';
-import type { Context } from './listener.ts';
 import { stopHint } from './preflight.ts';
 import { isPublished, publish } from './publish.ts';
 

@@ -1,7 +1,7 @@
 // The options that a `merge` line may have. A sheet can be somebody else's text, so this is an
 // allow-list, and each option is passed to git in one canonical spelling.
-import { Fatal, type Location } from '../problem.ts';
-import { didYouMean } from '../wording.ts';
+import { Fatal, type Location } from '../../problem.ts';
+import { didYouMean } from '../../wording.ts';
 
 export interface MergeOptions {
   /** For `git merge`. */

@@ -2,7 +2,7 @@
 // a build halfway.
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { errorCode } from '../problem.ts';
+import { errorCode } from '../../problem.ts';
 
 const stdout = 1;
 const stderr = 2;

@@ -1,12 +1,12 @@
 // What must hold before a run may start.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Repository } from '../git/repository.ts';
-import { changedPaths } from '../git/status.ts';
-import { checkedOutBranches, commandInProgress } from '../git/worktree.ts';
-import { fatal, Fatal } from '../problem.ts';
-import { loadCheckpoint } from '../store/checkpoint.ts';
-import { quote } from '../wording.ts';
+import type { Repository } from '../../git/repository.ts';
+import { changedPaths } from '../../git/status.ts';
+import { checkedOutBranches, commandInProgress } from '../../git/worktree.ts';
+import { fatal, Fatal } from '../../problem.ts';
+import { loadCheckpoint } from '../../store/checkpoint.ts';
+import { quote } from '../../wording.ts';
 
 export const stopHint =
   "go on with 'git reintegrate --continue', or give up with 'git reintegrate --abort'";

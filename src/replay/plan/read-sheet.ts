@@ -1,12 +1,12 @@
 // From bytes to a sheet that is known to be well formed. Every action reads sheets this way.
-import { resolveCommit } from '../git/rev-parse.ts';
-import { Fatal, withHints, type Problem } from '../problem.ts';
-import { decodeText } from '../sheet/decode.ts';
-import { parseSheet } from '../sheet/parse.ts';
-import { sheetLine, type Sheet } from '../sheet/syntax.ts';
-import { requireSheet } from '../store/sheets.ts';
-import { quote } from '../wording.ts';
-import type { Context } from './listener.ts';
+import { resolveCommit } from '../../git/rev-parse.ts';
+import { Fatal, withHints, type Problem } from '../../problem.ts';
+import { decodeText } from '../../sheet/decode.ts';
+import { parseSheet } from '../../sheet/parse.ts';
+import { sheetLine, type Sheet } from '../../sheet/syntax.ts';
+import { requireSheet } from '../../store/sheets.ts';
+import { quote } from '../../wording.ts';
+import type { Context } from '../core/listener.ts';
 import { instructionFor } from './registry.ts';
 
 export async function loadSheet(context: Context, name: string): Promise<Sheet> {

@@ -1,15 +1,15 @@
 // The one moment at which branches move: a single ref transaction that checks every old value.
 // The files are updated before it, so a failure there leaves the branches as they were.
-import { readRef, setOrigHead, shortRef, updateRefs, type RefUpdate } from '../git/refs.ts';
-import type { Repository } from '../git/repository.ts';
-import { fatal } from '../problem.ts';
+import { readRef, setOrigHead, shortRef, updateRefs, type RefUpdate } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import { fatal } from '../../problem.ts';
 import {
   removeCheckpoint,
   saveCheckpoint,
   type Publication,
   type Run,
-} from '../store/checkpoint.ts';
-import { shortId } from '../wording.ts';
+} from '../../store/checkpoint.ts';
+import { shortId } from '../../wording.ts';
 import { moveHead, readHead } from './checkout.ts';
 import { refuseCheckedOut } from './preflight.ts';
 

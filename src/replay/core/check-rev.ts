@@ -1,6 +1,6 @@
 // The check that every instruction with a rev shares.
-import { Fatal } from '../problem.ts';
-import { firstArgument, locate, type Entry } from '../sheet/syntax.ts';
+import { Fatal } from '../../problem.ts';
+import { firstArgument, locate, type Entry } from '../../sheet/syntax.ts';
 
 export function checkRev(entry: Entry, sheet: string): void {
   const rev = firstArgument(entry);

@@ -1,9 +1,9 @@
 // What an instruction must provide. Each has a rule in grammar/sheet.ne and a file in
 // instructions/, where the build finds it.
-import type { Oid } from '../git/objects.ts';
-import type { Entry } from '../sheet/syntax.ts';
-import type { Build, Settings } from '../store/checkpoint.ts';
-import type { Operation, Step } from '../store/step.ts';
+import type { Oid } from '../../git/objects.ts';
+import type { Entry } from '../../sheet/syntax.ts';
+import type { Build, Settings } from '../../store/checkpoint.ts';
+import type { Operation, Step } from '../../store/step.ts';
 import type { Attempt } from './attempt.ts';
 import type { Context } from './listener.ts';
 
