@@ -23,6 +23,9 @@ export class Arguments {
       const [option, value] = readOption(token.name, token.rawName, token.value);
       this.given.set(option.name, [...(this.given.get(option.name) ?? []), value]);
     }
+    // A dry run is of a rebuild, unless it is of --apply.
+    if (this.has('dry-run') && !this.has('apply')) this.given.set('rebuild', [true]);
+    if (this.actions.length === 0) this.given.set('status', [true]);
   }
 
   /** The last word wins: true, false for `--no-<name>`, or undefined. */

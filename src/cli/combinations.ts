@@ -6,7 +6,10 @@ import type { OptionName } from './option-table.ts';
 const solitary: OptionName[] = ['continue', 'skip', 'abort', 'list', 'delete'];
 
 /** Options of a run, which are fixed when it starts. */
-const runOptions: OptionName[] = ['prefix'];
+const runOptions: OptionName[] = ['prefix', 'checkout', 'dry-run', 'fresh'];
+
+/** What a dry run can preview. */
+const previewable: OptionName[] = ['file', 'add', 'remove', 'rebuild', 'apply'];
 
 const rivals: [OptionName, OptionName][] = [['create', 'generate']];
 
@@ -17,6 +20,7 @@ const formats: Record<string, OptionName[]> = {
 
 export function checkCombinations(args: Arguments): void {
   const { actions } = args;
+  if (args.has('dry-run')) checkDryRun(args);
   const alone = solitary.find((name) => args.has(name));
   const other = actions.find((name) => name !== alone);
   if (alone && other) throw clash(alone, other);
@@ -31,13 +35,18 @@ export function checkCombinations(args: Arguments): void {
   checkNames(args);
 }
 
+function checkDryRun({ actions }: Arguments): void {
+  const other = actions.find((name) => !previewable.includes(name));
+  if (other) throw clash('dry-run', other);
+}
+
 function checkFormat(args: Arguments): void {
   const format = args.value('format') ?? 'text';
   const suited = formats[format];
-  const actions = args.actions.length > 0 ? args.actions : (['status'] as const);
+  const { actions } = args;
   if (!suited || (actions.some((name) => suited.includes(name)) && !args.has('cat'))) return;
   throw usageError(
-    `--format=${format} does not suit --${args.has('cat') ? 'cat' : actions[0]}`,
+    `--format=${format} does not suit --${args.has('cat') ? 'cat' : (actions[0] ?? '')}`,
     `it is for ${suited.map((name) => `--${name}`).join(', ')}`,
   );
 }

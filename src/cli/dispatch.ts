@@ -1,5 +1,5 @@
 // Runs the actions of a command line in their fixed order, and gives the exit code.
-import { changeSheet } from '../commands/change-sheet.ts';
+import { changeSheet, type ChangedSheet } from '../commands/change-sheet.ts';
 import { deleteSheet } from '../commands/delete.ts';
 import { apply, rebuild } from '../commands/rebuild.ts';
 import { abortRun, continueRun, skipStep } from '../commands/resume.ts';
@@ -11,6 +11,7 @@ import type { Context } from '../replay/core/listener.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
 import type { RunReport } from '../replay/run/drive.ts';
 import { refuseDuringStop } from '../replay/run/preflight.ts';
+import type { Sheet } from '../sheet/syntax.ts';
 import { loadCheckpoint } from '../store/checkpoint.ts';
 import { withLock } from '../store/lock.ts';
 import { listSheets, requireSheet } from '../store/sheets.ts';
@@ -25,7 +26,7 @@ const sheetChanges: OptionName[] = ['create', 'generate', 'file', 'add', 'remove
 
 export function dispatch(repo: Repository, args: Arguments, output: Output): Promise<number> {
   const context = { repo, listener: output.listener };
-  if (args.actions.every((action) => readOnly.includes(action)))
+  if (args.has('dry-run') || args.actions.every((action) => readOnly.includes(action)))
     return runActions(context, args, output);
   return withLock(repo, () => {
     if (args.has('continue', 'skip', 'abort')) return resume(context, args, output);
@@ -56,12 +57,15 @@ async function runActions(context: Context, args: Arguments, output: Output): Pr
   const prefix = prefixFrom(args, repo);
   if (args.has('delete')) output.notice(await deleteSheet(repo, name));
 
-  const changed = args.has(...sheetChanges) && (await runSheetChanges(context, args, output, name));
+  const edited = args.has(...sheetChanges)
+    ? await runSheetChanges(context, args, output, name)
+    : undefined;
+  const sheet = async (): Promise<Sheet> => edited?.sheet ?? loadSheet(context, name);
   if (args.has('cat')) output.raw((await requireSheet(repo, name)).bytes);
 
   // A generated sheet describes the branch as it is, so there is nothing to rebuild.
   const due =
-    changed &&
+    edited?.changed &&
     !args.has('generate', 'apply') &&
     repo.config.flag('integration.autorebuild') === true;
   const runs = [
@@ -72,16 +76,12 @@ async function runActions(context: Context, args: Arguments, output: Output): Pr
   for (const start of runs) {
     code = Math.max(
       code,
-      showRun(
-        context,
-        output,
-        await start(context, await loadSheet(context, name), settingsFrom(args, repo)),
-      ),
+      showRun(context, output, await start(context, await sheet(), settingsFrom(args, repo))),
     );
     if (code === exitCodes.stopped) return code;
   }
-  if (args.has('status') || args.actions.length === 0) {
-    output.status(await readStatus(context, await loadSheet(context, name), prefix));
+  if (args.has('status')) {
+    output.status(await readStatus(context, await sheet(), prefix));
   }
   return code;
 }
@@ -91,8 +91,9 @@ async function runSheetChanges(
   args: Arguments,
   output: Output,
   name: string,
-): Promise<boolean> {
-  const { changed, notices } = await changeSheet(context, {
+): Promise<ChangedSheet> {
+  const { prefix, checkout, dryRun } = settingsFrom(args, context.repo);
+  const edited = await changeSheet(context, {
     name,
     start: (['create', 'generate'] as const).find((action) => args.has(action)),
     base: args.names[1],
@@ -100,10 +101,12 @@ async function runSheetChanges(
     add: args.values('add'),
     remove: args.values('remove'),
     edit: args.has('edit'),
-    prefix: prefixFrom(args, context.repo),
+    prefix,
+    checkout,
+    dryRun,
   });
-  for (const notice of notices) output.notice(notice);
-  return changed;
+  for (const notice of edited.notices) output.notice(notice);
+  return edited;
 }
 
 async function chooseName(repo: Repository, args: Arguments): Promise<string> {

@@ -4,8 +4,14 @@ import type { RunReport } from '../replay/run/drive.ts';
 
 export const exitCodes = { done: 0, stopped: 1, fatal: 128, usage: 129 } as const;
 
-export function exitCodeOf({ outcome }: RunReport): number {
-  return outcome === 'stopped' ? exitCodes.stopped : exitCodes.done;
+export function exitCodeOf({ outcome, run }: RunReport): number {
+  const results = run.builds.flatMap((build) => build.results);
+  const wouldStop = results.some(
+    (result) => result.outcome === 'conflict' || result.outcome === 'failed',
+  );
+  return outcome === 'stopped' || outcome === 'not-built' || wouldStop
+    ? exitCodes.stopped
+    : exitCodes.done;
 }
 
 export function exitCodeOfFailure(failure: Fatal): number {

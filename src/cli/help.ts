@@ -6,7 +6,8 @@ Sheet    -c, --create  -g, --generate   start anew; or from a branch's history
          -e, --edit  --file=<path>  --cat  -l, --list  -d, --delete
 Build    -r, --rebuild  --apply         replay the sheet; or on this branch
          --autocontinue                 go on when resolutions settle it all
-         --prefix=<text>  --no-verify  --no-rebuild
+         -n, --dry-run  --no-checkout   change nothing; or only the branch
+         --fresh  --prefix=<text>  --no-verify  --no-rebuild
 Stop     --continue  --skip  --abort    after a conflict or a pause
 Inspect  -s, --status                   the state of each topic (the default)
 Output   --format=text|json

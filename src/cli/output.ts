@@ -17,7 +17,7 @@ import { basicPalette, choosePalette } from './screen/palette.ts';
 import { joinLines, plain } from './screen/plain-text.ts';
 import type { Terminal } from './screen/terminal.ts';
 import { renderProblem, type Severity } from './text/problem.ts';
-import { describeStop, omissions, renderBuilt } from './text/run.ts';
+import { describeStop, omissions, renderBuilt, renderForecast } from './text/run.ts';
 import { renderStatus } from './text/status.ts';
 import { renderBuildStart, renderProgress, renderStep } from './text/steps.ts';
 
@@ -86,7 +86,14 @@ export class Output {
     const { run } = report;
     if (this.format === 'json') this.addDocument(run.action, runDocument(report));
     if (run.phase.kind === 'stopped') {
-      this.problem('stopped', describeStop(repo, run, run.phase));
+      this.problem(
+        report.outcome === 'stopped' ? 'stopped' : 'error',
+        describeStop(repo, run, run.phase),
+      );
+      return;
+    }
+    if (report.outcome === 'dry-run') {
+      if (this.format === 'text') this.terminal.out(renderForecast(run, this.palette));
       return;
     }
     for (const problem of omissions(run)) this.problem('warning', problem);

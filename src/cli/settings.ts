@@ -13,6 +13,10 @@ export function settingsFrom(args: Arguments, repo: Repository): Settings {
     autocontinue: args.flag('autocontinue') ?? config.flag('integration.autocontinue') ?? false,
     verify: args.flag('verify') ?? true,
     prefix: prefixFrom(args, repo),
+    checkout:
+      repo.workTree !== undefined && args.flag('checkout') !== false && !args.has('dry-run'),
+    dryRun: args.has('dry-run'),
+    fresh: args.has('fresh'),
   };
 }
 

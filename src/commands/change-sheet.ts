@@ -24,9 +24,13 @@ export interface SheetChanges {
   remove: string[];
   edit: boolean;
   prefix: string;
+  checkout: boolean;
+  /** Nothing is stored. */
+  dryRun: boolean;
 }
 
 export interface ChangedSheet {
+  sheet: Sheet;
   changed: boolean;
   notices: Notice[];
 }
@@ -56,17 +60,18 @@ export async function changeSheet(context: Context, changes: SheetChanges): Prom
 
   const text = printSheet(current());
   const changed = !stored?.bytes.equals(Buffer.from(text));
-  if (changed) {
-    // What is stored must read back: an edit can take a sheet past its limits.
-    await warnOfIndented(context, readStoredSheet(context, name, Buffer.from(text)), prefix);
+  // What is stored must read back: an edit can take a sheet past its limits.
+  const result = readStoredSheet(context, name, Buffer.from(text));
+  await warnOfIndented(context, result, prefix);
+  if (changed && !changes.dryRun) {
     const updates = [
       await sheetUpdate(repo, name, stored, text),
       ...(creation ? [creation.branch] : []),
     ];
     await updateRefs(repo, updates, `reintegrate: ${start ?? 'update'} ${name}`);
-    if (creation && repo.workTree !== undefined) await checkOutCreation(repo, creation, updates);
+    if (creation && changes.checkout) await checkOutCreation(repo, creation, updates);
   }
   if (changes.edit) removeDraft(repo, name);
   const notices = start ? [{ message: `Integration branch ${name} ${start}d.` }] : [];
-  return { changed, notices };
+  return { sheet: result, changed, notices };
 }

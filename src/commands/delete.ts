@@ -2,13 +2,14 @@
 import { listRefs, updateRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { fatal } from '../problem.ts';
+import { buildsRef } from '../store/builds.ts';
 import { removeDraft } from '../store/drafts.ts';
 import { findSheet, requireSheet, sheetRef } from '../store/sheets.ts';
 import { quote } from '../wording.ts';
 import type { Notice } from './notice.ts';
 
 export async function deleteSheet(repo: Repository, name: string): Promise<Notice> {
-  const own = [sheetRef(name)];
+  const own = [sheetRef(name), buildsRef(name)];
   // A prefix also lists `<name>/more`, which is another branch's.
   const refs = [...(await listRefs(repo.git, ...own))].filter(([ref]) => own.includes(ref));
   if (refs.length === 0) {

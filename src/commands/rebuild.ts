@@ -43,14 +43,15 @@ async function start(
   settings: Settings,
 ): Promise<RunReport> {
   const { repo } = context;
-  if (repo.workTree === undefined) throw fatal('a rebuild needs a work tree', 'run this in one');
-  refuseDuringRubyRebuild(repo);
+  const { checkout, dryRun } = settings;
+  if (!dryRun) refuseDuringRubyRebuild(repo);
   const [origin] = await Promise.all([
     readHead(repo),
-    requireCleanWorkTree(repo),
     requireIdentity(repo),
+    checkout && requireCleanWorkTree(repo),
   ]);
-  await refuseCheckedOut(repo, [build.branch], origin.branch);
+  if (checkout && origin.branch !== build.branch)
+    await refuseCheckedOut(repo, [build.branch], null);
   const run: Run = {
     version: formatVersion,
     action,

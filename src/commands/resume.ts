@@ -51,7 +51,13 @@ export async function skipStep(context: Context, overrides: Partial<Settings>): 
     reason: 'skipped with --skip',
     leftOutBy: reason === 'pause' ? undefined : ('user' as const),
   };
-  leaveOut(context.listener, build, { ...result, outcome: 'skipped', replays: undefined, ...why });
+  leaveOut(context.listener, build, {
+    ...result,
+    outcome: 'skipped',
+    stopped: true,
+    replays: undefined,
+    ...why,
+  });
   return goOn(context, run);
 }
 

@@ -50,6 +50,18 @@ export function writeCommit(repo: Repository, commit: NewCommit): Promise<Oid> {
   return repo.objects.write('commit', `${headers.join('\n')}\n\n${commit.message}`);
 }
 
+/** A commit that only carries a tree into a merge. The same input gives the same id. */
+export function writeThrowaway(repo: Repository, tree: Oid, parents: Oid[]): Promise<Oid> {
+  const person = 'git reintegrate <git-reintegrate@localhost> 1000000000 +0000';
+  return writeCommit(repo, {
+    tree,
+    parents,
+    author: person,
+    committer: person,
+    message: 'throw-away\n',
+  });
+}
+
 /** Tidies a message as `git commit --cleanup=whitespace` does. */
 export function tidyMessage(message: string): string {
   const text = message

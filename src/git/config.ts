@@ -5,7 +5,7 @@ import type { Git } from './process.ts';
 
 export class Config {
   /** Keys are as git lists them: section and name in lower case. The last value wins. */
-  private constructor(readonly values: ReadonlyMap<string, string>) {}
+  private constructor(private readonly values: ReadonlyMap<string, string>) {}
 
   static async read(git: Git): Promise<Config> {
     const pairs = splitNul(await git.text(['config', '--list', '-z'])).map(
@@ -19,6 +19,10 @@ export class Config {
 
   get(key: string): string | undefined {
     return this.values.get(key);
+  }
+
+  matching(pattern: RegExp): [key: string, value: string][] {
+    return [...this.values].filter(([key]) => pattern.test(key));
   }
 
   flag(key: string): boolean | undefined {

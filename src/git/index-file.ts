@@ -20,6 +20,14 @@ export async function unmergedFiles(git: Git): Promise<UnmergedFile[]> {
   return parseStages(splitNul(await git.text(['ls-files', '--unmerged', '-z'])));
 }
 
+/** The paths that are not in conflict. */
+export async function stagedEntries(git: Git): Promise<Map<string, TreeEntry>> {
+  const records = splitNul(await git.text(['ls-files', '--stage', '-z'])).map(parseRecord);
+  return new Map(
+    records.filter(({ stage }) => stage === 0).map(({ path, entry }) => [path, entry]),
+  );
+}
+
 /** From records of the form `<mode> <id> <stage>\t<path>`. */
 export function parseStages(records: readonly string[]): UnmergedFile[] {
   const files = new Map<string, UnmergedFile>();

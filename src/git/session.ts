@@ -20,18 +20,20 @@ export class Session {
   ) {}
 
   ask<T>(request: string | Buffer, read: (reader: Reader) => Promise<T>): Promise<T> {
-    const connection = this.send(request);
+    this.git.checkInterrupt();
+    if (!this.connection?.alive) this.connection = new Connection(this.git, this.args);
+    const { connection } = this;
+    connection.write(toBytes(request));
     const answer = this.turn.then(() => read(connection));
     this.turn = answer.catch(() => undefined);
     return answer;
   }
 
-  /** Writes without expecting an answer of its own. */
-  send(request: string | Buffer): Reader {
-    this.git.checkInterrupt();
-    if (!this.connection?.alive) this.connection = new Connection(this.git, this.args);
+  /** Writes to the running process, if there is one. A later `ask` reads past the answer. */
+  send(request: string): boolean {
+    if (!this.connection?.alive) return false;
     this.connection.write(toBytes(request));
-    return this.connection;
+    return true;
   }
 
   async close(): Promise<void> {

@@ -15,6 +15,10 @@ const SettingsSchema = v.object({
   autocontinue: v.boolean(),
   verify: v.boolean(),
   prefix: v.string(),
+  /** Whether HEAD, the index and the files are ours to change. */
+  checkout: v.boolean(),
+  dryRun: v.boolean(),
+  fresh: v.boolean(),
 });
 
 /** One branch being built. The results are those of its first steps. */

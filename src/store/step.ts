@@ -35,6 +35,10 @@ export const ResultSchema = v.object({
   ]),
   /** The tip after this step. */
   tip: OidSchema,
+  /** A digest of the step's inputs, by which a later build finds it. */
+  key: v.optional(v.string()),
+  /** The run stopped here, so the commit may hold more than a replay would give. */
+  stopped: v.optional(v.boolean()),
   conflicts: v.optional(v.array(v.string())),
   replays: v.optional(v.array(ReplaySchema)),
   /** Why the step is not in the result as the sheet has it. */
@@ -67,4 +71,9 @@ export type MergeOperation = Extract<Operation, { kind: 'merge' }>;
 /** For example "merge fix-parser". */
 export function describeStep(step: Pick<Step, 'instruction' | 'name'>): string {
   return `${step.instruction} ${step.name}`.trim();
+}
+
+/** What the sheet says of a step, apart from where its rev points. */
+export function stepSignature({ instruction, name, args, note }: Step): string {
+  return JSON.stringify([instruction, name, args, note]);
 }

@@ -38,7 +38,7 @@ export function runDocument({ outcome, run }: RunReport): Document {
     return {
       branch: build.branch,
       outcome,
-      commit: outcome === 'stopped' ? null : tipOf(build),
+      commit: outcome === 'built' || outcome === 'unchanged' ? tipOf(build) : null,
       base: build.base,
       steps: build.steps.flatMap((step, index) =>
         results[index] ? stepDocument(step, results[index]) : [],

@@ -2,7 +2,7 @@
 import { relative, resolve } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
 import type { Problem } from '../../problem.ts';
-import { currentBuild, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
+import { currentBuild, tipOf, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
 import { count, lines, quote } from '../../wording.ts';
 import type { Palette } from '../screen/palette.ts';
 import { joinLines, plain } from '../screen/plain-text.ts';
@@ -16,7 +16,31 @@ export function renderBuilt(run: Run, palette: Palette): string {
         return palette.warn(
           plain(`Re-integrated ${build.branch}, with ${count(absent, 'step')} left out.`),
         );
-      return palette.good(plain(`Successfully re-integrated ${build.branch}.`));
+      const same = tipOf(build) === build.oldTip ? ' Nothing is new, so it did not move.' : '';
+      return palette.good(plain(`Successfully re-integrated ${build.branch}.${same}`));
+    }),
+  );
+}
+
+export function renderForecast(run: Run, palette: Palette): string {
+  return joinLines(
+    run.builds.flatMap((build) => {
+      const trouble = build.results.flatMap((result, index) =>
+        result.outcome === 'conflict' || result.outcome === 'failed' ? [{ result, index }] : [],
+      );
+      const fate = tipOf(build) === build.oldTip ? 'has nothing new' : 'would build';
+      if (trouble.length === 0) return [palette.good(plain(`Dry run: ${build.branch} ${fate}.`))];
+      return [
+        palette.bad(
+          plain(`Dry run: ${count(trouble.length, 'step')} of ${build.branch} would stop.`),
+        ),
+        ...trouble.flatMap(({ result, index }) => [
+          `  ${stepTitle(build, index)}`,
+          ...[...(result.conflicts ?? []), ...lines(result.reason ?? '')].map(
+            (line) => `      ${plain(line)}`,
+          ),
+        ]),
+      ];
     }),
   );
 }
@@ -32,6 +56,16 @@ export function omissions(run: Run): Problem[] {
 }
 
 export function describeStop(repo: Repository, run: Run, stop: Stop): Problem {
+  const problem = describeStopInCheckout(repo, run, stop);
+  if (run.settings.checkout) return problem;
+  const settled = stop.result.conflicts?.length === (stop.result.replays?.length ?? -1);
+  const hint = settled
+    ? 'recorded resolutions settle it: add --autocontinue'
+    : 'to stop there, rebuild in a work tree, without --no-checkout';
+  return { ...problem, hints: ['nothing has changed', hint] };
+}
+
+function describeStopInCheckout(repo: Repository, run: Run, stop: Stop): Problem {
   const build = currentBuild(run);
   if (!build) return { message: `'${run.branch}'` };
   const index = build.results.length;
@@ -76,7 +110,7 @@ export function describeStop(repo: Repository, run: Run, stop: Stop): Problem {
   return {
     message: `conflict in ${where}`,
     details: conflicts.map(
-      (path) => shown(path) + (settled.has(path) ? ' (resolved as recorded, and staged)' : ''),
+      (path) => shown(path) + (settled.has(path) ? ' (resolved as recorded)' : ''),
     ),
     hints: [...next, ...otherwise],
   };

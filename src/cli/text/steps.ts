@@ -25,8 +25,8 @@ export function renderStep(
     : result.reason
       ? palette.warn
       : palette.dim;
-  const replays = (result.replays ?? []).map(({ path, source }) =>
-    palette.dim(`    ${plain(path)}: resolution replayed from ${source}`),
+  const replays = (result.outcome === 'reused' ? [] : (result.replays ?? [])).map(
+    ({ path, source }) => palette.dim(`    ${plain(path)}: resolution replayed from ${source}`),
   );
   return joinLines([
     stepTitle(build, index) + (remark ? ` ${paint(`(${plain(remark)})`)}` : ''),

@@ -1,7 +1,7 @@
 // What came of trying a step. A conflict or a pause is a value, not an error.
 import type { UnmergedFile } from '../../git/index-file.ts';
 import type { Oid } from '../../git/objects.ts';
-import type { Replay } from '../../store/step.ts';
+import type { Replay, StepResult } from '../../store/step.ts';
 
 export interface Conflict {
   files: UnmergedFile[];
@@ -12,6 +12,7 @@ export interface Conflict {
 export type Attempt =
   /** `commit` is the old tip if the conflict was resolved to no change. */
   | { kind: 'made'; commit: Oid; conflict?: Conflict }
+  | { kind: 'reused'; earlier: StepResult }
   /** The tip has the change already. */
   | { kind: 'contained' }
   | { kind: 'passed'; reason: string }

@@ -94,3 +94,8 @@ function notAllowed(word: string, at: Location): Fatal {
   const hints = [...didYouMean(word, [...plain, ...ignored, ...Object.keys(values)]), allowed];
   return new Fatal({ message: `merge option '${word}' is not allowed`, at, hints });
 }
+
+/** The last of `--name`, `--name=value` and `--no-name`, which is the one that git obeys. */
+export function lastFlag(flags: readonly string[], name: string): string | undefined {
+  return flags.findLast((flag) => flag.replace(/^--(no-)?|=.*/g, '') === name);
+}

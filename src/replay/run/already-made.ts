@@ -1,11 +1,13 @@
 // When steps go on top of a branch, a second run must change nothing. Ancestry shows that for a
 // merge; for other steps we look for the commit that an earlier run made.
 import { readCommit } from '../../git/commit-object.ts';
+import { differingPaths } from '../../git/diff-tree.ts';
 import type { Oid } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
 import { listCommits, type CommitSummary } from '../../git/rev-list.ts';
 import type { Operation } from '../../store/step.ts';
 import { firstLine } from '../../wording.ts';
+import { Sides } from './sides.ts';
 
 export class AlreadyMade {
   private history: Promise<CommitSummary[]> | undefined;
@@ -13,6 +15,7 @@ export class AlreadyMade {
   constructor(
     private readonly repo: Repository,
     private readonly start: Oid,
+    private readonly sides: Sides,
   ) {}
 
   async has(operation: Operation): Promise<boolean> {
@@ -27,11 +30,15 @@ export class AlreadyMade {
       { from: [this.start], not: [], firstParent: true },
       '--no-merges',
     );
-    for (const { id, subject } of await this.history) {
+    for (const { id, subject, parents, tree } of await this.history) {
       if (!subject.trimStart().startsWith(title)) continue;
       const found = await readCommit(this.repo, id);
-      if (found.message === wanted.message && found.author === (wanted.author ?? found.author))
-        return true;
+      if (found.message !== wanted.message || found.author !== (wanted.author ?? found.author))
+        continue;
+      // An amended commit keeps its message and author, so check that it is the same change.
+      const again = await (await this.sides.memory()).mergeTrees(parents[0] ?? id, operation);
+      const differing = await differingPaths(this.repo.git, again.tree, tree);
+      if (differing.every((path) => again.files.some((file) => file.path === path))) return true;
     }
     return false;
   }

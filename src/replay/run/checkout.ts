@@ -4,6 +4,7 @@ import { attachTo, detachAt, resetIndex } from '../../git/checkout.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { snapshotTree } from '../../git/index-file.ts';
 import type { Oid } from '../../git/objects.ts';
+import type { WorkTree } from '../../git/private-tree.ts';
 import { branchRef, currentBranch, readRef } from '../../git/refs.ts';
 import { fromStartDir, type Repository } from '../../git/repository.ts';
 import { clearRerere } from '../../git/rerere.ts';
@@ -14,7 +15,6 @@ import { commandInProgress } from '../../git/worktree.ts';
 import { removeCheckpoint, saveCheckpoint, type Head, type Run } from '../../store/checkpoint.ts';
 import { shortId } from '../../wording.ts';
 import type { Context } from '../core/listener.ts';
-import type { WorkTree } from '../sides/work-tree-side.ts';
 
 export async function readHead(repo: Repository): Promise<Head> {
   const [branch, commit] = await Promise.all([currentBranch(repo.git), readRef(repo, 'HEAD')]);

@@ -15,47 +15,69 @@ import { markDropped } from './dropped.ts';
 import { Interpreter } from './interpreter.ts';
 import { stopHint } from './preflight.ts';
 import { isPublished, publish } from './publish.ts';
+import { updatesFor } from './record.ts';
+import { Reuse } from './reuse.ts';
+import { Sides } from './sides.ts';
 
 export interface RunReport {
-  outcome: 'built' | 'stopped';
+  /** `not-built` is what would have been a stop, with no work tree to stop in. */
+  outcome: 'built' | 'unchanged' | 'stopped' | 'not-built' | 'dry-run';
   run: Run;
 }
 
 /** A run that was `resumed` holds the user's work, so a failure never rolls it back. */
 export async function drive(context: Context, run: Run, resumed: boolean): Promise<RunReport> {
+  const sides = new Sides(context, run);
   try {
-    return await advance(context, run, resumed);
+    if (run.phase.kind === 'publishing') return await finish(context, run, run.phase);
+    return await advance(context, run, sides, resumed);
   } catch (error) {
-    throw await recover(context, run, resumed, error);
+    throw run.settings.checkout ? await recover(context, run, resumed, error) : error;
+  } finally {
+    await sides.close();
   }
 }
 
-async function advance(context: Context, run: Run, resumed: boolean): Promise<RunReport> {
+async function advance(
+  context: Context,
+  run: Run,
+  sides: Sides,
+  resumed: boolean,
+): Promise<RunReport> {
   const { repo, listener } = context;
-  if (run.phase.kind !== 'publishing') {
-    for (const build of run.builds) {
-      if (!resumed) listener.buildStarted(build);
-      const stop = await new Interpreter(context, run, build).advance();
-      if (stop) {
-        run.phase = stop;
-        saveCheckpoint(repo, run);
-        return { outcome: 'stopped', run };
-      }
-      if (resumed) await markDropped(repo, build);
+  const { settings } = run;
+  for (const build of run.builds) {
+    if (!resumed) listener.buildStarted(build);
+    const reuse = await Reuse.open(repo, build, settings);
+    const stop = await new Interpreter(context, run, build, sides, reuse).advance();
+    if (stop) {
+      run.phase = stop;
+      if (settings.checkout) saveCheckpoint(repo, run);
+      return { outcome: settings.checkout ? 'stopped' : 'not-built', run };
     }
+    if (resumed) await markDropped(repo, build);
   }
-  await publish(repo, run, run.phase.kind === 'publishing' ? run.phase : publicationOf(run));
-  return { outcome: 'built', run };
+  const updates = [];
+  for (const build of run.builds) updates.push(...(await updatesFor(context, run, build)));
+  if (settings.dryRun) return { outcome: 'dry-run', run };
+  const head = {
+    branch: run.branch,
+    commit: updates.find(({ ref }) => ref === branchRef(run.branch))?.to ?? null,
+  };
+  return finish(context, run, {
+    kind: 'publishing',
+    updates,
+    head,
+    reason: `reintegrated ${run.branch}`,
+  });
 }
 
-function publicationOf(run: Run): Publication {
-  const updates = run.builds.map((build) => ({
-    ref: branchRef(build.branch),
-    from: build.oldTip,
-    to: tipOf(build),
-  }));
-  const head = { branch: run.branch, commit: updates.at(-1)?.to ?? null };
-  return { kind: 'publishing', updates, head, reason: `reintegrated ${run.branch}` };
+async function finish({ repo }: Context, run: Run, publication: Publication): Promise<RunReport> {
+  await publish(repo, run, publication);
+  return {
+    outcome: run.builds.every((build) => tipOf(build) === build.oldTip) ? 'unchanged' : 'built',
+    run,
+  };
 }
 
 async function recover(

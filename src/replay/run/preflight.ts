@@ -45,7 +45,7 @@ export async function requireCleanWorkTree(repo: Repository): Promise<void> {
   throw new Fatal({
     message: 'the work tree has uncommitted changes',
     details,
-    hints: ['commit or stash them'],
+    hints: ['commit or stash them, or leave the work tree alone with --no-checkout'],
   });
 }
 
@@ -55,7 +55,7 @@ export async function refuseCheckedOut(
   branches: readonly string[],
   ours: string | null,
 ): Promise<void> {
-  const checkedOut = await checkedOutBranches(repo.git);
+  const checkedOut = await checkedOutBranches(repo);
   for (const branch of branches) {
     const path = checkedOut.get(branch);
     if (path === undefined || branch === ours) continue;

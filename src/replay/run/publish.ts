@@ -23,7 +23,9 @@ export async function publish(repo: Repository, run: Run, publication: Publicati
     .filter(({ ref }) => ref.startsWith('refs/heads/'))
     .map(({ ref }) => shortRef(ref));
   const { head, reason } = publication;
-  if (branches.length > 0) await refuseCheckedOut(repo, branches, now.branch);
+  const { checkout } = run.settings;
+  if (branches.length > 0) await refuseCheckedOut(repo, branches, checkout ? now.branch : null);
+  if (!checkout) return updateRefs(repo, updates, reason);
   if (now.branch !== head.branch || now.commit !== head.commit) {
     run.phase = publication;
     saveCheckpoint(repo, run);

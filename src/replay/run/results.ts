@@ -12,6 +12,10 @@ export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
       if (attempt.conflict)
         return { outcome: 'resolved', tip: attempt.commit, ...summary(attempt.conflict) };
       return { outcome: step.instruction === 'merge' ? 'merged' : 'applied', tip: attempt.commit };
+    case 'reused': {
+      const { tip, conflicts, replays, stopped } = attempt.earlier;
+      return { outcome: 'reused', tip, conflicts, replays, stopped };
+    }
     case 'contained':
       return { outcome: 'contained', tip };
     case 'passed':
@@ -35,7 +39,7 @@ export function leaveOut(listener: Listener, build: Build, why: Omit<StepResult,
   const index = build.results.length;
   const tip = tipOf(build);
   const [step, ...fixups] = build.steps.slice(index, groupEnd(build.steps, index));
-  addResult(listener, build, { ...why, tip });
+  addResult(listener, build, { ...why, key: undefined, tip });
   if (!step || step.instruction === 'fixup') return;
   const reason = `'${describeStep(step)}' is left out`;
   fixups.forEach(() => addResult(listener, build, { outcome: 'skipped', tip, reason }));

@@ -39,6 +39,7 @@ export async function concludeStop(
     ...stop.result,
     outcome: outcomeAfter(stop),
     reason: undefined,
+    stopped: true,
     tip: commit,
   });
 

@@ -4,12 +4,10 @@ import type { Oid } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
 import { fatal } from '../../problem.ts';
 import type { MergeOperation } from '../../store/step.ts';
+import { lastFlag } from '../core/merge-options.ts';
 
 export function allowsUnrelated({ flags }: MergeOperation): boolean {
-  return (
-    flags.findLast((flag) => flag.endsWith('allow-unrelated-histories')) ===
-    '--allow-unrelated-histories'
-  );
+  return lastFlag(flags, 'allow-unrelated-histories') === '--allow-unrelated-histories';
 }
 
 export async function requireRelated(

@@ -5,9 +5,11 @@ import { join } from 'node:path';
 import { toBytes, toText } from '../../bytes.ts';
 import { resetIndex } from '../../git/checkout.ts';
 import { treeOf } from '../../git/commit-object.ts';
+import { withoutHooks } from '../../git/hooks.ts';
 import { unmergedFiles, writeIndexTree } from '../../git/index-file.ts';
 import { runCherryPick, runCommit, runMerge } from '../../git/merge.ts';
 import type { Oid } from '../../git/objects.ts';
+import type { WorkTree } from '../../git/private-tree.ts';
 import type { Git, Result } from '../../git/process.ts';
 import type { Repository } from '../../git/repository.ts';
 import { runRerere } from '../../git/rerere.ts';
@@ -20,14 +22,6 @@ import { lines } from '../../wording.ts';
 import { isSettled, type Attempt, type Conflict } from '../core/attempt.ts';
 import { requireRelated } from './unrelated.ts';
 
-export interface WorkTree {
-  /** Runs at the top. */
-  git: Git;
-  /** Runs the commands that may remove folders. */
-  mover: Git;
-  gitDir: string;
-}
-
 export class WorkTreeSide {
   private readonly committer: Git;
 
@@ -36,9 +30,11 @@ export class WorkTreeSide {
     private readonly tree: WorkTree,
     private readonly settings: Settings,
   ) {
-    this.committer = tree.mover.with({
-      config: settings.verify ? [] : ['core.hooksPath=/dev/null'],
-    });
+    const config = [
+      ...(settings.verify ? [] : withoutHooks(repo)),
+      ...(settings.dryRun ? ['commit.gpgSign=false'] : []),
+    ];
+    this.committer = tree.mover.with({ config });
   }
 
   async perform(tip: Oid, operation: Operation): Promise<Attempt> {
@@ -94,7 +90,12 @@ export class WorkTreeSide {
     // The name reads better in conflict markers, but the ids are fixed for the run.
     const now = await resolveRev(this.repo, name);
     const rev = now?.commit === commit && now.tag === tag ? name : (tag ?? commit);
-    return runMerge(this.committer, rev, this.messageFile(message), flags);
+    return runMerge(
+      this.committer,
+      rev,
+      this.messageFile(message),
+      this.settings.dryRun ? [...flags, '--no-gpg-sign'] : flags,
+    );
   }
 
   private async replay(files: Conflict['files']): Promise<Conflict> {

@@ -1,0 +1,148 @@
+// usage: npm run bench -- [<clone>] [--branch=seen] [--base=master] [--runs=5] [--original=<path>]
+// Times this program beside the Ruby one. Exits 1 if the trees differ or a target is missed.
+import { mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { generateRepository } from './generate.js';
+import { prepare } from './prepare.js';
+import { git, run } from './shell.js';
+
+const ours = fileURLToPath(new URL('../dist/git-reintegrate.cjs', import.meta.url));
+const preload = fileURLToPath(new URL('peak-memory.cjs', import.meta.url));
+const rebuild = ['--rebuild', '--autocontinue'];
+const fresh = [...rebuild, '--fresh'];
+const cases = [
+  { title: 'rebuild, fresh', args: fresh, theirs: 'rebuild', targets: [0.125, 0.25] },
+  { title: 'rebuild, nothing new', args: rebuild, theirs: 'rebuild', targets: [undefined, 0.06] },
+  { title: 'status', args: ['--status'], theirs: 'status', targets: [0.1, 0.35] },
+];
+
+const text = (value) => ({ type: 'string', default: value });
+const { values: options, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { branch: text('seen'), base: text('master'), runs: text('5'), original: text('') },
+});
+const fromCaller = (path) => resolve(process.env.INIT_CWD ?? '.', path);
+const scratch = mkdtempSync(join(tmpdir(), 'reintegrate-bench-'));
+try {
+  const original = options.original ? fromCaller(options.original) : unpackOriginal();
+  console.log(
+    `${git('.', ['version'])}, Node ${process.version}, ${cpus().length} x ${cpus()[0].model}`,
+  );
+  const small = positionals[0] ? undefined : generated(64);
+  const repo = small ?? load(fromCaller(positionals[0]), 'given', options);
+  if (small) measureScale(small, generated(640));
+  for (const graph of [0, 1]) compare(repo, original, graph);
+} catch (error) {
+  console.error(`fatal: ${error.message}`);
+  process.exitCode = 128;
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}
+
+// Unpacked, not installed, so that it never shadows ours.
+function unpackOriginal() {
+  const folder = join(scratch, 'original');
+  mkdirSync(folder);
+  try {
+    run(folder, 'ruby', ['--version']);
+    run(folder, 'apt-get', ['download', 'git-reintegrate']);
+  } catch {
+    throw new Error(
+      "cannot get the Ruby program: install ruby and run 'apt-get update', or use --original=<path>",
+    );
+  }
+  run(folder, 'dpkg', ['-x', readdirSync(folder)[0], '.']);
+  return join(folder, 'usr/bin/git-reintegrate');
+}
+
+function generated(topics) {
+  const source = join(scratch, `source-${topics}`);
+  generateRepository(source, topics);
+  return load(source, `generated-${topics}`, { branch: 'seen', base: 'master' });
+}
+
+function load(source, name, branches) {
+  const repo = prepare(source, join(scratch, name), branches);
+  run(repo.dir, ours, ['--file=-'], { input: repo.sheet });
+  return repo;
+}
+
+function compare(repo, original, graph) {
+  const { dir } = repo;
+  if (graph) {
+    git(dir, ['config', 'core.commitGraph', 'true']);
+    git(dir, ['commit-graph', 'write', '--reachable']);
+  }
+  const tree = () => git(dir, ['rev-parse', 'seen^{tree}']);
+  const theirs = {
+    rebuild: seconds(() => run(dir, original, rebuild)),
+    status: seconds(() => run(dir, original, ['--status'])),
+  };
+  const theirTree = tree();
+  console.log(
+    `\n${repo.merges} merges, ${repo.conflicts} with conflicts; ${graph ? 'with a' : 'no'} commit-graph; median of ${options.runs}`,
+  );
+  console.log(`${''.padEnd(22)}    ours    Ruby   ratio  target`);
+  for (const { title, args, theirs: key, targets } of cases) {
+    const time = seconds(() => run(dir, ours, args));
+    const ratio = time / theirs[key];
+    const cells = [
+      `${time.toFixed(2)} s`,
+      `${theirs[key].toFixed(2)} s`,
+      ratio.toFixed(3),
+      String(targets[graph] ?? ''),
+    ];
+    report(
+      title.padEnd(22) + cells.map((cell) => cell.padStart(8)).join(''),
+      !(ratio > targets[graph]),
+    );
+  }
+  const floor = seconds(() => git(dir, ['merge-tree', '--stdin'], { input: repo.pairs }));
+  console.log(`${'floor: merge-tree'.padEnd(22)}${`${floor.toFixed(2)} s`.padStart(8)}`);
+  report(
+    `same tree as Ruby's: ${tree() === theirTree}; as published: ${tree() === repo.published}`,
+    tree() === theirTree,
+  );
+  reportMemory(repo);
+}
+
+function measureScale(small, large) {
+  console.log(`\n${small.merges} and ${large.merges} topics; no commit-graph; target: x12`);
+  for (const { title, args } of cases) {
+    const [one, ten] = [small, large].map(({ dir }) => seconds(() => run(dir, ours, args)));
+    report(
+      `${title.padEnd(22)}${one.toFixed(2)} s -> ${ten.toFixed(2)} s  x${(ten / one).toFixed(1)}`,
+      ten / one <= 12,
+    );
+  }
+  reportMemory(large);
+}
+
+function reportMemory({ dir }) {
+  const peaks = cases.map(({ args }) =>
+    Number(
+      /peak (\d+)/.exec(
+        run(dir, process.execPath, ['--require', preload, ours, ...args]).stderr,
+      )[1],
+    ),
+  );
+  const megabytes = (Math.max(...peaks) * 1024) / 1e6;
+  report(`peak memory of our process: ${megabytes.toFixed(0)} MB; target: 150`, megabytes < 150);
+}
+
+function seconds(task) {
+  const times = Array.from({ length: Number(options.runs) }, () => {
+    const start = performance.now();
+    task();
+    return (performance.now() - start) / 1000;
+  });
+  return times.sort((one, other) => one - other)[Math.floor(times.length / 2)];
+}
+
+function report(line, met) {
+  console.log(met ? line : `${line}  MISSED`);
+  if (!met) process.exitCode = 1;
+}

@@ -1,0 +1,80 @@
+// `merge-tree` takes attributes from the work tree, where `git merge` has the tip checked out.
+// This is a private work tree that holds the tip's `.gitattributes` files and nothing else.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { toBytes } from '../bytes.ts';
+import { fatal } from '../problem.ts';
+import type { Oid } from './objects.ts';
+import { makePrivateTree, type WorkTree } from './private-tree.ts';
+import type { Repository } from './repository.ts';
+import { Session } from './session.ts';
+import { isFile, isSafePath, writeTree } from './tree-object.ts';
+
+export class AttributesFolder {
+  readonly tree: WorkTree;
+  private readonly differ: Session;
+  private shown: Oid | undefined;
+
+  /** `outermost` is put before the top file's rules, where it has the least weight. */
+  constructor(
+    private readonly repo: Repository,
+    private readonly outermost: Buffer,
+  ) {
+    this.tree = makePrivateTree(repo);
+    this.differ = new Session(this.tree.git, [
+      'diff-tree',
+      '--stdin',
+      '-r',
+      '-z',
+      '--no-renames',
+      '--',
+      ':(glob)**/.gitattributes',
+    ]);
+    this.write('.gitattributes', Buffer.alloc(0));
+  }
+
+  /** Shows the attributes of this tree, and says whether any changed. */
+  async show(tree: Oid): Promise<boolean> {
+    if (tree === this.shown) return false;
+    const changes = await this.changesTo(tree);
+    for (const { path, mode, id } of changes) {
+      if (!isSafePath(path))
+        throw fatal(`the tree holds the unsafe path '${path}'`, "check the topics with 'git fsck'");
+      this.write(path, isFile(mode) ? await this.repo.objects.read(id, 'blob') : Buffer.alloc(0));
+    }
+    this.shown = tree;
+    return changes.length > 0;
+  }
+
+  close(): Promise<void> {
+    return this.differ.close();
+  }
+
+  private async changesTo(tree: Oid): Promise<{ path: string; mode: string; id: Oid }[]> {
+    // diff-tree echoes a line that is no id, which marks the end of its answer.
+    return this.differ.ask(
+      `${this.shown ?? (await writeTree(this.repo))} ${tree}\n.\n`,
+      async (reader) => {
+        await reader.until('\n');
+        const changes = [];
+        while ((await reader.bytes(1)).toString() === ':') {
+          const [, mode = '', , id = ''] = (await reader.until('\0')).split(' ');
+          changes.push({ path: await reader.until('\0'), mode, id });
+        }
+        await reader.until('\n');
+        return changes.filter(({ path }) => /^(?!.*\.gitattributes\/)/.test(path));
+      },
+    );
+  }
+
+  private write(path: string, rules: Buffer): void {
+    const file = join(this.tree.git.place.cwd, path);
+    const content =
+      path === '.gitattributes' && this.outermost.length > 0
+        ? Buffer.concat([this.outermost, Buffer.from('\n'), rules])
+        : rules;
+    mkdirSync(toBytes(dirname(file)), { recursive: true });
+    if (content.length > 0) writeFileSync(toBytes(file), content);
+    else rmSync(toBytes(file), { force: true });
+  }
+}

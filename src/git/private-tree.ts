@@ -1,0 +1,52 @@
+// A work tree of our own. It shares the repository's objects, refs, config and rerere cache, has
+// its own HEAD and index, and is not listed by `git worktree`.
+import { copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { noHooks } from './hooks.ts';
+import type { Oid } from './objects.ts';
+import type { Git } from './process.ts';
+import type { Repository } from './repository.ts';
+
+export interface WorkTree {
+  /** Runs at the top. */
+  git: Git;
+  /** Runs the commands that may remove folders. */
+  mover: Git;
+  gitDir: string;
+}
+
+/** `folder` is where its files go. It starts with none. */
+export function makePrivateTree(repo: Repository, folder = repo.scratch.newPath('tree')): WorkTree {
+  // Inside the user's git dir, `includeIf "gitdir:..."` still finds their configuration.
+  const gitDir = repo.scratch.newPath('git');
+  mkdirSync(join(gitDir, 'reftable'), { recursive: true });
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(gitDir, 'commondir'), `${repo.commonDir}\n`);
+  writeFileSync(join(gitDir, 'HEAD'), `${'0'.repeat(repo.idLength)}\n`);
+  writeFileSync(join(folder, '.git'), `gitdir: ${gitDir}\n`);
+  const ownConfig = join(repo.gitDir, 'config.worktree');
+  if (repo.workTree !== undefined && existsSync(ownConfig))
+    copyFileSync(ownConfig, join(gitDir, 'config.worktree'));
+  const git = repo.git.with({
+    cwd: folder,
+    env: { GIT_DIR: gitDir, GIT_WORK_TREE: folder, GIT_INDEX_FILE: undefined },
+    config: [
+      'core.sparseCheckout=false',
+      'core.fsmonitor=false',
+      'core.splitIndex=false',
+      `core.hooksPath=${repo.hooksDir}`,
+    ],
+  });
+  return { git, mover: git, gitDir };
+}
+
+export async function setPrivateHead({ git }: WorkTree, commit: Oid): Promise<void> {
+  await git.run(['update-ref', '--no-deref', 'HEAD', commit], { config: [noHooks] });
+}
+
+/** Makes the tree hold exactly `commit`, but for ignored files. */
+export async function fillPrivateTree(tree: WorkTree, commit: Oid): Promise<void> {
+  await setPrivateHead(tree, commit);
+  await tree.git.run(['reset', '--quiet', '--hard'], { config: [noHooks] });
+  await tree.git.run(['clean', '--quiet', '-ffd']);
+}

@@ -1,0 +1,73 @@
+// Chooses where a step runs: in memory if that gives git's result, else in the user's work tree
+// or, when that is off limits, in a private one.
+import type { Oid } from '../../git/objects.ts';
+import { fillPrivateTree, makePrivateTree, type WorkTree } from '../../git/private-tree.ts';
+import { clearRerere } from '../../git/rerere.ts';
+import type { Run, Settings } from '../../store/checkpoint.ts';
+import type { Operation } from '../../store/step.ts';
+import type { Attempt } from '../core/attempt.ts';
+import type { Context } from '../core/listener.ts';
+import { MemorySide } from '../sides/memory-side.ts';
+import { TreeMerger } from '../sides/tree-merger.ts';
+import { refuseToOverwrite } from '../sides/untracked.ts';
+import { WorkTreeSide } from '../sides/work-tree-side.ts';
+import { enterCheckout, userWorkTree } from './checkout.ts';
+
+export class Sides {
+  private readonly settings: Settings;
+  private opened: Promise<TreeMerger> | undefined;
+  private privateTree: WorkTree | undefined;
+
+  constructor(
+    private readonly context: Context,
+    private readonly run: Run,
+  ) {
+    // A dry run has no effects outside git, and looks past the conflicts that it can settle.
+    this.settings = run.settings.dryRun
+      ? { ...run.settings, verify: false, autocontinue: true }
+      : run.settings;
+  }
+
+  merger(): Promise<TreeMerger> {
+    return (this.opened ??= TreeMerger.open(this.context.repo));
+  }
+
+  async memory(): Promise<MemorySide> {
+    return new MemorySide(this.context.repo, await this.merger(), this.settings);
+  }
+
+  /** `label` names the step for -v. A conflict is left in the user's work tree, if we may use it. */
+  async perform(tip: Oid, operation: Operation, label: string): Promise<Attempt> {
+    const { listener } = this.context;
+    const { checkout } = this.settings;
+    const attempt = await (await this.memory()).perform(tip, operation);
+    if (attempt.kind !== 'hand-over' && !(attempt.kind === 'conflict' && checkout)) {
+      listener.explain(`${label}: in memory`);
+      return attempt;
+    }
+    const reason =
+      attempt.kind === 'hand-over' ? attempt.reason : 'the conflict is yours to look at';
+    listener.explain(`${label}: in ${checkout ? 'the' : 'a private'} work tree, since ${reason}`);
+    return checkout ? this.inCheckout(tip, operation) : this.inPrivate(tip, operation);
+  }
+
+  async close(): Promise<void> {
+    await (await this.opened?.catch(() => undefined))?.close();
+  }
+
+  private async inCheckout(tip: Oid, operation: Operation): Promise<Attempt> {
+    const { repo } = this.context;
+    await enterCheckout(repo, this.run, tip);
+    await refuseToOverwrite(repo, tip, operation);
+    return new WorkTreeSide(repo, userWorkTree(repo), this.settings).perform(tip, operation);
+  }
+
+  private async inPrivate(tip: Oid, operation: Operation): Promise<Attempt> {
+    const { repo } = this.context;
+    const tree = (this.privateTree ??= makePrivateTree(repo));
+    await fillPrivateTree(tree, tip);
+    const attempt = await new WorkTreeSide(repo, tree, this.settings).perform(tip, operation);
+    if (attempt.kind === 'conflict') await clearRerere(tree.git);
+    return attempt;
+  }
+}

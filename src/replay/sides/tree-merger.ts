@@ -1,0 +1,116 @@
+// Merges trees in memory, under the attributes of the tip that is merged into.
+import { existsSync, rmSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { AttributesFolder } from '../../git/attributes-folder.ts';
+import { readCommit, treeOf, writeThrowaway } from '../../git/commit-object.ts';
+import { MergeTree, type TreeMerge } from '../../git/merge-tree.ts';
+import type { Oid } from '../../git/objects.ts';
+import type { WorkTree } from '../../git/private-tree.ts';
+import type { Repository } from '../../git/repository.ts';
+import { writeTree } from '../../git/tree-object.ts';
+import { gitVersion } from '../../git/version.ts';
+import { readIfPresent } from '../../store/atomic-file.ts';
+import { quote } from '../../wording.ts';
+
+export interface Merged extends TreeMerge {
+  /** A custom merge driver was called for. It was not run, so the tree is not git's. */
+  needsDriver: boolean;
+}
+
+export class TreeMerger {
+  private readonly processes = new Map<string, MergeTree>();
+
+  private constructor(
+    private readonly repo: Repository,
+    readonly gitVersion: number,
+    private readonly attributes: AttributesFolder,
+    private readonly driverMark: string,
+  ) {}
+
+  static async open(repo: Repository): Promise<TreeMerger> {
+    const version = await gitVersion(repo.git);
+    // Before 2.41, merge-tree does not read core.attributesFile.
+    const outermost = version < 241 ? await configuredAttributes(repo) : undefined;
+    return new TreeMerger(
+      repo,
+      version,
+      new AttributesFolder(repo, outermost ?? Buffer.alloc(0)),
+      repo.scratch.newPath('driver'),
+    );
+  }
+
+  /** A private work tree whose HEAD is free to use. */
+  get tree(): WorkTree {
+    return this.attributes.tree;
+  }
+
+  async merge(ours: Oid, theirs: Oid, flags: readonly string[] = []): Promise<Merged> {
+    // A process remembers the attributes that it has read.
+    if (await this.attributes.show(await treeOf(this.repo, ours))) await this.endProcesses();
+    const merged = await this.processFor(flags).merge(ours, theirs);
+    const needsDriver = existsSync(this.driverMark);
+    if (needsDriver) rmSync(this.driverMark);
+    return { ...merged, needsDriver };
+  }
+
+  /** Applies one commit's change to `tip`. */
+  async cherryPick(tip: Oid, commit: Oid): Promise<Merged> {
+    const { repo } = this;
+    const { tree, parents } = await readCommit(repo, commit);
+    return this.mergeTrees(
+      parents[0] ? await treeOf(repo, parents[0]) : await writeTree(repo),
+      await treeOf(repo, tip),
+      tree,
+    );
+  }
+
+  /** git 2.39 cannot be told a merge base, so this merges throw-away commits with a common parent. */
+  async mergeTrees(base: Oid, ours: Oid, theirs: Oid): Promise<Merged> {
+    const parent = await writeThrowaway(this.repo, base, []);
+    return this.merge(
+      await writeThrowaway(this.repo, ours, [parent]),
+      await writeThrowaway(this.repo, theirs, [parent]),
+    );
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.endProcesses(), this.attributes.close()]);
+  }
+
+  private processFor(flags: readonly string[]): MergeTree {
+    const { repo, gitVersion } = this;
+    const key = flags.join('\0');
+    let process = this.processes.get(key);
+    if (!process) {
+      // A driver may need the files of a real work tree, so here it only leaves a mark.
+      const standIn = `: >${quote(this.driverMark).replaceAll('%', '%%')}; exit 1`;
+      const config = repo.config
+        .matching(/^merge\..+\.driver$/)
+        .map(([name]) => `${name}=${standIn}`);
+      // From 2.47 `git merge` follows diff.algorithm, and merge-tree does not.
+      const algorithm = gitVersion >= 247 ? repo.config.get('diff.algorithm') : undefined;
+      const all = [
+        ...(algorithm ? [`--strategy-option=diff-algorithm=${algorithm}`] : []),
+        ...flags,
+      ];
+      process = new MergeTree(repo, this.tree.git.with({ config }), all, gitVersion);
+      this.processes.set(key, process);
+    }
+    return process;
+  }
+
+  private async endProcesses(): Promise<void> {
+    await Promise.all([...this.processes.values()].map((process) => process.close()));
+    this.processes.clear();
+  }
+}
+
+export async function configuredAttributes(repo: Repository): Promise<Buffer | undefined> {
+  if (!repo.config.get('core.attributesfile')) return undefined;
+  return readIfPresent(
+    resolve(
+      repo.git.place.cwd,
+      await repo.git.line(['config', '--type=path', 'core.attributesFile']),
+    ),
+  );
+}

@@ -1,0 +1,71 @@
+// The record of each build: a commit under refs/reintegrate/builds/<name> that holds one JSON
+// file. Its parents keep the earlier records reachable, and every commit that it speaks of.
+import * as v from 'valibot';
+import type { Oid } from '../git/objects.ts';
+import { readRef } from '../git/refs.ts';
+import type { Repository } from '../git/repository.ts';
+import { writeFileTree } from '../git/tree-object.ts';
+import { writeRecordCommit } from '../git/var.ts';
+import { fatal } from '../problem.ts';
+import { quote, shortId } from '../wording.ts';
+import { ResultSchema, StepSchema } from './step.ts';
+import { formatVersion, OidSchema, parseStored } from './versioned-json.ts';
+
+const recordFile = 'build.json';
+
+const common = {
+  version: v.literal(formatVersion),
+  /** In seconds. */
+  time: v.pipe(v.number(), v.minValue(0), v.maxValue(1e12)),
+  previous: v.array(OidSchema),
+};
+
+const RecordSchema = v.variant('kind', [
+  v.object({
+    ...common,
+    kind: v.literal('build'),
+    tip: OidSchema,
+    replaced: v.nullable(OidSchema),
+    base: v.object({ rev: v.string(), commit: OidSchema }),
+    appends: v.boolean(),
+    steps: v.array(StepSchema),
+    results: v.array(ResultSchema),
+    /** A fingerprint of the recorded resolutions as the build left them. */
+    resolutions: v.string(),
+  }),
+]);
+
+export type NewRecord = v.InferOutput<typeof RecordSchema>;
+export type StoredRecord = NewRecord & { id: Oid };
+export type BuildRecord = Extract<StoredRecord, { kind: 'build' }>;
+
+export function buildsRef(name: string): string {
+  return `refs/reintegrate/builds/${name}`;
+}
+
+export async function lastBuild(repo: Repository, name: string): Promise<BuildRecord | undefined> {
+  const id = await readRef(repo, buildsRef(name));
+  return id === null ? undefined : readRecord(repo, name, id);
+}
+
+/** `keep` are the commits that must stay reachable. */
+export async function writeRecord(
+  repo: Repository,
+  name: string,
+  record: NewRecord,
+  keep: readonly Oid[],
+): Promise<Oid> {
+  return writeRecordCommit(repo, {
+    tree: await writeFileTree(repo, recordFile, `${JSON.stringify(record, null, 1)}\n`),
+    parents: [...record.previous, ...keep],
+    message: `${record.kind} of ${name}\n`,
+  });
+}
+
+export async function readRecord(repo: Repository, name: string, id: Oid): Promise<StoredRecord> {
+  const what = `build record ${shortId(id)} of '${name}'`;
+  const hint = `to go on without the log of builds, run 'git update-ref -d ${quote(buildsRef(name))}'`;
+  const blob = await repo.objects.info(`${id}:${recordFile}`);
+  if (blob?.type !== 'blob') throw fatal(`${what} is damaged: it has no ${recordFile}`, hint);
+  return { ...parseStored(RecordSchema, await repo.objects.read(blob.id, 'blob'), what, hint), id };
+}
