@@ -50,8 +50,7 @@ async function start(
     requireIdentity(repo),
     checkout && requireCleanWorkTree(repo),
   ]);
-  if (checkout && origin.branch !== build.branch)
-    await refuseCheckedOut(repo, [build.branch], null);
+  if (checkout && origin.branch !== build.branch) await refuseCheckedOut(repo, [build.branch]);
   const run: Run = {
     version: formatVersion,
     action,

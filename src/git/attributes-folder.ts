@@ -4,7 +4,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { toBytes } from '../bytes.ts';
 import { fatal } from '../problem.ts';
-import type { Oid } from './objects.ts';
+import { hashFile, type Oid } from './objects.ts';
 import { makePrivateTree, type WorkTree } from './private-tree.ts';
 import type { Repository } from './repository.ts';
 import { Session } from './session.ts';
@@ -13,6 +13,7 @@ import { isFile, isSafePath, writeTree } from './tree-object.ts';
 export class AttributesFolder {
   readonly tree: WorkTree;
   private readonly differ: Session;
+  private readonly hasher: Session;
   private shown: Oid | undefined;
 
   /** `outermost` is put before the top file's rules, where it has the least weight. */
@@ -30,6 +31,7 @@ export class AttributesFolder {
       '--',
       ':(glob)**/.gitattributes',
     ]);
+    this.hasher = new Session(this.tree.git, ['hash-object', '-w', '--stdin-paths']);
     this.write('.gitattributes', Buffer.alloc(0));
   }
 
@@ -38,16 +40,24 @@ export class AttributesFolder {
     if (tree === this.shown) return false;
     const changes = await this.changesTo(tree);
     for (const { path, mode, id } of changes) {
-      if (!isSafePath(path))
-        throw fatal(`the tree holds the unsafe path '${path}'`, "check the topics with 'git fsck'");
       this.write(path, isFile(mode) ? await this.repo.objects.read(id, 'blob') : Buffer.alloc(0));
     }
     this.shown = tree;
+    if (changes.length > 0) await this.hasher.close();
     return changes.length > 0;
   }
 
-  close(): Promise<void> {
-    return this.differ.close();
+  /** Stores a file as `git add` would under the attributes shown, filters and all. */
+  async add(path: string, content: Buffer): Promise<Oid> {
+    const file = this.makeRoomFor(path);
+    writeFileSync(file, content);
+    const id = await hashFile(this.hasher, path);
+    rmSync(file);
+    return id;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.differ.close(), this.hasher.close()]);
   }
 
   private async changesTo(tree: Oid): Promise<{ path: string; mode: string; id: Oid }[]> {
@@ -68,13 +78,21 @@ export class AttributesFolder {
   }
 
   private write(path: string, rules: Buffer): void {
-    const file = join(this.tree.git.place.cwd, path);
+    const file = this.makeRoomFor(path);
     const content =
       path === '.gitattributes' && this.outermost.length > 0
         ? Buffer.concat([this.outermost, Buffer.from('\n'), rules])
         : rules;
+    if (content.length > 0) writeFileSync(file, content);
+  }
+
+  /** Makes the folders above `path`, and clears what an earlier tree had there. */
+  private makeRoomFor(path: string): Buffer {
+    if (!isSafePath(path))
+      throw fatal(`a tree holds the unsafe path '${path}'`, "check the topics with 'git fsck'");
+    const file = join(this.tree.git.place.cwd, path);
     mkdirSync(toBytes(dirname(file)), { recursive: true });
-    if (content.length > 0) writeFileSync(toBytes(file), content);
-    else rmSync(toBytes(file), { force: true });
+    rmSync(toBytes(file), { recursive: true, force: true });
+    return toBytes(file);
   }
 }

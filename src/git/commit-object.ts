@@ -40,6 +40,11 @@ export async function treeOf(repo: Repository, id: Oid): Promise<Oid> {
   return (await readCommit(repo, id)).tree;
 }
 
+/** The seconds in an author or committer line. */
+export function timeOf(person: string): number {
+  return Number(/(\d+) \S+$/.exec(person)?.[1] ?? 0);
+}
+
 export function writeCommit(repo: Repository, commit: NewCommit): Promise<Oid> {
   const headers = [
     `tree ${commit.tree}`,

@@ -21,11 +21,17 @@ export async function differingPaths(
 
 /** For each commit that changes anything, its paths as one string. */
 export async function commitPaths(git: Git, commits: readonly Oid[]): Promise<Map<Oid, string>> {
-  // The raw format marks each path with a record before it, so none can be taken for an id.
-  const fields = splitNul(
-    await git.text([...eachCommit, '-z', '--raw'], { input: `${commits.join('\n')}\n` }),
+  // A long list is split in two, for a second core.
+  const half = commits.length > 500 ? commits.length >> 1 : 0;
+  const parts = [commits.slice(0, half), commits.slice(half)].filter((part) => part.length > 0);
+  const outputs = await Promise.all(
+    parts.map((part) =>
+      git.text([...eachCommit, '-z', '--raw'], { input: `${part.join('\n')}\n` }),
+    ),
   );
+  const fields = splitNul(outputs.join(''));
   const paths = new Map<Oid, string>();
+  // The raw format has a record before each path, so no path can be taken for an id.
   for (let at = 0, commit = ''; at < fields.length; at++) {
     if (fields[at]?.startsWith(':'))
       paths.set(commit, `${paths.get(commit) ?? ''}${fields[++at] ?? ''}\0`);

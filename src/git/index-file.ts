@@ -21,11 +21,9 @@ export async function unmergedFiles(git: Git): Promise<UnmergedFile[]> {
 }
 
 /** The paths that are not in conflict. */
-export async function stagedEntries(git: Git): Promise<Map<string, TreeEntry>> {
-  const records = splitNul(await git.text(['ls-files', '--stage', '-z'])).map(parseRecord);
-  return new Map(
-    records.filter(({ stage }) => stage === 0).map(({ path, entry }) => [path, entry]),
-  );
+export function parseStaged(records: readonly string[]): Map<string, TreeEntry> {
+  const staged = records.map(parseRecord).filter(({ stage }) => stage === 0);
+  return new Map(staged.map(({ path, entry }) => [path, entry]));
 }
 
 /** From records of the form `<mode> <id> <stage>\t<path>`. */

@@ -14,3 +14,7 @@ export async function isAncestor(git: Git, ancestor: Oid, descendant: Oid): Prom
 export async function mergeBase(git: Git, one: Oid, other: Oid): Promise<Oid | undefined> {
   return (await git.line(['merge-base', one, other], { expect: [1] })) || undefined;
 }
+
+export async function commonAncestor(git: Git, commits: readonly Oid[]): Promise<Oid | undefined> {
+  return (await git.line(['merge-base', '--octopus', ...commits], { expect: [1] })) || undefined;
+}

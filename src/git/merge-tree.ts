@@ -36,10 +36,14 @@ export class MergeTree {
     this.session = new Session(git, ['merge-tree', '--stdin', '--no-messages', ...flags]);
   }
 
+  async start(): Promise<void> {
+    this.session.start();
+    await this.fillerRequest();
+  }
+
   /** One at a time. After a failure, the next call starts a new process. */
   async merge(ours: Oid, theirs: Oid): Promise<TreeMerge> {
-    const filler =
-      this.gitVersion < firstThatFlushes ? await (this.filler ??= writeFiller(this.repo)) : '';
+    const filler = await this.fillerRequest();
     const skip = this.fillersUnread;
     this.fillersUnread = filler ? 1 : 0;
     const nudge = setInterval(() => {
@@ -61,14 +65,17 @@ export class MergeTree {
   close(): Promise<void> {
     return this.session.close();
   }
+
+  private fillerRequest(): Promise<string> {
+    return (this.filler ??=
+      this.gitVersion < firstThatFlushes ? writeFiller(this.repo) : Promise.resolve(''));
+  }
 }
 
 async function readAnswer(reader: Reader): Promise<TreeMerge> {
   const clean = (await reader.until('\0')) === '1';
   const tree = await reader.until('\0');
-  const records: string[] = [];
-  for (let record; (record = await reader.until('\0')) !== '';) records.push(record);
-  return { tree, clean, files: parseStages(records) };
+  return { tree, clean, files: parseStages(await reader.fields()) };
 }
 
 /** A modify/delete conflict on one long name: cheap to merge, and over 4 KiB to report. */

@@ -1,5 +1,5 @@
 // Reads and writes git objects through `cat-file` and `hash-object` processes that stay alive.
-import { writeFileSync } from 'node:fs';
+import { unlinkSync, writeFileSync } from 'node:fs';
 import { toBytes } from '../bytes.ts';
 import { fatal } from '../problem.ts';
 import type { Git } from './process.ts';
@@ -18,7 +18,8 @@ export interface ObjectInfo {
 export class Objects {
   private readonly reader: Session;
   private readonly writers = new Map<ObjectType, Session>();
-  private readonly freeFiles: string[] = [];
+  /** The latest commits and trees, which a build reads again and again. */
+  private readonly recent = new Map<string, Buffer>();
 
   constructor(
     private readonly git: Git,
@@ -33,7 +34,9 @@ export class Objects {
     return this.reader.ask(`info ${name}\n`, async (reader) => parseInfo(await reader.until('\n')));
   }
 
-  async read(name: string, type: ObjectType): Promise<Buffer> {
+  async read(name: Oid, type: ObjectType): Promise<Buffer> {
+    const known = this.recent.get(`${type} ${name}`);
+    if (known) return known;
     const content = await this.reader.ask(`contents ${name}\n`, async (reader) => {
       const info = parseInfo(await reader.until('\n'));
       const bytes = info && (await reader.bytes(info.size + 1));
@@ -41,6 +44,7 @@ export class Objects {
     });
     if (!content)
       throw fatal(`cannot read ${type} ${name}`, "check the repository with 'git fsck'");
+    this.remember(type, name, content);
     return content;
   }
 
@@ -49,17 +53,30 @@ export class Objects {
       this.writers.get(type) ??
       new Session(this.git, ['hash-object', '-w', '--no-filters', '--stdin-paths', '-t', type]);
     this.writers.set(type, writer);
-    const file = this.freeFiles.pop() ?? this.scratch.newPath('object');
-    writeFileSync(file, toBytes(content));
-    const quoted = `"${file.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
-    const id = await writer.ask(`${quoted}\n`, (reader) => reader.until('\n'));
-    this.freeFiles.push(file);
+    const file = this.scratch.newPath('object');
+    const bytes = toBytes(content);
+    writeFileSync(file, bytes);
+    const id = await hashFile(writer, file);
+    unlinkSync(file);
+    this.remember(type, id, bytes);
     return id;
   }
 
   async close(): Promise<void> {
     await Promise.all([this.reader, ...this.writers.values()].map((session) => session.close()));
   }
+
+  private remember(type: ObjectType, id: Oid, content: Buffer): void {
+    if (type === 'blob') return;
+    if (this.recent.size >= 32) this.recent.clear();
+    this.recent.set(`${type} ${id}`, content);
+  }
+}
+
+/** Asks a `hash-object --stdin-paths` process for one file. */
+export function hashFile(hasher: Session, path: string): Promise<Oid> {
+  const quoted = `"${path.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
+  return hasher.ask(`${quoted}\n`, (reader) => reader.until('\n'));
 }
 
 function parseInfo(line: string): ObjectInfo | undefined {

@@ -20,8 +20,14 @@ export interface CommitSummary {
 }
 
 /** Each commit of the range with its parents, newest first. */
-export async function commitGraph(git: Git, range: Range): Promise<Map<Oid, Oid[]>> {
-  const rows = lines(await walk(git, range, ['--parents'])).map((line) => line.split(' '));
+export async function commitGraph(
+  git: Git,
+  range: Range,
+  ...options: string[]
+): Promise<Map<Oid, Oid[]>> {
+  const rows = lines(await walk(git, range, ['--parents', ...options])).map((line) =>
+    line.split(' '),
+  );
   return new Map(rows.map(([id = '', ...parents]) => [id, parents]));
 }
 

@@ -8,21 +8,30 @@ export interface Reader {
   /** Text up to the delimiter, which is consumed. */
   until(delimiter: '\n' | '\0'): Promise<string>;
   bytes(length: number): Promise<Buffer>;
+  /** NUL-terminated fields, up to an empty one. */
+  fields(): Promise<string[]>;
 }
 
 export class Session {
   private connection: Connection | undefined;
   private turn: Promise<unknown> = Promise.resolve();
 
+  /** With a `script`, a shell runs that instead; it gets git's `-c` options as its arguments. */
   constructor(
     private readonly git: Git,
     private readonly args: readonly string[],
+    private readonly script?: string,
   ) {}
 
-  ask<T>(request: string | Buffer, read: (reader: Reader) => Promise<T>): Promise<T> {
+  /** Starts the process, unless it is running. `ask` does this too. */
+  start(): Connection {
     this.git.checkInterrupt();
-    if (!this.connection?.alive) this.connection = new Connection(this.git, this.args);
-    const { connection } = this;
+    if (!this.connection?.alive) this.connection = new Connection(this.git, this.args, this.script);
+    return this.connection;
+  }
+
+  ask<T>(request: string | Buffer, read: (reader: Reader) => Promise<T>): Promise<T> {
+    const connection = this.start();
     connection.write(toBytes(request));
     const answer = this.turn.then(() => read(connection));
     this.turn = answer.catch(() => undefined);
@@ -55,9 +64,12 @@ class Connection implements Reader {
   constructor(
     private readonly git: Git,
     args: readonly string[],
+    script: string | undefined,
   ) {
+    const words =
+      script === undefined ? git.commandLine(args) : ['-ec', script, 'sh', ...git.commandLine([])];
     const { cwd, env, signal } = git.place;
-    const child = execa('git', git.commandLine(args), {
+    const child = execa(script === undefined ? 'git' : 'sh', words, {
       cwd,
       env: { ...env, GIT_FLUSH: '1' },
       extendEnv: false,
@@ -96,6 +108,12 @@ class Connection implements Reader {
   async bytes(length: number): Promise<Buffer> {
     if (this.buffer.length < length) await this.fill(length);
     return this.take(length);
+  }
+
+  async fields(): Promise<string[]> {
+    const fields: string[] = [];
+    for (let field; (field = await this.until('\0')) !== '';) fields.push(field);
+    return fields;
   }
 
   private take(length: number): Buffer {

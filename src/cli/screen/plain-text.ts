@@ -1,5 +1,5 @@
 // Text from a sheet, a branch or a commit must stay text on a terminal.
-import stringWidth from 'string-width';
+import { eastAsianWidth } from 'get-east-asian-width';
 
 // Controls other than tab, line separators, overrides of the writing direction, and stray bytes.
 // eslint-disable-next-line no-control-regex
@@ -15,7 +15,9 @@ export function plain(text: string): string {
 }
 
 export function columns(text: string): number {
-  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
+  if (/^[ -~]*$/.test(text)) return text.length;
+  const spacing = Array.from(text.replace(/[\p{Mark}\p{Format}]/gu, ''));
+  return spacing.reduce((sum, character) => sum + eastAsianWidth(character.codePointAt(0) ?? 0), 0);
 }
 
 export function padTo(text: string, width: number): string {

@@ -102,8 +102,11 @@ export class Interpreter {
     const topic = operation.kind === 'merge' ? operation.commit : undefined;
     let earlier = await reuse.find(tip, operation);
     if (!earlier) {
-      if (topic !== undefined && (await reach.brings(tip, topic)).size === 0)
-        return { kind: 'contained' };
+      const [brings] = await Promise.all([
+        topic && reach.brings(tip, topic),
+        topic && this.sides.warmUp(tip),
+      ]);
+      if (brings && brings.size === 0) return { kind: 'contained' };
       if (this.build.appends && (await this.alreadyMade.has(operation)))
         return { kind: 'contained' };
       const attempt = await this.sides.perform(tip, operation, describeStep(step));

@@ -49,16 +49,15 @@ export async function requireCleanWorkTree(repo: Repository): Promise<void> {
   });
 }
 
-/** Moving a branch under a work tree would make its files look changed. `ours` may hold it. */
+/** Moving a branch under a work tree would make its files look changed. */
 export async function refuseCheckedOut(
   repo: Repository,
   branches: readonly string[],
-  ours: string | null,
 ): Promise<void> {
   const checkedOut = await checkedOutBranches(repo);
   for (const branch of branches) {
     const path = checkedOut.get(branch);
-    if (path === undefined || branch === ours) continue;
+    if (path === undefined) continue;
     throw fatal(
       `branch '${branch}' is checked out at '${path}'`,
       'run this there and let it update the files, or switch that work tree to another branch',

@@ -1,9 +1,19 @@
 // The one moment at which branches move: a single ref transaction that checks every old value.
 // The files are updated before it, so a failure there leaves the branches as they were.
-import { readRef, setOrigHead, shortRef, updateRefs, type RefUpdate } from '../../git/refs.ts';
+import { treeOf } from '../../git/commit-object.ts';
+import type { Oid } from '../../git/objects.ts';
+import {
+  branchRef,
+  readRef,
+  setOrigHead,
+  shortRef,
+  updateRefs,
+  type RefUpdate,
+} from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { fatal } from '../../problem.ts';
 import {
+  hasCheckpoint,
   removeCheckpoint,
   saveCheckpoint,
   type Publication,
@@ -15,6 +25,8 @@ import { refuseCheckedOut } from './preflight.ts';
 
 /** Safe to call again after a crash. */
 export async function publish(repo: Repository, run: Run, publication: Publication): Promise<void> {
+  const { head, reason } = publication;
+  const { checkout } = run.settings;
   const [updates, now] = await Promise.all([
     pendingUpdates(repo, publication.updates),
     readHead(repo),
@@ -22,20 +34,32 @@ export async function publish(repo: Repository, run: Run, publication: Publicati
   const branches = updates
     .filter(({ ref }) => ref.startsWith('refs/heads/'))
     .map(({ ref }) => shortRef(ref));
-  const { head, reason } = publication;
-  const { checkout } = run.settings;
-  if (branches.length > 0) await refuseCheckedOut(repo, branches, checkout ? now.branch : null);
+  const others = branches.filter((branch) => !checkout || branch !== now.branch);
+  if (others.length > 0) await refuseCheckedOut(repo, others);
   if (!checkout) return updateRefs(repo, updates, reason);
-  if (now.branch !== head.branch || now.commit !== head.commit) {
+
+  const staysPut =
+    now.branch === head.branch && (await haveSameTree(repo, now.commit, head.commit));
+  if (!staysPut || hasCheckpoint(repo)) {
     run.phase = publication;
     saveCheckpoint(repo, run);
-    await moveHead(repo, { branch: null, commit: head.commit });
   }
+  if (!staysPut) await moveHead(repo, { branch: null, commit: head.commit });
   await updateRefs(repo, updates, reason);
-  await moveHead(repo, head, run.origin);
-  const replaced = publication.updates.find(({ ref }) => ref === `refs/heads/${run.branch}`)?.from;
+  if (!staysPut) await moveHead(repo, head, run.origin);
+  const replaced = publication.updates.find(({ ref }) => ref === branchRef(run.branch))?.from;
   if (replaced) await setOrigHead(repo.git, replaced);
   removeCheckpoint(repo);
+}
+
+async function haveSameTree(
+  repo: Repository,
+  one: Oid | null,
+  other: Oid | null,
+): Promise<boolean> {
+  return one === null || other === null
+    ? one === other
+    : (await treeOf(repo, one)) === (await treeOf(repo, other));
 }
 
 /** Whether the transaction is done, so that the run can only be finished. */

@@ -36,6 +36,12 @@ export class Sides {
     return new MemorySide(this.context.repo, await this.merger(), this.settings);
   }
 
+  /** Starts the processes that the first merge needs, while the caller waits for something else. */
+  async warmUp(tip: Oid): Promise<void> {
+    if (this.opened) return;
+    await (await this.merger()).start(tip);
+  }
+
   /** `label` names the step for -v. A conflict is left in the user's work tree, if we may use it. */
   async perform(tip: Oid, operation: Operation, label: string): Promise<Attempt> {
     const { listener } = this.context;

@@ -11,7 +11,6 @@ import type { Operation } from '../../store/step.ts';
 import { isSettled, type Attempt, type Conflict } from '../core/attempt.ts';
 import { composeCommit, storeCommit } from './commit-writer.ts';
 import { reasonAfter, reasonBefore, type HandOver } from './hand-over.ts';
-import { askRerere } from './scratch-rerere.ts';
 import type { Merged, TreeMerger } from './tree-merger.ts';
 import { allowsUnrelated, requireRelated } from './unrelated.ts';
 
@@ -31,7 +30,7 @@ export class MemorySide {
     if (late) return { kind: 'hand-over', reason: late };
     if (merged.clean) return this.commit(tip, operation, merged.tree);
 
-    const settled = await askRerere(repo, merged);
+    const settled = await this.merger.askRerere(merged);
     const conflict: Conflict = {
       files: merged.files,
       replays: [...settled.keys()].map((path) => ({ path, source: 'rerere' })),
@@ -80,7 +79,11 @@ export class MemorySide {
       : operation.kind === 'merge'
         ? operation.flags
         : [];
-    return { kind: 'made', commit: await storeCommit(repo, commit, flags), conflict };
+    const [id] = await Promise.all([
+      storeCommit(repo, commit, flags),
+      this.merger.prepareFor(tree),
+    ]);
+    return { kind: 'made', commit: id, conflict };
   }
 
   /** Whether git would make no commit, given that the tree stays the same. */

@@ -7,7 +7,10 @@ import { MergeTree, type TreeMerge } from '../../git/merge-tree.ts';
 import type { Oid } from '../../git/objects.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
 import type { Repository } from '../../git/repository.ts';
-import { writeTree } from '../../git/tree-object.ts';
+import { verbatimResolution } from '../../git/rerere-cache.ts';
+import { isTextConflict, rerereHasRecords } from '../../git/rerere.ts';
+import { ScratchRerere } from '../../git/scratch-rerere.ts';
+import { entryAt, isFile, writeTree, type TreeEntry } from '../../git/tree-object.ts';
 import { gitVersion } from '../../git/version.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
 import { quote } from '../../wording.ts';
@@ -18,6 +21,7 @@ export interface Merged extends TreeMerge {
 }
 
 export class TreeMerger {
+  private readonly rerere: ScratchRerere;
   private readonly processes = new Map<string, MergeTree>();
 
   private constructor(
@@ -25,7 +29,9 @@ export class TreeMerger {
     readonly gitVersion: number,
     private readonly attributes: AttributesFolder,
     private readonly driverMark: string,
-  ) {}
+  ) {
+    this.rerere = new ScratchRerere(repo);
+  }
 
   static async open(repo: Repository): Promise<TreeMerger> {
     const version = await gitVersion(repo.git);
@@ -45,12 +51,22 @@ export class TreeMerger {
   }
 
   async merge(ours: Oid, theirs: Oid, flags: readonly string[] = []): Promise<Merged> {
-    // A process remembers the attributes that it has read.
-    if (await this.attributes.show(await treeOf(this.repo, ours))) await this.endProcesses();
+    await this.prepareFor(await treeOf(this.repo, ours));
     const merged = await this.processFor(flags).merge(ours, theirs);
     const needsDriver = existsSync(this.driverMark);
     if (needsDriver) rmSync(this.driverMark);
     return { ...merged, needsDriver };
+  }
+
+  async start(tip: Oid): Promise<void> {
+    await this.prepareFor(await treeOf(this.repo, tip));
+    await this.processFor([]).start();
+  }
+
+  /** Gets ready to merge into this tree. Calling it early lets that overlap with other work. */
+  async prepareFor(tree: Oid): Promise<void> {
+    // A process remembers the attributes that it has read.
+    if (await this.attributes.show(tree)) await this.endProcesses();
   }
 
   /** Applies one commit's change to `tip`. */
@@ -73,8 +89,30 @@ export class TreeMerger {
     );
   }
 
+  /** The files that rerere settles, by path. */
+  async askRerere(merged: TreeMerge): Promise<Map<string, TreeEntry>> {
+    const { repo } = this;
+    const files = merged.files.filter(isTextConflict);
+    const settled = new Map<string, TreeEntry>();
+    if (files.length === 0 || !rerereHasRecords(repo)) return settled;
+    await this.prepareFor(merged.tree);
+    for (const { path } of files.filter((file) => !file.path.includes('.gitattributes'))) {
+      const marked = await entryAt(repo, merged.tree, path);
+      const resolved =
+        marked &&
+        isFile(marked.mode) &&
+        verbatimResolution(repo, await repo.objects.read(marked.id, 'blob'));
+      if (resolved)
+        settled.set(path, { mode: marked.mode, id: await this.attributes.add(path, resolved) });
+    }
+    const rest = files.filter((file) => !settled.has(file.path));
+    return rest.length === 0
+      ? settled
+      : new Map([...settled, ...(await this.rerere.settle({ ...merged, files: rest }))]);
+  }
+
   async close(): Promise<void> {
-    await Promise.all([this.endProcesses(), this.attributes.close()]);
+    await Promise.all([this.endProcesses(), this.attributes.close(), this.rerere.close()]);
   }
 
   private processFor(flags: readonly string[]): MergeTree {
