@@ -77,20 +77,28 @@ function compare(repo, original, graph) {
     git(dir, ['commit-graph', 'write', '--reachable']);
   }
   const tree = () => git(dir, ['rev-parse', 'seen^{tree}']);
-  const theirs = {
-    rebuild: seconds(() => run(dir, original, rebuild)),
-    status: seconds(() => run(dir, original, ['--status'])),
-  };
-  const theirTree = tree();
+  // Each round runs everything once, so that a busy spell of the machine hits both programs.
+  const tasks = [
+    () => run(dir, original, rebuild),
+    () => run(dir, original, ['--status']),
+    () => git(dir, ['merge-tree', '--stdin'], { input: repo.pairs }),
+    ...cases.map(
+      ({ args }) =>
+        () =>
+          run(dir, ours, args),
+    ),
+  ];
+  const trees = new Set();
+  const [rebuilt, listed, floor, ...times] = medians(tasks, () => trees.add(tree()));
+  const theirs = { rebuild: rebuilt, status: listed };
   console.log(
     `\n${repo.merges} merges, ${repo.conflicts} with conflicts; ${graph ? 'with a' : 'no'} commit-graph; median of ${options.runs}`,
   );
   console.log(`${''.padEnd(22)}    ours    Ruby   ratio  target`);
-  for (const { title, args, theirs: key, targets } of cases) {
-    const time = seconds(() => run(dir, ours, args));
-    const ratio = time / theirs[key];
+  for (const [index, { title, theirs: key, targets }] of cases.entries()) {
+    const ratio = times[index] / theirs[key];
     const cells = [
-      `${time.toFixed(2)} s`,
+      `${times[index].toFixed(2)} s`,
       `${theirs[key].toFixed(2)} s`,
       ratio.toFixed(3),
       String(targets[graph] ?? ''),
@@ -100,11 +108,10 @@ function compare(repo, original, graph) {
       !(ratio > targets[graph]),
     );
   }
-  const floor = seconds(() => git(dir, ['merge-tree', '--stdin'], { input: repo.pairs }));
   console.log(`${'floor: merge-tree'.padEnd(22)}${`${floor.toFixed(2)} s`.padStart(8)}`);
   report(
-    `same tree as Ruby's: ${tree() === theirTree}; as published: ${tree() === repo.published}`,
-    tree() === theirTree,
+    `same tree as Ruby's: ${trees.size === 1}; as published: ${tree() === repo.published}`,
+    trees.size === 1,
   );
   reportMemory(repo);
 }
@@ -112,7 +119,13 @@ function compare(repo, original, graph) {
 function measureScale(small, large) {
   console.log(`\n${small.merges} and ${large.merges} topics; no commit-graph; target: x12`);
   for (const { title, args } of cases) {
-    const [one, ten] = [small, large].map(({ dir }) => seconds(() => run(dir, ours, args)));
+    const [one, ten] = medians(
+      [small, large].map(
+        ({ dir }) =>
+          () =>
+            run(dir, ours, args),
+      ),
+    );
     report(
       `${title.padEnd(22)}${one.toFixed(2)} s -> ${ten.toFixed(2)} s  x${(ten / one).toFixed(1)}`,
       ten / one <= 12,
@@ -133,13 +146,21 @@ function reportMemory({ dir }) {
   report(`peak memory of our process: ${megabytes.toFixed(0)} MB; target: 150`, megabytes < 150);
 }
 
-function seconds(task) {
-  const times = Array.from({ length: Number(options.runs) }, () => {
-    const start = performance.now();
-    task();
-    return (performance.now() - start) / 1000;
-  });
-  return times.sort((one, other) => one - other)[Math.floor(times.length / 2)];
+/** The median seconds of each task. `after` runs off the clock. */
+function medians(tasks, after = () => {}) {
+  const rounds = Array.from({ length: Number(options.runs) }, () =>
+    tasks.map((task) => {
+      const start = performance.now();
+      task();
+      const seconds = (performance.now() - start) / 1000;
+      after();
+      return seconds;
+    }),
+  );
+  return tasks.map(
+    (_, index) =>
+      rounds.map((round) => round[index]).sort((one, other) => one - other)[rounds.length >> 1],
+  );
 }
 
 function report(line, met) {
