@@ -125,3 +125,25 @@ script() {
 	shift
 	mkdir -p "$(dirname "$path")" && printf '%s\n' '#!/bin/sh' "$@" >"$path" && chmod +x "$path"
 }
+
+# A file of twelve lines; `lines 1 a 12 z` changes the first and the last.
+lines() {
+	awk -v changes="$*" 'BEGIN {
+		n = split(changes, word, " ")
+		for (i = 1; i < n; i += 2) text[word[i]] = word[i + 1]
+		for (i = 1; i <= 12; i++) print (i in text) ? text[i] : i
+	}'
+}
+
+# Makes ../origin.git from this repository, as its remote 'origin'.
+add_origin() {
+	git init -q --bare ../origin.git && git remote add origin ../origin.git && git push -q origin --all
+}
+
+# Goes to a new clone of ../origin.git that has a local branch for each argument.
+enter_clone() {
+	clone=$1
+	shift
+	git clone -q ../origin.git "../$clone" && cd "../$clone" &&
+		for branch; do git branch -q "$branch" "origin/$branch" || return; done
+}

@@ -5,23 +5,25 @@
 
 _git_reintegrate() {
 	case "$prev" in
-	-a | --add | --remove)
+	-a | --add | --remove | --forget | --record-fixup | --onto)
 		__git_complete_refs
 		return
 		;;
 	--file) return ;;
 	esac
 	case "$cur" in
-	--add=* | --remove=*) __git_complete_refs --cur="${cur#*=}" ;;
+	--add=* | --remove=* | --forget=* | --record-fixup=* | --onto=*) __git_complete_refs --cur="${cur#*=}" ;;
+	--remote=*) __gitcomp_nl "$(__git_remotes)" "" "${cur#*=}" ;;
 	--format=*) __gitcomp "text json" "" "${cur#*=}" ;;
 	--color=*) __gitcomp "auto always never" "" "${cur#*=}" ;;
 	--*=*) ;;
 	-*)
 		__gitcomp "
 			--create --generate --file= --add= --remove= --edit --cat --list --delete
-			--rebuild --apply --continue --skip --abort --status
-			--autocontinue --prefix= --verify --format= --quiet --verbose --color --version --help
-			--no-rebuild --no-autocontinue --no-verify --no-color
+			--rebuild --apply --continue --skip --abort --status --autocontinue
+			--prefix= --verify --format= --quiet --verbose --color --version --help
+			--checkout --no-rebuild --no-checkout --no-autocontinue --no-verify
+			--no-color
 		"
 		;;
 	*)

@@ -6,12 +6,17 @@ import type { OptionName } from './option-table.ts';
 const solitary: OptionName[] = ['continue', 'skip', 'abort', 'list', 'delete'];
 
 /** Options of a run, which are fixed when it starts. */
-const runOptions: OptionName[] = ['prefix', 'checkout', 'dry-run', 'fresh'];
+const runOptions: OptionName[] = ['prefix', 'checkout', 'dry-run', 'fresh', 'remote'];
 
 /** What a dry run can preview. */
 const previewable: OptionName[] = ['file', 'add', 'remove', 'rebuild', 'apply'];
 
-const rivals: [OptionName, OptionName][] = [['create', 'generate']];
+const rivals: [OptionName, OptionName][] = [
+  ['create', 'generate'],
+  ['create', 'learn'],
+  ['create', 'record-fixup'],
+  ['learn', 'record-fixup'],
+];
 
 /** The actions that have a report in each format. */
 const formats: Record<string, OptionName[]> = {

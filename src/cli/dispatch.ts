@@ -1,125 +1,181 @@
 // Runs the actions of a command line in their fixed order, and gives the exit code.
 import { changeSheet, type ChangedSheet } from '../commands/change-sheet.ts';
 import { deleteSheet } from '../commands/delete.ts';
+import { forget } from '../commands/forget.ts';
 import { apply, rebuild } from '../commands/rebuild.ts';
 import { abortRun, continueRun, skipStep } from '../commands/resume.ts';
+import { fetchAll } from '../commands/share/fetch.ts';
+import { pushAll } from '../commands/share/push.ts';
 import { readStatus } from '../commands/status/status.ts';
 import { currentBranch, requireBranchName } from '../git/refs.ts';
+import { requireRemote } from '../git/remote.ts';
 import type { Repository } from '../git/repository.ts';
-import { fatal } from '../problem.ts';
+import { fatal, Fatal, Refusal } from '../problem.ts';
 import type { Context } from '../replay/core/listener.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
 import type { RunReport } from '../replay/run/drive.ts';
 import { refuseDuringStop } from '../replay/run/preflight.ts';
 import type { Sheet } from '../sheet/syntax.ts';
-import { loadCheckpoint } from '../store/checkpoint.ts';
+import { currentBuild, loadCheckpoint, type Settings } from '../store/checkpoint.ts';
 import { withLock } from '../store/lock.ts';
 import { listSheets, requireSheet } from '../store/sheets.ts';
 import type { Arguments } from './arguments.ts';
 import { exitCodeOf, exitCodes } from './exit-codes.ts';
 import type { OptionName } from './option-table.ts';
 import type { Output } from './output.ts';
-import { overridesFrom, prefixFrom, settingsFrom } from './settings.ts';
+import { overridesFrom, settingsFrom } from './settings.ts';
 
 const readOnly: OptionName[] = ['cat', 'status', 'list'];
-const sheetChanges: OptionName[] = ['create', 'generate', 'file', 'add', 'remove', 'edit'];
+const sheetChanges: OptionName[] = [
+  'create',
+  'generate',
+  'file',
+  'add',
+  'remove',
+  'edit',
+  'learn',
+  'record-fixup',
+];
 
 export function dispatch(repo: Repository, args: Arguments, output: Output): Promise<number> {
-  const context = { repo, listener: output.listener };
+  const invocation = new Invocation({ repo, listener: output.listener }, args, output);
   if (args.has('dry-run') || args.actions.every((action) => readOnly.includes(action)))
-    return runActions(context, args, output);
+    return invocation.run();
   return withLock(repo, () => {
-    if (args.has('continue', 'skip', 'abort')) return resume(context, args, output);
+    if (args.has('continue', 'skip', 'abort')) return invocation.resume();
     refuseDuringStop(repo);
-    return runActions(context, args, output);
+    return invocation.run();
   });
 }
 
-async function resume(context: Context, args: Arguments, output: Output): Promise<number> {
-  if (args.has('abort')) {
-    output.notice(await abortRun(context));
-    return exitCodes.done;
+class Invocation {
+  private readonly repo: Repository;
+  private readonly settings: Settings;
+  private chosenName: Promise<string> | undefined;
+  private edited: ChangedSheet | undefined;
+
+  constructor(
+    private readonly context: Context,
+    private readonly args: Arguments,
+    private readonly output: Output,
+  ) {
+    this.repo = context.repo;
+    this.settings = settingsFrom(args, context.repo);
   }
-  return showRun(
-    context,
-    output,
-    await (args.has('skip') ? skipStep : continueRun)(context, overridesFrom(args)),
-  );
-}
 
-async function runActions(context: Context, args: Arguments, output: Output): Promise<number> {
-  const { repo } = context;
-  if (args.has('list')) {
-    output.list(await listSheets(repo));
-    return exitCodes.done;
+  async resume(): Promise<number> {
+    const { context, args, output } = this;
+    if (args.has('abort')) {
+      output.notice(await abortRun(context));
+      return exitCodes.done;
+    }
+    const report = await (args.has('skip') ? skipStep : continueRun)(context, overridesFrom(args));
+    const code = this.showRun(report);
+    const { settings, builds } = report.run;
+    if (settings.push && code !== exitCodes.stopped)
+      await this.push(
+        builds.map((build) => build.sheet),
+        settings.remote,
+      );
+    return code;
   }
-  const name = await chooseName(repo, args);
-  const prefix = prefixFrom(args, repo);
-  if (args.has('delete')) output.notice(await deleteSheet(repo, name));
 
-  const edited = args.has(...sheetChanges)
-    ? await runSheetChanges(context, args, output, name)
-    : undefined;
-  const sheet = async (): Promise<Sheet> => edited?.sheet ?? loadSheet(context, name);
-  if (args.has('cat')) output.raw((await requireSheet(repo, name)).bytes);
+  async run(): Promise<number> {
+    const { context, repo, args, output, settings } = this;
+    if (args.names.length > 0) await this.name();
+    if (args.has('push')) requireRemote(repo, settings.remote);
 
-  // A generated sheet describes the branch as it is, so there is nothing to rebuild.
-  const due =
-    edited?.changed &&
-    !args.has('generate', 'apply') &&
-    repo.config.flag('integration.autorebuild') === true;
-  const runs = [
-    ...((args.flag('rebuild') ?? due) ? [rebuild] : []),
-    ...(args.has('apply') ? [apply] : []),
-  ];
-  let code: number = exitCodes.done;
-  for (const start of runs) {
-    code = Math.max(
-      code,
-      showRun(context, output, await start(context, await sheet(), settingsFrom(args, repo))),
-    );
+    if (args.has('list')) output.list(await listSheets(repo));
+    if (args.has('delete')) output.notice(await deleteSheet(repo, await this.name()));
+    if (args.has('fetch')) await this.fetch();
+    if (args.has(...sheetChanges)) await this.changeSheet();
+    if (args.has('forget'))
+      output.notice(await forget(context, await this.sheet(), args.values('forget'), settings));
+    if (args.has('cat')) output.raw((await requireSheet(repo, await this.name())).bytes);
+    const code = await this.build();
     if (code === exitCodes.stopped) return code;
+    if (args.has('push')) await this.push([await this.name()], settings.remote);
+    if (args.has('status')) output.status(await readStatus(context, await this.sheet(), settings));
+    return code;
   }
-  if (args.has('status')) {
-    output.status(await readStatus(context, await sheet(), prefix));
+
+  private async fetch(): Promise<void> {
+    const { context, args, settings } = this;
+    const { news, clashes, unreachable } = await fetchAll(context, settings);
+    this.output.notice({
+      message: `Fetched from ${settings.remote}${news.length > 0 ? ':' : '; the sheets and resolutions have nothing new.'}`,
+      details: news,
+    });
+    const only = args.names.length > 0 ? await this.name() : undefined;
+    const blocking = [...clashes]
+      .filter(([name]) => name === (only ?? name))
+      .map(([, problem]) => problem);
+    for (const problem of clashes.values())
+      if (!blocking.includes(problem)) context.listener.warn(problem);
+    if (unreachable.length > 0) throw new Fatal([...blocking, ...unreachable]);
+    if (blocking.length > 0) throw new Refusal(blocking);
   }
-  return code;
+
+  private async changeSheet(): Promise<void> {
+    const { args } = this;
+    const changes = {
+      name: await this.name(),
+      start: (['create', 'generate'] as const).find((action) => args.has(action)),
+      base: args.names[1],
+      file: args.value('file'),
+      add: args.values('add'),
+      remove: args.values('remove'),
+      edit: args.has('edit'),
+      learn: args.has('learn'),
+      recordFixup: args.value('record-fixup'),
+    };
+    this.edited = await changeSheet(this.context, changes, this.settings);
+    for (const notice of this.edited.notices) this.output.notice(notice);
+  }
+
+  private async build(): Promise<number> {
+    const { context, args, settings } = this;
+    // What was generated or learned describes the branch as it is, so there is nothing to rebuild.
+    const due =
+      this.edited?.changed &&
+      !args.has('generate', 'learn', 'apply') &&
+      this.repo.config.flag('integration.autorebuild');
+    let code: number = exitCodes.done;
+    if (args.flag('rebuild') ?? due)
+      code = this.showRun(await rebuild(context, await this.sheet(), settings));
+    if (code === exitCodes.stopped || !args.has('apply')) return code;
+    return this.showRun(await apply(context, await this.sheet(), settings)) || code;
+  }
+
+  private async push(names: readonly string[], remote: string): Promise<void> {
+    const details = await pushAll(this.context, names, remote);
+    this.output.notice({
+      message: details.length > 0 ? `Pushed to ${remote}:` : `${remote} has everything already.`,
+      details,
+    });
+  }
+
+  private showRun(report: RunReport): number {
+    this.output.run(this.repo, report);
+    return exitCodeOf(report);
+  }
+
+  private async sheet(): Promise<Sheet> {
+    return this.edited?.sheet ?? loadSheet(this.context, await this.name());
+  }
+
+  private name(): Promise<string> {
+    return (this.chosenName ??= chooseName(this.repo, this.args.names[0]));
+  }
 }
 
-async function runSheetChanges(
-  context: Context,
-  args: Arguments,
-  output: Output,
-  name: string,
-): Promise<ChangedSheet> {
-  const { prefix, checkout, dryRun } = settingsFrom(args, context.repo);
-  const edited = await changeSheet(context, {
-    name,
-    start: (['create', 'generate'] as const).find((action) => args.has(action)),
-    base: args.names[1],
-    file: args.value('file'),
-    add: args.values('add'),
-    remove: args.values('remove'),
-    edit: args.has('edit'),
-    prefix,
-    checkout,
-    dryRun,
-  });
-  for (const notice of edited.notices) output.notice(notice);
-  return edited;
-}
-
-async function chooseName(repo: Repository, args: Arguments): Promise<string> {
-  const given = args.names[0]?.replace(/^refs\/heads\//, '');
-  const name = given ?? loadCheckpoint(repo)?.builds[0]?.sheet ?? (await currentBranch(repo.git));
+async function chooseName(repo: Repository, given: string | undefined): Promise<string> {
+  const run = given === undefined ? loadCheckpoint(repo) : undefined;
+  const stopped = run && (currentBuild(run) ?? run.builds.at(-1))?.sheet;
+  const name = given?.replace(/^refs\/heads\//, '') ?? stopped ?? (await currentBranch(repo.git));
   if (name !== null) return requireBranchName(name);
   throw fatal(
     'HEAD is detached, so there is no branch to go by',
     "name the integration branch; 'git reintegrate --list' shows them",
   );
-}
-
-function showRun({ repo }: Context, output: Output, report: RunReport): number {
-  output.run(repo, report);
-  return exitCodeOf(report);
 }

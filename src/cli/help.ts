@@ -9,6 +9,8 @@ Build    -r, --rebuild  --apply         replay the sheet; or on this branch
          -n, --dry-run  --no-checkout   change nothing; or only the branch
          --fresh  --prefix=<text>  --no-verify  --no-rebuild
 Stop     --continue  --skip  --abort    after a conflict or a pause
+Resolve  --learn  --forget=<topic>  --record-fixup=<topic>
+Share    --fetch  --push  --remote=<name>
 Inspect  -s, --status                   the state of each topic (the default)
 Output   --format=text|json
          -q, --quiet  -v, --verbose  --color[=<when>]  --version  -h, --help

@@ -15,15 +15,20 @@ export interface Option {
 }
 
 export const optionTable = [
+  { name: 'fetch', action: true },
   { name: 'create', short: 'c', action: true },
   { name: 'generate', short: 'g', action: true },
   { name: 'file', value: 'path', action: true },
   { name: 'add', short: 'a', value: 'rev', action: true },
   { name: 'remove', value: 'rev', action: true },
   { name: 'edit', short: 'e', action: true },
+  { name: 'learn', action: true },
+  { name: 'record-fixup', value: 'topic', action: true },
+  { name: 'forget', value: 'topic', action: true },
   { name: 'cat', action: true },
   { name: 'rebuild', short: 'r', negatable: true, action: true },
   { name: 'apply', action: true },
+  { name: 'push', action: true },
   { name: 'continue', action: true },
   { name: 'skip', action: true },
   { name: 'abort', action: true },
@@ -35,6 +40,7 @@ export const optionTable = [
   { name: 'checkout', negatable: true },
   { name: 'dry-run', short: 'n' },
   { name: 'fresh' },
+  { name: 'remote', value: 'name' },
   { name: 'verify', negatable: true },
   { name: 'format', value: 'format', choices: ['text', 'json'] },
   { name: 'quiet', short: 'q' },

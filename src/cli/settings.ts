@@ -3,20 +3,18 @@ import type { Repository } from '../git/repository.ts';
 import type { Settings } from '../store/checkpoint.ts';
 import type { Arguments } from './arguments.ts';
 
-export function prefixFrom(args: Arguments, { config }: Repository): string {
-  return args.value('prefix') ?? config.get('integration.prefix') ?? '';
-}
-
 export function settingsFrom(args: Arguments, repo: Repository): Settings {
   const { config } = repo;
   return {
     autocontinue: args.flag('autocontinue') ?? config.flag('integration.autocontinue') ?? false,
     verify: args.flag('verify') ?? true,
-    prefix: prefixFrom(args, repo),
+    prefix: args.value('prefix') ?? config.get('integration.prefix') ?? '',
     checkout:
       repo.workTree !== undefined && args.flag('checkout') !== false && !args.has('dry-run'),
     dryRun: args.has('dry-run'),
     fresh: args.has('fresh'),
+    remote: args.value('remote') ?? 'origin',
+    push: args.has('push'),
   };
 }
 

@@ -6,13 +6,17 @@ import { readStoredSheet, warnOfIndented } from '../replay/plan/read-sheet.ts';
 import { decodeText } from '../sheet/decode.ts';
 import { printSheet } from '../sheet/print.ts';
 import type { Sheet } from '../sheet/syntax.ts';
-import { removeDraft } from '../store/drafts.ts';
+import type { Settings } from '../store/checkpoint.ts';
+import { findDraft, removeDraft } from '../store/drafts.ts';
 import { findSheet, requireSheet, sheetUpdate } from '../store/sheets.ts';
+import { count } from '../wording.ts';
 import { checkOutCreation, prepareCreation } from './create.ts';
 import { editSheet } from './edit.ts';
 import { sheetFromFile } from './file.ts';
 import { generateSheet } from './generate.ts';
+import { learn, type Lesson } from './learn/learn.ts';
 import type { Notice } from './notice.ts';
+import { recordFixup } from './record-fixup.ts';
 import { addTopics, removeTopics } from './topics.ts';
 
 export interface SheetChanges {
@@ -23,10 +27,8 @@ export interface SheetChanges {
   add: string[];
   remove: string[];
   edit: boolean;
-  prefix: string;
-  checkout: boolean;
-  /** Nothing is stored. */
-  dryRun: boolean;
+  learn: boolean;
+  recordFixup?: string;
 }
 
 export interface ChangedSheet {
@@ -35,9 +37,14 @@ export interface ChangedSheet {
   notices: Notice[];
 }
 
-export async function changeSheet(context: Context, changes: SheetChanges): Promise<ChangedSheet> {
+export async function changeSheet(
+  context: Context,
+  changes: SheetChanges,
+  settings: Settings,
+): Promise<ChangedSheet> {
   const { repo } = context;
-  const { name, start, prefix } = changes;
+  const { name, start } = changes;
+  const { prefix } = settings;
   const creation =
     start === 'create' ? await prepareCreation(repo, name, changes.base, prefix) : undefined;
   const stored =
@@ -45,10 +52,14 @@ export async function changeSheet(context: Context, changes: SheetChanges): Prom
       ? await findSheet(repo, name)
       : await requireSheet(repo, name);
   const storedBytes = stored?.bytes ?? Buffer.alloc(0);
+  const notices: Notice[] = start ? [{ message: `Integration branch ${name} ${start}d.` }] : [];
+  const updates = creation ? [creation.branch] : [];
 
   let sheet: Sheet | undefined = creation?.sheet;
-  const current = (): Sheet => sheet ?? readStoredSheet(context, name, storedBytes);
-  if (start === 'generate') sheet = await generateSheet(context, name, changes.base, prefix);
+  // Reading it back numbers the new lines, and checks that it is still within the limits.
+  const current = (): Sheet =>
+    readStoredSheet(context, name, sheet ? Buffer.from(printSheet(sheet)) : storedBytes);
+  if (start === 'generate') sheet = await generateSheet(context, name, changes.base, settings);
   if (changes.file !== undefined) sheet = await sheetFromFile(context, name, changes.file);
   if (changes.add.length > 0) sheet = await addTopics(context, current(), changes.add, prefix);
   if (changes.remove.length > 0) sheet = removeTopics(current(), changes.remove);
@@ -57,21 +68,45 @@ export async function changeSheet(context: Context, changes: SheetChanges): Prom
     const text = sheet ? printSheet(sheet) : decodeText(storedBytes, `sheet '${name}'`).text;
     sheet = await editSheet(context, name, text, stored?.commit);
   }
-
-  const text = printSheet(current());
-  const changed = !stored?.bytes.equals(Buffer.from(text));
-  // What is stored must read back: an edit can take a sheet past its limits.
-  const result = readStoredSheet(context, name, Buffer.from(text));
-  await warnOfIndented(context, result, prefix);
-  if (changed && !changes.dryRun) {
-    const updates = [
-      await sheetUpdate(repo, name, stored, text),
-      ...(creation ? [creation.branch] : []),
-    ];
-    await updateRefs(repo, updates, `reintegrate: ${start ?? 'update'} ${name}`);
-    if (creation && changes.checkout) await checkOutCreation(repo, creation, updates);
+  if (changes.learn) {
+    const lesson = await learn(context, current(), settings);
+    sheet = lesson.sheet;
+    updates.push(...lesson.updates);
+    notices.push(describeLesson(lesson));
   }
-  if (changes.edit) removeDraft(repo, name);
-  const notices = start ? [{ message: `Integration branch ${name} ${start}d.` }] : [];
+  const fixup =
+    changes.recordFixup === undefined
+      ? undefined
+      : await recordFixup(context, current(), changes.recordFixup, prefix);
+  if (fixup) {
+    sheet = fixup.sheet;
+    updates.push(...fixup.updates);
+    notices.push({
+      message: `Recorded '${fixup.line}'; the next rebuild brings the changes back.`,
+    });
+  }
+
+  const result = current();
+  await warnOfIndented(context, result, prefix);
+  const text = printSheet(result);
+  const merged =
+    changes.edit || changes.file !== undefined ? findDraft(repo, name)?.merges : undefined;
+  const changed = merged !== undefined || !stored?.bytes.equals(Buffer.from(text));
+  if (settings.dryRun) return { sheet: result, changed, notices: [] };
+
+  if (changed) updates.push(await sheetUpdate(repo, name, stored, text, merged));
+  await updateRefs(repo, updates, `reintegrate: ${start ?? 'update'} ${name}`);
+  if (changes.edit || merged) removeDraft(repo, name);
+  if (creation && settings.checkout) await checkOutCreation(repo, creation, updates);
+  await fixup?.unstage();
   return { sheet: result, changed, notices };
+}
+
+function describeLesson({ resolutions, fixups }: Lesson): Notice {
+  if (resolutions.length + fixups.length === 0)
+    return { message: 'There is nothing new to learn.' };
+  return {
+    message: `Learned ${count(resolutions.length, 'resolution')} and ${count(fixups.length, 'fixup')}.`,
+    details: [...new Set(resolutions), ...fixups],
+  };
 }

@@ -8,7 +8,7 @@ import { makeEntry } from '../sheet/print.ts';
 import type { Sheet } from '../sheet/syntax.ts';
 import { findSheet } from '../store/sheets.ts';
 import { quote } from '../wording.ts';
-import { chooseBase } from './default-base.ts';
+import { chooseBase } from './history/default-base.ts';
 
 export interface Creation {
   sheet: Sheet;

@@ -4,6 +4,7 @@ import type { Repository } from '../git/repository.ts';
 import { fatal } from '../problem.ts';
 import { buildsRef } from '../store/builds.ts';
 import { removeDraft } from '../store/drafts.ts';
+import { Fixups } from '../store/fixups.ts';
 import { findSheet, requireSheet, sheetRef } from '../store/sheets.ts';
 import { quote } from '../wording.ts';
 import type { Notice } from './notice.ts';
@@ -12,6 +13,7 @@ export async function deleteSheet(repo: Repository, name: string): Promise<Notic
   const own = [sheetRef(name), buildsRef(name)];
   // A prefix also lists `<name>/more`, which is another branch's.
   const refs = [...(await listRefs(repo.git, ...own))].filter(([ref]) => own.includes(ref));
+  if (refs.length > 0) refs.push(...(await Fixups.open(repo, name)).refs);
   if (refs.length === 0) {
     const { ref } = await requireSheet(repo, name);
     throw fatal(

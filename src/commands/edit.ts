@@ -23,7 +23,7 @@ export async function editSheet(
   const draft = findDraft(repo, name);
   const fresh = text + help(comment);
   if (draft) announceDraft(context, name, draft.startedFrom, version);
-  const path = draft?.path ?? saveDraft(repo, name, fresh, version);
+  const path = draft?.path ?? saveDraft(repo, name, fresh, { startedFrom: version });
   const saved = `your text is saved; run 'git reintegrate --edit ${quote(name)}' to go back to it`;
 
   const endedWell = await runEditor(repo.git, path);

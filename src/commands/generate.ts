@@ -4,22 +4,23 @@ import { readCommit, treeOf } from '../git/commit-object.ts';
 import { mergeBase } from '../git/merge-base.ts';
 import type { Oid } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
-import { listCommits, type CommitSummary } from '../git/rev-list.ts';
+import { firstParents, listCommits, type CommitSummary } from '../git/rev-list.ts';
 import type { Context } from '../replay/core/listener.ts';
 import { makeEntry } from '../sheet/print.ts';
 import type { Entry, Sheet } from '../sheet/syntax.ts';
-import { requireBranchTip } from './branch-tip.ts';
-import { chooseBase } from './default-base.ts';
-import { noteIn } from './merge-message.ts';
-import { TopicNames } from './topic-names.ts';
+import type { Settings } from '../store/checkpoint.ts';
+import { requireBranchTip } from './history/branch-tip.ts';
+import { chooseBase } from './history/default-base.ts';
+import { noteIn } from './history/merge-message.ts';
+import { TopicNames } from './history/topic-names.ts';
 
 export async function generateSheet(
   { repo }: Context,
   name: string,
   given: string | undefined,
-  prefix: string,
+  { prefix, remote }: Settings,
 ): Promise<Sheet> {
-  const tip = await requireBranchTip(repo, name);
+  const tip = await requireBranchTip(repo, name, remote);
   const base = await chooseBase(repo, name, given, prefix);
   const commits = await listCommits(repo.git, { from: [tip], not: [base.commit] });
   const history = firstParents(commits, tip);
@@ -36,14 +37,6 @@ export async function generateSheet(
   const last = entries.at(-1);
   if (last) last.body = last.body.replace(/\n\n$/, '\n');
   return { name, preamble: '', entries };
-}
-
-/** The first-parent line of `tip` among `commits`, oldest first. */
-export function firstParents(commits: readonly CommitSummary[], tip: Oid): CommitSummary[] {
-  const byId = new Map(commits.map((commit) => [commit.id, commit]));
-  const line: CommitSummary[] = [];
-  for (let at = byId.get(tip); at; at = byId.get(at.parents[0] ?? '')) line.push(at);
-  return line.reverse();
 }
 
 async function plainEntry(

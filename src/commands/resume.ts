@@ -6,13 +6,14 @@ import { fatal } from '../problem.ts';
 import type { Context } from '../replay/core/listener.ts';
 import { clearStep, leaveCheckout } from '../replay/run/checkout.ts';
 import { drive, type RunReport } from '../replay/run/drive.ts';
+import { keepWork } from '../replay/run/keep-work.ts';
 import {
   refuseDuringRubyRebuild,
   requireCleanWorkTree,
   stopHint,
 } from '../replay/run/preflight.ts';
 import { isPublished } from '../replay/run/publish.ts';
-import { addResult, leaveOut } from '../replay/run/results.ts';
+import { leaveOut } from '../replay/run/results.ts';
 import { concludeStop } from '../replay/run/resume.ts';
 import {
   currentBuild,
@@ -28,12 +29,12 @@ export async function continueRun(
   context: Context,
   overrides: Partial<Settings>,
 ): Promise<RunReport> {
-  const { repo, listener } = context;
+  const { repo } = context;
   const run = requireRun(repo, overrides);
   const build = currentBuild(run);
   if (build && run.phase.kind === 'stopped' && run.phase.reason !== 'error') {
     const result = await concludeStop(repo, run, build, run.phase);
-    if (result) addResult(listener, build, result);
+    if (result) await keepWork(context, run, build, run.phase, result);
   } else if (build) {
     await clearLeftovers(context, run, tipOf(build));
   }

@@ -1,9 +1,16 @@
 // Moves HEAD and the files. No untracked file is overwritten, not even an ignored one.
+import { lstatSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { joinNul, toBytes } from '../bytes.ts';
 import { Fatal } from '../problem.ts';
 import { lines } from '../wording.ts';
+import { noHooks } from './hooks.ts';
+import { setEntries } from './index-file.ts';
 import type { Oid } from './objects.ts';
 import type { Git } from './process.ts';
 import { branchRef } from './refs.ts';
+import type { Repository } from './repository.ts';
+import type { TreeEntry } from './tree-object.ts';
 
 export async function detachAt(git: Git, commit: Oid): Promise<void> {
   // Our own reflog text keeps these moves out of `git checkout -`.
@@ -27,6 +34,44 @@ export async function attachTo(git: Git, branch: string, from: string): Promise<
 /** Moves HEAD and the index and ends any merge in progress. The files stay as they are. */
 export async function resetIndex(git: Git, commit: Oid): Promise<void> {
   await git.uninterruptible.run(['reset', '--quiet', '--mixed', commit, '--']);
+}
+
+/** Changes the index and the files from one tree to another, keeping other local changes. */
+export async function switchTree(git: Git, from: Oid, to: Oid): Promise<void> {
+  await git.run(['update-index', '-q', '--refresh'], { expect: [1] });
+  await git.uninterruptible.run(['read-tree', '-m', '-u', from, to]);
+}
+
+/** Settles conflicted paths, in the index and on disk. */
+export async function settlePaths(
+  repo: Repository,
+  git: Git,
+  entries: ReadonlyMap<string, TreeEntry | null>,
+): Promise<void> {
+  await setEntries(repo, git, entries);
+  const kept = [...entries].filter(([, entry]) => entry).map(([path]) => path);
+  if (kept.length > 0)
+    await git.run(['checkout-index', '--force', '--index', '-z', '--stdin'], {
+      input: joinNul(kept),
+    });
+  for (const path of [...entries.keys()].filter((each) => !kept.includes(each))) {
+    const file = toBytes(join(git.place.cwd, path));
+    if (lstatSync(file, { throwIfNoEntry: false })?.isDirectory() === false) rmSync(file);
+  }
+}
+
+/** Brings back the conflicts of paths that were staged as resolved. */
+export async function reopenPaths(git: Git, paths: readonly string[]): Promise<void> {
+  if (paths.length === 0) return;
+  const args = [
+    '--literal-pathspecs',
+    'checkout',
+    '--quiet',
+    '--merge',
+    '--pathspec-from-file=-',
+    '--pathspec-file-nul',
+  ];
+  await git.run(args, { input: joinNul(paths), config: [noHooks] });
 }
 
 async function isDetachedAt(git: Git, commit: Oid): Promise<boolean> {

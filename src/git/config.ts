@@ -5,7 +5,11 @@ import type { Git } from './process.ts';
 
 export class Config {
   /** Keys are as git lists them: section and name in lower case. The last value wins. */
-  private constructor(private readonly values: ReadonlyMap<string, string>) {}
+  private readonly values: ReadonlyMap<string, string>;
+
+  private constructor(private readonly pairs: readonly [string, string][]) {
+    this.values = new Map(pairs);
+  }
 
   static async read(git: Git): Promise<Config> {
     const pairs = splitNul(await git.text(['config', '--list', '-z'])).map(
@@ -14,11 +18,15 @@ export class Config {
         return end < 0 ? [item, 'true'] : [item.slice(0, end), item.slice(end + 1)];
       },
     );
-    return new Config(new Map(pairs));
+    return new Config(pairs);
   }
 
   get(key: string): string | undefined {
     return this.values.get(key);
+  }
+
+  all(key: string): string[] {
+    return this.pairs.filter(([name]) => name === key).map(([, value]) => value);
   }
 
   matching(pattern: RegExp): [key: string, value: string][] {

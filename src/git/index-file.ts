@@ -20,6 +20,10 @@ export async function unmergedFiles(git: Git): Promise<UnmergedFile[]> {
   return parseStages(splitNul(await git.text(['ls-files', '--unmerged', '-z'])));
 }
 
+export async function stagedEntries(git: Git): Promise<Map<string, TreeEntry>> {
+  return parseStaged(splitNul(await git.text(['ls-files', '--stage', '-z'])));
+}
+
 /** The paths that are not in conflict. */
 export function parseStaged(records: readonly string[]): Map<string, TreeEntry> {
   const staged = records.map(parseRecord).filter(({ stage }) => stage === 0);
@@ -41,8 +45,8 @@ export async function writeIndexTree(git: Git): Promise<Oid> {
 }
 
 /** The tracked files as they are on disk, conflict markers and all. The index stays as it is. */
-export async function snapshotTree(repo: Repository): Promise<Oid> {
-  const index = await repo.git.line(['rev-parse', '--path-format=absolute', '--git-path', 'index']);
+export async function snapshotTree(repo: Repository, top = repo.git): Promise<Oid> {
+  const index = await top.line(['rev-parse', '--path-format=absolute', '--git-path', 'index']);
   const copy = repo.scratch.newPath('index');
   if (existsSync(index)) {
     copyFileSync(index, copy);
@@ -50,7 +54,7 @@ export async function snapshotTree(repo: Repository): Promise<Oid> {
     const { atime, mtimeMs } = statSync(index);
     utimesSync(copy, atime, Math.floor(mtimeMs / 1000));
   }
-  const git = repo.git.with({ env: { GIT_INDEX_FILE: copy }, config: ['core.safecrlf=false'] });
+  const git = top.with({ env: { GIT_INDEX_FILE: copy }, config: ['core.safecrlf=false'] });
   const unmerged = await unmergedFiles(git);
   const ourSubmodules = unmerged.filter((file) => file.ours?.mode === modes.submodule);
   await setEntries(repo, git, new Map(unmerged.map((file) => [file.path, null])));

@@ -20,6 +20,7 @@ export async function withPorcelain<T>(
     const porcelain = simpleGit({
       baseDir: cwd,
       abort: signal,
+      config: [...git.place.config],
       // Its guards are for servers that pass on strangers' input. This is the user's own shell.
       allowEnvironment: Object.keys(env),
       allowConfig: ['*'],

@@ -56,6 +56,14 @@ export async function listCommits(
   });
 }
 
+/** The first-parent line of `tip` among `commits`, oldest first. */
+export function firstParents(commits: readonly CommitSummary[], tip: Oid): CommitSummary[] {
+  const byId = new Map(commits.map((commit) => [commit.id, commit]));
+  const line: CommitSummary[] = [];
+  for (let at = byId.get(tip); at; at = byId.get(at.parents[0] ?? '')) line.push(at);
+  return line.reverse();
+}
+
 /** The commits of `graph` that `from` reaches without entering `known`. */
 export function reachable(
   graph: ReadonlyMap<Oid, readonly Oid[]>,

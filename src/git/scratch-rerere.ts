@@ -19,16 +19,21 @@ const loop = `while read -r _; do
   printf '\\000'
 done`;
 
+export type Conflicted = Pick<TreeMerge, 'tree' | 'files'>;
+
 export class ScratchRerere {
   private opened: { tree: WorkTree; session: Session } | undefined;
 
   constructor(private readonly repo: Repository) {}
 
   /** The files that rerere settles, by path. */
-  async settle(merged: TreeMerge): Promise<Map<string, TreeEntry>> {
+  async settle(merged: Conflicted): Promise<Map<string, TreeEntry>> {
     const { files } = merged;
     const { tree, session } = this.open();
-    writeFileSync(join(tree.gitDir, 'stages'), toBytes(joinNul(await this.stagesOf(merged))));
+    writeFileSync(
+      join(tree.gitDir, 'stages'),
+      toBytes(joinNul(await this.stagesOf(merged, 'marked'))),
+    );
     const staged = parseStaged(await session.ask('\n', (reader) => reader.fields()));
     const settled = new Map(
       [...staged].filter(([path]) => files.some((file) => file.path === path)),
@@ -36,6 +41,16 @@ export class ScratchRerere {
     if (settled.size < files.length) await clearRerere(tree.git);
     empty(tree);
     return settled;
+  }
+
+  async forget(merged: Conflicted): Promise<void> {
+    const { tree } = this.open();
+    await tree.git.run(['update-index', '-z', '--index-info'], {
+      input: joinNul(await this.stagesOf(merged, 'base')),
+    });
+    await tree.git.run(['rerere', 'forget', '.']);
+    await clearRerere(tree.git);
+    empty(tree);
   }
 
   async close(): Promise<void> {
@@ -48,7 +63,7 @@ export class ScratchRerere {
     return (this.opened = { tree, session: new Session(tree.git, ['rerere'], loop) });
   }
 
-  private async stagesOf({ tree, files }: TreeMerge): Promise<string[]> {
+  private async stagesOf({ tree, files }: Conflicted, first: 'marked' | 'base'): Promise<string[]> {
     const records: string[] = [];
     const add = (path: string, stage: number, entry: TreeEntry | undefined): void => {
       if (entry && isFile(entry.mode)) records.push(`${entry.mode} ${entry.id} ${stage}\t${path}`);
@@ -58,9 +73,9 @@ export class ScratchRerere {
       (path) => !files.some((file) => file.path === path),
     );
     for (const path of rules) add(path, 0, await entryAt(this.repo, tree, path));
-    for (const { path, ours, theirs } of files) {
-      // rerere has no use for stage 1, so it carries the marked-up file through git's filters.
-      add(path, 1, await entryAt(this.repo, tree, path));
+    for (const { path, base, ours, theirs } of files) {
+      // A replay has no use for stage 1, so it can carry the marked-up file through git's filters.
+      add(path, 1, first === 'base' ? base : await entryAt(this.repo, tree, path));
       add(path, 2, ours);
       add(path, 3, theirs);
     }

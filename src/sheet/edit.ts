@@ -24,3 +24,10 @@ export function removeEntries(sheet: Sheet, doomed: (entry: Entry) => boolean): 
   }
   return { ...sheet, preamble, entries };
 }
+
+export function insertAfter(sheet: Sheet, above: Entry, entry: Entry): Sheet {
+  return {
+    ...sheet,
+    entries: sheet.entries.flatMap((each) => (each === above ? [each, entry] : [each])),
+  };
+}

@@ -102,6 +102,13 @@ function parseBlock(name: string, block: Block, dialect: Dialect): Entry | Probl
 function explain(name: string, block: Block, token: Token, dialect: Dialect): Problem {
   const { line, head } = block;
   const at = { ...sheetLine(name, line), text: head, column: token.col, length: 1 };
+  if (/^(<{7}|\|{7}|={7}|>{7})/.test(head)) {
+    return {
+      message: 'a conflict marker is left',
+      at,
+      hints: ['keep the lines that should stay, and remove the markers'],
+    };
+  }
   if (token.type === 'keyword') {
     const guess = token.value.startsWith('.')
       ? ["to park an instruction, put '.' and a space before it"]

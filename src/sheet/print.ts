@@ -18,7 +18,7 @@ export function makeEntry(keyword: string, values: string[], note = ''): Entry {
 }
 
 // Lower case and plain spaces, which is all that the Ruby git-reintegrate reads.
-function printEntry({ keyword, args, head, body }: Entry): string {
+export function printEntry({ keyword, args, head, body }: Entry): string {
   return (
     [keyword, ...args.map((word) => head.slice(word.column - 1, word.end - 1))].join(' ') + body
   );

@@ -33,6 +33,8 @@ const RecordSchema = v.variant('kind', [
     /** A fingerprint of the recorded resolutions as the build left them. */
     resolutions: v.string(),
   }),
+  /** Unites the records of two clones. */
+  v.object({ ...common, kind: v.literal('join') }),
 ]);
 
 export type NewRecord = v.InferOutput<typeof RecordSchema>;
@@ -44,8 +46,35 @@ export function buildsRef(name: string): string {
 }
 
 export async function lastBuild(repo: Repository, name: string): Promise<BuildRecord | undefined> {
-  const id = await readRef(repo, buildsRef(name));
-  return id === null ? undefined : readRecord(repo, name, id);
+  for await (const record of records(repo, name)) if (record.kind === 'build') return record;
+  return undefined;
+}
+
+/** Newest first. */
+export async function* records(repo: Repository, name: string): AsyncGenerator<StoredRecord> {
+  const head = await readRef(repo, buildsRef(name));
+  const seen = new Set<Oid>();
+  const queue = head === null ? [] : [await readRecord(repo, name, head)];
+  for (let record; (record = queue.sort((one, other) => other.time - one.time).shift());) {
+    yield record;
+    for (const id of record.previous.filter((each) => !seen.has(each))) {
+      seen.add(id);
+      queue.push(await readRecord(repo, name, id));
+    }
+  }
+}
+
+export function joinRecords(repo: Repository, name: string, previous: Oid[]): Promise<Oid> {
+  return writeRecord(
+    repo,
+    name,
+    { version: formatVersion, kind: 'join', time: now(), previous },
+    [],
+  );
+}
+
+export function now(): number {
+  return Math.floor(Date.now() / 1000);
 }
 
 /** `keep` are the commits that must stay reachable. */

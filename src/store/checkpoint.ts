@@ -6,7 +6,7 @@ import { isBranchName } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { quote } from '../wording.ts';
 import { readIfPresent, replaceFile } from './atomic-file.ts';
-import { OperationSchema, ResultSchema, StepSchema } from './step.ts';
+import { ConflictFileSchema, OperationSchema, ResultSchema, StepSchema } from './step.ts';
 import { formatVersion, OidSchema, parseStored } from './versioned-json.ts';
 
 const BranchSchema = v.pipe(v.string(), v.check(isBranchName));
@@ -19,6 +19,9 @@ const SettingsSchema = v.object({
   checkout: v.boolean(),
   dryRun: v.boolean(),
   fresh: v.boolean(),
+  remote: v.string(),
+  /** Whether to push at the end. */
+  push: v.boolean(),
 });
 
 /** One branch being built. The results are those of its first steps. */
@@ -27,6 +30,8 @@ const BuildSchema = v.object({
   sheet: BranchSchema,
   /** The branch before the run. */
   oldTip: v.nullable(OidSchema),
+  /** The remote's branch, as last fetched. */
+  remoteTip: v.nullable(OidSchema),
   base: v.object({ rev: v.string(), commit: OidSchema }),
   /** Whether the steps go on top of the branch itself. */
   appends: v.boolean(),
@@ -41,6 +46,7 @@ const StopSchema = v.object({
   result: ResultSchema,
   /** The files as we left them, to tell the user's edits from ours. */
   snapshot: v.optional(OidSchema),
+  files: v.optional(v.array(ConflictFileSchema)),
 });
 
 /** Where HEAD is: on a branch, which may be unborn, or detached. */

@@ -1,33 +1,43 @@
 // Text that was typed for a sheet but not stored, kept for the next `--edit`.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import * as v from 'valibot';
 import type { Oid } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
 import { readIfPresent, replaceFile } from './atomic-file.ts';
 import { localPath } from './local-files.ts';
+import { OidSchema } from './versioned-json.ts';
 
-export interface Draft {
+export interface DraftOrigin {
+  /** The sheet's commit that the text started from. */
+  startedFrom?: Oid;
+  /** A fetched commit of the sheet, whose clash with ours the text settles. */
+  merges?: Oid;
+}
+
+export interface Draft extends DraftOrigin {
   /** The file that the editor opens. */
   path: string;
   bytes: Buffer;
-  /** The sheet's commit that the text started from. */
-  startedFrom: Oid | undefined;
 }
 
 export function findDraft(repo: Repository, name: string): Draft | undefined {
   const { path, origin } = draftFiles(repo, name);
   const bytes = readIfPresent(path);
-  return bytes && { path, bytes, startedFrom: readIfPresent(origin)?.toString() || undefined };
+  const [startedFrom, merges] = (readIfPresent(origin)?.toString() ?? '')
+    .split('\n')
+    .map((line) => (v.is(OidSchema, line) ? line : undefined));
+  return bytes && { path, bytes, startedFrom, merges };
 }
 
 export function saveDraft(
   repo: Repository,
   name: string,
-  text: string | Buffer,
-  startedFrom: Oid | undefined,
+  text: string,
+  { startedFrom = '', merges = '' }: DraftOrigin,
 ): string {
   const { path, origin } = draftFiles(repo, name);
-  replaceFile(repo, origin, startedFrom ?? '');
+  replaceFile(repo, origin, `${startedFrom}\n${merges}\n`);
   replaceFile(repo, path, text);
   return path;
 }
@@ -38,5 +48,5 @@ export function removeDraft(repo: Repository, name: string): void {
 
 function draftFiles(repo: Repository, name: string): { path: string; origin: string } {
   const folder = localPath(repo, 'drafts', name);
-  return { path: join(folder, 'GIT-INTEGRATION'), origin: join(folder, 'started-from') };
+  return { path: join(folder, 'GIT-INTEGRATION'), origin: join(folder, 'origin') };
 }

@@ -76,11 +76,12 @@ export async function sheetUpdate(
   name: string,
   before: StoredSheet | undefined,
   text: string,
+  merged?: Oid,
 ): Promise<RefUpdate> {
   const ref = sheetRef(name);
   const to = await writeRecordCommit(repo, {
     tree: await writeFileTree(repo, sheetFile, text),
-    parents: before ? [before.commit] : [],
+    parents: [before?.commit ?? [], merged ?? []].flat(),
     message: `${before ? 'Update' : 'Create'} integration branch ${ref}\n`,
   });
   return { ref, from: before?.ref === ref ? before.commit : null, to };

@@ -1,5 +1,7 @@
 // Steps and their results, as the checkpoint and the build records store them.
 import * as v from 'valibot';
+import type { TreeEntry } from '../git/tree-object.ts';
+import { shortId } from '../wording.ts';
 import { OidSchema } from './versioned-json.ts';
 
 export const StepSchema = v.object({
@@ -18,7 +20,32 @@ export const StepSchema = v.object({
 
 export const ReplaySchema = v.object({
   path: v.string(),
-  source: v.picklist(['rerere']),
+  source: v.picklist(['rerere', 'store']),
+});
+
+export const EntrySchema = v.object({
+  mode: v.picklist(['100644', '100755', '120000', '160000']),
+  id: OidSchema,
+}) as v.GenericSchema<TreeEntry>;
+
+/** A conflicted path with its three versions, and what is recorded for it. */
+export const ConflictFileSchema = v.object({
+  path: v.string(),
+  /** Set if git put a branch's name in the path: the path without that name. */
+  stablePath: v.optional(v.string()),
+  base: v.optional(EntrySchema),
+  ours: v.optional(EntrySchema),
+  theirs: v.optional(EntrySchema),
+  /** What rerere offered, whether or not it was taken. */
+  rerere: v.optional(EntrySchema),
+  /** A null result removes the path. */
+  replay: v.optional(
+    v.object({ source: ReplaySchema.entries.source, result: v.nullable(EntrySchema) }),
+  ),
+  /** The stored resolution that rerere's newer one replaces. */
+  overruled: v.optional(v.nullable(EntrySchema)),
+  /** Stored resolutions that disagree. */
+  clash: v.optional(v.array(v.nullable(EntrySchema))),
 });
 
 export const ResultSchema = v.object({
@@ -63,17 +90,23 @@ export const OperationSchema = v.variant('kind', [
 ]);
 
 export type Step = v.InferOutput<typeof StepSchema>;
-export type Replay = v.InferOutput<typeof ReplaySchema>;
+export type ConflictFile = v.InferOutput<typeof ConflictFileSchema>;
 export type StepResult = v.InferOutput<typeof ResultSchema>;
 export type Operation = v.InferOutput<typeof OperationSchema>;
 export type MergeOperation = Extract<Operation, { kind: 'merge' }>;
 
 /** For example "merge fix-parser". */
-export function describeStep(step: Pick<Step, 'instruction' | 'name'>): string {
-  return `${step.instruction} ${step.name}`.trim();
+export function describeStep(step: Step): string {
+  return `${step.instruction} ${labelOf(step)}`.trim();
 }
 
 /** What the sheet says of a step, apart from where its rev points. */
 export function stepSignature({ instruction, name, args, note }: Step): string {
   return JSON.stringify([instruction, name, args, note]);
+}
+
+/** A name for people. An id is cut short or, if the subject given with -m names a topic, replaced. */
+export function labelOf({ name, args }: Pick<Step, 'name' | 'args'>): string {
+  if (!/^[0-9a-f]{40,64}$/.test(name)) return name;
+  return /^Merge .*?'(\S+)'/.exec(args[args.indexOf('-m') + 1] ?? '')?.[1] ?? shortId(name);
 }

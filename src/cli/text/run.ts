@@ -3,10 +3,11 @@ import { relative, resolve } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
 import type { Problem } from '../../problem.ts';
 import { currentBuild, tipOf, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
-import { count, lines, quote } from '../../wording.ts';
+import { describeStep, type ConflictFile } from '../../store/step.ts';
+import { count, lines, quote, shortId } from '../../wording.ts';
 import type { Palette } from '../screen/palette.ts';
 import { joinLines, plain } from '../screen/plain-text.ts';
-import { shortStep, stepTitle } from './steps.ts';
+import { stepTitle } from './steps.ts';
 
 export function renderBuilt(run: Run, palette: Palette): string {
   return joinLines(
@@ -109,16 +110,20 @@ function describeStopInCheckout(repo: Repository, run: Run, stop: Stop): Problem
         ];
   return {
     message: `conflict in ${where}`,
-    details: conflicts.map(
-      (path) => shown(path) + (settled.has(path) ? ' (resolved as recorded)' : ''),
-    ),
+    details: (stop.files ?? []).map((file) => shown(file.path) + remarkOn(file)),
     hints: [...next, ...otherwise],
   };
+}
+
+function remarkOn({ replay, clash }: ConflictFile): string {
+  if (!clash) return replay ? ' (resolved as recorded)' : '';
+  const versions = clash.map((entry) => (entry ? `git show ${shortId(entry.id)}` : 'removing it'));
+  return ` (recorded resolutions clash: ${versions.join(', ')})`;
 }
 
 function leftOut(build: Build): string[] {
   return build.steps.flatMap((step, index) => {
     const result = build.results[index];
-    return result?.leftOutBy ? [`${shortStep(step)}: ${result.reason ?? ''}`] : [];
+    return result?.leftOutBy ? [`${describeStep(step)}: ${result.reason ?? ''}`] : [];
   });
 }

@@ -1,10 +1,9 @@
 // --status for a terminal: a line per topic from column zero, and the detail indented below it.
 import type { Status, Topic, TopicState } from '../../commands/status/status.ts';
-import type { Step } from '../../store/step.ts';
+import { describeStep, type Step } from '../../store/step.ts';
 import { shortId } from '../../wording.ts';
 import type { Palette } from '../screen/palette.ts';
 import { columns, fit, indented, joinLines, padTo, plain } from '../screen/plain-text.ts';
-import { shortStep } from './steps.ts';
 
 const marks: Record<TopicState, string> = {
   merged: '+',
@@ -52,7 +51,7 @@ function commitLines({ commits }: Topic, palette: Palette, width: number | undef
 }
 
 function otherLines(step: Step, palette: Palette): string[] {
-  const title = plain(shortStep(step));
+  const title = plain(describeStep(step));
   if (step.instruction === '.') return [palette.dim(title)];
   const note = step.instruction === 'commit' ? step.note.slice(step.name.length).trim() : step.note;
   return [

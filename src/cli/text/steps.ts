@@ -1,6 +1,7 @@
 // The line that each step prints, and the progress bar.
 import type { Build } from '../../store/checkpoint.ts';
-import { describeStep, type Step, type StepResult } from '../../store/step.ts';
+import { resolutionsRef } from '../../store/resolutions.ts';
+import { describeStep, type StepResult } from '../../store/step.ts';
 import { firstLine, shortId } from '../../wording.ts';
 import type { Palette } from '../screen/palette.ts';
 import { fit, joinLines, plain } from '../screen/plain-text.ts';
@@ -26,7 +27,10 @@ export function renderStep(
       ? palette.warn
       : palette.dim;
   const replays = (result.outcome === 'reused' ? [] : (result.replays ?? [])).map(
-    ({ path, source }) => palette.dim(`    ${plain(path)}: resolution replayed from ${source}`),
+    ({ path, source }) =>
+      palette.dim(
+        `    ${plain(path)}: resolution replayed from ${source === 'store' ? resolutionsRef : source}`,
+      ),
   );
   return joinLines([
     stepTitle(build, index) + (remark ? ` ${paint(`(${plain(remark)})`)}` : ''),
@@ -42,15 +46,7 @@ export function renderProgress(build: Build, index: number, width: number): stri
 
 export function stepTitle(build: Build, index: number): string {
   const step = build.steps[index];
-  return `[${index + 1}/${build.steps.length}] ${step ? plain(shortStep(step)) : ''}`;
-}
-
-/** A step with any full id in its name cut short. */
-export function shortStep(step: Pick<Step, 'instruction' | 'name'>): string {
-  return describeStep({
-    ...step,
-    name: /^[0-9a-f]{40,64}$/.test(step.name) ? shortId(step.name) : step.name,
-  });
+  return `[${index + 1}/${build.steps.length}] ${step ? plain(describeStep(step)) : ''}`;
 }
 
 function remarkOn({ outcome, reason }: StepResult): string {

@@ -1,12 +1,13 @@
 // --status: the state of each topic, from a few walks of history that all topics share.
 import type { Oid } from '../../git/objects.ts';
-import { branchRef, readRef } from '../../git/refs.ts';
 import { commitGraph, listCommits, reachable, type CommitSummary } from '../../git/rev-list.ts';
 import type { Context } from '../../replay/core/listener.ts';
 import { missingSteps } from '../../replay/plan/missing.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
+import type { Settings } from '../../store/checkpoint.ts';
 import type { Step } from '../../store/step.ts';
+import { findBranchTip } from '../history/branch-tip.ts';
 import { findLandings, type TopicHistory } from './landed.ts';
 
 export type TopicState = 'merged' | 'up-to-date' | 'changed' | 'missing';
@@ -26,10 +27,14 @@ export interface Status {
   lines: { step: Step; topic?: Topic }[];
 }
 
-export async function readStatus(context: Context, sheet: Sheet, prefix: string): Promise<Status> {
+export async function readStatus(
+  context: Context,
+  sheet: Sheet,
+  { prefix, remote }: Settings,
+): Promise<Status> {
   const { repo, listener } = context;
   const outline = await outlineSheet(context, sheet, prefix);
-  const tip = await readRef(repo, branchRef(sheet.name));
+  const tip = await findBranchTip(repo, sheet.name, remote);
   if (outline.base?.commit === null)
     for (const problem of await missingSteps(repo, [outline.base])) listener.warn(problem);
   const base = outline.base?.commit ?? undefined;

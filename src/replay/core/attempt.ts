@@ -1,12 +1,11 @@
 // What came of trying a step. A conflict or a pause is a value, not an error.
-import type { UnmergedFile } from '../../git/index-file.ts';
 import type { Oid } from '../../git/objects.ts';
-import type { Replay, StepResult } from '../../store/step.ts';
+import type { ConflictFile, StepResult } from '../../store/step.ts';
 
 export interface Conflict {
-  files: UnmergedFile[];
-  /** The files that recorded resolutions settled. */
-  replays: Replay[];
+  /** The merged tree. Its conflicted paths hold markers, or anything else. */
+  tree: Oid;
+  files: ConflictFile[];
 }
 
 export type Attempt =
@@ -21,6 +20,6 @@ export type Attempt =
   | { kind: 'refused'; output: string[] }
   | { kind: 'pause' };
 
-export function isSettled({ files, replays }: Conflict): boolean {
-  return files.length > 0 && files.length === replays.length;
+export function isSettled(files: readonly ConflictFile[]): boolean {
+  return files.length > 0 && files.every((file) => file.replay);
 }

@@ -1,6 +1,7 @@
 // From a sheet to a build that is ready to run. Everything that can be known to fail is reported
 // here, all at once, before anything has changed.
 import { branchRef, readRef } from '../../git/refs.ts';
+import { trackingRef } from '../../git/remote.ts';
 import { fatal, Fatal, withHints } from '../../problem.ts';
 import { sheetLine, type Sheet } from '../../sheet/syntax.ts';
 import type { Build, Settings } from '../../store/checkpoint.ts';
@@ -28,7 +29,8 @@ export async function planBuild(
   await verifySteps(context, sheet.name, base ? [base, ...steps] : steps);
 
   const oldTip = await readRef(repo, branchRef(branch));
-  const start = base?.commit ?? oldTip;
+  const remoteTip = await readRef(repo, trackingRef(settings.remote, branch));
+  const start = base?.commit ?? oldTip ?? remoteTip;
   if (!start) {
     throw fatal(
       `there is no branch '${branch}' to add to`,
@@ -38,7 +40,16 @@ export async function planBuild(
     );
   }
   const origin = { rev: base?.name ?? branch, commit: start };
-  return { branch, sheet: sheet.name, oldTip, base: origin, appends: !base, steps, results: [] };
+  return {
+    branch,
+    sheet: sheet.name,
+    oldTip,
+    remoteTip,
+    base: origin,
+    appends: !base,
+    steps,
+    results: [],
+  };
 }
 
 async function verifySteps(context: Context, name: string, steps: readonly Step[]): Promise<void> {

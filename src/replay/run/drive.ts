@@ -9,6 +9,8 @@ import {
   type Publication,
   type Run,
 } from '../../store/checkpoint.ts';
+import { shortId } from '../../wording.ts';
+import type { Conflict } from '../core/attempt.ts';
 import type { Context } from '../core/listener.ts';
 import { leaveCheckout } from './checkout.ts';
 import { markDropped } from './dropped.ts';
@@ -27,7 +29,10 @@ export interface RunReport {
 
 /** A run that was `resumed` holds the user's work, so a failure never rolls it back. */
 export async function drive(context: Context, run: Run, resumed: boolean): Promise<RunReport> {
-  const sides = new Sides(context, run);
+  const { settings } = run;
+  // A dry run has no effects outside git, and looks past the conflicts that it can settle.
+  const working = settings.dryRun ? { ...settings, verify: false, autocontinue: true } : settings;
+  const sides = new Sides(context, working, settings.checkout ? run : undefined);
   try {
     if (run.phase.kind === 'publishing') return await finish(context, run, run.phase);
     return await advance(context, run, sides, resumed);
@@ -49,10 +54,13 @@ async function advance(
   for (const build of run.builds) {
     if (!resumed) listener.buildStarted(build);
     const reuse = await Reuse.open(repo, build, settings);
-    const stop = await new Interpreter(context, run, build, sides, reuse).advance();
+    const interpreter = new Interpreter(context, run, build, sides, reuse);
+    const stop = await interpreter.advance();
+    if (stop) run.phase = stop;
+    if (stop && settings.checkout) saveCheckpoint(repo, run);
+    if (settings.checkout || !(stop || settings.dryRun))
+      await keepReplays(context, sides, [...interpreter.conflicts.values()]);
     if (stop) {
-      run.phase = stop;
-      if (settings.checkout) saveCheckpoint(repo, run);
       return { outcome: settings.checkout ? 'stopped' : 'not-built', run };
     }
     if (resumed) await markDropped(repo, build);
@@ -70,6 +78,30 @@ async function advance(
     head,
     reason: `reintegrated ${run.branch}`,
   });
+}
+
+/** rerere's cache is local and expires, so what it replayed goes into the store too. */
+async function keepReplays(
+  { listener }: Context,
+  sides: Sides,
+  conflicts: readonly Conflict[],
+): Promise<void> {
+  const files = conflicts
+    .flatMap((conflict) => conflict.files)
+    .filter((file) => file.replay?.source === 'rerere');
+  if (files.length === 0) return;
+  const resolver = await sides.resolver();
+  for (const { path, overruled } of files) {
+    if (overruled === undefined) continue;
+    listener.warn({
+      message: `rerere resolves '${path}' differently from the stored resolution, and replaces it`,
+      hints: overruled
+        ? [`'git show ${shortId(overruled.id)}' shows the old one; --forget lets you choose again`]
+        : [],
+    });
+  }
+  await Promise.all(files.map((file) => resolver.keep(file, file.rerere ?? null)));
+  await resolver.save();
 }
 
 async function finish({ repo }: Context, run: Run, publication: Publication): Promise<RunReport> {

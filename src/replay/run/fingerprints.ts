@@ -5,11 +5,13 @@ import { join } from 'node:path';
 import { digest } from '../../digest.ts';
 import { commitHooks, installedHooks, mergeHooks } from '../../git/hooks.ts';
 import { listFolder } from '../../git/owner.ts';
+import { readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { rerereAllowed, rerereCache } from '../../git/rerere.ts';
 import { requireIdentity } from '../../git/var.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
 import type { Settings } from '../../store/checkpoint.ts';
+import { resolutionsRef } from '../../store/resolutions.ts';
 import { configuredAttributes } from '../sides/tree-merger.ts';
 
 const shapingKeys = new RegExp(
@@ -43,7 +45,7 @@ export async function configFingerprint(repo: Repository, settings: Settings): P
 }
 
 /** It also changes when a resolution is merely used elsewhere, which costs a check and no more. */
-export function resolutionsFingerprint(repo: Repository): string {
+export async function resolutionsFingerprint(repo: Repository): Promise<string> {
   const cache = rerereCache(repo);
   const images = (rerereAllowed(repo) ? listFolder(cache) : []).flatMap((conflict) =>
     listFolder(join(cache, conflict))
@@ -53,5 +55,9 @@ export function resolutionsFingerprint(repo: Repository): string {
         return [conflict, file, found?.size, found?.mtimeMs];
       }),
   );
-  return digest(images, repo.config.get('merge.conflictstyle'));
+  return digest(
+    images,
+    await readRef(repo, resolutionsRef),
+    repo.config.get('merge.conflictstyle'),
+  );
 }

@@ -3,7 +3,7 @@ import { snapshotTree } from '../../git/index-file.ts';
 import type { Oid } from '../../git/objects.ts';
 import { tipOf, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
 import { describeStep, type Operation, type Step, type StepResult } from '../../store/step.ts';
-import type { Attempt } from '../core/attempt.ts';
+import type { Attempt, Conflict } from '../core/attempt.ts';
 import type { Context } from '../core/listener.ts';
 import { instructionFor } from '../plan/registry.ts';
 import { AlreadyMade } from './already-made.ts';
@@ -14,6 +14,8 @@ import type { Reuse } from './reuse.ts';
 import type { Sides } from './sides.ts';
 
 export class Interpreter {
+  /** The conflicts met so far, by the index of the step. */
+  readonly conflicts = new Map<number, Conflict>();
   private readonly reach: Reach;
   private readonly alreadyMade: AlreadyMade;
 
@@ -62,11 +64,19 @@ export class Interpreter {
       key: operation && this.reuse.keyOf(tip, operation),
     };
 
+    const conflict = attempt.kind === 'conflict' ? attempt.conflict : undefined;
     if (attempt.kind === 'pause') this.reuse.end();
     const stops =
       attempt.kind === 'conflict' || attempt.kind === 'refused' || attempt.kind === 'pause';
     if (stops && !settings.dryRun)
-      return this.stop({ kind: 'stopped', reason: attempt.kind, operation, result });
+      return this.stop({
+        kind: 'stopped',
+        reason: attempt.kind,
+        operation,
+        result,
+        snapshot: conflict?.tree,
+        files: conflict?.files,
+      });
     if (stops && attempt.kind !== 'pause') leaveOut(context.listener, build, result);
     else
       addResult(
@@ -94,7 +104,7 @@ export class Interpreter {
     context.listener.stepEnded(build, build.results.length, stop.result);
     if (!run.settings.checkout) return stop;
     if (stop.reason === 'pause') await enterCheckout(context.repo, run, tipOf(build));
-    return { ...stop, snapshot: await snapshotTree(context.repo) };
+    return { ...stop, snapshot: stop.snapshot ?? (await snapshotTree(context.repo)) };
   }
 
   private async perform(step: Step, tip: Oid, operation: Operation): Promise<Attempt> {
@@ -110,6 +120,8 @@ export class Interpreter {
       if (this.build.appends && (await this.alreadyMade.has(operation)))
         return { kind: 'contained' };
       const attempt = await this.sides.perform(tip, operation, describeStep(step));
+      if ('conflict' in attempt && attempt.conflict)
+        this.conflicts.set(this.build.results.length, attempt.conflict);
       if (attempt.kind !== 'made') return attempt;
       earlier = await reuse.twinOf(tip, operation, attempt.commit);
       reach.advance(tip, earlier?.tip ?? attempt.commit, topic);

@@ -1,8 +1,11 @@
 // The ref updates that publish a finished build: its branch and its record.
+import { isAncestor } from '../../git/merge-base.ts';
+import type { Oid } from '../../git/objects.ts';
 import { branchRef, readRef, type RefUpdate } from '../../git/refs.ts';
 import {
   buildsRef,
   lastBuild,
+  now,
   writeRecord,
   type BuildRecord,
   type NewRecord,
@@ -19,35 +22,52 @@ export async function updatesFor(
   run: Run,
   build: Build,
 ): Promise<RefUpdate[]> {
-  const { branch, oldTip, base, appends, steps, results } = build;
+  const { branch, oldTip, remoteTip, base, appends, steps, results } = build;
   const tip = tipOf(build);
   const move = { ref: branchRef(branch), from: oldTip, to: tip };
   if (run.action === 'apply') return [move];
   const last = await lastBuild(repo, branch);
-  const warning = oldTip && !appends ? await handMadeWarning(repo, build, last, oldTip) : undefined;
-  if (warning) listener.warn(warning);
-  if (tip === oldTip && last?.tip === tip && summary(last) === summary(build)) return [move];
-
   const previous = await readRef(repo, buildsRef(branch));
+  const isRecorded = async (id: Oid): Promise<boolean> =>
+    id === tip ||
+    id === last?.tip ||
+    (previous !== null && (await isAncestor(repo.git, id, previous)));
+  // The remote's tip is kept too, since a push may overwrite it.
+  const theirs =
+    appends || remoteTip === null || remoteTip === oldTip || (await isRecorded(remoteTip))
+      ? []
+      : [remoteTip];
+  for (const replaced of appends ? [] : [oldTip ?? [], theirs].flat()) {
+    const warning = await handMadeWarning(repo, build, last, replaced);
+    if (warning) listener.warn(warning);
+  }
+  const isAsLast = last?.tip === tip && summary(last) === summary(build);
+  if (isAsLast && theirs.length === 0 && (await isRecorded(oldTip ?? tip))) return [move];
+
   const record: NewRecord = {
     version: formatVersion,
     kind: 'build',
-    time: Math.floor(Date.now() / 1000),
+    time: now(),
     previous: previous ? [previous] : [],
     tip,
-    replaced: oldTip,
+    replaced: oldTip ?? remoteTip,
     base,
     appends,
     steps,
     results,
-    resolutions: resolutionsFingerprint(repo),
+    resolutions: await resolutionsFingerprint(repo),
   };
   // The tip does not reach what a fixup replaced, nor what was picked or left out.
   const unreached = steps.flatMap((step, index) => [
     step.instruction === 'fixup' ? tipOf(build, index) : [],
     step.instruction !== 'merge' || results[index]?.leftOutBy ? (step.commit ?? []) : [],
   ]);
-  const to = await writeRecord(repo, branch, record, [tip, oldTip ?? [], ...unreached].flat());
+  const to = await writeRecord(
+    repo,
+    branch,
+    record,
+    [tip, record.replaced ?? [], theirs, ...unreached].flat(),
+  );
   return [move, { ref: buildsRef(branch), from: previous, to }];
 }
 

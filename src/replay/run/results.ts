@@ -45,6 +45,9 @@ export function leaveOut(listener: Listener, build: Build, why: Omit<StepResult,
   fixups.forEach(() => addResult(listener, build, { outcome: 'skipped', tip, reason }));
 }
 
-function summary({ files, replays }: Conflict): Pick<StepResult, 'conflicts' | 'replays'> {
+function summary({ files }: Conflict): Pick<StepResult, 'conflicts' | 'replays'> {
+  const replays = files.flatMap(({ path, replay }) =>
+    replay ? [{ path, source: replay.source }] : [],
+  );
   return { conflicts: files.map((file) => file.path), replays };
 }

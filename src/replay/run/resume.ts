@@ -12,6 +12,7 @@ import { tipOf, type Build, type Run, type Stop } from '../../store/checkpoint.t
 import type { Operation, StepResult } from '../../store/step.ts';
 import { shortId } from '../../wording.ts';
 import type { Attempt } from '../core/attempt.ts';
+import { Resolver } from '../resolve/resolver.ts';
 import { WorkTreeSide } from '../sides/work-tree-side.ts';
 import { readHead, userWorkTree } from './checkout.ts';
 import { refuseDuringGitCommand } from './preflight.ts';
@@ -34,7 +35,7 @@ export async function concludeStop(
       hints: [`put your work there aside and run 'git checkout --detach ${shortId(tip)}',`, again],
     });
   }
-  const side = new WorkTreeSide(repo, userWorkTree(repo), run.settings);
+  const side = new WorkTreeSide(repo, userWorkTree(repo), await Resolver.open(repo), run.settings);
   const done = (commit: Oid): StepResult => ({
     ...stop.result,
     outcome: outcomeAfter(stop),

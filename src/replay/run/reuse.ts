@@ -7,6 +7,7 @@ import type { Repository } from '../../git/repository.ts';
 import { lastBuild } from '../../store/builds.ts';
 import type { Build, Settings } from '../../store/checkpoint.ts';
 import type { Operation, StepResult } from '../../store/step.ts';
+import { parentsFor } from '../sides/commit-writer.ts';
 import { configFingerprint, resolutionsFingerprint } from './fingerprints.ts';
 
 export class Reuse {
@@ -28,7 +29,7 @@ export class Reuse {
     const trusts =
       settings.autocontinue &&
       results.some((result) => result.conflicts) &&
-      last?.resolutions === resolutionsFingerprint(repo);
+      last?.resolutions === (await resolutionsFingerprint(repo));
     return new Reuse(repo, config, new Map(results.map((result) => [result.key, result])), trusts);
   }
 
@@ -68,12 +69,6 @@ export class Reuse {
     const found = this.earlier.get(this.keyOf(tip, operation));
     if (!found || (await repo.objects.info(found.tip))?.type !== 'commit') return undefined;
     const { parents } = await readCommit(repo, found.tip);
-    const wanted =
-      operation.kind === 'fold'
-        ? (await readCommit(repo, tip)).parents
-        : operation.kind === 'merge'
-          ? [tip, operation.commit]
-          : [tip];
-    return parents.join() === wanted.join() ? found : undefined;
+    return parents.join() === (await parentsFor(repo, tip, operation)).join() ? found : undefined;
   }
 }

@@ -7,6 +7,7 @@ import type { Run, Settings } from '../../store/checkpoint.ts';
 import type { Operation } from '../../store/step.ts';
 import type { Attempt } from '../core/attempt.ts';
 import type { Context } from '../core/listener.ts';
+import { Resolver } from '../resolve/resolver.ts';
 import { MemorySide } from '../sides/memory-side.ts';
 import { TreeMerger } from '../sides/tree-merger.ts';
 import { refuseToOverwrite } from '../sides/untracked.ts';
@@ -14,18 +15,19 @@ import { WorkTreeSide } from '../sides/work-tree-side.ts';
 import { enterCheckout, userWorkTree } from './checkout.ts';
 
 export class Sides {
-  private readonly settings: Settings;
   private opened: Promise<TreeMerger> | undefined;
+  private openedResolver: Promise<Resolver> | undefined;
   private privateTree: WorkTree | undefined;
 
+  /** The user's work tree is used only for a `run`, whose checkpoint is saved first. */
   constructor(
     private readonly context: Context,
-    private readonly run: Run,
-  ) {
-    // A dry run has no effects outside git, and looks past the conflicts that it can settle.
-    this.settings = run.settings.dryRun
-      ? { ...run.settings, verify: false, autocontinue: true }
-      : run.settings;
+    readonly settings: Settings,
+    private readonly run?: Run,
+  ) {}
+
+  resolver(): Promise<Resolver> {
+    return (this.openedResolver ??= Resolver.open(this.context.repo));
   }
 
   merger(): Promise<TreeMerger> {
@@ -33,7 +35,12 @@ export class Sides {
   }
 
   async memory(): Promise<MemorySide> {
-    return new MemorySide(this.context.repo, await this.merger(), this.settings);
+    return new MemorySide(
+      this.context.repo,
+      await this.merger(),
+      await this.resolver(),
+      this.settings,
+    );
   }
 
   /** Starts the processes that the first merge needs, while the caller waits for something else. */
@@ -45,7 +52,7 @@ export class Sides {
   /** `label` names the step for -v. A conflict is left in the user's work tree, if we may use it. */
   async perform(tip: Oid, operation: Operation, label: string): Promise<Attempt> {
     const { listener } = this.context;
-    const { checkout } = this.settings;
+    const { run: checkout } = this;
     const attempt = await (await this.memory()).perform(tip, operation);
     if (attempt.kind !== 'hand-over' && !(attempt.kind === 'conflict' && checkout)) {
       listener.explain(`${label}: in memory`);
@@ -54,25 +61,33 @@ export class Sides {
     const reason =
       attempt.kind === 'hand-over' ? attempt.reason : 'the conflict is yours to look at';
     listener.explain(`${label}: in ${checkout ? 'the' : 'a private'} work tree, since ${reason}`);
-    return checkout ? this.inCheckout(tip, operation) : this.inPrivate(tip, operation);
+    return checkout ? this.inCheckout(checkout, tip, operation) : this.inPrivate(tip, operation);
   }
 
   async close(): Promise<void> {
     await (await this.opened?.catch(() => undefined))?.close();
   }
 
-  private async inCheckout(tip: Oid, operation: Operation): Promise<Attempt> {
+  private async inCheckout(run: Run, tip: Oid, operation: Operation): Promise<Attempt> {
     const { repo } = this.context;
-    await enterCheckout(repo, this.run, tip);
+    await enterCheckout(repo, run, tip);
     await refuseToOverwrite(repo, tip, operation);
-    return new WorkTreeSide(repo, userWorkTree(repo), this.settings).perform(tip, operation);
+    return new WorkTreeSide(repo, userWorkTree(repo), await this.resolver(), this.settings).perform(
+      tip,
+      operation,
+    );
   }
 
   private async inPrivate(tip: Oid, operation: Operation): Promise<Attempt> {
     const { repo } = this.context;
     const tree = (this.privateTree ??= makePrivateTree(repo));
     await fillPrivateTree(tree, tip);
-    const attempt = await new WorkTreeSide(repo, tree, this.settings).perform(tip, operation);
+    const attempt = await new WorkTreeSide(
+      repo,
+      tree,
+      await this.resolver(),
+      this.settings,
+    ).perform(tip, operation);
     if (attempt.kind === 'conflict') await clearRerere(tree.git);
     return attempt;
   }

@@ -45,6 +45,11 @@ export async function composeCommit(
   }
 }
 
+export async function parentsFor(repo: Repository, tip: Oid, operation: Operation): Promise<Oid[]> {
+  if (operation.kind === 'fold') return (await readCommit(repo, tip)).parents;
+  return operation.kind === 'merge' ? [tip, operation.commit] : [tip];
+}
+
 /** Signs it and sets its encoding, if `flags` or the configuration ask for that. */
 export function storeCommit(
   repo: Repository,

@@ -5,7 +5,7 @@ import { stageNames } from '../../git/index-file.ts';
 import type { Oid } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
 import { modes } from '../../git/tree-object.ts';
-import type { MergeOperation, Operation } from '../../store/step.ts';
+import type { ConflictFile, MergeOperation, Operation } from '../../store/step.ts';
 import { lastFlag } from '../core/merge-options.ts';
 import { shortlogLength } from './commit-writer.ts';
 import type { Merged } from './tree-merger.ts';
@@ -43,12 +43,15 @@ export async function reasonBefore(
     : 'the commit has headers or an encoding that git must carry over';
 }
 
-/** A reason that shows in the merge's result. */
-export function reasonAfter({ needsDriver, clean, files }: Merged): string | undefined {
+/** A reason that shows in the merge's result. `files` are its conflicts. */
+export function reasonAfter(
+  { needsDriver, clean }: Merged,
+  files: readonly ConflictFile[],
+): string | undefined {
   if (needsDriver) return 'a custom merge driver applies';
   if (!clean && files.length === 0) return 'the conflict is in no one file';
-  const submodule = files.find((file) =>
-    stageNames.some((stage) => file[stage]?.mode === modes.submodule),
+  const submodule = files.find(
+    (file) => !file.replay && stageNames.some((stage) => file[stage]?.mode === modes.submodule),
   );
   return submodule && `submodule '${submodule.path}' changed on both sides`;
 }

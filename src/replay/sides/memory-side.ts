@@ -9,6 +9,8 @@ import { editTree } from '../../git/tree-object.ts';
 import type { Settings } from '../../store/checkpoint.ts';
 import type { Operation } from '../../store/step.ts';
 import { isSettled, type Attempt, type Conflict } from '../core/attempt.ts';
+import { Resolver } from '../resolve/resolver.ts';
+import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
 import { composeCommit, storeCommit } from './commit-writer.ts';
 import { reasonAfter, reasonBefore, type HandOver } from './hand-over.ts';
 import type { Merged, TreeMerger } from './tree-merger.ts';
@@ -18,6 +20,7 @@ export class MemorySide {
   constructor(
     private readonly repo: Repository,
     private readonly merger: TreeMerger,
+    private readonly resolver: Resolver,
     private readonly settings: Settings,
   ) {}
 
@@ -26,20 +29,27 @@ export class MemorySide {
     const early = await reasonBefore(repo, tip, operation, settings.verify, this.merger.gitVersion);
     if (early) return { kind: 'hand-over', reason: early };
     const merged = await this.mergeTrees(tip, operation);
-    const late = reasonAfter(merged);
+    const files = await settleFiles(
+      this.resolver,
+      operation,
+      merged.files,
+      await this.merger.askRerere(merged),
+    );
+    const late = reasonAfter(merged, files);
     if (late) return { kind: 'hand-over', reason: late };
     if (merged.clean) return this.commit(tip, operation, merged.tree);
 
-    const settled = await this.merger.askRerere(merged);
-    const conflict: Conflict = {
-      files: merged.files,
-      replays: [...settled.keys()].map((path) => ({ path, source: 'rerere' })),
-    };
-    if (!settings.autocontinue || !isSettled(conflict)) return { kind: 'conflict', conflict };
+    const conflict = { tree: merged.tree, files };
+    if (!settings.autocontinue || !isSettled(files)) return { kind: 'conflict', conflict };
     // After a conflict it is `git commit` that makes the merge, with hooks of its own.
     const [hook] = settings.verify ? installedHooks(repo, commitHooks) : [];
     if (hook) return { kind: 'hand-over', reason: `the ${hook} hook is installed` };
-    return this.commit(tip, operation, await editTree(repo, merged.tree, settled), conflict);
+    return this.commit(
+      tip,
+      operation,
+      await editTree(repo, merged.tree, replayedAnswers(files)),
+      conflict,
+    );
   }
 
   /** The operation's tree as git merges it, with no resolution and no commit. */

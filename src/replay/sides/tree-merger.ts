@@ -9,7 +9,7 @@ import type { WorkTree } from '../../git/private-tree.ts';
 import type { Repository } from '../../git/repository.ts';
 import { verbatimResolution } from '../../git/rerere-cache.ts';
 import { isTextConflict, rerereHasRecords } from '../../git/rerere.ts';
-import { ScratchRerere } from '../../git/scratch-rerere.ts';
+import { ScratchRerere, type Conflicted } from '../../git/scratch-rerere.ts';
 import { entryAt, isFile, writeTree, type TreeEntry } from '../../git/tree-object.ts';
 import { gitVersion } from '../../git/version.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
@@ -109,6 +109,11 @@ export class TreeMerger {
     return rest.length === 0
       ? settled
       : new Map([...settled, ...(await this.rerere.settle({ ...merged, files: rest }))]);
+  }
+
+  async forgetInRerere({ tree, files }: Conflicted): Promise<void> {
+    if (rerereHasRecords(this.repo))
+      await this.rerere.forget({ tree, files: files.filter(isTextConflict) });
   }
 
   async close(): Promise<void> {

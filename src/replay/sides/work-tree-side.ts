@@ -3,10 +3,16 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { toBytes, toText } from '../../bytes.ts';
-import { resetIndex } from '../../git/checkout.ts';
+import { reopenPaths, resetIndex, settlePaths } from '../../git/checkout.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { withoutHooks } from '../../git/hooks.ts';
-import { unmergedFiles, writeIndexTree } from '../../git/index-file.ts';
+import {
+  snapshotTree,
+  stagedEntries,
+  unmergedFiles,
+  writeIndexTree,
+  type UnmergedFile,
+} from '../../git/index-file.ts';
 import { runCherryPick, runCommit, runMerge } from '../../git/merge.ts';
 import type { Oid } from '../../git/objects.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
@@ -20,6 +26,8 @@ import type { Settings } from '../../store/checkpoint.ts';
 import type { MergeOperation, Operation } from '../../store/step.ts';
 import { lines } from '../../wording.ts';
 import { isSettled, type Attempt, type Conflict } from '../core/attempt.ts';
+import { Resolver } from '../resolve/resolver.ts';
+import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
 import { requireRelated } from './unrelated.ts';
 
 export class WorkTreeSide {
@@ -28,6 +36,7 @@ export class WorkTreeSide {
   constructor(
     private readonly repo: Repository,
     private readonly tree: WorkTree,
+    private readonly resolver: Resolver,
     private readonly settings: Settings,
   ) {
     const config = [
@@ -52,8 +61,8 @@ export class WorkTreeSide {
 
     const files = await unmergedFiles(this.tree.git);
     if (files.length > 0) {
-      const conflict = await this.replay(files);
-      if (!this.settings.autocontinue || !isSettled(conflict))
+      const conflict = await this.replay(operation, files);
+      if (!this.settings.autocontinue || !isSettled(conflict.files))
         return { kind: 'conflict', conflict };
       return this.conclude(tip, operation, conflict);
     }
@@ -98,12 +107,22 @@ export class WorkTreeSide {
     );
   }
 
-  private async replay(files: Conflict['files']): Promise<Conflict> {
-    await runRerere(this.repo, this.tree.git);
-    // rerere skips binary files and deletions, so only the index can say what is settled.
-    const open = new Set((await unmergedFiles(this.tree.git)).map((file) => file.path));
-    const settled = files.filter((file) => !open.has(file.path));
-    return { files, replays: settled.map(({ path }) => ({ path, source: 'rerere' })) };
+  private async replay(operation: Operation, unmerged: readonly UnmergedFile[]): Promise<Conflict> {
+    const { repo } = this;
+    const { git } = this.tree;
+    await runRerere(repo, git);
+    // rerere skips binary files and deletions, so only the index can say what it settled.
+    const files = await settleFiles(this.resolver, operation, unmerged, await stagedEntries(git));
+    await reopenPaths(
+      git,
+      files.filter((file) => file.rerere && !file.replay).map((file) => file.path),
+    );
+    await settlePaths(
+      repo,
+      git,
+      replayedAnswers(files.filter((file) => file.replay?.source === 'store')),
+    );
+    return { tree: await snapshotTree(repo, git), files };
   }
 
   private commitFlags(operation: Operation): string[] {

@@ -1,11 +1,11 @@
 // The base of a new sheet.
-import type { Oid } from '../git/objects.ts';
-import { currentBranch } from '../git/refs.ts';
-import type { Repository } from '../git/repository.ts';
-import { resolveCommit } from '../git/rev-parse.ts';
-import { fatal, Fatal } from '../problem.ts';
-import { missingRevs } from '../replay/plan/missing.ts';
-import { withPrefix } from '../replay/plan/outline.ts';
+import type { Oid } from '../../git/objects.ts';
+import { currentBranch } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import { resolveCommit } from '../../git/rev-parse.ts';
+import { fatal, Fatal } from '../../problem.ts';
+import { missingRevs } from '../../replay/plan/missing.ts';
+import { withPrefix } from '../../replay/plan/outline.ts';
 
 export interface Base {
   /** As the sheet stores it, without the prefix. */

@@ -1,9 +1,9 @@
 // Finds the name by which a sheet can refer to a commit that was merged.
-import type { Oid } from '../git/objects.ts';
-import { listRefs, shortRef } from '../git/refs.ts';
-import type { Repository } from '../git/repository.ts';
-import { commitGraph } from '../git/rev-list.ts';
-import { resolveCommit } from '../git/rev-parse.ts';
+import type { Oid } from '../../git/objects.ts';
+import { listRefs, shortRef } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import { commitGraph } from '../../git/rev-list.ts';
+import { resolveCommit } from '../../git/rev-parse.ts';
 import { namesIn } from './merge-message.ts';
 
 interface Setting {

@@ -1,0 +1,68 @@
+// Fetches the remotes that the sheets' topics live on.
+import { isBranchName, shortRef } from '../../git/refs.ts';
+import { configuredRefspecs, fetchRefs, remoteNames, trackingRef } from '../../git/remote.ts';
+import type { Repository } from '../../git/repository.ts';
+import { Fatal, Interrupted, type Problem } from '../../problem.ts';
+import type { Context } from '../../replay/core/listener.ts';
+import { withPrefix } from '../../replay/plan/outline.ts';
+import { loadSheet } from '../../replay/plan/read-sheet.ts';
+import { firstArgument } from '../../sheet/syntax.ts';
+import type { Settings } from '../../store/checkpoint.ts';
+
+/** Tries every remote, and returns what went wrong. */
+export async function fetchTopics(
+  context: Context,
+  names: readonly string[],
+  { remote, prefix }: Settings,
+): Promise<Problem[]> {
+  const { repo } = context;
+  const wanted = new Map([[remote, [...names]]]);
+  const problems: Problem[] = [];
+  const attempt = (task: Promise<unknown>): Promise<unknown> =>
+    task.catch((error: unknown) => {
+      if (!(error instanceof Fatal) || error instanceof Interrupted) throw error;
+      problems.push(...error.problems);
+    });
+  const collect = async (name: string): Promise<void> => {
+    for (const entry of (await loadSheet(context, name)).entries) {
+      const home = [withPrefix(prefix, firstArgument(entry)), firstArgument(entry)].flatMap((rev) =>
+        homeOf(repo, rev),
+      )[0];
+      if (home && entry.keyword !== '.')
+        wanted.set(home.remote, [...(wanted.get(home.remote) ?? []), home.branch]);
+    }
+  };
+  // A sheet that does not parse is reported by whatever uses it.
+  for (const name of names)
+    await collect(name).catch((error: unknown) =>
+      error instanceof Interrupted ? Promise.reject(error) : undefined,
+    );
+  for (const [name, branches] of wanted) {
+    const refspecs = refspecsFor(repo, name, branches);
+    if (refspecs.length > 0) await attempt(fetchRefs(repo, name, refspecs));
+  }
+  return problems;
+}
+
+function homeOf(repo: Repository, rev: string): { remote: string; branch: string }[] {
+  const name = shortRef(rev).replace(/[~^:*].*/, '');
+  const upstream = repo.config.get(`branch.${name}.remote`);
+  return remoteNames(repo).flatMap((remote) => {
+    if (name.startsWith(`${remote}/`)) return [{ remote, branch: name.slice(remote.length + 1) }];
+    return upstream === remote ? [{ remote, branch: name }] : [];
+  });
+}
+
+/** The configured refspecs, less any that would move local refs; plus the branches that they miss. */
+function refspecsFor(repo: Repository, remote: string, branches: readonly string[]): string[] {
+  const configured = configuredRefspecs(repo, remote).filter((refspec) =>
+    /^\^|:refs\/(remotes|pull)\//.test(refspec),
+  );
+  if (configured.some((refspec) => refspec.endsWith(`refs/heads/*:${trackingRef(remote, '*')}`)))
+    return configured;
+  const stems = new Set(branches.filter((branch) => isBranchName(`${branch}x`)));
+  return [
+    ...configured,
+    ...[...stems].map((stem) => `+refs/heads/${stem}*:${trackingRef(remote, stem)}*`),
+  ];
+}

@@ -1,0 +1,125 @@
+// --fetch: brings in sheets, fixups, builds and resolutions, and fetches the topics. Nothing of ours
+// is dropped, no local branch moves, and what arrives is checked before it is used.
+import { isAncestor } from '../../git/merge-base.ts';
+import {
+  listRefs,
+  readRef,
+  requireBranchName,
+  updateRefs,
+  type RefUpdate,
+} from '../../git/refs.ts';
+import { fetchRefs, requireRemote } from '../../git/remote.ts';
+import type { Repository } from '../../git/repository.ts';
+import { Fatal, Interrupted, type Problem } from '../../problem.ts';
+import type { Context } from '../../replay/core/listener.ts';
+import { buildsRef, joinRecords, readRecord } from '../../store/builds.ts';
+import type { Settings } from '../../store/checkpoint.ts';
+import { Resolutions, resolutionsRef } from '../../store/resolutions.ts';
+import { listSheets, sheetRef } from '../../store/sheets.ts';
+import { count, quote, shortId } from '../../wording.ts';
+import { fetchTopics } from './fetch-topics.ts';
+import { copyRef, sharedRefspecs } from './tracking.ts';
+import { uniteSheet } from './unite-sheet.ts';
+
+export interface Fetched {
+  news: string[];
+  /** By the name of the sheet. */
+  clashes: Map<string, Problem>;
+  unreachable: Problem[];
+}
+
+export async function fetchAll(context: Context, settings: Settings): Promise<Fetched> {
+  const { repo } = context;
+  const { remote } = settings;
+  requireRemote(repo, remote);
+  const seen = await listRefs(repo.git, copyRef(remote, 'refs/'));
+  await fetchRefs(repo, remote, sharedRefspecs(remote), '--prune', '--no-tags');
+
+  const news: string[] = [];
+  const clashes = new Map<string, Problem>();
+  await unlessUnsound(
+    context,
+    'the resolutions',
+    async () => void news.push(...(await uniteResolutions(context, remote))),
+  );
+  const sheets = copyRef(remote, sheetRef(''));
+  for (const copy of (await listRefs(repo.git, sheets)).keys()) {
+    const name = copy.slice(sheets.length);
+    await unlessUnsound(context, `sheet '${name}'`, async () => {
+      requireBranchName(name);
+      const { updates, outcome } = await uniteSheet(context, remote, name, seen);
+      await updateRefs(repo, updates, `reintegrate: fetch from ${remote}`);
+      if (outcome === 'clash') clashes.set(name, describeClash(name, remote, copy));
+      if (outcome !== 'unchanged') news.push(`sheet ${name}: ${outcome}`);
+      await updateRefs(
+        repo,
+        await uniteBuilds(repo, remote, name),
+        `reintegrate: fetch from ${remote}`,
+      );
+    });
+  }
+  return {
+    news,
+    clashes,
+    unreachable: await fetchTopics(context, await listSheets(repo), settings),
+  };
+}
+
+/** One damaged item on the remote must not keep the others out. */
+async function unlessUnsound(
+  { listener }: Context,
+  what: string,
+  task: () => Promise<void>,
+): Promise<void> {
+  try {
+    await task();
+  } catch (error) {
+    if (!(error instanceof Fatal) || error instanceof Interrupted) throw error;
+    const details = error.problems.flatMap(({ message, details = [] }) => [message, ...details]);
+    listener.warn({ message: `could not take in all of ${what} from the remote`, details });
+  }
+}
+
+async function uniteResolutions({ repo, listener }: Context, remote: string): Promise<string[]> {
+  const [ours, theirs] = await Promise.all([
+    Resolutions.open(repo),
+    Resolutions.open(repo, copyRef(remote, resolutionsRef)),
+  ]);
+  const taken = await ours.unite(theirs);
+  await ours.save(theirs);
+  const fresh = taken.filter((resolution) => !resolution.forgotten);
+  for (const { inputs, path } of fresh) {
+    const rivals = (await ours.withInputs(inputs)).filter((resolution) => !resolution.forgotten);
+    if (rivals.length < 2) continue;
+    listener.warn({
+      message: `two resolutions of one conflict in '${path}' clash; both are kept`,
+      details: rivals.map(({ result }) =>
+        result ? `git show ${shortId(result.id)}` : 'the file is removed',
+      ),
+      hints: ['the next rebuild stops there: resolve it as it should be, and --push'],
+    });
+  }
+  return taken.length === 0
+    ? []
+    : [`${count(fresh.length, 'resolution')} new, ${taken.length - fresh.length} forgotten`];
+}
+
+async function uniteBuilds(repo: Repository, remote: string, name: string): Promise<RefUpdate[]> {
+  const ref = buildsRef(name);
+  const [from, theirs] = await Promise.all([
+    readRef(repo, ref),
+    readRef(repo, copyRef(remote, ref)),
+  ]);
+  if (theirs === null || (from !== null && (await isAncestor(repo.git, theirs, from)))) return [];
+  await readRecord(repo, name, theirs);
+  const isAhead = from === null || (await isAncestor(repo.git, from, theirs));
+  return [{ ref, from, to: isAhead ? theirs : await joinRecords(repo, name, [from, theirs]) }];
+}
+
+function describeClash(name: string, remote: string, copy: string): Problem {
+  return {
+    message: `sheet '${name}' was changed both here and on '${remote}', and the changes clash`,
+    details: [`yours is still in use; theirs is kept as ${copy}`],
+    hints: [`run 'git reintegrate --edit ${quote(name)}' to see both and settle it, then --push`],
+  };
+}

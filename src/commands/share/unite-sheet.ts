@@ -1,0 +1,128 @@
+// Brings a remote's sheet and fixups into ours.
+import { mergeBase } from '../../git/merge-base.ts';
+import { mergeFile, type Versions } from '../../git/merge-file.ts';
+import type { Oid } from '../../git/objects.ts';
+import { listRefs, type RefUpdate } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import { Fatal } from '../../problem.ts';
+import type { Context } from '../../replay/core/listener.ts';
+import { readSheet } from '../../replay/plan/read-sheet.ts';
+import { decodeText } from '../../sheet/decode.ts';
+import { mergeSheets } from '../../sheet/merge.ts';
+import type { Sheet } from '../../sheet/syntax.ts';
+import { findDraft, saveDraft } from '../../store/drafts.ts';
+import { fixupRefs, Fixups, freeRef, isSameChange } from '../../store/fixups.ts';
+import { sheetAt, sheetRef, sheetUpdate, type StoredSheet } from '../../store/sheets.ts';
+import { copyRef } from './tracking.ts';
+
+export interface United {
+  updates: RefUpdate[];
+  outcome: 'new' | 'updated' | 'merged' | 'unchanged' | 'clash';
+}
+
+/** `seen` has our copies of the remote's refs as they were before this fetch. */
+export async function uniteSheet(
+  context: Context,
+  remote: string,
+  name: string,
+  seen: ReadonlyMap<string, Oid>,
+): Promise<United> {
+  const { repo } = context;
+  const ref = sheetRef(name);
+  const [ours, theirs] = await Promise.all([
+    sheetAt(repo, ref),
+    sheetAt(repo, copyRef(remote, ref)),
+  ]);
+  if (!theirs) return { updates: [], outcome: 'unchanged' };
+  const { updates, renamed } = await uniteFixups(repo, remote, name, seen);
+  const common = ours && (await mergeBase(repo.git, ours.commit, theirs.commit));
+  if (!ours || common === ours.commit) {
+    const outcome = !ours ? 'new' : common === theirs.commit ? 'unchanged' : 'updated';
+    return {
+      updates: [...updates, { ref, from: ours?.commit ?? null, to: theirs.commit }],
+      outcome,
+    };
+  }
+  if (common === theirs.commit && renamed.size === 0) return { updates, outcome: 'unchanged' };
+
+  const textOf = (sheet: StoredSheet | undefined): string =>
+    sheet ? decodeText(sheet.bytes, `sheet '${name}'`).text : '';
+  const ourText = textOf(ours).replace(/\S+/g, (word) => renamed.get(word) ?? word);
+  const versions = {
+    base: textOf(common ? await sheetAt(repo, common) : undefined),
+    ours: ourText,
+    theirs: textOf(theirs),
+  };
+  const merged = await mergeTexts(context, name, versions);
+  if (merged.clean) {
+    return {
+      updates: [...updates, await sheetUpdate(repo, name, ours, merged.text, theirs.commit)],
+      outcome: 'merged',
+    };
+  }
+  const kept = renamed.size > 0 ? await sheetUpdate(repo, name, ours, ourText) : undefined;
+  // Text that the user typed is never replaced.
+  if (!findDraft(repo, name))
+    saveDraft(repo, name, merged.text, {
+      startedFrom: kept?.to ?? ours.commit,
+      merges: theirs.commit,
+    });
+  return { updates: kept ? [...updates, kept] : updates, outcome: 'clash' };
+}
+
+/** Where both sides recorded a different fixup under one name, ours moves to a new name. */
+async function uniteFixups(
+  repo: Repository,
+  remote: string,
+  name: string,
+  seen: ReadonlyMap<string, Oid>,
+): Promise<{ updates: RefUpdate[]; renamed: Map<string, string> }> {
+  const prefix = `${fixupRefs}${name}/`;
+  const copies = [...(await listRefs(repo.git, copyRef(remote, prefix)))];
+  const theirs = new Map(
+    copies.map(([copy, id]) => [prefix + copy.slice(copyRef(remote, prefix).length), id]),
+  );
+  const ours = (await Fixups.open(repo, name)).refs;
+  const updates: RefUpdate[] = [];
+  const renamed = new Map<string, string>();
+  for (const [ref, to] of theirs) {
+    const from = ours.get(ref) ?? null;
+    const before = seen.get(copyRef(remote, ref));
+    if (from === to || (await repo.objects.info(to))?.type !== 'commit') continue;
+    // Only ours has moved since we last looked.
+    if (from !== null && before === to) continue;
+    if (from !== null && from !== before && !(await isSameChange(repo, from, to))) {
+      const moved = freeRef(ref.replace(/\+\d+$/, ''), [
+        ...ours.keys(),
+        ...theirs.keys(),
+        ...renamed.values(),
+      ]);
+      renamed.set(ref, moved);
+      updates.push({ ref: moved, from: null, to: from });
+    }
+    updates.push({ ref, from, to });
+  }
+  return { updates, renamed };
+}
+
+/** Step by step if that works; else line by line, which also marks a clash. */
+async function mergeTexts(
+  context: Context,
+  name: string,
+  versions: Record<keyof Versions, string>,
+): Promise<{ text: string; clean: boolean }> {
+  const parse = (text: string): Sheet | undefined => {
+    try {
+      return readSheet(context, name, Buffer.from(text));
+    } catch (error) {
+      if (error instanceof Fatal) return undefined;
+      throw error;
+    }
+  };
+  const [base, ours, theirs] = [versions.base, versions.ours, versions.theirs].map(parse);
+  const byStep = base && ours && theirs && mergeSheets(base, ours, theirs);
+  if (byStep !== undefined) return { text: byStep, clean: true };
+  const byLine = await mergeFile(context.repo, versions, { style: 'diff3', size: 7 });
+  const text = byLine?.content.toString() ?? versions.ours;
+  return { text, clean: byLine?.clean === true && parse(text) !== undefined };
+}

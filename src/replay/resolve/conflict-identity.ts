@@ -1,0 +1,75 @@
+// What makes two conflicts the same. Neither the order of the sides, nor the names of the branches,
+// nor merge.conflictStyle plays a part.
+import { digest } from '../../digest.ts';
+import { normalizeConflict } from '../../git/conflict-text.ts';
+import { mergeFile } from '../../git/merge-file.ts';
+import type { Repository } from '../../git/repository.ts';
+import { isTextConflict } from '../../git/rerere.ts';
+import { isFile, type TreeEntry } from '../../git/tree-object.ts';
+import type { ConflictFile } from '../../store/step.ts';
+
+export interface ConflictText {
+  image: Buffer;
+  hunks: string;
+}
+
+// Long enough that no line of a real file is taken for a marker.
+export const canonicalMarkers = { style: 'merge', size: 41 } as const;
+
+/** Where a file meets a folder, git moves the file to `<path>~<branch>`. This is `<path>~`. */
+export function stablePath({ path, ours, theirs }: ConflictFile, branch?: string): string {
+  if (ours && theirs) return path;
+  const named = branch === undefined ? '' : `~${branch.replaceAll('/', '_')}`;
+  if (named && path.endsWith(named)) return path.slice(0, 1 - named.length);
+  return path.replace(/~(HEAD|[0-9a-f]{40,64}|[0-9a-f]{4,64} \(.*\))$/, '~');
+}
+
+export function inputsOf(file: ConflictFile): string {
+  return digest(
+    file.stablePath ?? file.path,
+    spell(file.base),
+    [spell(file.ours), spell(file.theirs)].sort(),
+  );
+}
+
+/** Undefined unless the conflict can be shown with markers. */
+export async function textOf(
+  repo: Repository,
+  file: ConflictFile,
+): Promise<ConflictText | undefined> {
+  if (!isTextConflict(file)) return undefined;
+  const sides = [file.ours, file.theirs].sort((one, other) => (spell(one) < spell(other) ? -1 : 1));
+  const [base, ours, theirs] = await Promise.all([
+    contentOf(repo, file.base),
+    contentOf(repo, sides[0]),
+    contentOf(repo, sides[1]),
+  ]);
+  const merged = await mergeFile(repo, { base, ours, theirs }, canonicalMarkers);
+  const normal = merged && normalizeConflict(merged.content, canonicalMarkers.size, 'sha256');
+  return normal && { image: normal.image, hunks: digest(normal.id) };
+}
+
+/** Whether the result has marker lines that neither side had. */
+export async function leavesMarkers(
+  repo: Repository,
+  file: ConflictFile,
+  result: TreeEntry | null,
+): Promise<boolean> {
+  const markersIn = async (entry: TreeEntry | null | undefined): Promise<string[]> =>
+    (await contentOf(repo, entry)).toString('latin1').match(/^(<{7,}|>{7,})( .*)?$/gm) ?? [];
+  const found = await markersIn(result);
+  if (found.length === 0) return false;
+  const known = [...(await markersIn(file.ours)), ...(await markersIn(file.theirs))];
+  return found.length > known.length || found.some((line) => !known.includes(line));
+}
+
+export function spell(entry: TreeEntry | null | undefined): string {
+  return entry ? `${entry.mode} ${entry.id}` : '';
+}
+
+export async function contentOf(
+  repo: Repository,
+  entry: TreeEntry | null | undefined,
+): Promise<Buffer> {
+  return entry && isFile(entry.mode) ? repo.objects.read(entry.id, 'blob') : Buffer.alloc(0);
+}
