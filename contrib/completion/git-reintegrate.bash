@@ -14,7 +14,8 @@ _git_reintegrate() {
 	case "$cur" in
 	--add=* | --remove=* | --forget=* | --record-fixup=* | --onto=*) __git_complete_refs --cur="${cur#*=}" ;;
 	--remote=*) __gitcomp_nl "$(__git_remotes)" "" "${cur#*=}" ;;
-	--format=*) __gitcomp "text json" "" "${cur#*=}" ;;
+	--format=*) __gitcomp "text json markdown dot mermaid" "" "${cur#*=}" ;;
+	--on-failure=*) __gitcomp "stop skip hold" "" "${cur#*=}" ;;
 	--color=*) __gitcomp "auto always never" "" "${cur#*=}" ;;
 	--*=*) ;;
 	-*)

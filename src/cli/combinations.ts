@@ -6,22 +6,37 @@ import type { OptionName } from './option-table.ts';
 const solitary: OptionName[] = ['continue', 'skip', 'abort', 'list', 'delete'];
 
 /** Options of a run, which are fixed when it starts. */
-const runOptions: OptionName[] = ['prefix', 'checkout', 'dry-run', 'fresh', 'remote'];
+const runOptions: OptionName[] = [
+  'prefix',
+  'checkout',
+  'dry-run',
+  'fresh',
+  'remote',
+  'on-failure',
+  'test',
+];
 
 /** What a dry run can preview. */
-const previewable: OptionName[] = ['file', 'add', 'remove', 'rebuild', 'apply'];
+const previewable: OptionName[] = ['file', 'add', 'remove', 'prune', 'rebuild', 'apply'];
 
 const rivals: [OptionName, OptionName][] = [
   ['create', 'generate'],
   ['create', 'learn'],
   ['create', 'record-fixup'],
   ['learn', 'record-fixup'],
+  ['undo', 'rebuild'],
+  ['undo', 'apply'],
+  ['undo', 'create'],
 ];
 
 /** The actions that have a report in each format. */
 const formats: Record<string, OptionName[]> = {
-  json: ['status', 'rebuild', 'apply', 'continue', 'skip'],
+  json: ['status', 'rebuild', 'apply', 'continue', 'skip', 'list', 'log', 'diff'],
+  markdown: ['status', 'rebuild', 'apply', 'continue', 'skip', 'diff'],
 };
+
+/** Options that mean something only with one of these actions. */
+const needs: [OptionName, OptionName[]][] = [['exit-code', ['status']]];
 
 export function checkCombinations(args: Arguments): void {
   const { actions } = args;
@@ -35,6 +50,10 @@ export function checkCombinations(args: Arguments): void {
     throw usageError(
       `--${fixed} cannot change during a stop: the options from the start still hold`,
     );
+  }
+  for (const [option, wanted] of needs) {
+    if (args.has(option) && !args.has(...wanted))
+      throw usageError(`--${option} goes with ${wanted.map((name) => `--${name}`).join(' or ')}`);
   }
   checkFormat(args);
   checkNames(args);

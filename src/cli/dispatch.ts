@@ -1,12 +1,15 @@
 // Runs the actions of a command line in their fixed order, and gives the exit code.
 import { changeSheet, type ChangedSheet } from '../commands/change-sheet.ts';
 import { deleteSheet } from '../commands/delete.ts';
+import { readDiff } from '../commands/diff.ts';
 import { forget } from '../commands/forget.ts';
+import { readLog } from '../commands/log.ts';
 import { apply, rebuild } from '../commands/rebuild.ts';
 import { abortRun, continueRun, skipStep } from '../commands/resume.ts';
 import { fetchAll } from '../commands/share/fetch.ts';
 import { pushAll } from '../commands/share/push.ts';
-import { readStatus } from '../commands/status/status.ts';
+import { isReleasable, readStatus } from '../commands/status/status.ts';
+import { undo } from '../commands/undo.ts';
 import { currentBranch, requireBranchName } from '../git/refs.ts';
 import { requireRemote } from '../git/remote.ts';
 import type { Repository } from '../git/repository.ts';
@@ -25,13 +28,14 @@ import type { OptionName } from './option-table.ts';
 import type { Output } from './output.ts';
 import { overridesFrom, settingsFrom } from './settings.ts';
 
-const readOnly: OptionName[] = ['cat', 'status', 'list'];
+const readOnly: OptionName[] = ['cat', 'status', 'list', 'log', 'diff'];
 const sheetChanges: OptionName[] = [
   'create',
   'generate',
   'file',
   'add',
   'remove',
+  'prune',
   'edit',
   'learn',
   'record-fixup',
@@ -92,11 +96,22 @@ class Invocation {
     if (args.has('forget'))
       output.notice(await forget(context, await this.sheet(), args.values('forget'), settings));
     if (args.has('cat')) output.raw((await requireSheet(repo, await this.name())).bytes);
+    if (args.has('undo')) output.notice(await undo(context, await this.name(), settings));
     const code = await this.build();
     if (code === exitCodes.stopped) return code;
     if (args.has('push')) await this.push([await this.name()], settings.remote);
-    if (args.has('status')) output.status(await readStatus(context, await this.sheet(), settings));
-    return code;
+    const verdict = await this.report();
+    return code || verdict;
+  }
+
+  private async report(): Promise<number> {
+    const { context, repo, args, output } = this;
+    if (args.has('log')) output.log(await readLog(repo, await this.name()));
+    if (args.has('diff')) output.diff(await readDiff(repo, await this.name()));
+    if (!args.has('status')) return exitCodes.done;
+    const status = await readStatus(context, await this.sheet(), this.settings);
+    output.status(status);
+    return args.has('exit-code') && !isReleasable(status) ? exitCodes.stopped : exitCodes.done;
   }
 
   private async fetch(): Promise<void> {
@@ -112,7 +127,10 @@ class Invocation {
       .map(([, problem]) => problem);
     for (const problem of clashes.values())
       if (!blocking.includes(problem)) context.listener.warn(problem);
-    if (unreachable.length > 0) throw new Fatal([...blocking, ...unreachable]);
+    // A contributor's server that is down must not cost an unattended build.
+    if (unreachable.length > 0 && settings.onFailure === 'stop')
+      throw new Fatal([...blocking, ...unreachable]);
+    for (const problem of unreachable) context.listener.warn(problem);
     if (blocking.length > 0) throw new Refusal(blocking);
   }
 
@@ -125,6 +143,7 @@ class Invocation {
       file: args.value('file'),
       add: args.values('add'),
       remove: args.values('remove'),
+      prune: args.has('prune'),
       edit: args.has('edit'),
       learn: args.has('learn'),
       recordFixup: args.value('record-fixup'),
@@ -138,7 +157,7 @@ class Invocation {
     // What was generated or learned describes the branch as it is, so there is nothing to rebuild.
     const due =
       this.edited?.changed &&
-      !args.has('generate', 'learn', 'apply') &&
+      !args.has('generate', 'learn', 'apply', 'undo') &&
       this.repo.config.flag('integration.autorebuild');
     let code: number = exitCodes.done;
     if (args.flag('rebuild') ?? due)

@@ -1,5 +1,6 @@
 // Every option, once. The parser and -h read this table, and a test holds the man page and the
 // completions to it.
+import { failurePolicies } from '../store/checkpoint.ts';
 
 export interface Option {
   name: string;
@@ -21,11 +22,13 @@ export const optionTable = [
   { name: 'file', value: 'path', action: true },
   { name: 'add', short: 'a', value: 'rev', action: true },
   { name: 'remove', value: 'rev', action: true },
+  { name: 'prune', action: true },
   { name: 'edit', short: 'e', action: true },
   { name: 'learn', action: true },
   { name: 'record-fixup', value: 'topic', action: true },
   { name: 'forget', value: 'topic', action: true },
   { name: 'cat', action: true },
+  { name: 'undo', action: true },
   { name: 'rebuild', short: 'r', negatable: true, action: true },
   { name: 'apply', action: true },
   { name: 'push', action: true },
@@ -33,6 +36,8 @@ export const optionTable = [
   { name: 'skip', action: true },
   { name: 'abort', action: true },
   { name: 'status', short: 's', action: true },
+  { name: 'log', action: true },
+  { name: 'diff', action: true },
   { name: 'list', short: 'l', action: true },
   { name: 'delete', short: 'd', action: true },
   { name: 'autocontinue', negatable: true },
@@ -40,9 +45,12 @@ export const optionTable = [
   { name: 'checkout', negatable: true },
   { name: 'dry-run', short: 'n' },
   { name: 'fresh' },
+  { name: 'on-failure', value: 'policy', choices: failurePolicies },
+  { name: 'test', value: 'command' },
+  { name: 'exit-code' },
   { name: 'remote', value: 'name' },
   { name: 'verify', negatable: true },
-  { name: 'format', value: 'format', choices: ['text', 'json'] },
+  { name: 'format', value: 'format', choices: ['text', 'json', 'markdown'] },
   { name: 'quiet', short: 'q' },
   { name: 'verbose', short: 'v' },
   {

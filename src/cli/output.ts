@@ -1,21 +1,27 @@
 // Sends results to stdout in the chosen format, and everything else to stderr.
+import type { Diff } from '../commands/diff.ts';
+import type { Log } from '../commands/log.ts';
 import type { Notice } from '../commands/notice.ts';
 import type { Status } from '../commands/status/status.ts';
 import type { Repository } from '../git/repository.ts';
 import { Refusal, UsageError, type Fatal, type Problem } from '../problem.ts';
 import type { Listener } from '../replay/core/listener.ts';
-import type { RunReport } from '../replay/run/drive.ts';
+import { isPublished, type RunReport } from '../replay/run/drive.ts';
 import type { Arguments } from './arguments.ts';
 import {
+  diffDocument,
   errorDocument,
+  logDocument,
   printDocument,
   runDocument,
   statusDocument,
   type Document,
 } from './json/documents.ts';
+import { diffMarkdown, runMarkdown, statusMarkdown } from './markdown/reports.ts';
 import { basicPalette, choosePalette } from './screen/palette.ts';
-import { joinLines, plain } from './screen/plain-text.ts';
+import { fit, joinLines, plain } from './screen/plain-text.ts';
 import type { Terminal } from './screen/terminal.ts';
+import { renderDiff, renderLog } from './text/history.ts';
 import { renderProblem, type Severity } from './text/problem.ts';
 import { describeStop, omissions, renderBuilt, renderForecast } from './text/run.ts';
 import { renderStatus } from './text/status.ts';
@@ -43,6 +49,16 @@ export class Output {
     buildStarted: (build) => this.chatter(renderBuildStart(build, this.palette)),
     stepStarted: (build, index) => {
       if (!this.quiet) this.terminal.progress((width) => renderProgress(build, index, width));
+    },
+    testing: (subject, log) => {
+      if (!this.quiet)
+        this.terminal.progress((width) => fit(plain(`testing ${subject}: ${log}`), width));
+    },
+    tested: (subject, verdict, log) => {
+      const paint = verdict === 'failed' ? this.palette.bad : this.palette.good;
+      this.chatter(
+        `Test of ${plain(subject)}: ${paint(verdict)}${log ? ` (${plain(log)})` : ''}\n`,
+      );
     },
     stepEnded: (build, index, result) =>
       this.chatter(renderStep(build, index, result, this.palette)),
@@ -74,30 +90,48 @@ export class Output {
   }
 
   list(names: readonly string[]): void {
-    this.terminal.out(joinLines(names.map(plain)));
+    this.report('list', {
+      text: () => joinLines(names.map(plain)),
+      json: () => ({ branches: names }),
+    });
+  }
+
+  log(log: Log): void {
+    this.report('log', { text: () => renderLog(log, this.palette), json: () => logDocument(log) });
+  }
+
+  diff(diff: Diff): void {
+    this.report('diff', {
+      text: () => renderDiff(diff, this.palette, this.terminal.width),
+      json: () => diffDocument(diff),
+      markdown: () => diffMarkdown(diff),
+    });
   }
 
   status(status: Status): void {
-    if (this.format === 'json') this.addDocument('status', statusDocument(status));
-    else this.terminal.out(renderStatus(status, this.palette, this.terminal.width));
+    this.report('status', {
+      text: () => renderStatus(status, this.palette, this.terminal.width),
+      json: () => statusDocument(status),
+      markdown: () => statusMarkdown(status),
+    });
+    const { branch, staleBecause } = status;
+    if (staleBecause.length > 0)
+      this.listener.note({ message: `a rebuild of '${branch}' is due`, details: staleBecause });
   }
 
   run(repo: Repository, report: RunReport): void {
-    const { run } = report;
-    if (this.format === 'json') this.addDocument(run.action, runDocument(report));
-    if (run.phase.kind === 'stopped') {
-      this.problem(
-        report.outcome === 'stopped' ? 'stopped' : 'error',
-        describeStop(repo, run, run.phase),
-      );
-      return;
-    }
-    if (report.outcome === 'dry-run') {
-      if (this.format === 'text') this.terminal.out(renderForecast(run, this.palette));
-      return;
-    }
-    for (const problem of omissions(run)) this.problem('warning', problem);
-    this.chatter(renderBuilt(run, this.palette));
+    const { outcome, run, failure } = report;
+    if (isPublished(report)) for (const problem of omissions(run)) this.problem('warning', problem);
+    const closing = (): string =>
+      isPublished(report) && !this.quiet ? renderBuilt(run, this.palette) : '';
+    this.report(run.action, {
+      text: outcome === 'dry-run' ? () => renderForecast(run, this.palette) : closing,
+      json: () => runDocument(report),
+      markdown: () => runMarkdown(report),
+    });
+    if (failure) this.problem('error', failure);
+    if (run.phase.kind === 'stopped')
+      this.problem(outcome === 'stopped' ? 'stopped' : 'error', describeStop(repo, run, run.phase));
   }
 
   failure(failure: Fatal): void {
@@ -111,6 +145,19 @@ export class Output {
   finish(): void {
     this.terminal.clearProgress();
     if (this.document) this.terminal.out(printDocument(this.document));
+  }
+
+  /** A report that lacks the chosen format is given as text. */
+  private report(
+    key: string,
+    forms: { text: () => string; json: () => Document; markdown?: () => string },
+  ): void {
+    if (this.format === 'json') {
+      this.addDocument(key, forms.json());
+      return;
+    }
+    const markdown = this.format === 'markdown' ? forms.markdown?.() : undefined;
+    this.terminal.out(markdown === undefined ? forms.text() : `${markdown}\n`);
   }
 
   /** stdout holds one document, so a later report becomes a field of the first. */

@@ -1,6 +1,7 @@
 // The settings of a run, from the command line and then from the configuration.
 import type { Repository } from '../git/repository.ts';
-import type { Settings } from '../store/checkpoint.ts';
+import { fatal } from '../problem.ts';
+import { failurePolicies, type Settings } from '../store/checkpoint.ts';
 import type { Arguments } from './arguments.ts';
 
 export function settingsFrom(args: Arguments, repo: Repository): Settings {
@@ -13,6 +14,10 @@ export function settingsFrom(args: Arguments, repo: Repository): Settings {
       repo.workTree !== undefined && args.flag('checkout') !== false && !args.has('dry-run'),
     dryRun: args.has('dry-run'),
     fresh: args.has('fresh'),
+    onFailure: policyFrom(
+      args.value('on-failure') ?? config.get('integration.onfailure') ?? 'stop',
+    ),
+    test: args.value('test') ?? config.get('integration.test'),
     remote: args.value('remote') ?? 'origin',
     push: args.has('push'),
   };
@@ -22,4 +27,13 @@ export function settingsFrom(args: Arguments, repo: Repository): Settings {
 export function overridesFrom(args: Arguments): Partial<Settings> {
   const given = { autocontinue: args.flag('autocontinue'), verify: args.flag('verify') };
   return Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+}
+
+function policyFrom(value: string): Settings['onFailure'] {
+  const policy = failurePolicies.find((each) => each === value);
+  if (policy) return policy;
+  throw fatal(
+    `bad value '${value}' for 'integration.onFailure'`,
+    `it is one of: ${failurePolicies.join(', ')}`,
+  );
 }

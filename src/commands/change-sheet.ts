@@ -16,6 +16,7 @@ import { sheetFromFile } from './file.ts';
 import { generateSheet } from './generate.ts';
 import { learn, type Lesson } from './learn/learn.ts';
 import type { Notice } from './notice.ts';
+import { prune } from './prune.ts';
 import { recordFixup } from './record-fixup.ts';
 import { addTopics, removeTopics } from './topics.ts';
 
@@ -26,6 +27,7 @@ export interface SheetChanges {
   file?: string;
   add: string[];
   remove: string[];
+  prune: boolean;
   edit: boolean;
   learn: boolean;
   recordFixup?: string;
@@ -63,6 +65,11 @@ export async function changeSheet(
   if (changes.file !== undefined) sheet = await sheetFromFile(context, name, changes.file);
   if (changes.add.length > 0) sheet = await addTopics(context, current(), changes.add, prefix);
   if (changes.remove.length > 0) sheet = removeTopics(current(), changes.remove);
+  if (changes.prune) {
+    const pruned = await prune(context, current(), settings);
+    sheet = pruned.sheet;
+    notices.push(pruned.notice);
+  }
   if (changes.edit) {
     // A stored sheet that does not parse must still open.
     const text = sheet ? printSheet(sheet) : decodeText(storedBytes, `sheet '${name}'`).text;
@@ -92,7 +99,7 @@ export async function changeSheet(
   const merged =
     changes.edit || changes.file !== undefined ? findDraft(repo, name)?.merges : undefined;
   const changed = merged !== undefined || !stored?.bytes.equals(Buffer.from(text));
-  if (settings.dryRun) return { sheet: result, changed, notices: [] };
+  if (settings.dryRun) return { sheet: result, changed, notices };
 
   if (changed) updates.push(await sheetUpdate(repo, name, stored, text, merged));
   await updateRefs(repo, updates, `reintegrate: ${start ?? 'update'} ${name}`);

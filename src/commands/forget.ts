@@ -15,7 +15,7 @@ export async function forget(
   topics: readonly string[],
   settings: Settings,
 ): Promise<Notice> {
-  const build = await planBuild(context, sheet, settings);
+  const build = await planBuild(context, sheet, { ...settings, onFailure: 'skip' });
   const wanted = topics.flatMap((topic) =>
     findTopic(build.steps, topic, settings.prefix, sheet.name),
   );

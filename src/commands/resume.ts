@@ -12,7 +12,7 @@ import {
   requireCleanWorkTree,
   stopHint,
 } from '../replay/run/preflight.ts';
-import { isPublished } from '../replay/run/publish.ts';
+import { hasMovedRefs } from '../replay/run/publish.ts';
 import { leaveOut } from '../replay/run/results.ts';
 import { concludeStop } from '../replay/run/resume.ts';
 import {
@@ -64,7 +64,7 @@ export async function skipStep(context: Context, overrides: Partial<Settings>): 
 
 export async function abortRun(context: Context): Promise<Notice> {
   const run = requireRun(context.repo);
-  if (await isPublished(context.repo, run)) {
+  if (await hasMovedRefs(context.repo, run)) {
     await drive(context, run, true);
     return { message: `'${run.branch}' had already moved, so the run was finished instead.` };
   }

@@ -4,6 +4,7 @@ import { lines } from '../wording.ts';
 import type { Oid } from './objects.ts';
 import type { Git } from './process.ts';
 
+// Each line of input is a commit, or a commit and what to take for its parent.
 const eachCommit = ['diff-tree', '--stdin', '-r', '--root', '--no-renames'];
 
 /** The paths that differ. `only` is a `--diff-filter`, such as `A` for added. */
@@ -40,10 +41,14 @@ export async function commitPaths(git: Git, commits: readonly Oid[]): Promise<Ma
   return paths;
 }
 
-/** The patch id of each commit that changes anything. */
-export async function patchIds(git: Git, commits: readonly Oid[]): Promise<Map<Oid, string>> {
+/** The patch id of each commit that changes anything, with this many lines of context. */
+export async function patchIds(
+  git: Git,
+  commits: readonly string[],
+  context: number,
+): Promise<Map<Oid, string>> {
   if (commits.length === 0) return new Map();
-  const patches = await git.run([...eachCommit, '--patch', '--full-index'], {
+  const patches = await git.run([...eachCommit, `--unified=${context}`, '--full-index'], {
     input: `${commits.join('\n')}\n`,
   });
   const rows = lines(await git.text(['patch-id', '--stable'], { input: patches.bytes })).map(

@@ -1,7 +1,11 @@
 // This process's temporary files, in a folder that is made on first use.
-import { mkdirSync, rmdirSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
-import { othersIn, ownedName } from './owner.ts';
+import { randomBytes } from 'node:crypto';
+import { mkdirSync, readlinkSync, rmdirSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { listFolder, othersIn, ownedName } from './owner.ts';
+
+const outsidePrefix = 'git-reintegrate-';
 
 export class Scratch {
   private folder: string | undefined;
@@ -17,16 +21,38 @@ export class Scratch {
     return join(this.folder, `${label}-${++this.serial}`);
   }
 
+  /** A folder outside the repository, for commands that must not find its files above them. */
+  newOutsideFolder(): string {
+    const link = this.newPath('outside');
+    const folder = join(tmpdir(), `${outsidePrefix}${randomBytes(6).toString('hex')}`);
+    // The link comes first, so that a later run finds the folder whenever this one dies.
+    symlinkSync(folder, link);
+    mkdirSync(folder, { mode: 0o700 });
+    return folder;
+  }
+
   /** Removes our files, those of dead processes, and the state folder if that empties it. */
   clear(): void {
     const dead = othersIn(this.stateDir, 'scratch').filter((other) => !other.alive);
     for (const file of [ownedName('scratch'), ...dead.map((other) => other.file)]) {
-      rmSync(join(this.stateDir, file), { recursive: true, force: true });
+      removeScratch(join(this.stateDir, file));
     }
     try {
       rmdirSync(this.stateDir);
     } catch {
       // It holds a stopped rebuild, or another process's files.
     }
+  }
+}
+
+function removeScratch(folder: string): void {
+  try {
+    const links = listFolder(folder).filter((name) => name.startsWith('outside-'));
+    const outside = links
+      .map((name) => readlinkSync(join(folder, name)))
+      .filter((path) => basename(path).startsWith(outsidePrefix));
+    for (const path of [...outside, folder]) rmSync(path, { recursive: true, force: true });
+  } catch {
+    // Another run is clearing it, or a test left something read-only. Neither may fail this run.
   }
 }

@@ -33,6 +33,14 @@ const RecordSchema = v.variant('kind', [
     /** A fingerprint of the recorded resolutions as the build left them. */
     resolutions: v.string(),
   }),
+  v.object({
+    ...common,
+    kind: v.literal('undo'),
+    tip: OidSchema,
+    replaced: OidSchema,
+    /** The records of the builds that no longer count. */
+    undoes: v.array(OidSchema),
+  }),
   /** Unites the records of two clones. */
   v.object({ ...common, kind: v.literal('join') }),
 ]);
@@ -46,8 +54,26 @@ export function buildsRef(name: string): string {
 }
 
 export async function lastBuild(repo: Repository, name: string): Promise<BuildRecord | undefined> {
-  for await (const record of records(repo, name)) if (record.kind === 'build') return record;
+  for await (const build of standingBuilds(repo, name)) return build;
   return undefined;
+}
+
+export async function requireLastBuild(repo: Repository, name: string): Promise<BuildRecord> {
+  const last = await lastBuild(repo, name);
+  if (last) return last;
+  throw fatal(
+    `no build of '${name}' is recorded`,
+    `run 'git reintegrate --rebuild ${quote(name)}' first`,
+  );
+}
+
+/** The builds that were not undone, newest first. */
+export async function* standingBuilds(repo: Repository, name: string): AsyncGenerator<BuildRecord> {
+  const undone = new Set<Oid>();
+  for await (const record of records(repo, name)) {
+    if (record.kind === 'undo') for (const id of record.undoes) undone.add(id);
+    if (record.kind === 'build' && !undone.has(record.id)) yield record;
+  }
 }
 
 /** Newest first. */

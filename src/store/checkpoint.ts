@@ -6,10 +6,18 @@ import { isBranchName } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { quote } from '../wording.ts';
 import { readIfPresent, replaceFile } from './atomic-file.ts';
-import { ConflictFileSchema, OperationSchema, ResultSchema, StepSchema } from './step.ts';
+import {
+  ConflictFileSchema,
+  OperationSchema,
+  ResultSchema,
+  StepSchema,
+  type StepResult,
+} from './step.ts';
 import { formatVersion, OidSchema, parseStored } from './versioned-json.ts';
 
 const BranchSchema = v.pipe(v.string(), v.check(isBranchName));
+
+export const failurePolicies = ['stop', 'skip', 'hold'] as const;
 
 const SettingsSchema = v.object({
   autocontinue: v.boolean(),
@@ -19,9 +27,17 @@ const SettingsSchema = v.object({
   checkout: v.boolean(),
   dryRun: v.boolean(),
   fresh: v.boolean(),
+  onFailure: v.picklist(failurePolicies),
+  test: v.optional(v.string()),
   remote: v.string(),
   /** Whether to push at the end. */
   push: v.boolean(),
+});
+
+/** Why --on-failure leaves a step out or, with `held`, puts an older commit in its place. */
+const SetbackSchema = v.object({
+  ...v.pick(ResultSchema, ['conflicts', 'conflictsWith', 'held']).entries,
+  reason: v.string(),
 });
 
 /** One branch being built. The results are those of its first steps. */
@@ -37,11 +53,12 @@ const BuildSchema = v.object({
   appends: v.boolean(),
   steps: v.array(StepSchema),
   results: v.array(ResultSchema),
+  setbacks: v.record(v.string(), SetbackSchema),
 });
 
 const StopSchema = v.object({
   kind: v.literal('stopped'),
-  reason: v.picklist(['conflict', 'refused', 'pause', 'error']),
+  reason: v.picklist(['conflict', 'refused', 'barred', 'pause', 'error']),
   operation: v.optional(OperationSchema),
   result: ResultSchema,
   /** The files as we left them, to tell the user's edits from ours. */
@@ -64,7 +81,7 @@ const PublicationSchema = v.object({
 
 const RunSchema = v.object({
   version: v.literal(formatVersion),
-  action: v.picklist(['rebuild', 'apply']),
+  action: v.picklist(['rebuild', 'apply', 'undo']),
   /** The branch that messages name, and that is checked out at the end. */
   branch: BranchSchema,
   settings: SettingsSchema,
@@ -80,6 +97,7 @@ const RunSchema = v.object({
 
 export type Settings = v.InferOutput<typeof SettingsSchema>;
 export type Build = v.InferOutput<typeof BuildSchema>;
+export type Setback = v.InferOutput<typeof SetbackSchema>;
 export type Stop = v.InferOutput<typeof StopSchema>;
 export type Head = v.InferOutput<typeof HeadSchema>;
 export type Publication = v.InferOutput<typeof PublicationSchema>;
@@ -112,6 +130,14 @@ export function tipOf(build: Build, steps = build.results.length): string {
 /** The first build with steps left. */
 export function currentBuild(run: Run): Build | undefined {
   return run.builds.find((build) => build.results.length < build.steps.length);
+}
+
+/** The results, and that of the step which the run is stuck at. */
+export function resultsSoFar(run: Run, build: Build): StepResult[] {
+  const { phase } = run;
+  const isStuck =
+    phase.kind === 'stopped' && phase.reason !== 'pause' && build === currentBuild(run);
+  return isStuck ? [...build.results, phase.result] : build.results;
 }
 
 function checkpointPath(repo: Repository): string {

@@ -1,5 +1,6 @@
 // Steps and their results, as the checkpoint and the build records store them.
 import * as v from 'valibot';
+import type { Oid } from '../git/objects.ts';
 import type { TreeEntry } from '../git/tree-object.ts';
 import { shortId } from '../wording.ts';
 import { OidSchema } from './versioned-json.ts';
@@ -14,6 +15,10 @@ export const StepSchema = v.object({
   /** What the name resolved to: null if it was not found, absent if the step takes no rev. */
   commit: v.optional(v.nullable(OidSchema)),
   tag: v.optional(OidSchema),
+  /** It has no line of its own in the branch's sheet: it comes from a pattern, a series or an include. */
+  shared: v.optional(v.boolean()),
+  /** It was added while the build ran, by the step above it. */
+  derived: v.optional(v.boolean()),
   sheet: v.string(),
   line: v.number(),
 });
@@ -67,11 +72,15 @@ export const ResultSchema = v.object({
   /** The run stopped here, so the commit may hold more than a replay would give. */
   stopped: v.optional(v.boolean()),
   conflicts: v.optional(v.array(v.string())),
+  /** The names of the base and the earlier steps that it conflicts with. */
+  conflictsWith: v.optional(v.array(v.string())),
+  /** What went in instead, and the time of the last build in which that was current. */
+  held: v.optional(v.object({ commit: OidSchema, since: v.number() })),
   replays: v.optional(v.array(ReplaySchema)),
   /** Why the step is not in the result as the sheet has it. */
   reason: v.optional(v.string()),
   /** Who decided that it is not. */
-  leftOutBy: v.optional(v.picklist(['user'])),
+  leftOutBy: v.optional(v.picklist(['user', 'policy'])),
 });
 
 /** What a step asks of git. */
@@ -109,4 +118,13 @@ export function stepSignature({ instruction, name, args, note }: Step): string {
 export function labelOf({ name, args }: Pick<Step, 'name' | 'args'>): string {
   if (!/^[0-9a-f]{40,64}$/.test(name)) return name;
   return /^Merge .*?'(\S+)'/.exec(args[args.indexOf('-m') + 1] ?? '')?.[1] ?? shortId(name);
+}
+
+/** The commit that a step put into its build, if it put one in. */
+export function builtCommit(
+  step: Step | undefined,
+  result: StepResult | undefined,
+): Oid | undefined {
+  if (!result || ['skipped', 'conflict', 'failed'].includes(result.outcome)) return undefined;
+  return result.held?.commit ?? step?.commit ?? undefined;
 }

@@ -1,9 +1,13 @@
 // The JSON documents. Fields are only ever added.
+import type { Change, Diff } from '../../commands/diff.ts';
+import type { Log } from '../../commands/log.ts';
 import type { Status } from '../../commands/status/status.ts';
+import type { CommitSummary } from '../../git/rev-list.ts';
 import type { Problem } from '../../problem.ts';
-import type { RunReport } from '../../replay/run/drive.ts';
-import { currentBuild, tipOf, type Build } from '../../store/checkpoint.ts';
+import { isPublished, type RunReport } from '../../replay/run/drive.ts';
+import { currentBuild, resultsSoFar, tipOf, type Build, type Run } from '../../store/checkpoint.ts';
 import type { Step, StepResult } from '../../store/step.ts';
+import { isoTime } from '../phrases/time.ts';
 
 export type Document = Record<string, unknown>;
 
@@ -13,32 +17,46 @@ export function printDocument(document: Document): string {
   return `${text.replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, (found) => `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`)}\n`;
 }
 
-export function statusDocument({ branch, base, stale, lines }: Status): Document {
-  const topics = lines.flatMap(({ step, topic }) => {
+export function statusDocument({ branch, base, staleBecause, lines, run }: Status): Document {
+  const topics = lines.flatMap(({ step, topic, setback }) => {
     if (!topic) return [];
-    const commits = topic.commits.map(({ id, subject, author, inBase }) => ({
-      commit: id,
-      subject,
-      author,
-      inBase,
+    const { state, author, time, landedBy, change } = topic;
+    const commits = topic.commits.map((commit) => ({
+      ...commitDocument(commit),
+      inBase: commit.inBase,
     }));
-    return { name: step.name, state: topic.state, commit: step.commit, note: step.note, commits };
+    const lastBuild = setback && stepDocument(step, setback);
+    return {
+      name: step.name,
+      state,
+      commit: step.commit,
+      note: step.note,
+      commits,
+      author,
+      time: isoTime(time),
+      landedBy,
+      change,
+      lastBuild,
+    };
   });
-  return { branch, base, stale, topics };
+  return {
+    branch,
+    base,
+    stale: staleBecause.length > 0,
+    staleBecause,
+    topics,
+    stop: run && stopDocument(run),
+  };
 }
 
-export function runDocument({ outcome, run }: RunReport): Document {
-  const stop = run.phase.kind === 'stopped' ? run.phase : undefined;
-  const stopped = stop && currentBuild(run);
+export function runDocument(report: RunReport): Document {
+  const { outcome, run, failure } = report;
   const documentOf = (build: Build): Document => {
-    const results =
-      build === stopped && stop?.reason !== 'pause' && stop
-        ? [...build.results, stop.result]
-        : build.results;
+    const results = resultsSoFar(run, build);
     return {
       branch: build.branch,
       outcome,
-      commit: outcome === 'built' || outcome === 'unchanged' ? tipOf(build) : null,
+      commit: isPublished(report) ? tipOf(build) : null,
       base: build.base,
       steps: build.steps.flatMap((step, index) =>
         results[index] ? stepDocument(step, results[index]) : [],
@@ -46,16 +64,39 @@ export function runDocument({ outcome, run }: RunReport): Document {
     };
   };
   const [first] = run.builds.map(documentOf);
-  const step = stopped?.steps[stopped.results.length];
+  return { branch: run.branch, outcome, ...first, stop: stopDocument(run), failure };
+}
+
+export function logDocument({ branch, entries }: Log): Document {
+  const builds = entries.map(({ record, undone }) => ({
+    id: record.id,
+    kind: record.kind,
+    time: isoTime(record.time),
+    commit: record.tip,
+    replaced: record.replaced,
+    undone,
+    ...(record.kind === 'build' && {
+      base: record.base,
+      steps: record.steps.flatMap((step, index) =>
+        record.results[index] ? stepDocument(step, record.results[index]) : [],
+      ),
+    }),
+  }));
+  return { branch, builds };
+}
+
+export function diffDocument({ branch, from, to, base, topics, otherSteps }: Diff): Document {
+  const changeDocument = (change: Change): Document => ({
+    ...change,
+    commits: change.commits.map(commitDocument),
+  });
   return {
-    ...first,
-    stop: stop &&
-      step && {
-        reason: stop.reason,
-        instruction: step.instruction,
-        name: step.name,
-        note: step.note,
-      },
+    branch,
+    from: from?.tip ?? null,
+    to: to.tip,
+    base: base ? changeDocument(base) : null,
+    topics: topics.map(changeDocument),
+    otherSteps: otherSteps.map(changeDocument),
   };
 }
 
@@ -64,15 +105,35 @@ export function errorDocument(problems: readonly Problem[]): Document {
 }
 
 function stepDocument({ instruction, name, commit }: Step, result: StepResult): Document {
-  const { outcome, conflicts = [], replays = [], reason } = result;
+  const { outcome, conflicts = [], conflictsWith = [], replays = [], reason, held } = result;
   return {
     instruction,
     name,
     outcome,
     commit: commit ?? null,
     conflicts,
-    conflictsWith: [],
+    conflictsWith,
     replays,
     reason,
+    held: held && { commit: held.commit, since: isoTime(held.since) },
   };
+}
+
+function stopDocument(run: Run): Document | undefined {
+  const build = currentBuild(run);
+  const [step, ...left] = build?.steps.slice(build.results.length) ?? [];
+  if (run.phase.kind !== 'stopped' || !step) return undefined;
+  const { instruction, name, note } = step;
+  return {
+    branch: build?.branch,
+    reason: run.phase.reason,
+    instruction,
+    name,
+    note,
+    left: left.map((each) => ({ instruction: each.instruction, name: each.name })),
+  };
+}
+
+function commitDocument({ id, subject, author }: CommitSummary): Document {
+  return { commit: id, subject, author };
 }

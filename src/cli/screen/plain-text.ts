@@ -39,3 +39,17 @@ export function indented(text: string, indent: string): string[] {
 export function joinLines(lines: readonly string[]): string {
   return lines.map((line) => `${line}\n`).join('');
 }
+
+/** Breaks a line between words to fit `width`, if there is a limit. Its indent is repeated. */
+export function wrap(line: string, width: number | undefined): string[] {
+  if (width === undefined || columns(line) <= width) return [line];
+  const indent = line.slice(0, line.length - line.trimStart().length);
+  const wrapped: string[] = [];
+  for (const word of line.trim().split(/ +/)) {
+    const last = wrapped.at(-1);
+    if (last !== undefined && columns(`${last} ${word}`) <= width)
+      wrapped[wrapped.length - 1] = `${last} ${word}`;
+    else wrapped.push(indent + word);
+  }
+  return wrapped;
+}

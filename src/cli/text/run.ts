@@ -5,6 +5,7 @@ import type { Problem } from '../../problem.ts';
 import { currentBuild, tipOf, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
 import { describeStep, type ConflictFile } from '../../store/step.ts';
 import { count, lines, quote, shortId } from '../../wording.ts';
+import { culpritsText, outcomeText } from '../phrases/phrases.ts';
 import type { Palette } from '../screen/palette.ts';
 import { joinLines, plain } from '../screen/plain-text.ts';
 import { stepTitle } from './steps.ts';
@@ -15,7 +16,9 @@ export function renderBuilt(run: Run, palette: Palette): string {
       const absent = leftOut(build).length;
       if (absent > 0)
         return palette.warn(
-          plain(`Re-integrated ${build.branch}, with ${count(absent, 'step')} left out.`),
+          plain(
+            `Re-integrated ${build.branch}, with ${count(absent, 'step')} left out or held back.`,
+          ),
         );
       const same = tipOf(build) === build.oldTip ? ' Nothing is new, so it did not move.' : '';
       return palette.good(plain(`Successfully re-integrated ${build.branch}.${same}`));
@@ -30,16 +33,23 @@ export function renderForecast(run: Run, palette: Palette): string {
         result.outcome === 'conflict' || result.outcome === 'failed' ? [{ result, index }] : [],
       );
       const fate = tipOf(build) === build.oldTip ? 'has nothing new' : 'would build';
-      if (trouble.length === 0) return [palette.good(plain(`Dry run: ${build.branch} ${fate}.`))];
+      const partly =
+        leftOut(build).length > 0
+          ? `, with ${count(leftOut(build).length, 'step')} left out or held back`
+          : '';
+      if (trouble.length === 0)
+        return [palette.good(plain(`Dry run: ${build.branch} ${fate}${partly}.`))];
       return [
         palette.bad(
           plain(`Dry run: ${count(trouble.length, 'step')} of ${build.branch} would stop.`),
         ),
         ...trouble.flatMap(({ result, index }) => [
           `  ${stepTitle(build, index)}`,
-          ...[...(result.conflicts ?? []), ...lines(result.reason ?? '')].map(
-            (line) => `      ${plain(line)}`,
-          ),
+          ...[
+            ...(result.conflicts ?? []),
+            ...culpritsText(build, result),
+            ...lines(result.reason ?? ''),
+          ].map((line) => `      ${plain(line)}`),
         ]),
       ];
     }),
@@ -58,6 +68,14 @@ export function omissions(run: Run): Problem[] {
 
 export function describeStop(repo: Repository, run: Run, stop: Stop): Problem {
   const problem = describeStopInCheckout(repo, run, stop);
+  if (stop.reason === 'barred')
+    return {
+      ...problem,
+      hints: [
+        'no branch has moved',
+        'correct that step, or build without it with --on-failure=skip',
+      ],
+    };
   if (run.settings.checkout) return problem;
   const settled = stop.result.conflicts?.length === (stop.result.replays?.length ?? -1);
   const hint = settled
@@ -87,7 +105,7 @@ function describeStopInCheckout(repo: Repository, run: Run, stop: Stop): Problem
   if (stop.reason !== 'conflict') {
     const hints = ['remove the cause, then run:', goOn, ...otherwise];
     return {
-      message: `git would not commit ${where}`,
+      message: `failed at ${where}`,
       details: lines(stop.result.reason ?? ''),
       hints,
     };
@@ -110,7 +128,10 @@ function describeStopInCheckout(repo: Repository, run: Run, stop: Stop): Problem
         ];
   return {
     message: `conflict in ${where}`,
-    details: (stop.files ?? []).map((file) => shown(file.path) + remarkOn(file)),
+    details: [
+      ...(stop.files ?? []).map((file) => shown(file.path) + remarkOn(file)),
+      ...culpritsText(build, stop.result),
+    ],
     hints: [...next, ...otherwise],
   };
 }
@@ -124,6 +145,10 @@ function remarkOn({ replay, clash }: ConflictFile): string {
 function leftOut(build: Build): string[] {
   return build.steps.flatMap((step, index) => {
     const result = build.results[index];
-    return result?.leftOutBy ? [`${describeStep(step)}: ${result.reason ?? ''}`] : [];
+    return result?.leftOutBy
+      ? [
+          `${describeStep(step)}: ${outcomeText(result)}${result.conflicts ? ` (${result.conflicts.join(', ')})` : ''}`,
+        ]
+      : [];
   });
 }

@@ -1,37 +1,56 @@
 // --status for a terminal: a line per topic from column zero, and the detail indented below it.
-import type { Status, Topic, TopicState } from '../../commands/status/status.ts';
-import { describeStep, type Step } from '../../store/step.ts';
-import { shortId } from '../../wording.ts';
+import type { Status, StatusLine, TopicState } from '../../commands/status/status.ts';
+import type { CommitSummary } from '../../git/rev-list.ts';
+import type { Run } from '../../store/checkpoint.ts';
+import { describeStep, labelOf } from '../../store/step.ts';
+import { count, shortId } from '../../wording.ts';
+import { progressText, stateText, topicFacts } from '../phrases/phrases.ts';
 import type { Palette } from '../screen/palette.ts';
-import { columns, fit, indented, joinLines, padTo, plain } from '../screen/plain-text.ts';
+import { columns, fit, indented, joinLines, padTo, plain, wrap } from '../screen/plain-text.ts';
 
-const marks: Record<TopicState, string> = {
+export const marks: Record<TopicState, string> = {
   merged: '+',
   'up-to-date': '*',
   changed: '-',
   missing: '.',
 };
 
+/** `width` is that of the terminal; other output is never cut or wrapped. */
 export function renderStatus(status: Status, palette: Palette, width: number | undefined): string {
-  const names = status.lines.flatMap(({ step, topic }) => (topic ? columns(plain(step.name)) : []));
-  const nameWidth = Math.max(0, ...names);
-  const blocks = status.lines.map(({ step, topic }) => {
-    if (!topic) return otherLines(step, palette);
-    const paint = paintFor(topic.state, palette);
-    const title = `${marks[topic.state]} ${padTo(plain(step.name), nameWidth)}  (${plain(stateText(status, topic.state))})`;
-    const detail = [...indented(step.note, '  '), ...commitLines(topic, palette, width)];
-    return [paint(title), ...detail, ...(detail.length > 0 ? [''] : [])];
+  const nameWidth = Math.max(
+    0,
+    ...status.lines.flatMap(({ step, topic }) => (topic ? columns(plain(labelOf(step))) : [])),
+  );
+  const blocks = status.lines.map((line, index) => {
+    const { step, topic } = line;
+    const alerts = topicFacts(line);
+    const facts = topic?.time === undefined ? undefined : alerts.shift();
+    const detail = [
+      ...(facts ? wrap(`  ${plain(facts)}`, width).map(palette.dim) : []),
+      ...alerts.flatMap((alert) => wrap(`  ${plain(alert)}`, width)).map(palette.bad),
+      ...indented(noteOf(line), '  ').flatMap((text) => wrap(text, width)),
+      ...(topic?.commits ?? []).map((commit) =>
+        commitLine(commit.inBase ? '=' : '+', commit, palette, width),
+      ),
+    ];
+    const title = topic
+      ? paintFor(
+          topic.state,
+          palette,
+        )(
+          `${marks[topic.state]} ${padTo(plain(labelOf(step)), nameWidth)}  (${plain(stateText(status, topic.state))})`,
+        )
+      : otherTitle(line, palette);
+    // A fixup stays with its topic.
+    const gap =
+      (detail.length > 0 || step.instruction === 'fixup') &&
+      status.lines[index + 1]?.step.instruction !== 'fixup';
+    return [title, ...detail, ...(gap ? [''] : [])];
   });
-  return joinLines(blocks.flat()).replace(/\n\n$/, '\n');
-}
-
-export function stateText({ base }: Status, state: TopicState): string {
-  return {
-    merged: `merged to ${base?.rev ?? 'the base'}`,
-    'up-to-date': 'up-to-date',
-    changed: 'branch changed',
-    missing: 'branch not found',
-  }[state];
+  return joinLines([
+    ...(status.run ? stopLines(status.run, palette) : []),
+    ...blocks.flat(),
+  ]).replace(/\n\n$/, '\n');
 }
 
 export function paintFor(state: TopicState, palette: Palette): (text: string) => string {
@@ -43,19 +62,32 @@ export function paintFor(state: TopicState, palette: Palette): (text: string) =>
   }[state];
 }
 
-function commitLines({ commits }: Topic, palette: Palette, width: number | undefined): string[] {
-  return commits.map(
-    ({ id, subject, inBase }) =>
-      `  ${inBase ? '=' : '+'} ${palette.warn(shortId(id))} ${fit(plain(subject), width && width - 15)}`,
-  );
+export function commitLine(
+  mark: string,
+  { id, subject }: CommitSummary,
+  palette: Palette,
+  width: number | undefined,
+): string {
+  return `  ${mark} ${palette.warn(shortId(id))} ${fit(plain(subject), width && width - 15)}`;
 }
 
-function otherLines(step: Step, palette: Palette): string[] {
-  const title = plain(describeStep(step));
-  if (step.instruction === '.') return [palette.dim(title)];
-  const note = step.instruction === 'commit' ? step.note.slice(step.name.length).trim() : step.note;
+function stopLines(run: Run, palette: Palette): string[] {
+  const { title, left } = progressText(run);
   return [
-    step.commit === null ? palette.bad(`${title}  (not found)`) : title,
-    ...indented(note, '  '),
+    palette.bad(plain(title)),
+    `  ${count(left.length, 'step')} left${left.length > 0 ? ':' : ''}`,
+    ...left.map((step) => `    ${plain(step)}`),
+    '',
   ];
+}
+
+function noteOf({ step }: StatusLine): string {
+  if (step.instruction === '.') return '';
+  return step.instruction === 'commit' ? step.note.slice(step.name.length).trim() : step.note;
+}
+
+function otherTitle({ step }: StatusLine, palette: Palette): string {
+  const title = plain(describeStep(step));
+  if (step.instruction === '.') return palette.dim(title);
+  return step.commit === null ? palette.bad(`${title}  (not found)`) : title;
 }

@@ -2,7 +2,8 @@
 import type { Build } from '../../store/checkpoint.ts';
 import { resolutionsRef } from '../../store/resolutions.ts';
 import { describeStep, type StepResult } from '../../store/step.ts';
-import { firstLine, shortId } from '../../wording.ts';
+import { shortId } from '../../wording.ts';
+import { outcomeText } from '../phrases/phrases.ts';
 import type { Palette } from '../screen/palette.ts';
 import { fit, joinLines, plain } from '../screen/plain-text.ts';
 
@@ -20,7 +21,7 @@ export function renderStep(
   result: StepResult,
   palette: Palette,
 ): string {
-  const remark = remarkOn(result);
+  const remark = outcomeText(result);
   const paint = ['conflict', 'failed'].includes(result.outcome)
     ? palette.bad
     : result.reason
@@ -47,11 +48,4 @@ export function renderProgress(build: Build, index: number, width: number): stri
 export function stepTitle(build: Build, index: number): string {
   const step = build.steps[index];
   return `[${index + 1}/${build.steps.length}] ${step ? plain(describeStep(step)) : ''}`;
-}
-
-function remarkOn({ outcome, reason }: StepResult): string {
-  if (outcome === 'merged' || outcome === 'applied') return '';
-  if (outcome === 'contained') return 'already contained';
-  if (outcome === 'skipped') return `left out: ${firstLine(reason ?? '')}`;
-  return outcome;
 }

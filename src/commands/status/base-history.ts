@@ -39,6 +39,17 @@ export class BaseHistory {
     return [...this.graph].filter(([, parents]) => parents.length === 1).map(([id]) => id);
   }
 
+  /** Of these commits of the base, one that no other descends from. */
+  newestOf(commits: readonly Oid[]): Oid {
+    return (
+      (commits.length > 1
+        ? [...this.graph.keys()].find((id) => commits.includes(id))
+        : undefined) ??
+      commits[0] ??
+      ''
+    );
+  }
+
   /** Whether the base gained this commit after that topic forked. */
   isNewTo(topic: number, commit: Oid): boolean {
     return (((this.pastOf.get(commit) ?? 0n) >> BigInt(topic)) & 1n) === 0n;

@@ -12,6 +12,8 @@ export interface Instruction {
   usage: string;
   /** One line for the help in the editor. */
   summary: string;
+  /** Whether --on-failure may leave it out. */
+  droppable?: true;
   /** Throws if the entry can never work, whatever the repository holds. */
   check?: (entry: Entry, sheet: string) => void;
   /** The steps that the entry stands for, with their revs resolved. */

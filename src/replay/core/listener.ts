@@ -12,6 +12,8 @@ export interface Listener {
   buildStarted(build: Build): void;
   stepStarted(build: Build, index: number): void;
   stepEnded(build: Build, index: number, result: StepResult): void;
+  testing(subject: string, log: string): void;
+  tested(subject: string, verdict: 'passed' | 'passed before' | 'failed', log?: string): void;
 }
 
 export interface Context {

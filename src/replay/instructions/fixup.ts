@@ -10,6 +10,7 @@ export const fixup: Instruction = {
   keyword: 'fixup',
   usage: 'fixup <rev>',
   summary: "fold that commit's change into the commit of the step above",
+  droppable: true,
   check: checkRev,
   outline: async (entry, scope) => [await scope.resolve(entry, firstArgument(entry))],
   verify: requireSingleParent,

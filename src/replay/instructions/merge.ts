@@ -8,6 +8,7 @@ export const merge: Instruction = {
   keyword: 'merge',
   usage: 'merge <rev> [<options>]',
   summary: 'merge a topic; the note goes into the message',
+  droppable: true,
 
   check(entry, sheet) {
     checkRev(entry, sheet);

@@ -7,6 +7,7 @@ export const pick: Instruction = {
   keyword: 'pick',
   usage: 'pick <rev>',
   summary: 'cherry-pick a commit',
+  droppable: true,
   check: checkRev,
   outline: async (entry, scope) => [await scope.resolve(entry, firstArgument(entry))],
   verify: requireSingleParent,

@@ -26,7 +26,14 @@ export async function planBuild(
   const steps = onto === undefined ? outline.steps : outline.all.filter(isRunnable);
   if (onto === undefined) warnOfRestart(context, sheet);
   warnOfParkedTargets(context, outline.all);
-  await verifySteps(context, sheet.name, base ? [base, ...steps] : steps);
+  // --on-failure deals with a missing topic when its turn comes.
+  const needed = steps.filter(
+    (step) =>
+      step.commit !== null ||
+      settings.onFailure === 'stop' ||
+      !instructionFor(step.instruction).droppable,
+  );
+  await verifySteps(context, sheet.name, base ? [base, ...needed] : needed);
 
   const oldTip = await readRef(repo, branchRef(branch));
   const remoteTip = await readRef(repo, trackingRef(settings.remote, branch));
@@ -49,6 +56,7 @@ export async function planBuild(
     appends: !base,
     steps,
     results: [],
+    setbacks: {},
   };
 }
 

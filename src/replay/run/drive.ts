@@ -1,6 +1,6 @@
 // Takes a run to its end: published, stopped, or failed with nothing lost.
 import { branchRef } from '../../git/refs.ts';
-import { Interrupted, withHints } from '../../problem.ts';
+import { Interrupted, withHints, type Problem } from '../../problem.ts';
 import {
   currentBuild,
   hasCheckpoint,
@@ -9,22 +9,20 @@ import {
   type Publication,
   type Run,
 } from '../../store/checkpoint.ts';
-import { shortId } from '../../wording.ts';
-import type { Conflict } from '../core/attempt.ts';
 import type { Context } from '../core/listener.ts';
 import { leaveCheckout } from './checkout.ts';
-import { markDropped } from './dropped.ts';
-import { Interpreter } from './interpreter.ts';
+import { completeBuild } from './complete.ts';
 import { stopHint } from './preflight.ts';
-import { isPublished, publish } from './publish.ts';
+import { hasMovedRefs, publish } from './publish.ts';
 import { updatesFor } from './record.ts';
-import { Reuse } from './reuse.ts';
 import { Sides } from './sides.ts';
+import { Tester } from './tester.ts';
 
 export interface RunReport {
-  /** `not-built` is what would have been a stop, with no work tree to stop in. */
+  /** `not-built` is a failure, or a stop that cannot be continued. */
   outcome: 'built' | 'unchanged' | 'stopped' | 'not-built' | 'dry-run';
   run: Run;
+  failure?: Problem;
 }
 
 /** A run that was `resumed` holds the user's work, so a failure never rolls it back. */
@@ -43,6 +41,10 @@ export async function drive(context: Context, run: Run, resumed: boolean): Promi
   }
 }
 
+export function isPublished({ outcome }: RunReport): boolean {
+  return outcome === 'built' || outcome === 'unchanged';
+}
+
 async function advance(
   context: Context,
   run: Run,
@@ -51,19 +53,14 @@ async function advance(
 ): Promise<RunReport> {
   const { repo, listener } = context;
   const { settings } = run;
+  const tester = settings.test && !settings.dryRun ? new Tester(context, settings.test) : undefined;
   for (const build of run.builds) {
     if (!resumed) listener.buildStarted(build);
-    const reuse = await Reuse.open(repo, build, settings);
-    const interpreter = new Interpreter(context, run, build, sides, reuse);
-    const stop = await interpreter.advance();
-    if (stop) run.phase = stop;
-    if (stop && settings.checkout) saveCheckpoint(repo, run);
-    if (settings.checkout || !(stop || settings.dryRun))
-      await keepReplays(context, sides, [...interpreter.conflicts.values()]);
-    if (stop) {
-      return { outcome: settings.checkout ? 'stopped' : 'not-built', run };
-    }
-    if (resumed) await markDropped(repo, build);
+    const { stop, failure } = await completeBuild(context, run, build, sides, tester);
+    if (!stop && !failure) continue;
+    if (stop && stop.reason !== 'barred' && settings.checkout) return { outcome: 'stopped', run };
+    if (settings.checkout && hasCheckpoint(repo)) await leaveCheckout(context, run, undefined);
+    return { outcome: 'not-built', run, failure };
   }
   const updates = [];
   for (const build of run.builds) updates.push(...(await updatesFor(context, run, build)));
@@ -78,30 +75,6 @@ async function advance(
     head,
     reason: `reintegrated ${run.branch}`,
   });
-}
-
-/** rerere's cache is local and expires, so what it replayed goes into the store too. */
-async function keepReplays(
-  { listener }: Context,
-  sides: Sides,
-  conflicts: readonly Conflict[],
-): Promise<void> {
-  const files = conflicts
-    .flatMap((conflict) => conflict.files)
-    .filter((file) => file.replay?.source === 'rerere');
-  if (files.length === 0) return;
-  const resolver = await sides.resolver();
-  for (const { path, overruled } of files) {
-    if (overruled === undefined) continue;
-    listener.warn({
-      message: `rerere resolves '${path}' differently from the stored resolution, and replaces it`,
-      hints: overruled
-        ? [`'git show ${shortId(overruled.id)}' shows the old one; --forget lets you choose again`]
-        : [],
-    });
-  }
-  await Promise.all(files.map((file) => resolver.keep(file, file.rerere ?? null)));
-  await resolver.save();
 }
 
 async function finish({ repo }: Context, run: Run, publication: Publication): Promise<RunReport> {
@@ -122,7 +95,7 @@ async function recover(
   if (!hasCheckpoint(repo)) return error;
   if (error instanceof Interrupted) return withHints(error, stopHint);
   try {
-    if (!resumed && !(await isPublished(repo, run))) {
+    if (!resumed && !(await hasMovedRefs(repo, run))) {
       await leaveCheckout(context, run, undefined);
       return withHints(error, 'nothing has changed');
     }

@@ -2,14 +2,13 @@
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph } from '../../git/rev-list.ts';
 import { tipOf, type Build } from '../../store/checkpoint.ts';
+import { builtCommit } from '../../store/step.ts';
 
 export async function markDropped(repo: Repository, build: Build): Promise<void> {
   const merged = build.results.flatMap((result, index) => {
     const step = build.steps[index];
-    const isIn = ['merged', 'resolved', 'reused', 'contained'].includes(result.outcome);
-    return isIn && step?.instruction === 'merge' && step.commit
-      ? [{ result, commit: step.commit }]
-      : [];
+    const commit = step?.instruction === 'merge' && builtCommit(step, result);
+    return commit ? [{ result, commit }] : [];
   });
   const absent = await commitGraph(repo.git, {
     from: merged.map(({ commit }) => commit),

@@ -1,134 +1,156 @@
 // A build is a fold over its steps: (tip, step) -> a new tip, or a stop. No branch moves here.
-import { snapshotTree } from '../../git/index-file.ts';
-import type { Oid } from '../../git/objects.ts';
-import { tipOf, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
-import { describeStep, type Operation, type Step, type StepResult } from '../../store/step.ts';
-import type { Attempt, Conflict } from '../core/attempt.ts';
+import {
+  tipOf,
+  type Build,
+  type Setback,
+  type Settings,
+  type Stop,
+} from '../../store/checkpoint.ts';
+import { labelOf, type Operation, type Step, type StepResult } from '../../store/step.ts';
+import { BadTopic, type Attempt } from '../core/attempt.ts';
 import type { Context } from '../core/listener.ts';
 import { instructionFor } from '../plan/registry.ts';
-import { AlreadyMade } from './already-made.ts';
-import { enterCheckout } from './checkout.ts';
-import { Reach } from './reach.ts';
+import { findCulprits } from './culprits.ts';
+import type { Performer } from './performer.ts';
 import { addResult, leaveOut, resultOf } from './results.ts';
-import type { Reuse } from './reuse.ts';
-import type { Sides } from './sides.ts';
+import { setBack, setbackKey } from './setbacks.ts';
 
 export class Interpreter {
-  /** The conflicts met so far, by the index of the step. */
-  readonly conflicts = new Map<number, Conflict>();
-  private readonly reach: Reach;
-  private readonly alreadyMade: AlreadyMade;
-
   constructor(
     private readonly context: Context,
-    private readonly run: Run,
+    private readonly settings: Settings,
     private readonly build: Build,
-    private readonly sides: Sides,
-    private readonly reuse: Reuse,
-  ) {
-    const topics = build.steps.flatMap(
-      (step) => (step.instruction === 'merge' && step.commit) || [],
-    );
-    this.reach = new Reach(context.repo.git, topics);
-    this.alreadyMade = new AlreadyMade(context.repo, build.base.commit, sides);
-  }
+    private readonly performer: Performer,
+  ) {}
 
   /** Runs the steps that are left, up to a stop. */
   async advance(): Promise<Stop | undefined> {
-    const { build } = this;
+    const { context, build } = this;
     for (let step; (step = build.steps[build.results.length]);) {
-      const stop = await this.runStep(step, build.results.length);
+      context.repo.git.checkInterrupt();
+      context.listener.stepStarted(build, build.results.length);
+      const setback = build.setbacks[setbackKey(step)];
+      if (setback && !setback.held) {
+        leaveOut(context.listener, build, { ...setback, outcome: 'skipped', leftOutBy: 'policy' });
+        continue;
+      }
+      const stop = await this.runStep(
+        setback?.held ? { ...step, commit: setback.held.commit, tag: undefined } : step,
+        setback,
+      );
       if (stop) return stop;
     }
     return undefined;
   }
 
-  private async runStep(step: Step, index: number): Promise<Stop | undefined> {
-    const { context, run, build } = this;
-    const { settings } = run;
-    const tip = tipOf(build);
-    context.listener.stepStarted(build, index);
+  private async runStep(step: Step, holding: Setback | undefined): Promise<Stop | undefined> {
+    const { context, settings, build, performer } = this;
+    const { repo, listener } = context;
+    const [tip, index] = [tipOf(build), build.results.length];
+    const { attempt, operation } = await this.attempt(step);
+    const result: StepResult = {
+      ...resultOf(step, tip, attempt),
+      key: operation && performer.reuse.keyOf(tip, operation),
+    };
+    const isForeseen = settings.dryRun && !settings.autocontinue && result.conflicts !== undefined;
+    if (operation && (attempt.kind === 'conflict' || isForeseen))
+      result.conflictsWith = await findCulprits(repo, performer.sides, build, operation);
+
+    if (attempt.kind === 'conflict' || attempt.kind === 'barred' || isForeseen) {
+      const { conflicts, conflictsWith } = result;
+      if (
+        await setBack(repo, build, settings, index, {
+          reason: reasonFor(result),
+          conflicts,
+          conflictsWith,
+        })
+      )
+        return undefined;
+    }
+    switch (attempt.kind) {
+      case 'pause':
+        performer.reuse.end();
+        if (!settings.dryRun) return { kind: 'stopped', reason: 'pause', result };
+        addResult(listener, build, {
+          ...result,
+          outcome: 'skipped',
+          reason: 'a rebuild would wait here',
+        });
+        return undefined;
+      case 'conflict':
+      case 'refused':
+      case 'barred': {
+        const conflict = attempt.kind === 'conflict' ? attempt.conflict : undefined;
+        if (!settings.dryRun)
+          return {
+            kind: 'stopped',
+            reason: attempt.kind,
+            operation,
+            result,
+            snapshot: conflict?.tree,
+            files: conflict?.files,
+          };
+        leaveOut(listener, build, result);
+        return undefined;
+      }
+      default:
+        // A dry run goes on past a conflict that it can settle, and says that a real one would stop.
+        if (isForeseen) Object.assign(result, { outcome: 'conflict', reason: settledReason });
+        addResult(
+          listener,
+          build,
+          holding
+            ? {
+                ...result,
+                reason: holding.reason,
+                held: holding.held,
+                conflictsWith: holding.conflictsWith,
+                outcome: 'held',
+                leftOutBy: 'policy',
+              }
+            : result,
+        );
+        return undefined;
+    }
+  }
+
+  private async attempt(step: Step): Promise<{ attempt: Attempt; operation?: Operation }> {
+    const { context, settings, build } = this;
+    if (step.commit === null) return { attempt: { kind: 'barred', reason: 'it was not found' } };
     let operation: Operation | undefined;
     const perform = (asked: Operation): Promise<Attempt> =>
-      this.perform(step, tip, (operation = asked));
-    const attempt = (await instructionFor(step.instruction).run?.(step, {
+      this.performer.perform(step, (operation = asked));
+    const turn = {
       ...context,
       settings,
       build,
-      index,
-      tip,
+      index: build.results.length,
+      tip: tipOf(build),
       perform,
-    })) ?? { kind: 'contained' };
-    const result = {
-      ...resultOf(step, tip, attempt),
-      key: operation && this.reuse.keyOf(tip, operation),
     };
-
-    const conflict = attempt.kind === 'conflict' ? attempt.conflict : undefined;
-    if (attempt.kind === 'pause') this.reuse.end();
-    const stops =
-      attempt.kind === 'conflict' || attempt.kind === 'refused' || attempt.kind === 'pause';
-    if (stops && !settings.dryRun)
-      return this.stop({
-        kind: 'stopped',
-        reason: attempt.kind,
-        operation,
-        result,
-        snapshot: conflict?.tree,
-        files: conflict?.files,
-      });
-    if (stops && attempt.kind !== 'pause') leaveOut(context.listener, build, result);
-    else
-      addResult(
-        context.listener,
-        build,
-        settings.dryRun ? this.asForeseen(attempt, result) : result,
-      );
-    return undefined;
-  }
-
-  /** A dry run goes on where a real one would stop, and says so. */
-  private asForeseen(attempt: Attempt, result: StepResult): StepResult {
-    if (attempt.kind === 'pause')
-      return { ...result, outcome: 'skipped', reason: 'a rebuild would wait here' };
-    if (!result.conflicts || this.run.settings.autocontinue) return result;
-    return {
-      ...result,
-      outcome: 'conflict',
-      reason: 'recorded resolutions settle it, given --autocontinue',
-    };
-  }
-
-  private async stop(stop: Stop): Promise<Stop> {
-    const { context, run, build } = this;
-    context.listener.stepEnded(build, build.results.length, stop.result);
-    if (!run.settings.checkout) return stop;
-    if (stop.reason === 'pause') await enterCheckout(context.repo, run, tipOf(build));
-    return { ...stop, snapshot: stop.snapshot ?? (await snapshotTree(context.repo)) };
-  }
-
-  private async perform(step: Step, tip: Oid, operation: Operation): Promise<Attempt> {
-    const { reuse, reach } = this;
-    const topic = operation.kind === 'merge' ? operation.commit : undefined;
-    let earlier = await reuse.find(tip, operation);
-    if (!earlier) {
-      const [brings] = await Promise.all([
-        topic && reach.brings(tip, topic),
-        topic && this.sides.warmUp(tip),
-      ]);
-      if (brings && brings.size === 0) return { kind: 'contained' };
-      if (this.build.appends && (await this.alreadyMade.has(operation)))
-        return { kind: 'contained' };
-      const attempt = await this.sides.perform(tip, operation, describeStep(step));
-      if ('conflict' in attempt && attempt.conflict)
-        this.conflicts.set(this.build.results.length, attempt.conflict);
-      if (attempt.kind !== 'made') return attempt;
-      earlier = await reuse.twinOf(tip, operation, attempt.commit);
-      reach.advance(tip, earlier?.tip ?? attempt.commit, topic);
-      if (!earlier) return attempt;
-      earlier = { ...resultOf(step, tip, attempt), tip: earlier.tip };
+    try {
+      const attempt = (await instructionFor(step.instruction).run?.(step, turn)) ?? {
+        kind: 'contained',
+      };
+      return { attempt, operation };
+    } catch (error) {
+      if (!(error instanceof BadTopic) || settings.onFailure === 'stop') throw error;
+      return { attempt: { kind: 'barred', reason: error.message } };
     }
-    reach.advance(tip, earlier.tip, topic);
-    return { kind: 'reused', earlier };
   }
+}
+
+const settledReason = 'recorded resolutions settle it, given --autocontinue';
+
+function reasonFor({
+  reason,
+  conflicts = [],
+  conflictsWith = [],
+  replays = [],
+}: StepResult): string {
+  const what =
+    conflictsWith.length > 0
+      ? `it conflicts with ${conflictsWith.map((name) => labelOf({ name, args: [] })).join(', ')}`
+      : 'it conflicts';
+  return reason ?? (replays.length === conflicts.length ? `${what}; ${settledReason}` : what);
 }

@@ -15,7 +15,7 @@ export function refuseDuringStop(repo: Repository): void {
   const run = loadCheckpoint(repo);
   if (run)
     throw fatal(
-      `a ${run.action === 'apply' ? 'run of --apply' : 'rebuild'} of '${run.branch}' is in progress`,
+      `${run.action === 'rebuild' ? 'a rebuild' : `an --${run.action}`} of '${run.branch}' is in progress`,
       stopHint,
     );
 }

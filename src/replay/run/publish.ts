@@ -63,7 +63,7 @@ async function haveSameTree(
 }
 
 /** Whether the transaction is done, so that the run can only be finished. */
-export async function isPublished(repo: Repository, { phase }: Run): Promise<boolean> {
+export async function hasMovedRefs(repo: Repository, { phase }: Run): Promise<boolean> {
   if (phase.kind !== 'publishing') return false;
   const moving = phase.updates.filter(({ from, to }) => from !== to);
   const moved = await Promise.all(

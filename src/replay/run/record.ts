@@ -73,6 +73,11 @@ export async function updatesFor(
 
 function summary({ steps, results }: Build | BuildRecord): string {
   return JSON.stringify(
-    steps.map((step, index) => [stepSignature(step), step.commit, results[index]?.leftOutBy]),
+    steps.map((step, index) => [
+      stepSignature(step),
+      step.commit,
+      results[index]?.leftOutBy,
+      results[index]?.held?.commit,
+    ]),
   );
 }

@@ -24,6 +24,8 @@ export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
       return { outcome: 'conflict', tip, ...summary(attempt.conflict) };
     case 'refused':
       return { outcome: 'failed', tip, reason: attempt.output.join('\n') };
+    case 'barred':
+      return { outcome: 'failed', tip, reason: attempt.reason };
     case 'pause':
       return { outcome: 'applied', tip };
   }

@@ -52,10 +52,10 @@ export class Reuse {
   }
 
   /** The last build's commit, if `made` turned out the same. */
-  async twinOf(tip: Oid, operation: Operation, made: Oid): Promise<StepResult | undefined> {
+  async twinOf(tip: Oid, operation: Operation, made: Oid): Promise<Oid | undefined> {
     const found = await this.candidate(tip, operation);
     return found && (await treeOf(this.repo, found.tip)) === (await treeOf(this.repo, made))
-      ? found
+      ? found.tip
       : undefined;
   }
 

@@ -12,7 +12,7 @@ import { MemorySide } from '../sides/memory-side.ts';
 import { TreeMerger } from '../sides/tree-merger.ts';
 import { refuseToOverwrite } from '../sides/untracked.ts';
 import { WorkTreeSide } from '../sides/work-tree-side.ts';
-import { enterCheckout, userWorkTree } from './checkout.ts';
+import { clearStep, enterCheckout, userWorkTree } from './checkout.ts';
 
 export class Sides {
   private opened: Promise<TreeMerger> | undefined;
@@ -54,7 +54,10 @@ export class Sides {
     const { listener } = this.context;
     const { run: checkout } = this;
     const attempt = await (await this.memory()).perform(tip, operation);
-    if (attempt.kind !== 'hand-over' && !(attempt.kind === 'conflict' && checkout)) {
+    if (
+      attempt.kind !== 'hand-over' &&
+      !(attempt.kind === 'conflict' && checkout && this.settings.onFailure === 'stop')
+    ) {
       listener.explain(`${label}: in memory`);
       return attempt;
     }
@@ -72,10 +75,15 @@ export class Sides {
     const { repo } = this.context;
     await enterCheckout(repo, run, tip);
     await refuseToOverwrite(repo, tip, operation);
-    return new WorkTreeSide(repo, userWorkTree(repo), await this.resolver(), this.settings).perform(
-      tip,
-      operation,
-    );
+    const attempt = await new WorkTreeSide(
+      repo,
+      userWorkTree(repo),
+      await this.resolver(),
+      this.settings,
+    ).perform(tip, operation);
+    if (attempt.kind === 'conflict' && this.settings.onFailure !== 'stop')
+      await clearStep(this.context, tip);
+    return attempt;
   }
 
   private async inPrivate(tip: Oid, operation: Operation): Promise<Attempt> {

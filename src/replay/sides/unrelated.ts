@@ -4,6 +4,7 @@ import type { Oid } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
 import { fatal } from '../../problem.ts';
 import type { MergeOperation } from '../../store/step.ts';
+import { BadTopic } from '../core/attempt.ts';
 import { lastFlag } from '../core/merge-options.ts';
 
 export function allowsUnrelated({ flags }: MergeOperation): boolean {
@@ -22,8 +23,8 @@ export async function requireRelated(
       "run 'git fetch --unshallow'",
     );
   }
-  throw fatal(
-    `'${operation.name}' and the build have unrelated histories`,
-    "if that is meant, add --allow-unrelated-histories to its 'merge' line",
-  );
+  throw new BadTopic({
+    message: `'${operation.name}' and the build have unrelated histories`,
+    hints: ["if that is meant, add --allow-unrelated-histories to its 'merge' line"],
+  });
 }

@@ -1,0 +1,135 @@
+// Reports to paste into a mail, a pull request or a CI summary. What needs attention comes first.
+import type { Change, Diff } from '../../commands/diff.ts';
+import type { Status, StatusLine } from '../../commands/status/status.ts';
+import type { CommitSummary } from '../../git/rev-list.ts';
+import { isPublished, type RunReport } from '../../replay/run/drive.ts';
+import { resultsSoFar, tipOf, type Build } from '../../store/checkpoint.ts';
+import { describeStep, labelOf, type Step, type StepResult } from '../../store/step.ts';
+import { shortId } from '../../wording.ts';
+import {
+  changeText,
+  culpritsText,
+  outcomeText,
+  progressText,
+  topicFacts,
+} from '../phrases/phrases.ts';
+import { joinLines } from '../screen/plain-text.ts';
+import { name, section, text } from './escape.ts';
+
+export function statusMarkdown({ branch, base, staleBecause, lines, run }: Status): string {
+  const headings = {
+    missing: 'Not found',
+    changed: 'Changed',
+    'up-to-date': 'Up to date',
+    merged: `Merged to ${name(base?.rev ?? 'the base')}`,
+  };
+  return joinLines([
+    `## Status of ${name(branch)}${base ? ` on ${name(base.rev)}` : ''}`,
+    '',
+    staleBecause.length > 0
+      ? `A rebuild is due: ${text(staleBecause.join('; '))}.`
+      : 'No rebuild is due.',
+    ...(run ? ['', `${text(progressText(run).title)}.`] : []),
+    ...Object.entries(headings).flatMap(([state, heading]) =>
+      section(heading, lines.filter(({ topic }) => topic?.state === state).map(statusItem)),
+    ),
+    ...section('Other steps', lines.filter(({ topic }) => !topic).map(statusItem)),
+  ]);
+}
+
+export function runMarkdown(report: RunReport): string {
+  return report.run.builds.map((build) => buildMarkdown(report, build)).join('\n');
+}
+
+export function diffMarkdown({ branch, from, to, base, topics, otherSteps }: Diff): string {
+  const headings = {
+    dropped: 'Dropped',
+    rewritten: 'Rewritten',
+    advanced: 'Advanced',
+    added: 'Added',
+  };
+  const item = (change: Change): string[] => [
+    `- ${name(change.name)}: ${text(changeText(change))}`,
+    ...change.commits.map(commitItem),
+  ];
+  return joinLines([
+    `## Changes in ${name(branch)}`,
+    '',
+    `From ${from ? name(shortId(from.tip)) : 'nothing'} to ${name(shortId(to.tip))}.`,
+    base
+      ? `The base ${name(base.name)} ${base.change === 'advanced' ? 'advanced' : 'was rewritten'}: ${text(changeText(base))}.`
+      : 'The base is the same.',
+    ...Object.entries(headings).flatMap(([kind, heading]) =>
+      section(
+        heading,
+        [...topics, ...otherSteps].filter(({ change }) => change === kind).map(item),
+      ),
+    ),
+  ]);
+}
+
+function statusItem(line: StatusLine): string[] {
+  const { step, topic } = line;
+  const [facts, ...alerts] = topicFacts(line).map(text);
+  const note =
+    step.note === '' || step.instruction === '.'
+      ? []
+      : step.note.split('\n').map((each) => `  > ${text(each)}`.trimEnd());
+  return [
+    `- ${name(topic ? labelOf(step) : describeStep(step))}${facts ? `: ${facts}` : ''}`,
+    ...alerts.map((alert) => `  - **${alert}**`),
+    ...note,
+    ...(topic?.commits ?? []).map(commitItem),
+  ];
+}
+
+function commitItem({ id, subject }: CommitSummary): string {
+  return `  - \`${shortId(id)}\` ${text(subject)}`;
+}
+
+const groups: Record<string, StepResult['outcome'][]> = {
+  'In the way': ['conflict', 'failed'],
+  'Left out': ['skipped'],
+  'Held back': ['held'],
+  'Merged with resolutions': ['resolved'],
+  Merged: ['merged', 'applied', 'reused'],
+  'Already contained': ['contained'],
+};
+
+function buildMarkdown(report: RunReport, build: Build): string {
+  const { outcome, run, failure } = report;
+  const results = resultsSoFar(run, build);
+  const item = (step: Step, result: StepResult): string[] => {
+    const isTrouble = !['resolved', 'reused', 'contained'].includes(result.outcome);
+    const why = ['conflict', 'failed'].includes(result.outcome)
+      ? [...culpritsText(build, result), result.reason ?? []].flat().join('; ')
+      : outcomeText(result);
+    const title = name(step.instruction === 'merge' ? labelOf(step) : describeStep(step));
+    return [
+      `- ${title}${isTrouble && why ? `: ${text(why)}` : ''}`,
+      ...(isTrouble ? (result.conflicts ?? []) : []).map((path) => `  - ${name(path)}`),
+    ];
+  };
+  const endings = {
+    built: 'Built',
+    unchanged: 'Nothing is new',
+    stopped: 'Stopped',
+    'not-built': 'Not built',
+    'dry-run': 'Dry run; nothing has changed',
+  };
+  return joinLines([
+    `## Build of ${name(build.branch)} on ${name(build.base.rev)}`,
+    '',
+    `${endings[outcome]}${isPublished(report) ? `: ${name(shortId(tipOf(build)))}` : ''}${failure ? `: ${text(failure.message)}` : ''}.`,
+    ...Object.entries(groups).flatMap(([heading, outcomes]) =>
+      section(
+        heading,
+        build.steps.flatMap((step, index) =>
+          results[index] && outcomes.includes(results[index].outcome)
+            ? [item(step, results[index])]
+            : [],
+        ),
+      ),
+    ),
+  ]);
+}

@@ -1,0 +1,82 @@
+// The sentences that the text and Markdown reports share. None is escaped yet.
+import type { Change } from '../../commands/diff.ts';
+import type { Status, StatusLine, TopicState } from '../../commands/status/status.ts';
+import { currentBuild, type Build, type Run } from '../../store/checkpoint.ts';
+import { describeStep, labelOf, type StepResult } from '../../store/step.ts';
+import { count, firstLine, shortId } from '../../wording.ts';
+import { age } from './time.ts';
+
+export function stateText({ base }: Pick<Status, 'base'>, state: TopicState): string {
+  return {
+    merged: `merged to ${base?.rev ?? 'the base'}`,
+    'up-to-date': 'up-to-date',
+    changed: 'branch changed',
+    missing: 'branch not found',
+  }[state];
+}
+
+/** Who, when and how much; then what became of it. */
+export function topicFacts({ topic, setback }: StatusLine): string[] {
+  const facts: string[] = [];
+  if (topic?.time !== undefined) {
+    const size = topic.commits.length > 0 ? [count(topic.commits.length, 'commit')] : [];
+    const landing =
+      topic.landedBy && topic.landedBy !== 'merge' ? `landed by ${topic.landedBy}` : undefined;
+    const changes = {
+      new: 'not built yet',
+      advanced: `has new commits (${topic.unbuilt ?? 0})`,
+      rewritten: 'rewritten',
+    };
+    const remark =
+      landing ??
+      (topic.change && !(setback && topic.change === 'new') ? changes[topic.change] : undefined);
+    facts.push([topic.author, age(topic.time), ...size].join(', ') + (remark ? `; ${remark}` : ''));
+  }
+  return setback ? [...facts, `last build: ${outcomeText(setback)}`] : facts;
+}
+
+/** Empty for a step that simply went in. */
+export function outcomeText({ outcome, reason = '', held }: StepResult): string {
+  if (outcome === 'merged' || outcome === 'applied') return reason;
+  if (outcome === 'contained') return 'already contained';
+  if (outcome === 'skipped') return `left out: ${firstLine(reason)}`;
+  return held
+    ? `held back at ${shortId(held.commit)}, as built ${age(held.since)}: ${reason}`
+    : outcome;
+}
+
+export function culpritsText(
+  build: Pick<Build, 'base' | 'steps'>,
+  { conflictsWith = [] }: StepResult,
+): string[] {
+  const names = conflictsWith.map((name) => {
+    const step = build.steps.find((each) => each.name === name);
+    return step ? labelOf(step) : `the base, ${name}`;
+  });
+  return names.length > 0 ? [`it conflicts with ${names.join(', ')}`] : [];
+}
+
+/** Where a run stands, and the steps after that one. */
+export function progressText(run: Run): { title: string; left: string[] } {
+  const build = currentBuild(run);
+  const index = build?.results.length ?? 0;
+  const step = build?.steps[index];
+  if (!build || !step) return { title: `A run on ${run.branch} is about to finish`, left: [] };
+  const how =
+    run.phase.kind === 'stopped'
+      ? `stopped (${run.phase.reason})`
+      : 'is running, or was cut short,';
+  const later = run.builds
+    .slice(run.builds.indexOf(build) + 1)
+    .map(({ branch }) => `then the branch ${branch}`);
+  return {
+    title: `The build of ${build.branch} ${how} at [${index + 1}/${build.steps.length}] ${describeStep(step)}`,
+    left: [...build.steps.slice(index + 1).map(describeStep), ...later],
+  };
+}
+
+export function changeText({ change, from, to, commits, reason }: Change): string {
+  if (change === 'dropped') return reason ?? '';
+  const size = count(commits.length, change === 'added' ? 'commit' : 'new commit');
+  return from && to ? `${shortId(from)} -> ${shortId(to)}, ${size}` : size;
+}

@@ -1,0 +1,123 @@
+// Finds what a step conflicts with, by trial merges. Touching the same file proves nothing.
+import { treeOf } from '../../git/commit-object.ts';
+import { differingPaths } from '../../git/diff-tree.ts';
+import { isAncestor, mergeBase } from '../../git/merge-base.ts';
+import type { Oid } from '../../git/objects.ts';
+import type { Repository } from '../../git/repository.ts';
+import { writeRecordCommit } from '../../git/var.ts';
+import { tipOf, type Build } from '../../store/checkpoint.ts';
+import { builtCommit, type Operation, type Step } from '../../store/step.ts';
+import { groupEnd, groupStart } from '../core/groups.ts';
+import { stablePath } from '../resolve/conflict-identity.ts';
+import type { Sides } from './sides.ts';
+
+/** An earlier step with its fixups. */
+interface Suspect {
+  step: Step;
+  topic: Oid | undefined;
+  before: Oid;
+  after: Oid;
+}
+
+/** The names of the base and the earlier steps that the next step's operation conflicts with. */
+export async function findCulprits(
+  repo: Repository,
+  sides: Sides,
+  build: Build,
+  operation: Operation,
+): Promise<string[]> {
+  const trials = new Trials(repo, sides, operation, build.base.commit);
+  const paths = await trials.conflictsOn(tipOf(build));
+  const withBase = (await trials.conflictsOn(build.base.commit)).filter((path) =>
+    paths.includes(path),
+  );
+  const suspects = suspectsOf(build);
+  const culprits: string[] = [];
+  for (const suspect of suspects) {
+    const touched = await differingPaths(repo.git, suspect.before, suspect.after);
+    const contested = paths.filter((path) => touched.includes(path.replace(/~$/, '')));
+    if (contested.length > 0 && (await trials.convicts(suspect, contested, withBase)))
+      culprits.push(suspect.step.name);
+  }
+  // A change taken from one commit may need the earlier steps, and so fail on the bare base.
+  const blamesBase = withBase.length > 0 && (operation.kind === 'merge' || culprits.length === 0);
+  if (culprits.length > 0 || (blamesBase && operation.kind === 'merge'))
+    return [...(blamesBase ? [build.base.rev] : []), ...culprits];
+
+  // No step alone does it, as after a rename: name the one since which it has conflicted.
+  for (const { step, before } of suspects.toReversed()) {
+    if (!(await trials.conflictsOn(before)).some((path) => paths.includes(path)))
+      return [step.name];
+  }
+  return blamesBase ? [build.base.rev] : [];
+}
+
+function suspectsOf(build: Build): Suspect[] {
+  const { steps, results } = build;
+  return [...steps.slice(0, results.length).entries()]
+    .filter(([index]) => groupStart(steps, index) === index)
+    .map(([index, step]) => ({
+      step,
+      topic: step.instruction === 'merge' ? builtCommit(step, results[index]) : undefined,
+      before: tipOf(build, index),
+      after: tipOf(build, Math.min(groupEnd(steps, index), results.length)),
+    }))
+    .filter(({ before, after }) => before !== after);
+}
+
+class Trials {
+  constructor(
+    private readonly repo: Repository,
+    private readonly sides: Sides,
+    private readonly operation: Operation,
+    private readonly base: Oid,
+  ) {}
+
+  async conflictsOn(tip: Oid): Promise<string[]> {
+    const { operation } = this;
+    const trial =
+      operation.kind === 'merge'
+        ? { ...operation, flags: [...operation.flags, '--allow-unrelated-histories'] }
+        : operation;
+    return (await (await this.sides.memory()).mergeTrees(tip, trial)).files.map((file) =>
+      stablePath(file),
+    );
+  }
+
+  /** Whether the operation conflicts with this suspect in one of the `contested` paths. */
+  async convicts(
+    { topic, before, after }: Suspect,
+    contested: readonly string[],
+    withBase: readonly string[],
+  ): Promise<boolean> {
+    const { repo, operation, base } = this;
+    const hits = async (tip: Oid, paths: readonly string[]): Promise<string[]> =>
+      (await this.conflictsOn(tip)).filter((path) => paths.includes(path));
+    if (
+      topic &&
+      operation.kind === 'merge' &&
+      (await isAncestor(repo.git, topic, operation.commit))
+    )
+      return false;
+
+    const fresh = contested.filter((path) => !withBase.includes(path));
+    if (fresh.length > 0) {
+      // Its own change on the bare base: a topic is not to blame for the one that it is built on.
+      const alone = await (
+        await this.sides.merger()
+      ).mergeTrees(await treeOf(repo, before), await treeOf(repo, base), await treeOf(repo, after));
+      const trial = alone.clean
+        ? await writeRecordCommit(repo, { tree: alone.tree, parents: [base], message: 'trial\n' })
+        : (topic ?? after);
+      if ((await hits(trial, fresh)).length > 0) return true;
+    }
+    // Where the base conflicts too, try the topic on the older base that it forked from.
+    const fork =
+      topic && fresh.length < contested.length ? await mergeBase(repo.git, topic, base) : undefined;
+    if (!topic || !fork) return false;
+    const atFork = await hits(fork, contested);
+    return (await hits(topic, contested)).some(
+      (path) => !atFork.includes(path) && withBase.includes(path),
+    );
+  }
+}

@@ -1,0 +1,50 @@
+// Runs the commands of the guides, as they are printed.
+import test from 'ava';
+import { blocksOf } from './helpers/guides.js';
+import { Sandbox } from './helpers/sandbox.js';
+
+/** A remote whose 'pu' has a good topic, one that conflicts and one that fails 'make test'. */
+function nightlyRemote(t) {
+  const box = Sandbox.create(t);
+  box.commit({ Makefile: 'test:\n\ttest ! -e broken.txt\n' });
+  box.conflictingSheet();
+  box.topic('broken');
+  box.sh(
+    'git init -q --bare -b master ../origin.git && git remote add origin ../origin.git && git push -q origin --all',
+  );
+  box.expect(0, '--add=broken', '--push', 'pu');
+  box.sh('git clone -q ../origin.git ../nightly');
+  return {
+    job: box.at('nightly'),
+    published: () => box.at('origin.git').git('ls-tree', '--name-only', 'pu').split('\n'),
+  };
+}
+
+test('the cron job fetches, rebuilds, tests and pushes', (t) => {
+  const { job, published } = nightlyRemote(t);
+  const [setUp, morning] = blocksOf('nightly.md', 'sh');
+  job.sh(setUp);
+  const command = blocksOf('nightly.md', 'cron')[0].split(' ').slice(5).join(' ').trim();
+  t.regex(job.sh(`cd /; ${command} || echo "exit $?"`), /### Left out \(2\)[^]*exit 2$/);
+  t.deepEqual(published(), ['Makefile', 'c.txt', 'file']);
+  t.regex(job.sh(morning), /left out: it conflicts with origin\/a[^]*fails the test/);
+});
+
+test('the CI workflow does the same, and writes its summary', (t) => {
+  const { job, published } = nightlyRemote(t);
+  job.sh(blocksOf('nightly.md', 'yaml')[0].split('- run: |\n')[1], {
+    env: { GITHUB_STEP_SUMMARY: '../summary' },
+  });
+  t.regex(job.read('../summary'), /^## Build of `pu` on `origin\/master`/);
+  t.deepEqual(published(), ['Makefile', 'c.txt', 'file']);
+});
+
+test('the release guide prunes, passes the gate and writes the report', (t) => {
+  const box = Sandbox.create(t);
+  box.topic('landed');
+  box.topic('cooking');
+  box.sh('git merge -q landed');
+  box.sheet('pu', 'base master', 'merge landed', 'merge cooking');
+  box.sh(blocksOf('release.md', 'sh')[0]);
+  t.regex(box.read('status.md'), /No rebuild is due.\n\n### Up to date \(1\)\n\n- `cooking`/);
+});
