@@ -39,6 +39,8 @@ instruction ->
   | "merge"   argument arguments
   | "fixup"   argument
   | "pick"    argument
+  | "include" argument
+  | "forbid"  argument
   | "commit"  remark
   | "pause"   remark
   | "."       remark

@@ -67,3 +67,13 @@ export function asFatal(error: unknown): Fatal | undefined {
     'check the path, its permissions and the free disk space',
   );
 }
+
+/** Runs a task, and adds its failure to `problems` so that the caller can go on to the next. */
+export async function collecting(problems: Problem[], task: () => unknown): Promise<void> {
+  try {
+    await task();
+  } catch (error) {
+    if (!(error instanceof Fatal) || error instanceof Interrupted) throw error;
+    problems.push(...error.problems);
+  }
+}

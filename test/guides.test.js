@@ -48,3 +48,29 @@ test('the release guide prunes, passes the gate and writes the report', (t) => {
   box.sh(blocksOf('release.md', 'sh')[0]);
   t.regex(box.read('status.md'), /No rebuild is due.\n\n### Up to date \(1\)\n\n- `cooking`/);
 });
+
+test('the stacked branches are built and drawn as the guide shows', (t) => {
+  const box = Sandbox.create(t);
+  box.topic('ready');
+  box.topic('cooking');
+  const output = box.sh(blocksOf('families.md', 'sh')[0]);
+  t.true(output.endsWith(blocksOf('families.md', 'text')[0].trimEnd()), output);
+  t.is(box.id('seen^'), box.id('jch'));
+});
+
+test('a fix flows down the cascade', (t) => {
+  const box = Sandbox.create(t);
+  for (const name of ['staging', 'dev', 'release']) box.topic(name);
+  box.commit({ fix: 'fixed\n' });
+  box.sh(blocksOf('families.md', 'sh').slice(1, 3).join(''));
+  t.is(box.git('show', 'dev:fix', 'dev:staging.txt', 'release:fix'), 'fixed\nstaging\nfixed');
+});
+
+test('each client gets its own topics, and a leak is caught', (t) => {
+  const box = Sandbox.create(t);
+  for (const name of ['common/one', 'for-a/one', 'for-b/one']) box.topic(name);
+  box.sh(blocksOf('families.md', 'sh')[3]);
+  t.is(box.git('ls-tree', '--name-only', 'client-a'), 'common\nfile\nfor-a');
+  box.topic('for-a/leak', undefined, 'client-b');
+  t.regex(box.expect(1, '--rebuild', '--all').stderr, /for-a\/leak[^]*forbidden client-b/);
+});

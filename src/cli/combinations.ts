@@ -14,6 +14,8 @@ const runOptions: OptionName[] = [
   'remote',
   'on-failure',
   'test',
+  'all',
+  'onto',
 ];
 
 /** What a dry run can preview. */
@@ -27,16 +29,24 @@ const rivals: [OptionName, OptionName][] = [
   ['undo', 'rebuild'],
   ['undo', 'apply'],
   ['undo', 'create'],
+  ['all', 'apply'],
+  ['all', 'undo'],
 ];
 
 /** The actions that have a report in each format. */
 const formats: Record<string, OptionName[]> = {
-  json: ['status', 'rebuild', 'apply', 'continue', 'skip', 'list', 'log', 'diff'],
+  json: ['status', 'rebuild', 'apply', 'continue', 'skip', 'list', 'log', 'diff', 'graph'],
+  dot: ['graph'],
+  mermaid: ['graph'],
   markdown: ['status', 'rebuild', 'apply', 'continue', 'skip', 'diff'],
 };
 
 /** Options that mean something only with one of these actions. */
-const needs: [OptionName, OptionName[]][] = [['exit-code', ['status']]];
+const needs: [OptionName, OptionName[]][] = [
+  ['exit-code', ['status']],
+  ['all', ['rebuild', 'status', 'push', 'graph', 'fetch']],
+  ['onto', ['apply']],
+];
 
 export function checkCombinations(args: Arguments): void {
   const { actions } = args;

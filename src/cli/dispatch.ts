@@ -4,10 +4,11 @@ import { deleteSheet } from '../commands/delete.ts';
 import { readDiff } from '../commands/diff.ts';
 import { forget } from '../commands/forget.ts';
 import { readLog } from '../commands/log.ts';
-import { apply, rebuild } from '../commands/rebuild.ts';
+import { apply, rebuild, rebuildAll } from '../commands/rebuild.ts';
 import { abortRun, continueRun, skipStep } from '../commands/resume.ts';
 import { fetchAll } from '../commands/share/fetch.ts';
 import { pushAll } from '../commands/share/push.ts';
+import { readFamilyStatus } from '../commands/status/family.ts';
 import { isReleasable, readStatus } from '../commands/status/status.ts';
 import { undo } from '../commands/undo.ts';
 import { currentBranch, requireBranchName } from '../git/refs.ts';
@@ -15,6 +16,7 @@ import { requireRemote } from '../git/remote.ts';
 import type { Repository } from '../git/repository.ts';
 import { fatal, Fatal, Refusal } from '../problem.ts';
 import type { Context } from '../replay/core/listener.ts';
+import { readFamily } from '../replay/plan/family.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
 import type { RunReport } from '../replay/run/drive.ts';
 import { refuseDuringStop } from '../replay/run/preflight.ts';
@@ -28,7 +30,7 @@ import type { OptionName } from './option-table.ts';
 import type { Output } from './output.ts';
 import { overridesFrom, settingsFrom } from './settings.ts';
 
-const readOnly: OptionName[] = ['cat', 'status', 'list', 'log', 'diff'];
+const readOnly: OptionName[] = ['cat', 'status', 'list', 'log', 'diff', 'graph'];
 const sheetChanges: OptionName[] = [
   'create',
   'generate',
@@ -79,7 +81,7 @@ class Invocation {
     if (settings.push && code !== exitCodes.stopped)
       await this.push(
         builds.map((build) => build.sheet),
-        settings.remote,
+        settings,
       );
     return code;
   }
@@ -99,19 +101,29 @@ class Invocation {
     if (args.has('undo')) output.notice(await undo(context, await this.name(), settings));
     const code = await this.build();
     if (code === exitCodes.stopped) return code;
-    if (args.has('push')) await this.push([await this.name()], settings.remote);
+    if (args.has('push')) await this.push(await this.namesToPush(), settings);
     const verdict = await this.report();
     return code || verdict;
   }
 
   private async report(): Promise<number> {
-    const { context, repo, args, output } = this;
+    const { context, repo, args, output, settings } = this;
     if (args.has('log')) output.log(await readLog(repo, await this.name()));
     if (args.has('diff')) output.diff(await readDiff(repo, await this.name()));
+    const family =
+      args.has('graph') || (args.has('all') && args.has('status'))
+        ? await readFamilyStatus(context, settings, await this.root())
+        : [];
+    if (args.has('graph')) output.graph(family, settings.prefix);
     if (!args.has('status')) return exitCodes.done;
-    const status = await readStatus(context, await this.sheet(), this.settings);
-    output.status(status);
-    return args.has('exit-code') && !isReleasable(status) ? exitCodes.stopped : exitCodes.done;
+    const status = args.has('all')
+      ? undefined
+      : await readStatus(context, await this.sheet(), settings);
+    if (status) output.status(status);
+    else output.family(family);
+    return args.has('exit-code') && !(status ? [status] : family).every(isReleasable)
+      ? exitCodes.stopped
+      : exitCodes.done;
   }
 
   private async fetch(): Promise<void> {
@@ -160,14 +172,22 @@ class Invocation {
       !args.has('generate', 'learn', 'apply', 'undo') &&
       this.repo.config.flag('integration.autorebuild');
     let code: number = exitCodes.done;
-    if (args.flag('rebuild') ?? due)
-      code = this.showRun(await rebuild(context, await this.sheet(), settings));
+    if (args.flag('rebuild') ?? due) {
+      code = this.showRun(
+        args.has('all')
+          ? await rebuildAll(context, await this.root(), settings)
+          : await rebuild(context, await this.sheet(), settings),
+      );
+    }
     if (code === exitCodes.stopped || !args.has('apply')) return code;
-    return this.showRun(await apply(context, await this.sheet(), settings)) || code;
+    return (
+      this.showRun(await apply(context, await this.sheet(), settings, args.value('onto'))) || code
+    );
   }
 
-  private async push(names: readonly string[], remote: string): Promise<void> {
-    const details = await pushAll(this.context, names, remote);
+  private async push(names: readonly string[], settings: Settings): Promise<void> {
+    const { remote } = settings;
+    const details = await pushAll(this.context, names, settings);
     this.output.notice({
       message: details.length > 0 ? `Pushed to ${remote}:` : `${remote} has everything already.`,
       details,
@@ -177,6 +197,18 @@ class Invocation {
   private showRun(report: RunReport): number {
     this.output.run(this.repo, report);
     return exitCodeOf(report);
+  }
+
+  private async namesToPush(): Promise<string[]> {
+    if (!this.args.has('all')) return [await this.name()];
+    return (await readFamily(this.context, this.settings, await this.root())).map(
+      ({ sheet }) => sheet.name,
+    );
+  }
+
+  /** The sheet whose family is meant; undefined for every sheet. */
+  private async root(): Promise<Sheet | undefined> {
+    return this.args.names.length > 0 ? this.sheet() : undefined;
   }
 
   private async sheet(): Promise<Sheet> {

@@ -2,15 +2,19 @@
 import type { Diff } from '../commands/diff.ts';
 import type { Log } from '../commands/log.ts';
 import type { Notice } from '../commands/notice.ts';
+import type { Relative } from '../commands/status/family.ts';
 import type { Status } from '../commands/status/status.ts';
 import type { Repository } from '../git/repository.ts';
 import { Refusal, UsageError, type Fatal, type Problem } from '../problem.ts';
 import type { Listener } from '../replay/core/listener.ts';
 import { isPublished, type RunReport } from '../replay/run/drive.ts';
 import type { Arguments } from './arguments.ts';
+import { diagramOf } from './graph/diagram.ts';
+import { renderDot, renderMermaid } from './graph/formats.ts';
 import {
   diffDocument,
   errorDocument,
+  familyDocument,
   logDocument,
   printDocument,
   runDocument,
@@ -21,6 +25,7 @@ import { diffMarkdown, runMarkdown, statusMarkdown } from './markdown/reports.ts
 import { basicPalette, choosePalette } from './screen/palette.ts';
 import { fit, joinLines, plain } from './screen/plain-text.ts';
 import type { Terminal } from './screen/terminal.ts';
+import { renderFamily, renderTree } from './text/family.ts';
 import { renderDiff, renderLog } from './text/history.ts';
 import { renderProblem, type Severity } from './text/problem.ts';
 import { describeStop, omissions, renderBuilt, renderForecast } from './text/run.ts';
@@ -117,6 +122,23 @@ export class Output {
     const { branch, staleBecause } = status;
     if (staleBecause.length > 0)
       this.listener.note({ message: `a rebuild of '${branch}' is due`, details: staleBecause });
+  }
+
+  family(family: readonly Relative[]): void {
+    this.report('status', {
+      text: () => renderFamily(family, this.palette),
+      json: () => familyDocument(family),
+      markdown: () => family.map(statusMarkdown).join('\n'),
+    });
+  }
+
+  graph(family: readonly Relative[], prefix: string): void {
+    const diagram = diagramOf(family, prefix);
+    const draw = { dot: renderDot, mermaid: renderMermaid }[this.format];
+    this.report('graph', {
+      text: () => draw?.(diagram) ?? renderTree(diagram, this.palette),
+      json: () => familyDocument(family),
+    });
   }
 
   run(repo: Repository, report: RunReport): void {

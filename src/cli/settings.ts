@@ -19,6 +19,7 @@ export function settingsFrom(args: Arguments, repo: Repository): Settings {
     ),
     test: args.value('test') ?? config.get('integration.test'),
     remote: args.value('remote') ?? 'origin',
+    fetch: args.has('fetch'),
     push: args.has('push'),
   };
 }

@@ -70,7 +70,7 @@ export async function abortRun(context: Context): Promise<Notice> {
   }
   const build = currentBuild(run);
   await leaveCheckout(context, run, build && tipOf(build));
-  return { message: `Aborted; '${run.branch}' is as it was.` };
+  return { message: 'Aborted; no branch has moved.' };
 }
 
 function requireRun(repo: Repository, overrides: Partial<Settings> = {}): Run {

@@ -76,6 +76,7 @@ export async function undo(context: Context, name: string, settings: Settings): 
     version: formatVersion,
     action: 'undo',
     branch: name,
+    returns: false,
     settings: { ...settings, checkout },
     origin,
     builds: [],

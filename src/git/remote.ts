@@ -3,6 +3,7 @@ import { fatal, Fatal } from '../problem.ts';
 import { didYouMean } from '../wording.ts';
 import type { Oid } from './objects.ts';
 import { withPorcelain } from './porcelain.ts';
+import { branchRef, readRef } from './refs.ts';
 import type { Repository } from './repository.ts';
 
 export interface PushItem {
@@ -30,6 +31,15 @@ export function requireRemote(repo: Repository, name: string): void {
 
 export function trackingRef(remote: string, branch: string): string {
   return `refs/remotes/${remote}/${branch}`;
+}
+
+/** In a fresh clone, an integration branch exists only on the remote. */
+export async function findBranchTip(
+  repo: Repository,
+  name: string,
+  remote: string,
+): Promise<Oid | null> {
+  return (await readRef(repo, branchRef(name))) ?? readRef(repo, trackingRef(remote, name));
 }
 
 export function configuredRefspecs(repo: Repository, remote: string): string[] {
@@ -105,4 +115,17 @@ function rejection(remote: string, failure: Fatal): Fatal | undefined {
         : 'remove the cause there, and push again',
     ],
   });
+}
+
+export async function requireBranchTip(
+  repo: Repository,
+  name: string,
+  remote: string,
+): Promise<Oid> {
+  const tip = await findBranchTip(repo, name, remote);
+  if (tip !== null) return tip;
+  throw fatal(
+    `there is no branch '${name}', here or on '${remote}'`,
+    'check the name, or build the branch with --rebuild',
+  );
 }

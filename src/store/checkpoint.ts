@@ -30,7 +30,8 @@ const SettingsSchema = v.object({
   onFailure: v.picklist(failurePolicies),
   test: v.optional(v.string()),
   remote: v.string(),
-  /** Whether to push at the end. */
+  /** Whether the run began with a fetch, and whether it ends with a push. */
+  fetch: v.boolean(),
   push: v.boolean(),
 });
 
@@ -51,6 +52,7 @@ const BuildSchema = v.object({
   base: v.object({ rev: v.string(), commit: OidSchema }),
   /** Whether the steps go on top of the branch itself. */
   appends: v.boolean(),
+  forbids: v.array(StepSchema),
   steps: v.array(StepSchema),
   results: v.array(ResultSchema),
   setbacks: v.record(v.string(), SetbackSchema),
@@ -82,8 +84,10 @@ const PublicationSchema = v.object({
 const RunSchema = v.object({
   version: v.literal(formatVersion),
   action: v.picklist(['rebuild', 'apply', 'undo']),
-  /** The branch that messages name, and that is checked out at the end. */
+  /** The branch that messages name. */
   branch: BranchSchema,
+  /** Whether HEAD goes back to the origin at the end, instead of to that branch. */
+  returns: v.boolean(),
   settings: SettingsSchema,
   /** Where the user started. */
   origin: HeadSchema,

@@ -1,6 +1,7 @@
 // The JSON documents. Fields are only ever added.
 import type { Change, Diff } from '../../commands/diff.ts';
 import type { Log } from '../../commands/log.ts';
+import type { Relative } from '../../commands/status/family.ts';
 import type { Status } from '../../commands/status/status.ts';
 import type { CommitSummary } from '../../git/rev-list.ts';
 import type { Problem } from '../../problem.ts';
@@ -18,7 +19,7 @@ export function printDocument(document: Document): string {
 }
 
 export function statusDocument({ branch, base, staleBecause, lines, run }: Status): Document {
-  const topics = lines.flatMap(({ step, topic, setback }) => {
+  const topics = lines.flatMap(({ step, topic, setback, violation }) => {
     if (!topic) return [];
     const { state, author, time, landedBy, change } = topic;
     const commits = topic.commits.map((commit) => ({
@@ -37,6 +38,10 @@ export function statusDocument({ branch, base, staleBecause, lines, run }: Statu
       landedBy,
       change,
       lastBuild,
+      forbidden: violation && {
+        rev: violation.rev,
+        commits: violation.commits.map(commitDocument),
+      },
     };
   });
   return {
@@ -63,8 +68,26 @@ export function runDocument(report: RunReport): Document {
       ),
     };
   };
-  const [first] = run.builds.map(documentOf);
-  return { branch: run.branch, outcome, ...first, stop: stopDocument(run), failure };
+  const branches = run.builds.map(documentOf);
+  // With --all, the top level is the build that stopped, or else the last.
+  const main =
+    branches.find(({ branch }) => branch === currentBuild(run)?.branch) ?? branches.at(-1);
+  return {
+    branch: run.branch,
+    outcome,
+    ...main,
+    stop: stopDocument(run),
+    failure,
+    branches: run.returns ? branches : undefined,
+  };
+}
+
+export function familyDocument(family: readonly Relative[]): Document {
+  const branches = family.map((relative) => ({
+    ...statusDocument(relative),
+    needs: relative.needs,
+  }));
+  return { stale: family.some(({ staleBecause }) => staleBecause.length > 0), branches };
 }
 
 export function logDocument({ branch, entries }: Log): Document {

@@ -1,6 +1,7 @@
 // The sentences that the text and Markdown reports share. None is escaped yet.
 import type { Change } from '../../commands/diff.ts';
 import type { Status, StatusLine, TopicState } from '../../commands/status/status.ts';
+import { describeViolation } from '../../replay/core/forbidden.ts';
 import { currentBuild, type Build, type Run } from '../../store/checkpoint.ts';
 import { describeStep, labelOf, type StepResult } from '../../store/step.ts';
 import { count, firstLine, shortId } from '../../wording.ts';
@@ -16,7 +17,7 @@ export function stateText({ base }: Pick<Status, 'base'>, state: TopicState): st
 }
 
 /** Who, when and how much; then what became of it. */
-export function topicFacts({ topic, setback }: StatusLine): string[] {
+export function topicFacts({ topic, setback, violation }: StatusLine): string[] {
   const facts: string[] = [];
   if (topic?.time !== undefined) {
     const size = topic.commits.length > 0 ? [count(topic.commits.length, 'commit')] : [];
@@ -32,6 +33,7 @@ export function topicFacts({ topic, setback }: StatusLine): string[] {
       (topic.change && !(setback && topic.change === 'new') ? changes[topic.change] : undefined);
     facts.push([topic.author, age(topic.time), ...size].join(', ') + (remark ? `; ${remark}` : ''));
   }
+  if (violation) facts.push(...describeViolation(violation).slice(0, 1));
   return setback ? [...facts, `last build: ${outcomeText(setback)}`] : facts;
 }
 

@@ -80,7 +80,7 @@ export function describeStop(repo: Repository, run: Run, stop: Stop): Problem {
   const settled = stop.result.conflicts?.length === (stop.result.replays?.length ?? -1);
   const hint = settled
     ? 'recorded resolutions settle it: add --autocontinue'
-    : 'to stop there, rebuild in a work tree, without --no-checkout';
+    : `to stop there, run this in a work tree, without --no-checkout${run.action === 'apply' ? ' or --onto' : ''}`;
   return { ...problem, hints: ['nothing has changed', hint] };
 }
 

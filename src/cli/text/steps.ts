@@ -10,7 +10,9 @@ import { fit, joinLines, plain } from '../screen/plain-text.ts';
 export function renderBuildStart(build: Build, palette: Palette): string {
   const { branch, base, sheet } = build;
   const what = build.appends
-    ? `Adding the steps of sheet ${sheet} to ${branch}`
+    ? sheet === branch
+      ? `Adding to ${branch}`
+      : `Applying ${sheet} to ${branch}`
     : `Rebuilding ${branch} on ${base.rev}`;
   return `${palette.bold(plain(what))} (${shortId(base.commit)})\n`;
 }

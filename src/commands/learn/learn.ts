@@ -8,6 +8,7 @@ import { differingPaths } from '../../git/diff-tree.ts';
 import { isAncestor, mergeBase } from '../../git/merge-base.ts';
 import type { Oid } from '../../git/objects.ts';
 import type { RefUpdate } from '../../git/refs.ts';
+import { requireBranchTip } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { writeRecordCommit } from '../../git/var.ts';
 import { Fatal } from '../../problem.ts';
@@ -20,7 +21,6 @@ import { sheetLine, type Sheet } from '../../sheet/syntax.ts';
 import type { Settings } from '../../store/checkpoint.ts';
 import type { Operation } from '../../store/step.ts';
 import { alignHistory, type Move } from '../history/alignment.ts';
-import { requireBranchTip } from '../history/branch-tip.ts';
 import { SheetFixups } from '../history/sheet-fixups.ts';
 import { Student } from './student.ts';
 

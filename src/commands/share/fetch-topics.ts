@@ -2,7 +2,7 @@
 import { isBranchName, shortRef } from '../../git/refs.ts';
 import { configuredRefspecs, fetchRefs, remoteNames, trackingRef } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
-import { Fatal, Interrupted, type Problem } from '../../problem.ts';
+import { collecting, type Problem } from '../../problem.ts';
 import type { Context } from '../../replay/core/listener.ts';
 import { withPrefix } from '../../replay/plan/outline.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
@@ -18,11 +18,6 @@ export async function fetchTopics(
   const { repo } = context;
   const wanted = new Map([[remote, [...names]]]);
   const problems: Problem[] = [];
-  const attempt = (task: Promise<unknown>): Promise<unknown> =>
-    task.catch((error: unknown) => {
-      if (!(error instanceof Fatal) || error instanceof Interrupted) throw error;
-      problems.push(...error.problems);
-    });
   const collect = async (name: string): Promise<void> => {
     for (const entry of (await loadSheet(context, name)).entries) {
       const home = [withPrefix(prefix, firstArgument(entry)), firstArgument(entry)].flatMap((rev) =>
@@ -33,13 +28,10 @@ export async function fetchTopics(
     }
   };
   // A sheet that does not parse is reported by whatever uses it.
-  for (const name of names)
-    await collect(name).catch((error: unknown) =>
-      error instanceof Interrupted ? Promise.reject(error) : undefined,
-    );
+  for (const name of names) await collecting([], () => collect(name));
   for (const [name, branches] of wanted) {
     const refspecs = refspecsFor(repo, name, branches);
-    if (refspecs.length > 0) await attempt(fetchRefs(repo, name, refspecs));
+    if (refspecs.length > 0) await collecting(problems, () => fetchRefs(repo, name, refspecs));
   }
   return problems;
 }

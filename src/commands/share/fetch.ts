@@ -10,7 +10,7 @@ import {
 } from '../../git/refs.ts';
 import { fetchRefs, requireRemote } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
-import { Fatal, Interrupted, type Problem } from '../../problem.ts';
+import { collecting, type Problem } from '../../problem.ts';
 import type { Context } from '../../replay/core/listener.ts';
 import { buildsRef, joinRecords, readRecord } from '../../store/builds.ts';
 import type { Settings } from '../../store/checkpoint.ts';
@@ -71,13 +71,11 @@ async function unlessUnsound(
   what: string,
   task: () => Promise<void>,
 ): Promise<void> {
-  try {
-    await task();
-  } catch (error) {
-    if (!(error instanceof Fatal) || error instanceof Interrupted) throw error;
-    const details = error.problems.flatMap(({ message, details = [] }) => [message, ...details]);
+  const problems: Problem[] = [];
+  await collecting(problems, task);
+  const details = problems.flatMap(({ message, details = [] }) => [message, ...details]);
+  if (details.length > 0)
     listener.warn({ message: `could not take in all of ${what} from the remote`, details });
-  }
 }
 
 async function uniteResolutions({ repo, listener }: Context, remote: string): Promise<string[]> {

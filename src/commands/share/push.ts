@@ -7,10 +7,13 @@ import { pushRefs, requireRemote, trackingRef, type PushItem } from '../../git/r
 import { listCommits } from '../../git/rev-list.ts';
 import { Fatal } from '../../problem.ts';
 import type { Context } from '../../replay/core/listener.ts';
+import { loadSheet } from '../../replay/plan/read-sheet.ts';
+import { firstArgument } from '../../sheet/syntax.ts';
 import { buildsRef, lastBuild } from '../../store/builds.ts';
+import type { Settings } from '../../store/checkpoint.ts';
 import { Fixups } from '../../store/fixups.ts';
 import { resolutionsRef } from '../../store/resolutions.ts';
-import { requireSheet, sheetRef } from '../../store/sheets.ts';
+import { sheetRef } from '../../store/sheets.ts';
 import { count, quote, shortId } from '../../wording.ts';
 import { copyRef } from './tracking.ts';
 
@@ -18,7 +21,7 @@ import { copyRef } from './tracking.ts';
 export async function pushAll(
   context: Context,
   names: readonly string[],
-  remote: string,
+  { remote }: Settings,
 ): Promise<string[]> {
   const { repo } = context;
   requireRemote(repo, remote);
@@ -27,11 +30,17 @@ export async function pushAll(
     const id = await readRef(repo, ref);
     if (id) items.push({ ref, id });
   };
-  for (const name of names) {
-    await requireSheet(repo, name);
-    items.push(...(await branchItem(context, name, remote)));
+  // A sheet is of no use without those that it includes.
+  const sheets = new Set(names);
+  for (const name of sheets) {
+    const { entries } = await loadSheet(context, name);
+    for (const entry of entries.filter(({ keyword }) => keyword === 'include'))
+      sheets.add(firstArgument(entry));
     await addIfPresent(sheetRef(name));
-    await addIfPresent(buildsRef(name));
+    if (names.includes(name)) {
+      items.push(...(await branchItem(context, name, remote)));
+      await addIfPresent(buildsRef(name));
+    }
     for (const [ref, id] of (await Fixups.open(repo, name)).refs) {
       items.push({ ref, id, lease: (await readRef(repo, copyRef(remote, ref))) ?? undefined });
     }

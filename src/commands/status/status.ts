@@ -1,16 +1,17 @@
 // --status: the state of each topic, from a few walks of history that all topics share.
 import { readCommit, timeOf } from '../../git/commit-object.ts';
 import type { Oid } from '../../git/objects.ts';
+import { findBranchTip } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, listCommits, reachable, type CommitSummary } from '../../git/rev-list.ts';
+import { Forbidden, type Violation } from '../../replay/core/forbidden.ts';
 import type { Context } from '../../replay/core/listener.ts';
 import { missingSteps } from '../../replay/plan/missing.ts';
-import { outlineSheet, type Outline } from '../../replay/plan/outline.ts';
+import { isRunnable, outlineSheet, type Outline } from '../../replay/plan/outline.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { loadCheckpoint, type Run, type Settings } from '../../store/checkpoint.ts';
 import { describeStep, type Step, type StepResult } from '../../store/step.ts';
 import { count } from '../../wording.ts';
-import { findBranchTip } from '../history/branch-tip.ts';
 import { readAsBuilt, type AsBuilt } from './as-built.ts';
 import { findLandings, type Landing, type TopicHistory } from './landed.ts';
 
@@ -36,6 +37,7 @@ export interface StatusLine {
   topic?: Topic;
   /** If the last build left it out or held it back. */
   setback?: StepResult;
+  violation?: Violation;
 }
 
 export interface Status {
@@ -76,11 +78,20 @@ export async function readStatus(
   const landings = base === undefined ? [] : await findLandings(repo, base, histories);
   const outsideBase = new Set(commits.map(({ id }) => id));
 
+  const forbidden = await Forbidden.load(repo.git, outline.forbids, base ?? tip);
+
   const lineOf = async (step: Step): Promise<StatusLine> => {
     const setback = built.setbacks.find(
       (each) => each.step.instruction === step.instruction && each.step.name === step.name,
     )?.result;
-    if (step.instruction !== 'merge') return { step, setback };
+    if (step.instruction !== 'merge')
+      return {
+        step,
+        setback,
+        violation: isRunnable(step)
+          ? forbidden.violatedBy(new Set([step.commit ?? '']))
+          : undefined,
+      };
     const index = tips.indexOf(step.commit ?? '');
     const history = histories[index];
     if (!history) return { step, setback, topic: { state: 'missing', commits: [] } };
@@ -93,7 +104,8 @@ export async function readStatus(
       wasDropped,
       unbuilt: history.commits.filter(({ id }) => unbuilt.has(id)).length,
     };
-    return { step, setback, topic: await topicOf(repo, history, facts) };
+    const violation = forbidden.violatedBy(new Set(history.commits.map(({ id }) => id)));
+    return { step, setback, violation, topic: await topicOf(repo, history, facts) };
   };
   const lines = await Promise.all(outline.all.map(lineOf));
   const run = loadCheckpoint(repo);
@@ -114,7 +126,7 @@ export function isReleasable({ base, staleBecause, lines }: Status): boolean {
   return (
     staleBecause.length === 0 &&
     base?.commit !== null &&
-    lines.every(({ step }) => step.commit !== null)
+    lines.every(({ step, violation }) => step.commit !== null && !violation)
   );
 }
 

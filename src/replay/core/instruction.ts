@@ -31,6 +31,10 @@ export interface Scope extends Context {
   /** A step for this entry's rev. */
   resolve: (entry: Entry, rev: string) => Promise<Step>;
   prefixed: (rev: string) => string;
+  /** The branch being built. */
+  branch: string;
+  /** The steps of another sheet, which this entry names. */
+  outlineOf: (entry: Entry, name: string) => Promise<Step[]>;
 }
 
 /** What an instruction may use to run one step. */

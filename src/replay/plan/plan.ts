@@ -1,43 +1,60 @@
 // From a sheet to a build that is ready to run. Everything that can be known to fail is reported
 // here, all at once, before anything has changed.
+import { isAncestor } from '../../git/merge-base.ts';
+import type { Oid } from '../../git/objects.ts';
 import { branchRef, readRef } from '../../git/refs.ts';
 import { trackingRef } from '../../git/remote.ts';
-import { fatal, Fatal, withHints } from '../../problem.ts';
+import type { Repository } from '../../git/repository.ts';
+import { collecting, fatal, Fatal, withHints } from '../../problem.ts';
 import { sheetLine, type Sheet } from '../../sheet/syntax.ts';
 import type { Build, Settings } from '../../store/checkpoint.ts';
 import type { Step } from '../../store/step.ts';
 import { quote } from '../../wording.ts';
 import type { Context } from '../core/listener.ts';
 import { missingSteps } from './missing.ts';
-import { isRunnable, outlineSheet } from './outline.ts';
+import { branchIn, isRunnable, outlineSheet } from './outline.ts';
 import { instructionFor } from './registry.ts';
 
-/** With `onto`, the steps go on top of that branch and `base` is passed over. */
+export interface Placing {
+  /** The steps go on top of this branch, and `base` is passed over. */
+  onto?: string;
+  /** The branches that the same run builds first. They need not exist yet. */
+  after?: readonly string[];
+}
+
 export async function planBuild(
   context: Context,
   sheet: Sheet,
   settings: Settings,
-  onto?: string,
+  { onto, after = [] }: Placing = {},
 ): Promise<Build> {
   const { repo } = context;
-  const outline = await outlineSheet(context, sheet, settings.prefix);
   const branch = onto ?? sheet.name;
+  const outline = await outlineSheet(context, sheet, settings.prefix, branch);
+  const { forbids } = outline;
   const base = onto === undefined ? outline.base : undefined;
   const steps = onto === undefined ? outline.steps : outline.all.filter(isRunnable);
   if (onto === undefined) warnOfRestart(context, sheet);
   warnOfParkedTargets(context, outline.all);
-  // --on-failure deals with a missing topic when its turn comes.
-  const needed = steps.filter(
-    (step) =>
-      step.commit !== null ||
-      settings.onFailure === 'stop' ||
-      !instructionFor(step.instruction).droppable,
+  const mayBeMissing = (step: Step): boolean =>
+    after.includes(branchIn(step.name, settings.prefix).branch) ||
+    (settings.onFailure !== 'stop' && instructionFor(step.instruction).droppable === true);
+  await verifySteps(
+    context,
+    sheet.name,
+    [base ?? [], forbids, steps]
+      .flat()
+      .filter((step) => step.commit !== null || !mayBeMissing(step)),
   );
-  await verifySteps(context, sheet.name, base ? [base, ...needed] : needed);
 
-  const oldTip = await readRef(repo, branchRef(branch));
-  const remoteTip = await readRef(repo, trackingRef(settings.remote, branch));
-  const start = base?.commit ?? oldTip ?? remoteTip;
+  const [oldTip, remoteTip] = await Promise.all([
+    readRef(repo, branchRef(branch)),
+    readRef(repo, trackingRef(settings.remote, branch)),
+  ]);
+  // A base that is yet to be built is filled in when its turn has come.
+  const start = base
+    ? (base.commit ?? '0'.repeat(repo.idLength))
+    : await ownTip(repo, settings, oldTip, remoteTip);
   if (!start) {
     throw fatal(
       `there is no branch '${branch}' to add to`,
@@ -54,10 +71,22 @@ export async function planBuild(
     remoteTip,
     base: origin,
     appends: !base,
+    forbids,
     steps,
     results: [],
     setbacks: {},
   };
+}
+
+/** After --fetch, an append-only branch first catches up with the remote, or no push could succeed. */
+async function ownTip(
+  repo: Repository,
+  settings: Settings,
+  local: Oid | null,
+  remote: Oid | null,
+): Promise<Oid | null> {
+  if (local === null || remote === null) return local ?? remote;
+  return settings.fetch && (await isAncestor(repo.git, local, remote)) ? remote : local;
 }
 
 async function verifySteps(context: Context, name: string, steps: readonly Step[]): Promise<void> {
@@ -65,14 +94,8 @@ async function verifySteps(context: Context, name: string, steps: readonly Step[
     context.repo,
     steps.filter((step) => step.commit === null),
   );
-  for (const step of steps) {
-    try {
-      await instructionFor(step.instruction).verify?.(step, context);
-    } catch (error) {
-      if (!(error instanceof Fatal)) throw error;
-      problems.push(...error.problems);
-    }
-  }
+  for (const step of steps)
+    await collecting(problems, () => instructionFor(step.instruction).verify?.(step, context));
   if (problems.length === 0) return;
   throw withHints(
     new Fatal(problems),

@@ -12,6 +12,7 @@ import { changedPaths } from '../../git/status.ts';
 import { writeTree } from '../../git/tree-object.ts';
 import { writeRecordCommit } from '../../git/var.ts';
 import { commandInProgress } from '../../git/worktree.ts';
+import { dropAnchor } from '../../store/anchor.ts';
 import { removeCheckpoint, saveCheckpoint, type Head, type Run } from '../../store/checkpoint.ts';
 import { shortId } from '../../wording.ts';
 import type { Context } from '../core/listener.ts';
@@ -87,6 +88,7 @@ export async function leaveCheckout(
       message: `staying on '${now.branch ?? 'HEAD'}', where you have work in progress`,
     });
   }
+  await dropAnchor(repo, run);
   removeCheckpoint(repo);
 }
 

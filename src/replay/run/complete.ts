@@ -1,13 +1,14 @@
 // Takes one build as far as it can go: through its steps, and then past the test.
 import { snapshotTree } from '../../git/index-file.ts';
 import type { Problem } from '../../problem.ts';
+import { setAnchor } from '../../store/anchor.ts';
 import { saveCheckpoint, tipOf, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
 import { describeStep } from '../../store/step.ts';
 import { shortId } from '../../wording.ts';
 import type { Conflict } from '../core/attempt.ts';
 import type { Context } from '../core/listener.ts';
 import { enterCheckout } from './checkout.ts';
-import { markDropped } from './dropped.ts';
+import { markDropped, wouldRewrite } from './dropped.ts';
 import { Interpreter } from './interpreter.ts';
 import { Performer } from './performer.ts';
 import { Reuse } from './reuse.ts';
@@ -31,7 +32,13 @@ export async function completeBuild(
 ): Promise<Ending> {
   const { repo } = context;
   const { settings } = run;
-  const performer = new Performer(context, build, sides, await Reuse.open(repo, build, settings));
+  const performer = new Performer(
+    context,
+    run.builds.slice(0, run.builds.indexOf(build)),
+    build,
+    sides,
+    await Reuse.open(repo, build, settings),
+  );
   const interpreter = new Interpreter(context, settings, build, performer);
   for (;;) {
     const stop = await interpreter.advance();
@@ -40,6 +47,14 @@ export async function completeBuild(
       await keepReplays(context, sides, [...performer.conflicts.values()]);
     if (stop) return { stop };
     if (build.results.some((result) => result.stopped)) await markDropped(repo, build);
+    if (await wouldRewrite(repo, build)) {
+      return {
+        failure: {
+          message: `'${build.branch}' is append-only, but HEAD was moved off it at a pause`,
+          hints: ['no branch has moved; build again'],
+        },
+      };
+    }
 
     const breakage = await tester?.findBreakage(build);
     if (!breakage) return {};
@@ -65,6 +80,7 @@ async function stopAt(
   if (!stop.operation) await enterCheckout(repo, run, tipOf(build));
   run.phase = { ...stop, snapshot: stop.snapshot ?? (await snapshotTree(repo)) };
   saveCheckpoint(repo, run);
+  await setAnchor(repo, run);
 }
 
 function describeBreakage(build: Build, { index, log }: Breakage): Problem {

@@ -1,6 +1,5 @@
 // Finds what a step conflicts with, by trial merges. Touching the same file proves nothing.
 import { treeOf } from '../../git/commit-object.ts';
-import { differingPaths } from '../../git/diff-tree.ts';
 import { isAncestor, mergeBase } from '../../git/merge-base.ts';
 import type { Oid } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -34,8 +33,10 @@ export async function findCulprits(
   const suspects = suspectsOf(build);
   const culprits: string[] = [];
   for (const suspect of suspects) {
-    const touched = await differingPaths(repo.git, suspect.before, suspect.after);
-    const contested = paths.filter((path) => touched.includes(path.replace(/~$/, '')));
+    const touches = await Promise.all(
+      paths.map((path) => isTouched(repo, suspect, path.replace(/~$/, ''))),
+    );
+    const contested = paths.filter((_, index) => touches[index]);
     if (contested.length > 0 && (await trials.convicts(suspect, contested, withBase)))
       culprits.push(suspect.step.name);
   }
@@ -50,6 +51,17 @@ export async function findCulprits(
       return [step.name];
   }
   return blamesBase ? [build.base.rev] : [];
+}
+
+async function isTouched(
+  repo: Repository,
+  { before, after }: Suspect,
+  path: string,
+): Promise<boolean> {
+  const [one, other] = await Promise.all(
+    [before, after].map((commit) => repo.objects.info(`${commit}:${path}`)),
+  );
+  return one?.id !== other?.id;
 }
 
 function suspectsOf(build: Build): Suspect[] {

@@ -1,5 +1,4 @@
 // Takes a run to its end: published, stopped, or failed with nothing lost.
-import { branchRef } from '../../git/refs.ts';
 import { Interrupted, withHints, type Problem } from '../../problem.ts';
 import {
   currentBuild,
@@ -10,7 +9,8 @@ import {
   type Run,
 } from '../../store/checkpoint.ts';
 import type { Context } from '../core/listener.ts';
-import { leaveCheckout } from './checkout.ts';
+import { bindToNewTips } from './bind.ts';
+import { leaveCheckout, originNow } from './checkout.ts';
 import { completeBuild } from './complete.ts';
 import { stopHint } from './preflight.ts';
 import { hasMovedRefs, publish } from './publish.ts';
@@ -54,8 +54,13 @@ async function advance(
   const { repo, listener } = context;
   const { settings } = run;
   const tester = settings.test && !settings.dryRun ? new Tester(context, settings.test) : undefined;
-  for (const build of run.builds) {
-    if (!resumed) listener.buildStarted(build);
+  // A run that is resumed has announced the build that it stopped in.
+  const announced = resumed
+    ? run.builds.findLastIndex((build, index) => index === 0 || build.results.length > 0)
+    : -1;
+  for (const [index, build] of run.builds.entries()) {
+    await bindToNewTips(repo, run, build);
+    if (index > announced) listener.buildStarted(build);
     const { stop, failure } = await completeBuild(context, run, build, sides, tester);
     if (!stop && !failure) continue;
     if (stop && stop.reason !== 'barred' && settings.checkout) return { outcome: 'stopped', run };
@@ -65,16 +70,13 @@ async function advance(
   const updates = [];
   for (const build of run.builds) updates.push(...(await updatesFor(context, run, build)));
   if (settings.dryRun) return { outcome: 'dry-run', run };
-  const head = {
-    branch: run.branch,
-    commit: updates.find(({ ref }) => ref === branchRef(run.branch))?.to ?? null,
-  };
-  return finish(context, run, {
-    kind: 'publishing',
-    updates,
-    head,
-    reason: `reintegrated ${run.branch}`,
-  });
+  const destination = run.returns
+    ? await originNow(repo, run.origin)
+    : { branch: run.branch, commit: null };
+  const moved = run.builds.find(({ branch }) => branch === destination.branch);
+  const head = moved ? { branch: moved.branch, commit: tipOf(moved) } : destination;
+  const reason = `reintegrated ${run.builds.map(({ branch }) => branch).join(' ')}`;
+  return finish(context, run, { kind: 'publishing', updates, head, reason });
 }
 
 async function finish({ repo }: Context, run: Run, publication: Publication): Promise<RunReport> {

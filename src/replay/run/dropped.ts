@@ -1,4 +1,5 @@
 // At a pause the user may move HEAD anywhere. A topic that this loses must not count as merged.
+import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph } from '../../git/rev-list.ts';
 import { tipOf, type Build } from '../../store/checkpoint.ts';
@@ -22,4 +23,12 @@ export async function markDropped(repo: Repository, build: Build): Promise<void>
       reason: 'HEAD was moved off it at a pause',
     });
   }
+}
+
+export async function wouldRewrite(repo: Repository, build: Build): Promise<boolean> {
+  return (
+    build.appends &&
+    build.results.some((result) => result.stopped) &&
+    !(await isAncestor(repo.git, build.base.commit, tipOf(build)))
+  );
 }

@@ -18,6 +18,7 @@ import {
   type Step,
   type StepResult,
 } from '../../store/step.ts';
+import { fixupStep } from '../core/implied-fixups.ts';
 import type { Context } from '../core/listener.ts';
 import { readStoredSheet } from '../plan/read-sheet.ts';
 import { leavesMarkers } from '../resolve/conflict-identity.ts';
@@ -96,7 +97,8 @@ async function splitOffFixup(
     await writeRecordCommit(repo, { tree: theirs.tree, parents: [plain], message }),
   );
   const commit = fixups.refs.get(ref) ?? result.tip;
-  await addToSheet(context, run, step, [keyword, ref], fixups);
+  if (step.shared) await updateRefs(repo, fixups.updates, `reintegrate: fixup for ${step.name}`);
+  else await addToSheet(context, run, step, [keyword, ref], fixups);
   listener.note({
     message: `your changes outside the conflicted files are kept as '${keyword} ${ref}'`,
   });
@@ -107,14 +109,9 @@ async function splitOffFixup(
     commit,
   });
   build.steps.splice(build.results.length + 1, 0, {
-    ...step,
+    ...fixupStep(step, ref, commit),
     instruction: keyword,
-    name: ref,
-    args: [],
-    note: '',
-    commit,
-    tag: undefined,
-    line: step.line + 1,
+    line: step.shared ? step.line : step.line + 1,
   });
   addResult(listener, build, { ...result, tip: plain, key: isOneCommit ? result.key : undefined });
   addResult(listener, build, { outcome: 'applied', tip: result.tip, key });

@@ -3,6 +3,7 @@ import type { Oid } from '../../git/objects.ts';
 import { tipOf, type Build } from '../../store/checkpoint.ts';
 import { describeStep, type Operation, type Step } from '../../store/step.ts';
 import type { Attempt, Conflict } from '../core/attempt.ts';
+import { describeViolation, Forbidden } from '../core/forbidden.ts';
 import type { Context } from '../core/listener.ts';
 import { AlreadyMade } from './already-made.ts';
 import { Reach } from './reach.ts';
@@ -15,10 +16,13 @@ export class Performer {
   /** The conflicts met so far, by the index of the step. */
   readonly conflicts = new Map<number, Conflict>();
   private readonly reach: Reach;
+  private forbidden: Forbidden | undefined;
   private readonly alreadyMade: AlreadyMade;
 
   constructor(
     private readonly context: Context,
+    /** The builds of this run that came before. */
+    private readonly earlier: readonly Build[],
     private readonly build: Build,
     readonly sides: Sides,
     readonly reuse: Reuse,
@@ -35,7 +39,13 @@ export class Performer {
     const tip = tipOf(build);
     const topic = operation.kind === 'merge' ? operation.commit : undefined;
     const objection =
-      topic && (await checkStowaways(context, build, this.sides.settings, reach, step, topic));
+      (await this.checkForbidden(tip, operation)) ??
+      (topic &&
+        (await checkStowaways(context, [...this.earlier, build], this.sides.settings, {
+          step,
+          topic,
+          brings: (commit) => reach.brings(tip, commit),
+        })));
     if (objection) return { kind: 'barred', reason: objection };
 
     const earlier = await this.reuse.find(tip, operation);
@@ -45,6 +55,18 @@ export class Performer {
     if (attempt.kind === 'made') reach.advance(tip, attempt.commit, topic);
     if (attempt.kind === 'reused') reach.advance(tip, attempt.earlier.tip, topic);
     return attempt;
+  }
+
+  private async checkForbidden(tip: Oid, operation: Operation): Promise<string | undefined> {
+    const { forbids, base } = this.build;
+    if (forbids.length === 0 || !('commit' in operation)) return undefined;
+    this.forbidden ??= await Forbidden.load(this.context.repo.git, forbids, base.commit);
+    const violation = this.forbidden.violatedBy(
+      operation.kind === 'merge'
+        ? await this.reach.brings(tip, operation.commit)
+        : new Set([operation.commit]),
+    );
+    return violation && describeViolation(violation).join('\n');
   }
 
   private async performAnew(

@@ -5,7 +5,7 @@ import type { Repository } from '../../git/repository.ts';
 import { changedPaths } from '../../git/status.ts';
 import { checkedOutBranches, commandInProgress } from '../../git/worktree.ts';
 import { fatal, Fatal } from '../../problem.ts';
-import { loadCheckpoint } from '../../store/checkpoint.ts';
+import { currentBuild, loadCheckpoint } from '../../store/checkpoint.ts';
 import { quote } from '../../wording.ts';
 
 export const stopHint =
@@ -15,7 +15,7 @@ export function refuseDuringStop(repo: Repository): void {
   const run = loadCheckpoint(repo);
   if (run)
     throw fatal(
-      `${run.action === 'rebuild' ? 'a rebuild' : `an --${run.action}`} of '${run.branch}' is in progress`,
+      `${run.action === 'rebuild' ? 'a rebuild' : `an --${run.action}`} of '${currentBuild(run)?.branch ?? run.branch}' is in progress`,
       stopHint,
     );
 }

@@ -12,6 +12,7 @@ import {
 } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { fatal } from '../../problem.ts';
+import { dropAnchor } from '../../store/anchor.ts';
 import {
   hasCheckpoint,
   removeCheckpoint,
@@ -39,7 +40,10 @@ export async function publish(repo: Repository, run: Run, publication: Publicati
   if (!checkout) return updateRefs(repo, updates, reason);
 
   const staysPut =
-    now.branch === head.branch && (await haveSameTree(repo, now.commit, head.commit));
+    now.branch === head.branch &&
+    (now.branch === null
+      ? now.commit === head.commit
+      : await haveSameTree(repo, now.commit, head.commit));
   if (!staysPut || hasCheckpoint(repo)) {
     run.phase = publication;
     saveCheckpoint(repo, run);
@@ -47,8 +51,11 @@ export async function publish(repo: Repository, run: Run, publication: Publicati
   if (!staysPut) await moveHead(repo, { branch: null, commit: head.commit });
   await updateRefs(repo, updates, reason);
   if (!staysPut) await moveHead(repo, head, run.origin);
-  const replaced = publication.updates.find(({ ref }) => ref === branchRef(run.branch))?.from;
+  const replaced = publication.updates.find(
+    ({ ref }) => ref === branchRef(head.branch ?? ''),
+  )?.from;
   if (replaced) await setOrigHead(repo.git, replaced);
+  await dropAnchor(repo, run);
   removeCheckpoint(repo);
 }
 

@@ -15,7 +15,7 @@ export async function conflictsOf(
 ): Promise<Map<number, Conflict>> {
   const settings = { ...sides.settings, fresh: true, onFailure: 'stop' as const };
   const quiet = { repo, listener: { ...listener, stepEnded: () => undefined } };
-  const performer = new Performer(quiet, build, sides, await Reuse.open(repo, build, settings));
+  const performer = new Performer(quiet, [], build, sides, await Reuse.open(repo, build, settings));
   await new Interpreter(quiet, settings, build, performer).advance();
   return performer.conflicts;
 }

@@ -1,0 +1,92 @@
+// Which integration branches are built from which.
+import { findBranchTip } from '../../git/remote.ts';
+import { collecting, fatal, Fatal, type Problem } from '../../problem.ts';
+import type { Sheet } from '../../sheet/syntax.ts';
+import type { Settings } from '../../store/checkpoint.ts';
+import { listSheets } from '../../store/sheets.ts';
+import type { Context } from '../core/listener.ts';
+import { branchIn, outlineSheet } from './outline.ts';
+import { loadSheet } from './read-sheet.ts';
+
+export interface Member {
+  sheet: Sheet;
+  /** The integration branches that its `base`, `merge` and `include` lines name. */
+  needs: string[];
+  /** A sheet that exists only to be included: it has no base and no branch. */
+  isFragment: boolean;
+}
+
+/** Every sheet or, given one, those linked to it. */
+export async function readFamily(
+  context: Context,
+  { prefix, remote }: Settings,
+  root?: Sheet,
+): Promise<Member[]> {
+  const { repo, listener } = context;
+  const names = await listSheets(repo);
+  const members = new Map<string, Member>();
+  const broken = new Map<string, Problem[]>();
+  // The warnings come when a sheet is used.
+  const quiet = { repo, listener: { ...listener, warn: () => undefined } };
+  for (const name of names) {
+    const problems: Problem[] = [];
+    await collecting(problems, async () => {
+      const sheet = name === root?.name ? root : await loadSheet(quiet, name);
+      const { base, steps, all } = await outlineSheet(quiet, sheet, prefix);
+      const named = [base ?? [], steps.filter(({ instruction }) => instruction === 'merge')]
+        .flat()
+        .map((step) => branchIn(step.name, prefix).branch);
+      const included = all
+        .filter(({ instruction }) => instruction === 'include')
+        .map((step) => step.name);
+      const needs = [...new Set([...named, ...included])].filter(
+        (other) => names.includes(other) && (other !== name || base),
+      );
+      const tip = await findBranchTip(repo, name, remote);
+      members.set(name, { sheet, needs, isFragment: !base && tip === null });
+    });
+    if (problems.length > 0) broken.set(name, problems);
+  }
+  // One that nothing includes was meant to be built, and its missing branch is an error.
+  for (const [name, member] of members)
+    member.isFragment &&= [...members.values()].some(({ needs }) => needs.includes(name));
+  const linked = root ? linkedTo(root.name, members) : new Set(names);
+  for (const [name, problems] of broken) {
+    if (linked.has(name)) throw new Fatal(problems);
+    listener.warn({
+      message: `sheet '${name}' cannot be read, so its links are unknown`,
+      details: problems.map(({ message }) => message),
+    });
+  }
+  return [...members.values()].filter(({ sheet }) => linked.has(sheet.name));
+}
+
+/** Each after what it needs. A cycle is refused. */
+export function inBuildOrder(members: readonly Member[]): Member[] {
+  const ordered = new Set<Member>();
+  const visit = (member: Member, path: string[]): void => {
+    const { name } = member.sheet;
+    if (path.includes(name)) {
+      const cycle = [...path.slice(path.indexOf(name)), name].join(' -> ');
+      throw fatal(
+        `the branches depend on each other: ${cycle}`,
+        "nothing has changed; remove one of these links with 'git reintegrate --edit'",
+      );
+    }
+    if (ordered.has(member)) return;
+    for (const other of members.filter(({ sheet }) => member.needs.includes(sheet.name)))
+      visit(other, [...path, name]);
+    ordered.add(member);
+  };
+  for (const member of members) visit(member, []);
+  return [...ordered];
+}
+
+function linkedTo(root: string, members: ReadonlyMap<string, Member>): Set<string> {
+  const linked = new Set([root]);
+  for (const name of linked) {
+    for (const other of members.get(name)?.needs ?? []) linked.add(other);
+    for (const [other, { needs }] of members) if (needs.includes(name)) linked.add(other);
+  }
+  return linked;
+}

@@ -1,0 +1,55 @@
+// A stop can last for weeks. This ref keeps `git gc` away from the commits that the run still needs.
+import { readRef, updateRefs } from '../git/refs.ts';
+import type { Repository } from '../git/repository.ts';
+import { modes, writeTree, type TreeEntry } from '../git/tree-object.ts';
+import { writeRecordCommit } from '../git/var.ts';
+import type { Run } from './checkpoint.ts';
+
+export async function dropAnchor(repo: Repository, run: Run): Promise<void> {
+  const ref = anchorRef(run);
+  await updateRefs(
+    repo,
+    [{ ref, from: await readRef(repo, ref), to: null }],
+    'reintegrate: the run has ended',
+  );
+}
+
+export async function setAnchor(repo: Repository, run: Run): Promise<void> {
+  const stop = run.phase.kind === 'stopped' ? run.phase : undefined;
+  const named = run.builds.flatMap(({ base, steps, results, forbids }) => [
+    base.commit,
+    ...[...steps, ...forbids].map((step) => step.commit),
+    ...results.map((result) => result.tip),
+  ]);
+  const found = await Promise.all(
+    [...new Set([run.origin.commit, ...named])].map(async (id) =>
+      id ? repo.objects.info(id) : undefined,
+    ),
+  );
+  const parents = found.flatMap((object) => (object?.type === 'commit' ? object.id : []));
+  const versions = (stop?.files ?? []).flatMap(({ base, ours, theirs, rerere }) => [
+    base,
+    ours,
+    theirs,
+    rerere,
+  ]);
+  const entries: TreeEntry[] = [
+    ...versions.flatMap((entry) => entry ?? []),
+    ...(stop?.snapshot ? [{ mode: modes.folder, id: stop.snapshot }] : []),
+  ];
+  const tree = await writeTree(
+    repo,
+    entries.map((entry, index) => [String(index), entry]),
+  );
+  const ref = anchorRef(run);
+  const to = await writeRecordCommit(repo, {
+    tree,
+    parents,
+    message: 'What a stopped run needs\n',
+  });
+  await updateRefs(repo, [{ ref, from: await readRef(repo, ref), to }], 'reintegrate: stopped');
+}
+
+function anchorRef({ branch }: Run): string {
+  return `refs/reintegrate/stopped/${branch}`;
+}
