@@ -41,6 +41,8 @@ instruction ->
   | "pick"    argument
   | "include" argument
   | "forbid"  argument
+  | "series"  argument
+  | "exec"    text
   | "commit"  remark
   | "pause"   remark
   | "."       remark

@@ -147,3 +147,19 @@ enter_clone() {
 	git clone -q ../origin.git "../$clone" && cd "../$clone" &&
 		for branch; do git branch -q "$branch" "origin/$branch" || return; done
 }
+
+# make_patch <path> <file> <content> [<header>]: a plain unified diff from the file as it is now.
+make_patch() {
+	mkdir -p "$(dirname "$1")" && {
+		printf '%b' "${4-}"
+		printf '%b\n' "$3" | diff -u --label "a/$2" --label "b/$2" "$2" -
+		test $? = 1
+	} >"$1"
+}
+
+# quilt_tree <start> <folder>: prints the tree that the real quilt makes of the series.
+quilt_tree() (
+	git worktree add -q --detach "$WORK/quilt" "$1" && cd "$WORK/quilt" &&
+		QUILT_PATCHES=$2 quilt --quiltrc=- push -a -q >&2 && rm -rf .pc && git add -A -f && git write-tree &&
+		cd "$WORK" && git -C quilt worktree remove --force .
+)

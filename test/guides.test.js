@@ -74,3 +74,21 @@ test('each client gets its own topics, and a leak is caught', (t) => {
   box.topic('for-a/leak', undefined, 'client-b');
   t.regex(box.expect(1, '--rebuild', '--all').stderr, /for-a\/leak[^]*forbidden client-b/);
 });
+
+test('the sheet of the patch guide builds, and exports', (t) => {
+  const box = Sandbox.create(t);
+  box.commit({
+    Makefile: '.PHONY: config.lock\nconfig.lock:\n\tcat file >$@\n',
+    'config.lock': '',
+  });
+  box.git('branch', 'upstream');
+  box.topic('vendor-fixes');
+  box.topic('packaging', {
+    'debian/patches/series': 'one\n',
+    'debian/patches/one': '--- a/file\n+++ b/file\n@@ -1 +1 @@\n-base\n+patched\n',
+  });
+  box.sheet('pu', blocksOf('patches.md', 'text')[0]);
+  box.sh(blocksOf('patches.md', 'sh').join(''));
+  t.is(box.git('show', 'pu-linear:config.lock'), 'patched');
+  t.regex(box.read('../patches/series'), /0003-Regenerate-the-lock-file.patch/);
+});

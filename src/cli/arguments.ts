@@ -79,6 +79,7 @@ function readOption(
       throw usageError(`'${typed}' needs a value: --${option.name}=<${option.value}>`);
     return [option, !negated];
   }
+  if (value === '' && option.action) throw usageError(`'${typed}' needs a value that is not empty`);
   if (negated || !option.value) throw usageError(`'${typed}' takes no value`);
   if (option.choices && !option.choices.includes(value)) {
     throw usageError(

@@ -2,7 +2,9 @@
 import { changeSheet, type ChangedSheet } from '../commands/change-sheet.ts';
 import { deleteSheet } from '../commands/delete.ts';
 import { readDiff } from '../commands/diff.ts';
+import { exportSeries } from '../commands/export.ts';
 import { forget } from '../commands/forget.ts';
+import { linearize } from '../commands/linearize.ts';
 import { readLog } from '../commands/log.ts';
 import { apply, rebuild, rebuildAll } from '../commands/rebuild.ts';
 import { abortRun, continueRun, skipStep } from '../commands/resume.ts';
@@ -30,7 +32,7 @@ import type { OptionName } from './option-table.ts';
 import type { Output } from './output.ts';
 import { overridesFrom, settingsFrom } from './settings.ts';
 
-const readOnly: OptionName[] = ['cat', 'status', 'list', 'log', 'diff', 'graph'];
+const readOnly: OptionName[] = ['cat', 'status', 'list', 'log', 'diff', 'graph', 'export'];
 const sheetChanges: OptionName[] = [
   'create',
   'generate',
@@ -90,6 +92,8 @@ class Invocation {
     const { context, repo, args, output, settings } = this;
     if (args.names.length > 0) await this.name();
     if (args.has('push')) requireRemote(repo, settings.remote);
+    for (const branch of [...args.values('linearize'), ...args.values('onto')])
+      requireBranchName(branch);
 
     if (args.has('list')) output.list(await listSheets(repo));
     if (args.has('delete')) output.notice(await deleteSheet(repo, await this.name()));
@@ -101,6 +105,10 @@ class Invocation {
     if (args.has('undo')) output.notice(await undo(context, await this.name(), settings));
     const code = await this.build();
     if (code === exitCodes.stopped) return code;
+    for (const folder of args.values('export'))
+      output.notice(await exportSeries(context, await this.name(), folder));
+    for (const branch of args.values('linearize'))
+      output.notice(await linearize(repo, await this.name(), branch));
     if (args.has('push')) await this.push(await this.namesToPush(), settings);
     const verdict = await this.report();
     return code || verdict;

@@ -31,6 +31,8 @@ export const optionTable = [
   { name: 'undo', action: true },
   { name: 'rebuild', short: 'r', negatable: true, action: true },
   { name: 'apply', action: true },
+  { name: 'export', value: 'dir', action: true },
+  { name: 'linearize', value: 'branch', action: true },
   { name: 'push', action: true },
   { name: 'continue', action: true },
   { name: 'skip', action: true },

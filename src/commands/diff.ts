@@ -74,7 +74,12 @@ function contentsOf(
 ): Map<string, Oid> {
   const contents = new Map<string, Oid>();
   for (const [index, step] of build?.steps.entries() ?? []) {
-    const commit = wanted(step) && builtCommit(step, build?.results[index]);
+    const result = build?.results[index];
+    const commit =
+      wanted(step) &&
+      (step.instruction === 'patch' && !result?.leftOutBy
+        ? step.args[0]
+        : builtCommit(step, result));
     if (commit) contents.set(nameOf(step), commit);
   }
   return contents;
@@ -89,6 +94,9 @@ async function changeOf(
 ): Promise<Change | undefined> {
   if (from === to) return undefined;
   if (to === null) return { name, change: 'dropped', from, to, commits: [] };
+  // A patch is a blob.
+  if ((await repo.objects.info(to))?.type !== 'commit')
+    return { name, change: from ? 'rewritten' : 'added', from, to, commits: [] };
   const commits = await listCommits(repo.git, { from: [to], not: from ? [from, ...old] : old });
   const change =
     from === null ? 'added' : (await isAncestor(repo.git, from, to)) ? 'advanced' : 'rewritten';

@@ -87,7 +87,7 @@ async function clearLeftovers(context: Context, run: Run, tip: string): Promise<
     (await currentBranch(repo.git)) !== null ||
     ['rebase', 'am'].includes((await commandInProgress(repo)) ?? '');
   if (theirs) await requireCleanWorkTree(repo);
-  else await clearStep(context, tip, run.phase.kind === 'stopped' ? run.phase.snapshot : undefined);
+  else await clearStep(context, tip, run.phase);
 }
 
 function goOn(context: Context, run: Run): Promise<RunReport> {

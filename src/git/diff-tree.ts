@@ -56,3 +56,18 @@ export async function patchIds(
   );
   return new Map(rows.map(([patch = '', commit = '']) => [commit, patch]));
 }
+
+/** A patch that `git apply` can apply in full, whatever the user's diff settings. */
+export async function patchBetween(git: Git, from: Oid, to: Oid): Promise<Buffer> {
+  const flags = [
+    '--patch',
+    '--binary',
+    '--no-renames',
+    '--src-prefix=a/',
+    '--dst-prefix=b/',
+    '--ignore-submodules=none',
+  ];
+  return (
+    await git.run(['diff-tree', '-r', ...flags, from, to], { env: { GIT_DIFF_OPTS: undefined } })
+  ).bytes;
+}

@@ -84,6 +84,19 @@ export async function setEntries(
   await git.run(['update-index', '-z', '--index-info'], { input: joinNul(records) });
 }
 
+export async function markUnmerged(
+  repo: Repository,
+  files: readonly UnmergedFile[],
+): Promise<void> {
+  await setEntries(repo, repo.git, new Map(files.map(({ path }) => [path, null])));
+  const records = files.flatMap((file) =>
+    stageNames.flatMap((name, index) =>
+      file[name] ? `${file[name].mode} ${file[name].id} ${index + 1}\t${file.path}` : [],
+    ),
+  );
+  await repo.git.run(['update-index', '-z', '--index-info'], { input: joinNul(records) });
+}
+
 function isFolder(path: string): boolean {
   return existsSync(path) && statSync(path).isDirectory();
 }

@@ -35,6 +35,9 @@ export async function setAnchor(repo: Repository, run: Run): Promise<void> {
   ]);
   const entries: TreeEntry[] = [
     ...versions.flatMap((entry) => entry ?? []),
+    ...(stop?.files ?? []).flatMap(({ rejects }) =>
+      rejects ? { mode: modes.file, id: rejects } : [],
+    ),
     ...(stop?.snapshot ? [{ mode: modes.folder, id: stop.snapshot }] : []),
   ];
   const tree = await writeTree(

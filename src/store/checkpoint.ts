@@ -127,7 +127,10 @@ export function removeCheckpoint(repo: Repository): void {
 }
 
 /** The tip after the first `steps` steps. */
-export function tipOf(build: Build, steps = build.results.length): string {
+export function tipOf(
+  build: Pick<Build, 'base' | 'results'>,
+  steps = build.results.length,
+): string {
   return build.results[steps - 1]?.tip ?? build.base.commit;
 }
 

@@ -41,6 +41,9 @@ export const ConflictFileSchema = v.object({
   base: v.optional(EntrySchema),
   ours: v.optional(EntrySchema),
   theirs: v.optional(EntrySchema),
+  /** For a patch with no three-way form: its blob, and a blob of this file's rejected hunks. */
+  patch: v.optional(OidSchema),
+  rejects: v.optional(OidSchema),
   /** What rerere offered, whether or not it was taken. */
   rerere: v.optional(EntrySchema),
   /** A null result removes the path. */
@@ -96,12 +99,28 @@ export const OperationSchema = v.variant('kind', [
   v.object({ kind: v.literal('pick'), commit: OidSchema }),
   v.object({ kind: v.literal('fold'), commit: OidSchema }),
   v.object({ kind: v.literal('mark'), message: v.string() }),
+  v.object({ kind: v.literal('exec'), command: v.string(), message: v.string() }),
+  v.object({
+    kind: v.literal('patch'),
+    name: v.string(),
+    blob: OidSchema,
+    strip: v.number(),
+    reverse: v.boolean(),
+    message: v.string(),
+    /** What is not given is the committer's. */
+    author: v.partial(v.object({ name: v.string(), email: v.string(), date: v.string() })),
+    /** The build's base, on which a patch that does not apply is tried for a three-way merge. */
+    base: OidSchema,
+  }),
 ]);
 
 export type Step = v.InferOutput<typeof StepSchema>;
 export type ConflictFile = v.InferOutput<typeof ConflictFileSchema>;
 export type StepResult = v.InferOutput<typeof ResultSchema>;
 export type Operation = v.InferOutput<typeof OperationSchema>;
+/** An operation that one git command carries out. */
+export type GitOperation = Exclude<Operation, { kind: 'patch' | 'exec' }>;
+export type PatchOperation = Extract<Operation, { kind: 'patch' }>;
 export type MergeOperation = Extract<Operation, { kind: 'merge' }>;
 
 /** For example "merge fix-parser". */

@@ -44,12 +44,19 @@ export function statusDocument({ branch, base, staleBecause, lines, run }: Statu
       },
     };
   });
+  const otherSteps = lines.flatMap(
+    ({ step: { instruction, name, commit, note }, topic, details = [] }) =>
+      topic
+        ? []
+        : { instruction, name, commit, note, details: details.map((detail) => detail.trim()) },
+  );
   return {
     branch,
     base,
     stale: staleBecause.length > 0,
     staleBecause,
     topics,
+    otherSteps,
     stop: run && stopDocument(run),
   };
 }

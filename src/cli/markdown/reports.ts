@@ -79,6 +79,7 @@ function statusItem(line: StatusLine): string[] {
     `- ${name(topic ? labelOf(step) : describeStep(step))}${facts ? `: ${facts}` : ''}`,
     ...alerts.map((alert) => `  - **${alert}**`),
     ...note,
+    ...(line.details ?? []).map((detail) => `  - ${text(detail)}`),
     ...(topic?.commits ?? []).map(commitItem),
   ];
 }

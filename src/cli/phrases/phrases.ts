@@ -17,7 +17,7 @@ export function stateText({ base }: Pick<Status, 'base'>, state: TopicState): st
 }
 
 /** Who, when and how much; then what became of it. */
-export function topicFacts({ topic, setback, violation }: StatusLine): string[] {
+export function topicFacts({ topic, setback, violation, parts = [] }: StatusLine): string[] {
   const facts: string[] = [];
   if (topic?.time !== undefined) {
     const size = topic.commits.length > 0 ? [count(topic.commits.length, 'commit')] : [];
@@ -34,6 +34,9 @@ export function topicFacts({ topic, setback, violation }: StatusLine): string[] 
     facts.push([topic.author, age(topic.time), ...size].join(', ') + (remark ? `; ${remark}` : ''));
   }
   if (violation) facts.push(...describeViolation(violation).slice(0, 1));
+  facts.push(
+    ...parts.map(({ step, result }) => `last build: ${describeStep(step)}: ${outcomeText(result)}`),
+  );
   return setback ? [...facts, `last build: ${outcomeText(setback)}`] : facts;
 }
 
@@ -80,5 +83,6 @@ export function progressText(run: Run): { title: string; left: string[] } {
 export function changeText({ change, from, to, commits, reason }: Change): string {
   if (change === 'dropped') return reason ?? '';
   const size = count(commits.length, change === 'added' ? 'commit' : 'new commit');
-  return from && to ? `${shortId(from)} -> ${shortId(to)}, ${size}` : size;
+  const ids = [from ?? [], to ?? []].flat().map(shortId).join(' -> ');
+  return commits.length > 0 ? `${ids}, ${size}` : ids;
 }

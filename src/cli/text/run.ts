@@ -1,7 +1,8 @@
 // How a run ended: the closing line, or the stop with the commands to type next.
-import { relative, resolve } from 'node:path';
+import { basename, relative, resolve } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
 import type { Problem } from '../../problem.ts';
+import { rejectsName } from '../../replay/sides/rejects.ts';
 import { currentBuild, tipOf, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
 import { describeStep, type ConflictFile } from '../../store/step.ts';
 import { count, lines, quote, shortId } from '../../wording.ts';
@@ -136,7 +137,10 @@ function describeStopInCheckout(repo: Repository, run: Run, stop: Stop): Problem
   };
 }
 
-function remarkOn({ replay, clash }: ConflictFile): string {
+function remarkOn(file: ConflictFile): string {
+  const { replay, clash, rejects } = file;
+  if (rejects && !replay && !clash)
+    return ` (${file.ours ? 'the hunks that do not apply are' : 'no such file; the patch is'} in ${basename(rejectsName(file))})`;
   if (!clash) return replay ? ' (resolved as recorded)' : '';
   const versions = clash.map((entry) => (entry ? `git show ${shortId(entry.id)}` : 'removing it'));
   return ` (recorded resolutions clash: ${versions.join(', ')})`;

@@ -29,6 +29,7 @@ export function renderStatus(status: Status, palette: Palette, width: number | u
       ...(facts ? wrap(`  ${plain(facts)}`, width).map(palette.dim) : []),
       ...alerts.flatMap((alert) => wrap(`  ${plain(alert)}`, width)).map(palette.bad),
       ...indented(noteOf(line), '  ').flatMap((text) => wrap(text, width)),
+      ...(line.details ?? []).map((text) => `  ${plain(text)}`),
       ...(topic?.commits ?? []).map((commit) =>
         commitLine(commit.inBase ? '=' : '+', commit, palette, width),
       ),

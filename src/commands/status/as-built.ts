@@ -13,7 +13,7 @@ export interface AsBuilt {
   /** The commit that went in, for each step of the sheet that is known to have been built. */
   commits: Map<Step, Oid>;
   /** What the last build left out or held back. */
-  setbacks: { step: Step; result: StepResult }[];
+  setbacks: { step: Step; result: StepResult; within?: string }[];
   sheetChanged: boolean;
 }
 
@@ -34,7 +34,15 @@ export async function readAsBuilt(
   }
 
   const built = last.steps.flatMap((step, index) =>
-    last.results[index] ? { step, result: last.results[index] } : [],
+    last.results[index]
+      ? {
+          step,
+          result: last.results[index],
+          within: step.derived
+            ? last.steps.findLast((each, at) => at < index && !each.derived)?.name
+            : undefined,
+        }
+      : [],
   );
   const unclaimed = [...built];
   const commits = new Map<Step, Oid>();

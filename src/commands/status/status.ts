@@ -4,10 +4,12 @@ import type { Oid } from '../../git/objects.ts';
 import { findBranchTip } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, listCommits, reachable, type CommitSummary } from '../../git/rev-list.ts';
+import { collecting, type Problem } from '../../problem.ts';
 import { Forbidden, type Violation } from '../../replay/core/forbidden.ts';
 import type { Context } from '../../replay/core/listener.ts';
 import { missingSteps } from '../../replay/plan/missing.ts';
-import { isRunnable, outlineSheet, type Outline } from '../../replay/plan/outline.ts';
+import { outlineSheet, type Outline } from '../../replay/plan/outline.ts';
+import { instructionFor } from '../../replay/plan/registry.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { loadCheckpoint, type Run, type Settings } from '../../store/checkpoint.ts';
 import { describeStep, type Step, type StepResult } from '../../store/step.ts';
@@ -38,6 +40,10 @@ export interface StatusLine {
   /** If the last build left it out or held it back. */
   setback?: StepResult;
   violation?: Violation;
+  /** What the instruction has to add, such as the patches of a series. */
+  details?: string[];
+  /** The steps that it gave and that the last build left out. */
+  parts?: AsBuilt['setbacks'];
 }
 
 export interface Status {
@@ -88,9 +94,11 @@ export async function readStatus(
       return {
         step,
         setback,
-        violation: isRunnable(step)
-          ? forbidden.violatedBy(new Set([step.commit ?? '']))
-          : undefined,
+        violation:
+          instructionFor(step.instruction).droppable &&
+          forbidden.violatedBy(new Set([step.commit ?? ''])),
+        details: await detailsOf(context, step, tip ?? base),
+        parts: built.setbacks.filter((each) => each.within === step.name),
       };
     const index = tips.indexOf(step.commit ?? '');
     const history = histories[index];
@@ -128,6 +136,17 @@ export function isReleasable({ base, staleBecause, lines }: Status): boolean {
     base?.commit !== null &&
     lines.every(({ step, violation }) => step.commit !== null && !violation)
   );
+}
+
+async function detailsOf(context: Context, step: Step, tip: Oid | undefined): Promise<string[]> {
+  const problems: Problem[] = [];
+  let details: string[] | undefined;
+  if (tip && step.commit !== null)
+    await collecting(
+      problems,
+      async () => (details = await instructionFor(step.instruction).describe?.(step, context, tip)),
+    );
+  return details ?? problems.map(({ message }) => message);
 }
 
 interface Facts {

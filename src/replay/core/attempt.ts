@@ -1,7 +1,7 @@
 // What came of trying a step. A conflict or a pause is a value, not an error.
 import type { Oid } from '../../git/objects.ts';
 import { Fatal } from '../../problem.ts';
-import type { ConflictFile, StepResult } from '../../store/step.ts';
+import type { ConflictFile, Operation, StepResult } from '../../store/step.ts';
 
 export interface Conflict {
   /** The merged tree. Its conflicted paths hold markers, or anything else. */
@@ -11,14 +11,15 @@ export interface Conflict {
 
 export type Attempt =
   /** `commit` is the old tip if the conflict was resolved to no change. */
-  | { kind: 'made'; commit: Oid; conflict?: Conflict }
+  | { kind: 'made'; commit: Oid; conflict?: Conflict; remark?: string }
   | { kind: 'reused'; earlier: StepResult }
   /** The tip has the change already. */
   | { kind: 'contained' }
   | { kind: 'passed'; reason: string }
-  | { kind: 'conflict'; conflict: Conflict }
+  /** `standIn` is what git is in the middle of, if that is not the operation that was asked for. */
+  | { kind: 'conflict'; conflict: Conflict; standIn?: Operation }
   /** A hook or a signer would not let git commit. */
-  | { kind: 'refused'; output: string[] }
+  | { kind: 'refused'; output: string[]; standIn?: Operation }
   /** The step must not go in, and nothing can be done about that at a stop. */
   | { kind: 'barred'; reason: string }
   | { kind: 'pause' };

@@ -16,7 +16,9 @@ export async function withImpliedFixups(
   const result = [...steps];
   for (const [index, step] of [...steps.entries()].reverse()) {
     const refs =
-      step.shared && step.commit ? fixups.of(labelOf(step)).filter((ref) => !named.has(ref)) : [];
+      step.shared && ['merge', 'pick', 'fixup', 'patch'].includes(step.instruction)
+        ? fixups.of(labelOf(step)).filter((ref) => !named.has(ref))
+        : [];
     for (const ref of refs) named.add(ref);
     result.splice(
       groupEnd(result, index),

@@ -20,6 +20,8 @@ export interface Instruction {
   outline: (entry: Entry, scope: Scope) => Step[] | Promise<Step[]>;
   /** Throws, before the first step of a run, if this step cannot work. */
   verify?: (step: Step, context: Context) => void | Promise<void>;
+  /** More lines for --status. `tip` is the branch as built, or else its base. */
+  describe?: (step: Step, context: Context, tip: Oid) => Promise<string[]>;
   /** Absent if the instruction is no step of a build. */
   run?: (step: Step, turn: Turn) => Attempt | Promise<Attempt>;
 }

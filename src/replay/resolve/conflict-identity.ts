@@ -28,7 +28,7 @@ export function inputsOf(file: ConflictFile): string {
   return digest(
     file.stablePath ?? file.path,
     spell(file.base),
-    [spell(file.ours), spell(file.theirs)].sort(),
+    [spell(file.ours), file.patch ?? spell(file.theirs)].sort(),
   );
 }
 
@@ -37,6 +37,9 @@ export async function textOf(
   repo: Repository,
   file: ConflictFile,
 ): Promise<ConflictText | undefined> {
+  // With no hunks to show, the file as it was stands for the conflict.
+  if (file.patch && isFile(file.ours?.mode))
+    return { image: await contentOf(repo, file.ours), hunks: digest(file.patch, file.path) };
   if (!isTextConflict(file)) return undefined;
   const sides = [file.ours, file.theirs].sort((one, other) => (spell(one) < spell(other) ? -1 : 1));
   const [base, ours, theirs] = await Promise.all([

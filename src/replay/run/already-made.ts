@@ -19,7 +19,8 @@ export class AlreadyMade {
   ) {}
 
   async has(operation: Operation): Promise<boolean> {
-    if (operation.kind !== 'pick' && operation.kind !== 'mark') return false;
+    if (operation.kind !== 'pick' && operation.kind !== 'mark' && operation.kind !== 'patch')
+      return false;
     const wanted =
       operation.kind === 'pick'
         ? await readCommit(this.repo, operation.commit)
@@ -36,7 +37,7 @@ export class AlreadyMade {
       if (found.message !== wanted.message || found.author !== (wanted.author ?? found.author))
         continue;
       // An amended commit keeps its message and author, so check that it is the same change.
-      const again = await (await this.sides.memory()).mergeTrees(parents[0] ?? id, operation);
+      const again = await this.sides.trial(parents[0] ?? id, operation);
       const differing = await differingPaths(this.repo.git, again.tree, tree);
       if (differing.every((path) => again.files.some((file) => file.path === path))) return true;
     }

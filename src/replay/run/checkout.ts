@@ -16,6 +16,7 @@ import { dropAnchor } from '../../store/anchor.ts';
 import { removeCheckpoint, saveCheckpoint, type Head, type Run } from '../../store/checkpoint.ts';
 import { shortId } from '../../wording.ts';
 import type { Context } from '../core/listener.ts';
+import { removeRejects } from '../sides/rejects.ts';
 
 export async function readHead(repo: Repository): Promise<Head> {
   const [branch, commit] = await Promise.all([currentBranch(repo.git), readRef(repo, 'HEAD')]);
@@ -49,8 +50,10 @@ export async function moveHead(repo: Repository, to: Head, from?: Head): Promise
 export async function clearStep(
   { repo, listener }: Context,
   tip: Oid,
-  ourSnapshot?: Oid,
+  phase?: Run['phase'],
 ): Promise<void> {
+  const stop = phase?.kind === 'stopped' ? phase : undefined;
+  await removeRejects(repo, stop?.files);
   const head = await readRef(repo, 'HEAD');
   const tree = await snapshotTree(repo);
   const unchanged = head !== null && tree === (await treeOf(repo, head));
@@ -59,8 +62,8 @@ export async function clearStep(
   // From a commit that matches the files, an ordinary checkout protects what is untracked.
   await resetIndex(repo.git, saved);
   await detachAt(fromStartDir(repo), tip);
-  if (ourSnapshot !== undefined && tree !== ourSnapshot && saved !== tip) {
-    listener.note({ message: `what you changed at the stop is saved as commit ${shortId(saved)}` });
+  if (phase && !unchanged && tree !== stop?.snapshot) {
+    listener.note({ message: `the uncommitted changes are saved as commit ${shortId(saved)}` });
   }
 }
 
@@ -75,11 +78,7 @@ export async function leaveCheckout(
   const command = await commandInProgress(repo);
   const ours = now.branch === null && command !== 'rebase' && command !== 'am';
   if (ours && now.commit !== null) {
-    await clearStep(
-      context,
-      tip ?? now.commit,
-      run.phase.kind === 'stopped' ? run.phase.snapshot : undefined,
-    );
+    await clearStep(context, tip ?? now.commit, run.phase);
   }
   if (ours || (command === undefined && (await changedPaths(repo.git)).length === 0)) {
     await moveHead(repo, await originNow(repo, run.origin), run.origin);

@@ -77,7 +77,9 @@ async function stopAt(
     run.phase = stop;
     return;
   }
-  if (!stop.operation) await enterCheckout(repo, run, tipOf(build));
+  // These did not get as far as the user's work tree.
+  if (!stop.operation || stop.operation.kind === 'exec')
+    await enterCheckout(repo, run, tipOf(build));
   run.phase = { ...stop, snapshot: stop.snapshot ?? (await snapshotTree(repo)) };
   saveCheckpoint(repo, run);
   await setAnchor(repo, run);

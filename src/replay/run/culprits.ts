@@ -91,9 +91,7 @@ class Trials {
       operation.kind === 'merge'
         ? { ...operation, flags: [...operation.flags, '--allow-unrelated-histories'] }
         : operation;
-    return (await (await this.sides.memory()).mergeTrees(tip, trial)).files.map((file) =>
-      stablePath(file),
-    );
+    return (await this.sides.trial(tip, trial)).files.map((file) => stablePath(file));
   }
 
   /** Whether the operation conflicts with this suspect in one of the `contested` paths. */

@@ -8,15 +8,21 @@ import { buildsRef, type BuildRecord } from '../../store/builds.ts';
 import { tipOf, type Build } from '../../store/checkpoint.ts';
 import { count, firstLine, shortId } from '../../wording.ts';
 
+/** `others` are the old tips of the branches built before this one, whose commits are their own matter. */
 export async function handMadeWarning(
   repo: Repository,
   build: Build,
   last: BuildRecord | undefined,
   replaced: Oid,
+  others: readonly Oid[],
 ): Promise<Problem | undefined> {
   const tip = tipOf(build);
   if (replaced === tip || replaced === last?.tip) return undefined;
-  const line = await listCommits(repo.git, { from: [replaced], not: [tip], firstParent: true });
+  const line = await listCommits(repo.git, {
+    from: [replaced],
+    not: [tip, ...others],
+    firstParent: true,
+  });
   const onTop = line.findIndex(({ parents }) => parents[0] === last?.tip) + 1;
   // If it did not grow from our last build, another program built it: its merges are not by hand.
   const suspects =

@@ -85,7 +85,7 @@ export class Interpreter {
           return {
             kind: 'stopped',
             reason: attempt.kind,
-            operation,
+            operation: ('standIn' in attempt ? attempt.standIn : undefined) ?? operation,
             result,
             snapshot: conflict?.tree,
             files: conflict?.files,

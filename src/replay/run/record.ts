@@ -32,13 +32,16 @@ export async function updatesFor(
     id === tip ||
     id === last?.tip ||
     (previous !== null && (await isAncestor(repo.git, id, previous)));
+  const others = run.builds
+    .slice(0, run.builds.indexOf(build))
+    .flatMap((other) => other.oldTip ?? []);
   // The remote's tip is kept too, since a push may overwrite it.
   const theirs =
     appends || remoteTip === null || remoteTip === oldTip || (await isRecorded(remoteTip))
       ? []
       : [remoteTip];
   for (const replaced of appends ? [] : [oldTip ?? [], theirs].flat()) {
-    const warning = await handMadeWarning(repo, build, last, replaced);
+    const warning = await handMadeWarning(repo, build, last, replaced, others);
     if (warning) listener.warn(warning);
   }
   const isAsLast = last?.tip === tip && summary(last) === summary(build);

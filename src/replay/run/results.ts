@@ -11,7 +11,11 @@ export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
     case 'made':
       if (attempt.conflict)
         return { outcome: 'resolved', tip: attempt.commit, ...summary(attempt.conflict) };
-      return { outcome: step.instruction === 'merge' ? 'merged' : 'applied', tip: attempt.commit };
+      return {
+        outcome: step.instruction === 'merge' ? 'merged' : 'applied',
+        tip: attempt.commit,
+        reason: attempt.remark,
+      };
     case 'reused': {
       const { tip, conflicts, replays, stopped } = attempt.earlier;
       return { outcome: 'reused', tip, conflicts, replays, stopped };

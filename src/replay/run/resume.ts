@@ -13,6 +13,7 @@ import type { Operation, StepResult } from '../../store/step.ts';
 import { shortId } from '../../wording.ts';
 import type { Attempt } from '../core/attempt.ts';
 import { Resolver } from '../resolve/resolver.ts';
+import { removeRejects } from '../sides/rejects.ts';
 import { WorkTreeSide } from '../sides/work-tree-side.ts';
 import { readHead, userWorkTree } from './checkout.ts';
 import { refuseDuringGitCommand } from './preflight.ts';
@@ -35,6 +36,7 @@ export async function concludeStop(
       hints: [`put your work there aside and run 'git checkout --detach ${shortId(tip)}',`, again],
     });
   }
+  await removeRejects(repo, stop.files);
   const side = new WorkTreeSide(repo, userWorkTree(repo), await Resolver.open(repo), run.settings);
   const done = (commit: Oid): StepResult => ({
     ...stop.result,

@@ -6,7 +6,7 @@ import type { Oid } from '../../git/objects.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
 import type { Repository } from '../../git/repository.ts';
 import { requireIdentity } from '../../git/var.ts';
-import type { MergeOperation, Operation } from '../../store/step.ts';
+import type { MergeOperation, Operation, PatchOperation } from '../../store/step.ts';
 import { lastFlag } from '../core/merge-options.ts';
 
 const defaultShortlogLength = 20;
@@ -21,6 +21,15 @@ export async function composeCommit(
 ): Promise<NewCommit> {
   const identity = await requireIdentity(repo);
   switch (operation.kind) {
+    case 'patch':
+      return {
+        ...identity,
+        author: authorOf(operation, identity.author),
+        tree,
+        parents: [tip],
+        message: operation.message,
+      };
+    case 'exec':
     case 'mark':
       return { ...identity, tree, parents: [tip], message: operation.message };
     case 'fold':
@@ -43,6 +52,14 @@ export async function composeCommit(
       };
     }
   }
+}
+
+export function authorOf(
+  { author: { name, email, date } }: PatchOperation,
+  fallback: string,
+): string {
+  const split = fallback.lastIndexOf('>') + 1;
+  return `${name === undefined ? fallback.slice(0, split) : `${name} <${email ?? ''}>`} ${date ?? fallback.slice(split + 1)}`;
 }
 
 export async function parentsFor(repo: Repository, tip: Oid, operation: Operation): Promise<Oid[]> {

@@ -5,7 +5,7 @@ import { stageNames } from '../../git/index-file.ts';
 import type { Oid } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
 import { modes } from '../../git/tree-object.ts';
-import type { ConflictFile, MergeOperation, Operation } from '../../store/step.ts';
+import type { ConflictFile, GitOperation, MergeOperation } from '../../store/step.ts';
 import { lastFlag } from '../core/merge-options.ts';
 import { shortlogLength } from './commit-writer.ts';
 import type { Merged } from './tree-merger.ts';
@@ -19,7 +19,7 @@ export interface HandOver {
 export async function reasonBefore(
   repo: Repository,
   tip: Oid,
-  operation: Operation,
+  operation: GitOperation,
   runHooks: boolean,
   gitVersion: number,
 ): Promise<string | undefined> {
@@ -56,7 +56,7 @@ export function reasonAfter(
   return submodule && `submodule '${submodule.path}' changed on both sides`;
 }
 
-function hooksOf(operation: Operation): string[] {
+function hooksOf(operation: GitOperation): string[] {
   if (operation.kind !== 'merge') return commitHooks;
   return lastFlag(operation.flags, 'verify') === '--no-verify'
     ? ['prepare-commit-msg', 'post-merge']

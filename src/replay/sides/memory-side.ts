@@ -7,7 +7,7 @@ import type { Oid } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
 import { editTree } from '../../git/tree-object.ts';
 import type { Settings } from '../../store/checkpoint.ts';
-import type { Operation } from '../../store/step.ts';
+import type { GitOperation, Operation } from '../../store/step.ts';
 import { isSettled, type Attempt, type Conflict } from '../core/attempt.ts';
 import { Resolver } from '../resolve/resolver.ts';
 import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
@@ -24,7 +24,7 @@ export class MemorySide {
     private readonly settings: Settings,
   ) {}
 
-  async perform(tip: Oid, operation: Operation): Promise<Attempt | HandOver> {
+  async perform(tip: Oid, operation: GitOperation): Promise<Attempt | HandOver> {
     const { repo, settings } = this;
     const early = await reasonBefore(repo, tip, operation, settings.verify, this.merger.gitVersion);
     if (early) return { kind: 'hand-over', reason: early };
@@ -53,7 +53,7 @@ export class MemorySide {
   }
 
   /** The operation's tree as git merges it, with no resolution and no commit. */
-  async mergeTrees(tip: Oid, operation: Operation): Promise<Merged> {
+  async mergeTrees(tip: Oid, operation: GitOperation): Promise<Merged> {
     const { repo, merger } = this;
     if (operation.kind === 'mark')
       return { tree: await treeOf(repo, tip), clean: true, files: [], needsDriver: false };
@@ -73,12 +73,7 @@ export class MemorySide {
     }
   }
 
-  private async commit(
-    tip: Oid,
-    operation: Operation,
-    tree: Oid,
-    conflict?: Conflict,
-  ): Promise<Attempt> {
+  async commit(tip: Oid, operation: Operation, tree: Oid, conflict?: Conflict): Promise<Attempt> {
     const { repo } = this;
     if (tree === (await treeOf(repo, tip)) && (await this.isRedundant(tip, operation))) {
       return conflict ? { kind: 'made', commit: tip, conflict } : { kind: 'contained' };
@@ -100,7 +95,7 @@ export class MemorySide {
   private async isRedundant(tip: Oid, operation: Operation): Promise<boolean> {
     const { repo } = this;
     if (operation.kind === 'mark') return false;
-    if (operation.kind === 'fold') return true;
+    if (operation.kind !== 'merge' && operation.kind !== 'pick') return true;
     // Wrong commit dates can hide from a walk that the topic is contained.
     if (operation.kind === 'merge') return isAncestor(repo.git, operation.commit, tip);
     const { tree, parents } = await readCommit(repo, operation.commit);

@@ -10,14 +10,12 @@ import type { Oid } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
 import { writeTree } from '../../git/tree-object.ts';
 import { Fatal } from '../../problem.ts';
-import type { Operation } from '../../store/step.ts';
 
 export async function refuseToOverwrite(
   repo: Repository,
   tip: Oid,
-  operation: Operation,
+  operation: { kind: string; commit: Oid },
 ): Promise<void> {
-  if (!('commit' in operation)) return;
   const { git } = repo;
   const arriving = await differingPaths(git, tip, operation.commit, 'A');
   const blocked = new Map(arriving.map((path) => [path, obstacle(git.place.cwd, path)]));

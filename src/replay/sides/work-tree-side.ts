@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { toBytes, toText } from '../../bytes.ts';
 import { reopenPaths, resetIndex, settlePaths } from '../../git/checkout.ts';
 import { treeOf } from '../../git/commit-object.ts';
+import { authorVariables } from '../../git/commit-tree.ts';
 import { withoutHooks } from '../../git/hooks.ts';
 import {
   snapshotTree,
@@ -20,14 +21,16 @@ import type { Git, Result } from '../../git/process.ts';
 import type { Repository } from '../../git/repository.ts';
 import { runRerere } from '../../git/rerere.ts';
 import { resolveRev } from '../../git/rev-parse.ts';
+import { requireIdentity } from '../../git/var.ts';
 import { Fatal } from '../../problem.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
 import type { Settings } from '../../store/checkpoint.ts';
-import type { MergeOperation, Operation } from '../../store/step.ts';
+import type { GitOperation, MergeOperation, Operation } from '../../store/step.ts';
 import { lines } from '../../wording.ts';
 import { isSettled, type Attempt, type Conflict } from '../core/attempt.ts';
 import { Resolver } from '../resolve/resolver.ts';
 import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
+import { authorOf } from './commit-writer.ts';
 import { requireRelated } from './unrelated.ts';
 
 export class WorkTreeSide {
@@ -46,7 +49,7 @@ export class WorkTreeSide {
     this.committer = tree.mover.with({ config });
   }
 
-  async perform(tip: Oid, operation: Operation): Promise<Attempt> {
+  async perform(tip: Oid, operation: GitOperation): Promise<Attempt> {
     if (operation.kind === 'mark') return this.conclude(tip, operation);
     const result =
       operation.kind === 'merge'
@@ -77,11 +80,15 @@ export class WorkTreeSide {
 
   /** Commits the index as the result of the operation. */
   async conclude(tip: Oid, operation: Operation, conflict?: Conflict): Promise<Attempt> {
-    if ((operation.kind === 'pick' || operation.kind === 'fold') && (await this.addsNothing(tip))) {
+    if (operation.kind !== 'merge' && operation.kind !== 'mark' && (await this.addsNothing(tip))) {
       await resetIndex(this.tree.git, tip);
       return conflict ? { kind: 'made', commit: tip, conflict } : { kind: 'contained' };
     }
-    const result = await runCommit(this.committer, this.commitFlags(operation));
+    const env =
+      operation.kind === 'patch'
+        ? authorVariables(authorOf(operation, (await requireIdentity(this.repo)).author))
+        : {};
+    const result = await runCommit(this.committer.with({ env }), this.commitFlags(operation));
     if (result.code !== 0) return { kind: 'refused', output: outputOf(result) };
     return { kind: 'made', commit: await this.head(), conflict };
   }
@@ -89,7 +96,9 @@ export class WorkTreeSide {
   /** Whether git still holds this operation open: it was neither committed nor aborted. */
   async isUnderWay(operation: Operation): Promise<boolean> {
     if (operation.kind === 'mark') return true;
-    if (operation.kind === 'fold') return existsSync(join(this.tree.gitDir, 'MERGE_MSG'));
+    if (operation.kind === 'exec') return false;
+    if (operation.kind === 'fold' || operation.kind === 'patch')
+      return existsSync(join(this.tree.gitDir, 'MERGE_MSG'));
     const marker = operation.kind === 'merge' ? 'MERGE_HEAD' : 'CHERRY_PICK_HEAD';
     const args = ['rev-parse', '--quiet', '--verify', `${marker}^{commit}`];
     return (await this.tree.git.line(args, { expect: [1] })) === operation.commit;
@@ -129,7 +138,7 @@ export class WorkTreeSide {
     if (operation.kind === 'fold') return ['--amend', '--cleanup=verbatim'];
     if (operation.kind === 'pick')
       return ['--cleanup=verbatim', `--reuse-message=${operation.commit}`];
-    if (operation.kind === 'mark')
+    if (operation.kind !== 'merge')
       return ['--cleanup=whitespace', `--file=${this.messageFile(operation.message)}`];
     // MERGE_MSG has the shortlog that git added, and then a list of conflicts that we do not want.
     const prepared = readIfPresent(join(this.tree.gitDir, 'MERGE_MSG'));
