@@ -1,5 +1,5 @@
 // `git apply` on a private index: a patch and a tree go in, and a tree comes out.
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { joinNul, splitNul, toBytes } from '../bytes.ts';
 import { lines } from '../wording.ts';
@@ -8,6 +8,7 @@ import type { Oid } from './objects.ts';
 import { makePrivateTree } from './private-tree.ts';
 import type { Git, Result } from './process.ts';
 import type { Repository } from './repository.ts';
+import { Session } from './session.ts';
 import type { TreeEntry } from './tree-object.ts';
 
 export interface Patch {
@@ -23,20 +24,40 @@ export class UnusablePatch extends Error {
   }
 }
 
+// Nearly every patch applies as it is. A shell starts these two faster than Node can.
+const loop = `while read -r flags; do
+  git "$@" apply --cached $flags "$GIT_DIR/patch" && git "$@" write-tree || echo $?
+done`;
+
 type Entries = Map<string, TreeEntry>;
 
 export class Applier {
   private readonly git: Git;
+  private readonly patchFile: string;
+  private readonly session: Session;
   /** The tree that the index holds. */
   private held: Oid | undefined;
 
   constructor(private readonly repo: Repository) {
-    this.git = makePrivateTree(repo).git;
+    const { git, gitDir } = makePrivateTree(repo);
+    this.git = git;
+    this.patchFile = join(gitDir, 'patch');
+    this.session = new Session(git, ['apply'], loop);
   }
 
   /** Undefined if it does not apply. With `only`, just that file's part is applied. */
   async apply(tree: Oid, patch: Patch, { fuzz = false, only = '' } = {}): Promise<Oid | undefined> {
     await this.hold(tree);
+    if (!fuzz && !only) {
+      rmSync(this.patchFile, { force: true });
+      writeFileSync(this.patchFile, patch.content);
+      const answer = await this.session.ask(`${flagsFor(patch).join(' ')}\n`, (reader) =>
+        reader.until('\n'),
+      );
+      if (answer === '1') return undefined;
+      // Any other exit code is run again below, for git's words.
+      if (answer.length === this.repo.idLength) return (this.held = answer);
+    }
     const flags = [
       '--cached',
       ...(fuzz ? fuzzFlags(patch) : []),
@@ -87,24 +108,30 @@ export class Applier {
     return { tree: (this.held = await writeIndexTree(git)), rejected };
   }
 
+  close(): Promise<void> {
+    return this.session.close();
+  }
+
   private async hold(tree: Oid): Promise<void> {
     if (tree !== this.held) await this.git.run(['read-tree', tree]);
     this.held = tree;
   }
 }
 
-async function run(
-  git: Git,
-  { content, strip, reverse }: Patch,
-  flags: readonly string[],
-): Promise<Result> {
-  const fixed = [
+function flagsFor({ strip, reverse }: Patch): string[] {
+  return [
     '--whitespace=nowarn',
     '--no-ignore-whitespace',
     `-p${strip}`,
     ...(reverse ? ['--reverse'] : []),
   ];
-  const result = await git.run(['apply', ...fixed, ...flags], { input: content, expect: [1, 128] });
+}
+
+async function run(git: Git, patch: Patch, flags: readonly string[]): Promise<Result> {
+  const result = await git.run(['apply', ...flagsFor(patch), ...flags], {
+    input: patch.content,
+    expect: [1, 128],
+  });
   if (result.code === 128) throw new UnusablePatch(lines(result.stderr));
   return result;
 }

@@ -10,7 +10,7 @@ import { isSettled, type Attempt, type Conflict } from '../core/attempt.ts';
 import type { Context } from '../core/listener.ts';
 import { Resolver } from '../resolve/resolver.ts';
 import { settleFiles } from '../resolve/settle.ts';
-import { composeCommit } from '../sides/commit-writer.ts';
+import { commitResult, composeCommit } from '../sides/commit-writer.ts';
 import { Executor } from '../sides/executor.ts';
 import { MemorySide } from '../sides/memory-side.ts';
 import { Patcher, type Patched } from '../sides/patcher.ts';
@@ -94,7 +94,10 @@ export class Sides {
   }
 
   async close(): Promise<void> {
-    await (await this.opened?.catch(() => undefined))?.close();
+    await Promise.all([
+      (await this.opened?.catch(() => undefined))?.close(),
+      this.patcher?.close(),
+    ]);
   }
 
   private examine(tip: Oid, operation: PatchOperation): Promise<Patched> {
@@ -106,20 +109,13 @@ export class Sides {
     const { repo } = context;
     const patched = await this.examine(tip, operation);
     if (patched.kind === 'contained') return patched;
-    const memory = await this.memory();
     if (patched.kind === 'applies')
       return remarked(
-        await memory.commit(tip, operation, patched.tree),
+        await commitResult(repo, settings, tip, operation, patched),
         patched.fuzz ? 'applied with fuzz' : undefined,
       );
     if (patched.kind === 'three-way') {
-      const commit = await composeCommit(
-        repo,
-        (await this.merger()).tree,
-        patched.parent,
-        operation,
-        patched.tree,
-      );
+      const commit = await composeCommit(repo, patched.parent, operation, patched.tree);
       const standIn = { kind: 'pick', commit: await writeCommit(repo, commit) } as const;
       const attempt = await this.perform(tip, standIn, label);
       return attempt.kind === 'conflict' || attempt.kind === 'refused'
@@ -129,7 +125,7 @@ export class Sides {
     const files = await settleFiles(await this.resolver(), operation, patched.files, new Map());
     const conflict = await withReplays(repo, { tree: patched.tree, files });
     if (settings.autocontinue && isSettled(files))
-      return memory.commit(tip, operation, conflict.tree, conflict);
+      return commitResult(repo, settings, tip, operation, { tree: conflict.tree, conflict });
     if (run && settings.onFailure === 'stop') {
       await enterCheckout(repo, run, tip);
       await refuseToOverwrite(repo, tip, {
@@ -148,7 +144,9 @@ export class Sides {
       operation.command,
     );
     if (typeof result !== 'string') return { kind: 'refused', output: result };
-    const attempt = await (await this.memory()).commit(tip, operation, result);
+    const attempt = await commitResult(this.context.repo, this.settings, tip, operation, {
+      tree: result,
+    });
     return attempt.kind === 'contained'
       ? { kind: 'made', commit: tip, remark: 'no change' }
       : attempt;

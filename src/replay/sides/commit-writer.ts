@@ -1,23 +1,30 @@
 // Writes the commit that `git merge`, `git cherry-pick` or `git commit` would write for a tree.
-import { readCommit, tidyMessage, writeCommit, type NewCommit } from '../../git/commit-object.ts';
+import {
+  readCommit,
+  tidyMessage,
+  treeOf,
+  writeCommit,
+  type NewCommit,
+} from '../../git/commit-object.ts';
 import { commitTree } from '../../git/commit-tree.ts';
-import { shortlog } from '../../git/fmt-merge-msg.ts';
+import { isAncestor } from '../../git/merge-base.ts';
 import type { Oid } from '../../git/objects.ts';
-import type { WorkTree } from '../../git/private-tree.ts';
 import type { Repository } from '../../git/repository.ts';
 import { requireIdentity } from '../../git/var.ts';
+import type { Settings } from '../../store/checkpoint.ts';
 import type { MergeOperation, Operation, PatchOperation } from '../../store/step.ts';
+import type { Attempt, Conflict } from '../core/attempt.ts';
 import { lastFlag } from '../core/merge-options.ts';
 
 const defaultShortlogLength = 20;
 
-/** `spare` lends its HEAD for the shortlog. */
+/** `log` is the shortlog of a merge. */
 export async function composeCommit(
   repo: Repository,
-  spare: WorkTree,
   tip: Oid,
   operation: Operation,
   tree: Oid,
+  log = '',
 ): Promise<NewCommit> {
   const identity = await requireIdentity(repo);
   switch (operation.kind) {
@@ -41,17 +48,38 @@ export async function composeCommit(
         tree,
         parents: [tip],
       };
-    case 'merge': {
-      const length = shortlogLength(repo, operation);
-      const log = length > 0 ? await shortlog(repo, spare, tip, operation, length) : '';
+    case 'merge':
       return {
         ...identity,
         tree,
         parents: [tip, operation.commit],
         message: tidyMessage(operation.message + log),
       };
-    }
   }
+}
+
+/** Ends an operation with this tree: with a commit, or with none where git would make none. */
+export async function commitResult(
+  repo: Repository,
+  settings: Settings,
+  tip: Oid,
+  operation: Operation,
+  result: { tree: Oid; conflict?: Conflict; log?: string },
+): Promise<Attempt> {
+  const { tree, conflict, log } = result;
+  if (tree === (await treeOf(repo, tip)) && (await isRedundant(repo, tip, operation))) {
+    return conflict ? { kind: 'made', commit: tip, conflict } : { kind: 'contained' };
+  }
+  const flags = settings.dryRun
+    ? ['--no-gpg-sign']
+    : operation.kind === 'merge'
+      ? operation.flags
+      : [];
+  return {
+    kind: 'made',
+    commit: await storeCommit(repo, await composeCommit(repo, tip, operation, tree, log), flags),
+    conflict,
+  };
 }
 
 export function authorOf(
@@ -87,4 +115,13 @@ export function shortlogLength({ config }: Repository, { flags }: MergeOperation
   const [key, value] = config.matching(/^merge\.(log|summary)$/).at(-1) ?? [];
   if (key === undefined || value === undefined) return 0;
   return /^\d+$/.test(value) ? Number(value) : config.flag(key) ? defaultShortlogLength : 0;
+}
+
+/** Whether git would make no commit, given that the tree stays the same. */
+async function isRedundant(repo: Repository, tip: Oid, operation: Operation): Promise<boolean> {
+  // Wrong commit dates can hide from a walk that the topic is contained.
+  if (operation.kind === 'merge') return isAncestor(repo.git, operation.commit, tip);
+  if (operation.kind !== 'pick') return operation.kind !== 'mark';
+  const { tree, parents } = await readCommit(repo, operation.commit);
+  return parents[0] === undefined || tree !== (await treeOf(repo, parents[0]));
 }

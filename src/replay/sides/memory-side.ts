@@ -1,17 +1,17 @@
 // Runs steps by writing objects only. It gives the same commits as the work-tree side, and hands a
 // step over whenever it cannot promise that.
-import { readCommit, treeOf } from '../../git/commit-object.ts';
+import { treeOf } from '../../git/commit-object.ts';
+import { shortlog } from '../../git/fmt-merge-msg.ts';
 import { commitHooks, installedHooks } from '../../git/hooks.ts';
-import { isAncestor } from '../../git/merge-base.ts';
 import type { Oid } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
 import { editTree } from '../../git/tree-object.ts';
 import type { Settings } from '../../store/checkpoint.ts';
-import type { GitOperation, Operation } from '../../store/step.ts';
+import type { GitOperation } from '../../store/step.ts';
 import { isSettled, type Attempt, type Conflict } from '../core/attempt.ts';
 import { Resolver } from '../resolve/resolver.ts';
 import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
-import { composeCommit, storeCommit } from './commit-writer.ts';
+import { commitResult, shortlogLength } from './commit-writer.ts';
 import { reasonAfter, reasonBefore, type HandOver } from './hand-over.ts';
 import type { Merged, TreeMerger } from './tree-merger.ts';
 import { allowsUnrelated, requireRelated } from './unrelated.ts';
@@ -73,32 +73,22 @@ export class MemorySide {
     }
   }
 
-  async commit(tip: Oid, operation: Operation, tree: Oid, conflict?: Conflict): Promise<Attempt> {
-    const { repo } = this;
-    if (tree === (await treeOf(repo, tip)) && (await this.isRedundant(tip, operation))) {
-      return conflict ? { kind: 'made', commit: tip, conflict } : { kind: 'contained' };
-    }
-    const commit = await composeCommit(repo, this.merger.tree, tip, operation, tree);
-    const flags = this.settings.dryRun
-      ? ['--no-gpg-sign']
-      : operation.kind === 'merge'
-        ? operation.flags
-        : [];
-    const [id] = await Promise.all([
-      storeCommit(repo, commit, flags),
-      this.merger.prepareFor(tree),
+  private async commit(
+    tip: Oid,
+    operation: GitOperation,
+    tree: Oid,
+    conflict?: Conflict,
+  ): Promise<Attempt> {
+    const { repo, merger } = this;
+    const length = operation.kind === 'merge' ? shortlogLength(repo, operation) : 0;
+    const log =
+      operation.kind === 'merge' && length > 0
+        ? await shortlog(repo, merger.tree, tip, operation, length)
+        : '';
+    const [attempt] = await Promise.all([
+      commitResult(repo, this.settings, tip, operation, { tree, conflict, log }),
+      merger.prepareFor(tree),
     ]);
-    return { kind: 'made', commit: id, conflict };
-  }
-
-  /** Whether git would make no commit, given that the tree stays the same. */
-  private async isRedundant(tip: Oid, operation: Operation): Promise<boolean> {
-    const { repo } = this;
-    if (operation.kind === 'mark') return false;
-    if (operation.kind !== 'merge' && operation.kind !== 'pick') return true;
-    // Wrong commit dates can hide from a walk that the topic is contained.
-    if (operation.kind === 'merge') return isAncestor(repo.git, operation.commit, tip);
-    const { tree, parents } = await readCommit(repo, operation.commit);
-    return parents[0] === undefined || tree !== (await treeOf(repo, parents[0]));
+    return attempt;
   }
 }

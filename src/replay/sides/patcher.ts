@@ -55,6 +55,10 @@ export class Patcher {
     }
   }
 
+  close(): Promise<void> {
+    return this.applier.close();
+  }
+
   /** From the blobs that its `index` lines name, or else from the base, if it applies there. */
   private async asThreeWay(tree: Oid, patch: Patch, base: Oid): Promise<Patched | undefined> {
     const { repo, applier } = this;
