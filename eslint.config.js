@@ -3,24 +3,32 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-// A layer may import only the layers after it.
-const layers = ['cli', 'commands', 'replay', 'store', 'git', 'sheet'];
+// Within each list, a folder may import only the folders after it; and no folder imports the files
+// of the folder that holds it. So there are no cycles between folders.
+const layers = {
+  src: ['cli', 'commands', 'replay', 'store', 'git', 'sheet'],
+  'src/cli': ['markdown', 'json', 'text', 'graph', 'phrases', 'screen'],
+  'src/commands': ['learn', 'share', 'status', 'history'],
+  'src/replay': ['run', 'plan', 'instructions', 'sides', 'resolve', 'core'],
+};
 
-function importRules(layer, index) {
-  const patterns = layers
-    .slice(0, index)
-    .map((above) => ({ regex: `^(\\.\\./)+${above}/`, message: 'Imports point down the layers.' }));
-  if (layer !== 'git') {
-    patterns.push({
-      regex: '^(execa|simple-git|node:child_process)$',
-      message: 'Only git/ starts processes.',
-    });
-  }
-  if (layer === 'sheet') patterns.push({ regex: '^node:fs', message: 'sheet/ does no I/O.' });
-  return {
-    files: [`src/${layer}/**`],
-    rules: { 'no-restricted-imports': ['error', { patterns }] },
-  };
+function importRules(parent, folder, inherited = []) {
+  const path = `${parent}/${folder}`;
+  const above = layers[parent].slice(0, layers[parent].indexOf(folder));
+  const forbidden = [
+    ...inherited,
+    ...above.map((name) => [`^(\\.\\./)+${name}/`, 'Imports point down the layers.']),
+    ...(parent === 'src' ? [] : [['^\\.\\./[^/]+$', 'A folder does not import its parent.']]),
+    ...(parent !== 'src' || folder === 'git'
+      ? []
+      : [['^(execa|simple-git|node:child_process)$', 'Only git/ starts processes.']]),
+    ...(folder === 'sheet' ? [['^node:fs', 'sheet/ does no I/O.']] : []),
+  ];
+  const patterns = forbidden.map(([regex, message]) => ({ regex, message }));
+  return [
+    { files: [`${path}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } },
+    ...(layers[path] ?? []).flatMap((inner) => importRules(path, inner, forbidden)),
+  ];
 }
 
 export default defineConfig(
@@ -50,5 +58,5 @@ export default defineConfig(
       ],
     },
   },
-  layers.map(importRules),
+  layers.src.flatMap((folder) => importRules('src', folder)),
 );

@@ -9,7 +9,7 @@ import { help } from './cli/help.ts';
 import { Output } from './cli/output.ts';
 import { Terminal } from './cli/screen/terminal.ts';
 import { closeRepository, openRepository } from './git/repository.ts';
-import { asFatal, fatal } from './problem.ts';
+import { asFatal, fatal, Interrupted } from './problem.ts';
 
 async function main(argv: string[]): Promise<number> {
   const terminal = new Terminal();
@@ -54,12 +54,16 @@ async function execute(args: Arguments, output: Output): Promise<number> {
   }
 }
 
-/** A signal ends the work at the next safe point. */
+/** A signal ends the work at the next safe point. A second one ends it at once, as a crash would. */
 function watchSignals(): AbortSignal {
   const controller = new AbortController();
   setMaxListeners(0, controller.signal);
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
-    process.on(signal, () => controller.abort(signal));
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.on(signal, () => {
+      if (controller.signal.aborted) process.exit(exitCodeOfFailure(new Interrupted(signal)));
+      controller.abort(signal);
+    });
+  }
   return controller.signal;
 }
 

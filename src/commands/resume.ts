@@ -1,10 +1,9 @@
 // --continue, --skip and --abort.
-import { currentBranch } from '../git/refs.ts';
+import type { Oid } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
-import { commandInProgress } from '../git/worktree.ts';
 import { fatal } from '../problem.ts';
 import type { Context } from '../replay/core/listener.ts';
-import { clearStep, leaveCheckout } from '../replay/run/checkout.ts';
+import { clearStep, isOursToClear, leaveCheckout, leaveStop } from '../replay/run/checkout.ts';
 import { drive, type RunReport } from '../replay/run/drive.ts';
 import { keepWork } from '../replay/run/keep-work.ts';
 import {
@@ -35,10 +34,11 @@ export async function continueRun(
   if (build && run.phase.kind === 'stopped' && run.phase.reason !== 'error') {
     const result = await concludeStop(repo, run, build, run.phase);
     if (result) await keepWork(context, run, build, run.phase, result);
+    leaveStop(repo, run);
   } else if (build) {
     await clearLeftovers(context, run, tipOf(build));
   }
-  return goOn(context, run);
+  return drive(context, run, true);
 }
 
 export async function skipStep(context: Context, overrides: Partial<Settings>): Promise<RunReport> {
@@ -59,7 +59,8 @@ export async function skipStep(context: Context, overrides: Partial<Settings>): 
     replays: undefined,
     ...why,
   });
-  return goOn(context, run);
+  saveCheckpoint(context.repo, run);
+  return drive(context, run, true);
 }
 
 export async function abortRun(context: Context): Promise<Notice> {
@@ -80,18 +81,10 @@ function requireRun(repo: Repository, overrides: Partial<Settings> = {}): Run {
   throw fatal('no rebuild is in progress', "start one with 'git reintegrate --rebuild'");
 }
 
-/** Work on a branch, or in a rebase, is the user's own: it is never cleared. */
-async function clearLeftovers(context: Context, run: Run, tip: string): Promise<void> {
+async function clearLeftovers(context: Context, run: Run, tip: Oid): Promise<void> {
   const { repo } = context;
-  const theirs =
-    (await currentBranch(repo.git)) !== null ||
-    ['rebase', 'am'].includes((await commandInProgress(repo)) ?? '');
-  if (theirs) await requireCleanWorkTree(repo);
-  else await clearStep(context, tip, run.phase);
-}
-
-function goOn(context: Context, run: Run): Promise<RunReport> {
-  if (run.phase.kind === 'stopped') run.phase = { kind: 'running' };
-  saveCheckpoint(context.repo, run);
-  return drive(context, run, true);
+  const isOurs = await isOursToClear(repo);
+  if (!isOurs) await requireCleanWorkTree(repo);
+  const phase = leaveStop(repo, run);
+  if (isOurs) await clearStep(context, tip, phase);
 }

@@ -5,6 +5,7 @@ import { errorCode } from '../problem.ts';
 
 export interface Owned {
   file: string;
+  kind: string;
   pid: number;
   host: string;
   /** A process on another host counts as alive, since we cannot ask. */
@@ -18,13 +19,13 @@ export function ownedName(kind: string): string {
   return `${kind}.${process.pid}.${startTime(process.pid) ?? 0}.${thisHost}`;
 }
 
-/** The entries of this kind in `folder` that belong to other processes. */
-export function othersIn(folder: string, kind: string): Owned[] {
+/** The entries in `folder` that belong to other processes. */
+export function othersIn(folder: string): Owned[] {
   return listFolder(folder).flatMap((file) => {
-    const [, found, pid, started, host = ''] = /^(\w+)\.(\d+)\.(\d+)\.(.*)$/.exec(file) ?? [];
-    if (found !== kind || file === ownedName(kind)) return [];
+    const [, kind, pid, started, host = ''] = /^(\w+)\.(\d+)\.(\d+)\.(.*)$/.exec(file) ?? [];
+    if (kind === undefined || file === ownedName(kind)) return [];
     const alive = host !== thisHost || isRunning(Number(pid), Number(started));
-    return [{ file, pid: Number(pid), host, alive }];
+    return [{ file, kind, pid: Number(pid), host, alive }];
   });
 }
 

@@ -31,9 +31,9 @@ export class Scratch {
     return folder;
   }
 
-  /** Removes our files, those of dead processes, and the state folder if that empties it. */
+  /** Removes our files, whatever dead processes left, and the state folder if that empties it. */
   clear(): void {
-    const dead = othersIn(this.stateDir, 'scratch').filter((other) => !other.alive);
+    const dead = othersIn(this.stateDir).filter((other) => !other.alive);
     for (const file of [ownedName('scratch'), ...dead.map((other) => other.file)]) {
       removeScratch(join(this.stateDir, file));
     }

@@ -1,5 +1,5 @@
 // One writer per work tree. Each contender makes a file of its own and then looks for others,
-// so clearing a dead process's lock can never remove a live one.
+// so a dead process's lock need not be taken over: it is ignored, and swept up with its scratch.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -23,9 +23,7 @@ export async function withLock<T>(repo: Repository, task: () => Promise<T>): Pro
 async function acquire(folder: string, ours: string): Promise<void> {
   for (let attempt = 1; ; attempt++) {
     announce(folder, ours);
-    const others = othersIn(folder, 'lock');
-    for (const other of others) if (!other.alive) rmSync(join(folder, other.file), { force: true });
-    const holder = others.find((other) => other.alive);
+    const holder = othersIn(folder).find(({ kind, alive }) => kind === 'lock' && alive);
     if (!holder) return;
     rmSync(ours);
     if (attempt === attempts) {

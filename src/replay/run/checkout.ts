@@ -46,6 +46,25 @@ export async function moveHead(repo: Repository, to: Head, from?: Head): Promise
   if (to.branch !== null) await attachTo(repo.git, to.branch, branch ?? commit ?? to.branch);
 }
 
+/** Work on a branch, or in a rebase, is the user's own. */
+export async function isOursToClear(repo: Repository): Promise<boolean> {
+  return (
+    (await currentBranch(repo.git)) === null &&
+    !['rebase', 'am'].includes((await commandInProgress(repo)) ?? '')
+  );
+}
+
+/**
+ * Returns the phase that the run was in. This comes before a stop is cleared away: after a crash,
+ * what is left half cleared must not be taken for the user's resolution.
+ */
+export function leaveStop(repo: Repository, run: Run): Run['phase'] {
+  const { phase } = run;
+  if (phase.kind === 'stopped')
+    saveCheckpoint(repo, Object.assign(run, { phase: { kind: 'running' } }));
+  return phase;
+}
+
 /** Ends the step in progress and leaves the work tree clean at `tip`. HEAD must be detached. */
 export async function clearStep(
   { repo, listener }: Context,
@@ -74,13 +93,13 @@ export async function leaveCheckout(
   tip: Oid | undefined,
 ): Promise<void> {
   const { repo, listener } = context;
-  const now = await readHead(repo);
-  const command = await commandInProgress(repo);
-  const ours = now.branch === null && command !== 'rebase' && command !== 'am';
-  if (ours && now.commit !== null) {
-    await clearStep(context, tip ?? now.commit, run.phase);
-  }
-  if (ours || (command === undefined && (await changedPaths(repo.git)).length === 0)) {
+  const [now, isOurs] = [await readHead(repo), await isOursToClear(repo)];
+  const phase = leaveStop(repo, run);
+  if (isOurs && now.commit !== null) await clearStep(context, tip ?? now.commit, phase);
+  if (
+    isOurs ||
+    ((await commandInProgress(repo)) === undefined && (await changedPaths(repo.git)).length === 0)
+  ) {
     await moveHead(repo, await originNow(repo, run.origin), run.origin);
   } else if (now.branch !== run.origin.branch) {
     listener.note({

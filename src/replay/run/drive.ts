@@ -64,7 +64,8 @@ async function advance(
     const { stop, failure } = await completeBuild(context, run, build, sides, tester);
     if (!stop && !failure) continue;
     if (stop && stop.reason !== 'barred' && settings.checkout) return { outcome: 'stopped', run };
-    if (settings.checkout && hasCheckpoint(repo)) await leaveCheckout(context, run, undefined);
+    if (settings.checkout && hasCheckpoint(repo))
+      await leaveCheckout(context, { ...run }, undefined);
     return { outcome: 'not-built', run, failure };
   }
   const updates = [];
@@ -102,7 +103,7 @@ async function recover(
       return withHints(error, 'nothing has changed');
     }
     const build = currentBuild(run);
-    if (build)
+    if (build && run.phase.kind === 'running')
       run.phase = {
         kind: 'stopped',
         reason: 'error',

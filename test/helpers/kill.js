@@ -1,0 +1,187 @@
+// Kills the product from outside, at a chosen git call or state write, and checks what is left.
+import assert from 'node:assert/strict';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { execaSync } from 'execa';
+import fc from 'fast-check';
+import { resolveAll, scenarios } from './kill-scenarios.js';
+import { bundle, Sandbox } from './sandbox.js';
+import { wrapGit } from './wrapped-git.js';
+
+export const stateWrites = fileURLToPath(new URL('state-writes.cjs', import.meta.url));
+
+// mkdir is atomic, so calls that overlap still get numbers of their own.
+const killer = `if test -n "$KILL_AT"; then
+  : >"$HOME/calls/running-$$"
+  n=$(ls "$HOME/calls" | grep -c '^[0-9]')
+  until n=$((n + 1)); mkdir "$HOME/calls/$n" 2>/dev/null; do :; done
+  if test "$KILL_AT" = "before $n"; then kill -9 "$VICTIM"; else KILL_AT= "$real" "$@"; fi
+  code=$?
+  test "$KILL_AT" != "after $n" || kill -9 "$VICTIM"
+  rm "$HOME/calls/running-$$"
+  exit $code
+fi`;
+
+/** A seeded sample of each scenario's kill points, or every one with KILL=all. */
+export function killTests(test, names) {
+  for (const name of names) {
+    test.serial(`SIGKILL during ${name} loses nothing`, async (t) => {
+      const trial = new Trial(Sandbox.create(t), scenarios[name]);
+      const points = await trial.measure();
+      const [sample] = fc.sample(fc.subarray(points, { minLength: 3, maxLength: 3 }), {
+        seed: Number(process.env.SEED ?? 1),
+        numRuns: 1,
+      });
+      let killed = 0;
+      for (const point of process.env.KILL === 'all' ? points : sample) {
+        await t.notThrowsAsync(
+          async () => (killed += await trial.survive(point)),
+          JSON.stringify(point),
+        );
+      }
+      t.true(killed > 0);
+      t.log(`${killed} kills, of ${points.length} points`);
+    });
+  }
+}
+
+class Trial {
+  constructor(box, scenario) {
+    this.box = box;
+    this.scenario = scenario;
+    scenario.prepare(box);
+    box.write({ untracked: 'precious\n' });
+    box.sh('cp -a . ../start');
+    this.before = this.branches('%(objectname)');
+  }
+
+  /** Runs it undisturbed, to learn its kill points and where it ends. */
+  async measure() {
+    await this.run({ KILL_AT: 'never' });
+    const calls = readdirSync(join(this.box.home, 'calls')).length;
+    const writes = Number(readFileSync(join(this.box.home, 'state-writes'), 'utf8'));
+    this.finish();
+    this.after = this.branches('%(tree)');
+    this.records = this.recorded();
+    const points = (variable, count) =>
+      Array.from({ length: count }, (_, index) =>
+        ['before', 'after'].map((when) => ({ [variable]: `${when} ${index + 1}` })),
+      ).flat();
+    return [...points('KILL_AT', calls), ...points('STATE_WRITE_FAULT', writes)];
+  }
+
+  /** 1 if it was killed; 0 if this run had fewer calls. */
+  async survive(point) {
+    const { box, scenario } = this;
+    this.restore('start');
+    if ((await this.run(point)).signal !== 'SIGKILL') return 0;
+    const moved = this.branches('%(objectname)') !== this.before;
+    if (moved)
+      assert.equal(
+        this.branches('%(tree)'),
+        this.after,
+        'the branches are at their old tips or their finished ones',
+      );
+    assert.equal(box.sh('git fsck --no-dangling --no-progress 2>&1'), '');
+
+    if (this.hasCheckpoint() && !scenario.onlyAborts) {
+      box.sh('rm -rf ../killed && cp -a . ../killed');
+      box.expect(0, '--abort');
+      this.assertTidy(moved ? scenario.done : scenario.tidy);
+      if (!moved) assert.equal(this.branches('%(objectname)'), this.before);
+      this.restore('killed');
+    }
+    if (!this.hasCheckpoint() && !moved && !scenario.onlyAborts) box.attempt(scenario.args);
+    this.finish();
+    assert.equal(this.branches('%(tree)'), this.after);
+    assert.equal(this.recorded(), this.records);
+    this.assertTidy(scenario.done);
+    return 1;
+  }
+
+  async run(env) {
+    const { box } = this;
+    box.sh('rm -rf ../calls && mkdir ../calls');
+    wrapGit(box, killer);
+    const command = [
+      '-c',
+      'export VICTIM=$$; exec "$@"',
+      'sh',
+      process.execPath,
+      '--require',
+      stateWrites,
+      bundle,
+      ...this.scenario.args,
+    ];
+    const result = execaSync(
+      'sh',
+      command,
+      box.options({ env: { KILL_AT: 'never', ...env }, reject: false }),
+    );
+    // Its orphans finish what they were doing.
+    for (
+      let waited = 0;
+      readdirSync(join(box.home, 'calls')).some((name) => name.startsWith('running'));
+      waited++
+    ) {
+      assert.ok(waited < 1000, 'a git process hangs');
+      await sleep(20);
+    }
+    box.sh('rm ../bin/git');
+    return result;
+  }
+
+  finish() {
+    const { box, scenario } = this;
+    for (let tries = 0; this.hasCheckpoint(); tries++) {
+      assert.ok(tries < 6, 'the run ends');
+      const { exitCode, stderr } = box.attempt([scenario.onlyAborts ? '--abort' : '--continue']);
+      assert.ok(exitCode <= 1, stderr);
+      if (box.git('ls-files', '--unmerged') === '') continue;
+      assert.ok(!scenario.resolvesOnce, 'the resolution was lost');
+      resolveAll(box);
+    }
+    // Any next run sweeps up after a dead one.
+    box.expect(0, '--list');
+  }
+
+  assertTidy(branch) {
+    const { box } = this;
+    assert.equal(box.git('status', '--porcelain', '--branch'), `## ${branch}\n?? untracked`);
+    assert.equal(box.read('untracked'), 'precious\n');
+    assert.ok(
+      !existsSync(join(box.dir, '.git/reintegrate')),
+      'no lock, scratch or checkpoint is left',
+    );
+    assert.deepEqual(readdirSync(box.env.TMPDIR), []);
+  }
+
+  hasCheckpoint() {
+    return existsSync(join(this.box.dir, '.git/reintegrate/checkpoint.json'));
+  }
+
+  branches(field) {
+    return this.box.git('for-each-ref', `--format=%(refname) ${field}`, 'refs/heads');
+  }
+
+  recorded() {
+    return this.box.git(
+      'for-each-ref',
+      '--format=%(refname) %(tree)',
+      'refs/int',
+      'refs/reintegrate/resolutions',
+      'refs/reintegrate/fixups',
+      'refs/reintegrate/stopped',
+    );
+  }
+
+  restore(copy) {
+    this.box
+      .at('.')
+      .sh(
+        `rm -rf repo && cp -a ${copy} repo && git -C repo update-index -q --refresh >/dev/null || :`,
+      );
+  }
+}
