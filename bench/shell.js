@@ -1,7 +1,7 @@
 import { execaSync } from 'execa';
 
 // The user's own configuration would change what is measured.
-export const env = {
+const env = {
   GIT_CONFIG_GLOBAL: '/dev/null',
   GIT_CONFIG_NOSYSTEM: '1',
   GIT_AUTHOR_NAME: 'Bench',

@@ -114,6 +114,11 @@ test_expect_success 'a branch that someone moved during the run is left alone' '
 	expect 0 --abort && on master && same pu c
 '
 
+test_expect_success 'a stop outlives the expiry of what rerere noted' '
+	conflicting_sheet && expect 1 --rebuild pu && rm -r .git/rr-cache/* && expect 0 --abort &&
+	expect 1 --rebuild pu && rm -r .git/rr-cache/* && resolve && expect 0 --continue
+'
+
 test_expect_success 'a second run is refused while the first holds the lock' '
 	topic a && sheet pu "base master" "merge a" &&
 	script ../editor "git reintegrate --rebuild pu 2>\"$WORK/second\"; test \$? = 128" &&

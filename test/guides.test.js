@@ -20,7 +20,7 @@ function nightlyRemote(t) {
   };
 }
 
-test('the cron job fetches, rebuilds, tests and pushes', (t) => {
+test.serial('the cron job fetches, rebuilds, tests and pushes', (t) => {
   const { job, published } = nightlyRemote(t);
   const [setUp, morning] = blocksOf('nightly.md', 'sh');
   job.sh(setUp);
@@ -30,7 +30,7 @@ test('the cron job fetches, rebuilds, tests and pushes', (t) => {
   t.regex(job.sh(morning), /left out: it conflicts with origin\/a[^]*fails the test/);
 });
 
-test('the CI workflow does the same, and writes its summary', (t) => {
+test.serial('the CI workflow does the same, and writes its summary', (t) => {
   const { job, published } = nightlyRemote(t);
   job.sh(blocksOf('nightly.md', 'yaml')[0].split('- run: |\n')[1], {
     env: { GITHUB_STEP_SUMMARY: '../summary' },
@@ -39,7 +39,7 @@ test('the CI workflow does the same, and writes its summary', (t) => {
   t.deepEqual(published(), ['Makefile', 'c.txt', 'file']);
 });
 
-test('the release guide prunes, passes the gate and writes the report', (t) => {
+test.serial('the release guide prunes, passes the gate and writes the report', (t) => {
   const box = Sandbox.create(t);
   box.topic('landed');
   box.topic('cooking');
@@ -49,7 +49,7 @@ test('the release guide prunes, passes the gate and writes the report', (t) => {
   t.regex(box.read('status.md'), /No rebuild is due.\n\n### Up to date \(1\)\n\n- `cooking`/);
 });
 
-test('the stacked branches are built and drawn as the guide shows', (t) => {
+test.serial('the stacked branches are built and drawn as the guide shows', (t) => {
   const box = Sandbox.create(t);
   box.topic('ready');
   box.topic('cooking');
@@ -58,7 +58,7 @@ test('the stacked branches are built and drawn as the guide shows', (t) => {
   t.is(box.id('seen^'), box.id('jch'));
 });
 
-test('a fix flows down the cascade', (t) => {
+test.serial('a fix flows down the cascade', (t) => {
   const box = Sandbox.create(t);
   for (const name of ['staging', 'dev', 'release']) box.topic(name);
   box.commit({ fix: 'fixed\n' });
@@ -66,7 +66,7 @@ test('a fix flows down the cascade', (t) => {
   t.is(box.git('show', 'dev:fix', 'dev:staging.txt', 'release:fix'), 'fixed\nstaging\nfixed');
 });
 
-test('each client gets its own topics, and a leak is caught', (t) => {
+test.serial('each client gets its own topics, and a leak is caught', (t) => {
   const box = Sandbox.create(t);
   for (const name of ['common/one', 'for-a/one', 'for-b/one']) box.topic(name);
   box.sh(blocksOf('families.md', 'sh')[3]);
@@ -75,7 +75,7 @@ test('each client gets its own topics, and a leak is caught', (t) => {
   t.regex(box.expect(1, '--rebuild', '--all').stderr, /for-a\/leak[^]*forbidden client-b/);
 });
 
-test('the sheet of the patch guide builds, and exports', (t) => {
+test.serial('the sheet of the patch guide builds, and exports', (t) => {
   const box = Sandbox.create(t);
   box.commit({
     Makefile: '.PHONY: config.lock\nconfig.lock:\n\tcat file >$@\n',

@@ -35,13 +35,13 @@ function checkInstall(t, box, spec) {
   box.env.PATH = [`${prefix}/bin`, dirname(process.execPath), '/usr/bin', '/bin'].join(':');
   box.sh('rm -rf ../source ../bin');
   box.topic('a');
-  box.expect(0, '--create', 'pu', '--add=a', '--rebuild');
+  box.sh('git reintegrate --create pu --add=a --rebuild');
   t.is(box.id('pu^2'), box.id('a'));
   t.regex(box.sh('man git-reintegrate'), /rebuild integration branches/);
   t.regex(box.sh('man git-reintegrate-sheet'), /instruction sheet/);
 }
 
-test('the packed tarball gives the command and its man pages', (t) => {
+test.serial('the packed tarball gives the command and its man pages', (t) => {
   const box = Sandbox.create(t);
   const tarball = npm(project, 'pack', '--ignore-scripts', '--pack-destination', box.home)
     .split('\n')
@@ -49,12 +49,12 @@ test('the packed tarball gives the command and its man pages', (t) => {
   checkInstall(t, box, join(box.home, tarball));
 });
 
-test('a git URL gives the command and its man pages', (t) => {
+test.serial('a git URL gives the command and its man pages', (t) => {
   const box = Sandbox.create(t);
   checkInstall(t, box, `git+file://${copyProject(box)}`);
 });
 
-test('the demo runs to its end', (t) => {
+test.serial('the demo runs to its end', (t) => {
   t.regex(
     execaSync('sh', [join(project, 'contrib/demo.sh')]).stdout,
     /conflict[^]*branch changed[^]*Successfully re-integrated pu.$/,

@@ -20,11 +20,13 @@ _git_reintegrate() {
 	--*=*) ;;
 	-*)
 		__gitcomp "
-			--create --generate --file= --add= --remove= --edit --cat --list --delete
-			--rebuild --apply --continue --skip --abort --status --autocontinue
-			--prefix= --verify --format= --quiet --verbose --color --version --help
-			--checkout --no-rebuild --no-checkout --no-autocontinue --no-verify
-			--no-color
+			--fetch --create --generate --file= --add= --remove= --prune --edit --learn
+			--record-fixup= --forget= --cat --undo --rebuild --apply --export=
+			--linearize= --push --continue --skip --abort --status --log --diff --graph
+			--list --delete --autocontinue --prefix= --checkout --dry-run --fresh
+			--on-failure= --test= --all --onto= --exit-code --remote= --verify --format=
+			--quiet --verbose --color --version --help --no-rebuild --no-autocontinue
+			--no-checkout --no-verify --no-color
 		"
 		;;
 	*)

@@ -1,10 +1,10 @@
-# fish completion for "git reintegrate". fish's git completion finds it by this file's name.
+# fish completion for "git reintegrate". Link it into ~/.config/fish/conf.d/.
 
 function __git_reintegrate_revs
     git for-each-ref --format='%(refname:short)' refs/heads refs/remotes refs/tags 2>/dev/null
 end
 
-set -l offer complete -c git-reintegrate
+set -l offer complete -c git -n '__fish_seen_subcommand_from reintegrate'
 $offer -f -a '(git reintegrate --list 2>/dev/null)'
 $offer -f -n '__fish_contains_opt -s c create -s g generate' -a '(__git_reintegrate_revs)'
 $offer -s c -l create -d 'Make a new branch and its sheet'

@@ -4,7 +4,7 @@ import { setPrivateHead, type WorkTree } from './private-tree.ts';
 import { branchRef, readRef } from './refs.ts';
 import type { Repository } from './repository.ts';
 
-export interface Merged {
+interface Topic {
   name: string;
   commit: Oid;
 }
@@ -14,7 +14,7 @@ export async function shortlog(
   repo: Repository,
   tree: WorkTree,
   tip: Oid,
-  topic: Merged,
+  topic: Topic,
   length: number,
 ): Promise<string> {
   const [description] = await Promise.all([describe(repo, topic.name), setPrivateHead(tree, tip)]);

@@ -1,5 +1,7 @@
 // rerere, which is on for our merges unless the user turned it off.
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { splitNul } from '../bytes.ts';
 import type { UnmergedFile } from './index-file.ts';
 import { listFolder } from './owner.ts';
 import type { Git } from './process.ts';
@@ -32,4 +34,15 @@ export async function runRerere(repo: Repository, git: Git): Promise<void> {
 /** Drops what rerere noted about conflicts that will not be resolved now. */
 export async function clearRerere(git: Git): Promise<void> {
   await git.run(['rerere', 'clear']);
+}
+
+/**
+ * During a long stop, `git gc` or the user may remove a conflict from rerere's cache. git then
+ * crashes on its own note of that conflict, so the note must go first.
+ */
+export function dropStaleRerereNote(repo: Repository): void {
+  const note = join(repo.gitDir, 'MERGE_RR');
+  const records = existsSync(note) ? splitNul(readFileSync(note, 'latin1')) : [];
+  const preimages = records.map((record) => record.replace(/^(\w+)(\.\d+)?\t.*/s, '$1/preimage$2'));
+  if (preimages.some((file) => !existsSync(join(rerereCache(repo), file)))) rmSync(note);
 }

@@ -23,7 +23,7 @@ export const StepSchema = v.object({
   line: v.number(),
 });
 
-export const ReplaySchema = v.object({
+const ReplaySchema = v.object({
   path: v.string(),
   source: v.picklist(['rerere', 'store']),
 });

@@ -16,7 +16,7 @@ import { execaSync } from 'execa';
 export const project = fileURLToPath(new URL('../..', import.meta.url));
 export const bundle = join(project, 'dist/git-reintegrate.cjs');
 
-export function temporaryFolder(t) {
+function temporaryFolder(t) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'reintegrate-test-')));
   t.teardown(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
@@ -71,9 +71,9 @@ export class Sandbox {
     return execaSync('sh', ['-ec', script], this.options(extra)).stdout;
   }
 
-  /** Runs git reintegrate, whatever comes of it. */
+  /** Runs the product, whatever comes of it; not through git, which would put itself first on PATH. */
   attempt(args, extra) {
-    return execaSync('git', ['reintegrate', ...args], this.options({ reject: false, ...extra }));
+    return execaSync(bundle, args, this.options({ reject: false, ...extra }));
   }
 
   /** Runs git reintegrate, and throws unless it exits with `code`. */
@@ -132,11 +132,7 @@ export class Sandbox {
   }
 
   sheet(name, ...lines) {
-    execaSync(
-      'git',
-      ['reintegrate', '--file=-', name],
-      this.options({ input: `${lines.join('\n')}\n` }),
-    );
+    execaSync(bundle, ['--file=-', name], this.options({ input: `${lines.join('\n')}\n` }));
   }
 
   /** Topics a and b conflict in 'file'; c is apart. The sheet 'pu' merges all three. */

@@ -65,7 +65,7 @@ export async function alignHistory(
 }
 
 /** Whether two names mean one topic, at any of its commits and on any remote. */
-export function isSameTopic(one: string, other: string): boolean {
+function isSameTopic(one: string, other: string): boolean {
   const [first = '', second = ''] = [one, other].map((name) => shortRef(name).replace(/~\d+$/, ''));
   return (
     first === second ||

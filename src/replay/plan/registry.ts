@@ -2,7 +2,7 @@
 import type { Instruction } from '../core/instruction.ts';
 import * as found from './instructions.generated.ts';
 
-export const instructions: readonly Instruction[] = Object.values(found);
+const instructions: readonly Instruction[] = Object.values(found);
 
 export function instructionFor(keyword: string): Instruction {
   const instruction = instructions.find((candidate) => candidate.keyword === keyword);

@@ -7,7 +7,7 @@ import type { Oid } from '../../git/objects.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
 import { branchRef, currentBranch, readRef } from '../../git/refs.ts';
 import { fromStartDir, type Repository } from '../../git/repository.ts';
-import { clearRerere } from '../../git/rerere.ts';
+import { clearRerere, dropStaleRerereNote } from '../../git/rerere.ts';
 import { changedPaths } from '../../git/status.ts';
 import { writeTree } from '../../git/tree-object.ts';
 import { writeRecordCommit } from '../../git/var.ts';
@@ -77,6 +77,7 @@ export async function clearStep(
   const tree = await snapshotTree(repo);
   const unchanged = head !== null && tree === (await treeOf(repo, head));
   const saved = unchanged ? head : await saveTree(repo, tree, head);
+  dropStaleRerereNote(repo);
   await clearRerere(repo.git);
   // From a commit that matches the files, an ordinary checkout protects what is untracked.
   await resetIndex(repo.git, saved);

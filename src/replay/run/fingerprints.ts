@@ -1,8 +1,8 @@
 // Digests of what shapes a commit besides its step, so that a change to any of it ends reuse.
 import { statSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { digest } from '../../digest.ts';
+import { configuredAttributes, defaultAttributesPath } from '../../git/attributes.ts';
 import { commitHooks, installedHooks, mergeHooks } from '../../git/hooks.ts';
 import { listFolder } from '../../git/owner.ts';
 import { readRef } from '../../git/refs.ts';
@@ -12,7 +12,6 @@ import { requireIdentity } from '../../git/var.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
 import type { Settings } from '../../store/checkpoint.ts';
 import { resolutionsRef } from '../../store/resolutions.ts';
-import { configuredAttributes } from '../sides/tree-merger.ts';
 
 const shapingKeys = new RegExp(
   `^(${[
@@ -30,7 +29,7 @@ export async function configFingerprint(repo: Repository, settings: Settings): P
   const hooks = settings.verify ? installedHooks(repo, [...mergeHooks, ...commitHooks]) : [];
   const files = [
     join(repo.commonDir, 'info/attributes'),
-    join(process.env.XDG_CONFIG_HOME || join(homedir(), '.config'), 'git/attributes'),
+    defaultAttributesPath(),
     ...hooks.map((hook) => join(repo.hooksDir, hook)),
   ];
   return digest(

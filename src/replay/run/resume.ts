@@ -5,7 +5,7 @@ import { isAncestor } from '../../git/merge-base.ts';
 import type { Oid } from '../../git/objects.ts';
 import { readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { runRerere } from '../../git/rerere.ts';
+import { dropStaleRerereNote, runRerere } from '../../git/rerere.ts';
 import { readChanges } from '../../git/status.ts';
 import { Refusal } from '../../problem.ts';
 import { tipOf, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
@@ -56,6 +56,7 @@ export async function concludeStop(
         hints: ["put them aside with 'git stash',", again],
       });
     }
+    dropStaleRerereNote(repo);
     await runRerere(repo, repo.git);
     return done(committed(await side.conclude(tip, operation), tip));
   }

@@ -1,4 +1,5 @@
 // When the in-memory side cannot promise git's result, and why.
+import { divertedAttributes } from '../../git/attributes.ts';
 import { readCommit } from '../../git/commit-object.ts';
 import { commitHooks, installedHooks, mergeHooks } from '../../git/hooks.ts';
 import { stageNames } from '../../git/index-file.ts';
@@ -26,7 +27,10 @@ export async function reasonBefore(
   const hook = runHooks ? installedHooks(repo, hooksOf(operation))[0] : undefined;
   if (hook) return `the ${hook} hook is installed`;
   if (operation.kind === 'mark') return undefined;
-  if (repo.config.flag('merge.renormalize')) return 'merge.renormalize is set';
+  const setting = repo.config.flag('merge.renormalize')
+    ? 'merge.renormalize'
+    : divertedAttributes(repo);
+  if (setting) return `${setting} is set`;
   const strategy =
     (operation.kind === 'merge' ? strategiesOf(operation) : '') ||
     (repo.config.get('pull.twohead') ?? 'ort');

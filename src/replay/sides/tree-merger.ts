@@ -1,7 +1,7 @@
 // Merges trees in memory, under the attributes of the tip that is merged into.
 import { existsSync, rmSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { AttributesFolder } from '../../git/attributes-folder.ts';
+import { configuredAttributes } from '../../git/attributes.ts';
 import { readCommit, treeOf, writeThrowaway } from '../../git/commit-object.ts';
 import { MergeTree, type TreeMerge } from '../../git/merge-tree.ts';
 import type { Oid } from '../../git/objects.ts';
@@ -12,7 +12,6 @@ import { isTextConflict, rerereHasRecords } from '../../git/rerere.ts';
 import { ScratchRerere, type Conflicted } from '../../git/scratch-rerere.ts';
 import { entryAt, isFile, writeTree, type TreeEntry } from '../../git/tree-object.ts';
 import { gitVersion } from '../../git/version.ts';
-import { readIfPresent } from '../../store/atomic-file.ts';
 import { quote } from '../../wording.ts';
 
 export interface Merged extends TreeMerge {
@@ -34,9 +33,11 @@ export class TreeMerger {
   }
 
   static async open(repo: Repository): Promise<TreeMerger> {
-    const version = await gitVersion(repo.git);
-    // Before 2.41, merge-tree does not read core.attributesFile.
-    const outermost = version < 241 ? await configuredAttributes(repo) : undefined;
+    // With --stdin, no version of merge-tree reads core.attributesFile.
+    const [version, outermost] = await Promise.all([
+      gitVersion(repo.git),
+      configuredAttributes(repo),
+    ]);
     return new TreeMerger(
       repo,
       version,
@@ -146,14 +147,4 @@ export class TreeMerger {
     await Promise.all([...this.processes.values()].map((process) => process.close()));
     this.processes.clear();
   }
-}
-
-export async function configuredAttributes(repo: Repository): Promise<Buffer | undefined> {
-  if (!repo.config.get('core.attributesfile')) return undefined;
-  return readIfPresent(
-    resolve(
-      repo.git.place.cwd,
-      await repo.git.line(['config', '--type=path', 'core.attributesFile']),
-    ),
-  );
 }

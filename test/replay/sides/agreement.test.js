@@ -24,7 +24,7 @@ function build(box) {
 }
 
 for (const [index, history] of randomHistories(seed, cases).entries()) {
-  test(`memory and work tree agree on history ${index} of seed ${seed}`, (t) => {
+  test.serial(`memory and work tree agree on history ${index} of seed ${seed}`, (t) => {
     const box = Sandbox.create(t);
     Object.assign(box.env, { GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date });
     box.sheet('pu', ...writeHistory(box, history));

@@ -1,0 +1,58 @@
+// What users stored with an earlier release must open whole. See docs/storage.md.
+import { join } from 'node:path';
+import test from 'ava';
+import { project, Sandbox } from '../helpers/sandbox.js';
+
+function unpack(t, version) {
+  const box = Sandbox.create(t);
+  box
+    .at('.')
+    .sh(
+      `rm -rf repo && tar --no-same-owner -xzf '${join(project, `test/fixtures/format-${version}.tar.gz`)}'`,
+    );
+  return box;
+}
+
+test.serial('format 1: the stopped rebuild can be continued', (t) => {
+  const box = unpack(t, 1);
+  t.like(box.json(0, '--status').stop, { reason: 'conflict', name: 'f' });
+  box.stage({ 'c.txt': 'both\n' });
+  box.expect(0, '--continue');
+  t.is(box.git('show', 'pu:file', 'pu:caller', 'pu:c.txt'), 'resolved\nadapted\nboth');
+});
+
+test.serial('format 1: sheets, builds, resolutions, fixups, drafts and exports open', (t) => {
+  const box = unpack(t, 1);
+  box.expect(0, '--abort');
+  t.is(
+    box.expect(0, '--cat', 'pu').stdout,
+    'base master\nmerge a\nmerge b\nfixup refs/reintegrate/fixups/pu/b\nmerge c\nmerge d\nmerge e\nmerge f',
+  );
+  const { builds } = box.json(0, '--log', 'pu');
+  t.deepEqual(
+    builds.map(({ kind, undone }) => [kind, undone]),
+    [
+      ['undo', false],
+      ['build', true],
+      ['build', false],
+      ['build', false],
+    ],
+  );
+  t.like(builds[1].steps.at(-1), { name: 'f', outcome: 'skipped', conflictsWith: ['c'] });
+
+  const { stdout } = box.expect(
+    0,
+    '--remove=f',
+    '--rebuild',
+    '--autocontinue',
+    '--fresh',
+    '--test=true',
+    '--export=../export',
+    '--linearize=flat',
+    'pu',
+  );
+  t.regex(stdout, /passed before/);
+  t.is(box.git('show', 'pu:file', 'pu:caller', 'pu:binary'), 'resolved\nadapted\n\0both');
+  box.attempt(['--edit', 'drafted'], { env: { GIT_EDITOR: 'sed -i.bak s/mrege/merge/' } });
+  t.is(box.expect(0, '--cat', 'drafted').stdout, 'base master\nmerge a');
+});
