@@ -33,7 +33,8 @@ test_expect_success 'a pattern takes its matches by name, but never the branch i
 	topic t/b && topic t/a && topic t/deep/c && topic other && topic fix && git update-ref refs/remotes/t/remote other &&
 	sheet t/pu "base master" "merge t/* --log" "merge none/*" "fixup fix" &&
 	expect 0 -r t/pu && err_has "matches no branch" && ! test -e fix.txt &&
-	expect 0 -r --format=json && names_are t/a,t/b,t/deep/c,t/remote
+	expect 0 -r --format=json && names_are t/a,t/b,t/deep/c,t/remote &&
+	expect 0 --add="oth*" -r && holds t/pu other
 '
 
 test_expect_success 'edits at the stop of a matched topic come back, with no line of their own' '

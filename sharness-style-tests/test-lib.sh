@@ -9,7 +9,7 @@ mkdir "$TRASH/bin" "$TRASH/tmp"
 ln -s "$PROJECT/dist/git-reintegrate.cjs" "$TRASH/bin/git-reintegrate"
 
 # shellcheck disable=SC2046 # a list of names
-unset $(env | sed -n 's/^\(GIT_[A-Z0-9_]*\)=.*/\1/p') XDG_CONFIG_HOME NO_COLOR EDITOR VISUAL
+unset $(env | sed -n 's/^\(GIT_[A-Z0-9_]*\)=.*/\1/p') XDG_CONFIG_HOME NO_COLOR EDITOR VISUAL NODE_EXTRA_CA_CERTS
 export PATH="$TRASH/bin:$PATH" HOME="$TRASH" TMPDIR="$TRASH/tmp" LC_ALL=C TZ=UTC GIT_CONFIG_NOSYSTEM=1
 git config --global user.name Tester
 git config --global user.email tester@example.com

@@ -71,6 +71,11 @@ export async function changeSheet(
     notices.push(pruned.notice);
   }
   if (changes.edit) {
+    if (sheet && stored && findDraft(repo, name)) {
+      context.listener.warn({
+        message: 'the saved text replaces the changes that this command line made before --edit',
+      });
+    }
     // A stored sheet that does not parse must still open.
     const text = sheet ? printSheet(sheet) : decodeText(storedBytes, `sheet '${name}'`).text;
     sheet = await editSheet(context, name, text, stored?.commit);

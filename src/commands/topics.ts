@@ -1,8 +1,9 @@
 // --add and --remove.
-import { shortRef } from '../git/refs.ts';
+import { isBranchName, shortRef } from '../git/refs.ts';
 import { resolveCommit } from '../git/rev-parse.ts';
 import { Fatal } from '../problem.ts';
 import type { Context } from '../replay/core/listener.ts';
+import { isPattern } from '../replay/core/pattern.ts';
 import { missingRevs } from '../replay/plan/missing.ts';
 import { withPrefix } from '../replay/plan/outline.ts';
 import { appendEntry, removeEntries } from '../sheet/edit.ts';
@@ -19,8 +20,10 @@ export async function addTopics(
   const missing: string[] = [];
   let result = sheet;
   for (const rev of revs) {
-    if (rev.startsWith('-') || !(await resolveCommit(repo, withPrefix(prefix, rev))))
-      missing.push(withPrefix(prefix, rev));
+    const isGood = isPattern(rev)
+      ? isBranchName(rev.replaceAll('*', 'x'))
+      : !rev.startsWith('-') && (await resolveCommit(repo, withPrefix(prefix, rev)));
+    if (!isGood) missing.push(withPrefix(prefix, rev));
     else if (result.entries.some((entry) => merges(entry, rev)))
       listener.note({ message: `'${rev}' is already in sheet '${sheet.name}'` });
     else result = appendEntry(result, makeEntry('merge', [rev]));

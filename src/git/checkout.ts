@@ -19,7 +19,11 @@ export async function detachAt(git: Git, commit: Oid): Promise<void> {
   const { code, stderr } = await quiet.run(args, { expect: [1] });
   // Exit code 1 is also what a failing post-checkout hook gives, after the work is done.
   if (code === 0 || (await isDetachedAt(quiet, commit))) return;
-  throw new Fatal({ message: 'cannot update the work tree', details: lines(stderr) });
+  throw new Fatal({
+    message: 'cannot update the work tree',
+    details: lines(stderr),
+    hints: ['move those files out of the way, then try again'],
+  });
 }
 
 /** Points HEAD at a branch whose files are already checked out. `from` feeds `git checkout -`. */

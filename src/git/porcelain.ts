@@ -34,6 +34,10 @@ export async function withPorcelain<T>(
   } catch (error) {
     git.checkInterrupt();
     if (error instanceof Fatal || !(error instanceof Error)) throw error;
-    throw new Fatal({ message: `cannot ${what}`, details: lines(error.message) });
+    throw new Fatal({
+      message: `cannot ${what}`,
+      details: lines(error.message),
+      hints: ['remove the cause, then try again'],
+    });
   }
 }

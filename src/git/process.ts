@@ -112,7 +112,11 @@ export class Git {
 
 export function gitFailed(args: readonly string[], stderr: string, signal?: string): Fatal {
   const how = signal === undefined ? 'failed' : `was killed by ${signal}`;
-  return new Fatal({ message: `'git ${args[0] ?? ''}' ${how}`, details: lines(stderr) });
+  return new Fatal({
+    message: `'git ${args[0] ?? ''}' ${how}`,
+    details: lines(stderr),
+    hints: ['remove the cause, then try again'],
+  });
 }
 
 function asBuffer(bytes: Uint8Array | undefined): Buffer {

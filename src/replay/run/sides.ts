@@ -60,6 +60,10 @@ export class Sides {
   /** `label` names the step for -v. A conflict is left in the user's work tree, if we may use it. */
   async perform(tip: Oid, operation: Operation, label: string): Promise<Attempt> {
     const { listener } = this.context;
+    if (operation.kind === 'patch' || operation.kind === 'exec')
+      listener.explain(
+        `${label}: in a private ${operation.kind === 'patch' ? 'index' : 'work tree'}`,
+      );
     if (operation.kind === 'patch') return this.patch(tip, operation, label);
     if (operation.kind === 'exec') return this.exec(tip, operation);
     const { run: checkout } = this;
