@@ -15,8 +15,9 @@ export function generateRepository(dir, topics) {
     if (
       !run(dir, 'git', ['merge', '--no-ff', '-m', message, `topic/${topic}`], { reject: false })
         .failed
-    )
+    ) {
       continue;
+    }
     git(dir, ['checkout', '--theirs', '--', pathOf(contested(topic))]);
     git(dir, ['commit', '-q', '-a', '-m', message]);
   }
@@ -31,8 +32,9 @@ function importStream(topics) {
       `commit refs/heads/${branch}\n${head.mark ?? ''}committer Bench <bench@example.com> ${(clock += 600)} +0000\n`,
     );
     parts.push(data(`Change at ${clock}`), head.from ?? '');
-    for (const [file, line] of changes)
+    for (const [file, line] of changes) {
       parts.push(`M 100644 inline ${pathOf(file)}\n`, data(contentOf(file, line)));
+    }
   };
   commit(
     'master',

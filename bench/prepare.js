@@ -9,13 +9,15 @@ export function prepare(source, dir, { branch, base }) {
     run(source, 'git', ['rev-parse', '-q', '--verify', `${rev}^{commit}`], { reject: false })
       .stdout;
   const [tip, start] = [branch, base].map((name) => find(name) || find(`origin/${name}`));
-  if (!tip || !start)
+  if (!tip || !start) {
     throw new Error(`${source} has no '${tip ? base : branch}'; see --branch and --base`);
+  }
   git('.', ['init', '-q', '-b', 'master', dir]);
   const objects = git(source, ['rev-parse', '--path-format=absolute', '--git-path', 'objects']);
   writeFileSync(join(dir, '.git/objects/info/alternates'), `${objects}\n`);
-  for (const pair of ['rerere.enabled true', 'core.commitGraph false', 'gc.auto 0'])
+  for (const pair of ['rerere.enabled true', 'core.commitGraph false', 'gc.auto 0']) {
     git(dir, ['config', ...pair.split(' ')]);
+  }
   git(dir, ['reset', '-q', '--hard', start]);
 
   const merges = git(dir, [

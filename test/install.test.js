@@ -19,8 +19,9 @@ function copyProject(box) {
   const files = execaSync('git', ['ls-files', '-co', '--exclude-standard', '-z'], {
     cwd: project,
   }).stdout.split('\0');
-  for (const file of files.filter((name) => name && existsSync(join(project, name))))
+  for (const file of files.filter((name) => name && existsSync(join(project, name)))) {
     cpSync(join(project, file), join(source.dir, file));
+  }
   source.sh('git init -q && git add . && git commit -q -m source');
   return source.dir;
 }

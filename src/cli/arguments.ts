@@ -75,8 +75,9 @@ function readOption(
     throw usageError(`unknown option '${typed}'`, ...didYouMean(typed, known));
   }
   if (value === undefined) {
-    if (option.value && !option.optionalValue)
+    if (option.value && !option.optionalValue) {
       throw usageError(`'${typed}' needs a value: --${option.name}=<${option.value}>`);
+    }
     return [option, !negated];
   }
   if (value === '' && option.action) throw usageError(`'${typed}' needs a value that is not empty`);

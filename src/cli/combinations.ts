@@ -62,8 +62,9 @@ export function checkCombinations(args: Arguments): void {
     );
   }
   for (const [option, wanted] of needs) {
-    if (args.has(option) && !args.has(...wanted))
+    if (args.has(option) && !args.has(...wanted)) {
       throw usageError(`--${option} goes with ${wanted.map((name) => `--${name}`).join(' or ')}`);
+    }
   }
   checkFormat(args);
   checkNames(args);

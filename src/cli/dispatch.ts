@@ -1,36 +1,32 @@
 // Runs the actions of a command line in their fixed order, and gives the exit code.
-import { changeSheet, type ChangedSheet } from '../commands/change-sheet.ts';
+import { changeSheet } from '../commands/change-sheet.ts';
 import { deleteSheet } from '../commands/delete.ts';
-import { readDiff } from '../commands/diff.ts';
 import { exportSeries } from '../commands/export.ts';
 import { forget } from '../commands/forget.ts';
 import { linearize } from '../commands/linearize.ts';
-import { readLog } from '../commands/log.ts';
 import { apply, rebuild, rebuildAll } from '../commands/rebuild.ts';
 import { abortRun, continueRun, skipStep } from '../commands/resume.ts';
 import { fetchAll } from '../commands/share/fetch.ts';
 import { pushAll } from '../commands/share/push.ts';
-import { readFamilyStatus } from '../commands/status/family.ts';
-import { isReleasable, readStatus } from '../commands/status/status.ts';
 import { undo } from '../commands/undo.ts';
-import { currentBranch, requireBranchName } from '../git/refs.ts';
+import { requireBranchName } from '../git/refs.ts';
 import { requireRemote } from '../git/remote.ts';
 import type { Repository } from '../git/repository.ts';
-import { fatal, Fatal, Refusal } from '../problem.ts';
+import { Fatal, Refusal } from '../problem.ts';
 import type { Context } from '../replay/core/listener.ts';
 import { readFamily } from '../replay/plan/family.ts';
-import { loadSheet } from '../replay/plan/read-sheet.ts';
 import type { RunReport } from '../replay/run/drive.ts';
 import { refuseDuringStop } from '../replay/run/preflight.ts';
-import type { Sheet } from '../sheet/syntax.ts';
-import { currentBuild, loadCheckpoint, type Settings } from '../store/checkpoint.ts';
+import type { Settings } from '../store/checkpoint.ts';
 import { withLock } from '../store/lock.ts';
 import { listSheets, requireSheet } from '../store/sheets.ts';
 import type { Arguments } from './arguments.ts';
 import { exitCodeOf, exitCodes } from './exit-codes.ts';
 import type { OptionName } from './option-table.ts';
 import type { Output } from './output.ts';
+import { showReports } from './reports.ts';
 import { overridesFrom, settingsFrom } from './settings.ts';
+import { Subject } from './subject.ts';
 
 const readOnly: OptionName[] = ['cat', 'status', 'list', 'log', 'diff', 'graph', 'export'];
 const sheetChanges: OptionName[] = [
@@ -47,8 +43,9 @@ const sheetChanges: OptionName[] = [
 
 export function dispatch(repo: Repository, args: Arguments, output: Output): Promise<number> {
   const invocation = new Invocation({ repo, listener: output.listener }, args, output);
-  if (args.has('dry-run') || args.actions.every((action) => readOnly.includes(action)))
+  if (args.has('dry-run') || args.actions.every((action) => readOnly.includes(action))) {
     return invocation.run();
+  }
   return withLock(repo, () => {
     if (args.has('continue', 'skip', 'abort')) return invocation.resume();
     refuseDuringStop(repo);
@@ -59,8 +56,7 @@ export function dispatch(repo: Repository, args: Arguments, output: Output): Pro
 class Invocation {
   private readonly repo: Repository;
   private readonly settings: Settings;
-  private chosenName: Promise<string> | undefined;
-  private edited: ChangedSheet | undefined;
+  private readonly subject: Subject;
 
   constructor(
     private readonly context: Context,
@@ -68,6 +64,7 @@ class Invocation {
     private readonly output: Output,
   ) {
     this.repo = context.repo;
+    this.subject = new Subject(context, args.names[0]);
     this.settings = settingsFrom(args, context.repo);
   }
 
@@ -80,84 +77,70 @@ class Invocation {
     const report = await (args.has('skip') ? skipStep : continueRun)(context, overridesFrom(args));
     const code = this.showRun(report);
     const { settings, builds } = report.run;
-    if (settings.push && code !== exitCodes.stopped)
+    if (settings.push && code !== exitCodes.stopped) {
       await this.push(
         builds.map((build) => build.sheet),
         settings,
       );
+    }
     return code;
   }
 
   async run(): Promise<number> {
-    const { context, repo, args, output, settings } = this;
-    if (args.names.length > 0) await this.name();
+    const { context, repo, args, output, settings, subject } = this;
     if (args.has('push')) requireRemote(repo, settings.remote);
-    for (const branch of [...args.values('linearize'), ...args.values('onto')])
+    for (const branch of [...args.values('linearize'), ...args.values('onto')]) {
       requireBranchName(branch);
+    }
 
     if (args.has('list')) output.list(await listSheets(repo));
-    if (args.has('delete')) output.notice(await deleteSheet(repo, await this.name()));
+    if (args.has('delete')) output.notice(await deleteSheet(repo, await subject.name()));
     if (args.has('fetch')) await this.fetch();
-    if (args.has(...sheetChanges)) await this.changeSheet();
-    if (args.has('forget'))
-      output.notice(await forget(context, await this.sheet(), args.values('forget'), settings));
-    if (args.has('cat')) output.raw((await requireSheet(repo, await this.name())).bytes);
-    if (args.has('undo')) output.notice(await undo(context, await this.name(), settings));
-    const code = await this.build();
+    const changed = args.has(...sheetChanges) && (await this.changeSheet());
+    if (args.has('forget')) {
+      output.notice(await forget(context, await subject.sheet(), args.values('forget'), settings));
+    }
+    if (args.has('cat')) output.raw((await requireSheet(repo, await subject.name())).bytes);
+    if (args.has('undo')) output.notice(await undo(context, await subject.name(), settings));
+    const code = await this.build(changed);
     if (code === exitCodes.stopped) return code;
-    for (const folder of args.values('export'))
-      output.notice(await exportSeries(context, await this.name(), folder));
-    for (const branch of args.values('linearize'))
-      output.notice(await linearize(repo, await this.name(), branch));
+    for (const folder of args.values('export')) {
+      output.notice(await exportSeries(context, await subject.name(), folder));
+    }
+    for (const branch of args.values('linearize')) {
+      output.notice(await linearize(repo, await subject.name(), branch));
+    }
     if (args.has('push')) await this.push(await this.namesToPush(), settings);
-    const verdict = await this.report();
+    const verdict = await showReports(context, args, settings, subject, output);
     return code || verdict;
   }
 
-  private async report(): Promise<number> {
-    const { context, repo, args, output, settings } = this;
-    if (args.has('log')) output.log(await readLog(repo, await this.name()));
-    if (args.has('diff')) output.diff(await readDiff(repo, await this.name()));
-    const family =
-      args.has('graph') || (args.has('all') && args.has('status'))
-        ? await readFamilyStatus(context, settings, await this.root())
-        : [];
-    if (args.has('graph')) output.graph(family, settings.prefix);
-    if (!args.has('status')) return exitCodes.done;
-    const status = args.has('all')
-      ? undefined
-      : await readStatus(context, await this.sheet(), settings);
-    if (status) output.status(status);
-    else output.family(family);
-    return args.has('exit-code') && !(status ? [status] : family).every(isReleasable)
-      ? exitCodes.stopped
-      : exitCodes.done;
-  }
-
   private async fetch(): Promise<void> {
-    const { context, args, settings } = this;
+    const { context, settings } = this;
     const { news, clashes, unreachable } = await fetchAll(context, settings);
     this.output.notice({
       message: `Fetched from ${settings.remote}${news.length > 0 ? ':' : '; the sheets and resolutions have nothing new.'}`,
       details: news,
     });
-    const only = args.names.length > 0 ? await this.name() : undefined;
+    const only = this.subject.given;
     const blocking = [...clashes]
       .filter(([name]) => name === (only ?? name))
       .map(([, problem]) => problem);
-    for (const problem of clashes.values())
+    for (const problem of clashes.values()) {
       if (!blocking.includes(problem)) context.listener.warn(problem);
+    }
     // A contributor's server that is down must not cost an unattended build.
-    if (unreachable.length > 0 && settings.onFailure === 'stop')
+    if (unreachable.length > 0 && settings.onFailure === 'stop') {
       throw new Fatal([...blocking, ...unreachable]);
+    }
     for (const problem of unreachable) context.listener.warn(problem);
     if (blocking.length > 0) throw new Refusal(blocking);
   }
 
-  private async changeSheet(): Promise<void> {
+  private async changeSheet(): Promise<boolean> {
     const { args } = this;
     const changes = {
-      name: await this.name(),
+      name: await this.subject.name(),
       start: (['create', 'generate'] as const).find((action) => args.has(action)),
       base: args.names[1],
       file: args.value('file'),
@@ -168,28 +151,31 @@ class Invocation {
       learn: args.has('learn'),
       recordFixup: args.value('record-fixup'),
     };
-    this.edited = await changeSheet(this.context, changes, this.settings);
-    for (const notice of this.edited.notices) this.output.notice(notice);
+    const { sheet, changed, notices } = await changeSheet(this.context, changes, this.settings);
+    this.subject.changedSheet = sheet;
+    for (const notice of notices) this.output.notice(notice);
+    return changed;
   }
 
-  private async build(): Promise<number> {
-    const { context, args, settings } = this;
+  private async build(changed: boolean): Promise<number> {
+    const { context, args, settings, subject } = this;
     // What was generated or learned describes the branch as it is, so there is nothing to rebuild.
     const due =
-      this.edited?.changed &&
+      changed &&
       !args.has('generate', 'learn', 'apply', 'undo') &&
       this.repo.config.flag('integration.autorebuild');
     let code: number = exitCodes.done;
     if (args.flag('rebuild') ?? due) {
       code = this.showRun(
         args.has('all')
-          ? await rebuildAll(context, await this.root(), settings)
-          : await rebuild(context, await this.sheet(), settings),
+          ? await rebuildAll(context, await subject.root(), settings)
+          : await rebuild(context, await subject.sheet(), settings),
       );
     }
     if (code === exitCodes.stopped || !args.has('apply')) return code;
     return (
-      this.showRun(await apply(context, await this.sheet(), settings, args.value('onto'))) || code
+      this.showRun(await apply(context, await subject.sheet(), settings, args.value('onto'))) ||
+      code
     );
   }
 
@@ -208,33 +194,9 @@ class Invocation {
   }
 
   private async namesToPush(): Promise<string[]> {
-    if (!this.args.has('all')) return [await this.name()];
-    return (await readFamily(this.context, this.settings, await this.root())).map(
+    if (!this.args.has('all')) return [await this.subject.name()];
+    return (await readFamily(this.context, this.settings, await this.subject.root())).map(
       ({ sheet }) => sheet.name,
     );
   }
-
-  /** The sheet whose family is meant; undefined for every sheet. */
-  private async root(): Promise<Sheet | undefined> {
-    return this.args.names.length > 0 ? this.sheet() : undefined;
-  }
-
-  private async sheet(): Promise<Sheet> {
-    return this.edited?.sheet ?? loadSheet(this.context, await this.name());
-  }
-
-  private name(): Promise<string> {
-    return (this.chosenName ??= chooseName(this.repo, this.args.names[0]));
-  }
-}
-
-async function chooseName(repo: Repository, given: string | undefined): Promise<string> {
-  const run = given === undefined ? loadCheckpoint(repo) : undefined;
-  const stopped = run && (currentBuild(run) ?? run.builds.at(-1))?.sheet;
-  const name = given?.replace(/^refs\/heads\//, '') ?? stopped ?? (await currentBranch(repo.git));
-  if (name !== null) return requireBranchName(name);
-  throw fatal(
-    'HEAD is detached, so there is no branch to go by',
-    "name the integration branch; 'git reintegrate --list' shows them",
-  );
 }

@@ -56,8 +56,9 @@ export class Output {
       if (!this.quiet) this.terminal.progress((width) => renderProgress(build, index, width));
     },
     testing: (subject, log) => {
-      if (!this.quiet)
+      if (!this.quiet) {
         this.terminal.progress((width) => fit(plain(`testing ${subject}: ${log}`), width));
+      }
     },
     tested: (subject, verdict, log) => {
       const paint = verdict === 'failed' ? this.palette.bad : this.palette.good;
@@ -120,8 +121,9 @@ export class Output {
       markdown: () => statusMarkdown(status),
     });
     const { branch, staleBecause } = status;
-    if (staleBecause.length > 0)
+    if (staleBecause.length > 0) {
       this.listener.note({ message: `a rebuild of '${branch}' is due`, details: staleBecause });
+    }
   }
 
   family(family: readonly Relative[]): void {
@@ -152,16 +154,18 @@ export class Output {
       markdown: () => runMarkdown(report),
     });
     if (failure) this.problem('error', failure);
-    if (run.phase.kind === 'stopped')
+    if (run.phase.kind === 'stopped') {
       this.problem(outcome === 'stopped' ? 'stopped' : 'error', describeStop(repo, run, run.phase));
+    }
   }
 
   failure(failure: Fatal): void {
     const severity =
       failure instanceof Refusal || failure instanceof UsageError ? 'error' : 'fatal';
     for (const problem of failure.problems) this.problem(severity, problem);
-    if (this.format === 'json' && !(failure instanceof UsageError))
+    if (this.format === 'json' && !(failure instanceof UsageError)) {
       this.addDocument('error', errorDocument(failure.problems));
+    }
   }
 
   finish(): void {

@@ -33,7 +33,7 @@ export interface SheetChanges {
   recordFixup?: string;
 }
 
-export interface ChangedSheet {
+interface ChangedSheet {
   sheet: Sheet;
   changed: boolean;
   notices: Notice[];
@@ -115,8 +115,9 @@ export async function changeSheet(
 }
 
 function describeLesson({ resolutions, fixups }: Lesson): Notice {
-  if (resolutions.length + fixups.length === 0)
+  if (resolutions.length + fixups.length === 0) {
     return { message: 'There is nothing new to learn.' };
+  }
   return {
     message: `Learned ${count(resolutions.length, 'resolution')} and ${count(fixups.length, 'fixup')}.`,
     details: [...new Set(resolutions), ...fixups],

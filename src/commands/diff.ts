@@ -95,8 +95,9 @@ async function changeOf(
   if (from === to) return undefined;
   if (to === null) return { name, change: 'dropped', from, to, commits: [] };
   // A patch is a blob.
-  if ((await repo.objects.info(to))?.type !== 'commit')
+  if ((await repo.objects.info(to))?.type !== 'commit') {
     return { name, change: from ? 'rewritten' : 'added', from, to, commits: [] };
+  }
   const commits = await listCommits(repo.git, { from: [to], not: from ? [from, ...old] : old });
   const change =
     from === null ? 'added' : (await isAncestor(repo.git, from, to)) ? 'advanced' : 'rewritten';

@@ -31,11 +31,12 @@ export async function editSheet(
   const worthless =
     typed.toString() === fresh || stripComments(typed.toString(), comment).trim() === '';
   if (worthless) removeDraft(repo, name);
-  if (!endedWell)
+  if (!endedWell) {
     throw fatal(
       'the editor failed, so the sheet is unchanged',
       worthless ? "check it with 'git var GIT_EDITOR'" : saved,
     );
+  }
   if (worthless && typed.toString() !== fresh) {
     throw fatal(
       'the text is empty, so the sheet is unchanged',

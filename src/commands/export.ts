@@ -37,19 +37,21 @@ export async function exportSeries(
       .replace(/^-|-$/g, '');
     const file = `${String(files.size + 1).padStart(4, '0')}-${slug || step.instruction}.patch`;
     files.set(file, Buffer.concat([toBytes(headerOf(commit)), diff]));
-    for (const [what, pattern] of Object.entries(beyondQuilt))
+    for (const [what, pattern] of Object.entries(beyondQuilt)) {
       if (pattern.test(diff.toString('latin1'))) limits.push(`${file}: ${what}`);
+    }
   }
   const series = [`# The patches apply to commit ${base}.`, ...files.keys()]
     .map((line) => `${line}\n`)
     .join('');
   writeExport(resolve(repo.startDir, folder), new Map([...files, ['series', Buffer.from(series)]]));
-  if (limits.length > 0)
+  if (limits.length > 0) {
     listener.warn({
       message: 'quilt cannot apply all of this series',
       details: limits,
       hints: ["'git quiltimport' can"],
     });
+  }
   return {
     message: `Exported ${count(files.size, 'patch', 'patches')} to ${folder}; they apply to ${shortId(base)}.`,
   };

@@ -34,8 +34,9 @@ export async function forget(
           (step) =>
             step === build.steps[index] || step === build.steps[groupStart(build.steps, index)],
         )
-      )
+      ) {
         continue;
+      }
       for (const file of conflict.files) if (await resolver.forget(file)) paths.add(file.path);
       await (await sides.merger()).forgetInRerere(conflict);
     }

@@ -62,8 +62,9 @@ async function mergeEntries(
       name === undefined
         ? [topic, ...(commit.subject.trim() ? ['-m', commit.subject] : [])]
         : [name];
-    if (hasRoots && !(await mergeBase(repo.git, first, topic)))
+    if (hasRoots && !(await mergeBase(repo.git, first, topic))) {
       words.push('--allow-unrelated-histories');
+    }
     entries.push(makeEntry('merge', words, entries.length === 0 ? note : ''));
   }
   return entries;

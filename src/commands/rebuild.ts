@@ -56,11 +56,12 @@ export async function apply(
     onto === undefined
       ? await currentBranch(context.repo.git)
       : requireBranchName(onto.replace(/^refs\/heads\//, ''));
-  if (branch === null)
+  if (branch === null) {
     throw fatal(
       'HEAD is detached, so there is no branch to apply the sheet to',
       'check out a branch, or name one with --onto',
     );
+  }
   const placed = { ...settings, checkout: settings.checkout && onto === undefined };
   return start(context, { action: 'apply', settings: placed, returns: false }, async () => [
     await planBuild(context, sheet, placed, { onto: branch }),
@@ -86,11 +87,12 @@ async function start(
   for (const check of checks) await check;
   const [builds, origin] = [await checks[1], await checks[3]];
   const branch = builds.at(-1)?.branch;
-  if (branch === undefined)
+  if (branch === undefined) {
     throw fatal(
       'there is no integration branch to build',
       "'git reintegrate --create <name>' starts one",
     );
+  }
   if (checkout && !kind.returns && origin.branch !== branch) await refuseCheckedOut(repo, [branch]);
   return drive(
     context,

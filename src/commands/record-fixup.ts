@@ -36,20 +36,22 @@ export async function recordFixup(
   const { repo } = context;
   const { base, steps } = await outlineSheet(context, sheet, prefix);
   const wanted = findTopic(steps, topic, prefix, sheet.name);
-  if (!base)
+  if (!base) {
     throw fatal(
       `'${sheet.name}' is append-only, so its merges are never made again`,
       'commit the fix on the branch',
     );
+  }
   const head = await requireStagedFix(repo, sheet.name);
   const move = (await alignHistory(repo, head, base.commit ?? undefined, steps)).findLast(
     ({ step }) => step && wanted.includes(step),
   );
-  if (!move)
+  if (!move) {
     throw fatal(
       `'${sheet.name}' holds no merge of '${topic}' to fix`,
       'put the changes aside, rebuild, and stage them again',
     );
+  }
 
   const [built, staged] = [await treeOf(repo, head), await writeIndexTree(repo.git)];
   const merger = await TreeMerger.open(repo);
@@ -93,10 +95,11 @@ async function requireStagedFix(repo: Repository, name: string): Promise<Oid> {
   const { staged, unstaged } = await readChanges(repo.git);
   if (staged.length === 0) throw fatal('nothing is staged', "stage the fix with 'git add' first");
   const mixed = staged.find((path) => unstaged.includes(path));
-  if (mixed !== undefined)
+  if (mixed !== undefined) {
     throw fatal(
       `'${mixed}' has both staged and unstaged changes`,
       'stage them all, or put the unstaged ones aside',
     );
+  }
   return commit;
 }

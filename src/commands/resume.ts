@@ -44,8 +44,9 @@ export async function continueRun(
 export async function skipStep(context: Context, overrides: Partial<Settings>): Promise<RunReport> {
   const run = requireRun(context.repo, overrides);
   const build = currentBuild(run);
-  if (!build || run.phase.kind !== 'stopped')
+  if (!build || run.phase.kind !== 'stopped') {
     throw fatal('the run was cut short, not stopped at a step', stopHint);
+  }
   const { reason, result } = run.phase;
   await clearLeftovers(context, run, tipOf(build));
   const why = {

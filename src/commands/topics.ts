@@ -24,9 +24,9 @@ export async function addTopics(
       ? isBranchName(rev.replaceAll('*', 'x'))
       : !rev.startsWith('-') && (await resolveCommit(repo, withPrefix(prefix, rev)));
     if (!isGood) missing.push(withPrefix(prefix, rev));
-    else if (result.entries.some((entry) => merges(entry, rev)))
+    else if (result.entries.some((entry) => merges(entry, rev))) {
       listener.note({ message: `'${rev}' is already in sheet '${sheet.name}'` });
-    else result = appendEntry(result, makeEntry('merge', [rev]));
+    } else result = appendEntry(result, makeEntry('merge', [rev]));
   }
   if (missing.length > 0) throw new Fatal(await missingRevs(repo, missing));
   return result;

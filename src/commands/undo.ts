@@ -18,16 +18,19 @@ export async function undo(context: Context, name: string, settings: Settings): 
   await requireSheet(repo, name);
   const undone: BuildRecord[] = [];
   // A build that did not move the branch is undone along with the one before it.
-  for await (const build of standingBuilds(repo, name))
+  for await (const build of standingBuilds(repo, name)) {
     if (undone.push(build) && build.replaced !== build.tip) break;
+  }
   const build = undone.at(-1);
-  if (!build || build.replaced === build.tip)
+  if (!build || build.replaced === build.tip) {
     throw fatal(`'${name}' has no build left to undo`, "'git reintegrate --log' lists the builds");
-  if (build.replaced === null)
+  }
+  if (build.replaced === null) {
     throw fatal(
       `'${name}' did not exist before its first build`,
       `to remove it, run 'git branch -D ${quote(name)}'`,
     );
+  }
   const tip = await readRef(repo, branchRef(name));
   if (tip !== build.tip) {
     const since = tip

@@ -88,8 +88,9 @@ export class AttributesFolder {
 
   /** Makes the folders above `path`, and clears what an earlier tree had there. */
   private makeRoomFor(path: string): Buffer {
-    if (!isSafePath(path))
+    if (!isSafePath(path)) {
       throw fatal(`a tree holds the unsafe path '${path}'`, "check the topics with 'git fsck'");
+    }
     const file = join(this.tree.git.place.cwd, path);
     mkdirSync(toBytes(dirname(file)), { recursive: true });
     rmSync(toBytes(file), { recursive: true, force: true });

@@ -54,10 +54,11 @@ export async function settlePaths(
 ): Promise<void> {
   await setEntries(repo, git, entries);
   const kept = [...entries].filter(([, entry]) => entry).map(([path]) => path);
-  if (kept.length > 0)
+  if (kept.length > 0) {
     await git.run(['checkout-index', '--force', '--index', '-z', '--stdin'], {
       input: joinNul(kept),
     });
+  }
   for (const path of [...entries.keys()].filter((each) => !kept.includes(each))) {
     const file = toBytes(join(git.place.cwd, path));
     if (lstatSync(file, { throwIfNoEntry: false })?.isDirectory() === false) rmSync(file);

@@ -34,9 +34,9 @@ export async function commitPaths(git: Git, commits: readonly Oid[]): Promise<Ma
   const paths = new Map<Oid, string>();
   // The raw format has a record before each path, so no path can be taken for an id.
   for (let at = 0, commit = ''; at < fields.length; at++) {
-    if (fields[at]?.startsWith(':'))
+    if (fields[at]?.startsWith(':')) {
       paths.set(commit, `${paths.get(commit) ?? ''}${fields[++at] ?? ''}\0`);
-    else commit = fields[at] ?? '';
+    } else commit = fields[at] ?? '';
   }
   return paths;
 }

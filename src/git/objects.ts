@@ -42,8 +42,9 @@ export class Objects {
       const bytes = info && (await reader.bytes(info.size + 1));
       return info?.type === type ? bytes?.subarray(0, -1) : undefined;
     });
-    if (!content)
+    if (!content) {
       throw fatal(`cannot read ${type} ${name}`, "check the repository with 'git fsck'");
+    }
     this.remember(type, name, content);
     return content;
   }

@@ -25,8 +25,9 @@ export function makePrivateTree(repo: Repository, folder = repo.scratch.newPath(
   writeFileSync(join(gitDir, 'HEAD'), `${'0'.repeat(repo.idLength)}\n`);
   writeFileSync(join(folder, '.git'), `gitdir: ${gitDir}\n`);
   const ownConfig = join(repo.gitDir, 'config.worktree');
-  if (repo.workTree !== undefined && existsSync(ownConfig))
+  if (repo.workTree !== undefined && existsSync(ownConfig)) {
     copyFileSync(ownConfig, join(gitDir, 'config.worktree'));
+  }
   const git = repo.git.with({
     cwd: folder,
     env: { GIT_DIR: gitDir, GIT_WORK_TREE: folder, GIT_INDEX_FILE: undefined },

@@ -19,8 +19,9 @@ export function verbatimResolution(repo: Repository, content: Buffer): Buffer | 
     !existsSync(preimage) ||
     !existsSync(postimage) ||
     !readFileSync(preimage).equals(conflict.image)
-  )
+  ) {
     return undefined;
+  }
   const resolved = readFileSync(postimage);
   // What git does with a CR depends on the index, and it does not replay a binary file.
   if (resolved.includes('\r') || resolved.includes(0)) return undefined;

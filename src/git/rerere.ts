@@ -27,8 +27,9 @@ export function isTextConflict({ ours, theirs }: UnmergedFile): boolean {
 
 /** Stages the conflicts that rerere can settle, and records those that the user has settled. */
 export async function runRerere(repo: Repository, git: Git): Promise<void> {
-  if (rerereAllowed(repo))
+  if (rerereAllowed(repo)) {
     await git.run(['rerere', '--rerere-autoupdate'], { config: ['rerere.enabled=true'] });
+  }
 }
 
 /** Drops what rerere noted about conflicts that will not be resolved now. */

@@ -72,10 +72,11 @@ function mergeOrder(versions: Three<Groups>): string[] | undefined {
 
 function mergeGroup(versions: Three<Group | undefined>): string | undefined {
   const [base, ours, theirs] = versions;
-  if (!ours || !theirs)
+  if (!ours || !theirs) {
     return choose(
       versions.map((group) => (group ? group.text + group.fixups.join('') : '')) as Three<string>,
     );
+  }
   const text = choose([base?.text ?? '', ours.text, theirs.text]);
   const stays = (fixup: string): boolean =>
     !base?.fixups.includes(fixup) || (ours.fixups.includes(fixup) && theirs.fixups.includes(fixup));

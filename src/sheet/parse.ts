@@ -58,8 +58,9 @@ function splitBlocks(
   const starts: { line: number; offset: number; head: string }[] = [];
   let offset = 0;
   for (const [index, head] of text.split('\n').entries()) {
-    if (/^\S/.test(head) && !isComment(head, comment))
+    if (/^\S/.test(head) && !isComment(head, comment)) {
       starts.push({ line: index + 1, offset, head });
+    }
     if (starts.length > maxInstructions) {
       throw fatal(
         `sheet '${name}' has more than 20,000 instructions`,

@@ -77,8 +77,9 @@ function parsePerson(from: string): Pick<PatchHeader, 'name' | 'email'> {
   const clean = (text: string): string => text.replace(/[<>"\\\0\n\r]/g, '').trim();
   const text = from.slice(0, 1000);
   const [, name, email] = /^([^<]*)<([^>]*)>/.exec(text) ?? [];
-  if (name !== undefined && email !== undefined)
+  if (name !== undefined && email !== undefined) {
     return { name: clean(name) || clean(email), email: clean(email) };
+  }
   const [, bare, comment] = /^(\S+@\S+)(?: \((.*)\))?/.exec(text) ?? [];
   if (bare !== undefined) return { name: clean(comment ?? bare), email: clean(bare) };
   return clean(text) ? { name: clean(text), email: '' } : {};

@@ -22,9 +22,9 @@ export function parseSeries(text: string, source: string): SeriesEntry[] {
     for (let at = 0; at < options.length; at++) {
       const option = options[at] === '-p' ? `-p${options[++at] ?? ''}` : (options[at] ?? '');
       if (option === '-R') entry.reverse = true;
-      else if (/^-p(\d{1,3}|ab)$/.test(option))
+      else if (/^-p(\d{1,3}|ab)$/.test(option)) {
         entry.strip = option === '-pab' ? 1 : Number(option.slice(2));
-      else {
+      } else {
         const hints = [
           ...didYouMean(option, ['-R', '-p1']),
           "a line is '<file> [-p<n>] [-R]', and a file's name has no spaces",

@@ -48,8 +48,9 @@ export function writeExport(folder: string, files: ReadonlyMap<string, Buffer>):
   // Until all is written, both the old files and the new are ours.
   putManifest([...before, ...after]);
   for (const [name, content] of files) put(name, content);
-  for (const [name] of before)
+  for (const [name] of before) {
     if (!files.has(name) && isOurs(name)) rmSync(join(folder, name), { force: true });
+  }
   putManifest(after);
 }
 

@@ -17,8 +17,9 @@ export function startLog(repo: Repository, commit: Oid): string {
   const folder = dirname(path);
   mkdirSync(folder, { recursive: true });
   for (const old of listFolder(folder).map((file) => join(folder, file))) {
-    if (Date.now() - (statSync(old, { throwIfNoEntry: false })?.mtimeMs ?? 0) > keptFor)
+    if (Date.now() - (statSync(old, { throwIfNoEntry: false })?.mtimeMs ?? 0) > keptFor) {
       rmSync(old, { force: true });
+    }
   }
   writeFileSync(path, `# on commit ${commit}\n`, { flag: 'a' });
   return path;

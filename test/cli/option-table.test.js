@@ -44,8 +44,9 @@ test('the man page of the sheet has an item for every instruction', (t) => {
 
 test('every completion lists the choices of each option', (t) => {
   for (const file of ['git-reintegrate.bash', '_git-reintegrate', 'git-reintegrate.fish']) {
-    for (const list of choices)
+    for (const list of choices) {
       t.true(read(`contrib/completion/${file}`).includes(list), `${file}: ${list}`);
+    }
   }
 });
 

@@ -202,8 +202,9 @@ test.serial('a damaged or newer checkpoint is named and left as it is', (t) => {
   ];
   for (const [text, message] of cases) {
     box.write({ [checkpoint]: text });
-    for (const action of ['--continue', '--abort'])
+    for (const action of ['--continue', '--abort']) {
       t.regex(box.expect(128, action).stderr, message);
+    }
     t.is(box.read(checkpoint), text);
   }
   box.write({ [checkpoint]: good });

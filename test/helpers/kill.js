@@ -78,12 +78,13 @@ class Trial {
     this.restore('start');
     if ((await this.run(point)).signal !== 'SIGKILL') return 0;
     const moved = this.branches('%(objectname)') !== this.before;
-    if (moved)
+    if (moved) {
       assert.equal(
         this.branches('%(tree)'),
         this.after,
         'the branches are at their old tips or their finished ones',
       );
+    }
     assert.equal(box.sh('git fsck --no-dangling --no-progress 2>&1'), '');
 
     if (this.hasCheckpoint() && !scenario.onlyAborts) {

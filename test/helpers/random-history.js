@@ -115,8 +115,9 @@ function applied(before, list, author) {
     if (kind === 'mode' && file.mode === '100644') files[path] = { ...file, mode: '100755' };
     if (kind === 'binary') files[path] = { mode: '100644', text: `\0${author}` };
     if (kind === 'symlink') files[path] = { mode: '120000', text: author };
-    if (kind === 'edit' && file.text.endsWith('\n'))
+    if (kind === 'edit' && file.text.endsWith('\n')) {
       files[path] = { ...file, text: file.text.split('\n').with(line, author).join('\n') };
+    }
   }
   return files;
 }

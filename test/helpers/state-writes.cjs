@@ -10,11 +10,12 @@ for (const name of ['renameSync', 'rmSync']) {
     const path = String(args[name === 'renameSync' ? 1 : 0]);
     const isState = /\/reintegrate(-local)?\//.test(path) && !path.includes('/scratch.');
     const hit = isState && ++seen === Number(wanted);
-    if (hit && action === 'fail')
+    if (hit && action === 'fail') {
       throw Object.assign(new Error('ENOSPC: no space left on device'), {
         code: 'ENOSPC',
         syscall: 'write',
       });
+    }
     if (hit && action === 'before') process.kill(process.pid, 'SIGKILL');
     original(...args);
     if (hit) process.kill(process.pid, 'SIGKILL');

@@ -72,15 +72,17 @@ for (const [index, play] of plays.entries()) {
       if (move === 'skip') skipped.add(name);
       else if (reason === 'conflict' && move === 'retry') box.git('reset', '-q', '--hard');
       else if (reason === 'conflict') box.stage({ [name]: 'resolved\n' });
-      if (reason === 'conflict' && move === 'commit')
+      if (reason === 'conflict' && move === 'commit') {
         box.git('commit', '-q', '--no-edit', ...(name === 'three' ? ['--amend'] : []));
+      }
       ({ stop } = step(move === 'skip' ? '--skip' : '--continue'));
     }
     t.is(box.git('status', '--porcelain', '--branch'), '## pu');
     const history = () => box.git('log', '--first-parent', '--format=%T %s', 'master..pu');
     const played = history();
-    for (const name of ['one', 'two', 'three'])
+    for (const name of ['one', 'two', 'three']) {
       t.is(box.read(name), skipped.has(name) ? 'first\n' : 'resolved\n');
+    }
 
     const kept = (name) => (skipped.has(name) ? [] : [lines[name]]);
     box.sheet(

@@ -32,15 +32,17 @@ export function diagramOf(family: readonly Relative[], prefix: string): Diagram 
     nodes.set(name, found);
     return found;
   };
-  for (const { branch, staleBecause } of family)
+  for (const { branch, staleBecause } of family) {
     node(branch, staleBecause.length > 0 ? 'stale' : 'current');
+  }
   for (const { base } of family) if (base) node(base.rev, 'base');
   const edges = family.flatMap((relative) => {
     const { branch, base, lines } = relative;
     const to = node(branch, 'current');
     const steps = lines.flatMap(({ step, topic, violation }): DiagramEdge[] => {
-      if (step.instruction === 'include' && nodes.has(step.name))
+      if (step.instruction === 'include' && nodes.has(step.name)) {
         return [{ from: node(step.name, 'base'), to, kind: 'include', label: 'include' }];
+      }
       if (!topic) return [];
       const label = stateText(relative, topic.state) + (violation ? ', forbidden' : '');
       return [{ from: node(labelOf(step), 'topic'), to, kind: topic.state, label }];

@@ -47,9 +47,9 @@ export function wrap(line: string, width: number | undefined): string[] {
   const wrapped: string[] = [];
   for (const word of line.trim().split(/ +/)) {
     const last = wrapped.at(-1);
-    if (last !== undefined && columns(`${last} ${word}`) <= width)
+    if (last !== undefined && columns(`${last} ${word}`) <= width) {
       wrapped[wrapped.length - 1] = `${last} ${word}`;
-    else wrapped.push(indent + word);
+    } else wrapped.push(indent + word);
   }
   return wrapped;
 }

@@ -15,12 +15,13 @@ export function renderBuilt(run: Run, palette: Palette): string {
   return joinLines(
     run.builds.map((build) => {
       const absent = leftOut(build).length;
-      if (absent > 0)
+      if (absent > 0) {
         return palette.warn(
           plain(
             `Re-integrated ${build.branch}, with ${count(absent, 'step')} left out or held back.`,
           ),
         );
+      }
       const same = tipOf(build) === build.oldTip ? ' Nothing is new, so it did not move.' : '';
       return palette.good(plain(`Successfully re-integrated ${build.branch}.${same}`));
     }),
@@ -38,8 +39,9 @@ export function renderForecast(run: Run, palette: Palette): string {
         leftOut(build).length > 0
           ? `, with ${count(leftOut(build).length, 'step')} left out or held back`
           : '';
-      if (trouble.length === 0)
+      if (trouble.length === 0) {
         return [palette.good(plain(`Dry run: ${build.branch} ${fate}${partly}.`))];
+      }
       return [
         palette.bad(
           plain(`Dry run: ${count(trouble.length, 'step')} of ${build.branch} would stop.`),
@@ -69,7 +71,7 @@ export function omissions(run: Run): Problem[] {
 
 export function describeStop(repo: Repository, run: Run, stop: Stop): Problem {
   const problem = describeStopInCheckout(repo, run, stop);
-  if (stop.reason === 'barred')
+  if (stop.reason === 'barred') {
     return {
       ...problem,
       hints: [
@@ -77,6 +79,7 @@ export function describeStop(repo: Repository, run: Run, stop: Stop): Problem {
         'correct that step, or build without it with --on-failure=skip',
       ],
     };
+  }
   if (run.settings.checkout) return problem;
   const settled = stop.result.conflicts?.length === (stop.result.replays?.length ?? -1);
   const hint = settled
@@ -139,8 +142,9 @@ function describeStopInCheckout(repo: Repository, run: Run, stop: Stop): Problem
 
 function remarkOn(file: ConflictFile): string {
   const { replay, clash, rejects } = file;
-  if (rejects && !replay && !clash)
+  if (rejects && !replay && !clash) {
     return ` (${file.ours ? 'the hunks that do not apply are' : 'no such file; the patch is'} in ${basename(rejectsName(file))})`;
+  }
   if (!clash) return replay ? ' (resolved as recorded)' : '';
   const versions = clash.map((entry) => (entry ? `git show ${shortId(entry.id)}` : 'removing it'));
   return ` (recorded resolutions clash: ${versions.join(', ')})`;

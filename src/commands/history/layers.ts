@@ -25,8 +25,9 @@ export async function readLayers(
   const layers: Layer[] = [];
   for (const [index, step] of build.steps.entries()) {
     const [before, after] = [tipOf(build, index), tipOf(build, groupEnd(build.steps, index))];
-    if (groupStart(build.steps, index) === index && before !== after)
+    if (groupStart(build.steps, index) === index && before !== after) {
       layers.push({ step, before, after, commit: await readCommit(repo, after) });
+    }
   }
   return { base: build.base.commit, layers };
 }

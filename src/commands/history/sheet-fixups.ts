@@ -54,8 +54,9 @@ export class SheetFixups {
     const ref = await this.store.add(labelOf(step), commit);
     const { line } = this.after(step).at(-1) ?? step;
     const above = this.sheet.entries.find((entry) => entry.line === line);
-    if (above && !step.shared)
+    if (above && !step.shared) {
       this.sheet = insertAfter(this.sheet, above, makeEntry(keyword, [ref]));
+    }
     this.added.push(`${keyword} ${ref}`);
     return this.store.refs.get(ref) ?? commit;
   }

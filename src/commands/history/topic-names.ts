@@ -55,8 +55,9 @@ export class TopicNames {
   private async distance(tip: Oid, commit: Oid): Promise<number> {
     let steps = 0;
     let at: Oid | undefined = tip;
-    for (; at !== undefined && at !== commit && this.graph.has(at); at = this.graph.get(at)?.[0])
+    for (; at !== undefined && at !== commit && this.graph.has(at); at = this.graph.get(at)?.[0]) {
       steps++;
+    }
     if (at === commit) return steps;
     if (at === undefined || this.graph.has(commit)) return -1;
     // Both are in the base, where the graph ends.

@@ -81,8 +81,9 @@ async function replayHistory(
   const synced = await firstHolding(repo, moves, base);
   const inPlace = new Map<Move, Oid>();
   if (moves[0]?.commit.parents[0] !== base) {
-    for (const move of moves.slice(0, synced + 1))
+    for (const move of moves.slice(0, synced + 1)) {
       inPlace.set(move, (await replayInPlace(student, move)) ?? move.commit.id);
+    }
   }
   let tip = base;
   for (const [index, move] of moves.entries()) {
@@ -110,8 +111,9 @@ async function replayHistory(
 
     await run(operationOf(move));
     for (const { instruction, commit } of following) {
-      if (instruction === 'pick' || tip !== before)
+      if (instruction === 'pick' || tip !== before) {
         await run({ kind: instruction === 'pick' ? 'pick' : 'fold', commit });
+      }
     }
     const explained = inPlace.get(move);
     if (comparable && (await treeOf(repo, tip)) !== target) {

@@ -36,8 +36,9 @@ export class Student {
     if (attempt.kind === 'made') return attempt.commit;
     if (attempt.kind !== 'conflict') return tip;
     const answers = new Map<string, Answer>();
-    for (const file of attempt.conflict.files)
+    for (const file of attempt.conflict.files) {
       answers.set(file.path, await this.answer(file, target, trustsReplay(file.path)));
+    }
     const tree = await editTree(repo, attempt.conflict.tree, answers);
     if (operation.kind !== 'merge' && tree === (await treeOf(repo, tip))) return tip;
     return this.commit(tree, await parentsFor(repo, tip, operation));

@@ -23,8 +23,9 @@ export async function fetchTopics(
       const home = [withPrefix(prefix, firstArgument(entry)), firstArgument(entry)].flatMap((rev) =>
         homeOf(repo, rev),
       )[0];
-      if (home && entry.keyword !== '.')
+      if (home && entry.keyword !== '.') {
         wanted.set(home.remote, [...(wanted.get(home.remote) ?? []), home.branch]);
+      }
     }
   };
   // A sheet that does not parse is reported by whatever uses it.
@@ -50,8 +51,9 @@ function refspecsFor(repo: Repository, remote: string, branches: readonly string
   const configured = configuredRefspecs(repo, remote).filter((refspec) =>
     /^\^|:refs\/(remotes|pull)\//.test(refspec),
   );
-  if (configured.some((refspec) => refspec.endsWith(`refs/heads/*:${trackingRef(remote, '*')}`)))
+  if (configured.some((refspec) => refspec.endsWith(`refs/heads/*:${trackingRef(remote, '*')}`))) {
     return configured;
+  }
   const stems = new Set(branches.filter((branch) => isBranchName(`${branch}x`)));
   return [
     ...configured,

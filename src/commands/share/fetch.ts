@@ -74,8 +74,9 @@ async function unlessUnsound(
   const problems: Problem[] = [];
   await collecting(problems, task);
   const details = problems.flatMap(({ message, details = [] }) => [message, ...details]);
-  if (details.length > 0)
+  if (details.length > 0) {
     listener.warn({ message: `could not take in all of ${what} from the remote`, details });
+  }
 }
 
 async function uniteResolutions({ repo, listener }: Context, remote: string): Promise<string[]> {

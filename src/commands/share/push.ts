@@ -34,8 +34,9 @@ export async function pushAll(
   const sheets = new Set(names);
   for (const name of sheets) {
     const { entries } = await loadSheet(context, name);
-    for (const entry of entries.filter(({ keyword }) => keyword === 'include'))
+    for (const entry of entries.filter(({ keyword }) => keyword === 'include')) {
       sheets.add(firstArgument(entry));
+    }
     await addIfPresent(sheetRef(name));
     if (names.includes(name)) {
       items.push(...(await branchItem(context, name, remote)));

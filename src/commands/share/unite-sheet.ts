@@ -62,11 +62,12 @@ export async function uniteSheet(
   }
   const kept = renamed.size > 0 ? await sheetUpdate(repo, name, ours, ourText) : undefined;
   // Text that the user typed is never replaced.
-  if (!findDraft(repo, name))
+  if (!findDraft(repo, name)) {
     saveDraft(repo, name, merged.text, {
       startedFrom: kept?.to ?? ours.commit,
       merges: theirs.commit,
     });
+  }
   return { updates: kept ? [...updates, kept] : updates, outcome: 'clash' };
 }
 

@@ -16,8 +16,9 @@ export class BaseHistory {
     const mark = (id: Oid, bits: bigint): unknown =>
       this.pastOf.set(id, (this.pastOf.get(id) ?? 0n) | bits);
     for (const [topic, ids] of forks.entries()) for (const id of ids) mark(id, 1n << BigInt(topic));
-    for (const [id, parents] of graph)
+    for (const [id, parents] of graph) {
       for (const parent of parents) mark(parent, this.pastOf.get(id) ?? 0n);
+    }
   }
 
   /** `forks` has, for each topic, the commits of the base that it builds on. */

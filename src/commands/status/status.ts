@@ -66,8 +66,9 @@ export async function readStatus(
     outlineSheet(context, sheet, prefix),
     findBranchTip(repo, sheet.name, remote),
   ]);
-  if (outline.base?.commit === null)
+  if (outline.base?.commit === null) {
     for (const problem of await missingSteps(repo, [outline.base])) listener.warn(problem);
+  }
   const base = outline.base?.commit ?? undefined;
   const tips = outline.all.flatMap((step) => (step.instruction === 'merge' && step.commit) || []);
 
@@ -90,7 +91,7 @@ export async function readStatus(
     const setback = built.setbacks.find(
       (each) => each.step.instruction === step.instruction && each.step.name === step.name,
     )?.result;
-    if (step.instruction !== 'merge')
+    if (step.instruction !== 'merge') {
       return {
         step,
         setback,
@@ -100,6 +101,7 @@ export async function readStatus(
         details: await detailsOf(context, step, tip ?? base),
         parts: built.setbacks.filter((each) => each.within === step.name),
       };
+    }
     const index = tips.indexOf(step.commit ?? '');
     const history = histories[index];
     if (!history) return { step, setback, topic: { state: 'missing', commits: [] } };
@@ -141,11 +143,12 @@ export function isReleasable({ base, staleBecause, lines }: Status): boolean {
 async function detailsOf(context: Context, step: Step, tip: Oid | undefined): Promise<string[]> {
   const problems: Problem[] = [];
   let details: string[] | undefined;
-  if (tip && step.commit !== null)
+  if (tip && step.commit !== null) {
     await collecting(
       problems,
       async () => (details = await instructionFor(step.instruction).describe?.(step, context, tip)),
     );
+  }
   return details ?? problems.map(({ message }) => message);
 }
 

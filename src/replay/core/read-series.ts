@@ -52,12 +52,13 @@ export async function readSeries(
       ? `the path '${file}' leaves the tree`
       : `the patch '${file}' is missing`;
     if (blob) patches.push({ ...entry, blob });
-    else
+    else {
       problems.push({
         message,
         at: { source, line },
         hints: [`commit the patch under '${folder}', or remove its line`],
       });
+    }
   }
   if (problems.length > 0) throw new Fatal(problems);
   return patches;

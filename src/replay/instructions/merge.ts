@@ -56,10 +56,11 @@ async function matchingTopics(entry: Entry, scope: Scope, pattern: string): Prom
     .filter(([ref]) => matchesPattern(pattern, pattern.startsWith('refs/') ? ref : shortRef(ref)))
     .map(([ref, commit]) => ({ ...scope.step(entry, shortRef(ref)), commit, shared: true }))
     .sort((one, other) => (one.name < other.name ? -1 : 1));
-  if (steps.length === 0)
+  if (steps.length === 0) {
     listener.warn({
       message: `'${pattern}' matches no branch`,
       at: sheetLine(scope.step(entry, pattern).sheet, entry.line),
     });
+  }
   return steps;
 }

@@ -82,8 +82,9 @@ export const patch: Instruction = {
 
   async run({ name, args: [blob = '', strip, reverse] }, { repo, build, perform }) {
     const content = await readPatch(repo, blob);
-    if (content.toString('latin1').trim() === '')
+    if (content.toString('latin1').trim() === '') {
       return { kind: 'passed', reason: 'the patch is empty' };
+    }
     const { message, ...author } = parsePatchHeader(withWindows1252(toText(content)), name);
     const base = build.base.commit;
     return perform({

@@ -48,8 +48,9 @@ export async function readFamily(
     if (problems.length > 0) broken.set(name, problems);
   }
   // One that nothing includes was meant to be built, and its missing branch is an error.
-  for (const [name, member] of members)
+  for (const [name, member] of members) {
     member.isFragment &&= [...members.values()].some(({ needs }) => needs.includes(name));
+  }
   const linked = root ? linkedTo(root.name, members) : new Set(names);
   for (const [name, problems] of broken) {
     if (linked.has(name)) throw new Fatal(problems);
@@ -74,8 +75,9 @@ export function inBuildOrder(members: readonly Member[]): Member[] {
       );
     }
     if (ordered.has(member)) return;
-    for (const other of members.filter(({ sheet }) => member.needs.includes(sheet.name)))
+    for (const other of members.filter(({ sheet }) => member.needs.includes(sheet.name))) {
       visit(other, [...path, name]);
+    }
     ordered.add(member);
   };
   for (const member of members) visit(member, []);

@@ -101,22 +101,25 @@ class Outliner {
     const { context } = this;
     const refuse = (message: string, hint: string): Fatal =>
       new Fatal({ message, at, hints: [hint] });
-    if (path.includes(name))
+    if (path.includes(name)) {
       throw refuse(
         `the sheets include each other: ${[...path, name].join(' -> ')}`,
         "remove one of these 'include' lines",
       );
-    if (path.length > maxDepth)
+    }
+    if (path.length > maxDepth) {
       throw refuse(
         `includes are nested more than ${maxDepth} deep`,
         'include the inner sheets directly',
       );
+    }
     const stored = await findSheet(context.repo, name);
-    if (!stored)
+    if (!stored) {
       throw refuse(
         `there is no sheet '${name}' to include`,
         "'git reintegrate --list' shows the sheets",
       );
+    }
     return this.flatten(readStoredSheet(context, name, stored.bytes), [...path, name]);
   }
 }
@@ -153,8 +156,9 @@ function withoutOrphans({ listener }: Context, sheet: Sheet, lists: readonly Ste
   let isOrphaned = false;
   return sheet.entries.flatMap(({ keyword, line }, index) => {
     const steps = lists[index] ?? [];
-    if (keyword !== 'fixup' && keyword !== '.')
+    if (keyword !== 'fixup' && keyword !== '.') {
       isOrphaned = ['merge', 'include'].includes(keyword) && !steps.some(isRunnable);
+    }
     if (keyword !== 'fixup' || !isOrphaned) return steps;
     listener.warn({
       message: 'this fixup is left out, since the line above it gives no step',

@@ -94,8 +94,9 @@ async function verifySteps(context: Context, name: string, steps: readonly Step[
     context.repo,
     steps.filter((step) => step.commit === null),
   );
-  for (const step of steps)
+  for (const step of steps) {
     await collecting(problems, () => instructionFor(step.instruction).verify?.(step, context));
+  }
   if (problems.length === 0) return;
   throw withHints(
     new Fatal(problems),
@@ -104,7 +105,7 @@ async function verifySteps(context: Context, name: string, steps: readonly Step[
 }
 
 function warnOfRestart({ listener }: Context, sheet: Sheet): void {
-  const active = sheet.entries.filter((entry) => entry.keyword !== '.');
+  const active = sheet.entries.filter(({ keyword }) => keyword !== '.' && keyword !== 'forbid');
   for (const entry of active.slice(1).filter(({ keyword }) => keyword === 'base')) {
     listener.warn({
       message: "this 'base' starts over, so the steps above it are not in the result",
@@ -116,8 +117,13 @@ function warnOfRestart({ listener }: Context, sheet: Sheet): void {
 function warnOfParkedTargets({ listener }: Context, all: readonly Step[]): void {
   for (const [index, step] of all.entries()) {
     const above = all[index - 1];
-    if (step.instruction !== 'fixup' || above?.instruction !== '.' || !/^merge\s/i.test(above.name))
+    if (
+      step.instruction !== 'fixup' ||
+      above?.instruction !== '.' ||
+      !/^merge\s/i.test(above.name)
+    ) {
       continue;
+    }
     listener.warn({
       message: 'the merge above this fixup is parked, so it folds into an earlier step',
       at: sheetLine(step.sheet, step.line),

@@ -38,8 +38,9 @@ export async function textOf(
   file: ConflictFile,
 ): Promise<ConflictText | undefined> {
   // With no hunks to show, the file as it was stands for the conflict.
-  if (file.patch && isFile(file.ours?.mode))
+  if (file.patch && isFile(file.ours?.mode)) {
     return { image: await contentOf(repo, file.ours), hunks: digest(file.patch, file.path) };
+  }
   if (!isTextConflict(file)) return undefined;
   const sides = [file.ours, file.theirs].sort((one, other) => (spell(one) < spell(other) ? -1 : 1));
   const [base, ours, theirs] = await Promise.all([

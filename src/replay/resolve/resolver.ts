@@ -117,19 +117,21 @@ export class Resolver {
     if (!text || mode === undefined) return [];
     const replayed = [];
     for (const source of await this.store.withHunks(text.hunks)) {
-      if (source.inputs === inputsOf(file) || !source.image || !isFile(source.result?.mode))
+      if (source.inputs === inputsOf(file) || !source.image || !isFile(source.result?.mode)) {
         continue;
+      }
       const versions = {
         base: await repo.objects.read(source.image, 'blob'),
         ours: text.image,
         theirs: await contentOf(repo, source.result),
       };
       const merged = await mergeFile(repo, versions, canonicalMarkers);
-      if (merged?.clean)
+      if (merged?.clean) {
         replayed.push({
           source,
           answer: { mode, id: await repo.objects.write('blob', merged.content) },
         });
+      }
     }
     return replayed;
   }

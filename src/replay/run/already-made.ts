@@ -19,8 +19,9 @@ export class AlreadyMade {
   ) {}
 
   async has(operation: Operation): Promise<boolean> {
-    if (operation.kind !== 'pick' && operation.kind !== 'mark' && operation.kind !== 'patch')
+    if (operation.kind !== 'pick' && operation.kind !== 'mark' && operation.kind !== 'patch') {
       return false;
+    }
     const wanted =
       operation.kind === 'pick'
         ? await readCommit(this.repo, operation.commit)
@@ -34,8 +35,9 @@ export class AlreadyMade {
     for (const { id, subject, parents, tree } of await this.history) {
       if (!subject.trimStart().startsWith(title)) continue;
       const found = await readCommit(this.repo, id);
-      if (found.message !== wanted.message || found.author !== (wanted.author ?? found.author))
+      if (found.message !== wanted.message || found.author !== (wanted.author ?? found.author)) {
         continue;
+      }
       // An amended commit keeps its message and author, so check that it is the same change.
       const again = await this.sides.trial(parents[0] ?? id, operation);
       const differing = await differingPaths(this.repo.git, again.tree, tree);

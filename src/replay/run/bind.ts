@@ -28,7 +28,8 @@ export async function bindToNewTips(repo: Repository, run: Run, build: Build): P
   // Topics may hold the old history of a forbidden branch as well as the new.
   for (const rule of [...build.forbids]) {
     const commit = await newCommit(rule.name);
-    if (commit && !build.forbids.some((other) => other.commit === commit))
+    if (commit && !build.forbids.some((other) => other.commit === commit)) {
       build.forbids.push({ ...rule, commit });
+    }
   }
 }

@@ -60,8 +60,9 @@ export async function isOursToClear(repo: Repository): Promise<boolean> {
  */
 export function leaveStop(repo: Repository, run: Run): Run['phase'] {
   const { phase } = run;
-  if (phase.kind === 'stopped')
+  if (phase.kind === 'stopped') {
     saveCheckpoint(repo, Object.assign(run, { phase: { kind: 'running' } }));
+  }
   return phase;
 }
 

@@ -43,8 +43,9 @@ export async function completeBuild(
   for (;;) {
     const stop = await interpreter.advance();
     if (stop) await stopAt(context, run, build, stop);
-    if (settings.checkout || !(stop || settings.dryRun))
+    if (settings.checkout || !(stop || settings.dryRun)) {
       await keepReplays(context, sides, [...performer.conflicts.values()]);
+    }
     if (stop) return { stop };
     if (build.results.some((result) => result.stopped)) await markDropped(repo, build);
     if (await wouldRewrite(repo, build)) {
@@ -78,8 +79,9 @@ async function stopAt(
     return;
   }
   // These did not get as far as the user's work tree.
-  if (!stop.operation || stop.operation.kind === 'exec')
+  if (!stop.operation || stop.operation.kind === 'exec') {
     await enterCheckout(repo, run, tipOf(build));
+  }
   run.phase = { ...stop, snapshot: stop.snapshot ?? (await snapshotTree(repo)) };
   saveCheckpoint(repo, run);
   await setAnchor(repo, run);

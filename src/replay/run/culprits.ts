@@ -37,18 +37,21 @@ export async function findCulprits(
       paths.map((path) => isTouched(repo, suspect, path.replace(/~$/, ''))),
     );
     const contested = paths.filter((_, index) => touches[index]);
-    if (contested.length > 0 && (await trials.convicts(suspect, contested, withBase)))
+    if (contested.length > 0 && (await trials.convicts(suspect, contested, withBase))) {
       culprits.push(suspect.step.name);
+    }
   }
   // A change taken from one commit may need the earlier steps, and so fail on the bare base.
   const blamesBase = withBase.length > 0 && (operation.kind === 'merge' || culprits.length === 0);
-  if (culprits.length > 0 || (blamesBase && operation.kind === 'merge'))
+  if (culprits.length > 0 || (blamesBase && operation.kind === 'merge')) {
     return [...(blamesBase ? [build.base.rev] : []), ...culprits];
+  }
 
   // No step alone does it, as after a rename: name the one since which it has conflicted.
   for (const { step, before } of suspects.toReversed()) {
-    if (!(await trials.conflictsOn(before)).some((path) => paths.includes(path)))
+    if (!(await trials.conflictsOn(before)).some((path) => paths.includes(path))) {
       return [step.name];
+    }
   }
   return blamesBase ? [build.base.rev] : [];
 }
@@ -107,8 +110,9 @@ class Trials {
       topic &&
       operation.kind === 'merge' &&
       (await isAncestor(repo.git, topic, operation.commit))
-    )
+    ) {
       return false;
+    }
 
     const fresh = contested.filter((path) => !withBase.includes(path));
     if (fresh.length > 0) {

@@ -64,8 +64,10 @@ async function advance(
     const { stop, failure } = await completeBuild(context, run, build, sides, tester);
     if (!stop && !failure) continue;
     if (stop && stop.reason !== 'barred' && settings.checkout) return { outcome: 'stopped', run };
-    if (settings.checkout && hasCheckpoint(repo))
+    if (settings.checkout && hasCheckpoint(repo)) {
+      // On a copy, since the report needs the phase.
       await leaveCheckout(context, { ...run }, undefined);
+    }
     return { outcome: 'not-built', run, failure };
   }
   const updates = [];
@@ -103,12 +105,13 @@ async function recover(
       return withHints(error, 'nothing has changed');
     }
     const build = currentBuild(run);
-    if (build && run.phase.kind === 'running')
+    if (build && run.phase.kind === 'running') {
       run.phase = {
         kind: 'stopped',
         reason: 'error',
         result: { outcome: 'failed', tip: tipOf(build) },
       };
+    }
     saveCheckpoint(repo, run);
   } catch {
     // The first failure is the one to report, and the checkpoint on disk is still good.

@@ -53,8 +53,9 @@ export class Interpreter {
       key: operation && performer.reuse.keyOf(tip, operation),
     };
     const isForeseen = settings.dryRun && !settings.autocontinue && result.conflicts !== undefined;
-    if (operation && (attempt.kind === 'conflict' || isForeseen))
+    if (operation && (attempt.kind === 'conflict' || isForeseen)) {
       result.conflictsWith = await findCulprits(repo, performer.sides, build, operation);
+    }
 
     if (attempt.kind === 'conflict' || attempt.kind === 'barred' || isForeseen) {
       const { conflicts, conflictsWith } = result;
@@ -64,8 +65,9 @@ export class Interpreter {
           conflicts,
           conflictsWith,
         })
-      )
+      ) {
         return undefined;
+      }
     }
     switch (attempt.kind) {
       case 'pause':
@@ -81,7 +83,7 @@ export class Interpreter {
       case 'refused':
       case 'barred': {
         const conflict = attempt.kind === 'conflict' ? attempt.conflict : undefined;
-        if (!settings.dryRun)
+        if (!settings.dryRun) {
           return {
             kind: 'stopped',
             reason: attempt.kind,
@@ -90,6 +92,7 @@ export class Interpreter {
             snapshot: conflict?.tree,
             files: conflict?.files,
           };
+        }
         leaveOut(listener, build, result);
         return undefined;
       }

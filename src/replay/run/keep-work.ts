@@ -51,10 +51,11 @@ export async function keepWork(
     const answer = await answerIn(repo, tree, file);
     answers.set(file.path, answer);
     if (!(await leavesMarkers(repo, file, answer))) await resolver.keep(file, answer);
-    else
+    else {
       listener.warn({
         message: `'${file.path}' was committed with conflict markers, so its resolution is not kept`,
       });
+    }
   }
   await resolver.save();
 

@@ -83,8 +83,9 @@ export class Performer {
     if (build.appends && (await this.alreadyMade.has(operation))) return { kind: 'contained' };
 
     const attempt = await sides.perform(tip, operation, describeStep(step));
-    if ('conflict' in attempt && attempt.conflict)
+    if ('conflict' in attempt && attempt.conflict) {
       this.conflicts.set(build.results.length, attempt.conflict);
+    }
     const twin =
       attempt.kind === 'made' && (await this.reuse.twinOf(tip, operation, attempt.commit));
     return twin

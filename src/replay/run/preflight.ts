@@ -13,11 +13,12 @@ export const stopHint =
 
 export function refuseDuringStop(repo: Repository): void {
   const run = loadCheckpoint(repo);
-  if (run)
+  if (run) {
     throw fatal(
       `${run.action === 'rebuild' ? 'a rebuild' : `an --${run.action}`} of '${currentBuild(run)?.branch ?? run.branch}' is in progress`,
       stopHint,
     );
+  }
 }
 
 export function refuseDuringRubyRebuild(repo: Repository): void {

@@ -9,8 +9,9 @@ import type { Listener } from '../core/listener.ts';
 export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
   switch (attempt.kind) {
     case 'made':
-      if (attempt.conflict)
+      if (attempt.conflict) {
         return { outcome: 'resolved', tip: attempt.commit, ...summary(attempt.conflict) };
+      }
       return {
         outcome: step.instruction === 'merge' ? 'merged' : 'applied',
         tip: attempt.commit,

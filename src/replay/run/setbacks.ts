@@ -28,8 +28,9 @@ export async function setBack(
     !step ||
     !failed ||
     !instructionFor(step.instruction).droppable
-  )
+  ) {
     return false;
+  }
   const before = build.setbacks[setbackKey(step)];
   const last =
     settings.onFailure === 'hold' && !before && step.commit
@@ -55,8 +56,9 @@ export async function lastBuiltVersion(
       (step) => step.instruction === instruction && step.name === name,
     );
     const commit = builtCommit(steps[index], results[index]);
-    if (commit && (await repo.objects.info(commit)))
+    if (commit && (await repo.objects.info(commit))) {
       return { commit, since: results[index]?.held?.since ?? time };
+    }
   }
   return undefined;
 }

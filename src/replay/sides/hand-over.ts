@@ -79,12 +79,16 @@ async function mergeReason(
   const { flags, tag } = operation;
   const options = flags.filter((flag) => flag.startsWith('--strategy-option='));
   if (options.length > 0 && gitVersion < 243) return 'merge-tree takes -X only from git 2.43';
-  if (options.some((flag) => /=(renormalize|subtree)/.test(flag)))
+  if (options.some((flag) => /=(renormalize|subtree)/.test(flag))) {
     return 'its -X option needs a work tree';
+  }
   if (lastFlag(flags, 'signoff') === '--signoff') return 'it is signed off';
   const verifying = lastFlag(flags, 'verify-signatures');
-  if (verifying ? verifying === '--verify-signatures' : repo.config.flag('merge.verifysignatures'))
+  if (
+    verifying ? verifying === '--verify-signatures' : repo.config.flag('merge.verifysignatures')
+  ) {
     return 'signatures are verified';
+  }
   if (tag === undefined) return undefined;
   const signed = (await repo.objects.read(tag, 'tag')).includes('\n-----BEGIN ');
   return signed || shortlogLength(repo, operation) > 0

@@ -55,8 +55,9 @@ export class MemorySide {
   /** The operation's tree as git merges it, with no resolution and no commit. */
   async mergeTrees(tip: Oid, operation: GitOperation): Promise<Merged> {
     const { repo, merger } = this;
-    if (operation.kind === 'mark')
+    if (operation.kind === 'mark') {
       return { tree: await treeOf(repo, tip), clean: true, files: [], needsDriver: false };
+    }
     if (operation.kind !== 'merge') return merger.cherryPick(tip, operation.commit);
     const flags = operation.flags.filter(
       (flag) => flag.startsWith('--strategy-option=') && merger.gitVersion >= 243,

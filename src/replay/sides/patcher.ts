@@ -30,12 +30,14 @@ export class Patcher {
     const tree = await treeOf(repo, tip);
     try {
       const exact = await applier.apply(tree, patch);
-      if (exact)
+      if (exact) {
         return exact === tree
           ? { kind: 'contained' }
           : { kind: 'applies', tree: exact, fuzz: false };
-      if (await applier.apply(tree, { ...patch, reverse: !patch.reverse }))
+      }
+      if (await applier.apply(tree, { ...patch, reverse: !patch.reverse })) {
         return { kind: 'contained' };
+      }
       const fuzzy = await applier.apply(tree, patch, { fuzz: true });
       if (fuzzy) return { kind: 'applies', tree: fuzzy, fuzz: true };
       return (

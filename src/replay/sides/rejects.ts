@@ -4,22 +4,26 @@ import { existsSync, lstatSync, readFileSync, rmSync, writeFileSync } from 'node
 import { join, relative } from 'node:path';
 import { toBytes } from '../../bytes.ts';
 import { switchTree } from '../../git/checkout.ts';
-import { treeOf } from '../../git/commit-object.ts';
+import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
 import { markUnmerged, setEntries } from '../../git/index-file.ts';
 import type { Oid } from '../../git/objects.ts';
 import { fromStartDir, type Repository } from '../../git/repository.ts';
-import { editTree, entryAt, modes } from '../../git/tree-object.ts';
+import { entryAt, modes } from '../../git/tree-object.ts';
 import type { ConflictFile } from '../../store/step.ts';
 import type { Conflict } from '../core/attempt.ts';
-import { replayedAnswers } from '../resolve/settle.ts';
+import { refuseToOverwrite } from './untracked.ts';
 
-/** `tree` is from `withReplays`. The work tree must be clean at `tip`. */
+/** The work tree must be clean at `tip`. */
 export async function layOutRejects(
   repo: Repository,
   tip: Oid,
   { tree, files }: Conflict,
   message: string,
 ): Promise<void> {
+  await refuseToOverwrite(repo, tip, {
+    kind: 'pick',
+    commit: await writeThrowaway(repo, tree, [tip]),
+  });
   await switchTree(fromStartDir(repo), await treeOf(repo, tip), tree);
   const empty = { mode: modes.file, id: await repo.objects.write('blob', '') };
   const open = files.filter((file) => !file.replay);
@@ -38,13 +42,10 @@ export async function layOutRejects(
   writeFileSync(join(repo.gitDir, 'MERGE_MSG'), message);
   for (const file of open) {
     const path = rejectsPath(repo, file);
-    if (path && file.rejects && !existsSync(toBytes(path)))
+    if (path && file.rejects && !existsSync(toBytes(path))) {
       writeFileSync(toBytes(path), await repo.objects.read(file.rejects, 'blob'), { flag: 'wx' });
+    }
   }
-}
-
-export async function withReplays(repo: Repository, { tree, files }: Conflict): Promise<Conflict> {
-  return { files, tree: await editTree(repo, tree, replayedAnswers(files)) };
 }
 
 /** Removes the `.rej` files that are still as we wrote them, even if they were staged by accident. */
@@ -54,8 +55,9 @@ export async function removeRejects(
 ): Promise<void> {
   for (const file of files) {
     const path = rejectsPath(repo, file);
-    if (!path || !file.rejects || !lstatSync(toBytes(path), { throwIfNoEntry: false })?.isFile())
+    if (!path || !file.rejects || !lstatSync(toBytes(path), { throwIfNoEntry: false })?.isFile()) {
       continue;
+    }
     const name = relative(repo.git.place.cwd, path);
     const isOurs =
       readFileSync(toBytes(path)).equals(await repo.objects.read(file.rejects, 'blob')) &&

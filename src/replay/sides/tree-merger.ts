@@ -103,8 +103,9 @@ export class TreeMerger {
         marked &&
         isFile(marked.mode) &&
         verbatimResolution(repo, await repo.objects.read(marked.id, 'blob'));
-      if (resolved)
+      if (resolved) {
         settled.set(path, { mode: marked.mode, id: await this.attributes.add(path, resolved) });
+      }
     }
     const rest = files.filter((file) => !settled.has(file.path));
     return rest.length === 0
@@ -113,8 +114,9 @@ export class TreeMerger {
   }
 
   async forgetInRerere({ tree, files }: Conflicted): Promise<void> {
-    if (rerereHasRecords(this.repo))
+    if (rerereHasRecords(this.repo)) {
       await this.rerere.forget({ tree, files: files.filter(isTextConflict) });
+    }
   }
 
   async close(): Promise<void> {

@@ -59,22 +59,25 @@ export class WorkTreeSide {
             operation.commit,
             operation.kind === 'pick' ? 'commit' : 'stage',
           );
-    if (result.code === 0)
+    if (result.code === 0) {
       return operation.kind === 'fold' ? this.conclude(tip, operation) : this.made(tip);
+    }
 
     const files = await unmergedFiles(this.tree.git);
     if (files.length > 0) {
       const conflict = await this.replay(operation, files);
-      if (!this.settings.autocontinue || !isSettled(conflict.files))
+      if (!this.settings.autocontinue || !isSettled(conflict.files)) {
         return { kind: 'conflict', conflict };
+      }
       return this.conclude(tip, operation, conflict);
     }
     if (!(await this.isUnderWay(operation))) {
       if (operation.kind === 'merge') await requireRelated(this.repo, tip, operation);
       throw new Fatal({ message: 'git cannot carry out the step', details: outputOf(result) });
     }
-    if (operation.kind === 'pick' && (await this.addsNothing(tip)))
+    if (operation.kind === 'pick' && (await this.addsNothing(tip))) {
       return this.conclude(tip, operation);
+    }
     return { kind: 'refused', output: outputOf(result) };
   }
 
@@ -97,8 +100,9 @@ export class WorkTreeSide {
   async isUnderWay(operation: Operation): Promise<boolean> {
     if (operation.kind === 'mark') return true;
     if (operation.kind === 'exec') return false;
-    if (operation.kind === 'fold' || operation.kind === 'patch')
+    if (operation.kind === 'fold' || operation.kind === 'patch') {
       return existsSync(join(this.tree.gitDir, 'MERGE_MSG'));
+    }
     const marker = operation.kind === 'merge' ? 'MERGE_HEAD' : 'CHERRY_PICK_HEAD';
     const args = ['rev-parse', '--quiet', '--verify', `${marker}^{commit}`];
     return (await this.tree.git.line(args, { expect: [1] })) === operation.commit;
@@ -136,10 +140,12 @@ export class WorkTreeSide {
 
   private commitFlags(operation: Operation): string[] {
     if (operation.kind === 'fold') return ['--amend', '--cleanup=verbatim'];
-    if (operation.kind === 'pick')
+    if (operation.kind === 'pick') {
       return ['--cleanup=verbatim', `--reuse-message=${operation.commit}`];
-    if (operation.kind !== 'merge')
+    }
+    if (operation.kind !== 'merge') {
       return ['--cleanup=whitespace', `--file=${this.messageFile(operation.message)}`];
+    }
     // MERGE_MSG has the shortlog that git added, and then a list of conflicts that we do not want.
     const prepared = readIfPresent(join(this.tree.gitDir, 'MERGE_MSG'));
     const message = prepared
