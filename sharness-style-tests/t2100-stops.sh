@@ -64,7 +64,7 @@ test_expect_success 'a conflicting fixup or pick can be continued, replayed, ret
 
 test_expect_success '--skip drops the step and its fixups, and says so' '
 	conflicting_sheet && topic fix && sheet pu "base master" "merge a" "merge b" "fixup fix" "merge c" &&
-	expect 1 --rebuild pu && expect 0 --skip && out_lacks Successfully && err_has "merge b: skipped" &&
+	expect 1 --rebuild pu && expect 0 --skip && out_lacks Successfully && err_has "merge b: left out: skipped" &&
 	lacks pu b && holds pu c && ! test -e fix.txt && on pu
 '
 
@@ -90,7 +90,7 @@ test_expect_success 'a pause shows its note, and goes on from HEAD' '
 	commit mine text && resolve staged more && expect 0 --continue && test -f mine && test -f more && holds pu b &&
 	expect 1 --rebuild && expect 0 --skip && out_has Successfully && ! test -e mine &&
 	expect 1 --rebuild && git reset -q --hard master && expect 0 --continue &&
-	out_lacks Successfully && err_has "merge a: HEAD was moved"
+	out_lacks Successfully && err_has "merge a: left out: HEAD was moved"
 '
 
 test_expect_success 'a hook that refuses is a stop, for a merge and for an empty commit' '
