@@ -34,7 +34,7 @@ try {
   const small = positionals[0] ? undefined : generated(64);
   const repo = small ?? load(fromCaller(positionals[0]), 'given', options);
   if (small) measureScale(small, generated(640));
-  for (const graph of [0, 1]) compare(repo, original, graph);
+  for (const graph of [0, 1]) compare(repo, original, graph, !small);
 } catch (error) {
   console.error(`fatal: ${error.message}`);
   process.exitCode = 128;
@@ -70,7 +70,8 @@ function load(source, name, branches) {
   return repo;
 }
 
-function compare(repo, original, graph) {
+/** The targets are set for git.git's 'seen', so they are not applied to the generated repository. */
+function compare(repo, original, graph, hasTargets) {
   const { dir } = repo;
   if (graph) {
     git(dir, ['config', 'core.commitGraph', 'true']);
@@ -96,17 +97,15 @@ function compare(repo, original, graph) {
   );
   console.log(`${''.padEnd(22)}    ours    Ruby   ratio  target`);
   for (const [index, { title, theirs: key, targets }] of cases.entries()) {
+    const target = hasTargets ? targets[graph] : undefined;
     const ratio = times[index] / theirs[key];
     const cells = [
       `${times[index].toFixed(2)} s`,
       `${theirs[key].toFixed(2)} s`,
       ratio.toFixed(3),
-      String(targets[graph] ?? ''),
+      String(target ?? ''),
     ];
-    report(
-      title.padEnd(22) + cells.map((cell) => cell.padStart(8)).join(''),
-      !(ratio > targets[graph]),
-    );
+    report(title.padEnd(22) + cells.map((cell) => cell.padStart(8)).join(''), !(ratio > target));
   }
   console.log(`${'floor: merge-tree'.padEnd(22)}${`${floor.toFixed(2)} s`.padStart(8)}`);
   report(

@@ -23,6 +23,10 @@ export async function readHead(repo: Repository): Promise<Head> {
   return { branch, commit };
 }
 
+export function isSameHead(one: Head, other: Head): boolean {
+  return one.branch === other.branch && one.commit === other.commit;
+}
+
 export function userWorkTree(repo: Repository): WorkTree {
   return { git: repo.git, mover: fromStartDir(repo), gitDir: repo.gitDir };
 }
@@ -35,7 +39,7 @@ export async function enterCheckout(repo: Repository, run: Run, tip: Oid): Promi
 /** Checks out `commit` and then, if a branch is given, points HEAD at it. */
 export async function moveHead(repo: Repository, to: Head, from?: Head): Promise<void> {
   const now = await readHead(repo);
-  if (now.branch === to.branch && now.commit === to.commit) return;
+  if (isSameHead(now, to)) return;
   if (now.commit !== to.commit || to.branch === null) {
     await detachAt(
       fromStartDir(repo),

@@ -21,17 +21,19 @@ import {
   type Run,
 } from '../../store/checkpoint.ts';
 import { shortId } from '../../wording.ts';
-import { moveHead, readHead } from './checkout.ts';
+import { isSameHead, moveHead, readHead } from './checkout.ts';
 import { refuseCheckedOut } from './preflight.ts';
 
 /** Safe to call again after a crash. */
 export async function publish(repo: Repository, run: Run, publication: Publication): Promise<void> {
   const { head, reason } = publication;
   const { checkout } = run.settings;
-  const [updates, now] = await Promise.all([
-    pendingUpdates(repo, publication.updates),
-    readHead(repo),
-  ]);
+  const updates = await pendingUpdates(repo, publication.updates);
+  // With nothing to move and HEAD never touched, there is no need to ask git again.
+  const now =
+    updates.length === 0 && !hasCheckpoint(repo) && isSameHead(run.origin, head)
+      ? head
+      : await readHead(repo);
   const branches = updates
     .filter(({ ref }) => ref.startsWith('refs/heads/'))
     .map(({ ref }) => shortRef(ref));
@@ -54,7 +56,8 @@ export async function publish(repo: Repository, run: Run, publication: Publicati
   const replaced = publication.updates.find(
     ({ ref }) => ref === branchRef(head.branch ?? ''),
   )?.from;
-  if (replaced) await setOrigHead(repo.git, replaced);
+  if (replaced && replaced !== (await readRef(repo, 'ORIG_HEAD')))
+    await setOrigHead(repo.git, replaced);
   await dropAnchor(repo, run);
   removeCheckpoint(repo);
 }
