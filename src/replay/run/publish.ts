@@ -56,8 +56,9 @@ export async function publish(repo: Repository, run: Run, publication: Publicati
   const replaced = publication.updates.find(
     ({ ref }) => ref === branchRef(head.branch ?? ''),
   )?.from;
-  if (replaced && replaced !== (await readRef(repo, 'ORIG_HEAD')))
+  if (replaced && replaced !== (await readRef(repo, 'ORIG_HEAD'))) {
     await setOrigHead(repo.git, replaced);
+  }
   await dropAnchor(repo, run);
   removeCheckpoint(repo);
 }
