@@ -11,8 +11,8 @@ if test "${1-}" = --lint; then
 	for script in t[0-9]*.sh; do
 		TEST_PRINT_BODIES=1 sh "$script" >"$results/$script"
 	done
-	# SC2016: a test's body is quoted on purpose. SC2317: the bodies are never called here.
-	shellcheck -x -e SC2016 ./*.sh && shellcheck -s sh -e SC2317 "$results"/*
+	# Bodies are quoted on purpose (SC2016), and only they call the helpers (SC2317, SC2119, SC2120).
+	shellcheck -x -e SC2016,SC2317,SC2119,SC2120 ./*.sh && shellcheck -s sh -e SC2317 "$results"/*
 	exit
 fi
 

@@ -19,7 +19,7 @@ test_expect_success 'conflicts and semantic fixes, shared with a second clone' '
 	! merge b && resolve && resolve adapted caller && git commit -q --no-edit &&
 	merge --no-commit c && resolve fixed c.txt && git commit -q --no-edit && git branch -D c &&
 	comes_back && is "$(git reintegrate --cat | grep -c ^fixup)" 2 && expect 0 --push &&
-	enter_clone second && expect 0 --fetch && expect 0 --rebuild --autocontinue --fresh pu && same "pu^{tree}" origin/pu^{tree}
+	enter_clone second && expect 0 --fetch && expect 0 --rebuild --autocontinue --fresh pu && same "pu^{tree}" "origin/pu^{tree}"
 '
 
 test_expect_success 'topics merged twice, reverts, direct commits, an octopus and -s ours' '

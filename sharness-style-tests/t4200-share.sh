@@ -5,7 +5,7 @@
 # 'repo' has pushed a sheet; 'other' is a clone that has fetched it. Ends in 'repo'.
 two_clones() {
 	conflicting_sheet && topic d && topic e && add_origin && expect 0 --push pu &&
-		enter_clone other a b c d e && expect 0 --fetch && cd ../repo
+		enter_clone other a b c d e && expect 0 --fetch && cd ../repo || return
 }
 build() { expect 1 --rebuild pu && resolve "$@" && expect 0 --continue; }
 remote_refs() { git -C ../origin.git for-each-ref; }

@@ -3,7 +3,7 @@
 . ./test-lib.sh
 
 five_topics() {
-	for name in a b c d e; do topic $name || return; done &&
+	for name in a b c d e; do topic "$name" || return; done &&
 		sheet pu 'base master' 'merge a' 'merge b' 'merge c' 'merge d' 'merge e'
 }
 
