@@ -18,14 +18,10 @@ test_expect_success 'errors in an include name the sheet and the line' '
 '
 
 test_expect_success 'includes nest 32 deep, and cannot explode' '
-	store() {
-		blob=$(printf "%b" "$2" | git hash-object -w --stdin) &&
-		git update-ref "refs/int/$1" "$(git commit-tree -m sheet "$(printf "100644 blob %s\tinstructions\n" "$blob" | git mktree)")"
-	} &&
-	topic a && for n in $(seq 32); do store "s$n" "include s$((n + 1))\n" || return; done && store s33 "merge a\n" &&
+	topic a && for n in $(seq 32); do sheet "s$n" "include s$((n + 1))" || return; done && sheet s33 "merge a" &&
 	sheet pu "base master" "include s2" && expect 0 -r pu && holds pu a &&
 	sheet pu "base master" "include s1" && expect 128 -r && err_has "32 deep" &&
-	for n in $(seq 2 32); do store "s$n" "include s$((n + 1))\ninclude s$((n + 1))\n" || return; done &&
+	for n in $(seq 2 32); do sheet "s$n" "include s$((n + 1))" "include s$((n + 1))" || return; done &&
 	sheet pu "base master" "include s2" && expect 128 -r && err_has 20,000
 '
 

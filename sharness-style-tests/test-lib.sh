@@ -15,6 +15,10 @@ git config --global user.name Tester
 git config --global user.email tester@example.com
 git config --global init.defaultBranch master
 git config --global advice.detachedHead false
+# Sample hooks and maintenance only cost time here.
+mkdir -p "$TRASH/template/hooks" "$TRASH/template/info"
+git config --global init.templateDir "$TRASH/template"
+git config --global maintenance.auto false
 
 test_count=0
 test_failures=0
@@ -104,11 +108,14 @@ topic() {
 		commit "${2-$1.txt}" "${3-$1}" "$1: change ${2-$1.txt}" && git switch -q -
 }
 
-# sheet <name> <line>...
+# sheet <name> <line>...: stores a sheet with plain git, which is faster than starting the product.
 sheet() {
-	name=$1
+	ref=refs/int/$1
 	shift
-	printf '%s\n' "$@" | git reintegrate --file=- --no-rebuild "$name"
+	blob=$(printf '%s\n' "$@" | git hash-object -w --stdin) &&
+		files=$(printf '100644 blob %s\tinstructions\n' "$blob" | git mktree) &&
+		if parent=$(git rev-parse -q --verify "$ref"); then set -- -p "$parent"; else set --; fi &&
+		git update-ref "$ref" "$(git commit-tree -m sheet "$@" "$files")"
 }
 
 # Topics a and b conflict in 'file'; c is apart. The sheet 'pu' merges all three.

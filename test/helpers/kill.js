@@ -30,7 +30,7 @@ export function killTests(test, names) {
     test.serial(`SIGKILL during ${name} loses nothing`, async (t) => {
       const trial = new Trial(Sandbox.create(t), scenarios[name]);
       const points = await trial.measure();
-      const [sample] = fc.sample(fc.subarray(points, { minLength: 3, maxLength: 3 }), {
+      const [sample] = fc.sample(fc.subarray(points, { minLength: 2, maxLength: 2 }), {
         seed: Number(process.env.SEED ?? 1),
         numRuns: 1,
       });

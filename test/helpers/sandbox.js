@@ -28,7 +28,10 @@ export class Sandbox {
     const home = temporaryFolder(t);
     for (const name of ['bin', 'tmp', folder]) mkdirSync(join(home, name));
     symlinkSync(bundle, join(home, 'bin/git-reintegrate'));
-    writeFileSync(join(home, '.gitconfig'), '[user]\nname = Tester\nemail = tester@example.com\n');
+    writeFileSync(
+      join(home, '.gitconfig'),
+      '[user]\nname = Tester\nemail = tester@example.com\n[maintenance]\nauto = false\n',
+    );
     const box = new Sandbox(home, join(home, folder));
     box.git('init', '-q', '-b', 'master', ...init);
     box.commit({ file: 'base\n' });

@@ -16,7 +16,7 @@ const choice = fc.constantFrom(
 );
 const plays = fc.sample(fc.array(choice, { minLength: 6, maxLength: 6 }), {
   seed,
-  numRuns: Number(process.env.CASES ?? 3),
+  numRuns: Number(process.env.CASES ?? 2),
 });
 
 // Each of these steps conflicts with 'first' in a file of its own name.

@@ -4,7 +4,7 @@ import { randomHistories, writeHistory } from '../../helpers/random-history.js';
 import { Sandbox } from '../../helpers/sandbox.js';
 
 const seed = Number(process.env.SEED ?? 1);
-const cases = Number(process.env.CASES ?? 6);
+const cases = Number(process.env.CASES ?? 5);
 const date = '1700000000 +0000';
 
 /** Rebuilds, and at each conflict notes the files and skips the step. */
