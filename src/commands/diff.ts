@@ -1,6 +1,7 @@
 // --diff: what changed between the last two builds.
 import { isAncestor } from '../git/merge-base.ts';
 import type { Oid } from '../git/objects.ts';
+import { withoutDistance } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { listCommits, type CommitSummary } from '../git/rev-list.ts';
 import { requireLastBuild, standingBuilds, type BuildRecord } from '../store/builds.ts';
@@ -62,7 +63,7 @@ export async function readDiff(repo: Repository, name: string): Promise<Diff> {
       from && !to.appends
         ? await changeOf(repo, to.base.rev, from.base.commit, to.base.commit, [])
         : undefined,
-    topics: await compare(isMerge, (step) => labelOf(step).replace(/~\d+$/, '')),
+    topics: await compare(isMerge, (step) => withoutDistance(labelOf(step))),
     otherSteps: await compare((step) => !isMerge(step), describeStep),
   };
 }

@@ -22,7 +22,6 @@ export async function forget(
   const sides = new Sides(context, {
     ...settings,
     dryRun: true,
-    verify: false,
     autocontinue: true,
   });
   const paths = new Set<string>();

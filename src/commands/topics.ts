@@ -1,5 +1,5 @@
 // --add and --remove.
-import { isBranchName, shortRef } from '../git/refs.ts';
+import { isBranchName, shortRef, withoutDistance } from '../git/refs.ts';
 import { resolveCommit } from '../git/rev-parse.ts';
 import { Fatal } from '../problem.ts';
 import type { Context } from '../replay/core/listener.ts';
@@ -36,7 +36,7 @@ export function removeTopics(sheet: Sheet, revs: readonly string[]): Sheet {
   // `topic` also removes `topic~2`, which is how --generate writes a topic that has moved on.
   const matches = (entry: Entry, rev: string): boolean =>
     merges(entry, rev) ||
-    (entry.keyword === 'merge' && firstArgument(entry).replace(/~\d+$/, '') === rev);
+    (entry.keyword === 'merge' && withoutDistance(firstArgument(entry)) === rev);
   const topics = sheet.entries.filter((entry) => entry.keyword === 'merge').map(firstArgument);
   const problems = revs
     .filter((rev) => !sheet.entries.some((entry) => matches(entry, rev)))

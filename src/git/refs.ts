@@ -37,6 +37,11 @@ export function shortRef(ref: string): string {
   return ref.replace(/^refs\/(heads|tags|remotes)\//, '');
 }
 
+/** `topic~2` as `topic`. */
+export function withoutDistance(rev: string): string {
+  return rev.replace(/~\d+$/, '');
+}
+
 /** Fails, changing nothing, unless every ref is where its update expects it. */
 export async function updateRefs(
   repo: Repository,

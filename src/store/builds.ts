@@ -49,6 +49,11 @@ export type NewRecord = v.InferOutput<typeof RecordSchema>;
 export type StoredRecord = NewRecord & { id: Oid };
 export type BuildRecord = Extract<StoredRecord, { kind: 'build' }>;
 
+export interface LogEntry {
+  record: Exclude<StoredRecord, { kind: 'join' }>;
+  undone: boolean;
+}
+
 export function buildsRef(name: string): string {
   return `refs/reintegrate/builds/${name}`;
 }
@@ -69,15 +74,22 @@ export async function requireLastBuild(repo: Repository, name: string): Promise<
 
 /** The builds that were not undone, newest first. */
 export async function* standingBuilds(repo: Repository, name: string): AsyncGenerator<BuildRecord> {
+  for await (const { record, undone } of logEntries(repo, name)) {
+    if (record.kind === 'build' && !undone) yield record;
+  }
+}
+
+/** The builds and undos, newest first. */
+export async function* logEntries(repo: Repository, name: string): AsyncGenerator<LogEntry> {
   const undone = new Set<Oid>();
   for await (const record of records(repo, name)) {
     if (record.kind === 'undo') for (const id of record.undoes) undone.add(id);
-    if (record.kind === 'build' && !undone.has(record.id)) yield record;
+    if (record.kind !== 'join') yield { record, undone: undone.has(record.id) };
   }
 }
 
 /** Newest first. */
-export async function* records(repo: Repository, name: string): AsyncGenerator<StoredRecord> {
+async function* records(repo: Repository, name: string): AsyncGenerator<StoredRecord> {
   const head = await readRef(repo, buildsRef(name));
   const seen = new Set<Oid>();
   const queue = head === null ? [] : [await readRecord(repo, name, head)];

@@ -139,6 +139,10 @@ export function currentBuild(run: Run): Build | undefined {
   return run.builds.find((build) => build.results.length < build.steps.length);
 }
 
+export function buildsBefore(run: Run, build: Build): Build[] {
+  return run.builds.slice(0, run.builds.indexOf(build));
+}
+
 /** The results, and that of the step which the run is stuck at. */
 export function resultsSoFar(run: Run, build: Build): StepResult[] {
   const { phase } = run;

@@ -1,7 +1,7 @@
 // Pairs the commits of a built branch with the steps of its sheet that made them.
 import { readCommit } from '../../git/commit-object.ts';
 import type { Oid } from '../../git/objects.ts';
-import { shortRef } from '../../git/refs.ts';
+import { shortRef, withoutDistance } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { firstParents, listCommits, type CommitSummary } from '../../git/rev-list.ts';
 import type { Step } from '../../store/step.ts';
@@ -66,7 +66,7 @@ export async function alignHistory(
 
 /** Whether two names mean one topic, at any of its commits and on any remote. */
 function isSameTopic(one: string, other: string): boolean {
-  const [first = '', second = ''] = [one, other].map((name) => shortRef(name).replace(/~\d+$/, ''));
+  const [first = '', second = ''] = [one, other].map((name) => withoutDistance(shortRef(name)));
   return (
     first === second ||
     first.replace(/^[^/]+\//, '') === second ||

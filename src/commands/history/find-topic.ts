@@ -1,5 +1,5 @@
 // The steps that a topic's name on the command line means.
-import { shortRef } from '../../git/refs.ts';
+import { shortRef, withoutDistance } from '../../git/refs.ts';
 import { fatal } from '../../problem.ts';
 import { withPrefix } from '../../replay/plan/outline.ts';
 import { labelOf, type Step } from '../../store/step.ts';
@@ -14,7 +14,7 @@ export function findTopic(
 ): Step[] {
   const names = [topic, withPrefix(prefix, topic)].map(shortRef);
   const found = steps.filter((step) =>
-    [step.name, step.name.replace(/~\d+$/, ''), labelOf(step)].some((name) =>
+    [step.name, withoutDistance(step.name), labelOf(step)].some((name) =>
       names.includes(shortRef(name)),
     ),
   );

@@ -1,6 +1,6 @@
 // Finds the name by which a sheet can refer to a commit that was merged.
 import type { Oid } from '../../git/objects.ts';
-import { listRefs, shortRef } from '../../git/refs.ts';
+import { listRefs, shortRef, withoutDistance } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph } from '../../git/rev-list.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
@@ -40,7 +40,7 @@ export class TopicNames {
   async nameOf(commit: Oid, subject: string): Promise<string | undefined> {
     const refs = [...this.tips.keys()];
     const mentioned = namesIn(subject).flatMap((said) => {
-      const name = said.replace(/~\d+$/, '');
+      const name = withoutDistance(said);
       return refs.filter((ref) => [ref, shortRef(ref), branchOf(ref)].includes(name));
     });
     const exact = refs.filter((ref) => this.tips.get(ref) === commit);

@@ -42,7 +42,6 @@ export async function learn(context: Context, sheet: Sheet, settings: Settings):
   const sides = new Sides(context, {
     ...settings,
     dryRun: true,
-    verify: false,
     autocontinue: false,
   });
   const student = new Student(repo, sides);

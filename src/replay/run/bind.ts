@@ -3,11 +3,11 @@ import type { Oid } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import { fatal } from '../../problem.ts';
-import { tipOf, type Build, type Run } from '../../store/checkpoint.ts';
+import { buildsBefore, tipOf, type Build, type Run } from '../../store/checkpoint.ts';
 import { branchIn } from '../plan/outline.ts';
 
 export async function bindToNewTips(repo: Repository, run: Run, build: Build): Promise<void> {
-  const earlier = run.builds.slice(0, run.builds.indexOf(build));
+  const earlier = buildsBefore(run, build);
   const newCommit = async (rev: string): Promise<Oid | undefined> => {
     const { branch, suffix } = branchIn(rev, run.settings.prefix);
     const source = earlier.find((each) => each.branch === branch);

@@ -2,7 +2,14 @@
 import { snapshotTree } from '../../git/index-file.ts';
 import type { Problem } from '../../problem.ts';
 import { setAnchor } from '../../store/anchor.ts';
-import { saveCheckpoint, tipOf, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
+import {
+  buildsBefore,
+  saveCheckpoint,
+  tipOf,
+  type Build,
+  type Run,
+  type Stop,
+} from '../../store/checkpoint.ts';
 import { describeStep } from '../../store/step.ts';
 import { shortId } from '../../wording.ts';
 import type { Conflict } from '../core/attempt.ts';
@@ -34,7 +41,7 @@ export async function completeBuild(
   const { settings } = run;
   const performer = new Performer(
     context,
-    run.builds.slice(0, run.builds.indexOf(build)),
+    buildsBefore(run, build),
     build,
     sides,
     await Reuse.open(repo, build, settings),

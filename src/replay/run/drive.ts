@@ -28,8 +28,8 @@ export interface RunReport {
 /** A run that was `resumed` holds the user's work, so a failure never rolls it back. */
 export async function drive(context: Context, run: Run, resumed: boolean): Promise<RunReport> {
   const { settings } = run;
-  // A dry run has no effects outside git, and looks past the conflicts that it can settle.
-  const working = settings.dryRun ? { ...settings, verify: false, autocontinue: true } : settings;
+  // A dry run looks past the conflicts that it can settle.
+  const working = settings.dryRun ? { ...settings, autocontinue: true } : settings;
   const sides = new Sides(context, working, settings.checkout ? run : undefined);
   try {
     if (run.phase.kind === 'publishing') return await finish(context, run, run.phase);

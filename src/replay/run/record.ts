@@ -10,7 +10,7 @@ import {
   type BuildRecord,
   type NewRecord,
 } from '../../store/builds.ts';
-import { tipOf, type Build, type Run } from '../../store/checkpoint.ts';
+import { buildsBefore, tipOf, type Build, type Run } from '../../store/checkpoint.ts';
 import { stepSignature } from '../../store/step.ts';
 import { formatVersion } from '../../store/versioned-json.ts';
 import type { Context } from '../core/listener.ts';
@@ -32,9 +32,7 @@ export async function updatesFor(
     id === tip ||
     id === last?.tip ||
     (previous !== null && (await isAncestor(repo.git, id, previous)));
-  const others = run.builds
-    .slice(0, run.builds.indexOf(build))
-    .flatMap((other) => other.oldTip ?? []);
+  const others = buildsBefore(run, build).flatMap((other) => other.oldTip ?? []);
   // The remote's tip is kept too, since a push may overwrite it.
   const theirs =
     appends || remoteTip === null || remoteTip === oldTip || (await isRecorded(remoteTip))

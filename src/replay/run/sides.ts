@@ -19,6 +19,7 @@ import { WorkTreeSide } from '../sides/work-tree-side.ts';
 import { clearStep, enterCheckout, userWorkTree } from './checkout.ts';
 
 export class Sides {
+  readonly settings: Settings;
   private opened: Promise<TreeMerger> | undefined;
   private openedResolver: Promise<Resolver> | undefined;
   private patchSide: PatchSide | undefined;
@@ -28,9 +29,12 @@ export class Sides {
   /** The user's work tree is used only for a `run`, whose checkpoint is saved first. */
   constructor(
     private readonly context: Context,
-    readonly settings: Settings,
+    settings: Settings,
     private readonly run?: Run,
-  ) {}
+  ) {
+    // A dry run has no effects outside git.
+    this.settings = settings.dryRun ? { ...settings, verify: false } : settings;
+  }
 
   resolver(): Promise<Resolver> {
     return (this.openedResolver ??= Resolver.open(this.context.repo));
