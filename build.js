@@ -1,25 +1,28 @@
-// Compiles the grammar, lists the instruction files and bundles everything into dist/.
+// Compiles the grammar, bundles the command and the library into dist/, and writes the completions.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
+import { tsImport } from 'tsx/esm/api';
+import ts from 'typescript';
+import { bundleOptions, libraryOptions } from './contrib/bundle-options.js';
 
-const bundle = 'dist/git-reintegrate.cjs';
+const command = 'dist/git-reintegrate.cjs';
 
 compileGrammar();
-listInstructions();
 const { metafile } = await build({
+  ...bundleOptions,
   entryPoints: ['src/main.ts'],
-  outfile: bundle,
-  bundle: true,
-  platform: 'node',
-  target: 'node20.19',
+  outfile: command,
   minify: true,
   metafile: true,
   banner: { js: '#!/usr/bin/env node' },
-  logLevel: 'warning',
 });
-chmodSync(bundle, 0o755);
+chmodSync(command, 0o755);
+await build({ ...libraryOptions, outfile: 'dist/index.js' });
+writeTypes();
 collectLicences(Object.keys(metafile.inputs));
+await writeCompletions();
 
 function compileGrammar() {
   const compiler = 'node_modules/nearley/bin/nearleyc.js';
@@ -28,11 +31,24 @@ function compileGrammar() {
   writeFileSync('src/sheet/grammar.generated.ts', `// @ts-nocheck\n${code}`);
 }
 
-function listInstructions() {
-  const lines = readdirSync('src/replay/instructions')
-    .sort()
-    .map((file) => `export * from '../instructions/${file}';\n`);
-  writeFileSync('src/replay/plan/instructions.generated.ts', lines.join(''));
+/** The declarations of index.ts, and of the files that those mention. */
+function writeTypes() {
+  rmSync('dist/types', { recursive: true, force: true });
+  const files = new Set(['index.ts']);
+  for (const file of files) {
+    const { outputText, diagnostics } = ts.transpileDeclaration(
+      readFileSync(join('src', file), 'utf8'),
+      { fileName: file },
+    );
+    if (diagnostics.length > 0) throw new Error(`${file}: ${diagnostics[0].messageText}`);
+    const text = outputText.replace(/from '(\..*)\.ts'/g, (_, path) => {
+      files.add(join(dirname(file), `${path}.ts`));
+      return `from '${path}.js'`;
+    });
+    const target = join('dist/types', file.replace(/\.ts$/, '.d.ts'));
+    mkdirSync(dirname(target), { recursive: true });
+    writeFileSync(target, text);
+  }
 }
 
 function collectLicences(inputs) {
@@ -45,4 +61,11 @@ function collectLicences(inputs) {
     return `${name} ${version} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, 'utf8') : ''}`;
   });
   writeFileSync('dist/THIRD-PARTY-LICENSES', notices.join('\n\n'));
+}
+
+async function writeCompletions() {
+  const { completionScripts } = await tsImport('./src/cli/completions.ts', import.meta.url);
+  mkdirSync('contrib/completion', { recursive: true });
+  for (const [file, text] of Object.entries(completionScripts))
+    writeFileSync(`contrib/completion/${file}`, text);
 }

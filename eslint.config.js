@@ -6,10 +6,21 @@ import typescript from 'typescript-eslint';
 // Within each list, a folder may import only the folders after it; and no folder imports the files
 // of the folder that holds it. So there are no cycles between folders.
 const layers = {
-  src: ['cli', 'commands', 'replay', 'store', 'git', 'sheet'],
-  'src/cli': ['markdown', 'json', 'text', 'graph', 'phrases', 'screen'],
-  'src/commands': ['learn', 'share', 'status', 'history'],
-  'src/replay': ['run', 'plan', 'instructions', 'sides', 'resolve', 'core'],
+  src: ['cli', 'library', 'commands', 'replay', 'store', 'git', 'system', 'sheet', 'model'],
+  'src/cli': ['markdown', 'text', 'graph', 'phrases', 'screen'],
+  'src/commands': ['change', 'learn', 'generate', 'export', 'fixups', 'share', 'status', 'revs'],
+  'src/replay': [
+    'engine',
+    'stops',
+    'publish',
+    'failures',
+    'reuse',
+    'backends',
+    'checkout',
+    'plan',
+    'instructions',
+    'resolve',
+  ],
 };
 
 function importRules(parent, folder, inherited = []) {
@@ -19,10 +30,13 @@ function importRules(parent, folder, inherited = []) {
     ...inherited,
     ...above.map((name) => [`^(\\.\\./)+${name}/`, 'Imports point down the layers.']),
     ...(parent === 'src' ? [] : [['^\\.\\./[^/]+$', 'A folder does not import its parent.']]),
-    ...(parent !== 'src' || folder === 'git'
+    ...(parent !== 'src' || ['git', 'system'].includes(folder)
       ? []
-      : [['^(execa|simple-git|node:child_process)$', 'Only git/ starts processes.']]),
-    ...(folder === 'sheet' ? [['^node:fs', 'sheet/ does no I/O.']] : []),
+      : [['^(execa|simple-git|node:child_process)$', 'Only git/ and system/ start processes.']]),
+    ...(['sheet', 'model'].includes(folder) ? [['^node:fs', 'This folder does no I/O.']] : []),
+    ...(folder === 'cli'
+      ? [['^(\\.\\./)+(commands|replay|store|git|system)/', 'cli/ is a client of the library.']]
+      : []),
   ];
   const patterns = forbidden.map(([regex, message]) => ({ regex, message }));
   return [

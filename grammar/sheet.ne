@@ -24,15 +24,19 @@ function unlink(link) {
   return items.reverse();
 }
 
-function entry([[keyword, ...parts], body]) {
+function entry([[keyword, ...parts], comment, body]) {
   const args = parts.flatMap((part) => (part === null || 'before' in part ? unlink(part) : part));
-  return { keyword: keyword.text, args, body: body.value };
+  return { keyword: keyword.text, args, comment, body: body.value };
 }
 %}
 
 @lexer lexer
 
-entry -> instruction %body {% entry %}
+entry -> instruction comment %body {% entry %}
+
+comment ->
+    null            {% nothing %}
+  | %space %comment {% ([space, text]) => space.value + text.value %}
 
 instruction ->
     "base"    argument

@@ -1,14 +1,14 @@
 // Wiring, signals and the exit code.
-import { setMaxListeners } from 'node:events';
+
 import manifest from '../package.json' with { type: 'json' };
 import { Arguments } from './cli/arguments.ts';
-import { checkCombinations } from './cli/combinations.ts';
-import { dispatch } from './cli/dispatch.ts';
-import { exitCodeOfFailure, exitCodes } from './cli/exit-codes.ts';
+import { checkCombinations, idleOptions } from './cli/combinations.ts';
+import { exitCodeOf, exitCodeOfFailure, exitCodes } from './cli/exit-codes.ts';
 import { help } from './cli/help.ts';
 import { Output } from './cli/output.ts';
 import { Terminal } from './cli/screen/terminal.ts';
-import { closeRepository, openRepository } from './git/repository.ts';
+import { commandFrom } from './cli/to-command.ts';
+import { Connection } from './library/connection.ts';
 import { asFatal, fatal, Interrupted } from './problem.ts';
 
 async function main(argv: string[]): Promise<number> {
@@ -45,19 +45,37 @@ async function execute(args: Arguments, output: Output): Promise<number> {
   }
   checkCombinations(args);
   output.useOptions(args);
-  const repo = await openRepository(process.cwd(), watchSignals());
+  const connection = await Connection.open(process.cwd(), watchSignals());
   try {
-    await output.useColors(args, repo);
-    return await dispatch(repo, args, output);
+    await output.useRepository(args, connection);
+    const command = commandFrom(args, (path) => withoutInterrupts(() => connection.edit(path)));
+    for (const problem of idleOptions(args, connection.autorebuilds(command)))
+      output.observer.warn(problem);
+    await connection.perform(command, output.observer);
+    return exitCodeOf(output.reports, args.has('exit-code'));
   } finally {
-    await closeRepository(repo);
+    await connection.close();
+  }
+}
+
+/** Ctrl-C belongs to the editor while it runs. */
+async function withoutInterrupts<T>(task: () => Promise<T>): Promise<T> {
+  const listeners = process.listeners('SIGINT');
+  const ignore = (): void => undefined;
+  process.on('SIGINT', ignore);
+  for (const listener of listeners) process.off('SIGINT', listener);
+  try {
+    return await task();
+  } finally {
+    for (const listener of listeners) process.on('SIGINT', listener);
+    process.off('SIGINT', ignore);
   }
 }
 
 /** A signal ends the work at the next safe point. A second one ends it at once, as a crash would. */
 function watchSignals(): AbortSignal {
   const controller = new AbortController();
-  setMaxListeners(0, controller.signal);
+
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(signal, () => {
       if (controller.signal.aborted) process.exit(exitCodeOfFailure(new Interrupted(signal)));

@@ -14,19 +14,25 @@ export interface Problem {
   message: string;
   at?: Location;
   /** Items, or a program's own words, shown indented below the message. */
-  details?: string[];
+  details?: readonly string[];
   /** What to do next. */
-  hints?: string[];
+  hints?: readonly string[];
 }
 
 /** A failure that the user can act on. */
 export class Fatal extends Error {
+  override readonly name: string = 'ReintegrateError';
   readonly problems: Problem[];
 
   constructor(problems: Problem | Problem[]) {
     const list = [problems].flat();
     super(list[0]?.message);
     this.problems = list;
+  }
+
+  /** What to do next. */
+  get hints(): string[] {
+    return this.problems.flatMap((problem) => problem.hints ?? []);
   }
 }
 
@@ -37,8 +43,16 @@ export class UsageError extends Fatal {}
 export class Refusal extends Fatal {}
 
 export class Interrupted extends Fatal {
-  constructor(readonly signal: NodeJS.Signals) {
-    super({ message: `interrupted by ${signal}` });
+  override readonly name: string = 'AbortError';
+  /** The name of the signal, if one was the cause. */
+  readonly signal: string | undefined;
+
+  /** `reason` is that of the AbortSignal. */
+  constructor(reason: unknown) {
+    const signal = typeof reason === 'string' && /^SIG[A-Z]+$/.test(reason) ? reason : undefined;
+    super({ message: signal ? `interrupted by ${signal}` : 'interrupted' });
+    this.signal = signal;
+    this.cause = reason;
   }
 }
 
@@ -47,7 +61,7 @@ export function fatal(message: string, ...hints: string[]): Fatal {
 }
 
 export function errorCode(error: unknown): string | undefined {
-  return error instanceof Error ? (error as NodeJS.ErrnoException).code : undefined;
+  return error instanceof Error ? (error as { code?: string }).code : undefined;
 }
 
 /** Adds next steps to a failure on its way up. */

@@ -1,17 +1,20 @@
 // Splits the command line into options and names.
 import { parseArgs } from 'node:util';
+import type { TopicChange } from '../model/command.ts';
 import { UsageError } from '../problem.ts';
 import { didYouMean } from '../wording.ts';
-import { optionTable, type Option, type OptionName } from './option-table.ts';
+import { allOptions, type Option, type OptionName } from './option-table.ts';
 
 export class Arguments {
   /** `false` stands for the `--no-` form. */
   private readonly given = new Map<string, (string | boolean)[]>();
   readonly names: string[] = [];
+  /** --add and --remove, as they were typed. */
+  readonly topicChanges: TopicChange[] = [];
 
   constructor(argv: readonly string[]) {
     const options = Object.fromEntries(
-      table.map(({ name, short, value, optionalValue }) => [
+      allOptions.map(({ name, short, value, optionalValue }) => [
         name,
         { type: value && !optionalValue ? 'string' : 'boolean', ...(short && { short }) } as const,
       ]),
@@ -22,6 +25,9 @@ export class Arguments {
       if (token.kind !== 'option') continue;
       const [option, value] = readOption(token.name, token.rawName, token.value);
       this.given.set(option.name, [...(this.given.get(option.name) ?? []), value]);
+      if (option.name === 'add' || option.name === 'remove') {
+        this.topicChanges.push({ action: option.name, rev: String(value) });
+      }
     }
     // A dry run is of a rebuild, unless it is of --apply.
     if (this.has('dry-run') && !this.has('apply')) this.given.set('rebuild', [true]);
@@ -48,8 +54,8 @@ export class Arguments {
   }
 
   get actions(): OptionName[] {
-    return optionTable
-      .filter((option) => 'action' in option && this.has(option.name))
+    return allOptions
+      .filter((option) => option.action && this.has(option.name))
       .map(({ name }) => name);
   }
 }
@@ -58,19 +64,17 @@ export function usageError(message: string, ...hints: string[]): UsageError {
   return new UsageError({ message, hints: [...hints, "'git reintegrate -h' shows the usage"] });
 }
 
-const table: readonly Option[] = optionTable;
-
 function readOption(
   name: string,
   typed: string,
   value: string | undefined,
 ): [Option, string | boolean] {
-  const negated = table.find((option) => option.negatable && name === `no-${option.name}`);
-  const option = negated ?? table.find((candidate) => candidate.name === name);
+  const negated = allOptions.find((option) => option.negated && name === `no-${option.name}`);
+  const option = negated ?? allOptions.find((candidate) => candidate.name === name);
   if (!option) {
-    const known = table.flatMap(({ name, negatable }) => [
-      `--${name}`,
-      ...(negatable ? [`--no-${name}`] : []),
+    const known = allOptions.flatMap((each) => [
+      `--${each.name}`,
+      ...(each.negated ? [`--no-${each.name}`] : []),
     ]);
     throw usageError(`unknown option '${typed}'`, ...didYouMean(typed, known));
   }

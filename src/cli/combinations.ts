@@ -1,6 +1,7 @@
-// Which options go together. An option that would be silently ignored is a usage error.
+// Which options go together. No option is ignored in silence.
+import type { Problem } from '../problem.ts';
 import { usageError, type Arguments } from './arguments.ts';
-import type { OptionName } from './option-table.ts';
+import { allOptions, type OptionName } from './option-table.ts';
 
 /** Actions that take no other action. */
 const solitary: OptionName[] = ['continue', 'skip', 'abort', 'list', 'delete'];
@@ -21,6 +22,18 @@ const runOptions: OptionName[] = [
 /** What a dry run can preview. */
 const previewable: OptionName[] = ['file', 'add', 'remove', 'prune', 'rebuild', 'apply'];
 
+const sheetChanges: OptionName[] = [
+  'create',
+  'generate',
+  'file',
+  'add',
+  'remove',
+  'prune',
+  'edit',
+  'learn',
+  'record-fixup',
+];
+
 const rivals: [OptionName, OptionName][] = [
   ['create', 'generate'],
   ['create', 'learn'],
@@ -30,7 +43,6 @@ const rivals: [OptionName, OptionName][] = [
   ['undo', 'apply'],
   ['undo', 'create'],
   ['all', 'apply'],
-  ['all', 'undo'],
 ];
 
 /** The actions that have a report in each format. */
@@ -44,7 +56,7 @@ const formats: Record<string, OptionName[]> = {
 /** Options that mean something only with one of these actions. */
 const needs: [OptionName, OptionName[]][] = [
   ['exit-code', ['status']],
-  ['all', ['rebuild', 'status', 'push', 'graph', 'fetch']],
+  ['all', ['rebuild', 'status', 'push', 'graph', 'fetch', 'undo']],
   ['onto', ['apply']],
 ];
 
@@ -68,6 +80,28 @@ export function checkCombinations(args: Arguments): void {
   }
   checkFormat(args);
   checkNames(args);
+}
+
+/** A warning for each option that does nothing for these actions. */
+export function idleOptions(args: Arguments, autorebuilds: boolean): Problem[] {
+  const actions: string[] = [...args.actions, ...(autorebuilds ? ['rebuild'] : [])];
+  const typed = (name: OptionName): string => `--${args.flag(name) ? '' : 'no-'}${name}`;
+  const listed = (names: readonly string[]): string => names.map((name) => `--${name}`).join(', ');
+  const idle = allOptions.flatMap(({ name, affects }): Problem[] =>
+    args.flag(name) === undefined || !affects || affects.some((action) => actions.includes(action))
+      ? []
+      : [
+          {
+            message: `${typed(name)} does nothing for ${listed(actions)}`,
+            hints: [`it is for ${listed(affects)}`],
+          },
+        ],
+  );
+  if (args.has('dry-run') && args.value('test'))
+    idle.push({ message: '--test does nothing for --dry-run, which runs no command' });
+  if (args.flag('rebuild') === false && !args.has(...sheetChanges))
+    idle.push({ message: `--no-rebuild does nothing for ${listed(actions)}` });
+  return idle;
 }
 
 function checkDryRun({ actions }: Arguments): void {

@@ -1,24 +1,52 @@
 // The text of -h: one screen of 80 by 24, grouped by task.
-export const help = `usage: git reintegrate [<action>...] [<option>...] [<name> [<base>]]
+import { allOptions, helpGroups, type Option } from './option-table.ts';
+import { joinLines } from './screen/plain-text.ts';
 
-Start     -c, --create  -g, --generate    a new branch; or a sheet from history
-Change    -a, --add=<rev>  --remove=<rev>  --prune  -e, --edit  --file=<path>
-          -d, --delete
-Build     -r, --rebuild [--all]           replay the sheet; or every sheet
-          --apply [--onto=<branch>]       add its steps to another branch
-          --autocontinue                  go on when resolutions settle it all
-          --on-failure=stop|skip|hold     for a topic that conflicts or fails
-          --test=<command>                must pass before the branch moves
-          -n, --dry-run  --no-checkout  --fresh  --no-verify  --no-rebuild
-          --prefix=<text>  --undo
-At a stop --continue  --skip  --abort
-Resolve   --learn  --record-fixup=<topic>  --forget=<topic>
-Inspect   -s, --status [--all] [--exit-code]     the default action
-          --cat  -l, --list  --log  --diff  --graph
-Share     --fetch  --push  --remote=<name>
-          --export=<dir>  --linearize=<branch>
-Output    --format=text|json|markdown|dot|mermaid  --color[=<when>]
-          -q, --quiet  -v, --verbose  --version  -h, --help
+const width = 79;
+const indent = 11;
 
-<name> defaults to the current branch. See 'man git-reintegrate'.
-`;
+/** These are on unless turned off, so that is the form to show. */
+const shownNegated = ['checkout', 'verify'];
+
+export const help: string = joinLines([
+  'usage: git reintegrate [<action>...] [<option>...] [<name> [<base>]]',
+  '',
+  ...helpGroups.flatMap((group) =>
+    filled(group, allOptions.filter((option) => option.group === group).map(usageOf)),
+  ),
+  '',
+  'Actions can be combined; with none, --status is run. <name> defaults to the',
+  "current branch. See 'man git-reintegrate'.",
+]);
+
+function rowsOf(group: Option['group']): string[] {
+  const members = allOptions.filter((option) => option.group === group);
+  if (group !== 'Build how') return filled(group, members.map(usageOf));
+  // The names of these do not say enough, so each has a line.
+  return members.map((option, index) => {
+    const summary = (shownNegated.includes(option.name) && option.negated) || option.summary;
+    return (index === 0 ? group : '').padEnd(indent) + `${usageOf(option)}  `.padEnd(20) + summary;
+  });
+}
+
+function usageOf({ name, short, value, choices, optionalValue }: Option): string {
+  const argument = optionalValue
+    ? `[=<${value ?? ''}>]`
+    : choices
+      ? `=${choices.join('|')}`
+      : value
+        ? `=<${value}>`
+        : '';
+  return `${short ? `-${short}, ` : ''}--${shownNegated.includes(name) ? 'no-' : ''}${name}${argument}`;
+}
+
+function filled(title: string, items: readonly string[]): string[] {
+  const rows: string[] = [];
+  for (const item of items) {
+    const last = rows.at(-1);
+    if (last !== undefined && last.length + 2 + item.length <= width)
+      rows[rows.length - 1] = `${last}  ${item}`;
+    else rows.push((last === undefined ? title : '').padEnd(indent) + item);
+  }
+  return rows;
+}

@@ -1,72 +1,126 @@
-// Every option, once. The parser and -h read this table, and a test holds the man page and the
-// completions to it.
-import { failurePolicies } from '../store/checkpoint.ts';
+// Every option, once. The parser, -h and the completions are made from this table, and a test holds
+// the man page to it.
+import { failurePolicies } from '../model/settings.ts';
 
 export interface Option {
   name: string;
   short?: string;
+  /** The line of -h that it stands in. */
+  group: (typeof helpGroups)[number];
+  /** For the completions. */
+  summary: string;
   /** The placeholder of its value, if it takes one. */
-  value?: string;
+  value?:
+    | 'path'
+    | 'dir'
+    | 'rev'
+    | 'topic'
+    | 'branch'
+    | 'name'
+    | 'text'
+    | 'command'
+    | 'policy'
+    | 'format'
+    | 'when';
   choices?: readonly string[];
   /** The value can only be attached with `=`, and may be left off. */
   optionalValue?: true;
-  negatable?: true;
+  repeats?: true;
+  /** The summary of its `--no-` form, if it has one. */
+  negated?: string;
   /** What the command does, as opposed to how. */
   action?: true;
+  /** The actions for which it does anything; all of them, if this is absent. */
+  affects?: readonly string[];
 }
 
+export const helpGroups = [
+  'Start',
+  'Change',
+  'Build',
+  'Build how',
+  'At a stop',
+  'Resolve',
+  'Inspect',
+  'Share',
+  'Output',
+] as const;
+
+const building = ['rebuild', 'apply'];
+const resuming = [...building, 'continue', 'skip'];
+const findingTopics = [
+  ...building,
+  'create',
+  'generate',
+  'add',
+  'remove',
+  'prune',
+  'learn',
+  'record-fixup',
+  'forget',
+  'status',
+  'graph',
+  'fetch',
+  'push',
+];
+
+// prettier-ignore
 export const optionTable = [
-  { name: 'fetch', action: true },
-  { name: 'create', short: 'c', action: true },
-  { name: 'generate', short: 'g', action: true },
-  { name: 'file', value: 'path', action: true },
-  { name: 'add', short: 'a', value: 'rev', action: true },
-  { name: 'remove', value: 'rev', action: true },
-  { name: 'prune', action: true },
-  { name: 'edit', short: 'e', action: true },
-  { name: 'learn', action: true },
-  { name: 'record-fixup', value: 'topic', action: true },
-  { name: 'forget', value: 'topic', action: true },
-  { name: 'cat', action: true },
-  { name: 'undo', action: true },
-  { name: 'rebuild', short: 'r', negatable: true, action: true },
-  { name: 'apply', action: true },
-  { name: 'export', value: 'dir', action: true },
-  { name: 'linearize', value: 'branch', action: true },
-  { name: 'push', action: true },
-  { name: 'continue', action: true },
-  { name: 'skip', action: true },
-  { name: 'abort', action: true },
-  { name: 'status', short: 's', action: true },
-  { name: 'log', action: true },
-  { name: 'diff', action: true },
-  { name: 'graph', action: true },
-  { name: 'list', short: 'l', action: true },
-  { name: 'delete', short: 'd', action: true },
-  { name: 'autocontinue', negatable: true },
-  { name: 'prefix', value: 'text' },
-  { name: 'checkout', negatable: true },
-  { name: 'dry-run', short: 'n' },
-  { name: 'fresh' },
-  { name: 'on-failure', value: 'policy', choices: failurePolicies },
-  { name: 'test', value: 'command' },
-  { name: 'all' },
-  { name: 'onto', value: 'branch' },
-  { name: 'exit-code' },
-  { name: 'remote', value: 'name' },
-  { name: 'verify', negatable: true },
-  { name: 'format', value: 'format', choices: ['text', 'json', 'markdown', 'dot', 'mermaid'] },
-  { name: 'quiet', short: 'q' },
-  { name: 'verbose', short: 'v' },
-  {
-    name: 'color',
-    value: 'when',
-    choices: ['auto', 'always', 'never'],
-    optionalValue: true,
-    negatable: true,
-  },
-  { name: 'version' },
-  { name: 'help', short: 'h' },
+  { name: 'create', short: 'c', action: true, group: 'Start', summary: 'make a new branch and its sheet' },
+  { name: 'generate', short: 'g', action: true, group: 'Start', summary: 'write the sheet from history' },
+
+  { name: 'add', short: 'a', value: 'rev', repeats: true, action: true, group: 'Change', summary: 'append a topic' },
+  { name: 'remove', value: 'rev', repeats: true, action: true, group: 'Change', summary: 'remove a topic' },
+  { name: 'prune', action: true, group: 'Change', summary: 'remove the topics that have landed' },
+  { name: 'edit', short: 'e', action: true, group: 'Change', summary: 'edit the sheet' },
+  { name: 'file', value: 'path', action: true, group: 'Change', summary: 'replace the sheet with a file' },
+  { name: 'delete', short: 'd', action: true, group: 'Change', summary: 'remove the sheet' },
+
+  { name: 'rebuild', short: 'r', action: true, group: 'Build', summary: 'replay the sheet', negated: 'do not rebuild after a change' },
+  { name: 'apply', action: true, group: 'Build', summary: 'replay the sheet on the current branch' },
+  { name: 'onto', value: 'branch', group: 'Build', summary: 'apply to this branch, with no checkout' },
+  { name: 'undo', action: true, group: 'Build', summary: 'put the branch back to before the last build' },
+  { name: 'all', group: 'Build', summary: 'every sheet, or those linked to the name', affects: ['rebuild', 'status', 'push', 'graph', 'fetch', 'undo'] },
+
+  { name: 'autocontinue', group: 'Build how', summary: 'go on when resolutions settle every conflict', negated: 'stop at every conflict', affects: resuming },
+  { name: 'on-failure', value: 'policy', choices: failurePolicies, group: 'Build how', summary: 'choose what a failing topic does', affects: [...building, 'fetch'] },
+  { name: 'test', value: 'command', group: 'Build how', summary: 'run a command on the result', affects: building },
+  { name: 'dry-run', short: 'n', group: 'Build how', summary: 'report what a rebuild would do' },
+  { name: 'fresh', group: 'Build how', summary: 'reuse nothing from the last build', affects: building },
+  { name: 'checkout', group: 'Build how', summary: 'update the work tree', negated: 'leave the work tree alone', affects: [...building, 'create', 'undo'] },
+  { name: 'verify', group: 'Build how', summary: 'run hooks', negated: 'run no hooks', affects: resuming },
+  { name: 'prefix', value: 'text', group: 'Build how', summary: 'put text before each topic', affects: findingTopics },
+
+  { name: 'continue', action: true, group: 'At a stop', summary: 'go on after a stop' },
+  { name: 'skip', action: true, group: 'At a stop', summary: 'go on without the stopped step' },
+  { name: 'abort', action: true, group: 'At a stop', summary: 'give up the run' },
+
+  { name: 'learn', action: true, group: 'Resolve', summary: 'recover resolutions and fixups from the branch' },
+  { name: 'record-fixup', value: 'topic', action: true, group: 'Resolve', summary: 'make the staged changes part of a merge' },
+  { name: 'forget', value: 'topic', repeats: true, action: true, group: 'Resolve', summary: 'drop the resolutions of a topic' },
+
+  { name: 'status', short: 's', action: true, group: 'Inspect', summary: 'show the state of each topic' },
+  { name: 'exit-code', group: 'Inspect', summary: 'exit 1 unless the branch is fit to release', affects: ['status'] },
+  { name: 'cat', action: true, group: 'Inspect', summary: 'print the sheet' },
+  { name: 'list', short: 'l', action: true, group: 'Inspect', summary: 'list the branches that have sheets' },
+  { name: 'log', action: true, group: 'Inspect', summary: 'list the builds' },
+  { name: 'diff', action: true, group: 'Inspect', summary: 'compare the last two builds' },
+  { name: 'graph', action: true, group: 'Inspect', summary: 'draw which branch is built from which' },
+
+  { name: 'fetch', action: true, group: 'Share', summary: 'fetch sheets, resolutions and topics' },
+  { name: 'push', action: true, group: 'Share', summary: 'push the branch, its sheet and its records' },
+  { name: 'remote', value: 'name', group: 'Share', summary: 'choose the remote', affects: [...findingTopics.filter((name) => !['create', 'add', 'remove'].includes(name)), 'undo'] },
+  { name: 'export', value: 'dir', repeats: true, action: true, group: 'Share', summary: 'write the last build as a quilt series' },
+  { name: 'linearize', value: 'branch', repeats: true, action: true, group: 'Share', summary: 'write the last build as a branch with no merges' },
+
+  { name: 'format', value: 'format', choices: ['text', 'json', 'markdown', 'dot', 'mermaid'], group: 'Output', summary: 'choose the output format' },
+  { name: 'color', value: 'when', choices: ['auto', 'always', 'never'], optionalValue: true, group: 'Output', summary: 'use colour', negated: 'use no colour' },
+  { name: 'quiet', short: 'q', group: 'Output', summary: 'print less' },
+  { name: 'verbose', short: 'v', group: 'Output', summary: 'explain more' },
+  { name: 'version', group: 'Output', summary: 'print the version' },
+  { name: 'help', short: 'h', group: 'Output', summary: 'print the usage' },
 ] as const satisfies readonly Option[];
 
 export type OptionName = (typeof optionTable)[number]['name'];
+
+export const allOptions: readonly (Option & { name: OptionName })[] = optionTable;

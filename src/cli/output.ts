@@ -1,29 +1,16 @@
 // Sends results to stdout in the chosen format, and everything else to stderr.
-import type { Diff } from '../commands/diff.ts';
-import type { Log } from '../commands/log.ts';
-import type { Notice } from '../commands/notice.ts';
-import type { Relative } from '../commands/status/family.ts';
-import type { Status } from '../commands/status/status.ts';
-import type { Repository } from '../git/repository.ts';
+import type { Connection, Observer } from '../library/connection.ts';
+import { DocumentBuilder } from '../library/documents.ts';
+import type { Notice, Report } from '../model/report.ts';
+import { isPublished, stopOf, type RunReport } from '../model/run.ts';
+import type { Status } from '../model/status.ts';
 import { Refusal, UsageError, type Fatal, type Problem } from '../problem.ts';
-import type { Listener } from '../replay/core/listener.ts';
-import { isPublished, type RunReport } from '../replay/run/drive.ts';
 import type { Arguments } from './arguments.ts';
 import { diagramOf } from './graph/diagram.ts';
 import { renderDot, renderMermaid } from './graph/formats.ts';
-import {
-  diffDocument,
-  errorDocument,
-  familyDocument,
-  logDocument,
-  printDocument,
-  runDocument,
-  statusDocument,
-  type Document,
-} from './json/documents.ts';
 import { diffMarkdown, runMarkdown, statusMarkdown } from './markdown/reports.ts';
 import { basicPalette, choosePalette } from './screen/palette.ts';
-import { fit, joinLines, plain } from './screen/plain-text.ts';
+import { fit, joinLines, plain, printJson } from './screen/plain-text.ts';
 import type { Terminal } from './screen/terminal.ts';
 import { renderFamily, renderTree } from './text/family.ts';
 import { renderDiff, renderLog } from './text/history.ts';
@@ -33,18 +20,29 @@ import { renderStatus } from './text/status.ts';
 import { renderBuildStart, renderProgress, renderStep } from './text/steps.ts';
 
 export class Output {
+  readonly reports: Report[] = [];
   private format = 'text';
   private quiet = false;
   private verbose = false;
   private palette = basicPalette(false);
   private errPalette = this.palette;
-  private document: Document | undefined;
+  private asksGate = false;
+  private folders = { start: '', top: '' };
+  private readonly document = new DocumentBuilder();
   private readonly said = new Set<string>();
 
   constructor(private readonly terminal: Terminal) {}
 
-  readonly listener: Listener = {
-    warn: (problem) => this.once('warning', problem),
+  readonly observer: Observer = {
+    report: (report) => {
+      this.reports.push(report);
+      this.document.add(report);
+      this.show(report);
+    },
+    warn: (problem) => {
+      this.document.warn(problem);
+      this.once('warning', problem);
+    },
     note: (problem) => {
       if (!this.quiet) this.once('note', problem);
     },
@@ -74,121 +72,117 @@ export class Output {
     this.format = args.value('format') ?? 'text';
     this.quiet = args.has('quiet');
     this.verbose = args.has('verbose');
+    this.asksGate = args.has('exit-code');
   }
 
-  async useColors(args: Arguments, repo: Repository): Promise<void> {
+  async useRepository(args: Arguments, connection: Connection): Promise<void> {
+    this.folders = connection.folders;
     const { outIsTerminal, errIsTerminal } = this.terminal;
     const flag = args.flag('color');
     const asked =
       flag === undefined ? undefined : (args.value('color') ?? (flag ? 'always' : 'never'));
-    this.palette = await choosePalette(asked, repo, outIsTerminal);
-    this.errPalette = errIsTerminal ? await choosePalette(asked, repo, true) : basicPalette(false);
+    this.palette = await choosePalette(asked, connection, outIsTerminal);
+    this.errPalette = errIsTerminal
+      ? await choosePalette(asked, connection, true)
+      : basicPalette(false);
   }
 
   raw(content: string | Buffer): void {
     this.terminal.out(content);
   }
 
-  notice({ message, details = [] }: Notice): void {
+  failure(failure: Fatal): void {
+    const severity =
+      failure instanceof Refusal || failure instanceof UsageError ? 'error' : 'fatal';
+    for (const problem of failure.problems) this.problem(severity, problem);
+    if (!(failure instanceof UsageError))
+      this.document.addPart('error', { outcome: 'error', errors: failure.problems });
+  }
+
+  finish(): void {
+    this.terminal.clearProgress();
+    const document = this.format === 'json' && this.document.build();
+    if (document) this.terminal.out(printJson(document));
+  }
+
+  private show(report: Report): void {
+    const { palette } = this;
+    const { width } = this.terminal;
+    switch (report.kind) {
+      case 'notice':
+        return this.notice(report.notice);
+      case 'sheet':
+        return this.raw(report.bytes);
+      case 'list':
+        return this.print(() => joinLines(report.names.map(plain)));
+      case 'log':
+        return this.print(() => renderLog(report.log, palette));
+      case 'diff':
+        return this.print(
+          () => renderDiff(report.diff, palette, width),
+          () => diffMarkdown(report.diff),
+        );
+      case 'status':
+        this.print(
+          () => renderStatus(report.status, palette, width),
+          () => statusMarkdown(report.status),
+        );
+        return this.verdict(report.status);
+      case 'family':
+        this.print(
+          () => renderFamily(report.family, palette),
+          () => report.family.map(statusMarkdown).join('\n'),
+        );
+        if (this.asksGate) for (const status of report.family) this.verdict(status);
+        return;
+      case 'graph': {
+        const diagram = diagramOf(report.family);
+        const draw = { dot: renderDot, mermaid: renderMermaid }[this.format];
+        return this.print(() => draw?.(diagram) ?? renderTree(diagram, palette));
+      }
+      case 'run':
+        return this.run(report.report);
+    }
+  }
+
+  private notice({ message, details = [] }: Notice): void {
     const text = joinLines([plain(message), ...details.map((detail) => `    ${plain(detail)}`)]);
     if (this.format === 'text') this.chatter(text);
     else if (!this.quiet) this.terminal.err(text);
   }
 
-  list(names: readonly string[]): void {
-    this.report('list', {
-      text: () => joinLines(names.map(plain)),
-      json: () => ({ branches: names }),
-    });
-  }
-
-  log(log: Log): void {
-    this.report('log', { text: () => renderLog(log, this.palette), json: () => logDocument(log) });
-  }
-
-  diff(diff: Diff): void {
-    this.report('diff', {
-      text: () => renderDiff(diff, this.palette, this.terminal.width),
-      json: () => diffDocument(diff),
-      markdown: () => diffMarkdown(diff),
-    });
-  }
-
-  status(status: Status): void {
-    this.report('status', {
-      text: () => renderStatus(status, this.palette, this.terminal.width),
-      json: () => statusDocument(status),
-      markdown: () => statusMarkdown(status),
-    });
-    const { branch, staleBecause } = status;
-    if (staleBecause.length > 0) {
-      this.listener.note({ message: `a rebuild of '${branch}' is due`, details: staleBecause });
+  /** A gate that fails says why, however quiet it was asked to be. */
+  private verdict({ branch, staleBecause, blockedBecause }: Status): void {
+    const problems = [
+      { message: `a rebuild of '${branch}' is due`, details: staleBecause },
+      { message: `'${branch}' is not fit to release`, details: blockedBecause },
+    ];
+    for (const problem of problems.filter(({ details }) => details.length > 0)) {
+      if (this.asksGate || !this.quiet) this.problem('note', problem);
     }
   }
 
-  family(family: readonly Relative[]): void {
-    this.report('status', {
-      text: () => renderFamily(family, this.palette),
-      json: () => familyDocument(family),
-      markdown: () => family.map(statusMarkdown).join('\n'),
-    });
-  }
-
-  graph(family: readonly Relative[], prefix: string): void {
-    const diagram = diagramOf(family, prefix);
-    const draw = { dot: renderDot, mermaid: renderMermaid }[this.format];
-    this.report('graph', {
-      text: () => draw?.(diagram) ?? renderTree(diagram, this.palette),
-      json: () => familyDocument(family),
-    });
-  }
-
-  run(repo: Repository, report: RunReport): void {
+  private run(report: RunReport): void {
     const { outcome, run, failure } = report;
     if (isPublished(report)) for (const problem of omissions(run)) this.problem('warning', problem);
     const closing = (): string =>
       isPublished(report) && !this.quiet ? renderBuilt(run, this.palette) : '';
-    this.report(run.action, {
-      text: outcome === 'dry-run' ? () => renderForecast(run, this.palette) : closing,
-      json: () => runDocument(report),
-      markdown: () => runMarkdown(report),
-    });
+    this.print(outcome === 'dry-run' ? () => renderForecast(run, this.palette) : closing, () =>
+      runMarkdown(report),
+    );
     if (failure) this.problem('error', failure);
-    if (run.phase.kind === 'stopped') {
-      this.problem(outcome === 'stopped' ? 'stopped' : 'error', describeStop(repo, run, run.phase));
-    }
+    const stop = stopOf(run);
+    if (stop)
+      this.problem(
+        outcome === 'stopped' ? 'stopped' : 'error',
+        describeStop(this.folders, run, stop),
+      );
   }
 
-  failure(failure: Fatal): void {
-    const severity =
-      failure instanceof Refusal || failure instanceof UsageError ? 'error' : 'fatal';
-    for (const problem of failure.problems) this.problem(severity, problem);
-    if (this.format === 'json' && !(failure instanceof UsageError)) {
-      this.addDocument('error', errorDocument(failure.problems));
-    }
-  }
-
-  finish(): void {
-    this.terminal.clearProgress();
-    if (this.document) this.terminal.out(printDocument(this.document));
-  }
-
-  /** A report that lacks the chosen format is given as text. */
-  private report(
-    key: string,
-    forms: { text: () => string; json: () => Document; markdown?: () => string },
-  ): void {
-    if (this.format === 'json') {
-      this.addDocument(key, forms.json());
-      return;
-    }
-    const markdown = this.format === 'markdown' ? forms.markdown?.() : undefined;
-    this.terminal.out(markdown === undefined ? forms.text() : `${markdown}\n`);
-  }
-
-  /** stdout holds one document, so a later report becomes a field of the first. */
-  private addDocument(key: string, document: Document): void {
-    this.document = this.document ? { ...this.document, [key]: document } : document;
+  /** A report that lacks the chosen format is given as text. JSON waits for the end. */
+  private print(text: () => string, markdown?: () => string): void {
+    if (this.format === 'json') return;
+    this.terminal.out(this.format === 'markdown' && markdown ? `${markdown()}\n` : text());
   }
 
   private chatter(text: string): void {

@@ -1,13 +1,13 @@
 // --delete: removes what we store for a branch. The branch stays.
 import { listRefs, updateRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
+import type { Notice } from '../model/report.ts';
 import { fatal } from '../problem.ts';
 import { buildsRef } from '../store/builds.ts';
 import { removeDraft } from '../store/drafts.ts';
 import { Fixups } from '../store/fixups.ts';
 import { findSheet, requireSheet, sheetRef } from '../store/sheets.ts';
 import { quote } from '../wording.ts';
-import type { Notice } from './notice.ts';
 
 export async function deleteSheet(repo: Repository, name: string): Promise<Notice> {
   const own = [sheetRef(name), buildsRef(name)];

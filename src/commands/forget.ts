@@ -1,13 +1,13 @@
 // --forget: drops the resolutions that a topic's merge uses, here and in rerere.
-import { groupStart } from '../replay/core/groups.ts';
-import type { Context } from '../replay/core/listener.ts';
+import type { Context } from '../context.ts';
+import { groupAt } from '../model/group.ts';
+import type { Notice } from '../model/report.ts';
+import type { Settings } from '../model/settings.ts';
+import { withDryBackends } from '../replay/backends/backends.ts';
+import { rehearse } from '../replay/engine/rehearsal.ts';
 import { planBuild } from '../replay/plan/plan.ts';
-import { conflictsOf } from '../replay/run/rehearsal.ts';
-import { Sides } from '../replay/run/sides.ts';
 import type { Sheet } from '../sheet/syntax.ts';
-import type { Settings } from '../store/checkpoint.ts';
-import { findTopic } from './history/find-topic.ts';
-import type { Notice } from './notice.ts';
+import { findTopic } from './revs/find-topic.ts';
 
 export async function forget(
   context: Context,
@@ -19,30 +19,18 @@ export async function forget(
   const wanted = topics.flatMap((topic) =>
     findTopic(build.steps, topic, settings.prefix, sheet.name),
   );
-  const sides = new Sides(context, {
-    ...settings,
-    dryRun: true,
-    autocontinue: true,
-  });
   const paths = new Set<string>();
-  try {
-    const resolver = await sides.resolver();
-    for (const [index, conflict] of await conflictsOf(context, build, sides)) {
-      if (
-        !wanted.some(
-          (step) =>
-            step === build.steps[index] || step === build.steps[groupStart(build.steps, index)],
-        )
-      ) {
-        continue;
-      }
+  await withDryBackends(context, { ...settings, fresh: true }, async (backends) => {
+    const resolver = await backends.resolver();
+    const { build: rehearsed, conflicts } = await rehearse(context, build, backends);
+    for (const [index, conflict] of conflicts) {
+      const { lead } = groupAt(rehearsed.steps, index);
+      if (!wanted.some((step) => step === lead || step === rehearsed.steps[index])) continue;
       for (const file of conflict.files) if (await resolver.forget(file)) paths.add(file.path);
-      await (await sides.merger()).forgetInRerere(conflict);
+      await (await backends.merger()).forgetInRerere(conflict);
     }
     await resolver.save();
-  } finally {
-    await sides.close();
-  }
+  });
   const named = topics.map((topic) => `'${topic}'`).join(', ');
   if (paths.size === 0) return { message: `The merge of ${named} uses no recorded resolution.` };
   return {

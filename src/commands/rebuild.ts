@@ -1,24 +1,29 @@
 // --rebuild and --apply: plan, check and start a run.
+import type { Context } from '../context.ts';
 import { currentBranch, requireBranchName } from '../git/refs.ts';
 import { requireIdentity } from '../git/var.ts';
-import { collecting, fatal, Fatal, type Problem } from '../problem.ts';
-import type { Context } from '../replay/core/listener.ts';
-import { inBuildOrder, readFamily } from '../replay/plan/family.ts';
-import { planBuild } from '../replay/plan/plan.ts';
-import { readHead } from '../replay/run/checkout.ts';
-import { drive, type RunReport } from '../replay/run/drive.ts';
+import type { Build } from '../model/build.ts';
+import { startRun, type Run, type RunReport } from '../model/run.ts';
+import type { Settings } from '../model/settings.ts';
+import { collecting, Fatal, fatal, type Problem } from '../problem.ts';
+import { readHead } from '../replay/checkout/head.ts';
 import {
   refuseCheckedOut,
   refuseDuringRubyRebuild,
   requireCleanWorkTree,
-} from '../replay/run/preflight.ts';
+} from '../replay/checkout/preflight.ts';
+import { drive } from '../replay/engine/drive.ts';
+import { inBuildOrder, readFamily } from '../replay/plan/family.ts';
+import { planBuild } from '../replay/plan/plan.ts';
+import { findRollbacks } from '../replay/publish/rollback.ts';
 import type { Sheet } from '../sheet/syntax.ts';
-import type { Build, Run, Settings } from '../store/checkpoint.ts';
-import { formatVersion } from '../store/versioned-json.ts';
+import { ActiveRun } from '../store/active-run.ts';
+import { lastBuild } from '../store/builds.ts';
+import { refuseRollback } from './share/refuse-rollback.ts';
 
 export function rebuild(context: Context, sheet: Sheet, settings: Settings): Promise<RunReport> {
-  return start(context, { action: 'rebuild', settings, returns: false }, async () => [
-    await planBuild(context, sheet, settings),
+  return start(context, { action: 'rebuild', settings, restoresHead: false }, async () => [
+    await planChecked(context, sheet, settings),
   ]);
 }
 
@@ -28,7 +33,7 @@ export function rebuildAll(
   root: Sheet | undefined,
   settings: Settings,
 ): Promise<RunReport> {
-  return start(context, { action: 'rebuild', settings, returns: true }, async () => {
+  return start(context, { action: 'rebuild', settings, restoresHead: true }, async () => {
     const builds: Build[] = [];
     const problems: Problem[] = [];
     const members = inBuildOrder(await readFamily(context, settings, root)).filter(
@@ -37,7 +42,12 @@ export function rebuildAll(
     for (const [index, { sheet }] of members.entries()) {
       const after = members.slice(0, index).map((member) => member.sheet.name);
       await collecting(problems, async () =>
-        builds.push(await planBuild(context, sheet, settings, { after })),
+        builds.push(
+          await planChecked(context, sheet, settings, {
+            after,
+            family: members.map((member) => member.sheet.name),
+          }),
+        ),
       );
     }
     if (problems.length > 0) throw new Fatal(problems);
@@ -63,14 +73,41 @@ export async function apply(
     );
   }
   const placed = { ...settings, checkout: settings.checkout && onto === undefined };
-  return start(context, { action: 'apply', settings: placed, returns: false }, async () => [
+  return start(context, { action: 'apply', settings: placed, restoresHead: false }, async () => [
     await planBuild(context, sheet, placed, { onto: branch }),
   ]);
 }
 
+/** A build that could not be pushed is refused now, before it costs a resolution or moves a branch. */
+async function planChecked(
+  context: Context,
+  sheet: Sheet,
+  settings: Settings,
+  {
+    after = [],
+    family = [sheet.name],
+  }: { after?: readonly string[]; family?: readonly string[] } = {},
+): Promise<Build> {
+  const build = await planBuild(context, sheet, settings, { after });
+  // A branch that is yet to be built has no commit to compare.
+  if (!/[^0]/.test(build.base.commit)) return build;
+  if (settings.push) await refuseRollback(context, sheet, { wanted: build, family }, settings);
+  const earlier = await lastBuild(context.repo, sheet.name);
+  const rollbacks = earlier
+    ? await findRollbacks(context, sheet, { wanted: build, earlier }, settings)
+    : [];
+  for (const { what, remedies } of rollbacks) {
+    context.listener.warn({
+      message: `${what}, so commits leave '${sheet.name}'`,
+      hints: remedies,
+    });
+  }
+  return build;
+}
+
 async function start(
   context: Context,
-  kind: Pick<Run, 'action' | 'settings' | 'returns'>,
+  kind: Pick<Run, 'action' | 'settings' | 'restoresHead'>,
   plan: () => Promise<Build[]>,
 ): Promise<RunReport> {
   const { repo } = context;
@@ -93,10 +130,7 @@ async function start(
       "'git reintegrate --create <name>' starts one",
     );
   }
-  if (checkout && !kind.returns && origin.branch !== branch) await refuseCheckedOut(repo, [branch]);
-  return drive(
-    context,
-    { version: formatVersion, ...kind, branch, origin, builds, phase: { kind: 'running' } },
-    false,
-  );
+  if (checkout && !kind.restoresHead && origin.branch !== branch)
+    await refuseCheckedOut(repo, [branch]);
+  return drive(context, new ActiveRun(repo, startRun({ ...kind, branch, origin, builds })));
 }

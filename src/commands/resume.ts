@@ -1,91 +1,80 @@
 // --continue, --skip and --abort.
-import type { Oid } from '../git/objects.ts';
+import type { Context } from '../context.ts';
 import type { Repository } from '../git/repository.ts';
+import { leaveOutStep, tipOf } from '../model/build.ts';
+import type { CommandOptions } from '../model/command.ts';
+import type { Oid } from '../model/objects.ts';
+import type { Notice } from '../model/report.ts';
+import { currentBuild, overrideSettings, stopOf, type RunReport } from '../model/run.ts';
 import { fatal } from '../problem.ts';
-import type { Context } from '../replay/core/listener.ts';
-import { clearStep, isOursToClear, leaveCheckout, leaveStop } from '../replay/run/checkout.ts';
-import { drive, type RunReport } from '../replay/run/drive.ts';
-import { keepWork } from '../replay/run/keep-work.ts';
+import { clearStep, isOursToClear, leaveCheckout, leaveStop } from '../replay/checkout/clear.ts';
 import {
   refuseDuringRubyRebuild,
   requireCleanWorkTree,
   stopHint,
-} from '../replay/run/preflight.ts';
-import { hasMovedRefs } from '../replay/run/publish.ts';
-import { leaveOut } from '../replay/run/results.ts';
-import { concludeStop } from '../replay/run/resume.ts';
-import {
-  currentBuild,
-  loadCheckpoint,
-  saveCheckpoint,
-  tipOf,
-  type Run,
-  type Settings,
-} from '../store/checkpoint.ts';
-import type { Notice } from './notice.ts';
+} from '../replay/checkout/preflight.ts';
+import { drive } from '../replay/engine/drive.ts';
+import { hasMovedRefs } from '../replay/publish/publish.ts';
+import { concludeStop } from '../replay/stops/conclude.ts';
+import { keepWork } from '../replay/stops/keep-work.ts';
+import { recordProgress } from '../replay/stops/progress.ts';
+import { ActiveRun } from '../store/active-run.ts';
+import { loadCheckpoint } from '../store/checkpoint.ts';
 
-export async function continueRun(
-  context: Context,
-  overrides: Partial<Settings>,
-): Promise<RunReport> {
+export async function continueRun(context: Context, options: CommandOptions): Promise<RunReport> {
   const { repo } = context;
-  const run = requireRun(repo, overrides);
-  const build = currentBuild(run);
-  if (build && run.phase.kind === 'stopped' && run.phase.reason !== 'error') {
-    const result = await concludeStop(repo, run, build, run.phase);
-    if (result) await keepWork(context, run, build, run.phase, result);
-    leaveStop(repo, run);
+  const run = requireRun(repo, options);
+  const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
+  if (build && stop && stop.reason !== 'error') {
+    const result = await concludeStop(repo, run.state, build, stop);
+    if (result) await keepWork(context, run, build, stop, result);
+    leaveStop(run);
   } else if (build) {
     await clearLeftovers(context, run, tipOf(build));
   }
-  return drive(context, run, true);
+  return drive(context, run, { resumed: true });
 }
 
-export async function skipStep(context: Context, overrides: Partial<Settings>): Promise<RunReport> {
-  const run = requireRun(context.repo, overrides);
-  const build = currentBuild(run);
-  if (!build || run.phase.kind !== 'stopped') {
-    throw fatal('the run was cut short, not stopped at a step', stopHint);
-  }
-  const { reason, result } = run.phase;
+export async function skipStep(context: Context, options: CommandOptions): Promise<RunReport> {
+  const run = requireRun(context.repo, options);
+  const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
+  if (!build || !stop) throw fatal('the run was cut short, not stopped at a step', stopHint);
   await clearLeftovers(context, run, tipOf(build));
-  const why = {
-    reason: 'skipped with --skip',
-    leftOutBy: reason === 'pause' ? undefined : ('user' as const),
-  };
-  leaveOut(context.listener, build, {
-    ...result,
+  const skipped = leaveOutStep(build, {
+    ...stop.result,
     outcome: 'skipped',
     stopped: true,
     replays: undefined,
-    ...why,
+    reason: 'skipped with --skip',
+    leftOutBy: stop.reason === 'pause' ? undefined : 'user',
   });
-  saveCheckpoint(context.repo, run);
-  return drive(context, run, true);
+  recordProgress(context, run, skipped);
+  run.save();
+  return drive(context, run, { resumed: true });
 }
 
 export async function abortRun(context: Context): Promise<Notice> {
-  const run = requireRun(context.repo);
-  if (await hasMovedRefs(context.repo, run)) {
-    await drive(context, run, true);
-    return { message: `'${run.branch}' had already moved, so the run was finished instead.` };
+  const run = requireRun(context.repo, {});
+  if (await hasMovedRefs(context.repo, run.state)) {
+    await drive(context, run, { resumed: true });
+    return { message: `'${run.state.branch}' had already moved, so the run was finished instead.` };
   }
-  const build = currentBuild(run);
+  const build = currentBuild(run.state);
   await leaveCheckout(context, run, build && tipOf(build));
   return { message: 'Aborted; no branch has moved.' };
 }
 
-function requireRun(repo: Repository, overrides: Partial<Settings> = {}): Run {
+function requireRun(repo: Repository, options: CommandOptions): ActiveRun {
   const run = loadCheckpoint(repo);
-  if (run) return { ...run, settings: { ...run.settings, ...overrides } };
+  if (run) return new ActiveRun(repo, overrideSettings(run, options));
   refuseDuringRubyRebuild(repo);
-  throw fatal('no rebuild is in progress', "start one with 'git reintegrate --rebuild'");
+  throw fatal('no rebuild is in progress', "start one with 'git reintegrate --rebuild <name>'");
 }
 
-async function clearLeftovers(context: Context, run: Run, tip: Oid): Promise<void> {
+async function clearLeftovers(context: Context, run: ActiveRun, tip: Oid): Promise<void> {
   const { repo } = context;
   const isOurs = await isOursToClear(repo);
   if (!isOurs) await requireCleanWorkTree(repo);
-  const phase = leaveStop(repo, run);
+  const phase = leaveStop(run);
   if (isOurs) await clearStep(context, tip, phase);
 }

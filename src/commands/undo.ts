@@ -1,90 +1,164 @@
-// --undo: puts the branch back to before its last build, and logs that too.
+// --undo: puts branches back to before their last build, and logs that too. With a push, the remote
+// goes first: if it refuses, nothing has changed here either.
+import type { Context } from '../context.ts';
+import { isAncestor } from '../git/merge-base.ts';
 import { branchRef, readRef } from '../git/refs.ts';
-import { listCommits } from '../git/rev-list.ts';
+import type { Repository } from '../git/repository.ts';
+import { lineAbove } from '../git/rev-list.ts';
+import { describeCommit, type Oid, type RefUpdate } from '../model/objects.ts';
+import type { BuildRecord } from '../model/record.ts';
+import type { Notice } from '../model/report.ts';
+import { startPublishing, startRun } from '../model/run.ts';
+import type { Settings } from '../model/settings.ts';
 import { fatal, Fatal } from '../problem.ts';
-import type { Context } from '../replay/core/listener.ts';
-import { readHead } from '../replay/run/checkout.ts';
-import { drive } from '../replay/run/drive.ts';
-import { requireCleanWorkTree } from '../replay/run/preflight.ts';
-import { buildsRef, now, standingBuilds, writeRecord, type BuildRecord } from '../store/builds.ts';
-import type { Run, Settings } from '../store/checkpoint.ts';
+import { readHead } from '../replay/checkout/head.ts';
+import { requireCleanWorkTree } from '../replay/checkout/preflight.ts';
+import { drive } from '../replay/engine/drive.ts';
+import { catchUpCommand } from '../replay/publish/rollback.ts';
+import { ActiveRun } from '../store/active-run.ts';
+import { buildsRef, isInLog, standingBuilds, writeRecord } from '../store/builds.ts';
+import { readPosition } from '../store/position.ts';
 import { requireSheet } from '../store/sheets.ts';
-import { formatVersion } from '../store/versioned-json.ts';
 import { quote, shortId } from '../wording.ts';
-import type { Notice } from './notice.ts';
+import { pushAll } from './share/push.ts';
 
-export async function undo(context: Context, name: string, settings: Settings): Promise<Notice> {
+/** The last build that moved a branch, and the later ones that did not. */
+interface LastMove {
+  name: string;
+  build: BuildRecord;
+  undone: Oid[];
+}
+
+/** Of several branches, only those that the newest run moved are put back. */
+export async function undo(
+  context: Context,
+  names: readonly string[],
+  settings: Settings,
+): Promise<Notice[]> {
   const { repo } = context;
-  await requireSheet(repo, name);
-  const undone: BuildRecord[] = [];
-  // A build that did not move the branch is undone along with the one before it.
-  for await (const build of standingBuilds(repo, name)) {
-    if (undone.push(build) && build.replaced !== build.tip) break;
-  }
-  const build = undone.at(-1);
-  if (!build || build.replaced === build.tip) {
-    throw fatal(`'${name}' has no build left to undo`, "'git reintegrate --log' lists the builds");
-  }
-  if (build.replaced === null) {
-    throw fatal(
-      `'${name}' did not exist before its first build`,
-      `to remove it, run 'git branch -D ${quote(name)}'`,
-    );
-  }
-  const tip = await readRef(repo, branchRef(name));
-  if (tip !== build.tip) {
-    const since = tip
-      ? await listCommits(repo.git, { from: [tip], not: [build.tip], firstParent: true })
-      : [];
-    throw new Fatal({
-      message:
-        since.length > 0
-          ? `undoing would drop commits made on '${name}' since the build`
-          : `'${name}' is not where the last build left it`,
-      details: since.map(({ id, subject }) => `${shortId(id)} ${subject}`),
-      hints: [
-        `keep what you need on another branch, reset '${name}' to ${shortId(build.tip)}, and undo again`,
-      ],
+  const moves = await newestMoves(repo, names);
+  const updates: RefUpdate[] = [];
+  const notices: Notice[] = [];
+  for (const move of moves) {
+    updates.push(...(await planUndo(repo, move, settings)));
+    const { name, build } = move;
+    notices.push({
+      message: `Put ${name} back to ${shortId(build.replaced ?? '')}; it was at ${shortId(build.tip)}.`,
     });
   }
 
   const origin = await readHead(repo);
-  const checkout = settings.checkout && origin.branch === name;
+  const current = moves.find(({ name }) => name === origin.branch);
+  const checkout = settings.checkout && current !== undefined;
   if (checkout) await requireCleanWorkTree(repo);
-  const previous = await readRef(repo, buildsRef(name));
-  const record = {
-    version: formatVersion,
-    kind: 'undo',
-    time: now(),
-    tip: build.replaced,
-    replaced: tip,
-  } as const;
-  const logged = await writeRecord(
-    repo,
-    name,
-    { ...record, previous: previous ? [previous] : [], undoes: undone.map(({ id }) => id) },
-    [],
-  );
-  const updates = [
-    { ref: branchRef(name), from: tip, to: build.replaced },
-    { ref: buildsRef(name), from: previous, to: logged },
-  ];
-  const phase = {
-    kind: 'publishing',
-    updates,
-    reason: `reintegrate: undo ${name}`,
-    head: { branch: name, commit: build.replaced },
-  } as const;
-  const run: Run = {
-    version: formatVersion,
+  const branches = moves.map(({ name }) => name);
+  const { name: branch, build } = current ?? moves[0];
+  const run = startRun({
     action: 'undo',
-    branch: name,
-    returns: false,
+    branch,
+    restoresHead: false,
     settings: { ...settings, checkout },
     origin,
     builds: [],
-    phase,
+  });
+  const publication = {
+    updates,
+    reason: `reintegrate: undo ${branches.join(' ')}`,
+    head: { branch, commit: build.replaced },
   };
-  await drive(context, run, false);
-  return { message: `Put ${name} back to ${shortId(build.replaced)}; it was at ${shortId(tip)}.` };
+  await drive(context, new ActiveRun(repo, startPublishing(run, publication)), {
+    beforeMoving: async () => {
+      if (settings.push) notices.push(await pushAll(context, branches, settings, updates));
+    },
+  });
+  return notices;
+}
+
+async function newestMoves(
+  repo: Repository,
+  names: readonly string[],
+): Promise<[LastMove, ...LastMove[]]> {
+  const moves: LastMove[] = [];
+  for (const name of names) {
+    await requireSheet(repo, name);
+    const undone: Oid[] = [];
+    for await (const build of standingBuilds(repo, name)) {
+      undone.push(build.id);
+      if (build.replaced !== build.tip && moves.push({ name, build, undone })) break;
+    }
+  }
+  const [newest, ...others] = moves.sort((one, other) => other.build.order - one.build.order);
+  if (newest) return [newest, ...others.filter(({ build }) => build.run === newest.build.run)];
+  const [name] = names;
+  if (name === undefined)
+    throw fatal('there is no integration branch', "'git reintegrate --create <name>' starts one");
+  throw fatal(
+    `'${name}' has no build left to undo`,
+    `'git reintegrate --log ${quote(name)}' lists the builds`,
+  );
+}
+
+async function planUndo(
+  repo: Repository,
+  { name, build, undone }: LastMove,
+  settings: Settings,
+): Promise<RefUpdate[]> {
+  const { replaced } = build;
+  if (replaced === null) {
+    throw fatal(
+      `'${name}' did not exist before its first build`,
+      `to remove it, leave it and run 'git branch -D ${quote(name)}'`,
+    );
+  }
+  const { local, remote, tip } = await readPosition(repo, name, settings.remote);
+  if (tip !== build.tip)
+    throw await movedSince(repo, name, build, tip, tip === local ? undefined : settings.remote);
+  if (
+    settings.push &&
+    build.appends &&
+    remote !== null &&
+    !(await isAncestor(repo.git, remote, replaced))
+  ) {
+    throw fatal(
+      `'${name}' is append-only and '${settings.remote}' has that build, so it cannot be taken back`,
+      "nothing has changed; revert what should go with 'git revert -m 1 <merge>', and push that",
+    );
+  }
+  const previous = await readRef(repo, buildsRef(name));
+  const record = {
+    kind: 'undo',
+    tip: replaced,
+    replaced: build.tip,
+    previous: previous ? [previous] : [],
+    undoes: undone,
+  } as const;
+  return [
+    { ref: branchRef(name), from: local, to: replaced },
+    { ref: buildsRef(name), from: previous, to: await writeRecord(repo, name, record) },
+  ];
+}
+
+/** `remote` is given if it is that remote's branch which has moved. */
+async function movedSince(
+  repo: Repository,
+  name: string,
+  build: BuildRecord,
+  tip: Oid | null,
+  remote: string | undefined,
+): Promise<Fatal> {
+  const since =
+    tip && !(await isInLog(repo, name, tip)) ? await lineAbove(repo.git, tip, [build.tip]) : [];
+  const shown = remote === undefined ? name : `${remote}/${name}`;
+  const reset =
+    remote === undefined
+      ? await catchUpCommand(repo, name, shortId(build.tip), false)
+      : `git push --force-with-lease ${quote(remote)} ${shortId(build.tip)}:${quote(branchRef(name))}`;
+  return new Fatal({
+    message:
+      since.length > 0
+        ? `undoing would drop commits made on '${shown}' since the build`
+        : `'${shown}' is not where the last build left it`,
+    details: since.map(describeCommit),
+    hints: [`keep what you need on another branch, run '${reset}', and undo again`],
+  });
 }

@@ -2,14 +2,13 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { joinNul, splitNul, toBytes } from '../bytes.ts';
+import type { Oid, TreeEntry } from '../model/objects.ts';
 import { lines } from '../wording.ts';
 import { stagedEntries, writeIndexTree } from './index-file.ts';
-import type { Oid } from './objects.ts';
 import { makePrivateTree } from './private-tree.ts';
 import type { Git, Result } from './process.ts';
 import type { Repository } from './repository.ts';
 import { Session } from './session.ts';
-import type { TreeEntry } from './tree-object.ts';
 
 export interface Patch {
   content: Buffer;

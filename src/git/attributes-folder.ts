@@ -3,8 +3,9 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { toBytes } from '../bytes.ts';
+import type { Oid } from '../model/objects.ts';
 import { fatal } from '../problem.ts';
-import { hashFile, type Oid } from './objects.ts';
+import { hashFile } from './objects.ts';
 import { makePrivateTree, type WorkTree } from './private-tree.ts';
 import type { Repository } from './repository.ts';
 import { Session } from './session.ts';

@@ -5,8 +5,9 @@ import { join, resolve } from 'node:path';
 import type { Repository } from './repository.ts';
 
 /** The file that git reads unless core.attributesFile names another. */
-export function defaultAttributesPath(): string {
-  return join(process.env.XDG_CONFIG_HOME || join(homedir(), '.config'), 'git/attributes');
+export function defaultAttributesPath({ git }: Pick<Repository, 'git'>): string {
+  const { XDG_CONFIG_HOME: folder, HOME: home = homedir() } = git.place.env;
+  return join(folder || join(home, '.config'), 'git/attributes');
 }
 
 export async function configuredAttributes({
@@ -22,9 +23,10 @@ export async function configuredAttributes({
 }
 
 /** A setting under which `merge-tree --stdin` would take attributes from the wrong place. */
-export function divertedAttributes({ config }: Repository): string | undefined {
+export function divertedAttributes({ config, git }: Repository): string | undefined {
   if (config.get('attr.tree') !== undefined) return 'attr.tree';
-  return config.get('core.attributesfile') !== undefined && existsSync(defaultAttributesPath())
+  return config.get('core.attributesfile') !== undefined &&
+    existsSync(defaultAttributesPath({ git }))
     ? 'core.attributesFile'
     : undefined;
 }

@@ -2,15 +2,14 @@
 import { lstatSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { joinNul, toBytes } from '../bytes.ts';
+import type { Oid, TreeEntry } from '../model/objects.ts';
 import { Fatal } from '../problem.ts';
 import { lines } from '../wording.ts';
 import { noHooks } from './hooks.ts';
 import { setEntries } from './index-file.ts';
-import type { Oid } from './objects.ts';
 import type { Git } from './process.ts';
 import { branchRef } from './refs.ts';
 import type { Repository } from './repository.ts';
-import type { TreeEntry } from './tree-object.ts';
 
 export async function detachAt(git: Git, commit: Oid): Promise<void> {
   // Our own reflog text keeps these moves out of `git checkout -`.

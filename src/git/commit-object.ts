@@ -1,6 +1,6 @@
 // Commit objects: reading them, and writing them with no process per commit.
 import { toText } from '../bytes.ts';
-import type { Oid } from './objects.ts';
+import type { Oid } from '../model/objects.ts';
 import type { Repository } from './repository.ts';
 
 export interface Commit {
@@ -15,6 +15,9 @@ export interface Commit {
 }
 
 export type NewCommit = Omit<Commit, 'extraHeaders'>;
+
+/** Who makes the commits that no person does. */
+export const standIn = { name: 'git reintegrate', email: 'git-reintegrate@localhost' };
 
 export async function readCommit(repo: Repository, id: Oid): Promise<Commit> {
   const text = toText(await repo.objects.read(id, 'commit'));
@@ -57,7 +60,7 @@ export function writeCommit(repo: Repository, commit: NewCommit): Promise<Oid> {
 
 /** A commit that only carries a tree into a merge. The same input gives the same id. */
 export function writeThrowaway(repo: Repository, tree: Oid, parents: Oid[]): Promise<Oid> {
-  const person = 'git reintegrate <git-reintegrate@localhost> 1000000000 +0000';
+  const person = `${standIn.name} <${standIn.email}> 1000000000 +0000`;
   return writeCommit(repo, {
     tree,
     parents,

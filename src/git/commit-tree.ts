@@ -1,7 +1,8 @@
 // `git commit-tree`, for the commits that only git can write: signed, or in another encoding.
+import type { Oid } from '../model/objects.ts';
+import type { Environment } from '../system/place.ts';
 import type { NewCommit } from './commit-object.ts';
-import type { Oid } from './objects.ts';
-import type { Environment, Git } from './process.ts';
+import type { Git } from './process.ts';
 
 /** `sign` is `--gpg-sign`, with or without a key, or `--no-gpg-sign`. */
 export function commitTree(git: Git, commit: NewCommit, sign: string): Promise<Oid> {

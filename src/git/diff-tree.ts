@@ -1,7 +1,7 @@
 // What differs between two trees.
 import { splitNul } from '../bytes.ts';
+import type { Oid } from '../model/objects.ts';
 import { lines } from '../wording.ts';
-import type { Oid } from './objects.ts';
 import type { Git } from './process.ts';
 
 // Each line of input is a commit, or a commit and what to take for its parent.

@@ -1,8 +1,9 @@
 // The shortlog that `git merge --log` adds to a message.
-import type { Oid } from './objects.ts';
+import type { Oid } from '../model/objects.ts';
 import { setPrivateHead, type WorkTree } from './private-tree.ts';
 import { branchRef, readRef } from './refs.ts';
 import type { Repository } from './repository.ts';
+import { fullRefName } from './rev-parse.ts';
 
 interface Topic {
   name: string;
@@ -28,10 +29,7 @@ export async function shortlog(
 
 /** As `git merge` describes its argument. */
 async function describe(repo: Repository, name: string): Promise<string> {
-  const ref = await repo.git.line(
-    ['rev-parse', '--quiet', '--verify', '--symbolic-full-name', '--end-of-options', name],
-    { expect: [1, 128] },
-  );
+  const ref = await fullRefName(repo, name);
   const kinds = {
     'refs/heads/': 'branch',
     'refs/tags/': 'tag',

@@ -1,10 +1,10 @@
 // The index: conflicts in it, and trees made from it.
 import { copyFileSync, existsSync, statSync, utimesSync } from 'node:fs';
 import { joinNul, splitNul } from '../bytes.ts';
-import type { Oid } from './objects.ts';
+import type { Oid, TreeEntry } from '../model/objects.ts';
 import type { Git } from './process.ts';
 import type { Repository } from './repository.ts';
-import { modes, type TreeEntry } from './tree-object.ts';
+import { modes } from './tree-object.ts';
 
 /** A path with its index stages 1, 2 and 3. */
 export interface UnmergedFile {

@@ -1,5 +1,5 @@
 // Questions about ancestry.
-import type { Oid } from './objects.ts';
+import type { Oid } from '../model/objects.ts';
 import type { Git } from './process.ts';
 
 /** A commit is its own ancestor. */

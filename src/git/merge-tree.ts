@@ -1,7 +1,7 @@
 // `git merge-tree --stdin`: many merges in one process, which walks each commit only once.
+import type { Oid } from '../model/objects.ts';
 import { writeThrowaway } from './commit-object.ts';
 import { parseStages, type UnmergedFile } from './index-file.ts';
-import type { Oid } from './objects.ts';
 import type { Git } from './process.ts';
 import type { Repository } from './repository.ts';
 import { Session, type Reader } from './session.ts';

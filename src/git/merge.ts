@@ -1,6 +1,6 @@
 // The real `git merge`, `git cherry-pick` and `git commit`, in a work tree. Whatever the user's
 // configuration, they open no editor, stash nothing and leave rerere to the caller.
-import type { Oid } from './objects.ts';
+import type { Oid } from '../model/objects.ts';
 import type { Git, Result, RunOptions } from './process.ts';
 
 const noRerere: RunOptions = { expect: 'any', config: ['rerere.enabled=false'] };

@@ -1,12 +1,12 @@
 // Reads and writes git objects through `cat-file` and `hash-object` processes that stay alive.
 import { unlinkSync, writeFileSync } from 'node:fs';
 import { toBytes } from '../bytes.ts';
+import type { Oid } from '../model/objects.ts';
 import { fatal } from '../problem.ts';
+import type { Scratch } from '../system/scratch.ts';
 import type { Git } from './process.ts';
-import type { Scratch } from './scratch.ts';
 import { Session } from './session.ts';
 
-export type Oid = string;
 export type ObjectType = 'blob' | 'tree' | 'commit' | 'tag';
 
 export interface ObjectInfo {

@@ -2,8 +2,8 @@
 // its own HEAD and index, and is not listed by `git worktree`.
 import { copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Oid } from '../model/objects.ts';
 import { noHooks } from './hooks.ts';
-import type { Oid } from './objects.ts';
 import type { Git } from './process.ts';
 import type { Repository } from './repository.ts';
 
@@ -11,7 +11,7 @@ export interface WorkTree {
   /** Runs at the top. */
   git: Git;
   /** Runs the commands that may remove folders. */
-  mover: Git;
+  gitInStartDir: Git;
   gitDir: string;
 }
 
@@ -38,16 +38,16 @@ export function makePrivateTree(repo: Repository, folder = repo.scratch.newPath(
       `core.hooksPath=${repo.hooksDir}`,
     ],
   });
-  return { git, mover: git, gitDir };
+  return { git, gitInStartDir: git, gitDir };
 }
 
 export async function setPrivateHead({ git }: WorkTree, commit: Oid): Promise<void> {
   await git.run(['update-ref', '--no-deref', 'HEAD', commit], { config: [noHooks] });
 }
 
-/** Makes the tree hold exactly `commit`, but for ignored files. */
+/** Makes the tree hold exactly `commit`. An ignored file left by another tree could pass a test. */
 export async function fillPrivateTree(tree: WorkTree, commit: Oid): Promise<void> {
   await setPrivateHead(tree, commit);
   await tree.git.run(['reset', '--quiet', '--hard'], { config: [noHooks] });
-  await tree.git.run(['clean', '--quiet', '-ffd']);
+  await tree.git.run(['clean', '--quiet', '-ffdx']);
 }

@@ -1,10 +1,9 @@
 // Runs git. Each call names the exit codes that it expects; any other is a failure.
 import { execa } from 'execa';
 import { toBytes, toText } from '../bytes.ts';
-import { fatal, Fatal, Interrupted } from '../problem.ts';
+import { fatal, Fatal } from '../problem.ts';
+import { checkInterrupt, type Environment, type Place } from '../system/place.ts';
 import { lines } from '../wording.ts';
-
-export type Environment = Record<string, string | undefined>;
 
 export interface RunOptions {
   input?: string | Buffer;
@@ -21,20 +20,16 @@ export interface Result {
   stderr: string;
 }
 
-export interface Place {
-  cwd: string;
-  env: Environment;
+export interface GitPlace extends Place {
   /** `key=value` pairs for every call. */
   config: readonly string[];
-  /** Aborted, with the signal's name as the reason, when the user interrupts us. */
-  signal: AbortSignal;
 }
 
 /** Git, bound to one git dir and work tree. */
 export class Git {
-  constructor(readonly place: Place) {}
+  constructor(readonly place: GitPlace) {}
 
-  with({ env = {}, config = [], ...rest }: Partial<Place>): Git {
+  with({ env = {}, config = [], ...rest }: Partial<GitPlace>): Git {
     const { place } = this;
     return new Git({
       ...place,
@@ -50,8 +45,7 @@ export class Git {
   }
 
   checkInterrupt(): void {
-    const { signal } = this.place;
-    if (signal.aborted) throw new Interrupted(signal.reason as NodeJS.Signals);
+    checkInterrupt(this.place);
   }
 
   commandLine(args: readonly string[], config: readonly string[] = []): string[] {
@@ -69,6 +63,8 @@ export class Git {
       stripFinalNewline: false,
       maxBuffer: 2 ** 31,
       reject: false,
+      // execa would clean up by handling the signals of whoever uses the library.
+      cleanup: false,
       ...(options.input === undefined ? { stdin: 'ignore' } : { input: toBytes(options.input) }),
     });
     const stop = (): void => {

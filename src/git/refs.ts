@@ -1,17 +1,11 @@
 // Reading refs, and moving them all at once or not at all.
 import { joinNul } from '../bytes.ts';
+import type { Oid, RefUpdate } from '../model/objects.ts';
+import { shortRef } from '../model/topic.ts';
 import { fatal } from '../problem.ts';
 import { lines } from '../wording.ts';
-import type { Oid } from './objects.ts';
 import type { Git } from './process.ts';
 import type { Repository } from './repository.ts';
-
-/** `null` stands for a ref that does not exist. */
-export interface RefUpdate {
-  ref: string;
-  from: Oid | null;
-  to: Oid | null;
-}
 
 export function branchRef(name: string): string {
   return `refs/heads/${name}`;
@@ -30,16 +24,6 @@ export async function listRefs(git: Git, ...prefixes: string[]): Promise<Map<str
   ]);
   const rows = lines(listed).map((line) => line.split(' ') as [string, Oid, string]);
   return new Map(rows.filter((row) => row[2] === '').map(([ref, id]) => [ref, id]));
-}
-
-/** `refs/heads/a` as `a`, and likewise for tags and remote-tracking branches. */
-export function shortRef(ref: string): string {
-  return ref.replace(/^refs\/(heads|tags|remotes)\//, '');
-}
-
-/** `topic~2` as `topic`. */
-export function withoutDistance(rev: string): string {
-  return rev.replace(/~\d+$/, '');
 }
 
 /** Fails, changing nothing, unless every ref is where its update expects it. */

@@ -1,7 +1,7 @@
 // Fetching and pushing, with the user's own credentials and settings.
+import type { Oid } from '../model/objects.ts';
 import { fatal, Fatal } from '../problem.ts';
-import { didYouMean } from '../wording.ts';
-import type { Oid } from './objects.ts';
+import { didYouMean, lines } from '../wording.ts';
 import { withPorcelain } from './porcelain.ts';
 import { branchRef, readRef } from './refs.ts';
 import type { Repository } from './repository.ts';
@@ -65,8 +65,54 @@ export async function fetchRefs(
   );
 }
 
-/** All or nothing. Returns the refs that changed. */
+/** All or nothing. Returns the refs that changed. `retry` is the command for when others were first. */
 export async function pushRefs(
+  repo: Repository,
+  remote: string,
+  items: readonly PushItem[],
+  retry: string,
+): Promise<string[]> {
+  try {
+    return await pushOnce(repo, remote, items);
+  } catch (error) {
+    const refused = error instanceof Fatal ? refusalsIn(error) : [];
+    if (!(error instanceof Fatal) || refused.length === 0) throw error;
+    // A lease on a ref that was deleted there can never be met, and no fetch need tell us so.
+    const leased = items.filter(
+      ({ ref, lease }) =>
+        lease && refused.some((line) => line.startsWith(`${ref} [rejected] (stale`)),
+    );
+    const present =
+      leased.length > 0
+        ? await listRemote(
+            repo,
+            remote,
+            leased.map(({ ref }) => ref),
+          )
+        : [];
+    const gone = leased.filter(({ ref }) => !present.includes(ref));
+    if (gone.length === 0) throw rejection(remote, error, retry);
+    return pushRefs(
+      repo,
+      remote,
+      items.map((item) => (gone.includes(item) ? { ...item, lease: undefined } : item)),
+      retry,
+    );
+  }
+}
+
+async function listRemote(
+  repo: Repository,
+  remote: string,
+  refs: readonly string[],
+): Promise<string[]> {
+  const listed = await withPorcelain(repo.git, `reach '${remote}'`, (porcelain) =>
+    porcelain.listRemote([remote, ...refs]),
+  );
+  return lines(listed).map((line) => line.slice(line.indexOf('\t') + 1));
+}
+
+async function pushOnce(
   repo: Repository,
   remote: string,
   items: readonly PushItem[],
@@ -76,42 +122,38 @@ export async function pushRefs(
   );
   const refspecs = items.map(({ ref, id }) => `${id}:${ref}`);
   const git = repo.git.with({ config: [`remote.${remote}.mirror=false`] });
-  try {
-    const { pushed } = await withPorcelain(git, `push to '${remote}'`, (porcelain) =>
-      porcelain.push([
-        '--atomic',
-        '--no-follow-tags',
-        '--no-force-if-includes',
-        ...leases,
-        remote,
-        ...refspecs,
-      ]),
-    );
-    return items
-      .map(({ ref }) => ref)
-      .filter((ref) => !pushed.some((item) => item.remote === ref && item.alreadyUpdated));
-  } catch (error) {
-    throw error instanceof Fatal ? (rejection(remote, error) ?? error) : error;
-  }
+  const { pushed } = await withPorcelain(git, `push to '${remote}'`, (porcelain) =>
+    porcelain.push([
+      '--atomic',
+      '--no-follow-tags',
+      '--no-force-if-includes',
+      ...leases,
+      remote,
+      ...refspecs,
+    ]),
+  );
+  return items
+    .map(({ ref }) => ref)
+    .filter((ref) => !pushed.some((item) => item.remote === ref && item.alreadyUpdated));
 }
 
 /** Reads the lines of `--porcelain` that start with `!`; git does not translate them. */
-function rejection(remote: string, failure: Fatal): Fatal | undefined {
-  const output = failure.problems[0]?.details ?? [];
-  const refused = output.flatMap(
+function refusalsIn(failure: Fatal): string[] {
+  return (failure.problems[0]?.details ?? []).flatMap(
     (line) => /^!\t[^:]*:(\S+\t.*)/.exec(line)?.[1]?.replace('\t', ' ') ?? [],
   );
-  if (refused.length === 0) return undefined;
+}
+
+function rejection(remote: string, failure: Fatal, retry: string): Fatal {
+  const output = failure.problems[0]?.details ?? [];
+  const refused = refusalsIn(failure).filter((line) => !line.includes('(atomic push failed)'));
   const outrun = refused.some((line) => line.includes('[rejected]'));
   return new Fatal({
     message: `'${remote}' rejected the push, so nothing was sent`,
-    details: [
-      ...refused.filter((line) => !line.includes('(atomic push failed)')),
-      ...output.filter((line) => line.startsWith('remote:')),
-    ],
+    details: [...refused, ...output.filter((line) => line.startsWith('remote:'))],
     hints: [
       outrun
-        ? "it has changed since you last saw it: run 'git reintegrate --fetch --rebuild --push'"
+        ? `it has changed since you last saw it: run '${retry}'`
         : 'remove the cause there, and push again',
     ],
   });

@@ -1,12 +1,13 @@
 // The repository that the user ran us in: its paths, configuration and objects.
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { fatal, Fatal } from '../problem.ts';
+import { Fatal, fatal } from '../problem.ts';
+import type { Environment } from '../system/place.ts';
+import { Scratch } from '../system/scratch.ts';
 import { lines } from '../wording.ts';
 import { Config } from './config.ts';
 import { Objects } from './objects.ts';
-import { Git, type Environment } from './process.ts';
-import { Scratch } from './scratch.ts';
+import { Git } from './process.ts';
 
 export interface Repository {
   /** Runs at the top of the work tree, or in the git dir if there is none. */
@@ -40,8 +41,12 @@ const pathspecModes = ['LITERAL', 'GLOB', 'NOGLOB', 'ICASE'].map((mode) => `GIT_
 // Maintenance can race with a build for rerere's lock.
 const ourConfig = ['gc.auto=0', 'maintenance.auto=false', 'submodule.recurse=false'];
 
-export async function openRepository(startDir: string, signal: AbortSignal): Promise<Repository> {
-  const env: Environment = { ...process.env };
+export async function openRepository(
+  startDir: string,
+  signal: AbortSignal,
+  environment: Environment = process.env,
+): Promise<Repository> {
+  const env = { ...environment };
   // Our children run in other folders, where a relative path would mean something else.
   for (const name of pathVariables) env[name] &&= resolve(startDir, env[name]);
   for (const name of pathspecModes) env[name] = undefined;

@@ -2,8 +2,8 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { splitNul } from '../bytes.ts';
+import { listFolder } from '../system/owner.ts';
 import type { UnmergedFile } from './index-file.ts';
-import { listFolder } from './owner.ts';
 import type { Git } from './process.ts';
 import type { Repository } from './repository.ts';
 import { isFile } from './tree-object.ts';

@@ -1,22 +1,12 @@
 // Walks history. Revisions go on stdin, so there may be any number of them.
+import type { CommitSummary, Oid } from '../model/objects.ts';
 import { lines } from '../wording.ts';
-import type { Oid } from './objects.ts';
 import type { Git } from './process.ts';
 
 export interface Range {
   from: readonly Oid[];
   not: readonly Oid[];
   firstParent?: boolean;
-}
-
-export interface CommitSummary {
-  id: Oid;
-  parents: Oid[];
-  tree: Oid;
-  author: string;
-  /** The committer's, in seconds. */
-  time: number;
-  subject: string;
 }
 
 /** Each commit of the range with its parents, newest first. */
@@ -54,6 +44,16 @@ export async function listCommits(
       subject,
     };
   });
+}
+
+/** Every commit that the ref's reflog names. */
+export async function reflogOf(git: Git, ref: string): Promise<Oid[]> {
+  return lines(await git.text(['rev-list', '--ignore-missing', '--walk-reflogs', ref, '--']));
+}
+
+/** The first-parent line from `tip` down to where `others` reach, newest first. */
+export function lineAbove(git: Git, tip: Oid, others: readonly Oid[]): Promise<CommitSummary[]> {
+  return listCommits(git, { from: [tip], not: others, firstParent: true });
 }
 
 /** The first-parent line of `tip` among `commits`, oldest first. */

@@ -1,5 +1,5 @@
 // Turns a name from a sheet or the command line into a commit. No name is read as an option.
-import type { Oid } from './objects.ts';
+import type { Oid } from '../model/objects.ts';
 import type { Repository } from './repository.ts';
 
 export interface Resolved {
@@ -21,6 +21,14 @@ export async function resolveRev(repo: Repository, rev: string): Promise<Resolve
 
 export async function resolveCommit(repo: Repository, rev: string): Promise<Oid | undefined> {
   return (await resolveRev(repo, rev))?.commit;
+}
+
+/** The ref that a name stands for, such as `refs/heads/main` for `HEAD`; else nothing. */
+export function fullRefName(repo: Repository, rev: string): Promise<string> {
+  return repo.git.line(
+    ['rev-parse', '--quiet', '--verify', '--symbolic-full-name', '--end-of-options', rev],
+    { expect: [1, 128] },
+  );
 }
 
 // Git dies on a bad reflog, upstream or relative path, which would end the shared process.

@@ -2,13 +2,13 @@
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { joinNul, toBytes } from '../bytes.ts';
-import { parseStaged } from './index-file.ts';
-import type { TreeMerge } from './merge-tree.ts';
+import type { Oid, TreeEntry } from '../model/objects.ts';
+import { parseStaged, type UnmergedFile } from './index-file.ts';
 import { makePrivateTree, type WorkTree } from './private-tree.ts';
 import type { Repository } from './repository.ts';
 import { clearRerere } from './rerere.ts';
 import { Session } from './session.ts';
-import { entryAt, isFile, type TreeEntry } from './tree-object.ts';
+import { entryAt, isFile } from './tree-object.ts';
 
 // Node takes longer to start a process than git takes to run one of these, so a shell starts them.
 const loop = `while read -r _; do
@@ -19,7 +19,7 @@ const loop = `while read -r _; do
   printf '\\000'
 done`;
 
-export type Conflicted = Pick<TreeMerge, 'tree' | 'files'>;
+export type Conflicted = Readonly<{ tree: Oid; files: readonly UnmergedFile[] }>;
 
 export class ScratchRerere {
   private opened: { tree: WorkTree; session: Session } | undefined;

@@ -75,6 +75,7 @@ class Connection implements Reader {
       extendEnv: false,
       buffer: false,
       reject: false,
+      cleanup: false,
       cancelSignal: signal,
     });
     let stderr = '';

@@ -1,12 +1,7 @@
 // Tree objects: reading them, and writing changed copies.
 import { toBytes, toText } from '../bytes.ts';
-import type { Oid } from './objects.ts';
+import type { Oid, TreeEntry } from '../model/objects.ts';
 import type { Repository } from './repository.ts';
-
-export interface TreeEntry {
-  mode: string;
-  id: Oid;
-}
 
 export const modes = {
   file: '100644',

@@ -1,8 +1,8 @@
 // Who is committing, from `git var`.
+import type { Oid } from '../model/objects.ts';
 import { Fatal } from '../problem.ts';
 import { lines } from '../wording.ts';
-import { writeCommit } from './commit-object.ts';
-import type { Oid } from './objects.ts';
+import { standIn, writeCommit } from './commit-object.ts';
 import type { Repository } from './repository.ts';
 
 /** Each as a commit stores it: `Name <mail> 1700000000 +0100`. */
@@ -25,13 +25,24 @@ export async function requireIdentity(repo: Repository): Promise<Identity> {
   });
 }
 
+/** For commits that nobody will see, so that they need no identity of the user's. */
+export function withStandInIdentity(repo: Repository): Repository {
+  const env = Object.fromEntries(
+    ['AUTHOR', 'COMMITTER'].flatMap((role) => [
+      [`GIT_${role}_NAME`, standIn.name],
+      [`GIT_${role}_EMAIL`, standIn.email],
+    ]),
+  );
+  return { ...repo, git: repo.git.with({ env }) };
+}
+
 /** A commit for our own records. Like a stash, it needs no identity. */
 export async function writeRecordCommit(
   repo: Repository,
-  commit: { tree: Oid; parents: Oid[]; message: string },
+  commit: { tree: Oid; parents: readonly Oid[]; message: string },
 ): Promise<Oid> {
   const identity = await lookUp(repo);
-  const nobody = `git reintegrate <git-reintegrate@localhost> ${Math.floor(Date.now() / 1000)} +0000`;
+  const nobody = `${standIn.name} <${standIn.email}> ${Math.floor(Date.now() / 1000)} +0000`;
   const people = typeof identity === 'string' ? { author: nobody, committer: nobody } : identity;
   return writeCommit(repo, { ...commit, ...people, parents: [...new Set(commit.parents)] });
 }

@@ -1,8 +1,9 @@
 // The repository's work trees, and what git is in the middle of.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listFolder } from './owner.ts';
-import { readRef, shortRef } from './refs.ts';
+import { shortRef } from '../model/topic.ts';
+import { listFolder } from '../system/owner.ts';
+import { readRef } from './refs.ts';
 import type { Repository } from './repository.ts';
 
 /** Each branch that is checked out, with the work tree's path. */

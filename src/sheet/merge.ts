@@ -4,6 +4,8 @@ import { printEntry } from './print.ts';
 import { firstArgument, type Sheet } from './syntax.ts';
 
 interface Group {
+  /** What the step is about, so that a changed or parked step is still the same step. */
+  subject: string;
   /** The instruction with its note. */
   text: string;
   fixups: string[];
@@ -14,7 +16,8 @@ type Three<T> = [base: T, ours: T, theirs: T];
 
 /** The merged text, or undefined if both sides changed one step, or the order, in different ways. */
 export function mergeSheets(...sheets: Three<Sheet>): string | undefined {
-  const versions = sheets.map(groupsOf) as Three<Groups>;
+  const versions = keyGroups(sheets.map(groupsIn) as Three<Group[]>);
+  if (!versions) return undefined;
   const keys = mergeOrder(versions);
   if (!keys) return undefined;
   const parts: string[] = [];
@@ -26,28 +29,72 @@ export function mergeSheets(...sheets: Three<Sheet>): string | undefined {
   return parts.join('');
 }
 
-/** Keyed by what a step is about, so that a changed or parked step is still the same step. */
-function groupsOf({ preamble, entries }: Sheet): Groups {
-  let group: Group = { text: preamble, fixups: [] };
-  const groups: Groups = new Map([['', group]]);
-  const times = new Map<string, number>();
+function groupsIn({ preamble, entries }: Sheet): Group[] {
+  const groups: Group[] = [{ subject: '', text: preamble, fixups: [] }];
   for (const entry of entries) {
-    if (entry.keyword === 'fixup') {
-      group.fixups.push(printEntry(entry));
-      continue;
-    }
+    const text = printEntry(entry);
     const words =
       entry.keyword === '.'
         ? firstArgument(entry).split(' ', 2)
         : [entry.keyword, firstArgument(entry)];
-    const subject = entry.keyword === 'base' ? 'base' : words.join(' ').trim();
-    times.set(subject, (times.get(subject) ?? 0) + 1);
-    groups.set(
-      `${subject} ${times.get(subject) ?? 0}`,
-      (group = { text: printEntry(entry), fixups: [] }),
-    );
+    const subject = entry.keyword === 'base' ? 'base' : words.join(' ').trim() || '.';
+    if (entry.keyword === 'fixup') groups.at(-1)?.fixups.push(text);
+    else groups.push({ subject, text, fixups: [] });
   }
   return groups;
+}
+
+/**
+ * Gives each step a key that finds it in the other versions. Steps that share a subject, as markers
+ * do, are told apart by their text. Undefined where that leaves in doubt which is which.
+ */
+function keyGroups(versions: Three<Group[]>): Three<Groups> | undefined {
+  const keyed = versions.map((): Groups => new Map()) as Three<Groups>;
+  const bySubject = new Map<string, Three<Group[]>>();
+  for (const [version, groups] of versions.entries()) {
+    for (const group of groups) {
+      const namesakes = bySubject.get(group.subject) ?? [[], [], []];
+      bySubject.set(group.subject, namesakes);
+      namesakes[version]?.push(group);
+    }
+  }
+  const keys = new Map<Group, string>();
+  for (const [subject, namesakes] of bySubject) {
+    const isMarker = subject === 'commit' || subject === 'pause';
+    const byText = isMarker || namesakes.some((groups) => groups.length > 1);
+    const texts = namesakes.map((groups) =>
+      groups.map(({ text }) => (byText ? text.trimEnd() : '')),
+    );
+    if (isInDoubt(texts as Three<string[]>)) return undefined;
+    for (const [version, groups] of namesakes.entries()) {
+      const times = new Map<string, number>();
+      for (const [index, group] of groups.entries()) {
+        const text = texts[version]?.[index] ?? '';
+        times.set(text, (times.get(text) ?? 0) + 1);
+        keys.set(group, JSON.stringify([subject, text, times.get(text)]));
+      }
+    }
+  }
+  for (const [version, groups] of versions.entries()) {
+    for (const group of groups) keyed[version]?.set(keys.get(group) ?? '', group);
+  }
+  return keyed;
+}
+
+function isInDoubt([base, ours, theirs]: Three<string[]>): boolean {
+  if (
+    choose([base, ours, theirs].map((texts) => texts.join('\0')) as Three<string>) === undefined
+  ) {
+    // Both sides may have reworded one step, each in its own way.
+    const isGoneFromBoth = base.some((text) => !ours.includes(text) && !theirs.includes(text));
+    if (isGoneFromBoth && [...ours, ...theirs].some((text) => !base.includes(text))) return true;
+  }
+  // Of identical steps, nothing says which one was added or removed.
+  const all = [base, ours, theirs];
+  const hasTwins = all.some((texts) => new Set(texts).size < texts.length);
+  return (
+    hasTwins && all.some((texts) => texts.toSorted().join('\0') !== base.toSorted().join('\0'))
+  );
 }
 
 function mergeOrder(versions: Three<Groups>): string[] | undefined {

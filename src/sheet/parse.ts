@@ -1,8 +1,8 @@
 // The one parser for sheets. It reports every bad line at once, and takes linear time.
 import nearley from 'nearley';
-import { fatal, Fatal, type Problem } from '../problem.ts';
-import { didYouMean } from '../wording.ts';
 import compiled from './grammar.generated.ts';
+import { Fatal, fatal, type Problem } from '../problem.ts';
+import { didYouMean } from '../wording.ts';
 import { isComment, noteOf } from './note.ts';
 import { sheetLine, type Entry, type Sheet } from './syntax.ts';
 
@@ -96,8 +96,11 @@ function parseBlock(name: string, block: Block, dialect: Dialect): Entry | Probl
   } catch (error) {
     return explain(name, block, (error as { token: Token }).token, dialect);
   }
-  const { keyword, args } = parser.results[0] as Pick<Entry, 'keyword' | 'args'>;
-  return { keyword, args, note: noteOf(body, dialect.comment), line, head, body };
+  const { keyword, args, comment } = parser.results[0] as Pick<
+    Entry,
+    'keyword' | 'args' | 'comment'
+  >;
+  return { keyword, args, comment, note: noteOf(body, dialect.comment), line, head, body };
 }
 
 function explain(name: string, block: Block, token: Token, dialect: Dialect): Problem {
@@ -129,7 +132,7 @@ function explain(name: string, block: Block, token: Token, dialect: Dialect): Pr
   if (token.type !== 'body') {
     const rest = head.slice(token.col - 1).trimStart();
     const span = { column: head.length - rest.length + 1, length: rest.length };
-    if (rest.startsWith('#')) hints.push('a comment needs a line of its own');
+
     return { message: `unexpected text after '${keyword}'`, at: { ...at, ...span }, hints };
   }
   if (head.length === keyword.length) {

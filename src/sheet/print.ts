@@ -11,15 +11,17 @@ export function makeEntry(keyword: string, values: string[], note = ''): Entry {
   let head = keyword;
   const args = values.map((value) => {
     const column = head.length + 2;
-    head += ` ${/^[^\s'"\\]+$/.test(value) ? value : quote(value)}`;
+    head += ` ${/^(?!#)[^\s'"\\]+$/.test(value) ? value : quote(value)}`;
     return { value, column, end: head.length + 1 };
   });
-  return { keyword, args, note, line: 0, head, body: bodyFor(note) };
+  return { keyword, args, comment: '', note, line: 0, head, body: bodyFor(note) };
 }
 
 // Lower case and plain spaces, which is all that the Ruby git-reintegrate reads.
-export function printEntry({ keyword, args, head, body }: Entry): string {
+export function printEntry({ keyword, args, comment, head, body }: Entry): string {
   return (
-    [keyword, ...args.map((word) => head.slice(word.column - 1, word.end - 1))].join(' ') + body
+    [keyword, ...args.map((word) => head.slice(word.column - 1, word.end - 1))].join(' ') +
+    comment +
+    body
   );
 }

@@ -3,7 +3,7 @@ import { Fatal } from '../problem.ts';
 import { didYouMean } from '../wording.ts';
 
 export interface SeriesEntry {
-  /** Relative to the folder of the series. */
+  /** BranchStatus to the folder of the series. */
   file: string;
   strip: number;
   reverse: boolean;

@@ -12,6 +12,8 @@ export interface Word {
 export interface Entry {
   keyword: string;
   args: Word[];
+  /** What follows the arguments: white space, `#` and text; or nothing. */
+  comment: string;
   note: string;
   /** 0 for an entry that was not parsed from a text. */
   line: number;

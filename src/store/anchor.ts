@@ -1,9 +1,11 @@
 // A stop can last for weeks. This ref keeps `git gc` away from the commits that the run still needs.
 import { readRef, updateRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
-import { modes, writeTree, type TreeEntry } from '../git/tree-object.ts';
+import { modes, writeTree } from '../git/tree-object.ts';
 import { writeRecordCommit } from '../git/var.ts';
-import type { Run } from './checkpoint.ts';
+import type { TreeEntry } from '../model/objects.ts';
+import { stopOf, type Run } from '../model/run.ts';
+import { topicOf } from '../model/step.ts';
 
 export async function dropAnchor(repo: Repository, run: Run): Promise<void> {
   const ref = anchorRef(run);
@@ -15,10 +17,10 @@ export async function dropAnchor(repo: Repository, run: Run): Promise<void> {
 }
 
 export async function setAnchor(repo: Repository, run: Run): Promise<void> {
-  const stop = run.phase.kind === 'stopped' ? run.phase : undefined;
+  const stop = stopOf(run);
   const named = run.builds.flatMap(({ base, steps, results, forbids }) => [
     base.commit,
-    ...[...steps, ...forbids].map((step) => step.commit),
+    ...[...steps, ...forbids].map((line) => topicOf(line)?.commit),
     ...results.map((result) => result.tip),
   ]);
   const found = await Promise.all(

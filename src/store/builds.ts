@@ -1,58 +1,20 @@
-// The record of each build: a commit under refs/reintegrate/builds/<name> that holds one JSON
+// The log of a branch: a commit per record under refs/reintegrate/builds/<name>, with one JSON
 // file. Its parents keep the earlier records reachable, and every commit that it speaks of.
-import * as v from 'valibot';
-import type { Oid } from '../git/objects.ts';
+import { isAncestor } from '../git/merge-base.ts';
 import { readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { writeFileTree } from '../git/tree-object.ts';
 import { writeRecordCommit } from '../git/var.ts';
+import type { Oid } from '../model/objects.ts';
+import type { BuildRecord, LogEntry, LogRecord, NewRecord } from '../model/record.ts';
 import { fatal } from '../problem.ts';
 import { quote, shortId } from '../wording.ts';
-import { ResultSchema, StepSchema } from './step.ts';
-import { formatVersion, OidSchema, parseStored } from './versioned-json.ts';
+import { decodeRecord, encodeRecord } from './record-codec.ts';
 
 const recordFile = 'build.json';
 
-const common = {
-  version: v.literal(formatVersion),
-  /** In seconds. */
-  time: v.pipe(v.number(), v.minValue(0), v.maxValue(1e12)),
-  previous: v.array(OidSchema),
-};
-
-const RecordSchema = v.variant('kind', [
-  v.object({
-    ...common,
-    kind: v.literal('build'),
-    tip: OidSchema,
-    replaced: v.nullable(OidSchema),
-    base: v.object({ rev: v.string(), commit: OidSchema }),
-    appends: v.boolean(),
-    steps: v.array(StepSchema),
-    results: v.array(ResultSchema),
-    /** A fingerprint of the recorded resolutions as the build left them. */
-    resolutions: v.string(),
-  }),
-  v.object({
-    ...common,
-    kind: v.literal('undo'),
-    tip: OidSchema,
-    replaced: OidSchema,
-    /** The records of the builds that no longer count. */
-    undoes: v.array(OidSchema),
-  }),
-  /** Unites the records of two clones. */
-  v.object({ ...common, kind: v.literal('join') }),
-]);
-
-export type NewRecord = v.InferOutput<typeof RecordSchema>;
-export type StoredRecord = NewRecord & { id: Oid };
-export type BuildRecord = Extract<StoredRecord, { kind: 'build' }>;
-
-export interface LogEntry {
-  record: Exclude<StoredRecord, { kind: 'join' }>;
-  undone: boolean;
-}
+// A record never changes, and one command asks for the newest several times.
+const recentRecords = new WeakMap<Repository['objects'], Map<Oid, Promise<LogRecord>>>();
 
 export function buildsRef(name: string): string {
   return `refs/reintegrate/builds/${name}`;
@@ -73,28 +35,29 @@ export async function requireLastBuild(repo: Repository, name: string): Promise<
 }
 
 /** The builds that were not undone, newest first. */
-export async function* standingBuilds(repo: Repository, name: string): AsyncGenerator<BuildRecord> {
-  for await (const { record, undone } of logEntries(repo, name)) {
+export async function* standingBuilds(
+  repo: Repository,
+  name: string,
+  ref?: string,
+): AsyncGenerator<BuildRecord> {
+  for await (const { record, undone } of logEntries(repo, name, ref)) {
     if (record.kind === 'build' && !undone) yield record;
   }
 }
 
-/** The builds and undos, newest first. */
-export async function* logEntries(repo: Repository, name: string): AsyncGenerator<LogEntry> {
-  const undone = new Set<Oid>();
-  for await (const record of records(repo, name)) {
-    if (record.kind === 'undo') for (const id of record.undoes) undone.add(id);
-    if (record.kind !== 'join') yield { record, undone: undone.has(record.id) };
-  }
-}
-
-/** Newest first. */
-async function* records(repo: Repository, name: string): AsyncGenerator<StoredRecord> {
-  const head = await readRef(repo, buildsRef(name));
-  const seen = new Set<Oid>();
+/** The builds and undos, newest first, in the same order in every clone. `ref` may be a remote's. */
+export async function* logEntries(
+  repo: Repository,
+  name: string,
+  ref = buildsRef(name),
+): AsyncGenerator<LogEntry> {
+  const head = await readRef(repo, ref);
+  const [seen, undone] = [new Set<Oid>(), new Set<Oid>()];
   const queue = head === null ? [] : [await readRecord(repo, name, head)];
-  for (let record; (record = queue.sort((one, other) => other.time - one.time).shift());) {
-    yield record;
+  for (let record; (record = queue.sort(newestFirst).shift());) {
+    if (record.kind === 'undo') for (const id of record.undoes) undone.add(id);
+    if (record.kind === 'join') for (const id of record.overtakes) undone.add(id);
+    else yield { record, undone: undone.has(record.id) };
     for (const id of record.previous.filter((each) => !seen.has(each))) {
       seen.add(id);
       queue.push(await readRecord(repo, name, id));
@@ -102,17 +65,10 @@ async function* records(repo: Repository, name: string): AsyncGenerator<StoredRe
   }
 }
 
-export function joinRecords(repo: Repository, name: string, previous: Oid[]): Promise<Oid> {
-  return writeRecord(
-    repo,
-    name,
-    { version: formatVersion, kind: 'join', time: now(), previous },
-    [],
-  );
-}
-
-export function now(): number {
-  return Math.floor(Date.now() / 1000);
+/** Whether the log keeps this commit reachable. */
+export async function isInLog(repo: Repository, name: string, commit: Oid): Promise<boolean> {
+  const head = await readRef(repo, buildsRef(name));
+  return head !== null && isAncestor(repo.git, commit, head);
 }
 
 /** `keep` are the commits that must stay reachable. */
@@ -120,19 +76,40 @@ export async function writeRecord(
   repo: Repository,
   name: string,
   record: NewRecord,
-  keep: readonly Oid[],
+  keep: readonly Oid[] = [],
 ): Promise<Oid> {
+  const previous = await Promise.all(record.previous.map((id) => readRecord(repo, name, id)));
+  const now = Date.now();
+  const order = Math.max(now, ...previous.map((each) => each.order + 1));
+  const text = encodeRecord({ ...record, time: Math.floor(now / 1000), order });
   return writeRecordCommit(repo, {
-    tree: await writeFileTree(repo, recordFile, `${JSON.stringify(record, null, 1)}\n`),
+    tree: await writeFileTree(repo, recordFile, text),
     parents: [...record.previous, ...keep],
     message: `${record.kind} of ${name}\n`,
   });
 }
 
-export async function readRecord(repo: Repository, name: string, id: Oid): Promise<StoredRecord> {
+export function readRecord(repo: Repository, name: string, id: Oid): Promise<LogRecord> {
+  const recent = recentRecords.get(repo.objects) ?? new Map<Oid, Promise<LogRecord>>();
+  const record = recent.get(id) ?? loadRecord(repo, name, id);
+  if (recent.size >= 16) recent.clear();
+  recentRecords.set(repo.objects, recent.set(id, record));
+  return record;
+}
+
+async function loadRecord(repo: Repository, name: string, id: Oid): Promise<LogRecord> {
   const what = `build record ${shortId(id)} of '${name}'`;
   const hint = `to go on without the log of builds, run 'git update-ref -d ${quote(buildsRef(name))}'`;
   const blob = await repo.objects.info(`${id}:${recordFile}`);
   if (blob?.type !== 'blob') throw fatal(`${what} is damaged: it has no ${recordFile}`, hint);
-  return { ...parseStored(RecordSchema, await repo.objects.read(blob.id, 'blob'), what, hint), id };
+  return decodeRecord(
+    repo,
+    { name, id, bytes: await repo.objects.read(blob.id, 'blob') },
+    what,
+    hint,
+  );
+}
+
+function newestFirst(one: LogRecord, other: LogRecord): number {
+  return other.order - one.order || (one.id < other.id ? -1 : 1);
 }

@@ -2,8 +2,8 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
-import type { Oid } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
+import type { Oid } from '../model/objects.ts';
 import { readIfPresent, replaceFile } from './atomic-file.ts';
 import { localPath } from './local-files.ts';
 import { OidSchema } from './versioned-json.ts';

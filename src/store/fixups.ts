@@ -1,8 +1,9 @@
 // The fixup commits that we record, under refs/reintegrate/fixups/<name>/<topic>.
 import { readCommit, treeOf } from '../git/commit-object.ts';
-import type { Oid } from '../git/objects.ts';
-import { isBranchName, listRefs, shortRef, type RefUpdate } from '../git/refs.ts';
+import { isBranchName, listRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
+import type { Oid, RefUpdate } from '../model/objects.ts';
+import { shortRef } from '../model/topic.ts';
 
 export const fixupRefs = 'refs/reintegrate/fixups/';
 
@@ -22,7 +23,7 @@ export class Fixups {
     return new Fixups(repo, prefix, await listRefs(repo.git, prefix));
   }
 
-  /** The refs of this topic's fixups, oldest first. */
+  /** The refs of the fixups under this name, oldest first. */
   of(topic: string): string[] {
     const stem = this.stem(topic);
     const refs = [...this.refs.keys()].filter((ref) => ref.replace(/\+\d+$/, '') === stem);

@@ -3,17 +3,17 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { othersIn, ownedName } from '../git/owner.ts';
 import type { Repository } from '../git/repository.ts';
 import { errorCode, fatal } from '../problem.ts';
+import { othersIn, ownedName } from '../system/owner.ts';
 import { quote } from '../wording.ts';
 
 const attempts = 4;
 
 export async function withLock<T>(repo: Repository, task: () => Promise<T>): Promise<T> {
   const ours = join(repo.stateDir, ownedName('lock'));
+  await acquire(repo.stateDir, ours);
   try {
-    await acquire(repo.stateDir, ours);
     return await task();
   } finally {
     rmSync(ours, { force: true });
@@ -40,8 +40,14 @@ async function acquire(folder: string, ours: string): Promise<void> {
 function announce(folder: string, ours: string): void {
   mkdirSync(folder, { recursive: true });
   try {
-    writeFileSync(ours, '');
+    writeFileSync(ours, '', { flag: 'wx' });
   } catch (error) {
+    if (errorCode(error) === 'EEXIST') {
+      throw fatal(
+        'another git reintegrate holds the lock (this same process)',
+        `wait for it to end; if it is gone, remove ${quote(ours)}`,
+      );
+    }
     // A process that is just ending removes the folder when it is empty.
     if (errorCode(error) !== 'ENOENT') throw error;
     announce(folder, ours);

@@ -2,9 +2,9 @@
 import { existsSync, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { digest } from '../digest.ts';
-import type { Oid } from '../git/objects.ts';
-import { listFolder } from '../git/owner.ts';
 import type { Repository } from '../git/repository.ts';
+import type { Oid } from '../model/objects.ts';
+import { listFolder } from '../system/owner.ts';
 import { shortId } from '../wording.ts';
 import { localPath } from './local-files.ts';
 

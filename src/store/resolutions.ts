@@ -5,16 +5,14 @@ import * as v from 'valibot';
 import { digest } from '../digest.ts';
 import { treeOf } from '../git/commit-object.ts';
 import { isAncestor } from '../git/merge-base.ts';
-import type { Oid } from '../git/objects.ts';
 import { readRef, updateRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
-import { modes, readTree, writeTree, type TreeEntry } from '../git/tree-object.ts';
+import { modes, readTree, writeTree } from '../git/tree-object.ts';
 import { writeRecordCommit } from '../git/var.ts';
+import { resolutionsRef } from '../model/conflict.ts';
+import type { Oid, TreeEntry } from '../model/objects.ts';
 import { Fatal, Interrupted } from '../problem.ts';
-import { EntrySchema } from './step.ts';
-import { formatVersion, parseStored } from './versioned-json.ts';
-
-export const resolutionsRef = 'refs/reintegrate/resolutions';
+import { EntrySchema, formatVersion, parseStored } from './versioned-json.ts';
 
 const FactsSchema = v.object({
   version: v.literal(formatVersion),

@@ -1,9 +1,9 @@
 // Sheets, stored as the Ruby git-reintegrate stores them. git-integration's are read too.
-import type { Oid } from '../git/objects.ts';
-import { isBranchName, listRefs, readRef, type RefUpdate } from '../git/refs.ts';
+import { isBranchName, listRefs, readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { writeFileTree } from '../git/tree-object.ts';
 import { writeRecordCommit } from '../git/var.ts';
+import type { Oid, RefUpdate } from '../model/objects.ts';
 import { fatal } from '../problem.ts';
 import { maxBytes } from '../sheet/decode.ts';
 import { didYouMean, quote } from '../wording.ts';

@@ -1,10 +1,18 @@
 // Stored JSON is checked before use: it may be damaged, newer than us, or someone else's.
 import * as v from 'valibot';
-import { fatal, Fatal } from '../problem.ts';
+import type { TreeEntry } from '../model/objects.ts';
+import { Fatal, fatal } from '../problem.ts';
 
 export const formatVersion = 1;
 
 export const OidSchema = v.pipe(v.string(), v.regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/));
+
+export const EntrySchema = v.object({
+  mode: v.picklist(['100644', '100755', '120000', '160000']),
+  id: OidSchema,
+}) as v.GenericSchema<TreeEntry>;
+
+export const ReplaySourceSchema = v.picklist(['rerere', 'store']);
 
 /** `what` names the document in messages; `hints` say what to do if it is damaged. */
 export function parseStored<T>(

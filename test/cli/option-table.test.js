@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import test from 'ava';
 import { help } from '../../src/cli/help.ts';
 import { optionTable } from '../../src/cli/option-table.ts';
-import { instructionFor } from '../../src/replay/plan/registry.ts';
+import { instructionFor } from '../../src/replay/instructions/registry.ts';
 import { keywords } from '../../src/sheet/parse.ts';
 import { project, Sandbox } from '../helpers/sandbox.js';
 
@@ -14,7 +14,7 @@ const found = (text, pattern) => sorted([...text.matchAll(pattern)].map((match) 
 
 const names = sorted(optionTable.map(({ name }) => name));
 const spellings = sorted(
-  optionTable.flatMap(({ name, negatable }) => (negatable ? [name, `no-${name}`] : name)),
+  optionTable.flatMap(({ name, negated }) => (negated ? [name, `no-${name}`] : name)),
 );
 const shorts = sorted(optionTable.flatMap(({ short }) => short ?? []));
 const choices = optionTable.flatMap((option) => option.choices?.join(' ') ?? []);

@@ -1,8 +1,7 @@
 // A family as nodes and edges, which each graph format draws in its own way.
-import type { Relative } from '../../commands/status/family.ts';
-import type { TopicState } from '../../commands/status/status.ts';
-import { branchIn } from '../../replay/plan/outline.ts';
-import { labelOf } from '../../store/step.ts';
+import type { BranchStatus, TopicState } from '../../model/status.ts';
+import { labelOf, topicOf } from '../../model/step.ts';
+import { branchNameOf, type Topic } from '../../model/topic.ts';
 import { stateText } from '../phrases/phrases.ts';
 
 export interface DiagramNode {
@@ -23,11 +22,11 @@ export interface Diagram {
   edges: DiagramEdge[];
 }
 
-export function diagramOf(family: readonly Relative[], prefix: string): Diagram {
+export function diagramOf(family: readonly BranchStatus[]): Diagram {
   const nodes = new Map<string, DiagramNode>();
-  const node = (rev: string, kind: DiagramNode['kind']): DiagramNode => {
-    const { branch } = branchIn(rev, prefix);
-    const name = family.some((relative) => relative.branch === branch) ? branch : rev;
+  const node = (label: string, kind: DiagramNode['kind'], topic?: Topic): DiagramNode => {
+    const name =
+      family.find(({ branch }) => topic && branch === branchNameOf(topic))?.branch ?? label;
     const found = nodes.get(name) ?? { id: `n${nodes.size}`, name, kind };
     nodes.set(name, found);
     return found;
@@ -35,20 +34,22 @@ export function diagramOf(family: readonly Relative[], prefix: string): Diagram 
   for (const { branch, staleBecause } of family) {
     node(branch, staleBecause.length > 0 ? 'stale' : 'current');
   }
-  for (const { base } of family) if (base) node(base.rev, 'base');
-  const edges = family.flatMap((relative) => {
-    const { branch, base, lines } = relative;
+  for (const { base } of family) if (base) node(base.localRev, 'base', base);
+  const edges = family.flatMap((status) => {
+    const { branch, base, lines } = status;
     const to = node(branch, 'current');
     const steps = lines.flatMap(({ step, topic, violation }): DiagramEdge[] => {
-      if (step.instruction === 'include' && nodes.has(step.name)) {
+      if (step.kind === 'include' && nodes.has(step.name)) {
         return [{ from: node(step.name, 'base'), to, kind: 'include', label: 'include' }];
       }
       if (!topic) return [];
-      const label = stateText(relative, topic.state) + (violation ? ', forbidden' : '');
-      return [{ from: node(labelOf(step), 'topic'), to, kind: topic.state, label }];
+      const label = stateText(status, topic.state) + (violation ? ', forbidden' : '');
+      return [{ from: node(labelOf(step), 'topic', topicOf(step)), to, kind: topic.state, label }];
     });
     return [
-      ...(base ? [{ from: node(base.rev, 'base'), to, kind: 'base' as const, label: 'base' }] : []),
+      ...(base
+        ? [{ from: node(base.localRev, 'base', base), to, kind: 'base' as const, label: 'base' }]
+        : []),
       ...steps,
     ];
   });

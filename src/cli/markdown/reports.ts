@@ -1,10 +1,11 @@
 // Reports to paste into a mail, a pull request or a CI summary. What needs attention comes first.
-import type { Change, Diff } from '../../commands/diff.ts';
-import type { Status, StatusLine } from '../../commands/status/status.ts';
-import type { CommitSummary } from '../../git/rev-list.ts';
-import { isPublished, type RunReport } from '../../replay/run/drive.ts';
-import { resultsSoFar, tipOf, type Build } from '../../store/checkpoint.ts';
-import { describeStep, labelOf, type Step, type StepResult } from '../../store/step.ts';
+import { tipOf, type Build } from '../../model/build.ts';
+import type { CommitSummary } from '../../model/objects.ts';
+import type { Change, Diff } from '../../model/report.ts';
+import type { StepResult } from '../../model/result.ts';
+import { isPublished, stepsSoFar, type RunReport } from '../../model/run.ts';
+import type { Status, StatusLine } from '../../model/status.ts';
+import { describeStep, labelOf, type Step } from '../../model/step.ts';
 import { shortId } from '../../wording.ts';
 import {
   changeText,
@@ -16,19 +17,29 @@ import {
 import { joinLines } from '../screen/plain-text.ts';
 import { name, section, text } from './escape.ts';
 
-export function statusMarkdown({ branch, base, staleBecause, lines, run }: Status): string {
+export function statusMarkdown({
+  branch,
+  base,
+  staleBecause,
+  blockedBecause,
+  lines,
+  run,
+}: Status): string {
   const headings = {
     missing: 'Not found',
     changed: 'Changed',
     'up-to-date': 'Up to date',
-    merged: `Merged to ${name(base?.rev ?? 'the base')}`,
+    merged: `Merged to ${name(base?.localRev ?? 'the base')}`,
   };
   return joinLines([
-    `## Status of ${name(branch)}${base ? ` on ${name(base.rev)}` : ''}`,
+    `## Status of ${name(branch)}${base ? ` on ${name(base.localRev)}` : ''}`,
     '',
     staleBecause.length > 0
       ? `A rebuild is due: ${text(staleBecause.join('; '))}.`
       : 'No rebuild is due.',
+    ...(blockedBecause.length > 0
+      ? ['', `It is not fit to release: ${text(blockedBecause.join('; '))}.`]
+      : []),
     ...(run ? ['', `${text(progressText(run).title)}.`] : []),
     ...Object.entries(headings).flatMap(([state, heading]) =>
       section(heading, lines.filter(({ topic }) => topic?.state === state).map(statusItem)),
@@ -72,7 +83,7 @@ function statusItem(line: StatusLine): string[] {
   const { step, topic } = line;
   const [facts, ...alerts] = topicFacts(line).map(text);
   const note =
-    step.note === '' || step.instruction === '.'
+    step.note === '' || step.kind === '.'
       ? []
       : step.note.split('\n').map((each) => `  > ${text(each)}`.trimEnd());
   return [
@@ -99,13 +110,13 @@ const groups: Record<string, StepResult['outcome'][]> = {
 
 function buildMarkdown(report: RunReport, build: Build): string {
   const { outcome, run, failure } = report;
-  const results = resultsSoFar(run, build);
+  const steps = stepsSoFar(run, build);
   const item = (step: Step, result: StepResult): string[] => {
     const isTrouble = !['resolved', 'reused', 'contained'].includes(result.outcome);
     const why = ['conflict', 'failed'].includes(result.outcome)
       ? [...culpritsText(build, result), result.reason ?? []].flat().join('; ')
       : outcomeText(result);
-    const title = name(step.instruction === 'merge' ? labelOf(step) : describeStep(step));
+    const title = name(step.kind === 'merge' ? labelOf(step) : describeStep(step));
     return [
       `- ${title}${isTrouble && why ? `: ${text(why)}` : ''}`,
       ...(isTrouble ? (result.conflicts ?? []) : []).map((path) => `  - ${name(path)}`),
@@ -119,17 +130,15 @@ function buildMarkdown(report: RunReport, build: Build): string {
     'dry-run': 'Dry run; nothing has changed',
   };
   return joinLines([
-    `## Build of ${name(build.branch)} on ${name(build.base.rev)}`,
+    `## Build of ${name(build.branch)} on ${name(build.base.localRev)}`,
     '',
     `${endings[outcome]}${isPublished(report) ? `: ${name(shortId(tipOf(build)))}` : ''}${failure ? `: ${text(failure.message)}` : ''}.`,
     ...Object.entries(groups).flatMap(([heading, outcomes]) =>
       section(
         heading,
-        build.steps.flatMap((step, index) =>
-          results[index] && outcomes.includes(results[index].outcome)
-            ? [item(step, results[index])]
-            : [],
-        ),
+        steps
+          .filter(({ result }) => outcomes.includes(result.outcome))
+          .map(({ step, result }) => item(step, result)),
       ),
     ),
   ]);

@@ -1,15 +1,17 @@
 // The sentences that the text and Markdown reports share. None is escaped yet.
-import type { Change } from '../../commands/diff.ts';
-import type { Status, StatusLine, TopicState } from '../../commands/status/status.ts';
-import { describeViolation } from '../../replay/core/forbidden.ts';
-import { currentBuild, type Build, type Run } from '../../store/checkpoint.ts';
-import { describeStep, labelOf, type StepResult } from '../../store/step.ts';
+import type { Build } from '../../model/build.ts';
+import type { Change } from '../../model/report.ts';
+import type { StepResult } from '../../model/result.ts';
+import { buildsBefore, currentBuild, type Run } from '../../model/run.ts';
+import type { Status, StatusLine, TopicState } from '../../model/status.ts';
+import { describeStep, labelOf, nameOf } from '../../model/step.ts';
+import { age } from '../../model/time.ts';
+import { describeViolation } from '../../model/violation.ts';
 import { count, firstLine, shortId } from '../../wording.ts';
-import { age } from './time.ts';
 
 export function stateText({ base }: Pick<Status, 'base'>, state: TopicState): string {
   return {
-    merged: `merged to ${base?.rev ?? 'the base'}`,
+    merged: `merged to ${base?.localRev ?? 'the base'}`,
     'up-to-date': 'up-to-date',
     changed: 'branch changed',
     missing: 'branch not found',
@@ -55,7 +57,7 @@ export function culpritsText(
   { conflictsWith = [] }: StepResult,
 ): string[] {
   const names = conflictsWith.map((name) => {
-    const step = build.steps.find((each) => each.name === name);
+    const step = build.steps.find((each) => nameOf(each) === name);
     return step ? labelOf(step) : `the base, ${name}`;
   });
   return names.length > 0 ? [`it conflicts with ${names.join(', ')}`] : [];
@@ -72,11 +74,11 @@ export function progressText(run: Run): { title: string; left: string[] } {
       ? `stopped (${run.phase.reason})`
       : 'is running, or was cut short,';
   const later = run.builds
-    .slice(run.builds.indexOf(build) + 1)
+    .slice(buildsBefore(run, build).length + 1)
     .map(({ branch }) => `then the branch ${branch}`);
   return {
     title: `The build of ${build.branch} ${how} at [${index + 1}/${build.steps.length}] ${describeStep(step)}`,
-    left: [...build.steps.slice(index + 1).map(describeStep), ...later],
+    left: [...build.steps.slice(index + 1).map((each) => describeStep(each)), ...later],
   };
 }
 

@@ -1,7 +1,6 @@
 // Colour, decided as git decides it.
 import picocolors from 'picocolors';
-import { colorEscape } from '../../git/config.ts';
-import type { Repository } from '../../git/repository.ts';
+import type { Connection } from '../../library/connection.ts';
 
 type Paint = (text: string) => string;
 
@@ -27,15 +26,15 @@ export function basicPalette(enabled: boolean): Palette {
 /** `asked` is the value of --color. */
 export async function choosePalette(
   asked: string | undefined,
-  repo: Repository,
+  connection: Connection,
   isTerminal: boolean,
 ): Promise<Palette> {
-  const enabled = wantsColor(asked, repo, isTerminal);
+  const enabled = wantsColor(asked, connection, isTerminal);
   const palette = basicPalette(enabled);
   for (const slot of ['merged', 'uptodate', 'changed'] as const) {
     const key = `color.integration.${slot}`;
-    if (!enabled || repo.config.get(key) === undefined) continue;
-    const escape = await colorEscape(repo.git, key);
+    if (!enabled || connection.setting(key) === undefined) continue;
+    const escape = await connection.color(key);
     palette[slot] = (text) => (escape === '' ? text : `${escape}${text}\x1b[m`);
   }
   return palette;
@@ -43,14 +42,14 @@ export async function choosePalette(
 
 function wantsColor(
   asked: string | undefined,
-  { config }: Repository,
+  connection: Connection,
   isTerminal: boolean,
 ): boolean {
   if (asked === undefined && process.env.NO_COLOR) return false;
   const when = (
     asked ??
-    config.get('color.status') ??
-    config.get('color.ui') ??
+    connection.setting('color.status') ??
+    connection.setting('color.ui') ??
     'auto'
   ).toLowerCase();
   if (when === 'always') return true;

@@ -1,30 +1,18 @@
 // --status --all and --graph for a terminal.
-import type { Relative } from '../../commands/status/family.ts';
-import { isReleasable } from '../../commands/status/status.ts';
-import { labelOf } from '../../store/step.ts';
+import { gateFailures, type BranchStatus } from '../../model/status.ts';
 import type { Diagram, DiagramNode } from '../graph/diagram.ts';
 import type { Palette } from '../screen/palette.ts';
 import { columns, joinLines, padTo, plain } from '../screen/plain-text.ts';
 import { marks, paintFor } from './status.ts';
 
-export function renderFamily(family: readonly Relative[], palette: Palette): string {
+export function renderFamily(family: readonly BranchStatus[], palette: Palette): string {
   const width = Math.max(0, ...family.map(({ branch }) => columns(plain(branch))));
   return joinLines(
-    family.map((relative) => {
-      const { branch, base, staleBecause, lines } = relative;
-      const faults = [
-        ...(base?.commit === null ? [`'${base.rev}' is missing`] : []),
-        ...lines.flatMap(({ step, violation }) =>
-          step.commit === null || violation
-            ? `'${labelOf(step)}' is ${violation ? 'forbidden' : 'missing'}`
-            : [],
-        ),
-      ];
-      const name = padTo(plain(branch), width);
-      if (isReleasable(relative)) return palette.uptodate(`* ${name}  (up-to-date)`);
-      return palette.changed(
-        `- ${name}  (stale: ${plain([...staleBecause, ...faults].join('; '))})`,
-      );
+    family.map((status) => {
+      const name = padTo(plain(status.branch), width);
+      const failures = gateFailures(status);
+      if (failures.length === 0) return palette.uptodate(`* ${name}  (up-to-date)`);
+      return palette.changed(`- ${name}  (stale: ${plain(failures.join('; '))})`);
     }),
   );
 }

@@ -1,10 +1,10 @@
 // --log and --diff for a terminal.
-import type { Change, Diff } from '../../commands/diff.ts';
-import type { Log } from '../../commands/log.ts';
-import { builtCommit, describeStep } from '../../store/step.ts';
+import { absentSteps, builtSteps } from '../../model/build.ts';
+import type { Change, Diff, Log } from '../../model/report.ts';
+import { describeStep, isMerge } from '../../model/step.ts';
+import { age, isoTime } from '../../model/time.ts';
 import { count, shortId } from '../../wording.ts';
 import { changeText, outcomeText } from '../phrases/phrases.ts';
-import { age, isoTime } from '../phrases/time.ts';
 import type { Palette } from '../screen/palette.ts';
 import { joinLines, plain } from '../screen/plain-text.ts';
 import { commitLine } from './status.ts';
@@ -14,15 +14,13 @@ export function renderLog({ entries }: Log, palette: Palette): string {
     entries.flatMap(({ record, undone }) => {
       const start = `${palette.warn(shortId(record.tip))} ${isoTime(record.time) ?? ''}`;
       if (record.kind === 'undo') return [`${start} undo of ${shortId(record.replaced)}`];
-      const { steps, results, base } = record;
-      const topics = steps.filter(
-        (step, index) => step.instruction === 'merge' && builtCommit(step, results[index]),
-      );
-      const setbacks = steps.flatMap((step, index) =>
-        results[index]?.leftOutBy ? `${describeStep(step)}: ${outcomeText(results[index])}` : [],
+      const { base } = record;
+      const topics = builtSteps(record).filter(({ step, commit }) => isMerge(step) && commit);
+      const setbacks = absentSteps(record).map(
+        ({ step, result }) => `${describeStep(step)}: ${outcomeText(result)}`,
       );
       return [
-        `${start} ${count(topics.length, 'topic')} on ${plain(base.rev)} (${shortId(base.commit)})${undone ? ', undone' : ''}`,
+        `${start} ${count(topics.length, 'topic')} on ${plain(base.localRev)} (${shortId(base.commit)})${undone ? ', undone' : ''}`,
         ...setbacks.map((text) => palette.bad(`    ${plain(text)}`)),
       ];
     }),

@@ -1,10 +1,11 @@
 // How a run ended: the closing line, or the stop with the commands to type next.
 import { basename, relative, resolve } from 'node:path';
-import type { Repository } from '../../git/repository.ts';
+import type { Connection } from '../../library/connection.ts';
+import { absentSteps, tipOf, type Build } from '../../model/build.ts';
+import { rejectsName, type ConflictFile } from '../../model/conflict.ts';
+import { currentBuild, foreseenStops, type Run, type Stop } from '../../model/run.ts';
+import { describeStep } from '../../model/step.ts';
 import type { Problem } from '../../problem.ts';
-import { rejectsName } from '../../replay/sides/rejects.ts';
-import { currentBuild, tipOf, type Build, type Run, type Stop } from '../../store/checkpoint.ts';
-import { describeStep, type ConflictFile } from '../../store/step.ts';
 import { count, lines, quote, shortId } from '../../wording.ts';
 import { culpritsText, outcomeText } from '../phrases/phrases.ts';
 import type { Palette } from '../screen/palette.ts';
@@ -31,9 +32,7 @@ export function renderBuilt(run: Run, palette: Palette): string {
 export function renderForecast(run: Run, palette: Palette): string {
   return joinLines(
     run.builds.flatMap((build) => {
-      const trouble = build.results.flatMap((result, index) =>
-        result.outcome === 'conflict' || result.outcome === 'failed' ? [{ result, index }] : [],
-      );
+      const trouble = foreseenStops(build);
       const fate = tipOf(build) === build.oldTip ? 'has nothing new' : 'would build';
       const partly =
         leftOut(build).length > 0
@@ -69,9 +68,11 @@ export function omissions(run: Run): Problem[] {
     .filter(({ details }) => details.length > 0);
 }
 
-export function describeStop(repo: Repository, run: Run, stop: Stop): Problem {
-  const problem = describeStopInCheckout(repo, run, stop);
-  if (stop.reason === 'barred') {
+type Folders = Connection['folders'];
+
+export function describeStop(folders: Folders, run: Run, stop: Stop): Problem {
+  const problem = describeStopInCheckout(folders, run, stop);
+  if (stop.reason === 'blocked') {
     return {
       ...problem,
       hints: [
@@ -88,7 +89,7 @@ export function describeStop(repo: Repository, run: Run, stop: Stop): Problem {
   return { ...problem, hints: ['nothing has changed', hint] };
 }
 
-function describeStopInCheckout(repo: Repository, run: Run, stop: Stop): Problem {
+function describeStopInCheckout(folders: Folders, run: Run, stop: Stop): Problem {
   const build = currentBuild(run);
   if (!build) return { message: `'${run.branch}'` };
   const index = build.results.length;
@@ -116,8 +117,7 @@ function describeStopInCheckout(repo: Repository, run: Run, stop: Stop): Problem
   }
   const { conflicts = [], replays = [] } = stop.result;
   const settled = new Set(replays.map(({ path }) => path));
-  const shown = (path: string): string =>
-    relative(repo.startDir, resolve(repo.git.place.cwd, path));
+  const shown = (path: string): string => relative(folders.start, resolve(folders.top, path));
   const open = conflicts.filter((path) => !settled.has(path)).map(shown);
   const stage =
     open.length > 5
@@ -151,12 +151,8 @@ function remarkOn(file: ConflictFile): string {
 }
 
 function leftOut(build: Build): string[] {
-  return build.steps.flatMap((step, index) => {
-    const result = build.results[index];
-    return result?.leftOutBy
-      ? [
-          `${describeStep(step)}: ${outcomeText(result)}${result.conflicts ? ` (${result.conflicts.join(', ')})` : ''}`,
-        ]
-      : [];
-  });
+  return absentSteps(build).map(
+    ({ step, result }) =>
+      `${describeStep(step)}: ${outcomeText(result)}${result.conflicts ? ` (${result.conflicts.join(', ')})` : ''}`,
+  );
 }

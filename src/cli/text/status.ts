@@ -1,8 +1,8 @@
 // --status for a terminal: a line per topic from column zero, and the detail indented below it.
-import type { Status, StatusLine, TopicState } from '../../commands/status/status.ts';
-import type { CommitSummary } from '../../git/rev-list.ts';
-import type { Run } from '../../store/checkpoint.ts';
-import { describeStep, labelOf } from '../../store/step.ts';
+import type { CommitSummary } from '../../model/objects.ts';
+import type { Run } from '../../model/run.ts';
+import type { Status, StatusLine, TopicState } from '../../model/status.ts';
+import { describeStep, isMissing, labelOf, nameOf } from '../../model/step.ts';
 import { count, shortId } from '../../wording.ts';
 import { progressText, stateText, topicFacts } from '../phrases/phrases.ts';
 import type { Palette } from '../screen/palette.ts';
@@ -44,8 +44,8 @@ export function renderStatus(status: Status, palette: Palette, width: number | u
       : otherTitle(line, palette);
     // A fixup stays with its topic.
     const gap =
-      (detail.length > 0 || step.instruction === 'fixup') &&
-      status.lines[index + 1]?.step.instruction !== 'fixup';
+      (detail.length > 0 || step.kind === 'fixup') &&
+      status.lines[index + 1]?.step.kind !== 'fixup';
     return [title, ...detail, ...(gap ? [''] : [])];
   });
   return joinLines([
@@ -83,12 +83,12 @@ function stopLines(run: Run, palette: Palette): string[] {
 }
 
 function noteOf({ step }: StatusLine): string {
-  if (step.instruction === '.') return '';
-  return step.instruction === 'commit' ? step.note.slice(step.name.length).trim() : step.note;
+  if (step.kind === '.') return '';
+  return step.kind === 'commit' ? step.note.slice(nameOf(step).length).trim() : step.note;
 }
 
 function otherTitle({ step }: StatusLine, palette: Palette): string {
   const title = plain(describeStep(step));
-  if (step.instruction === '.') return palette.dim(title);
-  return step.commit === null ? palette.bad(`${title}  (not found)`) : title;
+  if (step.kind === '.') return palette.dim(title);
+  return isMissing(step) ? palette.bad(`${title}  (not found)`) : title;
 }

@@ -1,7 +1,8 @@
 // The line that each step prints, and the progress bar.
-import type { Build } from '../../store/checkpoint.ts';
-import { resolutionsRef } from '../../store/resolutions.ts';
-import { describeStep, type StepResult } from '../../store/step.ts';
+import type { Build } from '../../model/build.ts';
+import { resolutionsRef } from '../../model/conflict.ts';
+import type { StepResult } from '../../model/result.ts';
+import { describeStep } from '../../model/step.ts';
 import { shortId } from '../../wording.ts';
 import { outcomeText } from '../phrases/phrases.ts';
 import type { Palette } from '../screen/palette.ts';
@@ -13,7 +14,7 @@ export function renderBuildStart(build: Build, palette: Palette): string {
     ? sheet === branch
       ? `Adding to ${branch}`
       : `Applying ${sheet} to ${branch}`
-    : `Rebuilding ${branch} on ${base.rev}`;
+    : `Rebuilding ${branch} on ${base.localRev}`;
   return `${palette.bold(plain(what))} (${shortId(base.commit)})\n`;
 }
 

@@ -3,28 +3,28 @@
 //
 // A branch that merged its base along the way is replayed on the newest base that it holds, as a
 // rebuild would be. Its trees can be compared only from that merge on.
+import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { differingPaths } from '../../git/diff-tree.ts';
 import { isAncestor, mergeBase } from '../../git/merge-base.ts';
-import type { Oid } from '../../git/objects.ts';
-import type { RefUpdate } from '../../git/refs.ts';
 import { requireBranchTip } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { writeRecordCommit } from '../../git/var.ts';
+import { parseMergeOptions } from '../../model/merge-options.ts';
+import type { Oid, RefUpdate } from '../../model/objects.ts';
+import type { Operation } from '../../model/operation.ts';
+import type { Settings } from '../../model/settings.ts';
+import { isMissing } from '../../model/step.ts';
 import { Fatal } from '../../problem.ts';
-import type { Context } from '../../replay/core/listener.ts';
-import { parseMergeOptions } from '../../replay/core/merge-options.ts';
+import { Backends } from '../../replay/backends/backends.ts';
 import { missingSteps } from '../../replay/plan/missing.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
-import { Sides } from '../../replay/run/sides.ts';
+import { alignHistory, type Move } from '../../replay/reuse/alignment.ts';
 import { sheetLine, type Sheet } from '../../sheet/syntax.ts';
-import type { Settings } from '../../store/checkpoint.ts';
-import type { Operation } from '../../store/step.ts';
-import { alignHistory, type Move } from '../history/alignment.ts';
-import { SheetFixups } from '../history/sheet-fixups.ts';
-import { Student } from './student.ts';
+import { SheetFixups } from '../fixups/sheet-fixups.ts';
+import { ResolutionLearner } from './resolution-learner.ts';
 
-export interface Lesson {
+export interface LearnResult {
   sheet: Sheet;
   /** The new fixup refs. */
   updates: RefUpdate[];
@@ -32,122 +32,132 @@ export interface Lesson {
   fixups: string[];
 }
 
-export async function learn(context: Context, sheet: Sheet, settings: Settings): Promise<Lesson> {
+export async function learn(
+  context: Context,
+  sheet: Sheet,
+  settings: Settings,
+): Promise<LearnResult> {
   const { repo } = context;
   const tip = await requireBranchTip(repo, sheet.name, settings.remote);
-  const { base, steps } = await outlineSheet(context, sheet, settings.prefix);
-  if (base?.commit === null) throw new Fatal(await missingSteps(repo, [base]));
-  const all = await alignHistory(repo, tip, base?.commit, steps);
+  const { baseLine, steps } = await outlineSheet(context, sheet, settings);
+  if (baseLine && isMissing(baseLine)) throw new Fatal(await missingSteps(repo, [baseLine]));
+  const base = baseLine?.topic.commit ?? undefined;
+  const all = await alignHistory(repo, tip, base, steps);
   const fixups = await SheetFixups.open(context, sheet, steps);
-  const sides = new Sides(context, {
+  const backends = new Backends(context, {
     ...settings,
     dryRun: true,
     autocontinue: false,
   });
-  const student = new Student(repo, sides);
+  const learner = new ResolutionLearner(repo, backends);
   try {
-    if (base?.commit) {
-      await replayHistory(
+    if (base) {
+      const replay = new HistoryReplay(
         repo,
-        student,
+        learner,
         fixups,
-        all,
-        (await mergeBase(repo.git, base.commit, tip)) ?? base.commit,
+        (await mergeBase(repo.git, base, tip)) ?? base,
       );
+      await replay.run(all);
     } else {
       // Nothing rebuilds an append-only branch's past, so only its resolutions are of use.
-      for (const move of all.filter(({ step }) => step)) await replayInPlace(student, move);
+      for (const move of all.filter(({ step }) => step)) await replayInPlace(learner, move);
     }
-    await (await sides.resolver()).save();
+    await (await backends.resolver()).save();
   } finally {
-    await sides.close();
+    await backends.close();
   }
   return {
     sheet: fixups.sheet,
     updates: fixups.updates,
-    resolutions: student.learned,
+    resolutions: learner.learned,
     fixups: fixups.added,
   };
 }
 
-async function replayHistory(
-  repo: Repository,
-  student: Student,
-  fixups: SheetFixups,
-  moves: readonly Move[],
-  base: Oid,
-): Promise<void> {
-  const synced = await firstHolding(repo, moves, base);
-  const inPlace = new Map<Move, Oid>();
-  if (moves[0]?.commit.parents[0] !== base) {
-    for (const move of moves.slice(0, synced + 1)) {
-      inPlace.set(move, (await replayInPlace(student, move)) ?? move.commit.id);
+/** A move, with the tree that it should lead to. */
+interface Stage {
+  move: Move;
+  target: Oid;
+  /** Whether the tree after this move should be `target` exactly. */
+  isComparable: boolean;
+  /** What resolutions alone make of it on its own first parent, if it was replayed there. */
+  inPlace: Oid | undefined;
+}
+
+class HistoryReplay {
+  constructor(
+    private readonly repo: Repository,
+    private readonly learner: ResolutionLearner,
+    private readonly fixups: SheetFixups,
+    private tip: Oid,
+  ) {}
+
+  async run(moves: readonly Move[]): Promise<void> {
+    const synced = await firstHolding(this.repo, moves, this.tip);
+    const early = moves[0]?.commit.parents[0] === this.tip ? [] : moves.slice(0, synced + 1);
+    const inPlace: Oid[] = [];
+    for (const move of early)
+      inPlace.push((await replayInPlace(this.learner, move)) ?? move.commit.id);
+    for (const [index, move] of moves.entries()) {
+      await this.replay({
+        move,
+        target: moves[Math.max(index, synced)]?.commit.tree ?? move.commit.tree,
+        isComparable: index >= synced && moves[index + 1]?.commit !== move.commit,
+        inPlace: inPlace[index],
+      });
     }
   }
-  let tip = base;
-  for (const [index, move] of moves.entries()) {
-    const target = moves[Math.max(index, synced)]?.commit.tree ?? move.commit.tree;
-    const comparable = index >= synced && moves[index + 1]?.commit !== move.commit;
-    const following = fixups.after(move.step);
-    const fixedPaths = new Set(
-      (
-        await Promise.all(
-          following.map(({ commit }) =>
-            differingPaths(repo.git, `${commit}^`, commit).catch(() => []),
-          ),
-        )
-      ).flat(),
+
+  /** The move, then the fixups that the sheet has for it, then a new one for what is left. */
+  private async replay(stage: Stage): Promise<void> {
+    const { move, target, isComparable, inPlace } = stage;
+    const known = this.fixups.after(move.step);
+    const touched = known.map(({ commit }) =>
+      differingPaths(this.repo.git, `${commit}^`, commit).catch(() => []),
     );
-    const before = tip;
+    const fixedPaths = new Set((await Promise.all(touched)).flat());
+    const trustsReplay = (path: string): boolean =>
+      !isComparable || inPlace !== undefined || fixedPaths.has(path);
     const run = async (operation: Operation): Promise<void> => {
-      tip = await student.run(
-        tip,
-        operation,
-        target,
-        (path) => !comparable || inPlace.has(move) || fixedPaths.has(path),
-      );
+      this.tip = await this.learner.run(this.tip, operation, target, trustsReplay);
     };
 
+    const before = this.tip;
     await run(operationOf(move));
-    for (const { instruction, commit } of following) {
-      if (instruction === 'pick' || tip !== before) {
-        await run({ kind: instruction === 'pick' ? 'pick' : 'fold', commit });
-      }
+    for (const { kind, commit } of known) {
+      if (kind === 'pick' || this.tip !== before)
+        await run({ kind: kind === 'pick' ? 'pick' : 'fold', commit });
     }
-    const explained = inPlace.get(move);
-    if (comparable && (await treeOf(repo, tip)) !== target) {
-      await run({
-        kind: tip === before ? 'pick' : 'fold',
-        commit: await fixups.add(
-          move,
-          await change(repo, tip, target, move),
-          tip === before ? 'pick' : 'fixup',
-        ),
-      });
-    } else if (
-      !comparable &&
-      explained &&
-      tip !== before &&
-      following.length === 0 &&
-      (await treeOf(repo, explained)) !== move.commit.tree
-    ) {
-      await run({
-        kind: 'fold',
-        commit: await fixups.add(
-          move,
-          await change(repo, explained, move.commit.tree, move),
-          'fixup',
-        ),
-      });
-    }
+    const hasCommit = this.tip !== before;
+    const rest = await this.unexplained(stage, hasCommit && known.length === 0);
+    if (!rest) return;
+    const commit = await this.fixups.add(move, rest, hasCommit ? 'fixup' : 'pick');
+    await run({ kind: hasCommit ? 'fold' : 'pick', commit });
+  }
+
+  /** A commit with what the published one has besides, if that can be told. */
+  private async unexplained(
+    { move, target, isComparable, inPlace }: Stage,
+    mayUseInPlace: boolean,
+  ): Promise<Oid | undefined> {
+    const [from, tree] = isComparable
+      ? [this.tip, target]
+      : [mayUseInPlace ? inPlace : undefined, move.commit.tree];
+    if (!from || (await treeOf(this.repo, from)) === tree) return undefined;
+    return writeRecordCommit(this.repo, {
+      tree,
+      parents: [from],
+      message: `Changes made in: ${move.commit.subject}\n`,
+    });
   }
 }
 
 /** A two-parent merge again, on its own first parent. Returns what resolutions alone make of it. */
-async function replayInPlace(student: Student, move: Move): Promise<Oid | undefined> {
+async function replayInPlace(learner: ResolutionLearner, move: Move): Promise<Oid | undefined> {
   const [parent, , third] = move.commit.parents;
   if (!parent || !move.topic || third) return undefined;
-  return student.run(parent, operationOf(move), move.commit.tree, () => false);
+  return learner.run(parent, operationOf(move), move.commit.tree, () => false);
 }
 
 /** The index of the first move whose commit holds `base`. */
@@ -163,8 +173,8 @@ async function firstHolding(repo: Repository, moves: readonly Move[], base: Oid)
 }
 
 function operationOf({ commit, topic, step }: Move): Operation {
-  if (topic === undefined) return { kind: 'pick', commit: step?.commit ?? commit.id };
-  const { flags } = parseMergeOptions(step?.args ?? [], () =>
+  if (topic === undefined) return { kind: 'pick', commit: step?.topic.commit ?? commit.id };
+  const { flags } = parseMergeOptions(step?.kind === 'merge' ? step.options : [], () =>
     sheetLine(step?.sheet ?? '', step?.line ?? 0),
   );
   return {
@@ -174,12 +184,4 @@ function operationOf({ commit, topic, step }: Move): Operation {
     message: 'Merge\n',
     flags: [...flags, '--allow-unrelated-histories', '--no-log'],
   };
-}
-
-function change(repo: Repository, from: Oid, tree: Oid, { commit }: Move): Promise<Oid> {
-  return writeRecordCommit(repo, {
-    tree,
-    parents: [from],
-    message: `Changes made in: ${commit.subject}\n`,
-  });
 }

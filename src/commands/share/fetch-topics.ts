@@ -1,13 +1,13 @@
 // Fetches the remotes that the sheets' topics live on.
-import { isBranchName, shortRef } from '../../git/refs.ts';
+import type { Context } from '../../context.ts';
+import { isBranchName } from '../../git/refs.ts';
 import { configuredRefspecs, fetchRefs, remoteNames, trackingRef } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
+import type { Settings } from '../../model/settings.ts';
+import { topicId, withPrefix } from '../../model/topic.ts';
 import { collecting, type Problem } from '../../problem.ts';
-import type { Context } from '../../replay/core/listener.ts';
-import { withPrefix } from '../../replay/plan/outline.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { firstArgument } from '../../sheet/syntax.ts';
-import type { Settings } from '../../store/checkpoint.ts';
 
 /** Tries every remote, and returns what went wrong. */
 export async function fetchTopics(
@@ -20,9 +20,10 @@ export async function fetchTopics(
   const problems: Problem[] = [];
   const collect = async (name: string): Promise<void> => {
     for (const entry of (await loadSheet(context, name)).entries) {
-      const home = [withPrefix(prefix, firstArgument(entry)), firstArgument(entry)].flatMap((rev) =>
-        homeOf(repo, rev),
-      )[0];
+      const rev = firstArgument(entry);
+      const [home] = [withPrefix(prefix, rev), rev].flatMap((localRev) =>
+        remoteBranchFor(repo, localRev),
+      );
       if (home && entry.keyword !== '.') {
         wanted.set(home.remote, [...(wanted.get(home.remote) ?? []), home.branch]);
       }
@@ -37,8 +38,9 @@ export async function fetchTopics(
   return problems;
 }
 
-function homeOf(repo: Repository, rev: string): { remote: string; branch: string }[] {
-  const name = shortRef(rev).replace(/[~^:*].*/, '');
+/** Of a pattern or a series, the part before the `*` or the `:`. */
+function remoteBranchFor(repo: Repository, localRev: string): { remote: string; branch: string }[] {
+  const name = topicId(localRev).replace(/[:*].*/, '');
   const upstream = repo.config.get(`branch.${name}.remote`);
   return remoteNames(repo).flatMap((remote) => {
     if (name.startsWith(`${remote}/`)) return [{ remote, branch: name.slice(remote.length + 1) }];

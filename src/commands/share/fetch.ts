@@ -1,24 +1,20 @@
 // --fetch: brings in sheets, fixups, builds and resolutions, and fetches the topics. Nothing of ours
 // is dropped, no local branch moves, and what arrives is checked before it is used.
+import type { Context } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
-import {
-  listRefs,
-  readRef,
-  requireBranchName,
-  updateRefs,
-  type RefUpdate,
-} from '../../git/refs.ts';
+import { listRefs, readRef, requireBranchName, updateRefs } from '../../git/refs.ts';
 import { fetchRefs, requireRemote } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
+import { resolutionsRef } from '../../model/conflict.ts';
+import type { Oid, RefUpdate } from '../../model/objects.ts';
+import type { Settings } from '../../model/settings.ts';
 import { collecting, type Problem } from '../../problem.ts';
-import type { Context } from '../../replay/core/listener.ts';
-import { buildsRef, joinRecords, readRecord } from '../../store/builds.ts';
-import type { Settings } from '../../store/checkpoint.ts';
-import { Resolutions, resolutionsRef } from '../../store/resolutions.ts';
+import { buildsRef, readRecord, standingBuilds, writeRecord } from '../../store/builds.ts';
+import { copyRef, sharedRefspecs } from '../../store/remote-copies.ts';
+import { Resolutions } from '../../store/resolutions.ts';
 import { listSheets, sheetRef } from '../../store/sheets.ts';
 import { count, quote, shortId } from '../../wording.ts';
 import { fetchTopics } from './fetch-topics.ts';
-import { copyRef, sharedRefspecs } from './tracking.ts';
 import { uniteSheet } from './unite-sheet.ts';
 
 export interface Fetched {
@@ -111,8 +107,21 @@ async function uniteBuilds(repo: Repository, remote: string, name: string): Prom
   ]);
   if (theirs === null || (from !== null && (await isAncestor(repo.git, theirs, from)))) return [];
   await readRecord(repo, name, theirs);
-  const isAhead = from === null || (await isAncestor(repo.git, from, theirs));
-  return [{ ref, from, to: isAhead ? theirs : await joinRecords(repo, name, [from, theirs]) }];
+  if (from === null || (await isAncestor(repo.git, from, theirs)))
+    return [{ ref, from, to: theirs }];
+  // What was published counts. Our builds since then knew nothing of it, whichever came later.
+  const overtakes: Oid[] = [];
+  for await (const { id } of standingBuilds(repo, name)) {
+    if (await isAncestor(repo.git, id, theirs)) break;
+    overtakes.push(id);
+  }
+  return [
+    {
+      ref,
+      from,
+      to: await writeRecord(repo, name, { kind: 'join', previous: [from, theirs], overtakes }),
+    },
+  ];
 }
 
 function describeClash(name: string, remote: string, copy: string): Problem {

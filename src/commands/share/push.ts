@@ -1,53 +1,46 @@
 // --push: one atomic push. Our records can only fast-forward; the branch is overwritten only if the
 // remote has what we last saw, and one of our builds keeps that reachable.
+import type { Context } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
-import type { Oid } from '../../git/objects.ts';
-import { branchRef, readRef, shortRef, updateRefs } from '../../git/refs.ts';
+import { branchRef, readRef, updateRefs } from '../../git/refs.ts';
 import { pushRefs, requireRemote, trackingRef, type PushItem } from '../../git/remote.ts';
-import { listCommits } from '../../git/rev-list.ts';
+import { lineAbove } from '../../git/rev-list.ts';
+import { resolutionsRef } from '../../model/conflict.ts';
+import { describeCommit, type Oid, type RefUpdate } from '../../model/objects.ts';
+import type { BuildRecord } from '../../model/record.ts';
+import type { Notice } from '../../model/report.ts';
+import type { Settings } from '../../model/settings.ts';
+import { shortRef } from '../../model/topic.ts';
 import { Fatal } from '../../problem.ts';
-import type { Context } from '../../replay/core/listener.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
-import { firstArgument } from '../../sheet/syntax.ts';
-import { buildsRef, lastBuild } from '../../store/builds.ts';
-import type { Settings } from '../../store/checkpoint.ts';
+import { commandLine } from '../../replay/plan/settings.ts';
+import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
+import { buildsRef } from '../../store/builds.ts';
 import { Fixups } from '../../store/fixups.ts';
-import { resolutionsRef } from '../../store/resolutions.ts';
+import { readPosition } from '../../store/position.ts';
+import { copyRef } from '../../store/remote-copies.ts';
 import { sheetRef } from '../../store/sheets.ts';
-import { count, quote, shortId } from '../../wording.ts';
-import { copyRef } from './tracking.ts';
+import { count, quote } from '../../wording.ts';
+import { refuseRollback } from './refuse-rollback.ts';
 
-/** Returns the refs that changed on the remote. */
+/** `undoing` are the ref updates of an undo, which are sent before they are made here. */
 export async function pushAll(
   context: Context,
   names: readonly string[],
-  { remote }: Settings,
-): Promise<string[]> {
+  settings: Settings,
+  undoing: readonly RefUpdate[] = [],
+): Promise<Notice> {
   const { repo } = context;
+  const { remote } = settings;
   requireRemote(repo, remote);
-  const items: PushItem[] = [];
-  const addIfPresent = async (ref: string): Promise<void> => {
-    const id = await readRef(repo, ref);
-    if (id) items.push({ ref, id });
-  };
-  // A sheet is of no use without those that it includes.
-  const sheets = new Set(names);
-  for (const name of sheets) {
-    const { entries } = await loadSheet(context, name);
-    for (const entry of entries.filter(({ keyword }) => keyword === 'include')) {
-      sheets.add(firstArgument(entry));
-    }
-    await addIfPresent(sheetRef(name));
-    if (names.includes(name)) {
-      items.push(...(await branchItem(context, name, remote)));
-      await addIfPresent(buildsRef(name));
-    }
-    for (const [ref, id] of (await Fixups.open(repo, name)).refs) {
-      items.push({ ref, id, lease: (await readRef(repo, copyRef(remote, ref))) ?? undefined });
-    }
-  }
-  await addIfPresent(resolutionsRef);
-  const changed = items.length > 0 ? await pushRefs(repo, remote, items) : [];
+  const items = await new PushPlanner(context, names, settings, undoing).items();
+  const retry = commandLine(
+    repo,
+    settings,
+    undoing.length > 0 ? '--fetch --undo --push' : '--fetch --rebuild --push',
+    names,
+  );
+  const changed = items.length > 0 ? await pushRefs(repo, remote, items, retry) : [];
 
   const copies = items.map(async ({ ref, id }) => {
     const copy = ref.startsWith('refs/heads/')
@@ -56,40 +49,103 @@ export async function pushAll(
     return { ref: copy, from: await readRef(repo, copy), to: id };
   });
   await updateRefs(repo, await Promise.all(copies), `reintegrate: push to ${remote}`);
-  return changed;
+  return {
+    message: changed.length > 0 ? `Pushed to ${remote}:` : `${remote} has everything already.`,
+    details: changed,
+  };
 }
 
-async function branchItem(
-  { repo, listener }: Context,
-  name: string,
-  remote: string,
-): Promise<PushItem[]> {
-  const ref = branchRef(name);
-  const [id, theirs, builds] = await Promise.all([
-    readRef(repo, ref),
-    readRef(repo, trackingRef(remote, name)),
-    readRef(repo, buildsRef(name)),
-  ]);
-  if (id === null) return [];
-  if (theirs === null || (await isAncestor(repo.git, theirs, id))) return [{ ref, id }];
+class PushPlanner {
+  constructor(
+    private readonly context: Context,
+    private readonly names: readonly string[],
+    private readonly settings: Settings,
+    private readonly undoing: readonly RefUpdate[],
+  ) {}
 
-  const last = await lastBuild(repo, name);
-  if (last?.tip === theirs && (await isAncestor(repo.git, id, last.id))) {
-    listener.note({
-      message: `'${remote}' has a newer build of '${name}' than your branch, so the branch is not sent`,
-    });
-    return [];
+  async items(): Promise<PushItem[]> {
+    const { context, names, settings } = this;
+    const items: PushItem[] = [];
+    // A sheet is of no use without those that it includes.
+    const sheets = new Set(names);
+    for (const name of sheets) {
+      const sheet = await loadSheet(context, name);
+      for (const entry of sheet.entries.filter(({ keyword }) => keyword === 'include'))
+        sheets.add(firstArgument(entry));
+      items.push(...(await this.ifPresent(sheetRef(name))));
+      if (names.includes(name))
+        items.push(...(await this.branchItem(sheet)), ...(await this.ifPresent(buildsRef(name))));
+      for (const [ref, id] of (await Fixups.open(context.repo, name)).refs) {
+        items.push({
+          ref,
+          id,
+          lease: (await readRef(context.repo, copyRef(settings.remote, ref))) ?? undefined,
+        });
+      }
+    }
+    return [...items, ...(await this.ifPresent(resolutionsRef))];
   }
-  const kept: Oid[] = builds && !last?.appends ? [id, builds] : [id];
-  const unkept = await listCommits(repo.git, { from: [theirs], not: kept, firstParent: true });
-  if (unkept.length === 0) return [{ ref, id, lease: theirs }];
-  throw new Fatal({
-    message: `pushing would drop ${count(unkept.length, 'commit')} from '${remote}/${name}', so nothing was sent`,
-    details: unkept.map((commit) => `${shortId(commit.id)} ${commit.subject}`),
-    hints: [
-      last?.appends
-        ? `the branch is append-only: merge ${quote(`${remote}/${name}`)} into it, then push again`
-        : 'rebuild first, which keeps them reachable; add what should stay to the sheet',
-    ],
-  });
+
+  private async ifPresent(ref: string): Promise<PushItem[]> {
+    const id =
+      this.undoing.find((update) => update.ref === ref)?.to ??
+      (await readRef(this.context.repo, ref));
+    return id ? [{ ref, id }] : [];
+  }
+
+  private async branchItem(sheet: Sheet): Promise<PushItem[]> {
+    const { context, settings } = this;
+    const { repo, listener } = context;
+    const { name } = sheet;
+    const [item] = await this.ifPresent(branchRef(name));
+    const { remote: theirs, isSuperseded, last } = await readPosition(repo, name, settings.remote);
+    if (!item || theirs === null || item.id === theirs) return item ? [item] : [];
+    if (this.undoing.length === 0 && isSuperseded) {
+      listener.note({
+        message: `'${settings.remote}' has a newer build of '${name}' than your branch, so the branch is not sent`,
+        hints: [`to build on it, run '${commandLine(repo, settings, '--rebuild --push', [name])}'`],
+      });
+      return [];
+    }
+    if (await isAncestor(repo.git, theirs, item.id)) return [item];
+    if (this.undoing.length === 0 && last)
+      await refuseRollback(context, sheet, { wanted: last, family: this.names }, settings);
+    await this.requireKept(name, item.id, theirs, last);
+    return [{ ...item, lease: theirs }];
+  }
+
+  private async requireKept(
+    name: string,
+    id: Oid,
+    theirs: Oid,
+    last: BuildRecord | undefined,
+  ): Promise<void> {
+    const {
+      context: { repo },
+      settings,
+    } = this;
+    const builds = await readRef(repo, buildsRef(name));
+    const unkept = await lineAbove(
+      repo.git,
+      theirs,
+      builds && !last?.appends ? [id, builds] : [id],
+    );
+    if (unkept.length === 0) return;
+    const copy = `${settings.remote}/${name}`;
+    const hints = last?.appends
+      ? [
+          'the branch is append-only, so take them in:',
+          `    git switch ${quote(name)}`,
+          `    git merge ${quote(copy)}`,
+          `    ${commandLine(repo, { ...settings, checkout: true }, '--rebuild --push', [name])}`,
+        ]
+      : [
+          `add what should stay to the sheet; '${commandLine(repo, settings, '--rebuild --push', this.names)}' keeps the rest reachable`,
+        ];
+    throw new Fatal({
+      message: `pushing would drop ${count(unkept.length, 'commit')} from '${copy}', so nothing was sent`,
+      details: unkept.map(describeCommit),
+      hints,
+    });
+  }
 }

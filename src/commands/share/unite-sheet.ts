@@ -1,19 +1,19 @@
 // Brings a remote's sheet and fixups into ours.
+import type { Context } from '../../context.ts';
 import { mergeBase } from '../../git/merge-base.ts';
 import { mergeFile, type Versions } from '../../git/merge-file.ts';
-import type { Oid } from '../../git/objects.ts';
-import { listRefs, type RefUpdate } from '../../git/refs.ts';
+import { listRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
+import type { Oid, RefUpdate } from '../../model/objects.ts';
 import { Fatal } from '../../problem.ts';
-import type { Context } from '../../replay/core/listener.ts';
 import { readSheet } from '../../replay/plan/read-sheet.ts';
 import { decodeText } from '../../sheet/decode.ts';
 import { mergeSheets } from '../../sheet/merge.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { findDraft, saveDraft } from '../../store/drafts.ts';
 import { fixupRefs, Fixups, freeRef, isSameChange } from '../../store/fixups.ts';
+import { copyRef } from '../../store/remote-copies.ts';
 import { sheetAt, sheetRef, sheetUpdate, type StoredSheet } from '../../store/sheets.ts';
-import { copyRef } from './tracking.ts';
 
 export interface United {
   updates: RefUpdate[];

@@ -1,24 +1,20 @@
 // --status --all and --graph: the status of each branch of a family.
-import type { Context } from '../../replay/core/listener.ts';
+import type { Context } from '../../context.ts';
+import type { Settings } from '../../model/settings.ts';
+import type { BranchStatus } from '../../model/status.ts';
 import { readFamily } from '../../replay/plan/family.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
-import type { Settings } from '../../store/checkpoint.ts';
-import { readStatus, type Status } from './status.ts';
-
-export interface Relative extends Status {
-  /** The integration branches that it is built from. */
-  needs: string[];
-}
+import { readStatus } from './status.ts';
 
 export async function readFamilyStatus(
   context: Context,
   settings: Settings,
   root?: Sheet,
-): Promise<Relative[]> {
+): Promise<BranchStatus[]> {
   const members = (await readFamily(context, settings, root)).filter(
     (member) => !member.isFragment,
   );
-  const family: Relative[] = [];
+  const family: BranchStatus[] = [];
   for (const { sheet, needs } of members) {
     const status = await readStatus(context, sheet, settings);
     family.push({
@@ -27,12 +23,16 @@ export async function readFamilyStatus(
     });
   }
   // A branch that will move makes stale whatever is built from it.
-  const stale = new Set(family.filter(({ staleBecause }) => staleBecause.length > 0));
+  const stale = new Set(
+    family.filter(({ staleBecause }) => staleBecause.length > 0).map(({ branch }) => branch),
+  );
   for (const cause of stale) {
-    for (const relative of family.filter(({ needs }) => needs.includes(cause.branch))) {
-      relative.staleBecause.push(`'${cause.branch}' is stale`);
-      stale.add(relative);
-    }
+    for (const { branch } of family.filter(({ needs }) => needs.includes(cause))) stale.add(branch);
   }
-  return family;
+  return family.map((status) => {
+    const causes = status.needs
+      .filter((name) => stale.has(name))
+      .map((name) => `'${name}' is stale`);
+    return { ...status, staleBecause: [...status.staleBecause, ...causes] };
+  });
 }

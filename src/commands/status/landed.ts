@@ -3,10 +3,9 @@
 // same changed lines, then the same patch or a trial merge.
 import { treeOf } from '../../git/commit-object.ts';
 import { commitPaths, patchIds } from '../../git/diff-tree.ts';
-import type { Oid } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
-import type { CommitSummary } from '../../git/rev-list.ts';
-import { TreeMerger } from '../../replay/sides/tree-merger.ts';
+import type { CommitSummary, Oid } from '../../model/objects.ts';
+import { TreeMerger } from '../../replay/backends/tree-merger.ts';
 import { BaseHistory } from './base-history.ts';
 
 export interface TopicHistory {

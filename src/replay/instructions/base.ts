@@ -1,13 +1,12 @@
 import { firstArgument } from '../../sheet/syntax.ts';
-import { checkRev } from '../core/check-rev.ts';
-import type { Instruction } from '../core/instruction.ts';
+import { checkRev } from './checks.ts';
+import type { Instruction } from './instruction.ts';
 
-export const base: Instruction = {
-  keyword: 'base',
+export const baseInstruction: Instruction = {
   usage: 'base <rev>',
   summary: 'start here; with no base, the build adds to the branch',
   check: checkRev,
   outline: async (entry, scope) => [
-    await scope.resolve(entry, scope.prefixed(firstArgument(entry))),
+    { kind: 'base', ...scope.place(entry), topic: await scope.topic(entry, firstArgument(entry)) },
   ],
 };

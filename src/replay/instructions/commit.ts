@@ -1,15 +1,16 @@
 import { tidyMessage } from '../../git/commit-object.ts';
+import type { CommitStep } from '../../model/step.ts';
 import { firstArgument } from '../../sheet/syntax.ts';
-import { firstLine } from '../../wording.ts';
-import type { Instruction } from '../core/instruction.ts';
+import type { Instruction, StepRules } from './instruction.ts';
 
-export const commit: Instruction = {
-  keyword: 'commit',
+export const commitInstruction: Instruction = {
   usage: 'commit',
   summary: 'make an empty commit; the note is its message',
-  outline(entry, scope) {
-    const note = entry.note || firstArgument(entry);
-    return [{ ...scope.step(entry, firstLine(note)), note }];
-  },
-  run: (step, turn) => turn.perform({ kind: 'mark', message: tidyMessage(step.note) }),
+  outline: (entry, scope) => [
+    { kind: 'commit', ...scope.place(entry), note: entry.note || firstArgument(entry) },
+  ],
+};
+
+export const commitRules: StepRules<CommitStep> = {
+  action: ({ note }) => ({ kind: 'mark', message: tidyMessage(note) }),
 };

@@ -1,27 +1,34 @@
+import { tipOf } from '../../model/build.ts';
+import { groupAt } from '../../model/group.ts';
+import { describeStep, type FixupStep } from '../../model/step.ts';
 import { firstArgument } from '../../sheet/syntax.ts';
-import { tipOf } from '../../store/checkpoint.ts';
-import { describeStep } from '../../store/step.ts';
-import { checkRev } from '../core/check-rev.ts';
-import { groupStart } from '../core/groups.ts';
-import { commitOf, type Instruction } from '../core/instruction.ts';
-import { requireSingleParent } from '../core/single-parent.ts';
+import { checkRev, requireSingleParent } from './checks.ts';
+import { commitOf, type Instruction, type StepRules } from './instruction.ts';
 
-export const fixup: Instruction = {
-  keyword: 'fixup',
+export const fixupInstruction: Instruction = {
   usage: 'fixup <rev>',
   summary: "fold that commit's change into the commit of the step above",
-  droppable: true,
   check: checkRev,
-  outline: async (entry, scope) => [await scope.resolve(entry, firstArgument(entry))],
+  async outline(entry, scope) {
+    const topic = await scope.topic(entry, firstArgument(entry), { prefersPlain: true });
+    return [{ kind: 'fixup', ...scope.place(entry), topic }];
+  },
+};
+
+export const fixupRules: StepRules<FixupStep> = {
   verify: requireSingleParent,
 
-  run(step, { build, index, tip, perform }) {
-    const start = groupStart(build.steps, index);
-    const above = build.steps[start] ?? step;
+  action({ topic }, { build }) {
+    const { lead, start } = groupAt(build.steps, build.results.length);
     // What the user commits at a pause is not ours to rewrite.
-    const hasCommit = above.instruction !== 'pause' && tipOf(build, start) !== tip;
-    if (hasCommit) return perform({ kind: 'fold', commit: commitOf(step) });
-    if (above.instruction === 'fixup') return perform({ kind: 'pick', commit: commitOf(step) });
-    return { kind: 'passed', reason: `'${describeStep(above)}' made no commit to fold it into` };
+    const hasCommit = lead.kind !== 'pause' && tipOf(build, start) !== tipOf(build);
+    if (hasCommit) return { kind: 'fold', commit: commitOf(topic) };
+    // A step whose conflict was resolved to no change is in the build all the same.
+    const standsAlone = lead.kind === 'fixup' || build.results[start]?.conflicts !== undefined;
+    if (standsAlone) return { kind: 'pick', commit: commitOf(topic) };
+    return {
+      kind: 'passed',
+      reason: `'${describeStep(lead, 'rev')}' made no commit to fold it into`,
+    };
   },
 };

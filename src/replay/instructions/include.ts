@@ -1,10 +1,10 @@
 import { isBranchName } from '../../git/refs.ts';
+import { isStep, type Line } from '../../model/step.ts';
 import { Fatal } from '../../problem.ts';
 import { firstArgument, locate } from '../../sheet/syntax.ts';
-import type { Instruction } from '../core/instruction.ts';
+import type { Instruction } from './instruction.ts';
 
-export const include: Instruction = {
-  keyword: 'include',
+export const includeInstruction: Instruction = {
   usage: 'include <name>',
   summary: 'the steps of another sheet, without its base',
 
@@ -19,15 +19,15 @@ export const include: Instruction = {
   },
 
   async outline(entry, scope) {
-    const steps = (await scope.outlineOf(entry, firstArgument(entry))).filter(
-      (step) => step.instruction !== 'base',
-    );
-    const first = steps.find((step) => step.instruction !== '.' && step.instruction !== 'forbid');
+    const name = firstArgument(entry);
+    const lines = (await scope.outlineOf(entry, name)).filter((line) => line.kind !== 'base');
+    const first = lines.find(isStep);
     // Right after that sheet's base it was a commit of its own, and it must not fold into our step.
-    if (first?.instruction === 'fixup') first.instruction = 'pick';
+    const standingAlone = (line: Line): Line =>
+      line === first && line.kind === 'fixup' ? { ...line, kind: 'pick' } : line;
     return [
-      scope.step(entry, firstArgument(entry)),
-      ...steps.map((step) => ({ ...step, shared: true })),
+      { kind: 'include', ...scope.place(entry), name },
+      ...lines.map((line) => ({ ...standingAlone(line), hasNoSheetLine: true })),
     ];
   },
 };

@@ -1,18 +1,18 @@
 import { tidyMessage } from '../../git/commit-object.ts';
-import { branchRef, listRefs, shortRef } from '../../git/refs.ts';
+import { branchRef, listRefs } from '../../git/refs.ts';
 import { remoteNames, trackingRef } from '../../git/remote.ts';
-import { firstArgument, locate, sheetLine, type Entry } from '../../sheet/syntax.ts';
-import type { Step } from '../../store/step.ts';
-import { checkRev } from '../core/check-rev.ts';
-import { commitOf, type Instruction, type Scope } from '../core/instruction.ts';
-import { parseMergeOptions } from '../core/merge-options.ts';
-import { isPattern, matchesPattern } from '../core/pattern.ts';
+import type { Repository } from '../../git/repository.ts';
+import { parseMergeOptions } from '../../model/merge-options.ts';
+import { isPattern, matchesPattern } from '../../model/pattern.ts';
+import type { MergeStep } from '../../model/step.ts';
+import { shortRef, topicId, withoutPrefix, withPrefix, type Topic } from '../../model/topic.ts';
+import { locate, sheetLine } from '../../sheet/syntax.ts';
+import { checkRev } from './checks.ts';
+import { commitOf, type Instruction, type Scope, type StepRules } from './instruction.ts';
 
-export const merge: Instruction = {
-  keyword: 'merge',
+export const mergeInstruction: Instruction = {
   usage: 'merge <rev> [<options>]',
   summary: 'merge a topic, or each branch that a * matches',
-  droppable: true,
 
   check(entry, sheet) {
     checkRev(entry, sheet);
@@ -24,43 +24,53 @@ export const merge: Instruction = {
   },
 
   async outline(entry, scope) {
-    const rev = scope.prefixed(firstArgument(entry));
-    return isPattern(rev) ? matchingTopics(entry, scope, rev) : [await scope.resolve(entry, rev)];
-  },
-
-  run(step, turn) {
-    const { flags, subject } = parseMergeOptions(step.args, () => sheetLine(step.sheet, step.line));
-    const title = subject ?? `Merge branch '${step.name}' into ${turn.build.branch}`;
-    const message = tidyMessage(`${title}\n\n${step.note}`);
-    return turn.perform({
-      kind: 'merge',
-      commit: commitOf(step),
-      tag: step.tag,
-      name: step.name,
-      message,
-      flags,
-    });
+    const [rev = '', ...options] = entry.args.map((word) => word.value);
+    const step = { kind: 'merge', ...scope.place(entry), options } as const;
+    if (!isPattern(rev)) return [{ ...step, topic: await scope.topic(entry, rev, { options }) }];
+    const topics = await matchingTopics(scope.repo, rev, scope);
+    if (topics.length === 0) {
+      scope.listener.warn({
+        message: `'${withPrefix(scope.prefix, rev)}' matches no branch`,
+        at: sheetLine(step.sheet, step.line),
+      });
+    }
+    return topics.map((topic) => ({ ...step, topic, hasNoSheetLine: true }));
   },
 };
 
-async function matchingTopics(entry: Entry, scope: Scope, pattern: string): Promise<Step[]> {
-  const { repo, listener, branch } = scope;
+export const mergeRules: StepRules<MergeStep> = {
+  action({ topic, options, note, sheet, line }, { build }) {
+    const { flags, subject } = parseMergeOptions(options, () => sheetLine(sheet, line));
+    const title = subject ?? `Merge branch '${topic.localRev}' into ${build.branch}`;
+    const message = tidyMessage(`${title}\n\n${note}`);
+    return {
+      kind: 'merge',
+      commit: commitOf(topic),
+      tag: topic.tag,
+      name: topic.localRev,
+      message,
+      flags,
+    };
+  },
+};
+
+async function matchingTopics(
+  repo: Repository,
+  written: string,
+  { branch, prefix }: Scope,
+): Promise<Topic[]> {
+  const pattern = withPrefix(prefix, written);
+  const isFull = pattern.startsWith('refs/');
   const own = [
     branchRef(branch),
     ...remoteNames(repo).map((remote) => trackingRef(remote, branch)),
   ];
-  const refs = [...(await listRefs(repo.git, 'refs/heads/', 'refs/remotes/'))].filter(
-    ([ref]) => !own.includes(ref),
-  );
-  const steps = refs
-    .filter(([ref]) => matchesPattern(pattern, pattern.startsWith('refs/') ? ref : shortRef(ref)))
-    .map(([ref, commit]) => ({ ...scope.step(entry, shortRef(ref)), commit, shared: true }))
-    .sort((one, other) => (one.name < other.name ? -1 : 1));
-  if (steps.length === 0) {
-    listener.warn({
-      message: `'${pattern}' matches no branch`,
-      at: sheetLine(scope.step(entry, pattern).sheet, entry.line),
-    });
-  }
-  return steps;
+  return [...(await listRefs(repo.git, 'refs/heads/', 'refs/remotes/'))]
+    .filter(([ref]) => !own.includes(ref) && matchesPattern(pattern, isFull ? ref : shortRef(ref)))
+    .map(([ref, commit]) => {
+      const localRev = shortRef(ref);
+      const rev = isFull ? localRev : withoutPrefix(prefix, localRev);
+      return { id: topicId(rev), rev, localRev, commit };
+    })
+    .sort((one, other) => (one.rev < other.rev ? -1 : 1));
 }

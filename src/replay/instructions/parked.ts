@@ -1,9 +1,8 @@
 import { firstArgument } from '../../sheet/syntax.ts';
-import type { Instruction } from '../core/instruction.ts';
+import type { Instruction } from './instruction.ts';
 
-export const parked: Instruction = {
-  keyword: '.',
+export const parkedInstruction: Instruction = {
   usage: '. <anything>',
   summary: 'ignore this line and its note',
-  outline: (entry, scope) => [scope.step(entry, firstArgument(entry))],
+  outline: (entry, scope) => [{ kind: '.', ...scope.place(entry), text: firstArgument(entry) }],
 };

@@ -1,15 +1,19 @@
+import type { PickStep } from '../../model/step.ts';
 import { firstArgument } from '../../sheet/syntax.ts';
-import { checkRev } from '../core/check-rev.ts';
-import { commitOf, type Instruction } from '../core/instruction.ts';
-import { requireSingleParent } from '../core/single-parent.ts';
+import { checkRev, requireSingleParent } from './checks.ts';
+import { commitOf, type Instruction, type StepRules } from './instruction.ts';
 
-export const pick: Instruction = {
-  keyword: 'pick',
+export const pickInstruction: Instruction = {
   usage: 'pick <rev>',
   summary: 'cherry-pick a commit',
-  droppable: true,
   check: checkRev,
-  outline: async (entry, scope) => [await scope.resolve(entry, firstArgument(entry))],
+  async outline(entry, scope) {
+    const topic = await scope.topic(entry, firstArgument(entry), { prefersPlain: true });
+    return [{ kind: 'pick', ...scope.place(entry), topic }];
+  },
+};
+
+export const pickRules: StepRules<PickStep> = {
   verify: requireSingleParent,
-  run: (step, turn) => turn.perform({ kind: 'pick', commit: commitOf(step) }),
+  action: ({ topic }) => ({ kind: 'pick', commit: commitOf(topic) }),
 };

@@ -2,23 +2,22 @@ import { posix } from 'node:path';
 import { toText, withWindows1252 } from '../../bytes.ts';
 import { tidyMessage } from '../../git/commit-object.ts';
 import { isSafePath } from '../../git/tree-object.ts';
+import { tipOf } from '../../model/build.ts';
+import type { PatchStep, SeriesStep, Step } from '../../model/step.ts';
 import { Fatal } from '../../problem.ts';
 import { parsePatchHeader } from '../../sheet/patch-header.ts';
 import { firstArgument, locate, type Entry } from '../../sheet/syntax.ts';
-import type { Step } from '../../store/step.ts';
 import { count } from '../../wording.ts';
-import { withImpliedFixups } from '../core/implied-fixups.ts';
-import type { Instruction } from '../core/instruction.ts';
-import { readPatch, readSeries } from '../core/read-series.ts';
+import { withImpliedFixups } from './implied-fixups.ts';
+import type { Instruction, StepRules } from './instruction.ts';
+import { readPatch, readSeries } from './read-series.ts';
 
-/** Running it puts a `patch` step after it for each patch, since the folder may not exist before. */
-export const series: Instruction = {
-  keyword: 'series',
+export const seriesInstruction: Instruction = {
   usage: 'series [<rev>:]<dir>',
   summary: 'apply a quilt series, a commit per patch',
 
   check(entry, sheet) {
-    const { rev, folder } = placeOf(entry);
+    const { rev, folder } = splitArgument(entry);
     if (rev !== '' && !rev?.startsWith('-') && (folder === '.' || isSafePath(folder))) return;
     throw new Fatal({
       message: `'${firstArgument(entry)}' leaves the tree, or names no commit`,
@@ -28,14 +27,16 @@ export const series: Instruction = {
   },
 
   async outline(entry, scope) {
-    const { rev, folder } = placeOf(entry);
-    if (rev === undefined) return [{ ...scope.step(entry, folder), args: [folder] }];
-    const step = await scope.resolve(entry, scope.prefixed(rev));
-    return [{ ...step, name: `${step.name}:${folder}`, args: [folder] }];
+    const { rev, folder } = splitArgument(entry);
+    const topic = rev === undefined ? undefined : await scope.topic(entry, rev);
+    return [{ kind: 'series', ...scope.place(entry), topic, folder }];
   },
+};
 
+/** Its patches become steps only when its turn has come, since the folder may not exist before. */
+export const seriesRules: StepRules<SeriesStep> = {
   async verify(step, context) {
-    if (step.commit) await readSeries(context, step, step.commit);
+    if (step.topic?.commit) await readSeries(context, step, step.topic.commit);
   },
 
   async describe(step, context, tip) {
@@ -43,64 +44,50 @@ export const series: Instruction = {
     return [count(patches.length, 'patch', 'patches'), ...patches.map(({ file }) => `  ${file}`)];
   },
 
-  async run(step, turn) {
-    const { repo, build, index, tip } = turn;
-    const { sheet, line } = step;
-    const patches = (await readSeries(turn, step, tip)).map(
-      ({ file, blob, strip, reverse }): Step => {
-        const args = [blob, String(strip), ...(reverse ? ['-R'] : [])];
-        return {
-          instruction: 'patch',
-          name: file,
-          args,
-          note: '',
-          sheet,
-          line,
-          shared: true,
-          derived: true,
-        };
-      },
+  async action(step, context) {
+    const { repo, build } = context;
+    const place = {
+      sheet: step.sheet,
+      line: step.line,
+      note: '',
+      hasNoSheetLine: true,
+      isFromSeries: true,
+    };
+    const patches = (await readSeries(context, step, tipOf(build))).map(
+      ({ file, blob, strip, reverse }): Step => ({
+        kind: 'patch',
+        ...place,
+        file,
+        blob,
+        strip,
+        reverse,
+      }),
     );
-    // The build may come by here again, after a step above was left out.
-    let end = index + 1;
-    while (build.steps[end]?.derived) end++;
-    build.steps = [
-      ...build.steps.slice(0, index + 1),
-      ...(await withImpliedFixups(repo, build.sheet, patches)),
-      ...build.steps.slice(end),
-    ];
-    return { kind: 'made', commit: tip };
+    return { kind: 'expand', steps: await withImpliedFixups(repo, build.sheet, patches) };
   },
 };
 
-export const patch: Instruction = {
-  keyword: 'patch',
-  usage: 'patch',
-  summary: 'one patch of a series; no sheet has this line',
-  droppable: true,
-  outline: () => [],
-
-  async run({ name, args: [blob = '', strip, reverse] }, { repo, build, perform }) {
+export const patchRules: StepRules<PatchStep> = {
+  async action({ file, blob, strip, reverse }, { repo, build }) {
     const content = await readPatch(repo, blob);
-    if (content.toString('latin1').trim() === '') {
+    if (content.toString('latin1').trim() === '')
       return { kind: 'passed', reason: 'the patch is empty' };
-    }
-    const { message, ...author } = parsePatchHeader(withWindows1252(toText(content)), name);
+    const { message, ...author } = parsePatchHeader(withWindows1252(toText(content)), file);
     const base = build.base.commit;
-    return perform({
+    return {
       kind: 'patch',
-      name,
+      name: file,
       blob,
-      strip: Number(strip),
-      reverse: reverse !== undefined,
+      strip,
+      reverse,
       message: tidyMessage(message),
       author,
       base,
-    });
+    };
   },
 };
 
-function placeOf(entry: Entry): { rev: string | undefined; folder: string } {
+function splitArgument(entry: Entry): { rev: string | undefined; folder: string } {
   const [, rev, folder = ''] = /^(?:([^:]*):)?(.*)$/s.exec(firstArgument(entry)) ?? [];
   return { rev, folder: posix.normalize(folder).replace(/(.)\/$/, '$1') };
 }

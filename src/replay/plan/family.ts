@@ -1,16 +1,18 @@
 // Which integration branches are built from which.
+import { silenced, type Context } from '../../context.ts';
 import { findBranchTip } from '../../git/remote.ts';
-import { collecting, fatal, Fatal, type Problem } from '../../problem.ts';
+import { topicOf } from '../../model/step.ts';
+import { branchNameOf } from '../../model/topic.ts';
+import { collecting, Fatal, fatal, type Problem } from '../../problem.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
-import type { Settings } from '../../store/checkpoint.ts';
 import { listSheets } from '../../store/sheets.ts';
-import type { Context } from '../core/listener.ts';
-import { branchIn, outlineSheet } from './outline.ts';
+import type { Naming } from './find-rev.ts';
+import { outlineSheet } from './outline.ts';
 import { loadSheet } from './read-sheet.ts';
 
 export interface Member {
   sheet: Sheet;
-  /** The integration branches that its `base`, `merge` and `include` lines name. */
+  /** The integration branches that its lines name. */
   needs: string[];
   /** A sheet that exists only to be included: it has no base and no branch. */
   isFragment: boolean;
@@ -19,7 +21,7 @@ export interface Member {
 /** Every sheet or, given one, those linked to it. */
 export async function readFamily(
   context: Context,
-  { prefix, remote }: Settings,
+  naming: Naming,
   root?: Sheet,
 ): Promise<Member[]> {
   const { repo, listener } = context;
@@ -27,22 +29,20 @@ export async function readFamily(
   const members = new Map<string, Member>();
   const broken = new Map<string, Problem[]>();
   // The warnings come when a sheet is used.
-  const quiet = { repo, listener: { ...listener, warn: () => undefined } };
+  const quiet = silenced(context);
   for (const name of names) {
     const problems: Problem[] = [];
     await collecting(problems, async () => {
       const sheet = name === root?.name ? root : await loadSheet(quiet, name);
-      const { base, steps, all } = await outlineSheet(quiet, sheet, prefix);
-      const named = [base ?? [], steps.filter(({ instruction }) => instruction === 'merge')]
-        .flat()
-        .map((step) => branchIn(step.name, prefix).branch);
-      const included = all
-        .filter(({ instruction }) => instruction === 'include')
-        .map((step) => step.name);
+      const { base, steps, all } = await outlineSheet(quiet, sheet, naming);
+      const named = [base, ...steps.map(topicOf)].flatMap((topic) =>
+        topic ? branchNameOf(topic) : [],
+      );
+      const included = all.flatMap((line) => (line.kind === 'include' ? line.name : []));
       const needs = [...new Set([...named, ...included])].filter(
         (other) => names.includes(other) && (other !== name || base),
       );
-      const tip = await findBranchTip(repo, name, remote);
+      const tip = await findBranchTip(repo, name, naming.remote);
       members.set(name, { sheet, needs, isFragment: !base && tip === null });
     });
     if (problems.length > 0) broken.set(name, problems);
@@ -71,7 +71,7 @@ export function inBuildOrder(members: readonly Member[]): Member[] {
       const cycle = [...path.slice(path.indexOf(name)), name].join(' -> ');
       throw fatal(
         `the branches depend on each other: ${cycle}`,
-        "nothing has changed; remove one of these links with 'git reintegrate --edit'",
+        "nothing has changed; remove one of these links with 'git reintegrate --edit <name>'",
       );
     }
     if (ordered.has(member)) return;

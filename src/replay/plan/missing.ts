@@ -1,9 +1,10 @@
 // Says that a rev was not found, with the likeliest reason.
-import { listRefs, shortRef } from '../../git/refs.ts';
+import { listRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
+import { topicOf, type Line } from '../../model/step.ts';
+import { shortRef } from '../../model/topic.ts';
 import type { Problem } from '../../problem.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
-import type { Step } from '../../store/step.ts';
 import { didYouMean } from '../../wording.ts';
 
 // A guess compares the name with every ref.
@@ -25,11 +26,11 @@ export async function missingRevs(repo: Repository, revs: readonly string[]): Pr
   });
 }
 
-export async function missingSteps(repo: Repository, steps: readonly Step[]): Promise<Problem[]> {
+export async function missingSteps(repo: Repository, steps: readonly Line[]): Promise<Problem[]> {
   if (steps.length === 0) return [];
   const problems = await missingRevs(
     repo,
-    steps.map((step) => step.name),
+    steps.map((step) => topicOf(step)?.localRev ?? ''),
   );
   return problems.map((problem, index) => {
     const step = steps[index];

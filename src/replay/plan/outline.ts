@@ -1,26 +1,26 @@
 // A sheet as a flat list of steps with their revs looked up. A rev that is not found is no error
 // here: a plan refuses it, and a status reports it.
-import { branchRef, isBranchName, readRef } from '../../git/refs.ts';
-import { resolveRev } from '../../git/rev-parse.ts';
+import type { Context } from '../../context.ts';
+import { branchRef } from '../../git/refs.ts';
+import type { Wanted } from '../../model/comparison.ts';
+import { isStep, type BaseLine, type ForbidLine, type Line } from '../../model/step.ts';
+import type { Topic } from '../../model/topic.ts';
 import { fatal, Fatal, type Location } from '../../problem.ts';
 import { maxInstructions } from '../../sheet/parse.ts';
-import { locate, sheetLine, type Entry, type Sheet } from '../../sheet/syntax.ts';
+import { locate, sheetLine, type Sheet } from '../../sheet/syntax.ts';
 import { findSheet } from '../../store/sheets.ts';
-import type { Step } from '../../store/step.ts';
-import { withImpliedFixups } from '../core/implied-fixups.ts';
-import type { Scope } from '../core/instruction.ts';
-import type { Context } from '../core/listener.ts';
+import { withImpliedFixups } from '../instructions/implied-fixups.ts';
+import type { Lookup, Scope } from '../instructions/instruction.ts';
+import { instructionFor } from '../instructions/registry.ts';
+import { atLastBuild, lookUpTopic, type Naming } from './find-rev.ts';
 import { readStoredSheet, warnOfIndented } from './read-sheet.ts';
-import { instructionFor } from './registry.ts';
 
-export interface Outline {
+export interface Outline extends Wanted {
   /** The last `base`, unless the branch is append-only. */
-  base: Step | undefined;
+  readonly baseLine: BaseLine | undefined;
   /** Everything but the `base` lines. */
-  all: Step[];
-  /** What a rebuild replays. */
-  steps: Step[];
-  forbids: Step[];
+  readonly all: readonly Line[];
+  readonly forbids: readonly ForbidLine[];
 }
 
 const maxDepth = 32;
@@ -29,39 +29,21 @@ const maxDepth = 32;
 export async function outlineSheet(
   context: Context,
   sheet: Sheet,
-  prefix: string,
+  naming: Naming,
   branch = sheet.name,
 ): Promise<Outline> {
-  const flat = await new Outliner(context, prefix, branch).flatten(sheet, [sheet.name]);
-  const start = flat.findLastIndex((step) => step.instruction === 'base');
-  const base = flat[start];
-  const ownBase = [sheet.name, prefix + sheet.name, branchRef(sheet.name)].includes(
-    base?.name ?? '',
-  );
+  const flat = await new Outliner(context, naming, branch).flatten(sheet, [sheet.name]);
+  const last = flat.findLast((line) => line.kind === 'base');
+  const isOwn = last && [sheet.name, branchRef(sheet.name)].includes(last.topic.rev);
+  const baseLine = isOwn ? undefined : last;
   return {
-    base: ownBase ? undefined : base,
-    all: flat.filter((step) => step.instruction !== 'base'),
-    steps: flat.slice(start + 1).filter(isRunnable),
-    forbids: flat.filter((step) => step.instruction === 'forbid'),
+    baseLine,
+    base: baseLine?.topic,
+    appends: !baseLine,
+    all: flat.filter((line) => line.kind !== 'base'),
+    steps: flat.slice(last ? flat.indexOf(last) : 0).filter(isStep),
+    forbids: flat.filter((line) => line.kind === 'forbid'),
   };
-}
-
-export function isRunnable(step: Step): boolean {
-  return instructionFor(step.instruction).run !== undefined;
-}
-
-/** Ids and full refs mean the same under any prefix. */
-export function withPrefix(prefix: string, rev: string): string {
-  return /^(refs\/|[0-9a-f]{40})/.test(rev) ? rev : prefix + rev;
-}
-
-/** The branch that a rev such as `origin/jch~2` starts from, and the rest of it. */
-export function branchIn(rev: string, prefix: string): { branch: string; suffix: string } {
-  const [, branch = '', suffix = ''] =
-    /^(?:refs\/heads\/)?([^~^]*)(.*)$/s.exec(
-      rev.startsWith(prefix) ? rev.slice(prefix.length) : rev,
-    ) ?? [];
-  return { branch, suffix };
 }
 
 class Outliner {
@@ -69,13 +51,14 @@ class Outliner {
 
   constructor(
     private readonly context: Context,
-    private readonly prefix: string,
+    private readonly naming: Naming,
     private readonly branch: string,
   ) {}
 
   /** `path` lists the sheets that include this one, and ends with its own name. */
-  async flatten(sheet: Sheet, path: readonly string[]): Promise<Step[]> {
-    const { context, prefix, branch } = this;
+  async flatten(sheet: Sheet, path: readonly string[]): Promise<Line[]> {
+    const { context, naming, branch } = this;
+    const { prefix } = naming;
     if ((this.entries += sheet.entries.length) > maxInstructions) {
       throw fatal(
         `sheet '${path[0] ?? ''}' has more than 20,000 instructions with its includes`,
@@ -86,9 +69,9 @@ class Outliner {
     const scope: Scope = {
       ...context,
       branch,
-      prefixed: (rev) => withPrefix(prefix, rev),
-      step: (entry, name) => stepFor(sheet, entry, name),
-      resolve: (entry, rev) => resolveStep(context, stepFor(sheet, entry, rev)),
+      prefix,
+      place: ({ line, note }) => ({ sheet: sheet.name, line, note }),
+      topic: (entry, rev, how) => this.topic(sheetLine(sheet.name, entry.line), rev, how),
       outlineOf: (entry, name) => this.nested(locate(sheet.name, entry), name, path),
     };
     const lists = await Promise.all(
@@ -97,7 +80,20 @@ class Outliner {
     return withImpliedFixups(context.repo, sheet.name, withoutOrphans(context, sheet, lists));
   }
 
-  private async nested(at: Location, name: string, path: readonly string[]): Promise<Step[]> {
+  private async topic(at: Location, rev: string, how: Lookup | undefined): Promise<Topic> {
+    const { repo, listener } = this.context;
+    const topic = await lookUpTopic(repo, rev, this.naming, how);
+    if (topic.shadowsBranch) {
+      listener.warn({
+        message: `'${topic.localRev}' is ambiguous, and git does not take it for the branch`,
+        at,
+        hints: [`write '${branchRef(topic.localRev)}' for the branch`],
+      });
+    }
+    return atLastBuild(repo, topic, this.naming);
+  }
+
+  private async nested(at: Location, name: string, path: readonly string[]): Promise<Line[]> {
     const { context } = this;
     const refuse = (message: string, hint: string): Fatal =>
       new Fatal({ message, at, hints: [hint] });
@@ -124,40 +120,13 @@ class Outliner {
   }
 }
 
-function stepFor(sheet: Sheet, { keyword, args, note, line }: Entry, name: string): Step {
-  return {
-    instruction: keyword,
-    name,
-    args: args.slice(1).map((word) => word.value),
-    note,
-    sheet: sheet.name,
-    line,
-  };
-}
-
-async function resolveStep({ repo, listener }: Context, step: Step): Promise<Step> {
-  const rev = step.name;
-  const [found, branch] = await Promise.all([
-    resolveRev(repo, rev),
-    isBranchName(rev) ? readRef(repo, branchRef(rev)) : null,
-  ]);
-  if (found && branch && found.commit !== branch) {
-    listener.warn({
-      message: `'${rev}' is ambiguous, and git does not take it for the branch`,
-      at: sheetLine(step.sheet, step.line),
-      hints: [`write '${branchRef(rev)}' for the branch`],
-    });
-  }
-  return { ...step, commit: null, ...found };
-}
-
 /** A fixup below a pattern or include that gave no step must not fold into some earlier one. */
-function withoutOrphans({ listener }: Context, sheet: Sheet, lists: readonly Step[][]): Step[] {
+function withoutOrphans({ listener }: Context, sheet: Sheet, lists: readonly Line[][]): Line[] {
   let isOrphaned = false;
   return sheet.entries.flatMap(({ keyword, line }, index) => {
     const steps = lists[index] ?? [];
     if (keyword !== 'fixup' && keyword !== '.') {
-      isOrphaned = ['merge', 'include'].includes(keyword) && !steps.some(isRunnable);
+      isOrphaned = ['merge', 'include'].includes(keyword) && !steps.some(isStep);
     }
     if (keyword !== 'fixup' || !isOrphaned) return steps;
     listener.warn({

@@ -1,19 +1,28 @@
 // From a sheet to a build that is ready to run. Everything that can be known to fail is reported
 // here, all at once, before anything has changed.
+import type { Context } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
-import type { Oid } from '../../git/objects.ts';
-import { branchRef, readRef } from '../../git/refs.ts';
-import { trackingRef } from '../../git/remote.ts';
+import { currentBranch } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
+import type { Build } from '../../model/build.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { Settings } from '../../model/settings.ts';
+import {
+  isDroppable,
+  isMissing,
+  isStep,
+  topicOf,
+  type BaseLine,
+  type Line,
+} from '../../model/step.ts';
+import { branchNameOf, splitRev } from '../../model/topic.ts';
 import { collecting, fatal, Fatal, withHints } from '../../problem.ts';
 import { sheetLine, type Sheet } from '../../sheet/syntax.ts';
-import type { Build, Settings } from '../../store/checkpoint.ts';
-import type { Step } from '../../store/step.ts';
+import { readPosition, type Position } from '../../store/position.ts';
 import { quote } from '../../wording.ts';
-import type { Context } from '../core/listener.ts';
+import { rulesFor } from '../instructions/registry.ts';
 import { missingSteps } from './missing.ts';
-import { branchIn, isRunnable, outlineSheet } from './outline.ts';
-import { instructionFor } from './registry.ts';
+import { outlineSheet, type Outline } from './outline.ts';
 
 export interface Placing {
   /** The steps go on top of this branch, and `base` is passed over. */
@@ -30,47 +39,52 @@ export async function planBuild(
 ): Promise<Build> {
   const { repo } = context;
   const branch = onto ?? sheet.name;
-  const outline = await outlineSheet(context, sheet, settings.prefix, branch);
-  const { forbids } = outline;
-  const base = onto === undefined ? outline.base : undefined;
-  const steps = onto === undefined ? outline.steps : outline.all.filter(isRunnable);
+  const [whole, position] = await Promise.all([
+    outlineSheet(context, sheet, settings, branch),
+    readPosition(repo, branch, settings.remote),
+  ]);
+  const outline = onto === undefined ? whole : withoutBase(whole);
   if (onto === undefined) warnOfRestart(context, sheet);
   warnOfParkedTargets(context, outline.all);
-  const mayBeMissing = (step: Step): boolean =>
-    after.includes(branchIn(step.name, settings.prefix).branch) ||
-    (settings.onFailure !== 'stop' && instructionFor(step.instruction).droppable === true);
-  await verifySteps(
+  const mayBeMissing = (line: Line): boolean =>
+    after.includes(branchNameOf(topicOf(line) ?? { rev: '' })) ||
+    (settings.onFailure !== 'stop' && isDroppable(line));
+  const lines = [outline.baseLine ?? [], outline.forbids, outline.steps].flat();
+  await verifyLines(
     context,
     sheet.name,
-    [base ?? [], forbids, steps]
-      .flat()
-      .filter((step) => step.commit !== null || !mayBeMissing(step)),
+    lines.filter((line) => !isMissing(line) || !mayBeMissing(line)),
   );
+  await refuseOwnBase(repo, branch, outline.baseLine);
 
-  const [oldTip, remoteTip] = await Promise.all([
-    readRef(repo, branchRef(branch)),
-    readRef(repo, trackingRef(settings.remote, branch)),
-  ]);
   // A base that is yet to be built is filled in when its turn has come.
-  const start = base
-    ? (base.commit ?? '0'.repeat(repo.idLength))
-    : await ownTip(repo, settings, oldTip, remoteTip);
-  if (!start) {
-    throw fatal(
-      `there is no branch '${branch}' to add to`,
-      onto === undefined
-        ? "create it, or start its sheet with 'base <rev>'"
-        : `create it with 'git branch ${quote(branch)} <rev>'`,
-    );
-  }
-  const origin = { rev: base?.name ?? branch, commit: start };
+  const start = outline.base
+    ? (outline.base.commit ?? '0'.repeat(repo.idLength))
+    : await ownTip(repo, settings, position);
+  if (start) return buildOf(outline, { branch, sheet: sheet.name, position, start });
+  throw fatal(
+    `there is no branch '${branch}' to add to`,
+    `create it with 'git branch ${quote(branch)} <rev>'${onto === undefined ? ", or start its sheet with 'base <rev>'" : ''}`,
+  );
+}
+
+/** `start` is the commit that the first step runs on. */
+export function buildOf(
+  { base, appends, forbids, steps }: Outline,
+  {
+    branch,
+    sheet,
+    position,
+    start,
+  }: { branch: string; sheet: string; position: Position; start: Oid },
+): Build {
   return {
     branch,
-    sheet: sheet.name,
-    oldTip,
-    remoteTip,
-    base: origin,
-    appends: !base,
+    sheet,
+    oldTip: position.local,
+    remoteTip: position.remote,
+    base: { ...(base ?? { id: branch, rev: branch, localRev: branch }), commit: start },
+    appends,
     forbids,
     steps,
     results: [],
@@ -78,29 +92,55 @@ export async function planBuild(
   };
 }
 
+/** A build on its own last result could never lose a step. */
+export async function refuseOwnBase(
+  repo: Repository,
+  branch: string,
+  base: BaseLine | undefined,
+): Promise<void> {
+  if (!base || !/^(HEAD|@)$/.test(splitRev(base.topic.localRev).name)) return;
+  if ((await currentBranch(repo.git)) !== branch) return;
+  throw new Fatal({
+    message: `the base '${base.topic.rev}' is '${branch}' itself, so no step could ever leave it`,
+    at: sheetLine(base.sheet, base.line),
+    hints: [
+      `run 'git reintegrate --edit ${quote(branch)}' and name a branch; with no base, the build adds to '${branch}'`,
+    ],
+  });
+}
+
+function withoutBase(outline: Outline): Outline {
+  return {
+    ...outline,
+    base: undefined,
+    baseLine: undefined,
+    appends: true,
+    steps: outline.all.filter(isStep),
+  };
+}
+
 /** After --fetch, an append-only branch first catches up with the remote, or no push could succeed. */
 async function ownTip(
   repo: Repository,
   settings: Settings,
-  local: Oid | null,
-  remote: Oid | null,
+  position: Position,
 ): Promise<Oid | null> {
+  const { local, remote, isSuperseded } = position;
   if (local === null || remote === null) return local ?? remote;
-  return settings.fetch && (await isAncestor(repo.git, local, remote)) ? remote : local;
+  const catchesUp = settings.fetch || isSuperseded;
+  return catchesUp && (await isAncestor(repo.git, local, remote)) ? remote : local;
 }
 
-async function verifySteps(context: Context, name: string, steps: readonly Step[]): Promise<void> {
-  const problems = await missingSteps(
-    context.repo,
-    steps.filter((step) => step.commit === null),
-  );
-  for (const step of steps) {
-    await collecting(problems, () => instructionFor(step.instruction).verify?.(step, context));
+async function verifyLines(context: Context, name: string, lines: readonly Line[]): Promise<void> {
+  const problems = await missingSteps(context.repo, lines.filter(isMissing));
+  for (const step of lines.filter(isStep)) {
+    await collecting(problems, () => rulesFor(step).verify?.(step, context));
   }
   if (problems.length === 0) return;
+  const sheet = problems.at(-1)?.at?.source.match(/^sheet '(.*)'$/)?.[1] ?? name;
   throw withHints(
     new Fatal(problems),
-    `nothing has changed; 'git reintegrate --edit ${quote(name)}' opens the sheet`,
+    `nothing has changed; 'git reintegrate --edit ${quote(sheet)}' opens the sheet`,
   );
 }
 
@@ -114,19 +154,13 @@ function warnOfRestart({ listener }: Context, sheet: Sheet): void {
   }
 }
 
-function warnOfParkedTargets({ listener }: Context, all: readonly Step[]): void {
-  for (const [index, step] of all.entries()) {
+function warnOfParkedTargets({ listener }: Context, all: readonly Line[]): void {
+  for (const [index, line] of all.entries()) {
     const above = all[index - 1];
-    if (
-      step.instruction !== 'fixup' ||
-      above?.instruction !== '.' ||
-      !/^merge\s/i.test(above.name)
-    ) {
-      continue;
-    }
+    if (line.kind !== 'fixup' || above?.kind !== '.' || !/^merge\s/i.test(above.text)) continue;
     listener.warn({
       message: 'the merge above this fixup is parked, so it folds into an earlier step',
-      at: sheetLine(step.sheet, step.line),
+      at: sheetLine(line.sheet, line.line),
       hints: ["park it too, with '. ' before it"],
     });
   }

@@ -1,4 +1,5 @@
 // From bytes to a sheet that is known to be well formed. Every action reads sheets this way.
+import type { Context } from '../../context.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import { Fatal, withHints, type Problem } from '../../problem.ts';
 import { decodeText } from '../../sheet/decode.ts';
@@ -6,8 +7,7 @@ import { parseSheet } from '../../sheet/parse.ts';
 import { sheetLine, type Sheet } from '../../sheet/syntax.ts';
 import { requireSheet } from '../../store/sheets.ts';
 import { quote } from '../../wording.ts';
-import type { Context } from '../core/listener.ts';
-import { instructionFor } from './registry.ts';
+import { instructionFor } from '../instructions/registry.ts';
 
 export async function loadSheet(context: Context, name: string): Promise<Sheet> {
   return readStoredSheet(context, name, (await requireSheet(context.repo, name)).bytes);
@@ -24,8 +24,13 @@ export function readStoredSheet(context: Context, name: string, bytes: Buffer): 
 export function readSheet({ repo, listener }: Context, name: string, bytes: Buffer): Sheet {
   const { text, warnings } = decodeText(bytes, `sheet '${name}'`);
   for (const warning of warnings) listener.warn(warning);
+  return checkedSheet(name, text, repo.config.comment);
+}
+
+/** `text` is as `decodeText` returns it, and `comment` is what starts one besides `#`. */
+export function checkedSheet(name: string, text: string, comment: string): Sheet {
   const usage = (keyword: string): string => instructionFor(keyword).usage;
-  const sheet = parseSheet(name, text, { comment: repo.config.comment, usage });
+  const sheet = parseSheet(name, text, { comment, usage });
   const problems: Problem[] = [];
   for (const entry of sheet.entries) {
     try {

@@ -5,8 +5,9 @@ import { normalizeConflict } from '../../git/conflict-text.ts';
 import { mergeFile } from '../../git/merge-file.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isTextConflict } from '../../git/rerere.ts';
-import { isFile, type TreeEntry } from '../../git/tree-object.ts';
-import type { ConflictFile } from '../../store/step.ts';
+import { isFile } from '../../git/tree-object.ts';
+import type { ConflictFile } from '../../model/conflict.ts';
+import type { TreeEntry } from '../../model/objects.ts';
 
 export interface ConflictText {
   image: Buffer;
@@ -27,8 +28,8 @@ export function stablePath({ path, ours, theirs }: ConflictFile, branch?: string
 export function inputsOf(file: ConflictFile): string {
   return digest(
     file.stablePath ?? file.path,
-    spell(file.base),
-    [spell(file.ours), file.patch ?? spell(file.theirs)].sort(),
+    entryKey(file.base),
+    [entryKey(file.ours), file.patch ?? entryKey(file.theirs)].sort(),
   );
 }
 
@@ -42,7 +43,9 @@ export async function textOf(
     return { image: await contentOf(repo, file.ours), hunks: digest(file.patch, file.path) };
   }
   if (!isTextConflict(file)) return undefined;
-  const sides = [file.ours, file.theirs].sort((one, other) => (spell(one) < spell(other) ? -1 : 1));
+  const sides = [file.ours, file.theirs].sort((one, other) =>
+    entryKey(one) < entryKey(other) ? -1 : 1,
+  );
   const [base, ours, theirs] = await Promise.all([
     contentOf(repo, file.base),
     contentOf(repo, sides[0]),
@@ -67,7 +70,7 @@ export async function leavesMarkers(
   return found.length > known.length || found.some((line) => !known.includes(line));
 }
 
-export function spell(entry: TreeEntry | null | undefined): string {
+export function entryKey(entry: TreeEntry | null | undefined): string {
   return entry ? `${entry.mode} ${entry.id}` : '';
 }
 

@@ -4,15 +4,16 @@
 // store knows that answer as forgotten. Two live answers in the store are a clash: nobody wins.
 import { mergeFile } from '../../git/merge-file.ts';
 import type { Repository } from '../../git/repository.ts';
-import { isFile, type TreeEntry } from '../../git/tree-object.ts';
+import { isFile } from '../../git/tree-object.ts';
+import type { ConflictFile } from '../../model/conflict.ts';
+import type { TreeEntry } from '../../model/objects.ts';
 import { Resolutions, type Resolution } from '../../store/resolutions.ts';
-import type { ConflictFile } from '../../store/step.ts';
 import {
   canonicalMarkers,
   contentOf,
+  entryKey,
   inputsOf,
   leavesMarkers,
-  spell,
   textOf,
   type ConflictText,
 } from './conflict-identity.ts';
@@ -54,7 +55,7 @@ export class Resolver {
       return {
         ...file,
         replay,
-        overruled: live.find((answer) => spell(answer) !== spell(replay.result)),
+        overruled: live.find((answer) => entryKey(answer) !== entryKey(replay.result)),
       };
     }
     return file;
@@ -67,7 +68,7 @@ export class Resolver {
   async keep(file: ConflictFile, result: Answer, exactly = false): Promise<boolean> {
     const { live } = await this.answersFor(file);
     const rivals = [...live, ...(file.rerere ? [file.rerere] : [])].filter(
-      (answer) => spell(answer) !== spell(result),
+      (answer) => entryKey(answer) !== entryKey(result),
     );
     let changed = false;
     for (const rival of rivals) changed = (await this.put(file, rival, true)) || changed;
@@ -103,7 +104,7 @@ export class Resolver {
     // The same hunk may rightly be resolved in another way in another file.
     const samePath = living.filter(({ source }) => source.path === file.path);
     const chosen = samePath.length > 0 ? samePath : living;
-    const live = [...new Map(chosen.map(({ answer }) => [spell(answer), answer])).values()];
+    const live = [...new Map(chosen.map(({ answer }) => [entryKey(answer), answer])).values()];
     return { live, forgotten, sources: chosen.map(({ source }) => source) };
   }
 
@@ -139,7 +140,7 @@ export class Resolver {
   private async put(file: ConflictFile, result: Answer, forgotten: boolean): Promise<boolean> {
     const inputs = inputsOf(file);
     const known = (await this.store.withInputs(inputs)).find(
-      (resolution) => spell(resolution.result) === spell(result),
+      (resolution) => entryKey(resolution.result) === entryKey(result),
     );
     if (known) return this.store.put({ ...known, forgotten });
     const text = await this.textOf(file);
@@ -164,5 +165,5 @@ export class Resolver {
 }
 
 function includes(answers: readonly Answer[], wanted: Answer): boolean {
-  return answers.some((answer) => spell(answer) === spell(wanted));
+  return answers.some((answer) => entryKey(answer) === entryKey(wanted));
 }

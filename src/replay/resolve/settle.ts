@@ -1,9 +1,10 @@
 // From git's unmerged files to a conflict with its recorded resolutions, on either side.
 import type { UnmergedFile } from '../../git/index-file.ts';
-import type { Oid } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
-import { entryAt, modes, type TreeEntry } from '../../git/tree-object.ts';
-import type { ConflictFile, Operation } from '../../store/step.ts';
+import { entryAt, modes } from '../../git/tree-object.ts';
+import type { ConflictFile } from '../../model/conflict.ts';
+import type { Oid, TreeEntry } from '../../model/objects.ts';
+import type { Operation } from '../../model/operation.ts';
 import { stablePath } from './conflict-identity.ts';
 import type { Answer, Resolver } from './resolver.ts';
 

@@ -1,0 +1,182 @@
+// Runs the actions of a command in their fixed order.
+import type { Context } from '../context.ts';
+import { requireBranchName } from '../git/refs.ts';
+import { requireRemote } from '../git/remote.ts';
+import type { Repository } from '../git/repository.ts';
+import { changesSheet, mayAutorebuild, onlyReads, type Command } from '../model/command.ts';
+import type { Notice, Report } from '../model/report.ts';
+import { isPublished, verdictOf, type Run, type RunReport } from '../model/run.ts';
+import type { Settings } from '../model/settings.ts';
+import { shortRef } from '../model/topic.ts';
+import { Fatal, Refusal } from '../problem.ts';
+import { refuseDuringStop } from '../replay/checkout/preflight.ts';
+import { readFamily } from '../replay/plan/family.ts';
+import { settingsFrom } from '../replay/plan/settings.ts';
+import { withLock } from '../store/lock.ts';
+import { listSheets, requireSheet } from '../store/sheets.ts';
+import { changeSheet } from './change/change-sheet.ts';
+import { deleteSheet } from './delete.ts';
+import { readDiff } from './diff.ts';
+import { exportSeries } from './export/export.ts';
+import { linearize } from './export/linearize.ts';
+import { forget } from './forget.ts';
+import { readLog } from './log.ts';
+import { apply, rebuild, rebuildAll } from './rebuild.ts';
+import { abortRun, continueRun, skipStep } from './resume.ts';
+import { fetchAll } from './share/fetch.ts';
+import { pushAll } from './share/push.ts';
+import { readFamilyStatus } from './status/family.ts';
+import { readStatus } from './status/status.ts';
+import { TargetBranch } from './target-branch.ts';
+import { undo } from './undo.ts';
+
+export type Reporter = (report: Report) => void;
+
+export function runCommand(context: Context, command: Command, report: Reporter): Promise<void> {
+  const invocation = new Invocation(context, command, report);
+  if (onlyReads(command)) return invocation.run();
+  return withLock(context.repo, () => {
+    if (command.resume) return invocation.resume();
+    refuseDuringStop(context.repo);
+    return invocation.run();
+  });
+}
+
+class Invocation {
+  private readonly repo: Repository;
+  private readonly settings: Settings;
+  private readonly target: TargetBranch;
+
+  constructor(
+    private readonly context: Context,
+    private readonly command: Command,
+    private readonly report: Reporter,
+  ) {
+    this.repo = context.repo;
+    this.target = new TargetBranch(context, command.name);
+    this.settings = settingsFrom(context.repo, command);
+  }
+
+  async resume(): Promise<void> {
+    const { context, command } = this;
+    if (command.resume === 'abort') return this.notice(await abortRun(context));
+    const report = await (command.resume === 'skip' ? skipStep : continueRun)(context, command);
+    this.report({ kind: 'run', report });
+    if (report.run.settings.push && isPublished(report)) {
+      this.notice(await pushAll(context, sheetsOf(report.run), report.run.settings));
+    }
+  }
+
+  async run(): Promise<void> {
+    const { context, repo, command, settings, target, report } = this;
+    if (command.push) requireRemote(repo, settings.remote);
+    for (const branch of [command.linearize ?? [], command.onto ?? []].flat())
+      requireBranchName(branch);
+
+    if (command.list) report({ kind: 'list', names: await listSheets(repo) });
+    if (command.delete) this.notice(await deleteSheet(repo, await target.name()));
+    if (command.fetch) await this.fetch();
+    const changed = changesSheet(command) && (await this.changeSheet());
+    if (command.forget?.length)
+      this.notice(await forget(context, await target.sheet(), command.forget, settings));
+    if (command.cat) {
+      const branch = await target.name();
+      report({ kind: 'sheet', branch, bytes: (await requireSheet(repo, branch)).bytes });
+    }
+    // An undo sends its own push, since neither may happen without the other.
+    if (command.undo) this.notice(...(await undo(context, await this.names(), settings)));
+    if (!(await this.build(changed))) return;
+    for (const folder of command.export ?? [])
+      this.notice(await exportSeries(context, await target.name(), folder));
+    for (const branch of command.linearize ?? [])
+      this.notice(await linearize(repo, await target.name(), branch));
+    if (command.push && !command.undo)
+      this.notice(await pushAll(context, await this.names(), settings));
+    await this.inspect();
+  }
+
+  private async fetch(): Promise<void> {
+    const { context, settings } = this;
+    const { news, clashes, unreachable } = await fetchAll(context, settings);
+    this.notice({
+      message: `Fetched from ${settings.remote}${news.length > 0 ? ':' : '; the sheets and resolutions have nothing new.'}`,
+      details: news,
+    });
+    const only = this.target.given;
+    const blocking = [...clashes]
+      .filter(([name]) => name === (only ?? name))
+      .map(([, problem]) => problem);
+    for (const problem of clashes.values()) {
+      if (!blocking.includes(problem)) context.listener.warn(problem);
+    }
+    // A contributor's server that is down must not cost an unattended build.
+    if (unreachable.length > 0 && settings.onFailure === 'stop')
+      throw new Fatal([...blocking, ...unreachable]);
+    for (const problem of unreachable) context.listener.warn(problem);
+    if (blocking.length > 0) throw new Refusal(blocking);
+  }
+
+  private async changeSheet(): Promise<boolean> {
+    const { context, command, settings, target } = this;
+    const { sheet, changed, notices } = await changeSheet(
+      context,
+      await target.name(),
+      command,
+      settings,
+    );
+    target.changedSheet = sheet;
+    this.notice(...notices);
+    return changed;
+  }
+
+  /** Says whether the actions after it may run. */
+  private async build(changed: boolean): Promise<boolean> {
+    const { context, command, settings, target } = this;
+    const show = (report: RunReport): boolean => {
+      this.report({ kind: 'run', report });
+      return verdictOf(report) !== 'stopped';
+    };
+    const isDue =
+      changed && mayAutorebuild(command) && this.repo.config.flag('integration.autorebuild');
+    if (command.rebuild ?? isDue) {
+      const report = command.all
+        ? await rebuildAll(context, await target.root(), settings)
+        : await rebuild(context, await target.sheet(), settings);
+      if (!show(report)) return false;
+    }
+    return (
+      !command.apply || show(await apply(context, await target.sheet(), settings, command.onto))
+    );
+  }
+
+  /** The actions that only read and report. */
+  private async inspect(): Promise<void> {
+    const { context, repo, command, settings, target, report } = this;
+    if (command.log) report({ kind: 'log', log: await readLog(repo, await target.name()) });
+    if (command.diff) report({ kind: 'diff', diff: await readDiff(repo, await target.name()) });
+    const wantsFamily = command.graph === true || (command.all && command.status);
+    const family = wantsFamily
+      ? await readFamilyStatus(context, settings, await target.root())
+      : [];
+    if (command.graph) report({ kind: 'graph', family });
+    if (!command.status) return;
+    if (command.all) report({ kind: 'family', family });
+    else
+      report({ kind: 'status', status: await readStatus(context, await target.sheet(), settings) });
+  }
+
+  private async names(): Promise<string[]> {
+    if (!this.command.all) return [await this.target.name()];
+    const family = await readFamily(this.context, this.settings, await this.target.root());
+    return family.map(({ sheet }) => sheet.name);
+  }
+
+  private notice(...notices: Notice[]): void {
+    for (const notice of notices) this.report({ kind: 'notice', notice });
+  }
+}
+
+function sheetsOf({ builds, phase }: Run): string[] {
+  if (builds.length > 0 || phase.kind !== 'publishing') return builds.map((build) => build.sheet);
+  return phase.updates.flatMap(({ ref }) => (ref.startsWith('refs/heads/') ? shortRef(ref) : []));
+}

@@ -1,0 +1,121 @@
+// The actions that change a sheet. They work on it in memory, in their fixed order, and it is
+// stored once at the end, so that a bad argument leaves nothing half done.
+import type { Context } from '../../context.ts';
+import { updateRefs } from '../../git/refs.ts';
+import type { Command } from '../../model/command.ts';
+import type { Notice } from '../../model/report.ts';
+import type { Settings } from '../../model/settings.ts';
+import { readStoredSheet, warnOfIndented } from '../../replay/plan/read-sheet.ts';
+import { decodeText } from '../../sheet/decode.ts';
+import { printSheet } from '../../sheet/print.ts';
+import type { Sheet } from '../../sheet/syntax.ts';
+import { findDraft, removeDraft } from '../../store/drafts.ts';
+import { findSheet, requireSheet, sheetUpdate } from '../../store/sheets.ts';
+import { count, quote } from '../../wording.ts';
+import { recordFixup } from '../fixups/record-fixup.ts';
+import { generateSheet } from '../generate/generate.ts';
+import { learn, type LearnResult } from '../learn/learn.ts';
+import { checkOutCreation, prepareCreation } from './create.ts';
+import { editSheet } from './edit.ts';
+import { sheetFromFile } from './file.ts';
+import { prune } from './prune.ts';
+import { changeTopics } from './topics.ts';
+
+interface ChangedSheet {
+  sheet: Sheet;
+  changed: boolean;
+  notices: Notice[];
+}
+
+export async function changeSheet(
+  context: Context,
+  name: string,
+  changes: Command,
+  settings: Settings,
+): Promise<ChangedSheet> {
+  const { repo } = context;
+  const start = (['create', 'generate'] as const).find((action) => changes[action]);
+  const { prefix } = settings;
+  const creation =
+    start === 'create' ? await prepareCreation(repo, name, changes.base, settings) : undefined;
+  // Text that was typed for a new sheet, and refused, is all that there is of that sheet so far.
+  const mayBeNew = start ?? changes.file ?? (changes.edit && findDraft(repo, name));
+  const stored = mayBeNew ? await findSheet(repo, name) : await requireSheet(repo, name);
+  const storedBytes = stored?.bytes ?? Buffer.alloc(0);
+  const notices: Notice[] = start ? [{ message: `Integration branch ${name} ${start}d.` }] : [];
+  const updates = creation ? [creation.branch] : [];
+
+  let sheet: Sheet | undefined = creation?.sheet;
+  // Reading it back numbers the new lines, and checks that it is still within the limits.
+  const current = (): Sheet =>
+    readStoredSheet(context, name, sheet ? Buffer.from(printSheet(sheet)) : storedBytes);
+  if (start === 'generate') sheet = await generateSheet(context, name, changes.base, settings);
+  if (changes.file !== undefined) sheet = await sheetFromFile(context, name, changes.file);
+  if (changes.topics?.length)
+    sheet = await changeTopics(context, current(), changes.topics, settings);
+  if (changes.prune) {
+    const pruned = await prune(context, current(), settings);
+    sheet = pruned.sheet;
+    notices.push(pruned.notice);
+  }
+  if (changes.edit) {
+    if (sheet && stored && findDraft(repo, name)) {
+      context.listener.warn({
+        message: 'the saved text replaces the changes that this command line made before --edit',
+      });
+    }
+    // A stored sheet that does not parse must still open.
+    const text = sheet ? printSheet(sheet) : decodeText(storedBytes, `sheet '${name}'`).text;
+    const again = creation
+      ? `--create --edit ${[name, changes.base ?? []].flat().map(quote).join(' ')}`
+      : `--edit ${quote(name)}`;
+    sheet = await editSheet(context, name, {
+      text,
+      version: stored?.commit,
+      editor: changes.edit,
+      again,
+    });
+  }
+  if (changes.learn) {
+    const learned = await learn(context, current(), settings);
+    sheet = learned.sheet;
+    updates.push(...learned.updates);
+    notices.push(describeLearned(learned));
+  }
+  const fixup =
+    changes.recordFixup === undefined
+      ? undefined
+      : await recordFixup(context, current(), changes.recordFixup, settings);
+  if (fixup) {
+    sheet = fixup.sheet;
+    updates.push(...fixup.updates);
+    notices.push({
+      message: `Recorded '${fixup.line}'; the next rebuild brings the changes back.`,
+    });
+  }
+
+  const result = current();
+  await warnOfIndented(context, result, prefix);
+  const text = printSheet(result);
+  const merged =
+    changes.edit || changes.file !== undefined ? findDraft(repo, name)?.merges : undefined;
+  const changed = merged !== undefined || !stored?.bytes.equals(Buffer.from(text));
+  if (settings.dryRun) return { sheet: result, changed, notices };
+
+  if (changed) updates.push(await sheetUpdate(repo, name, stored, text, merged));
+  await updateRefs(repo, updates, `reintegrate: ${start ?? 'update'} ${name}`);
+  if (changes.edit || merged) removeDraft(repo, name);
+  if (creation && settings.checkout) await checkOutCreation(repo, creation, updates);
+  await fixup?.unstage();
+  return { sheet: result, changed, notices };
+}
+
+function describeLearned({ resolutions, fixups }: LearnResult): Notice {
+  if (resolutions.length + fixups.length === 0) {
+    return { message: 'There is nothing new to learn.' };
+  }
+  return {
+    message: `Learned ${count(resolutions.length, 'resolution')} and ${count(fixups.length, 'fixup')}.`,
+    details: [...new Set(resolutions), ...fixups],
+  };
+}

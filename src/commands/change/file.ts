@@ -1,0 +1,54 @@
+// --file: a sheet from a file or from stdin.
+import { createReadStream } from 'node:fs';
+import { resolve } from 'node:path';
+import { addAbortSignal, type Readable } from 'node:stream';
+import type { Context } from '../../context.ts';
+import { errorCode, fatal, withHints } from '../../problem.ts';
+import { readSheet } from '../../replay/plan/read-sheet.ts';
+import { maxBytes } from '../../sheet/decode.ts';
+import type { Sheet } from '../../sheet/syntax.ts';
+
+export async function sheetFromFile(
+  context: Context,
+  name: string,
+  file: string | NodeJS.ReadableStream,
+): Promise<Sheet> {
+  const path = typeof file === 'string' ? file : '-';
+  const source =
+    typeof file === 'string' ? createReadStream(resolve(context.repo.startDir, file)) : file;
+  const bytes = await readLimited(context, source as Readable, path);
+  if (bytes.toString().trim() === '') {
+    throw fatal(`'${path}' is empty, so the sheet is unchanged`, 'to remove a sheet, use --delete');
+  }
+  try {
+    return readSheet(context, name, bytes);
+  } catch (error) {
+    throw withHints(error, 'the stored sheet is unchanged');
+  }
+}
+
+/** Stops just past the size limit, since the input may be endless. */
+async function readLimited({ repo }: Context, source: Readable, path: string): Promise<Buffer> {
+  const stream = addAbortSignal(repo.git.place.signal, source);
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of stream as AsyncIterable<Buffer>) {
+      chunks.push(chunk);
+      if ((size += chunk.length) > maxBytes) break;
+    }
+  } catch (error) {
+    repo.git.checkInterrupt();
+    const reasons: Record<string, string> = {
+      ENOENT: 'there is no such file',
+      EISDIR: 'it is a folder',
+      EACCES: 'permission denied',
+    };
+    const code = errorCode(error) ?? 'unknown error';
+    throw fatal(
+      `cannot read '${path}': ${reasons[code] ?? code}`,
+      "give the path of a text file, or '-' for stdin",
+    );
+  }
+  return Buffer.concat(chunks);
+}

@@ -1,0 +1,51 @@
+// No push may take a topic back in the published branch just because this clone is behind.
+import type { Context } from '../../context.ts';
+import type { Repository } from '../../git/repository.ts';
+import type { Wanted } from '../../model/comparison.ts';
+import type { BuildRecord } from '../../model/record.ts';
+import type { Settings } from '../../model/settings.ts';
+import { Fatal } from '../../problem.ts';
+import { commandLine } from '../../replay/plan/settings.ts';
+import { findRollbacks } from '../../replay/publish/rollback.ts';
+import type { Sheet } from '../../sheet/syntax.ts';
+import { buildsRef, logEntries, standingBuilds } from '../../store/builds.ts';
+import { copyRef } from '../../store/remote-copies.ts';
+
+/** `wanted` is the build that would be pushed, and `family` are the branches of the same command. */
+export async function refuseRollback(
+  context: Context,
+  sheet: Sheet,
+  { wanted, family }: { wanted: Wanted; family: readonly string[] },
+  settings: Settings,
+): Promise<void> {
+  const { repo } = context;
+  const earlier = await publishedBuild(repo, sheet.name, settings.remote);
+  const found = earlier ? await findRollbacks(context, sheet, { wanted, earlier }, settings) : [];
+  const stale = found.filter(({ isStale }) => isStale);
+  if (stale.length === 0) return;
+  const names = [sheet.name, ...family.filter((name) => name !== sheet.name)];
+  throw new Fatal({
+    message: `pushing would take commits out of '${settings.remote}/${sheet.name}', so nothing was sent`,
+    details: stale.map(({ what }) => what),
+    hints: [
+      ...stale.flatMap(({ remedies }) => remedies),
+      `then run: ${commandLine(repo, settings, '--rebuild --push', names)}`,
+    ],
+  });
+}
+
+/** The remote's newest build that nobody has taken back. */
+async function publishedBuild(
+  repo: Repository,
+  name: string,
+  remote: string,
+): Promise<BuildRecord | undefined> {
+  const theirs = standingBuilds(repo, name, copyRef(remote, buildsRef(name)));
+  for await (const build of theirs) {
+    for await (const { record, undone } of logEntries(repo, name)) {
+      if (record.id === build.id && !undone) return build;
+      if (record.order < build.order) break;
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,172 @@
+// The state of each line of a sheet, from a few walks of history that all topics share.
+import type { Context } from '../../context.ts';
+import { readCommit, timeOf } from '../../git/commit-object.ts';
+import type { Repository } from '../../git/repository.ts';
+import { commitGraph, listCommits, reachable } from '../../git/rev-list.ts';
+import { absentSteps } from '../../model/build.ts';
+import type { CommitSummary, Oid } from '../../model/objects.ts';
+import type { StatusLine, TopicStatus } from '../../model/status.ts';
+import {
+  isDroppable,
+  isMerge,
+  isMissing,
+  isStep,
+  nameOf,
+  topicOf,
+  type Line,
+} from '../../model/step.ts';
+import { collecting, type Problem } from '../../problem.ts';
+import { Forbidden } from '../../replay/failures/forbidden.ts';
+import { rulesFor } from '../../replay/instructions/registry.ts';
+import type { Naming } from '../../replay/plan/find-rev.ts';
+import { missingSteps } from '../../replay/plan/missing.ts';
+import { outlineSheet, type Outline } from '../../replay/plan/outline.ts';
+import type { Sheet } from '../../sheet/syntax.ts';
+import { readPosition, type Position } from '../../store/position.ts';
+import { readAsBuilt, type AsBuilt } from './as-built.ts';
+import { findLandings, type Landing, type TopicHistory } from './landed.ts';
+
+export interface Survey {
+  outline: Outline;
+  position: Position;
+  built: AsBuilt;
+  lacksBase: boolean;
+  lines: StatusLine[];
+}
+
+export async function readLines(context: Context, sheet: Sheet, naming: Naming): Promise<Survey> {
+  const { repo, listener } = context;
+  const [outline, position] = await Promise.all([
+    outlineSheet(context, sheet, naming),
+    readPosition(repo, sheet.name, naming.remote),
+  ]);
+  if (outline.baseLine && isMissing(outline.baseLine)) {
+    for (const problem of await missingSteps(repo, [outline.baseLine])) listener.warn(problem);
+  }
+  const { tip } = position;
+  const base = outline.base?.commit ?? undefined;
+  const tips = outline.all.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
+
+  const built = await readAsBuilt(repo, position, outline);
+  const [commits, unbuilt, forbidden] = await Promise.all([
+    listCommits(
+      repo.git,
+      { from: [...tips, ...built.commits.values()], not: [base ?? tip ?? []].flat() },
+      '--ignore-missing',
+    ),
+    commitGraph(repo.git, { from: [...tips, base ?? []].flat(), not: tip ? [tip] : [] }),
+    Forbidden.load(repo.git, outline.forbids, base ?? tip),
+  ]);
+  const histories = historiesOf(commits, tips);
+  const landings = base === undefined ? [] : await findLandings(repo, base, histories);
+  const outsideBase = new Set(commits.map(({ id }) => id));
+
+  const lineOf = async (step: Line): Promise<StatusLine> => {
+    const commit = topicOf(step)?.commit ?? '';
+    const past = { step, ...setbacksOf(step, outline, built) };
+    if (!isMerge(step)) {
+      const violation = isDroppable(step) ? forbidden.violatedBy(new Set([commit])) : undefined;
+      return { ...past, violation, details: await detailsOf(context, step, tip ?? base) };
+    }
+    const index = tips.indexOf(commit);
+    const history = histories[index];
+    if (!history) return { ...past, topic: { state: 'missing', commits: [] } };
+    const own = new Set(history.commits.map(({ id }) => id));
+    const was = built.commits.get(step);
+    const topic = await topicStatus(repo, history, {
+      landing: landings[index],
+      was,
+      wasDropped: was !== undefined && outsideBase.has(was) && !own.has(was),
+      unbuilt: history.commits.filter(({ id }) => unbuilt.has(id)).length,
+    });
+    return { ...past, violation: forbidden.violatedBy(own), topic };
+  };
+  const lines = await Promise.all(outline.all.map(lineOf));
+  return { outline, position, built, lines, lacksBase: base !== undefined && unbuilt.has(base) };
+}
+
+/** What the last build left out of this line, with names as this clone spells them. */
+function setbacksOf(
+  line: Line,
+  outline: Outline,
+  { record, comparison }: AsBuilt,
+): Pick<StatusLine, 'setback' | 'parts'> {
+  const old = isStep(line) ? comparison?.earlier.get(line) : undefined;
+  if (!old || !record || !comparison) return {};
+  if (line.kind === 'series') {
+    const end = record.steps.findIndex((step, index) => index > old.index && !step.isFromSeries);
+    return {
+      parts: absentSteps(record).filter(
+        ({ index }) => index > old.index && (end < 0 || index < end),
+      ),
+    };
+  }
+  if (!old.result.leftOutBy) return {};
+  const localName = (name: string): string => {
+    const [step] = [...comparison.earlier].find(([, built]) => nameOf(built.step) === name) ?? [];
+    return step
+      ? nameOf(step)
+      : name === record.base.localRev
+        ? (outline.base?.localRev ?? name)
+        : name;
+  };
+  return { setback: { ...old.result, conflictsWith: old.result.conflictsWith?.map(localName) } };
+}
+
+async function detailsOf(context: Context, line: Line, tip: Oid | undefined): Promise<string[]> {
+  const problems: Problem[] = [];
+  let details: string[] | undefined;
+  if (tip && isStep(line) && !isMissing(line)) {
+    await collecting(
+      problems,
+      async () => (details = await rulesFor(line).describe?.(line, context, tip)),
+    );
+  }
+  return details ?? problems.map(({ message }) => message);
+}
+
+interface Facts {
+  /** Undefined if there is no base to land in. */
+  landing: Landing | undefined;
+  /** The commit that was built, and whether the topic has lost it since. */
+  was: Oid | undefined;
+  wasDropped: boolean;
+  unbuilt: number;
+}
+
+async function topicStatus(
+  repo: Repository,
+  history: TopicHistory,
+  { landing, was, wasDropped, unbuilt }: Facts,
+): Promise<TopicStatus> {
+  const commits = history.commits.map((commit) => ({
+    ...commit,
+    inBase: landing?.same.has(commit.id) ?? false,
+  }));
+  const tip = await readCommit(repo, history.tip);
+  const about = {
+    commits,
+    author: commits[0]?.author ?? tip.author.replace(/ <.*/, ''),
+    time: timeOf(tip.committer),
+  };
+  const landedBy = landing && (commits.length === 0 ? 'merge' : landing.by);
+  if (landedBy) return { ...about, state: 'merged', landedBy };
+  if (unbuilt === 0 && !wasDropped) return { ...about, state: 'up-to-date' };
+  const change = wasDropped
+    ? 'rewritten'
+    : was !== undefined || unbuilt < commits.length
+      ? 'advanced'
+      : 'new';
+  return { ...about, state: 'changed', change, unbuilt };
+}
+
+function historiesOf(commits: readonly CommitSummary[], tips: readonly Oid[]): TopicHistory[] {
+  const graph = new Map(commits.map(({ id, parents }) => [id, parents]));
+  const position = new Map(commits.map(({ id }, index) => [id, index]));
+  return tips.map((tip) => {
+    const positions = [...reachable(graph, [tip])]
+      .map((id) => position.get(id) ?? 0)
+      .sort((one, other) => one - other);
+    return { tip, commits: positions.flatMap((index) => commits[index] ?? []) };
+  });
+}

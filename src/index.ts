@@ -1,0 +1,12 @@
+// The library. See docs/library.md.
+export type * from './library/api.ts';
+export { open } from './library/client.ts';
+export type * from './library/document-types.ts';
+export {
+  readSheetData as parseSheet,
+  writeSheetData as printSheet,
+  type SheetData,
+  type SheetEntry,
+  type SheetOptions,
+} from './library/sheet-text.ts';
+export { Fatal as ReintegrateError, type Location, type Problem } from './problem.ts';

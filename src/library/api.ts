@@ -1,0 +1,150 @@
+// The library's methods and their options. docs/library.md is their guide.
+import type { Problem } from '../problem.ts';
+import type {
+  DiffDocument,
+  FamilyDocument,
+  ListDocument,
+  LogDocument,
+  NoticeDocument,
+  RunDocument,
+  SheetDocument,
+  StatusDocument,
+  StepEntry,
+} from './document-types.ts';
+
+export interface OpenOptions {
+  /** The whole environment for git, hooks and tests, in place of this process's. */
+  readonly env?: Readonly<Record<string, string | undefined>>;
+  readonly signal?: AbortSignal;
+}
+
+export type Progress =
+  | Readonly<{ type: 'build-started'; branch: string; steps: number }>
+  | Readonly<{
+      type: 'step-started';
+      branch: string;
+      index: number;
+      steps: number;
+      instruction: string;
+      name: string;
+    }>
+  | Readonly<{ type: 'step-ended'; branch: string; index: number; steps: number; step: StepEntry }>
+  | Readonly<{ type: 'test-started'; subject: string; log: string }>
+  | Readonly<{
+      type: 'test-ended';
+      subject: string;
+      verdict: 'passed' | 'passed before' | 'failed';
+      log?: string;
+    }>
+  | Readonly<{ type: 'warning' | 'note' | 'explanation' } & Problem>;
+
+export interface CallOptions {
+  /** Ends the call at the next safe point, with an error named `AbortError`. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (event: Progress) => void;
+}
+
+export interface NamingOptions extends CallOptions {
+  readonly prefix?: string;
+  readonly remote?: string;
+}
+
+export interface ResumeOptions extends CallOptions {
+  readonly autocontinue?: boolean;
+  readonly verify?: boolean;
+}
+
+export interface SharingOptions extends NamingOptions {
+  /** Fetch first, or push afterwards, under the same lock. */
+  readonly fetch?: boolean;
+  readonly push?: boolean;
+  readonly checkout?: boolean;
+}
+
+export interface BuildOptions extends SharingOptions, ResumeOptions {
+  readonly dryRun?: boolean;
+  readonly fresh?: boolean;
+  readonly onFailure?: 'stop' | 'skip' | 'hold';
+  readonly test?: string;
+}
+
+export interface ChangeOptions extends BuildOptions {
+  /** Whether a rebuild follows; integration.autorebuild is the default. */
+  readonly rebuild?: boolean;
+}
+
+export interface FamilyOption {
+  /** Every sheet or, given a name, those linked to it. */
+  readonly all?: boolean;
+}
+
+export interface BaseOption {
+  readonly base?: string;
+}
+
+/** `name` is the integration branch. Where it may be left out, it is the current branch. */
+export interface Reintegrate {
+  create(name: string, options?: ChangeOptions & BaseOption): Promise<NoticeDocument>;
+  generate(
+    name?: string,
+    options?: ChangeOptions & BaseOption & { readonly learn?: boolean },
+  ): Promise<NoticeDocument>;
+  /** Replaces the sheet with the file at `path`. */
+  file(name: string, path: string, options?: ChangeOptions): Promise<NoticeDocument>;
+  /** Replaces the sheet with this text. */
+  write(name: string, text: string, options?: ChangeOptions): Promise<NoticeDocument>;
+  /** Replaces the sheet with what `change` makes of its text, which ends in a few lines of help. */
+  edit(
+    name: string,
+    change: (text: string) => string | Promise<string>,
+    options?: ChangeOptions,
+  ): Promise<NoticeDocument>;
+  add(
+    name: string,
+    revs: string | readonly string[],
+    options?: ChangeOptions,
+  ): Promise<NoticeDocument>;
+  remove(
+    name: string,
+    revs: string | readonly string[],
+    options?: ChangeOptions,
+  ): Promise<NoticeDocument>;
+  prune(name?: string, options?: ChangeOptions): Promise<NoticeDocument>;
+  cat(name?: string, options?: CallOptions): Promise<SheetDocument>;
+  list(options?: CallOptions): Promise<ListDocument>;
+  delete(name: string, options?: CallOptions): Promise<NoticeDocument>;
+
+  rebuild(name?: string, options?: BuildOptions & FamilyOption): Promise<RunDocument>;
+  apply(name?: string, options?: BuildOptions & { readonly onto?: string }): Promise<RunDocument>;
+  undo(name?: string, options?: SharingOptions & FamilyOption): Promise<NoticeDocument>;
+  continue(options?: ResumeOptions): Promise<RunDocument>;
+  skip(options?: ResumeOptions): Promise<RunDocument>;
+  abort(options?: CallOptions): Promise<NoticeDocument>;
+
+  learn(name?: string, options?: ChangeOptions): Promise<NoticeDocument>;
+  recordFixup(name: string, topic: string, options?: ChangeOptions): Promise<NoticeDocument>;
+  forget(
+    name: string,
+    topics: string | readonly string[],
+    options?: NamingOptions,
+  ): Promise<NoticeDocument>;
+  fetch(name?: string, options?: NamingOptions): Promise<NoticeDocument>;
+  push(name?: string, options?: NamingOptions & FamilyOption): Promise<NoticeDocument>;
+  export(name: string, folder: string, options?: CallOptions): Promise<NoticeDocument>;
+  linearize(name: string, branch: string, options?: CallOptions): Promise<NoticeDocument>;
+
+  status(
+    name?: string,
+    options?: NamingOptions & { readonly fetch?: boolean; readonly all?: false },
+  ): Promise<StatusDocument>;
+  status(
+    name: string | undefined,
+    options: NamingOptions & { readonly fetch?: boolean; readonly all: true },
+  ): Promise<FamilyDocument>;
+  graph(name?: string, options?: NamingOptions): Promise<FamilyDocument>;
+  log(name?: string, options?: CallOptions): Promise<LogDocument>;
+  diff(name?: string, options?: CallOptions): Promise<DiffDocument>;
+
+  /** Waits for the calls in progress, and refuses any more. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,97 @@
+// Follows one call of the library: passes its progress on, and gathers its result.
+import type { Build } from '../model/build.ts';
+import type { Notice, Report } from '../model/report.ts';
+import type { StepResult } from '../model/result.ts';
+import type { Problem } from '../problem.ts';
+import { decodeText } from '../sheet/decode.ts';
+import type { CallOptions, Progress } from './api.ts';
+import type { Observer } from './connection.ts';
+import { DocumentBuilder, stepEntry, titleOf } from './documents.ts';
+
+export class Collector implements Observer {
+  private readonly document = new DocumentBuilder();
+  private readonly notices: Notice[] = [];
+  private readonly said = new Set<string>();
+  private sheet: object | undefined;
+
+  constructor(
+    private readonly onProgress: CallOptions['onProgress'],
+    /** Whether the result is the notices, and not the first report. */
+    private readonly givesNotices: boolean,
+  ) {}
+
+  /** Plain data, frozen: exactly what --format=json would print. */
+  result(): unknown {
+    return frozenCopy(
+      this.document.build(this.givesNotices ? { notices: this.notices } : this.sheet),
+    );
+  }
+
+  report(report: Report): void {
+    this.document.add(report);
+    if (report.kind === 'notice') this.notices.push(report.notice);
+    if (report.kind === 'sheet')
+      this.sheet = {
+        branch: report.branch,
+        text: decodeText(report.bytes, `sheet '${report.branch}'`).text,
+      };
+  }
+
+  warn(problem: Problem): void {
+    this.document.warn(problem);
+    this.once({ type: 'warning', ...problem });
+  }
+
+  note(problem: Problem): void {
+    this.once({ type: 'note', ...problem });
+  }
+
+  explain(message: string): void {
+    this.emit({ type: 'explanation', message });
+  }
+
+  buildStarted({ branch, steps }: Build): void {
+    this.emit({ type: 'build-started', branch, steps: steps.length });
+  }
+
+  stepStarted({ branch, steps }: Build, index: number): void {
+    const step = steps[index];
+    if (step)
+      this.emit({ type: 'step-started', branch, index, steps: steps.length, ...titleOf(step) });
+  }
+
+  stepEnded({ branch, steps }: Build, index: number, result: StepResult): void {
+    const step = steps[index];
+    if (step)
+      this.emit({
+        type: 'step-ended',
+        branch,
+        index,
+        steps: steps.length,
+        step: stepEntry(step, result),
+      });
+  }
+
+  testing(subject: string, log: string): void {
+    this.emit({ type: 'test-started', subject, log });
+  }
+
+  tested(subject: string, verdict: 'passed' | 'passed before' | 'failed', log?: string): void {
+    this.emit({ type: 'test-ended', subject, verdict, log });
+  }
+
+  // One call may read the same sheet more than once.
+  private once(event: Progress): void {
+    const key = JSON.stringify(event);
+    if (!this.said.has(key)) this.emit(event);
+    this.said.add(key);
+  }
+
+  private emit(event: Progress): void {
+    this.onProgress?.(frozenCopy(event) as Progress);
+  }
+}
+
+function frozenCopy(value: unknown): unknown {
+  return JSON.parse(JSON.stringify(value), (_, part: unknown) => Object.freeze(part));
+}

@@ -1,0 +1,68 @@
+// The one way in: a repository that is open for one command. The methods of the library come
+// through here, and so does the command line.
+import { setMaxListeners } from 'node:events';
+import { statSync } from 'node:fs';
+import { runCommand } from '../commands/actions.ts';
+import { colorEscape } from '../git/config.ts';
+import { closeRepository, openRepository, type Repository } from '../git/repository.ts';
+import { mayAutorebuild, type Command } from '../model/command.ts';
+import type { Listener } from '../model/listener.ts';
+import type { Report } from '../model/report.ts';
+import { fatal } from '../problem.ts';
+import { runEditor } from '../system/editor.ts';
+import type { Environment } from '../system/place.ts';
+
+export interface Observer extends Listener {
+  report(report: Report): void;
+}
+
+export class Connection {
+  private constructor(private readonly repo: Repository) {}
+
+  /** Aborting `signal` ends the work at the next safe point. */
+  static async open(path: string, signal?: AbortSignal, env?: Environment): Promise<Connection> {
+    if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+      throw fatal(
+        `there is no folder '${path}'`,
+        'give the path of a git repository, or of a folder in one',
+      );
+    }
+    const own = AbortSignal.any(signal ? [signal] : []);
+    setMaxListeners(0, own);
+    return new Connection(await openRepository(path, own, env));
+  }
+
+  /** Where the caller stands, and the folder that paths in reports start from. */
+  get folders(): { start: string; top: string } {
+    return { start: this.repo.startDir, top: this.repo.git.place.cwd };
+  }
+
+  perform(command: Command, observer: Observer): Promise<void> {
+    return runCommand({ repo: this.repo, listener: observer }, command, (report) =>
+      observer.report(report),
+    );
+  }
+
+  /** Whether the command would rebuild though it does not ask to. */
+  autorebuilds(command: Command): boolean {
+    return mayAutorebuild(command) && this.repo.config.flag('integration.autorebuild') === true;
+  }
+
+  setting(key: string): string | undefined {
+    return this.repo.config.get(key);
+  }
+
+  color(key: string): Promise<string> {
+    return colorEscape(this.repo.git, key);
+  }
+
+  /** Opens a file in git's editor, on the terminal. */
+  async edit(path: string): Promise<boolean> {
+    const { git } = this.repo;
+    return runEditor(await git.line(['var', 'GIT_EDITOR'], { expect: [1, 128] }), path, git.place);
+  }
+
+  close(): Promise<void> {
+    return closeRepository(this.repo);
+  }
+}

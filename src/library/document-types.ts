@@ -1,0 +1,169 @@
+// The documents of docs/json.md. Fields are only ever added.
+import type { Problem } from '../problem.ts';
+
+/** A commit's id, in full. */
+type Id = string;
+/** ISO 8601, in UTC. */
+type Time = string | null;
+type List<T> = readonly T[];
+
+export interface Document {
+  readonly version: 1;
+  /** Absent if there were none. */
+  readonly warnings?: List<Readonly<Problem>>;
+}
+
+export interface CommitEntry {
+  readonly commit: Id;
+  readonly subject: string;
+  readonly author: string;
+}
+
+export interface StepEntry {
+  readonly instruction: string;
+  readonly name: string;
+  readonly outcome:
+    | 'merged'
+    | 'applied'
+    | 'resolved'
+    | 'reused'
+    | 'contained'
+    | 'skipped'
+    | 'held'
+    | 'conflict'
+    | 'failed';
+  readonly commit: Id | null;
+  readonly conflicts: List<string>;
+  readonly conflictsWith: List<string>;
+  readonly replays: List<Readonly<{ path: string; source: 'rerere' | 'store' }>>;
+  readonly reason?: string;
+  readonly held?: Readonly<{ commit: Id; since: Time }>;
+}
+
+export interface StopEntry {
+  readonly branch: string;
+  readonly reason: 'conflict' | 'refused' | 'barred' | 'pause' | 'error';
+  readonly instruction: string;
+  readonly name: string;
+  readonly note: string;
+  readonly left: List<Readonly<{ instruction: string; name: string }>>;
+}
+
+export interface TopicEntry {
+  /** As this clone spells it. */
+  readonly name: string;
+  /** The same in every clone. */
+  readonly id: string;
+  readonly state: 'merged' | 'up-to-date' | 'changed' | 'missing';
+  readonly commit: Id | null;
+  readonly note: string;
+  readonly commits: List<CommitEntry & { readonly inBase: boolean }>;
+  readonly author?: string;
+  readonly time: Time;
+  readonly landedBy?: 'merge' | 'rebase' | 'squash';
+  readonly change?: 'new' | 'advanced' | 'rewritten';
+  readonly lastBuild?: StepEntry;
+  readonly forbidden?: Readonly<{ rev: string; commits: List<CommitEntry> }>;
+}
+
+export interface StatusEntry {
+  readonly branch: string;
+  /** Null if the branch is append-only. */
+  readonly base: Readonly<{ rev: string; commit: Id | null }> | null;
+  readonly stale: boolean;
+  readonly staleBecause: List<string>;
+  /** Whether it passes the gate, `--status --exit-code`: it is neither stale nor blocked. */
+  readonly releasable: boolean;
+  readonly blockedBecause: List<string>;
+  readonly topics: List<TopicEntry>;
+  readonly otherSteps: List<
+    Readonly<{
+      instruction: string;
+      name: string;
+      commit?: Id | null;
+      note: string;
+      details: List<string>;
+    }>
+  >;
+  readonly stop?: StopEntry;
+}
+
+export interface FamilyEntry {
+  readonly stale: boolean;
+  readonly releasable: boolean;
+  readonly branches: List<StatusEntry & { readonly needs: List<string> }>;
+}
+
+export interface BuildEntry {
+  readonly branch: string;
+  readonly outcome: 'built' | 'unchanged' | 'stopped' | 'not-built' | 'dry-run';
+  /** Null unless it was published. */
+  readonly commit: Id | null;
+  readonly base: Readonly<{ rev: string; commit: Id }>;
+  readonly steps: List<StepEntry>;
+}
+
+export interface RunEntry extends BuildEntry {
+  /** As the exit codes 0, 1 and 2. A dry run says how the real one would end. */
+  readonly verdict: 'done' | 'stopped' | 'incomplete';
+  readonly stop?: StopEntry;
+  readonly failure?: Readonly<Problem>;
+  /** With `all`. */
+  readonly branches?: List<BuildEntry>;
+}
+
+export interface LogEntries {
+  readonly branch: string;
+  readonly builds: List<
+    Readonly<{
+      id: Id;
+      kind: 'build' | 'undo';
+      time: Time;
+      commit: Id;
+      replaced: Id | null;
+      undone: boolean;
+      base?: Readonly<{ rev: string; commit: Id }>;
+      steps?: List<StepEntry>;
+    }>
+  >;
+}
+
+export interface ChangeEntry {
+  readonly name: string;
+  readonly change: 'added' | 'dropped' | 'advanced' | 'rewritten';
+  readonly from: Id | null;
+  readonly to: Id | null;
+  readonly commits: List<CommitEntry>;
+  readonly reason?: string;
+}
+
+export interface DiffEntry {
+  readonly branch: string;
+  readonly from: Id | null;
+  readonly to: Id;
+  readonly base: ChangeEntry | null;
+  readonly topics: List<ChangeEntry>;
+  readonly otherSteps: List<ChangeEntry>;
+}
+
+export interface StatusDocument extends Document, StatusEntry {}
+export interface FamilyDocument extends Document, FamilyEntry {}
+export interface RunDocument extends Document, RunEntry {}
+export interface LogDocument extends Document, LogEntries {}
+export interface DiffDocument extends Document, DiffEntry {}
+
+export interface ListDocument extends Document {
+  readonly branches: List<string>;
+}
+
+export interface SheetDocument extends Document {
+  readonly branch: string;
+  readonly text: string;
+}
+
+/** For an action that has no report of its own. */
+export interface NoticeDocument extends Document {
+  readonly notices: List<Readonly<{ message: string; details?: List<string> }>>;
+  /** The rebuild that followed, if one did. */
+  readonly rebuild?: RunEntry;
+}

@@ -1,0 +1,228 @@
+// From reports to documents, for the library's results and for --format=json alike.
+import { builtSteps, tipOf } from '../model/build.ts';
+import type { CommitSummary } from '../model/objects.ts';
+import type { Change, Diff, Log, Report } from '../model/report.ts';
+import type { StepResult } from '../model/result.ts';
+import {
+  currentBuild,
+  isPublished,
+  stepsSoFar,
+  stopOf,
+  verdictOf,
+  type Run,
+  type RunReport,
+} from '../model/run.ts';
+import { gateFailures, type BranchStatus, type Status, type StatusLine } from '../model/status.ts';
+import { isMerge, nameOf, topicOf, type Line } from '../model/step.ts';
+import { isoTime } from '../model/time.ts';
+import type { Topic } from '../model/topic.ts';
+import type { Problem } from '../problem.ts';
+import type {
+  BuildEntry,
+  ChangeEntry,
+  CommitEntry,
+  DiffEntry,
+  Document,
+  FamilyEntry,
+  LogEntries,
+  RunEntry,
+  StatusEntry,
+  StepEntry,
+  StopEntry,
+  TopicEntry,
+} from './document-types.ts';
+
+/** Collects the reports of one command into its one document. */
+export class DocumentBuilder {
+  private readonly parts: [key: string, body: object][] = [];
+  private readonly warnings = new Map<string, Problem>();
+
+  add(report: Report): void {
+    const part = partFor(report);
+    if (part) this.parts.push(part);
+  }
+
+  addPart(key: string, body: object): void {
+    this.parts.push([key, body]);
+  }
+
+  warn(problem: Problem): void {
+    this.warnings.set(JSON.stringify(problem), problem);
+  }
+
+  /** `first`, or else the first report, is the document. Each later one is a field of it. */
+  build(first?: object): Document | undefined {
+    const [head, rest] = first ? [first, this.parts] : [this.parts[0]?.[1], this.parts.slice(1)];
+    const warnings = this.warnings.size > 0 ? [...this.warnings.values()] : undefined;
+    return head && { version: 1, ...head, ...Object.fromEntries(rest), warnings };
+  }
+}
+
+export function stepEntry(line: Line, result: StepResult): StepEntry {
+  const { outcome, conflicts = [], conflictsWith = [], replays = [], reason, held } = result;
+  return {
+    ...titleOf(line),
+    outcome,
+    commit: topicOf(line)?.commit ?? null,
+    conflicts,
+    conflictsWith,
+    replays,
+    reason,
+    held: held && { commit: held.commit, since: isoTime(held.since) },
+  };
+}
+
+export function titleOf(line: Line): { instruction: string; name: string } {
+  return { instruction: line.kind, name: nameOf(line) };
+}
+
+function partFor(report: Report): [string, object] | undefined {
+  switch (report.kind) {
+    case 'notice':
+    case 'sheet':
+      return undefined;
+    case 'list':
+      return ['list', { branches: report.names }];
+    case 'run':
+      return [report.report.run.action, runEntry(report.report)];
+    case 'status':
+      return ['status', statusEntry(report.status)];
+    case 'family':
+      return ['status', familyEntry(report.family)];
+    case 'graph':
+      return ['graph', familyEntry(report.family)];
+    case 'log':
+      return ['log', logEntriesOf(report.log)];
+    case 'diff':
+      return ['diff', diffEntry(report.diff)];
+  }
+}
+
+function statusEntry(status: Status): StatusEntry {
+  const { branch, base, staleBecause, blockedBecause, lines, run } = status;
+  const otherSteps = lines.flatMap(({ step, topic, details = [] }) =>
+    topic
+      ? []
+      : {
+          ...titleOf(step),
+          commit: topicOf(step)?.commit,
+          note: step.note,
+          details: details.map((detail) => detail.trim()),
+        },
+  );
+  return {
+    branch,
+    base: base ? baseEntry(base) : null,
+    stale: staleBecause.length > 0,
+    staleBecause,
+    releasable: gateFailures(status).length === 0,
+    blockedBecause,
+    topics: lines.flatMap(topicEntry),
+    otherSteps,
+    stop: run && stopEntry(run),
+  };
+}
+
+function topicEntry({ step, topic, setback, violation }: StatusLine): TopicEntry | [] {
+  if (!topic || !isMerge(step)) return [];
+  const { state, author, time, landedBy, change } = topic;
+  return {
+    name: step.topic.localRev,
+    id: step.topic.id,
+    state,
+    commit: step.topic.commit,
+    note: step.note,
+    commits: topic.commits.map((commit) => ({ ...commitEntry(commit), inBase: commit.inBase })),
+    author,
+    time: isoTime(time),
+    landedBy,
+    change,
+    lastBuild: setback && stepEntry(step, setback),
+    forbidden: violation && { rev: violation.rev, commits: violation.commits.map(commitEntry) },
+  };
+}
+
+function runEntry(report: RunReport): Partial<RunEntry> {
+  const { outcome, run, failure } = report;
+  const branches = run.builds.map((build): BuildEntry => ({
+    branch: build.branch,
+    outcome,
+    commit: isPublished(report) ? tipOf(build) : null,
+    base: baseEntry(build.base),
+    steps: stepsSoFar(run, build).map(({ step, result }) => stepEntry(step, result)),
+  }));
+  // With --all, the top level is the build that stopped, or else the last.
+  const main =
+    branches.find(({ branch }) => branch === currentBuild(run)?.branch) ?? branches.at(-1);
+  return {
+    branch: run.branch,
+    outcome,
+    ...main,
+    verdict: verdictOf(report),
+    stop: stopEntry(run),
+    failure,
+    branches: run.restoresHead ? branches : undefined,
+  };
+}
+
+function familyEntry(family: readonly BranchStatus[]): FamilyEntry {
+  const branches = family.map((status) => ({ ...statusEntry(status), needs: status.needs }));
+  return {
+    stale: branches.some(({ stale }) => stale),
+    releasable: branches.every(({ releasable }) => releasable),
+    branches,
+  };
+}
+
+function logEntriesOf({ branch, entries }: Log): LogEntries {
+  const builds = entries.map(({ record, undone }) => ({
+    id: record.id,
+    kind: record.kind,
+    time: isoTime(record.time),
+    commit: record.tip,
+    replaced: record.replaced,
+    undone,
+    ...(record.kind === 'build' && {
+      base: baseEntry(record.base),
+      steps: builtSteps(record).map(({ step, result }) => stepEntry(step, result)),
+    }),
+  }));
+  return { branch, builds };
+}
+
+function diffEntry({ branch, from, to, base, topics, otherSteps }: Diff): DiffEntry {
+  const entryOf = (change: Change): ChangeEntry => ({
+    ...change,
+    commits: change.commits.map(commitEntry),
+  });
+  return {
+    branch,
+    from: from?.tip ?? null,
+    to: to.tip,
+    base: base ? entryOf(base) : null,
+    topics: topics.map(entryOf),
+    otherSteps: otherSteps.map(entryOf),
+  };
+}
+
+function stopEntry(run: Run): StopEntry | undefined {
+  const [build, stop] = [currentBuild(run), stopOf(run)];
+  const [step, ...left] = build?.steps.slice(build.results.length) ?? [];
+  if (!build || !stop || !step) return undefined;
+  const reason = stop.reason === 'blocked' ? 'barred' : stop.reason;
+  return {
+    branch: build.branch,
+    reason,
+    ...titleOf(step),
+    note: step.note,
+    left: left.map(titleOf),
+  };
+}
+
+function baseEntry<T extends Topic>({ localRev, commit }: T): { rev: string; commit: T['commit'] } {
+  return { rev: localRev, commit };
+}
+
+function commitEntry({ id, subject, author }: CommitSummary): CommitEntry {
+  return { commit: id, subject, author };
+}

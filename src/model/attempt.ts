@@ -1,0 +1,62 @@
+// What came of trying a step. A conflict or a pause is a value, not an error.
+import { Fatal } from '../problem.ts';
+import type { Conflict } from './conflict.ts';
+import type { Oid } from './objects.ts';
+import type { Operation } from './operation.ts';
+import type { StepResult } from './result.ts';
+import { isMerge, type Step } from './step.ts';
+
+export type Attempt =
+  /** `commit` is the old tip if the conflict was resolved to no change. */
+  | { kind: 'made'; commit: Oid; conflict?: Conflict; remark?: string }
+  | { kind: 'reused'; earlier: StepResult }
+  /** The tip has the change already. */
+  | { kind: 'contained' }
+  | { kind: 'passed'; reason: string }
+  /** `standIn` is what git is in the middle of, if that is not the operation that was asked for. */
+  | { kind: 'conflict'; conflict: Conflict; standIn?: Operation }
+  /** A hook or a signer would not let git commit. */
+  | { kind: 'refused'; output: string[]; standIn?: Operation }
+  /** The step must not go in, and nothing can be done about that at a stop. */
+  | { kind: 'blocked'; reason: string }
+  | { kind: 'pause' };
+
+/** A failure that is one topic's fault, so that --on-failure can leave the topic out. */
+export class BadTopic extends Fatal {}
+
+export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
+  switch (attempt.kind) {
+    case 'made':
+      if (attempt.conflict) {
+        return { outcome: 'resolved', tip: attempt.commit, ...summary(attempt.conflict) };
+      }
+      return {
+        outcome: isMerge(step) ? 'merged' : 'applied',
+        tip: attempt.commit,
+        reason: attempt.remark,
+      };
+    case 'reused': {
+      const { tip, conflicts, replays, stopped } = attempt.earlier;
+      return { outcome: 'reused', tip, conflicts, replays, stopped };
+    }
+    case 'contained':
+      return { outcome: 'contained', tip };
+    case 'passed':
+      return { outcome: 'skipped', tip, reason: attempt.reason };
+    case 'conflict':
+      return { outcome: 'conflict', tip, ...summary(attempt.conflict) };
+    case 'refused':
+      return { outcome: 'failed', tip, reason: attempt.output.join('\n') };
+    case 'blocked':
+      return { outcome: 'failed', tip, reason: attempt.reason };
+    case 'pause':
+      return { outcome: 'applied', tip };
+  }
+}
+
+function summary({ files }: Conflict): Pick<StepResult, 'conflicts' | 'replays'> {
+  const replays = files.flatMap(({ path, replay }) =>
+    replay ? [{ path, source: replay.source }] : [],
+  );
+  return { conflicts: files.map((file) => file.path), replays };
+}

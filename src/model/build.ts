@@ -1,0 +1,164 @@
+// One branch being built, and every way in which that state can change.
+import { groupAt } from './group.ts';
+import type { Oid } from './objects.ts';
+import { wentIn, type StepResult } from './result.ts';
+import {
+  atCommit,
+  describeStep,
+  nameOf,
+  topicOf,
+  type ForbidLine,
+  type Line,
+  type Step,
+} from './step.ts';
+import type { FoundTopic } from './topic.ts';
+
+/** Steps on a base, with the results of the first of them. A build is one, and so is its record. */
+export interface Replayed {
+  readonly base: FoundTopic;
+  /** Whether the steps go on top of the branch itself. */
+  readonly appends: boolean;
+  readonly steps: readonly Step[];
+  readonly results: readonly StepResult[];
+}
+
+export interface Build extends Replayed {
+  readonly branch: string;
+  readonly sheet: string;
+  /** The branch before the run. */
+  readonly oldTip: Oid | null;
+  /** The remote's branch, as last fetched. */
+  readonly remoteTip: Oid | null;
+  readonly forbids: readonly ForbidLine[];
+  readonly setbacks: Readonly<Record<string, Setback>>;
+}
+
+/** Why --on-failure leaves a step out or, with `held`, puts an older commit in its place. */
+export interface Setback extends Pick<StepResult, 'conflicts' | 'conflictsWith' | 'held'> {
+  readonly reason: string;
+}
+
+/** A step that has run. */
+export interface BuiltStep {
+  readonly step: Step;
+  readonly result: StepResult;
+  readonly index: number;
+  /** The tip that it ran on. */
+  readonly before: Oid;
+  /** The commit of its topic that went in, if one did. */
+  readonly commit: Oid | undefined;
+}
+
+/** The tip after the first `steps` steps. */
+export function tipOf(
+  build: Pick<Replayed, 'base' | 'results'>,
+  steps = build.results.length,
+): Oid {
+  return build.results[steps - 1]?.tip ?? build.base.commit;
+}
+
+export function nextStep({ steps, results }: Replayed): Step | undefined {
+  return steps[results.length];
+}
+
+export function builtSteps(build: Replayed): BuiltStep[] {
+  return build.results.flatMap((result, index) => {
+    const step = build.steps[index];
+    if (!step) return [];
+    const commit = wentIn(result) ? (result.held?.commit ?? topicOf(step)?.commit) : undefined;
+    return { step, result, index, before: tipOf(build, index), commit: commit ?? undefined };
+  });
+}
+
+/** The steps that were left out or held back, though the sheet asks for them. */
+export function absentSteps(build: Replayed): BuiltStep[] {
+  return builtSteps(build).filter(({ result }) => result.leftOutBy);
+}
+
+export function setbackOf({ setbacks }: Build, step: Step): Setback | undefined {
+  return setbacks[setbackKey(step)];
+}
+
+/** The step as it runs: at an older commit, if it is held back. */
+export function asHeld(build: Build, step: Step): Step {
+  const held = setbackOf(build, step)?.held;
+  return held ? atCommit(step, held.commit) : step;
+}
+
+export function finishStep(build: Build, result: StepResult): Build {
+  return { ...build, results: [...build.results, result] };
+}
+
+/** Passes over the next step, and the fixups that belong to it. */
+export function leaveOutStep(build: Build, why: Omit<StepResult, 'tip'>): Build {
+  const tip = tipOf(build);
+  const { lead, fixups, start } = groupAt(build.steps, build.results.length);
+  const orphans = start === build.results.length && lead.kind !== 'fixup' ? fixups : [];
+  const reason = `'${describeStep(lead, 'rev')}' is left out`;
+  const results = orphans.map((): StepResult => ({ outcome: 'skipped', tip, reason }));
+  return { ...build, results: [...build.results, { ...why, tip }, ...results] };
+}
+
+/** Goes back to just before the group of step `index`, to run it again under this setback. */
+export function setBackStep(build: Build, index: number, step: Step, setback: Setback): Build {
+  return {
+    ...build,
+    results: build.results.slice(0, groupAt(build.steps, index).start),
+    setbacks: { ...build.setbacks, [setbackKey(step)]: setback },
+  };
+}
+
+/** Corrects what is said of a step that has run. Its tip stays. */
+export function reviseResult(
+  build: Build,
+  index: number,
+  change: Partial<Omit<StepResult, 'tip'>>,
+): Build {
+  const results = build.results.map((result, at) =>
+    at === index ? { ...result, ...change } : result,
+  );
+  return { ...build, results };
+}
+
+/** Puts the patches of the next step after it. After a setback the build comes by here again. */
+export function expandSeries(build: Build, patches: readonly Step[]): Build {
+  const start = build.results.length + 1;
+  let end = start;
+  while (build.steps[end]?.isFromSeries) end++;
+  return { ...build, steps: build.steps.toSpliced(start, end - start, ...patches) };
+}
+
+export function insertStep(build: Build, index: number, step: Step): Build {
+  return { ...build, steps: build.steps.toSpliced(index, 0, step) };
+}
+
+/** Follows a line that was added to `sheet`, below this one. */
+export function shiftLines(build: Build, sheet: string, below: number): Build {
+  const steps = build.steps.map((step) =>
+    step.sheet === sheet && step.line > below ? { ...step, line: step.line + 1 } : step,
+  );
+  return { ...build, steps };
+}
+
+/** Takes the revs that have a commit in `commits` to mean that commit. */
+export function rebindTopics(build: Build, commits: ReadonlyMap<string, Oid>): Build {
+  const rebound = <L extends Line>(line: L): L => {
+    const commit = commits.get(topicOf(line)?.rev ?? '');
+    return commit ? atCommit(line, commit) : line;
+  };
+  // Topics may hold the old history of a forbidden branch as well as the new.
+  const added = build.forbids
+    .map(rebound)
+    .filter(({ topic }) => !build.forbids.some((rule) => rule.topic.commit === topic.commit));
+  return {
+    ...build,
+    base: { ...build.base, commit: commits.get(build.base.rev) ?? build.base.commit },
+    steps: build.steps.map(rebound),
+    forbids: [...build.forbids, ...added],
+  };
+}
+
+/** Steps are not told apart by index, since running one can add others. */
+function setbackKey(step: Step): string {
+  return `${step.sheet}:${step.line}:${nameOf(step)}`;
+}

@@ -1,0 +1,29 @@
+// How work in progress tells of itself. Whoever called decides what is shown, and where.
+import type { Problem } from '../problem.ts';
+import type { Build } from './build.ts';
+import type { StepResult } from './result.ts';
+
+export interface Listener {
+  warn(problem: Problem): void;
+  note(problem: Problem): void;
+  /** Shown with -v. */
+  explain(text: string): void;
+  buildStarted(build: Build): void;
+  stepStarted(build: Build, index: number): void;
+  stepEnded(build: Build, index: number, result: StepResult): void;
+  testing(subject: string, log: string): void;
+  tested(subject: string, verdict: 'passed' | 'passed before' | 'failed', log?: string): void;
+}
+
+const ignore = (): void => undefined;
+
+export const silence: Listener = {
+  warn: ignore,
+  note: ignore,
+  explain: ignore,
+  buildStarted: ignore,
+  stepStarted: ignore,
+  stepEnded: ignore,
+  testing: ignore,
+  tested: ignore,
+};

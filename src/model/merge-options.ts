@@ -1,0 +1,94 @@
+// The options that a `merge` line may have. A sheet can be somebody else's text, so this is an
+// allow-list, and each option is passed to git in one canonical spelling.
+import { Fatal, type Location } from '../problem.ts';
+import { didYouMean } from '../wording.ts';
+
+export interface MergeOptions {
+  /** For `git merge`. */
+  flags: string[];
+  subject?: string;
+}
+
+const plain = [
+  ...[
+    'log',
+    'signoff',
+    'gpg-sign',
+    'verify',
+    'verify-signatures',
+    'allow-unrelated-histories',
+  ].flatMap((name) => [`--${name}`, `--no-${name}`]),
+];
+const ignored = ['--ff', '--no-ff', '--ff-only'];
+const longNames: Record<string, string> = {
+  '-s': '--strategy',
+  '-X': '--strategy-option',
+  '-m': '--message',
+  '-S': '--gpg-sign',
+};
+const values: Record<string, RegExp> = {
+  '--strategy': /^\w[\w-]*$/,
+  '--strategy-option': /^\w.*$/,
+  '--message': /\S/,
+  '--gpg-sign': /^[^-]/,
+  '--log': /^\d{1,9}$/,
+};
+
+/** `locate` gives the place of the word with this index, for errors. */
+export function parseMergeOptions(
+  words: readonly string[],
+  locate: (index: number) => Location,
+): MergeOptions {
+  const options: MergeOptions = { flags: [] };
+  for (let index = 0; index < words.length; index++) {
+    const word = words[index] ?? '';
+    const at = locate(index);
+    const [name, attached] = splitOption(word);
+    if (ignored.includes(word)) continue;
+    if (attached === undefined && plain.includes(name)) {
+      options.flags.push(name);
+      continue;
+    }
+    const pattern = name.startsWith('--') ? values[name] : undefined;
+    if (!pattern) throw notAllowed(word, at);
+    const value = attached ?? words[++index];
+    if (value === undefined || !pattern.test(value)) {
+      const message =
+        value === undefined ? `'${word}' needs a value` : `bad value '${value}' for '${name}'`;
+      throw new Fatal({
+        message,
+        at,
+        hints: ["see 'man git-reintegrate-sheet' for the merge options"],
+      });
+    }
+    if (name === '--message') options.subject = value;
+    else options.flags.push(`${name}=${value}`);
+  }
+  return options;
+}
+
+function splitOption(word: string): [string, string | undefined] {
+  const long = word.startsWith('-') ? longNames[word.slice(0, 2)] : undefined;
+  if (long) return [long, word.slice(2) || undefined];
+  const equals = word.indexOf('=');
+  return equals < 0 ? [word, undefined] : [word.slice(0, equals), word.slice(equals + 1)];
+}
+
+function notAllowed(word: string, at: Location): Fatal {
+  if (!word.startsWith('-')) {
+    return new Fatal({
+      message: `'merge' takes one rev, and '${word}' is a second`,
+      at,
+      hints: ["give each topic a 'merge' line of its own"],
+    });
+  }
+  const allowed =
+    'a sheet may use -s, -X, -m, -S, --log, --signoff, --no-verify, --verify-signatures and --allow-unrelated-histories';
+  const hints = [...didYouMean(word, [...plain, ...ignored, ...Object.keys(values)]), allowed];
+  return new Fatal({ message: `merge option '${word}' is not allowed`, at, hints });
+}
+
+/** The last of `--name`, `--name=value` and `--no-name`, which is the one that git obeys. */
+export function lastFlag(flags: readonly string[], name: string): string | undefined {
+  return flags.findLast((flag) => flag.replace(/^--(no-)?|=.*/g, '') === name);
+}

@@ -1,0 +1,30 @@
+// Git's objects, as the rest of the model speaks of them.
+import { shortId } from '../wording.ts';
+
+export type Oid = string;
+
+export interface TreeEntry {
+  readonly mode: string;
+  readonly id: Oid;
+}
+
+/** `null` stands for a ref that does not exist. */
+export interface RefUpdate {
+  readonly ref: string;
+  readonly from: Oid | null;
+  readonly to: Oid | null;
+}
+
+export interface CommitSummary {
+  readonly id: Oid;
+  readonly parents: readonly Oid[];
+  readonly tree: Oid;
+  readonly author: string;
+  /** The committer's, in seconds. */
+  readonly time: number;
+  readonly subject: string;
+}
+
+export function describeCommit({ id, subject }: CommitSummary): string {
+  return `${shortId(id)} ${subject}`;
+}

@@ -1,0 +1,62 @@
+// The log of a branch: what each build was made from, and which builds were taken back.
+import type { Replayed } from './build.ts';
+import type { Oid } from './objects.ts';
+
+interface Logged {
+  readonly id: Oid;
+  /** In seconds. */
+  readonly time: number;
+  /** Its place in the log. It is above that of every previous record, whatever the clocks say. */
+  readonly order: number;
+  readonly previous: readonly Oid[];
+}
+
+export interface BuildRecord extends Logged, Replayed {
+  readonly kind: 'build';
+  readonly tip: Oid;
+  /** Where an undo puts the branch. */
+  readonly replaced: Oid | null;
+  /** The same for the builds of one command. */
+  readonly run: string;
+  /** A digest of the recorded resolutions as the build left them. */
+  readonly resolutions: string;
+  /** Unknown for the records of release 1.0. */
+  readonly conditions?: Conditions;
+}
+
+/** Digests of what shapes a build besides its steps. */
+export interface Conditions {
+  /** The settings that can change the tree of a merge. */
+  readonly merging: string;
+  /** The hooks and settings that change only the commit around a tree. */
+  readonly committing: string;
+  readonly identity: string;
+}
+
+export interface UndoRecord extends Logged {
+  readonly kind: 'undo';
+  readonly tip: Oid;
+  readonly replaced: Oid;
+  /** The records of the builds that no longer count. */
+  readonly undoes: readonly Oid[];
+}
+
+/** Unites the records of two clones. */
+export interface JoinRecord extends Logged {
+  readonly kind: 'join';
+  /** The builds that one clone made, and never pushed, while another clone's were published. */
+  readonly overtakes: readonly Oid[];
+}
+
+export type LogRecord = BuildRecord | UndoRecord | JoinRecord;
+
+export type NewRecord =
+  | Omit<BuildRecord, 'id' | 'time' | 'order'>
+  | Omit<UndoRecord, 'id' | 'time' | 'order'>
+  | Omit<JoinRecord, 'id' | 'time' | 'order'>;
+
+export interface LogEntry {
+  readonly record: BuildRecord | UndoRecord;
+  /** It was taken back, or overtaken. */
+  readonly undone: boolean;
+}

@@ -1,0 +1,49 @@
+// What the actions have to report. cli/ renders these, and library/ turns them into documents.
+import type { CommitSummary, Oid } from './objects.ts';
+import type { BuildRecord, LogEntry } from './record.ts';
+import type { RunReport } from './run.ts';
+import type { BranchStatus, Status } from './status.ts';
+
+export type Report =
+  | Readonly<{ kind: 'notice'; notice: Notice }>
+  | Readonly<{ kind: 'sheet'; branch: string; bytes: Buffer }>
+  | Readonly<{ kind: 'list'; names: readonly string[] }>
+  | Readonly<{ kind: 'run'; report: RunReport }>
+  | Readonly<{ kind: 'status'; status: Status }>
+  | Readonly<{ kind: 'family'; family: readonly BranchStatus[] }>
+  | Readonly<{ kind: 'graph'; family: readonly BranchStatus[] }>
+  | Readonly<{ kind: 'log'; log: Log }>
+  | Readonly<{ kind: 'diff'; diff: Diff }>;
+
+/** The result of an action that has no report of its own: what was done, and to which items. */
+export interface Notice {
+  readonly message: string;
+  readonly details?: readonly string[];
+}
+
+export interface Log {
+  readonly branch: string;
+  readonly entries: readonly LogEntry[];
+}
+
+export interface Change {
+  readonly name: string;
+  readonly change: 'added' | 'dropped' | 'advanced' | 'rewritten';
+  readonly from: Oid | null;
+  readonly to: Oid | null;
+  /** The commits that are new, newest first. */
+  readonly commits: readonly CommitSummary[];
+  /** Why a topic was dropped. */
+  readonly reason?: string;
+}
+
+export interface Diff {
+  readonly branch: string;
+  /** Undefined if there is only one build. */
+  readonly from: BuildRecord | undefined;
+  readonly to: BuildRecord;
+  readonly base: Change | undefined;
+  readonly topics: readonly Change[];
+  /** Fixups, picks and the like. */
+  readonly otherSteps: readonly Change[];
+}

@@ -1,0 +1,49 @@
+// What became of a step.
+import type { ReplaySource } from './conflict.ts';
+import type { Oid } from './objects.ts';
+
+export const outcomes = [
+  'merged',
+  'applied',
+  'resolved',
+  'reused',
+  'contained',
+  'skipped',
+  'held',
+  'conflict',
+  'failed',
+] as const;
+
+export interface StepResult {
+  readonly outcome: (typeof outcomes)[number];
+  /** The tip after this step. */
+  readonly tip: Oid;
+  /** The run stopped here, so the commit may hold more than a replay would give. */
+  readonly stopped?: boolean;
+  readonly conflicts?: readonly string[];
+  /** The base and the earlier steps that it conflicts with, as the clone that built spells them. */
+  readonly conflictsWith?: readonly string[];
+  /** What went in instead, and the time of the last build in which that was current. */
+  readonly held?: Held;
+  readonly replays?: readonly Readonly<{ path: string; source: ReplaySource }>[];
+  /** Why the step is not in the result as the sheet has it. */
+  readonly reason?: string;
+  /** Who decided that it is not. */
+  readonly leftOutBy?: 'user' | 'policy';
+}
+
+export type Held = Readonly<{ commit: Oid; since: number }>;
+
+export function isInTheWay({ outcome }: StepResult): boolean {
+  return outcome === 'conflict' || outcome === 'failed';
+}
+
+/** Whether the branch got this step, if only in an older version. */
+export function wentIn(result: StepResult): boolean {
+  return result.outcome !== 'skipped' && !isInTheWay(result);
+}
+
+/** Whether a person made its commits at a stop, in a way that is not recorded for the next build. */
+export function isMadeByHand({ stopped, conflicts }: StepResult): boolean {
+  return stopped === true && !conflicts;
+}

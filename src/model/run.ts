@@ -1,0 +1,131 @@
+// The builds of one command, and every way in which that state can change:
+//
+//   running --stopRun--> stopped --resumeRun--> running --startPublishing--> publishing
+//
+// A run ends when it is published or given up; its checkpoint is then removed.
+import type { Problem } from '../problem.ts';
+import { builtSteps, finishStep, nextStep, type Build, type BuiltStep } from './build.ts';
+import type { ConflictFile } from './conflict.ts';
+import type { Oid, RefUpdate } from './objects.ts';
+import type { Operation } from './operation.ts';
+import { isInTheWay, type StepResult } from './result.ts';
+import type { Settings } from './settings.ts';
+
+export interface Run {
+  readonly action: 'rebuild' | 'apply' | 'undo';
+  /** The branch that messages name. */
+  readonly branch: string;
+  /** Whether HEAD goes back to the origin at the end, instead of to that branch. */
+  readonly restoresHead: boolean;
+  readonly settings: Settings;
+  /** Where the user started. */
+  readonly origin: Head;
+  readonly builds: readonly Build[];
+  readonly phase: Readonly<{ kind: 'running' }> | Stop | Publication;
+}
+
+/** Where HEAD is: on a branch, which may be unborn, or detached. */
+export type Head = Readonly<{ branch: string | null; commit: Oid | null }>;
+
+export interface Stop {
+  readonly kind: 'stopped';
+  readonly reason: 'conflict' | 'refused' | 'blocked' | 'pause' | 'error';
+  readonly operation?: Operation;
+  readonly result: StepResult;
+  /** The files as we left them, to tell the user's edits from ours. */
+  readonly snapshot?: Oid;
+  readonly files?: readonly ConflictFile[];
+}
+
+export interface Publication {
+  readonly kind: 'publishing';
+  readonly updates: readonly RefUpdate[];
+  readonly reason: string;
+  /** Where HEAD ends up. */
+  readonly head: Head;
+}
+
+export interface RunReport {
+  /** `not-built` is a failure, or a stop that cannot be continued. */
+  readonly outcome: 'built' | 'unchanged' | 'stopped' | 'not-built' | 'dry-run';
+  readonly run: Run;
+  readonly failure?: Problem;
+}
+
+export function startRun(start: Omit<Run, 'phase'>): Run {
+  return { ...start, phase: { kind: 'running' } };
+}
+
+/** Replaces the build of the same branch. */
+export function advanceRun(run: Run, build: Build): Run {
+  return {
+    ...run,
+    builds: run.builds.map((each) => (each.branch === build.branch ? build : each)),
+  };
+}
+
+export function stopRun(run: Run, stop: Stop): Run {
+  if (run.phase.kind !== 'running') throw new Error(`a run that is ${run.phase.kind} cannot stop`);
+  return { ...run, phase: stop };
+}
+
+export function resumeRun(run: Run): Run {
+  return run.phase.kind === 'stopped' ? { ...run, phase: { kind: 'running' } } : run;
+}
+
+export function startPublishing(run: Run, publication: Omit<Publication, 'kind'>): Run {
+  if (currentBuild(run)) throw new Error('a run with steps left cannot be published');
+  return { ...run, phase: { kind: 'publishing', ...publication } };
+}
+
+/** Only these may change at a stop. */
+export function overrideSettings(
+  run: Run,
+  given: Partial<Pick<Settings, 'autocontinue' | 'verify'>>,
+): Run {
+  const { autocontinue = run.settings.autocontinue, verify = run.settings.verify } = given;
+  return { ...run, settings: { ...run.settings, autocontinue, verify } };
+}
+
+export function stopOf({ phase }: Run): Stop | undefined {
+  return phase.kind === 'stopped' ? phase : undefined;
+}
+
+/** The first build with steps left. */
+export function currentBuild(run: Run): Build | undefined {
+  return run.builds.find(nextStep);
+}
+
+export function buildsBefore({ builds }: Run, { branch }: Build): Build[] {
+  return builds.slice(
+    0,
+    builds.findIndex((build) => build.branch === branch),
+  );
+}
+
+/** The steps that have run, and the one that the run is stuck at. */
+export function stepsSoFar(run: Run, build: Build): BuiltStep[] {
+  const stop = stopOf(run);
+  const isStuck = stop && stop.reason !== 'pause' && build === currentBuild(run);
+  return builtSteps(isStuck ? finishStep(build, stop.result) : build);
+}
+
+export function isPublished({ outcome }: RunReport): boolean {
+  return outcome === 'built' || outcome === 'unchanged';
+}
+
+/** The steps at which a rebuild would stop, in a dry run's build. */
+export function foreseenStops(build: Build): BuiltStep[] {
+  return builtSteps(build).filter(
+    ({ step, result }) => isInTheWay(result) || step.kind === 'pause',
+  );
+}
+
+/** How a run ended or, for a dry run, would end. */
+export function verdictOf({ outcome, run }: RunReport): 'done' | 'stopped' | 'incomplete' {
+  if (outcome === 'stopped' || outcome === 'not-built') return 'stopped';
+  if (outcome === 'dry-run' && run.builds.some((build) => foreseenStops(build).length > 0))
+    return 'stopped';
+  const results = run.builds.flatMap((build) => build.results);
+  return results.some(({ leftOutBy }) => leftOutBy === 'policy') ? 'incomplete' : 'done';
+}

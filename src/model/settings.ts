@@ -1,0 +1,19 @@
+// How a run is to be done. It is fixed when the run starts.
+
+export const failurePolicies = ['stop', 'skip', 'hold'] as const;
+
+export interface Settings {
+  readonly autocontinue: boolean;
+  readonly verify: boolean;
+  readonly prefix: string;
+  /** Whether HEAD, the index and the files are ours to change. */
+  readonly checkout: boolean;
+  readonly dryRun: boolean;
+  readonly fresh: boolean;
+  readonly onFailure: (typeof failurePolicies)[number];
+  readonly test?: string;
+  readonly remote: string;
+  /** Whether the run began with a fetch, and whether it ends with a push. */
+  readonly fetch: boolean;
+  readonly push: boolean;
+}

@@ -1,0 +1,61 @@
+// How a branch stands against its sheet.
+import type { BuiltStep } from './build.ts';
+import type { CommitSummary } from './objects.ts';
+import type { StepResult } from './result.ts';
+import type { Run } from './run.ts';
+import type { Line } from './step.ts';
+import type { Topic } from './topic.ts';
+import type { Violation } from './violation.ts';
+
+export type TopicState = 'merged' | 'up-to-date' | 'changed' | 'missing';
+
+export interface TopicStatus {
+  readonly state: TopicState;
+  /** Its commits that the base lacks, newest first. */
+  readonly commits: readonly (CommitSummary & { readonly inBase: boolean })[];
+  readonly author?: string;
+  /** When its tip was committed, in seconds. */
+  readonly time?: number;
+  readonly landedBy?: 'merge' | 'rebase' | 'squash';
+  /** How it differs from what the branch holds. */
+  readonly change?: 'new' | 'advanced' | 'rewritten';
+  /** How many of its commits the branch lacks. */
+  readonly unbuilt?: number;
+}
+
+export interface StatusLine {
+  readonly step: Line;
+  /** For a merge. */
+  readonly topic?: TopicStatus;
+  /** If the last build left it out or held it back. */
+  readonly setback?: StepResult;
+  readonly violation?: Violation;
+  /** What the instruction has to add, such as the patches of a series. */
+  readonly details?: readonly string[];
+  /** The steps that it gave and that the last build left out. */
+  readonly parts?: readonly BuiltStep[];
+}
+
+export interface Status {
+  readonly branch: string;
+  /** Undefined if the branch is append-only. */
+  readonly base: Topic | undefined;
+  /** Why a rebuild is due; empty if it is not. */
+  readonly staleBecause: readonly string[];
+  /** What no rebuild would put right. */
+  readonly blockedBecause: readonly string[];
+  readonly lines: readonly StatusLine[];
+  /** The run that is stopped in this work tree, if it builds this branch. */
+  readonly run: Run | undefined;
+}
+
+/** The status of one branch of a family. */
+export interface BranchStatus extends Status {
+  /** The integration branches that it is built from. */
+  readonly needs: readonly string[];
+}
+
+/** Why the branch fails the gate, `--status --exit-code`; empty if it passes. */
+export function gateFailures({ staleBecause, blockedBecause }: Status): string[] {
+  return [...staleBecause, ...blockedBecause];
+}

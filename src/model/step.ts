@@ -1,0 +1,143 @@
+// What the lines of a sheet stand for. A new kind is added to `Step`, and the compiler then asks
+// for its case wherever steps are told apart.
+import { firstLine } from '../wording.ts';
+import type { Oid } from './objects.ts';
+import { revLabel, type Topic } from './topic.ts';
+
+export interface Placed {
+  readonly sheet: string;
+  readonly line: number;
+  readonly note: string;
+  /** It comes from a pattern, a series or an include, so no `fixup` can be written below it. */
+  readonly hasNoSheetLine?: boolean;
+  /** A series added it while the build ran. */
+  readonly isFromSeries?: boolean;
+}
+
+type Kind<Name extends string, Fields = unknown> = Placed & {
+  readonly kind: Name;
+} & Readonly<Fields>;
+
+export type MergeStep = Kind<'merge', { topic: Topic; options: readonly string[] }>;
+export type PickStep = Kind<'pick', { topic: Topic }>;
+export type FixupStep = Kind<'fixup', { topic: Topic }>;
+/** With no topic, the folder is read from the tree built so far. */
+export type SeriesStep = Kind<'series', { topic?: Topic; folder: string }>;
+export type PatchStep = Kind<'patch', { file: string; blob: Oid; strip: number; reverse: boolean }>;
+export type ExecStep = Kind<'exec', { command: string }>;
+/** Its note is the message. */
+export type CommitStep = Kind<'commit'>;
+export type PauseStep = Kind<'pause', { remark: string }>;
+
+/** What a build replays. */
+export type Step =
+  MergeStep | PickStep | FixupStep | SeriesStep | PatchStep | ExecStep | CommitStep | PauseStep;
+
+export type BaseLine = Kind<'base', { topic: Topic }>;
+export type ForbidLine = Kind<'forbid', { topic: Topic }>;
+export type IncludeLine = Kind<'include', { name: string }>;
+export type ParkedLine = Kind<'.', { text: string }>;
+
+/** A step, or a line that only shapes the build. */
+export type Line = Step | BaseLine | ForbidLine | IncludeLine | ParkedLine;
+
+interface Traits {
+  isStep: boolean;
+  /** Whether it can conflict, and so whether --on-failure may leave it out. */
+  isDroppable: boolean;
+}
+
+const traits: Record<Line['kind'], Traits> = {
+  merge: { isStep: true, isDroppable: true },
+  pick: { isStep: true, isDroppable: true },
+  fixup: { isStep: true, isDroppable: true },
+  patch: { isStep: true, isDroppable: true },
+  series: { isStep: true, isDroppable: false },
+  exec: { isStep: true, isDroppable: false },
+  commit: { isStep: true, isDroppable: false },
+  pause: { isStep: true, isDroppable: false },
+  base: { isStep: false, isDroppable: false },
+  forbid: { isStep: false, isDroppable: false },
+  include: { isStep: false, isDroppable: false },
+  '.': { isStep: false, isDroppable: false },
+};
+
+export function isStep(line: Line): line is Step {
+  return traits[line.kind].isStep;
+}
+
+export function isDroppable(line: Line): boolean {
+  return traits[line.kind].isDroppable;
+}
+
+export function isMerge(line: Line): line is MergeStep {
+  return line.kind === 'merge';
+}
+
+export function topicOf(line: Line): Topic | undefined {
+  return 'topic' in line ? line.topic : undefined;
+}
+
+export function isMissing(line: Line): boolean {
+  return topicOf(line)?.commit === null;
+}
+
+/** The same line, with its rev taken to mean another commit. */
+export function atCommit<L extends Line>(line: L, commit: Oid): L {
+  const topic = topicOf(line);
+  return topic ? { ...line, topic: { ...topic, commit, tag: undefined } } : line;
+}
+
+/** What follows the keyword. `spelling` picks the topic's identity, or one of its spellings. */
+export function nameOf(line: Line, spelling: 'id' | 'rev' | 'localRev' = 'localRev'): string {
+  switch (line.kind) {
+    case 'merge':
+    case 'pick':
+    case 'fixup':
+    case 'base':
+    case 'forbid':
+      return line.topic[spelling];
+    case 'series':
+      return line.topic ? `${line.topic[spelling]}:${line.folder}` : line.folder;
+    case 'patch':
+      return line.file;
+    case 'exec':
+      return line.command;
+    case 'commit':
+      return firstLine(line.note);
+    case 'pause':
+      return line.remark;
+    case 'include':
+      return line.name;
+    case '.':
+      return line.text;
+  }
+}
+
+/** What shapes a step's result besides its name, its note and the commit that it takes. */
+export function argumentsOf(step: Step): readonly string[] {
+  switch (step.kind) {
+    case 'merge':
+      return step.options;
+    case 'series':
+      return [step.folder];
+    case 'patch':
+      return [step.blob, String(step.strip), ...(step.reverse ? ['-R'] : [])];
+    case 'pick':
+    case 'fixup':
+    case 'exec':
+    case 'commit':
+    case 'pause':
+      return [];
+  }
+}
+
+/** A name for people. */
+export function labelOf(line: Line, spelling: 'rev' | 'localRev' = 'localRev'): string {
+  return revLabel(nameOf(line, spelling), isMerge(line) ? line.options : []);
+}
+
+/** For example "merge fix-parser". Text that other clones will read takes the `rev` spelling. */
+export function describeStep(line: Line, spelling?: 'rev'): string {
+  return `${line.kind} ${labelOf(line, spelling)}`.trim();
+}

@@ -1,0 +1,161 @@
+// Chooses where an operation runs: in memory if that gives git's result, else in the user's work
+// tree or, when that is off limits, in a private one.
+import type { Context } from '../../context.ts';
+import { treeOf } from '../../git/commit-object.ts';
+import { fillPrivateTree, makePrivateTree, type WorkTree } from '../../git/private-tree.ts';
+import { clearRerere } from '../../git/rerere.ts';
+import type { Attempt } from '../../model/attempt.ts';
+import type { Conflict } from '../../model/conflict.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { GitOperation, Operation, PatchOperation } from '../../model/operation.ts';
+import type { Settings } from '../../model/settings.ts';
+import type { ActiveRun } from '../../store/active-run.ts';
+import { clearStep } from '../checkout/clear.ts';
+import { enterCheckout, userWorkTree } from '../checkout/head.ts';
+import { layOutRejects } from '../checkout/rejects.ts';
+import { refuseToOverwrite } from '../checkout/untracked.ts';
+import { Resolver } from '../resolve/resolver.ts';
+import { ExecBackend } from './exec-backend.ts';
+import { MemoryBackend } from './memory-backend.ts';
+import { PatchBackend } from './patch-backend.ts';
+import { TreeMerger } from './tree-merger.ts';
+import { WorkTreeBackend } from './work-tree-backend.ts';
+
+export class Backends {
+  readonly settings: Settings;
+  private openedMerger: Promise<TreeMerger> | undefined;
+  private openedResolver: Promise<Resolver> | undefined;
+  private patchBackend: PatchBackend | undefined;
+  private execBackend: ExecBackend | undefined;
+  private privateTree: WorkTree | undefined;
+
+  /** The user's work tree is used only for a `run`, whose checkpoint is saved first. */
+  constructor(
+    private readonly context: Context,
+    settings: Settings,
+    private readonly run?: ActiveRun,
+  ) {
+    // A dry run has no effects outside git.
+    this.settings = settings.dryRun ? { ...settings, verify: false } : settings;
+  }
+
+  resolver(): Promise<Resolver> {
+    return (this.openedResolver ??= Resolver.open(this.context.repo));
+  }
+
+  merger(): Promise<TreeMerger> {
+    return (this.openedMerger ??= TreeMerger.open(this.context.repo));
+  }
+
+  /** Starts the processes that the first merge needs, while the caller waits for something else. */
+  async warmUp(tip: Oid): Promise<void> {
+    if (this.openedMerger) return;
+    await (await this.merger()).start(tip);
+  }
+
+  /** `label` names the step for -v. A conflict is left in the user's work tree, if we may use it. */
+  async perform(tip: Oid, operation: Operation, label: string): Promise<Attempt> {
+    const { repo, listener } = this.context;
+    if (operation.kind === 'exec') {
+      listener.explain(`${label}: in a private work tree`);
+      return (this.execBackend ??= new ExecBackend(repo, this.settings)).perform(tip, operation);
+    }
+    if (operation.kind === 'patch') {
+      listener.explain(`${label}: in a private index`);
+      return this.patch(tip, operation, label);
+    }
+    const attempt = await (await this.memory()).perform(tip, operation);
+    if (attempt.kind !== 'hand-over' && !(attempt.kind === 'conflict' && this.stoppingRun)) {
+      listener.explain(`${label}: in memory`);
+      return attempt;
+    }
+    const { run } = this;
+    const reason =
+      attempt.kind === 'hand-over' ? attempt.reason : 'the conflict is yours to look at';
+    listener.explain(`${label}: in ${run ? 'the' : 'a private'} work tree, since ${reason}`);
+    return run ? this.inCheckout(run, tip, operation) : this.inPrivate(tip, operation);
+  }
+
+  /** The operation's tree and conflicts, with no resolutions and no effects. */
+  async trial(tip: Oid, operation: Operation): Promise<Conflict> {
+    if (operation.kind === 'exec') return { tree: await treeOf(this.context.repo, tip), files: [] };
+    if (operation.kind === 'patch') return this.patches().trial(tip, operation);
+    return (await this.memory()).mergeTrees(tip, operation);
+  }
+
+  /** What picking this commit would do to `tip`. */
+  async effectOf(commit: Oid, tip: Oid): Promise<'nothing' | 'a change' | 'a conflict'> {
+    const { tree, clean } = await (await this.merger()).cherryPick(tip, commit);
+    if (!clean) return 'a conflict';
+    return tree === (await treeOf(this.context.repo, tip)) ? 'nothing' : 'a change';
+  }
+
+  async close(): Promise<void> {
+    const merger = await this.openedMerger?.catch(() => undefined);
+    await Promise.all([merger?.close(), this.patchBackend?.close()]);
+  }
+
+  /** The run, if a conflict stops it. Under --on-failure, whatever can conflict can be left out. */
+  private get stoppingRun(): ActiveRun | undefined {
+    return this.settings.onFailure === 'stop' ? this.run : undefined;
+  }
+
+  private async memory(): Promise<MemoryBackend> {
+    const [merger, resolver] = [await this.merger(), await this.resolver()];
+    return new MemoryBackend(this.context.repo, merger, resolver, this.settings);
+  }
+
+  private patches(): PatchBackend {
+    return (this.patchBackend ??= new PatchBackend(this.context.repo, this));
+  }
+
+  private async inWorkTree(tree: WorkTree, tip: Oid, operation: GitOperation): Promise<Attempt> {
+    return new WorkTreeBackend(
+      this.context.repo,
+      tree,
+      await this.resolver(),
+      this.settings,
+    ).perform(tip, operation);
+  }
+
+  private async patch(tip: Oid, operation: PatchOperation, label: string): Promise<Attempt> {
+    const { repo } = this.context;
+    const attempt = await this.patches().perform(tip, operation, label);
+    if (attempt.kind === 'conflict' && !attempt.standIn && this.stoppingRun) {
+      await enterCheckout(repo, this.stoppingRun, tip);
+      await layOutRejects(repo, tip, attempt.conflict, operation.message);
+    }
+    return attempt;
+  }
+
+  private async inCheckout(run: ActiveRun, tip: Oid, operation: GitOperation): Promise<Attempt> {
+    const { repo } = this.context;
+    await enterCheckout(repo, run, tip);
+    if (operation.kind !== 'mark') await refuseToOverwrite(repo, tip, operation);
+    const attempt = await this.inWorkTree(userWorkTree(repo), tip, operation);
+    if (attempt.kind === 'conflict' && !this.stoppingRun) await clearStep(this.context, tip);
+    return attempt;
+  }
+
+  private async inPrivate(tip: Oid, operation: GitOperation): Promise<Attempt> {
+    const tree = (this.privateTree ??= makePrivateTree(this.context.repo));
+    await fillPrivateTree(tree, tip);
+    const attempt = await this.inWorkTree(tree, tip, operation);
+    if (attempt.kind === 'conflict') await clearRerere(tree.git);
+    return attempt;
+  }
+}
+
+/** Backends that change nothing, and go past the conflicts that recorded resolutions settle. */
+export async function withDryBackends<T>(
+  context: Context,
+  settings: Settings,
+  task: (backends: Backends) => Promise<T>,
+): Promise<T> {
+  const backends = new Backends(context, { ...settings, dryRun: true, autocontinue: true });
+  try {
+    return await task(backends);
+  } finally {
+    await backends.close();
+  }
+}

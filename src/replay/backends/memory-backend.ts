@@ -1,0 +1,96 @@
+// Runs steps by writing objects only. It gives the same commits as the work-tree backend, and hands a
+// step over whenever it cannot promise that.
+import { treeOf } from '../../git/commit-object.ts';
+import { shortlog } from '../../git/fmt-merge-msg.ts';
+import { commitHooks, installedHooks } from '../../git/hooks.ts';
+import type { Repository } from '../../git/repository.ts';
+import { editTree } from '../../git/tree-object.ts';
+import type { Attempt } from '../../model/attempt.ts';
+import { isSettled, type Conflict } from '../../model/conflict.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { GitOperation } from '../../model/operation.ts';
+import type { Settings } from '../../model/settings.ts';
+import type { Resolver } from '../resolve/resolver.ts';
+import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
+import { commitResult, shortlogLength } from './commit-writer.ts';
+import { reasonAfter, reasonBefore, type HandOver } from './hand-over.ts';
+import type { Merged, TreeMerger } from './tree-merger.ts';
+import { allowsUnrelated, requireRelated } from './unrelated.ts';
+
+export class MemoryBackend {
+  constructor(
+    private readonly repo: Repository,
+    private readonly merger: TreeMerger,
+    private readonly resolver: Resolver,
+    private readonly settings: Settings,
+  ) {}
+
+  async perform(tip: Oid, operation: GitOperation): Promise<Attempt | HandOver> {
+    const { repo, settings } = this;
+    const early = await reasonBefore(repo, tip, operation, settings.verify, this.merger.gitVersion);
+    if (early) return { kind: 'hand-over', reason: early };
+    const merged = await this.mergeTrees(tip, operation);
+    const files = await settleFiles(
+      this.resolver,
+      operation,
+      merged.files,
+      await this.merger.askRerere(merged),
+    );
+    const late = reasonAfter(merged, files);
+    if (late) return { kind: 'hand-over', reason: late };
+    if (merged.clean) return this.commit(tip, operation, merged.tree);
+
+    const conflict = { tree: merged.tree, files };
+    if (!settings.autocontinue || !isSettled(files)) return { kind: 'conflict', conflict };
+    // After a conflict it is `git commit` that makes the merge, with hooks of its own.
+    const [hook] = settings.verify ? installedHooks(repo, commitHooks) : [];
+    if (hook) return { kind: 'hand-over', reason: `the ${hook} hook is installed` };
+    return this.commit(
+      tip,
+      operation,
+      await editTree(repo, merged.tree, replayedAnswers(files)),
+      conflict,
+    );
+  }
+
+  /** The operation's tree as git merges it, with no resolution and no commit. */
+  async mergeTrees(tip: Oid, operation: GitOperation): Promise<Merged> {
+    const { repo, merger } = this;
+    if (operation.kind === 'mark') {
+      return { tree: await treeOf(repo, tip), clean: true, files: [], needsDriver: false };
+    }
+    if (operation.kind !== 'merge') return merger.cherryPick(tip, operation.commit);
+    const flags = operation.flags.filter(
+      (flag) => flag.startsWith('--strategy-option=') && merger.gitVersion >= 243,
+    );
+    try {
+      return await merger.merge(
+        tip,
+        operation.commit,
+        allowsUnrelated(operation) ? [...flags, '--allow-unrelated-histories'] : flags,
+      );
+    } catch (error) {
+      await requireRelated(repo, tip, operation);
+      throw error;
+    }
+  }
+
+  private async commit(
+    tip: Oid,
+    operation: GitOperation,
+    tree: Oid,
+    conflict?: Conflict,
+  ): Promise<Attempt> {
+    const { repo, merger } = this;
+    const length = operation.kind === 'merge' ? shortlogLength(repo, operation) : 0;
+    const log =
+      operation.kind === 'merge' && length > 0
+        ? await shortlog(repo, merger.tree, tip, operation, length)
+        : '';
+    const [attempt] = await Promise.all([
+      commitResult(repo, this.settings, tip, operation, { tree, conflict, log }),
+      merger.prepareFor(tree),
+    ]);
+    return attempt;
+  }
+}

@@ -1,0 +1,88 @@
+// Carries out a patch: as a commit if it applies, as a cherry-pick if it has a three-way form, and
+// otherwise as a conflict of its own.
+import { treeOf, writeCommit } from '../../git/commit-object.ts';
+import type { Repository } from '../../git/repository.ts';
+import { editTree } from '../../git/tree-object.ts';
+import type { Attempt } from '../../model/attempt.ts';
+import { isSettled, type Conflict } from '../../model/conflict.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { GitOperation, PatchOperation } from '../../model/operation.ts';
+import type { Settings } from '../../model/settings.ts';
+import type { Resolver } from '../resolve/resolver.ts';
+import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
+import { commitResult, composeCommit } from './commit-writer.ts';
+import { Patcher } from './patcher.ts';
+import type { TreeMerger } from './tree-merger.ts';
+
+/** What a patch that does not simply apply needs from the rest of the build. */
+interface Services {
+  settings: Settings;
+  resolver: () => Promise<Resolver>;
+  merger: () => Promise<TreeMerger>;
+  perform: (tip: Oid, operation: GitOperation, label: string) => Promise<Attempt>;
+}
+
+export class PatchBackend {
+  private readonly patcher: Patcher;
+
+  constructor(
+    private readonly repo: Repository,
+    private readonly services: Services,
+  ) {
+    this.patcher = new Patcher(repo);
+  }
+
+  async perform(tip: Oid, operation: PatchOperation, label: string): Promise<Attempt> {
+    const { repo, services } = this;
+    const { settings } = services;
+    const patched = await this.patcher.examine(tip, operation);
+    switch (patched.kind) {
+      case 'contained':
+        return patched;
+      case 'applies': {
+        const attempt = await commitResult(repo, settings, tip, operation, patched);
+        return patched.fuzz ? remarked(attempt, 'applied with fuzz') : attempt;
+      }
+      case 'three-way': {
+        const commit = await composeCommit(repo, patched.parent, operation, patched.tree);
+        const standIn = { kind: 'pick', commit: await writeCommit(repo, commit) } as const;
+        const attempt = await services.perform(tip, standIn, label);
+        if (attempt.kind === 'conflict' || attempt.kind === 'refused') {
+          return { ...attempt, standIn };
+        }
+        return remarked(attempt, 'applied by a three-way merge');
+      }
+      case 'rejected': {
+        const files = await settleFiles(
+          await services.resolver(),
+          operation,
+          patched.files,
+          new Map(),
+        );
+        const tree = await editTree(repo, patched.tree, replayedAnswers(files));
+        const conflict = { tree, files };
+        if (!settings.autocontinue || !isSettled(files)) return { kind: 'conflict', conflict };
+        return commitResult(repo, settings, tip, operation, { tree, conflict });
+      }
+    }
+  }
+
+  async trial(tip: Oid, operation: PatchOperation): Promise<Conflict> {
+    const { repo } = this;
+    const [patched, tree] = [await this.patcher.examine(tip, operation), await treeOf(repo, tip)];
+    if (patched.kind !== 'three-way') return { tree, files: [], ...patched };
+    return (await this.services.merger()).mergeTrees(
+      await treeOf(repo, patched.parent),
+      tree,
+      patched.tree,
+    );
+  }
+
+  close(): Promise<void> {
+    return this.patcher.close();
+  }
+}
+
+function remarked(attempt: Attempt, remark: string): Attempt {
+  return attempt.kind === 'made' ? { ...attempt, remark } : attempt;
+}

@@ -1,0 +1,152 @@
+// Merges trees in memory, under the attributes of the tip that is merged into.
+import { existsSync, rmSync } from 'node:fs';
+import { AttributesFolder } from '../../git/attributes-folder.ts';
+import { configuredAttributes } from '../../git/attributes.ts';
+import { readCommit, treeOf, writeThrowaway } from '../../git/commit-object.ts';
+import { MergeTree, type TreeMerge } from '../../git/merge-tree.ts';
+import type { WorkTree } from '../../git/private-tree.ts';
+import type { Repository } from '../../git/repository.ts';
+import { verbatimResolution } from '../../git/rerere-cache.ts';
+import { isTextConflict, rerereHasRecords } from '../../git/rerere.ts';
+import { ScratchRerere, type Conflicted } from '../../git/scratch-rerere.ts';
+import { entryAt, isFile, writeTree } from '../../git/tree-object.ts';
+import { gitVersion } from '../../git/version.ts';
+import type { Oid, TreeEntry } from '../../model/objects.ts';
+import { quote } from '../../wording.ts';
+
+export interface Merged extends TreeMerge {
+  /** A custom merge driver was called for. It was not run, so the tree is not git's. */
+  needsDriver: boolean;
+}
+
+export class TreeMerger {
+  private readonly rerere: ScratchRerere;
+  private readonly processes = new Map<string, MergeTree>();
+
+  private constructor(
+    private readonly repo: Repository,
+    readonly gitVersion: number,
+    private readonly attributes: AttributesFolder,
+    private readonly driverMark: string,
+  ) {
+    this.rerere = new ScratchRerere(repo);
+  }
+
+  static async open(repo: Repository): Promise<TreeMerger> {
+    // With --stdin, no version of merge-tree reads core.attributesFile.
+    const [version, outermost] = await Promise.all([
+      gitVersion(repo.git),
+      configuredAttributes(repo),
+    ]);
+    return new TreeMerger(
+      repo,
+      version,
+      new AttributesFolder(repo, outermost ?? Buffer.alloc(0)),
+      repo.scratch.newPath('driver'),
+    );
+  }
+
+  /** A private work tree whose HEAD is free to use. */
+  get tree(): WorkTree {
+    return this.attributes.tree;
+  }
+
+  async merge(ours: Oid, theirs: Oid, flags: readonly string[] = []): Promise<Merged> {
+    await this.prepareFor(await treeOf(this.repo, ours));
+    const merged = await this.processFor(flags).merge(ours, theirs);
+    const needsDriver = existsSync(this.driverMark);
+    if (needsDriver) rmSync(this.driverMark);
+    return { ...merged, needsDriver };
+  }
+
+  async start(tip: Oid): Promise<void> {
+    await this.prepareFor(await treeOf(this.repo, tip));
+    await this.processFor([]).start();
+  }
+
+  /** Gets ready to merge into this tree. Calling it early lets that overlap with other work. */
+  async prepareFor(tree: Oid): Promise<void> {
+    // A process remembers the attributes that it has read.
+    if (await this.attributes.show(tree)) await this.endProcesses();
+  }
+
+  /** Applies one commit's change to `tip`. */
+  async cherryPick(tip: Oid, commit: Oid): Promise<Merged> {
+    const { repo } = this;
+    const { tree, parents } = await readCommit(repo, commit);
+    return this.mergeTrees(
+      parents[0] ? await treeOf(repo, parents[0]) : await writeTree(repo),
+      await treeOf(repo, tip),
+      tree,
+    );
+  }
+
+  /** git 2.39 cannot be told a merge base, so this merges throw-away commits with a common parent. */
+  async mergeTrees(base: Oid, ours: Oid, theirs: Oid): Promise<Merged> {
+    const parent = await writeThrowaway(this.repo, base, []);
+    return this.merge(
+      await writeThrowaway(this.repo, ours, [parent]),
+      await writeThrowaway(this.repo, theirs, [parent]),
+    );
+  }
+
+  /** The files that rerere settles, by path. */
+  async askRerere(merged: TreeMerge): Promise<Map<string, TreeEntry>> {
+    const { repo } = this;
+    const files = merged.files.filter(isTextConflict);
+    const settled = new Map<string, TreeEntry>();
+    if (files.length === 0 || !rerereHasRecords(repo)) return settled;
+    await this.prepareFor(merged.tree);
+    for (const { path } of files.filter((file) => !file.path.includes('.gitattributes'))) {
+      const marked = await entryAt(repo, merged.tree, path);
+      const resolved =
+        marked &&
+        isFile(marked.mode) &&
+        verbatimResolution(repo, await repo.objects.read(marked.id, 'blob'));
+      if (resolved) {
+        settled.set(path, { mode: marked.mode, id: await this.attributes.add(path, resolved) });
+      }
+    }
+    const rest = files.filter((file) => !settled.has(file.path));
+    return rest.length === 0
+      ? settled
+      : new Map([...settled, ...(await this.rerere.settle({ ...merged, files: rest }))]);
+  }
+
+  async forgetInRerere({ tree, files }: Conflicted): Promise<void> {
+    if (rerereHasRecords(this.repo)) {
+      await this.rerere.forget({ tree, files: files.filter(isTextConflict) });
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.endProcesses(), this.attributes.close(), this.rerere.close()]);
+  }
+
+  private processFor(flags: readonly string[]): MergeTree {
+    const { repo, gitVersion } = this;
+    const key = flags.join('\0');
+    let process = this.processes.get(key);
+    if (!process) {
+      // A driver may need the files of a real work tree, so here it only leaves a mark.
+      const standIn = `: >${quote(this.driverMark).replaceAll('%', '%%')}; exit 1`;
+      const config = repo.config
+        .matching(/^merge\..+\.driver$/)
+        .map(([name]) => `${name}=${standIn}`);
+      // From 2.47 `git merge` follows diff.algorithm, and merge-tree does not.
+      const algorithm = gitVersion >= 247 ? repo.config.get('diff.algorithm') : undefined;
+      const all = [
+        ...(algorithm ? [`--strategy-option=diff-algorithm=${algorithm}`] : []),
+        ...flags,
+      ];
+      process = new MergeTree(repo, this.tree.git.with({ config }), all, gitVersion);
+      this.processes.set(key, process);
+    }
+    return process;
+  }
+
+  private async endProcesses(): Promise<void> {
+    await Promise.all([...this.processes.values()].map((process) => process.close()));
+    this.processes.clear();
+  }
+}

@@ -1,0 +1,183 @@
+// Runs steps with the real `git merge`, `git cherry-pick` and `git commit`. This backend is the
+// reference. It starts from a clean work tree detached at the tip, and leaves a conflict as git does.
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { toBytes, toText } from '../../bytes.ts';
+import { reopenPaths, resetIndex, settlePaths } from '../../git/checkout.ts';
+import { treeOf } from '../../git/commit-object.ts';
+import { authorVariables } from '../../git/commit-tree.ts';
+import { withoutHooks } from '../../git/hooks.ts';
+import {
+  snapshotTree,
+  stagedEntries,
+  unmergedFiles,
+  writeIndexTree,
+  type UnmergedFile,
+} from '../../git/index-file.ts';
+import { runCherryPick, runCommit, runMerge } from '../../git/merge.ts';
+import type { WorkTree } from '../../git/private-tree.ts';
+import type { Git, Result } from '../../git/process.ts';
+import type { Repository } from '../../git/repository.ts';
+import { runRerere } from '../../git/rerere.ts';
+import { resolveRev } from '../../git/rev-parse.ts';
+import { requireIdentity } from '../../git/var.ts';
+import type { Attempt } from '../../model/attempt.ts';
+import { isSettled, type Conflict } from '../../model/conflict.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { GitOperation, MergeOperation, Operation } from '../../model/operation.ts';
+import type { Settings } from '../../model/settings.ts';
+import { Fatal } from '../../problem.ts';
+import { readIfPresent } from '../../store/atomic-file.ts';
+import { lines } from '../../wording.ts';
+import type { Resolver } from '../resolve/resolver.ts';
+import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
+import { authorOf } from './commit-writer.ts';
+import { requireRelated } from './unrelated.ts';
+
+export class WorkTreeBackend {
+  private readonly committer: Git;
+
+  constructor(
+    private readonly repo: Repository,
+    private readonly tree: WorkTree,
+    private readonly resolver: Resolver,
+    private readonly settings: Settings,
+  ) {
+    const config = [
+      ...(settings.verify ? [] : withoutHooks(repo)),
+      ...(settings.dryRun ? ['commit.gpgSign=false'] : []),
+    ];
+    this.committer = tree.gitInStartDir.with({ config });
+  }
+
+  async perform(tip: Oid, operation: GitOperation): Promise<Attempt> {
+    if (operation.kind === 'mark') return this.conclude(tip, operation);
+    const result =
+      operation.kind === 'merge'
+        ? await this.merge(operation)
+        : await runCherryPick(
+            this.committer,
+            operation.commit,
+            operation.kind === 'pick' ? 'commit' : 'stage',
+          );
+    if (result.code === 0) {
+      return operation.kind === 'fold' ? this.conclude(tip, operation) : this.made(tip);
+    }
+
+    const files = await unmergedFiles(this.tree.git);
+    if (files.length > 0) {
+      const conflict = await this.replay(operation, files);
+      if (!this.settings.autocontinue || !isSettled(conflict.files)) {
+        return { kind: 'conflict', conflict };
+      }
+      return this.conclude(tip, operation, conflict);
+    }
+    if (!(await this.isUnderWay(operation))) {
+      if (operation.kind === 'merge') await requireRelated(this.repo, tip, operation);
+      throw new Fatal({ message: 'git cannot carry out the step', details: outputOf(result) });
+    }
+    if (operation.kind === 'pick' && (await this.addsNothing(tip))) {
+      return this.conclude(tip, operation);
+    }
+    return { kind: 'refused', output: outputOf(result) };
+  }
+
+  /** Commits the index as the result of the operation. */
+  async conclude(tip: Oid, operation: Operation, conflict?: Conflict): Promise<Attempt> {
+    if (operation.kind !== 'merge' && operation.kind !== 'mark' && (await this.addsNothing(tip))) {
+      await resetIndex(this.tree.git, tip);
+      return conflict ? { kind: 'made', commit: tip, conflict } : { kind: 'contained' };
+    }
+    const env =
+      operation.kind === 'patch'
+        ? authorVariables(authorOf(operation, (await requireIdentity(this.repo)).author))
+        : {};
+    const result = await runCommit(this.committer.with({ env }), this.commitFlags(operation));
+    if (result.code !== 0) return { kind: 'refused', output: outputOf(result) };
+    return { kind: 'made', commit: await this.head(), conflict };
+  }
+
+  /** Whether git still holds this operation open: it was neither committed nor aborted. */
+  async isUnderWay(operation: Operation): Promise<boolean> {
+    if (operation.kind === 'mark') return true;
+    if (operation.kind === 'exec') return false;
+    if (operation.kind === 'fold' || operation.kind === 'patch') {
+      return existsSync(join(this.tree.gitDir, 'MERGE_MSG'));
+    }
+    const marker = operation.kind === 'merge' ? 'MERGE_HEAD' : 'CHERRY_PICK_HEAD';
+    const args = ['rev-parse', '--quiet', '--verify', `${marker}^{commit}`];
+    return (await this.tree.git.line(args, { expect: [1] })) === operation.commit;
+  }
+
+  private async merge({ name, commit, tag, message, flags }: MergeOperation): Promise<Result> {
+    // The name reads better in conflict markers, but the ids are fixed for the run.
+    const now = await resolveRev(this.repo, name);
+    const rev = now?.commit === commit && now.tag === tag ? name : (tag ?? commit);
+    return runMerge(
+      this.committer,
+      rev,
+      this.messageFile(message),
+      this.settings.dryRun ? [...flags, '--no-gpg-sign'] : flags,
+    );
+  }
+
+  private async replay(operation: Operation, unmerged: readonly UnmergedFile[]): Promise<Conflict> {
+    const { repo } = this;
+    const { git } = this.tree;
+    await runRerere(repo, git);
+    // rerere skips binary files and deletions, so only the index can say what it settled.
+    const files = await settleFiles(this.resolver, operation, unmerged, await stagedEntries(git));
+    await reopenPaths(
+      git,
+      files.filter((file) => file.rerere && !file.replay).map((file) => file.path),
+    );
+    await settlePaths(
+      repo,
+      git,
+      replayedAnswers(files.filter((file) => file.replay?.source === 'store')),
+    );
+    return { tree: await snapshotTree(repo, git), files };
+  }
+
+  private commitFlags(operation: Operation): string[] {
+    if (operation.kind === 'fold') return ['--amend', '--cleanup=verbatim'];
+    if (operation.kind === 'pick') {
+      return ['--cleanup=verbatim', `--reuse-message=${operation.commit}`];
+    }
+    if (operation.kind !== 'merge') {
+      return ['--cleanup=whitespace', `--file=${this.messageFile(operation.message)}`];
+    }
+    // MERGE_MSG has the shortlog that git added, and then a list of conflicts that we do not want.
+    const prepared = readIfPresent(join(this.tree.gitDir, 'MERGE_MSG'));
+    const message = prepared
+      ? toText(prepared).replace(/\n\S+ Conflicts:\n(\S+\t.*\n)*$/, '')
+      : operation.message;
+    const shared = operation.flags.filter((flag) =>
+      /^--(no-)?(signoff|gpg-sign|verify)(=|$)/.test(flag),
+    );
+    return ['--cleanup=whitespace', `--file=${this.messageFile(message)}`, ...shared];
+  }
+
+  private messageFile(message: string): string {
+    const path = this.repo.scratch.newPath('message');
+    writeFileSync(path, toBytes(message));
+    return path;
+  }
+
+  private async addsNothing(tip: Oid): Promise<boolean> {
+    return (await writeIndexTree(this.tree.git)) === (await treeOf(this.repo, tip));
+  }
+
+  private async made(tip: Oid): Promise<Attempt> {
+    const commit = await this.head();
+    return commit === tip ? { kind: 'contained' } : { kind: 'made', commit };
+  }
+
+  private head(): Promise<Oid> {
+    return this.tree.git.line(['rev-parse', '--verify', 'HEAD']);
+  }
+}
+
+function outputOf(result: Result): string[] {
+  return lines(result.stdout + result.stderr);
+}

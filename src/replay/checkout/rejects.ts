@@ -1,0 +1,72 @@
+// A patch with rejected hunks, as a stop in the user's work tree: what applies is staged, the other
+// files are unmerged, and each has its rejected hunks beside it in `<file>.rej`.
+import { existsSync, lstatSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { toBytes } from '../../bytes.ts';
+import { switchTree } from '../../git/checkout.ts';
+import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
+import { markUnmerged, setEntries } from '../../git/index-file.ts';
+import { fromStartDir, type Repository } from '../../git/repository.ts';
+import { entryAt, modes } from '../../git/tree-object.ts';
+import { rejectsName, type Conflict, type ConflictFile } from '../../model/conflict.ts';
+import type { Oid } from '../../model/objects.ts';
+import { refuseToOverwrite } from './untracked.ts';
+
+/** The work tree must be clean at `tip`. */
+export async function layOutRejects(
+  repo: Repository,
+  tip: Oid,
+  { tree, files }: Conflict,
+  message: string,
+): Promise<void> {
+  await refuseToOverwrite(repo, tip, {
+    kind: 'pick',
+    commit: await writeThrowaway(repo, tree, [tip]),
+  });
+  await switchTree(fromStartDir(repo), await treeOf(repo, tip), tree);
+  const empty = { mode: modes.file, id: await repo.objects.write('blob', '') };
+  const open = files.filter((file) => !file.replay);
+  await markUnmerged(
+    repo,
+    await Promise.all(
+      open.map(async ({ path, ours }) => ({
+        path,
+        base: ours,
+        ours,
+        theirs: (ours && (await entryAt(repo, tree, path))) ?? empty,
+      })),
+    ),
+  );
+  // `git commit` takes its message from here, and `git reset` removes it: so it marks the open step.
+  writeFileSync(join(repo.gitDir, 'MERGE_MSG'), message);
+  for (const file of open) {
+    const path = rejectsPath(repo, file);
+    if (path && file.rejects && !existsSync(toBytes(path))) {
+      writeFileSync(toBytes(path), await repo.objects.read(file.rejects, 'blob'), { flag: 'wx' });
+    }
+  }
+}
+
+/** Removes the `.rej` files that are still as we wrote them, even if they were staged by accident. */
+export async function removeRejects(
+  repo: Repository,
+  files: readonly ConflictFile[] = [],
+): Promise<void> {
+  for (const file of files) {
+    const path = rejectsPath(repo, file);
+    if (!path || !file.rejects || !lstatSync(toBytes(path), { throwIfNoEntry: false })?.isFile()) {
+      continue;
+    }
+    const name = relative(repo.git.place.cwd, path);
+    const isOurs =
+      readFileSync(toBytes(path)).equals(await repo.objects.read(file.rejects, 'blob')) &&
+      !(await repo.objects.info(`HEAD:${name}`));
+    if (!isOurs) continue;
+    await setEntries(repo, repo.git, new Map([[name, null]]));
+    rmSync(toBytes(path));
+  }
+}
+
+function rejectsPath(repo: Repository, file: ConflictFile): string | undefined {
+  return file.rejects && join(repo.git.place.cwd, rejectsName(file));
+}

@@ -1,0 +1,33 @@
+// In a run of several branches, a rev that names an earlier one means its new tip.
+import type { Repository } from '../../git/repository.ts';
+import { resolveCommit } from '../../git/rev-parse.ts';
+import { rebindTopics, tipOf, type Build } from '../../model/build.ts';
+import type { Oid } from '../../model/objects.ts';
+import { buildsBefore, type Run } from '../../model/run.ts';
+import { topicOf } from '../../model/step.ts';
+import { branchNameOf, splitRev } from '../../model/topic.ts';
+import { fatal } from '../../problem.ts';
+import { quote } from '../../wording.ts';
+
+export async function bindToNewTips(repo: Repository, run: Run, build: Build): Promise<Build> {
+  const earlier = buildsBefore(run, build);
+  if (earlier.length === 0) return build;
+  const topics = [
+    build.base,
+    ...[...build.steps, ...build.forbids].flatMap((line) => topicOf(line) ?? []),
+  ];
+  const commits = new Map<string, Oid>();
+  for (const topic of topics) {
+    const source = earlier.find(({ branch }) => branch === branchNameOf(topic));
+    if (!source) continue;
+    const commit = await resolveCommit(repo, tipOf(source) + splitRev(topic.rev).suffix);
+    if (!commit) {
+      throw fatal(
+        `cannot find '${topic.localRev}' in the new '${source.branch}'`,
+        `correct it with 'git reintegrate --edit ${quote(build.sheet)}'`,
+      );
+    }
+    commits.set(topic.rev, commit);
+  }
+  return rebindTopics(build, commits);
+}

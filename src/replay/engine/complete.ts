@@ -1,0 +1,103 @@
+// Takes one build as far as it can go: through its steps, and then past the test.
+import type { Context } from '../../context.ts';
+import { snapshotTree } from '../../git/index-file.ts';
+import { reviseResult, tipOf, type Build } from '../../model/build.ts';
+import { advanceRun, buildsBefore, stopRun, type Stop } from '../../model/run.ts';
+import { describeStep } from '../../model/step.ts';
+import type { Problem } from '../../problem.ts';
+import type { ActiveRun } from '../../store/active-run.ts';
+import { setAnchor } from '../../store/anchor.ts';
+import { shortId } from '../../wording.ts';
+import type { Backends } from '../backends/backends.ts';
+import { enterCheckout } from '../checkout/head.ts';
+import { setBack, stepToDrop } from '../failures/setbacks.ts';
+import type { Breakage, Tester } from '../failures/tester.ts';
+import { Reuse } from '../reuse/reuse.ts';
+import { lostItsBase, markDroppedAtPause } from '../stops/dropped-at-pause.ts';
+import { keepReplays } from '../stops/keep-replays.ts';
+import { OperationRunner } from './operation-runner.ts';
+import { StepRunner } from './step-runner.ts';
+
+export interface Tools {
+  backends: Backends;
+  tester: Tester | undefined;
+}
+
+/** Returns why the build cannot be published. If it stopped instead, the run's phase says so. */
+export async function completeBuild(
+  context: Context,
+  run: ActiveRun,
+  branch: string,
+  { backends, tester }: Tools,
+): Promise<Problem | undefined> {
+  const { settings } = run.state;
+  const start = run.build(branch);
+  const reuse = await Reuse.open(context.repo, start, settings);
+  const operations = new OperationRunner(
+    context,
+    buildsBefore(run.state, start),
+    start,
+    backends,
+    reuse,
+  );
+  const steps = new StepRunner(context, run, branch, operations);
+  for (;;) {
+    const stop = await steps.advance();
+    if (stop) await stopAt(context, run, run.build(branch), stop);
+    if (settings.checkout || !(stop || settings.dryRun)) {
+      await keepReplays(context, backends, [...operations.conflicts.values()]);
+    }
+    if (stop) return undefined;
+
+    const build = await markDroppedAtPause(context, backends, run.build(branch));
+    run.apply(advanceRun, build);
+    const failure = await lostItsBase(context.repo, build);
+    const breakage = failure ? undefined : await tester?.findBreakage(build);
+    if (!breakage) return failure;
+    const { group, log } = breakage;
+    const reason = `it fails the test; see ${log}`;
+    const without = group && (await setBack(context, build, settings, group.start, { reason }));
+    if (group)
+      run.apply(
+        advanceRun,
+        without ?? reviseResult(build, group.start, { outcome: 'failed', reason }),
+      );
+    if (!without) return describeBreakage(build, breakage);
+  }
+}
+
+async function stopAt(
+  { repo, listener }: Context,
+  run: ActiveRun,
+  build: Build,
+  stop: Stop,
+): Promise<void> {
+  listener.stepEnded(build, build.results.length, stop.result);
+  if (!run.state.settings.checkout || stop.reason === 'blocked') {
+    run.apply(stopRun, stop);
+    return;
+  }
+  // These did not get as far as the user's work tree.
+  if (!stop.operation || stop.operation.kind === 'exec')
+    await enterCheckout(repo, run, tipOf(build));
+  run.apply(stopRun, { ...stop, snapshot: stop.snapshot ?? (await snapshotTree(repo)) }).save();
+  await setAnchor(repo, run.state);
+}
+
+function describeBreakage(build: Build, { group, log }: Breakage): Problem {
+  const orSkip =
+    group && stepToDrop(build, group) ? ', or build without it with --on-failure=skip' : '';
+  return {
+    message: group
+      ? `'${describeStep(group.lead)}' breaks the test of '${build.branch}'`
+      : `the base '${build.base.localRev}' itself fails the test`,
+    details: [
+      `the output is in ${log}`,
+      `the result that failed is commit ${shortId(tipOf(build))}`,
+    ],
+    hints: [
+      'no branch has moved',
+      group ? `fix that step${orSkip}` : 'fix the base, or check the command',
+    ],
+  };
+}

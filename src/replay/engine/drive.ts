@@ -1,0 +1,117 @@
+// Takes a run to its end: published, stopped, or failed with nothing lost.
+import type { Context } from '../../context.ts';
+import { tipOf } from '../../model/build.ts';
+import {
+  advanceRun,
+  currentBuild,
+  resumeRun,
+  startPublishing,
+  stopOf,
+  stopRun,
+  type RunReport,
+} from '../../model/run.ts';
+import { Interrupted, withHints } from '../../problem.ts';
+import type { ActiveRun } from '../../store/active-run.ts';
+import { hasCheckpoint } from '../../store/checkpoint.ts';
+import { Backends } from '../backends/backends.ts';
+import { leaveCheckout } from '../checkout/clear.ts';
+import { stopHint } from '../checkout/preflight.ts';
+import { Tester } from '../failures/tester.ts';
+import { hasMovedRefs, publish } from '../publish/publish.ts';
+import { planPublication } from '../publish/record.ts';
+import { bindToNewTips } from './bind.ts';
+import { completeBuild } from './complete.ts';
+
+export interface Driving {
+  /** The run holds the user's work, so a failure never rolls it back. */
+  resumed?: boolean;
+  /** The last thing that may fail before the branches move. */
+  beforeMoving?: () => Promise<void>;
+}
+
+export async function drive(
+  context: Context,
+  run: ActiveRun,
+  how: Driving = {},
+): Promise<RunReport> {
+  const { settings } = run.state;
+  // A dry run looks past the conflicts that it can settle.
+  const working = settings.dryRun ? { ...settings, autocontinue: true } : settings;
+  const backends = new Backends(context, working, settings.checkout ? run : undefined);
+  try {
+    if (run.state.phase.kind !== 'publishing') {
+      const unfinished = await completeBuilds(context, run, backends, how);
+      if (unfinished) return unfinished;
+      const publication = await planPublication(context, run.state);
+      if (settings.dryRun) return { outcome: 'dry-run', run: run.state };
+      run.apply(startPublishing, publication);
+    }
+    await publish(context.repo, run, how.beforeMoving);
+    const hasMoved = run.state.builds.some((build) => tipOf(build) !== build.oldTip);
+    return { outcome: hasMoved ? 'built' : 'unchanged', run: run.state };
+  } catch (error) {
+    throw settings.checkout ? await recover(context, run, how, error) : error;
+  } finally {
+    await backends.close();
+  }
+}
+
+/** Returns a report if a build stopped or failed. */
+async function completeBuilds(
+  context: Context,
+  run: ActiveRun,
+  backends: Backends,
+  { resumed }: Driving,
+): Promise<RunReport | undefined> {
+  const { repo, listener } = context;
+  const { settings, builds } = run.state;
+  const tester = settings.test && !settings.dryRun ? new Tester(context, settings.test) : undefined;
+  // A run that is resumed has announced the build that it stopped in.
+  const announced = resumed
+    ? builds.findLastIndex((build, index) => index === 0 || build.results.length > 0)
+    : -1;
+  for (const [index, planned] of builds.entries()) {
+    const build = await bindToNewTips(repo, run.state, planned);
+    run.apply(advanceRun, build);
+    if (index > announced) listener.buildStarted(build);
+    const failure = await completeBuild(context, run, build.branch, { backends, tester });
+    const ended = run.state;
+    const stop = stopOf(ended);
+    if (!stop && !failure) continue;
+    if (stop && stop.reason !== 'blocked' && settings.checkout)
+      return { outcome: 'stopped', run: ended };
+    run.apply(resumeRun);
+    if (settings.checkout && hasCheckpoint(repo)) await leaveCheckout(context, run, undefined);
+    return { outcome: 'not-built', run: ended, failure };
+  }
+  return undefined;
+}
+
+async function recover(
+  context: Context,
+  run: ActiveRun,
+  { resumed }: Driving,
+  error: unknown,
+): Promise<unknown> {
+  const { repo } = context;
+  if (!hasCheckpoint(repo)) return error;
+  if (error instanceof Interrupted) return withHints(error, stopHint);
+  try {
+    if (!resumed && !(await hasMovedRefs(repo, run.state))) {
+      await leaveCheckout(context, run, undefined);
+      return withHints(error, 'nothing has changed');
+    }
+    const build = currentBuild(run.state);
+    if (build && run.state.phase.kind === 'running') {
+      run.apply(stopRun, {
+        kind: 'stopped',
+        reason: 'error',
+        result: { outcome: 'failed', tip: tipOf(build) },
+      });
+    }
+    run.save();
+  } catch {
+    // The first failure is the one to report, and the checkpoint on disk is still good.
+  }
+  return withHints(error, stopHint);
+}

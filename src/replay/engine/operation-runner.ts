@@ -1,0 +1,100 @@
+// Carries out the next step's operation on a build's tip, by the cheapest means that gives git's
+// result: it is ruled out, or reused, or there already, or else a backend makes it.
+import type { Context } from '../../context.ts';
+import { resultOf, type Attempt } from '../../model/attempt.ts';
+import { tipOf, type Build } from '../../model/build.ts';
+import type { Conflict } from '../../model/conflict.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { Operation } from '../../model/operation.ts';
+import { describeStep, isMerge, type Step } from '../../model/step.ts';
+import { describeViolation } from '../../model/violation.ts';
+import type { Backends } from '../backends/backends.ts';
+import { Forbidden } from '../failures/forbidden.ts';
+import { checkLeftOutAncestors } from '../failures/left-out-ancestors.ts';
+import { AlreadyMade } from '../reuse/already-made.ts';
+import { isPastPause, type Reuse } from '../reuse/reuse.ts';
+import { NewCommits } from './new-commits.ts';
+
+export class OperationRunner {
+  /** The conflicts met so far, by the index of the step. */
+  readonly conflicts = new Map<number, Conflict>();
+  private readonly newCommits: NewCommits;
+  private readonly alreadyMade: AlreadyMade;
+  private forbidden: Forbidden | undefined;
+
+  constructor(
+    private readonly context: Context,
+    /** The builds of this run that came before. */
+    private readonly earlier: readonly Build[],
+    build: Build,
+    readonly backends: Backends,
+    readonly reuse: Reuse,
+  ) {
+    const topics = build.steps.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
+    this.newCommits = new NewCommits(context.repo.git, topics);
+    this.alreadyMade = new AlreadyMade(context.repo, build.branch, build.base.commit, backends);
+  }
+
+  async run(build: Build, step: Step, operation: Operation): Promise<Attempt> {
+    const tip = tipOf(build);
+    const objection = await this.objectionTo(build, step, operation);
+    if (objection) return { kind: 'blocked', reason: objection };
+
+    const earlier = await this.reuse.find(build, operation);
+    const attempt: Attempt = earlier
+      ? { kind: 'reused', earlier }
+      : await this.runAnew(build, step, operation);
+    const topic = operation.kind === 'merge' ? operation.commit : undefined;
+    if (attempt.kind === 'made') this.newCommits.advance(tip, attempt.commit, topic);
+    if (attempt.kind === 'reused') this.newCommits.advance(tip, attempt.earlier.tip, topic);
+    return attempt;
+  }
+
+  private async objectionTo(
+    build: Build,
+    step: Step,
+    operation: Operation,
+  ): Promise<string | undefined> {
+    const { context, backends } = this;
+    if (!('commit' in operation)) return undefined;
+    const brings = (commit: Oid): Promise<Set<Oid>> => this.newCommits.brings(tipOf(build), commit);
+    const { commit, kind } = operation;
+    if (build.forbids.length > 0) {
+      this.forbidden ??= await Forbidden.load(context.repo.git, build.forbids, build.base.commit);
+      const violation = this.forbidden.violatedBy(
+        kind === 'merge' ? await brings(commit) : new Set([commit]),
+      );
+      if (violation) return describeViolation(violation).join('\n');
+    }
+    if (kind !== 'merge') return undefined;
+    return checkLeftOutAncestors(context, [...this.earlier, build], backends.settings, {
+      step,
+      topic: commit,
+      brings,
+    });
+  }
+
+  private async runAnew(build: Build, step: Step, operation: Operation): Promise<Attempt> {
+    const { backends } = this;
+    const tip = tipOf(build);
+    if (operation.kind === 'merge') {
+      const [brings] = await Promise.all([
+        this.newCommits.brings(tip, operation.commit),
+        backends.warmUp(tip),
+      ]);
+      if (brings.size === 0) return { kind: 'contained' };
+    }
+    if (build.appends && (await this.alreadyMade.has(build, operation)))
+      return { kind: 'contained' };
+
+    const attempt = await backends.perform(tip, operation, describeStep(step));
+    if ('conflict' in attempt && attempt.conflict)
+      this.conflicts.set(build.results.length, attempt.conflict);
+    if (attempt.kind !== 'made') return attempt;
+    const kept = await this.reuse.sameTreeCommit(build, operation, attempt.commit);
+    if (!kept) return attempt;
+    return isPastPause(build)
+      ? { ...attempt, commit: kept }
+      : { kind: 'reused', earlier: { ...resultOf(step, tip, attempt), tip: kept } };
+  }
+}

@@ -1,0 +1,36 @@
+// Runs a build in silence and publishes nothing, to see what it would meet and give.
+import { silenced, type Context } from '../../context.ts';
+import type { Build } from '../../model/build.ts';
+import type { Conflict } from '../../model/conflict.ts';
+import { startRun } from '../../model/run.ts';
+import { ActiveRun } from '../../store/active-run.ts';
+import type { Backends } from '../backends/backends.ts';
+import { Reuse } from '../reuse/reuse.ts';
+import { OperationRunner } from './operation-runner.ts';
+import { StepRunner } from './step-runner.ts';
+
+export interface Rehearsal {
+  build: Build;
+  /** By the index of the step. */
+  conflicts: ReadonlyMap<number, Conflict>;
+}
+
+/** `backends` must be dry ones. Their settings say whether the last build is reused. */
+export async function rehearse(
+  loud: Context,
+  build: Build,
+  backends: Backends,
+): Promise<Rehearsal> {
+  const context = silenced(loud);
+  const { branch } = build;
+  const settings = { ...backends.settings, onFailure: 'stop' } as const;
+  const origin = { branch: null, commit: null };
+  const run = new ActiveRun(
+    context.repo,
+    startRun({ action: 'rebuild', branch, restoresHead: true, settings, origin, builds: [build] }),
+  );
+  const reuse = await Reuse.open(context.repo, build, settings, 'check');
+  const operations = new OperationRunner(context, [], build, backends, reuse);
+  await new StepRunner(context, run, branch, operations).advance();
+  return { build: run.build(branch), conflicts: operations.conflicts };
+}

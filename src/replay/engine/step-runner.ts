@@ -1,0 +1,167 @@
+// A build is a fold over its steps: (build, step) -> the build one step on, or a stop. No branch
+// moves here.
+import type { Context } from '../../context.ts';
+import { BadTopic, resultOf, type Attempt } from '../../model/attempt.ts';
+import {
+  asHeld,
+  expandSeries,
+  finishStep,
+  leaveOutStep,
+  nextStep,
+  setbackOf,
+  tipOf,
+  type Build,
+} from '../../model/build.ts';
+import type { Operation } from '../../model/operation.ts';
+import { isInTheWay, type StepResult } from '../../model/result.ts';
+import type { Stop } from '../../model/run.ts';
+import { isMissing, labelOf, nameOf, type Step } from '../../model/step.ts';
+import { revLabel } from '../../model/topic.ts';
+import type { ActiveRun } from '../../store/active-run.ts';
+import { findCulprits } from '../failures/culprits.ts';
+import { setBack } from '../failures/setbacks.ts';
+import { rulesFor } from '../instructions/registry.ts';
+import { recordProgress } from '../stops/progress.ts';
+import type { OperationRunner } from './operation-runner.ts';
+
+/** A step that was tried, before it is known what that means for the build. */
+interface Tried {
+  attempt: Attempt;
+  result: StepResult;
+  operation?: Operation;
+  /** The patches, if the step is a series. */
+  expansion?: Step[];
+}
+
+const settledReason = 'recorded resolutions settle it, given --autocontinue';
+
+export class StepRunner {
+  constructor(
+    private readonly context: Context,
+    private readonly run: ActiveRun,
+    private readonly branch: string,
+    private readonly operations: OperationRunner,
+  ) {}
+
+  /** Runs the steps that are left, up to a stop. */
+  async advance(): Promise<Stop | undefined> {
+    const { context, run, branch } = this;
+    for (let build, step; (step = nextStep((build = run.build(branch))));) {
+      context.repo.git.checkInterrupt();
+      context.listener.stepStarted(build, build.results.length);
+      const next = await this.runStep(build, step);
+      if ('kind' in next) return next;
+      recordProgress(context, run, next);
+    }
+    return undefined;
+  }
+
+  private async runStep(build: Build, step: Step): Promise<Build | Stop> {
+    const { settings } = this.run.state;
+    const setback = setbackOf(build, step);
+    if (setback && !setback.held)
+      return leaveOutStep(build, { ...setback, outcome: 'skipped', leftOutBy: 'policy' });
+
+    const tried = await this.attempt(build, asHeld(build, step));
+    const { attempt, result, expansion } = tried;
+    if (attempt.kind === 'blocked' || this.stopsAtConflict(tried)) {
+      const { conflicts, conflictsWith } = result;
+      const why = { reason: reasonFor(build, result), conflicts, conflictsWith };
+      const without = await setBack(this.context, build, settings, build.results.length, why);
+      if (without) return without;
+    }
+    if (attempt.kind === 'pause' || isInTheWay(result)) {
+      return settings.dryRun ? foresee(build, tried) : stopFor(tried);
+    }
+    // A dry run goes on past a conflict that it can settle, and says that a real one would stop.
+    if (this.stopsAtConflict(tried))
+      return finishStep(build, { ...result, outcome: 'conflict', reason: settledReason });
+    if (expansion) return finishStep(expandSeries(build, expansion), result);
+    if (!setback) return finishStep(build, result);
+    const { reason, held, conflictsWith } = setback;
+    return finishStep(build, {
+      ...result,
+      reason,
+      held,
+      conflictsWith,
+      outcome: 'held',
+      leftOutBy: 'policy',
+    });
+  }
+
+  private async attempt(build: Build, step: Step): Promise<Tried> {
+    const { context, operations } = this;
+    const tip = tipOf(build);
+    const tried = (attempt: Attempt): Tried => ({ attempt, result: resultOf(step, tip, attempt) });
+    if (isMissing(step)) return tried({ kind: 'blocked', reason: 'it was not found' });
+    try {
+      const action = await rulesFor(step).action(step, { ...context, build });
+      if (action.kind === 'passed') return tried(action);
+      if (action.kind === 'expand')
+        return { ...tried({ kind: 'made', commit: tip }), expansion: action.steps };
+      if (action.kind === 'pause') {
+        const earlier = await operations.reuse.findHandMade(build);
+        return tried(earlier ? { kind: 'reused', earlier } : action);
+      }
+      const done = { ...tried(await operations.run(build, step, action)), operation: action };
+      if (!this.stopsAtConflict(done)) return done;
+      const conflictsWith = await findCulprits(context.repo, operations.backends, build, action);
+      return { ...done, result: { ...done.result, conflictsWith } };
+    } catch (error) {
+      if (!(error instanceof BadTopic) || this.run.state.settings.onFailure === 'stop') throw error;
+      return tried({ kind: 'blocked', reason: error.message });
+    }
+  }
+
+  /** Whether a real run would stop, even where a dry one has settled the conflict. */
+  private stopsAtConflict({ attempt, result }: Tried): boolean {
+    const { dryRun, autocontinue } = this.run.state.settings;
+    return (
+      attempt.kind === 'conflict' || (dryRun && !autocontinue && result.conflicts !== undefined)
+    );
+  }
+}
+
+function stopFor({ attempt, result, operation }: Tried): Stop {
+  switch (attempt.kind) {
+    case 'conflict': {
+      const { tree: snapshot, files } = attempt.conflict;
+      return {
+        kind: 'stopped',
+        reason: 'conflict',
+        operation: attempt.standIn ?? operation,
+        result,
+        snapshot,
+        files,
+      };
+    }
+    case 'refused':
+      return {
+        kind: 'stopped',
+        reason: 'refused',
+        operation: attempt.standIn ?? operation,
+        result,
+      };
+    default:
+      return { kind: 'stopped', reason: attempt.kind === 'pause' ? 'pause' : 'blocked', result };
+  }
+}
+
+/** A dry run notes the stop, and goes on. */
+function foresee(build: Build, { attempt, result }: Tried): Build {
+  if (attempt.kind !== 'pause') return leaveOutStep(build, result);
+  return finishStep(build, { ...result, outcome: 'skipped', reason: 'a rebuild would wait here' });
+}
+
+/** It goes into the record, so it spells names as every clone does. */
+function reasonFor(
+  build: Build,
+  { reason, conflicts = [], conflictsWith = [], replays = [] }: StepResult,
+): string {
+  const names = conflictsWith.map((name) => {
+    const culprit = build.steps.find((step) => nameOf(step) === name);
+    return culprit ? labelOf(culprit, 'rev') : revLabel(build.base.rev);
+  });
+  const what = names.length > 0 ? `it conflicts with ${names.join(', ')}` : 'it conflicts';
+  return reason ?? (replays.length === conflicts.length ? `${what}; ${settledReason}` : what);
+}

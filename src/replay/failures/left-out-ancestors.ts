@@ -1,0 +1,50 @@
+// A topic that is built on a left-out one would bring it back in.
+import type { Context } from '../../context.ts';
+import { absentSteps, type Build } from '../../model/build.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { Settings } from '../../model/settings.ts';
+import { isMerge, labelOf, type Step } from '../../model/step.ts';
+import { count } from '../../wording.ts';
+import { lastBuiltVersion } from './setbacks.ts';
+
+interface Arrival {
+  step: Step;
+  topic: Oid;
+  /** The commits that merging this commit would bring into the tip. */
+  brings: (commit: Oid) => Promise<Set<Oid>>;
+}
+
+/**
+ * Returns why the topic must stay out of the last of `builds` too. Where it may go in, a warning
+ * says what comes along.
+ */
+export async function checkLeftOutAncestors(
+  { repo, listener }: Context,
+  builds: readonly Build[],
+  settings: Settings,
+  { step, topic, brings }: Arrival,
+): Promise<string | undefined> {
+  for (const build of builds.filter(({ results }) => results.some((result) => result.leftOutBy))) {
+    for (const { step: absent, result } of absentSteps(build)) {
+      if (!isMerge(absent)) continue;
+      const commit = absent.topic.commit ?? (await lastBuiltVersion(repo, build, absent))?.commit;
+      if (!commit) continue;
+      const [theirs, ours] = [await brings(commit), await brings(topic)];
+      const fate = result.held ? 'held back' : 'left out';
+      const binds =
+        build === builds.at(-1) &&
+        absent.topic.commit &&
+        result.leftOutBy === 'policy' &&
+        settings.onFailure !== 'stop';
+      if (binds && ours.has(commit))
+        return `it is built on ${labelOf(absent, 'rev')}, which is ${fate}`;
+      const shared = [...ours].filter((id) => theirs.has(id));
+      // If the other was built on this one, these commits are this topic's own.
+      if (shared.length === 0 || (theirs.has(topic) && topic !== commit)) continue;
+      listener.warn({
+        message: `'${labelOf(step)}' brings in ${count(shared.length, 'commit')} of '${labelOf(absent)}', which is ${fate} in '${build.branch}'`,
+      });
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,71 @@
+// --on-failure: a topic that fails is held back at its last good commit, or left out. The build
+// goes back to just before that topic, and on from there.
+import type { Context } from '../../context.ts';
+import type { Repository } from '../../git/repository.ts';
+import { nextStep, setbackOf, setBackStep, type Build, type Setback } from '../../model/build.ts';
+import { compare } from '../../model/comparison.ts';
+import { groupAt, type Group } from '../../model/group.ts';
+import type { Held } from '../../model/result.ts';
+import type { Settings } from '../../model/settings.ts';
+import { describeStep, isDroppable, isMerge, topicOf, type Step } from '../../model/step.ts';
+import { standingBuilds } from '../../store/builds.ts';
+import { handWorkIn, keepAbandoned } from '../checkout/abandoned.ts';
+
+/** The build without step `index`, which failed; or undefined if it cannot go on without it. */
+export async function setBack(
+  context: Context,
+  build: Build,
+  settings: Settings,
+  index: number,
+  why: Omit<Setback, 'held'>,
+): Promise<Build | undefined> {
+  const group = groupAt(build.steps, index);
+  const failed = build.steps[index] ?? group.lead;
+  const step = settings.onFailure === 'stop' ? undefined : stepToDrop(build, group, failed);
+  if (!step) return undefined;
+  await keepAbandoned(context, handWorkIn(build, group.start));
+  const before = setbackOf(build, step);
+  if (before) {
+    const reason = `${before.reason}; its last built version fails too`;
+    return setBackStep(build, index, step, { ...before, held: undefined, reason });
+  }
+  const commit = topicOf(step)?.commit;
+  const last =
+    settings.onFailure === 'hold' && commit
+      ? await lastBuiltVersion(context.repo, build, step)
+      : undefined;
+  const reason =
+    failed.kind === 'fixup' && failed !== step
+      ? `${describeStep(failed, 'rev')}: ${why.reason}`
+      : why.reason;
+  return setBackStep(build, index, step, {
+    ...why,
+    reason,
+    held: last?.commit === commit ? undefined : last,
+  });
+}
+
+/** A group goes as a whole. Below a step that must stay, such as a `commit`, a fixup goes alone. */
+export function stepToDrop(build: Build, { lead, fixups }: Group, failed = lead): Step | undefined {
+  if (isDroppable(lead) && lead.kind !== 'fixup') return lead;
+  if (failed !== lead) return failed;
+  const isIn = (step: Step): boolean => isDroppable(step) && !setbackOf(build, step);
+  const isRunning = failed === nextStep(build);
+  return (isRunning ? [lead] : [lead, ...fixups]).findLast(isIn);
+}
+
+/** The topic as it was in the last build that had it, in whichever clone that was made. */
+export async function lastBuiltVersion(
+  repo: Repository,
+  build: Build,
+  step: Step,
+): Promise<Held | undefined> {
+  if (!isMerge(step)) return undefined;
+  for await (const record of standingBuilds(repo, build.branch)) {
+    const old = compare(build, record).earlier.get(step);
+    if (old?.commit && (await repo.objects.info(old.commit))) {
+      return { commit: old.commit, since: old.result.held?.since ?? record.time };
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,51 @@
+// A topic that has left the sheet is still in the branch if another topic is built on it.
+import type { Context } from '../../context.ts';
+import { commitGraph, reachable } from '../../git/rev-list.ts';
+import { builtSteps, type Build, type BuiltStep } from '../../model/build.ts';
+import { compare, identityOf } from '../../model/comparison.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { BuildRecord } from '../../model/record.ts';
+import { isMerge, labelOf } from '../../model/step.ts';
+import { count } from '../../wording.ts';
+
+export async function warnOfCarriedTopics(
+  { repo, listener }: Context,
+  build: Build,
+  last: BuildRecord,
+): Promise<void> {
+  const wanted = new Set(build.steps.map(identityOf));
+  const removed = mergesAmong(compare(build, last).dropped).filter(
+    ({ step }) => !wanted.has(identityOf(step)),
+  );
+  if (removed.length === 0) return;
+  const [before, now] = [mergesAmong(builtSteps(last)), mergesAmong(builtSteps(build))];
+  const tips = [...before, ...now].map(({ commit }) => commit);
+  const graph = await commitGraph(repo.git, { from: tips, not: [build.base.commit] });
+
+  for (const { step, commit, index } of removed) {
+    const whole = reachable(graph, [commit]);
+    // What the topics above it had brought in already is theirs, not its own.
+    const above = reachable(
+      graph,
+      before.filter((other) => other.index < index).map((other) => other.commit),
+    );
+    const own = [...whole].filter((id) => id === commit || !above.has(id));
+    for (const carrier of now.filter(
+      (other) => other.commit === commit || !whole.has(other.commit),
+    )) {
+      const brought = reachable(graph, [carrier.commit]);
+      const carried = own.filter((id) => brought.has(id)).length;
+      if (carried === 0) continue;
+      listener.warn({
+        message: `'${labelOf(step, 'rev')}' has left the sheet, but '${labelOf(carrier.step)}' still brings ${count(carried, 'commit')} of it into '${build.branch}'`,
+        hints: [`to be rid of it, remove '${labelOf(carrier.step)}' too, or have that rebased`],
+      });
+    }
+  }
+}
+
+function mergesAmong(steps: readonly BuiltStep[]): (BuiltStep & { commit: Oid })[] {
+  return steps.flatMap((built) =>
+    isMerge(built.step) && built.commit ? { ...built, commit: built.commit } : [],
+  );
+}

@@ -1,0 +1,213 @@
+// Names the work on a branch that its new build lacks, and that no step accounts for: a commit by
+// hand, an amended merge, a commit made at a pause. Another program's build of the sheet is not.
+import { silenced, type Context } from '../../context.ts';
+import { readCommit, treeOf, writeThrowaway, type Commit } from '../../git/commit-object.ts';
+import { lineAbove } from '../../git/rev-list.ts';
+import { BadTopic, type Attempt } from '../../model/attempt.ts';
+import { tipOf, type Build } from '../../model/build.ts';
+import { compare } from '../../model/comparison.ts';
+import { groupsOf, groupsWithCommits, type Group } from '../../model/group.ts';
+import { describeCommit, type CommitSummary, type Oid } from '../../model/objects.ts';
+import type { Operation } from '../../model/operation.ts';
+import type { BuildRecord } from '../../model/record.ts';
+import { isMadeByHand } from '../../model/result.ts';
+import {
+  atCommit,
+  describeStep,
+  isMissing,
+  topicOf,
+  type FixupStep,
+  type Step,
+} from '../../model/step.ts';
+import { buildsRef } from '../../store/builds.ts';
+import { count, shortId } from '../../wording.ts';
+import type { Backends } from '../backends/backends.ts';
+import { commitOf } from '../instructions/instruction.ts';
+import { rulesFor } from '../instructions/registry.ts';
+import { alignHistory, type Move } from '../reuse/alignment.ts';
+import { notMadeByBuilds } from './hand-made.ts';
+
+export interface Replacement {
+  build: Build;
+  last: BuildRecord | undefined;
+  /** The tips that the build takes the place of. */
+  replaced: readonly Oid[];
+  /** The old tips of the branches built before this one, whose commits are their own matter. */
+  others: readonly Oid[];
+}
+
+interface Loss {
+  commit: CommitSummary;
+  /** For an amended step: the step, and a commit that holds what was amended. */
+  amended?: { step: Step; fixup: Oid };
+}
+
+/** `backends` must be dry ones. Returns the commits that its hints name. */
+export async function warnOfLostWork(
+  context: Context,
+  backends: Backends,
+  replacement: Replacement,
+): Promise<Oid[]> {
+  const { build, replaced } = replacement;
+  const finder = new LossFinder(silenced(context), backends, replacement);
+  const losses: Loss[] = [];
+  for (const tip of replaced.filter((id) => id !== tipOf(build)))
+    losses.push(...(await finder.lostFrom(tip)));
+  if (losses.length === 0) return [];
+  context.listener.warn({
+    message: `'${build.branch}' had ${count(losses.length, 'commit')} made by hand, which the rebuild leaves out`,
+    details: losses.map(
+      ({ commit, amended }) => describeCommit(commit) + (amended ? ' (amended)' : ''),
+    ),
+    hints: [
+      ...losses.slice(0, 5).reverse().map(hintFor),
+      `they stay reachable from ${buildsRef(build.branch)}`,
+    ],
+  });
+  return losses.flatMap(({ amended }) => amended?.fixup ?? []);
+}
+
+function hintFor({ commit: { id, parents }, amended }: Loss): string {
+  const line = amended
+    ? `'fixup ${shortId(amended.fixup)}' below '${describeStep(amended.step, 'rev')}'`
+    : `'${parents[1] ? `merge ${shortId(parents[1])}` : `pick ${shortId(id)}`}'`;
+  return `to keep ${shortId(id)}, add ${line} to the sheet`;
+}
+
+class LossFinder {
+  private readonly seen = new Set<Oid>();
+  /** The steps of the new build, and then those that only the last one had. */
+  private readonly groups: Group[];
+  private made: Promise<(Commit & { group: Group })[]> | undefined;
+
+  constructor(
+    private readonly context: Context,
+    private readonly backends: Backends,
+    private readonly replacement: Replacement,
+  ) {
+    const { build, last } = replacement;
+    const dropped = last ? compare(build, last).dropped.map(({ step }) => step) : [];
+    this.groups = [
+      ...groupsOf(build.steps),
+      ...groupsOf(last?.steps ?? []).filter(({ lead }) => dropped.includes(lead)),
+    ];
+  }
+
+  async lostFrom(old: Oid): Promise<Loss[]> {
+    const { repo } = this.context;
+    const { build, last, others } = this.replacement;
+    if (old === last?.tip && !last.results.some(isMadeByHand)) return [];
+    const tip = tipOf(build);
+    const line = await lineAbove(repo.git, old, [tip, ...others]);
+    const suspects = (await notMadeByBuilds(repo, build.branch, line)).filter(
+      ({ id }) => !this.seen.has(id),
+    );
+    if (suspects.length === 0) return [];
+
+    const isSameTree = (await treeOf(repo, old)) === (await treeOf(repo, tip));
+    const moves = await alignHistory(
+      repo,
+      old,
+      tip,
+      this.groups.map(({ lead }) => lead),
+    );
+    const losses: Loss[] = [];
+    for (const commit of suspects) {
+      this.seen.add(commit.id);
+      // With the same files in the end, no merge can have held anything that is now lacking.
+      if (isSameTree && commit.parents.length > 1) continue;
+      const loss = await this.lossIn(
+        commit,
+        moves.filter((move) => move.commit.id === commit.id),
+      );
+      if (loss) losses.push(loss);
+    }
+    return losses;
+  }
+
+  private async lossIn(commit: CommitSummary, moves: readonly Move[]): Promise<Loss | undefined> {
+    const { repo } = this.context;
+    const { build } = this.replacement;
+    const isPlain = commit.parents.length < 2;
+    const { message } = await readCommit(repo, commit.id);
+    const made = await this.madeCommits();
+    if (build.steps.some((step) => topicOf(step)?.commit === commit.id)) return undefined;
+    if (made.some((own) => own.tree === commit.tree && (!isPlain || own.message === message)))
+      return undefined;
+
+    const namesake = isPlain ? made.find((own) => own.message === message)?.group : undefined;
+    const groups = moves.map(
+      ({ step }) => this.groups.find(({ lead }) => lead === step) ?? namesake,
+    );
+    const trees = await this.replay(commit, groups, moves);
+    if (trees?.some(({ tree }) => tree === commit.tree)) return undefined;
+    const [parent] = commit.parents;
+    const isEmpty = parent !== undefined && commit.tree === (await treeOf(repo, parent));
+    if (
+      isPlain &&
+      !isEmpty &&
+      (await this.backends.effectOf(commit.id, tipOf(build))) === 'nothing'
+    )
+      return undefined;
+
+    const [step, pure] = [groups.at(-1)?.lead, trees?.at(-1)];
+    if (!step || !pure || !build.steps.includes(step)) return { commit };
+    // A commit that depends on nothing but its trees is found again by a second run.
+    const fixup = await writeThrowaway(repo, commit.tree, [
+      await writeThrowaway(repo, pure.tree, []),
+    ]);
+    if ((await this.backends.effectOf(fixup, tipOf(build))) === 'nothing') return undefined;
+    return { commit, amended: { step, fixup } };
+  }
+
+  /** What its steps give on the commit's parent, after each fixup; undefined if they cannot run. */
+  private async replay(
+    { parents: [parent] }: CommitSummary,
+    groups: readonly (Group | undefined)[],
+    moves: readonly Move[],
+  ): Promise<{ tree: Oid }[] | undefined> {
+    const { context, backends } = this;
+    const stages: { tree: Oid }[] = [];
+    let tip = parent;
+    for (const [index, group] of groups.entries()) {
+      if (!group || !tip || isMissing(group.lead)) return undefined;
+      const merged = moves[index]?.topic;
+      const lead = merged ? atCommit(group.lead, merged) : group.lead;
+      for (const operation of await this.operationsOf(lead, group.fixups)) {
+        const attempt: Attempt = await backends.perform(tip, operation, '').catch(unlessBadTopic);
+        if (attempt.kind !== 'made' && attempt.kind !== 'contained')
+          return stages.length > 0 ? stages : undefined;
+        if (attempt.kind === 'made') tip = attempt.commit;
+        stages.push({ tree: await treeOf(context.repo, tip) });
+      }
+    }
+    return stages;
+  }
+
+  private async operationsOf(lead: Step, fixups: readonly FixupStep[]): Promise<Operation[]> {
+    const { build } = this.replacement;
+    const folds = fixups.flatMap(({ topic: { commit } }): Operation[] =>
+      commit ? [{ kind: 'fold', commit }] : [],
+    );
+    if (lead.kind === 'fixup') return [{ kind: 'pick', commit: commitOf(lead.topic) }, ...folds];
+    if (lead.kind === 'series' || lead.kind === 'pause' || lead.kind === 'exec') return [];
+    const action = await rulesFor(lead).action(lead, { ...this.context, build });
+    return action.kind === 'passed' || action.kind === 'pause' || action.kind === 'expand'
+      ? []
+      : [action, ...folds];
+  }
+
+  private madeCommits(): Promise<(Commit & { group: Group })[]> {
+    return (this.made ??= Promise.all(
+      groupsWithCommits(this.replacement.build).map(async (group) => ({
+        ...(await readCommit(this.context.repo, group.after)),
+        group,
+      })),
+    ));
+  }
+}
+
+function unlessBadTopic(error: unknown): Attempt {
+  if (error instanceof BadTopic) return { kind: 'blocked', reason: error.message };
+  throw error;
+}

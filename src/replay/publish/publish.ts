@@ -1,0 +1,103 @@
+// The one moment at which branches move: a single ref transaction that checks every old value.
+// The files are updated before it, so a failure there leaves the branches as they were.
+import { treeOf } from '../../git/commit-object.ts';
+import { branchRef, readRef, setOrigHead, updateRefs } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import type { Oid, RefUpdate } from '../../model/objects.ts';
+import type { Run } from '../../model/run.ts';
+import { shortRef } from '../../model/topic.ts';
+import { fatal } from '../../problem.ts';
+import type { ActiveRun } from '../../store/active-run.ts';
+import { dropAnchor } from '../../store/anchor.ts';
+import { hasCheckpoint, removeCheckpoint } from '../../store/checkpoint.ts';
+import { shortId } from '../../wording.ts';
+import { isSameHead, moveHead, readHead } from '../checkout/head.ts';
+import { refuseCheckedOut } from '../checkout/preflight.ts';
+
+/** Safe to call again after a crash. */
+export async function publish(
+  repo: Repository,
+  run: ActiveRun,
+  beforeMoving?: () => Promise<void>,
+): Promise<void> {
+  const {
+    phase: publication,
+    origin,
+    settings: { checkout },
+  } = run.state;
+  if (publication.kind !== 'publishing') throw new Error('the run is not ready to be published');
+  const { head, reason } = publication;
+  const updates = await pendingUpdates(repo, publication.updates);
+  // With nothing to move and HEAD never touched, there is no need to ask git again.
+  const now =
+    updates.length === 0 && !hasCheckpoint(repo) && isSameHead(origin, head)
+      ? head
+      : await readHead(repo);
+  const branches = updates
+    .filter(({ ref }) => ref.startsWith('refs/heads/'))
+    .map(({ ref }) => shortRef(ref));
+  const others = branches.filter((branch) => !checkout || branch !== now.branch);
+  if (others.length > 0) await refuseCheckedOut(repo, others);
+  const moveRefs = async (): Promise<void> => {
+    await beforeMoving?.();
+    await updateRefs(repo, updates, reason);
+  };
+  if (!checkout) return moveRefs();
+
+  const staysPut =
+    now.branch === head.branch &&
+    (now.branch === null
+      ? now.commit === head.commit
+      : await haveSameTree(repo, now.commit, head.commit));
+  if (!staysPut || hasCheckpoint(repo)) run.save();
+  if (!staysPut) await moveHead(repo, { branch: null, commit: head.commit });
+  await moveRefs();
+  if (!staysPut) await moveHead(repo, head, origin);
+  const replaced = publication.updates.find(
+    ({ ref }) => ref === branchRef(head.branch ?? ''),
+  )?.from;
+  if (replaced && replaced !== (await readRef(repo, 'ORIG_HEAD'))) {
+    await setOrigHead(repo.git, replaced);
+  }
+  await dropAnchor(repo, run.state);
+  removeCheckpoint(repo);
+}
+
+async function haveSameTree(
+  repo: Repository,
+  one: Oid | null,
+  other: Oid | null,
+): Promise<boolean> {
+  return one === null || other === null
+    ? one === other
+    : (await treeOf(repo, one)) === (await treeOf(repo, other));
+}
+
+/** Whether the transaction is done, so that the run can only be finished. */
+export async function hasMovedRefs(repo: Repository, { phase }: Run): Promise<boolean> {
+  if (phase.kind !== 'publishing') return false;
+  const moving = phase.updates.filter(({ from, to }) => from !== to);
+  const moved = await Promise.all(
+    moving.map(async ({ ref, to }) => (await readRef(repo, ref)) === to),
+  );
+  return moved.includes(true);
+}
+
+async function pendingUpdates(
+  repo: Repository,
+  updates: readonly RefUpdate[],
+): Promise<RefUpdate[]> {
+  const pending: RefUpdate[] = [];
+  for (const update of updates) {
+    const now = await readRef(repo, update.ref);
+    if (now === update.to) continue;
+    if (now !== update.from) {
+      throw fatal(
+        `'${shortRef(update.ref)}' was moved by someone else during this run, so it is left as it is`,
+        `what this run made is commit ${shortId(update.to ?? '')}; start again to take the move into account`,
+      );
+    }
+    pending.push(update);
+  }
+  return pending;
+}

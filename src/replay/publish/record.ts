@@ -1,0 +1,117 @@
+// The ref updates that publish finished builds: each one's branch and its record.
+import { randomUUID } from 'node:crypto';
+import { silenced, type Context } from '../../context.ts';
+import { branchRef, readRef } from '../../git/refs.ts';
+import { builtSteps, tipOf, type Build } from '../../model/build.ts';
+import { isRecordedBy } from '../../model/comparison.ts';
+import type { Oid, RefUpdate } from '../../model/objects.ts';
+import type { BuildRecord, NewRecord } from '../../model/record.ts';
+import { buildsBefore, type Publication, type Run } from '../../model/run.ts';
+import { isMerge, topicOf } from '../../model/step.ts';
+import { buildsRef, isInLog, writeRecord } from '../../store/builds.ts';
+import { positionOf } from '../../store/position.ts';
+import { withDryBackends } from '../backends/backends.ts';
+import { originNow } from '../checkout/head.ts';
+import { readConditions, resolutionsFingerprint } from '../reuse/fingerprints.ts';
+import { warnOfCarriedTopics } from './carried-topics.ts';
+import { warnOfLostWork } from './lost-work.ts';
+import { unappliedFixups, unappliedHint } from './unapplied-fixups.ts';
+
+export async function planPublication(
+  context: Context,
+  run: Run,
+): Promise<Omit<Publication, 'kind'>> {
+  const runId = randomUUID();
+  const updates: RefUpdate[] = [];
+  for (const build of run.builds) {
+    updates.push({ ref: branchRef(build.branch), from: build.oldTip, to: tipOf(build) });
+    if (run.action === 'rebuild') updates.push(...(await recordBuild(context, run, build, runId)));
+  }
+  const destination = run.restoresHead
+    ? await originNow(context.repo, run.origin)
+    : { branch: run.branch, commit: null };
+  const moved = run.builds.find(({ branch }) => branch === destination.branch);
+  const head = moved ? { branch: moved.branch, commit: tipOf(moved) } : destination;
+  return {
+    updates,
+    head,
+    reason: `reintegrated ${run.builds.map(({ branch }) => branch).join(' ')}`,
+  };
+}
+
+async function recordBuild(
+  context: Context,
+  run: Run,
+  build: Build,
+  runId: string,
+): Promise<RefUpdate[]> {
+  const { repo } = context;
+  const { branch, oldTip, remoteTip, base, appends, steps, results } = build;
+  const tip = tipOf(build);
+  const position = await positionOf(repo, branch, oldTip, remoteTip);
+  const { last } = position;
+  // The remote's tip is kept too, since a push may overwrite it.
+  const olds = [...new Set([oldTip, appends ? null : remoteTip])].filter((id) => id !== null);
+  const unrecorded: Oid[] = [];
+  for (const id of olds.filter((each) => each !== tip && each !== last?.tip)) {
+    if (!(await isInLog(repo, branch, id))) unrecorded.push(id);
+  }
+  const replaced = [...new Set([oldTip, position.tip, ...unrecorded])].filter((id) => id !== null);
+  const patches = await explainLosses(context, run, build, { last, replaced });
+  if (last && isRecordedBy(build, last) && unrecorded.length + patches.length === 0) return [];
+
+  const previous = await readRef(repo, buildsRef(branch));
+  const record: NewRecord = {
+    kind: 'build',
+    previous: previous ? [previous] : [],
+    run: runId,
+    tip,
+    // An append-only branch may have caught up with the remote first, which no undo takes back.
+    replaced: appends ? base.commit : position.tip,
+    base,
+    appends,
+    steps,
+    results,
+    resolutions: await resolutionsFingerprint(repo),
+    conditions: await readConditions(repo, run.settings),
+  };
+  const to = await writeRecord(repo, branch, record, [
+    tip,
+    ...replaced,
+    ...patches,
+    ...unreached(build),
+  ]);
+  return [{ ref: buildsRef(branch), from: previous, to }];
+}
+
+/** Warns of whatever would leave the branch, or stay in it, unasked. Returns commits to keep. */
+async function explainLosses(
+  context: Context,
+  run: Run,
+  build: Build,
+  { last, replaced }: { last: BuildRecord | undefined; replaced: readonly Oid[] },
+): Promise<Oid[]> {
+  const { listener } = context;
+  return withDryBackends(silenced(context), run.settings, async (backends) => {
+    const unapplied = await unappliedFixups(backends, build);
+    if (unapplied.length > 0) {
+      listener.warn({
+        message: `'${build.branch}' lacks fixups of its sheet`,
+        details: unapplied,
+        hints: [unappliedHint],
+      });
+    }
+    if (build.appends) return [];
+    if (last) await warnOfCarriedTopics(context, build, last);
+    const others = buildsBefore(run, build).flatMap((other) => other.oldTip ?? []);
+    return warnOfLostWork(context, backends, { build, last, replaced, others });
+  });
+}
+
+/** The tip does not reach what a fixup replaced, nor what was picked, left out or amended. */
+function unreached(build: Build): Oid[] {
+  return builtSteps(build).flatMap(({ step, result, before }) => [
+    ...(step.kind === 'fixup' || step.kind === 'pause' ? [before] : []),
+    ...(!isMerge(step) || result.leftOutBy ? [topicOf(step)?.commit ?? []].flat() : []),
+  ]);
+}

@@ -1,0 +1,194 @@
+// Finds the topics that a build takes back to an older version, because this clone's own branches
+// are behind. A push of such a build would take a colleague's commits out of the published branch.
+import { silenced, type Context } from '../../context.ts';
+import { isAncestor } from '../../git/merge-base.ts';
+import { branchRef, currentBranch, isBranchName, readRef } from '../../git/refs.ts';
+import { trackingRef } from '../../git/remote.ts';
+import type { Repository } from '../../git/repository.ts';
+import { commitGraph, reflogOf } from '../../git/rev-list.ts';
+import { resolveCommit } from '../../git/rev-parse.ts';
+import type { BuiltStep } from '../../model/build.ts';
+import { compare, identityOf, type Wanted } from '../../model/comparison.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { BuildRecord } from '../../model/record.ts';
+import { wentIn } from '../../model/result.ts';
+import { describeStep, nameOf, topicOf } from '../../model/step.ts';
+import { branchNameOf, splitRev, type Topic } from '../../model/topic.ts';
+import type { Sheet } from '../../sheet/syntax.ts';
+import { buildsRef } from '../../store/builds.ts';
+import { quote, shortId } from '../../wording.ts';
+import type { Naming } from '../plan/find-rev.ts';
+import { outlineSheet } from '../plan/outline.ts';
+
+export interface Rollback {
+  /** A sentence about the topic. */
+  what: string;
+  /** The commands, or the choice of them, that put this clone right. */
+  remedies: string[];
+  /** This clone is to blame; otherwise the topic itself went back. */
+  isStale: boolean;
+}
+
+/** `wanted` is a plan, or the record of a build that is about to be pushed. */
+export async function findRollbacks(
+  context: Context,
+  sheet: Sheet,
+  { wanted, earlier }: { wanted: Wanted; earlier: BuildRecord },
+  naming: Naming,
+): Promise<Rollback[]> {
+  const { repo } = context;
+  const { base } = wanted;
+  if (wanted.appends || earlier.appends || !base) return [];
+  const comparison = compare(wanted, earlier);
+  const pairs = comparison.moved.flatMap((step) => {
+    const [topic, old] = [topicOf(step), comparison.earlier.get(step)];
+    return topic && old?.commit && topicOf(old.step)?.rev === topic.rev
+      ? { topic, was: old.commit }
+      : [];
+  });
+  if (comparison.baseMoved && base.rev === earlier.base.rev)
+    pairs.unshift({ topic: base, was: earlier.base.commit });
+  const dropped = comparison.dropped.filter(
+    ({ step, result }) => wentIn(result) && !step.isFromSeries,
+  );
+
+  // One walk sets aside all that merely moved on, or landed.
+  const commits = [base, ...wanted.steps.map(topicOf)].flatMap((topic) => topic?.commit ?? []);
+  const olds = [...pairs.map(({ was }) => was), ...dropped.flatMap(({ commit }) => commit ?? [])];
+  const leaving = await commitGraph(repo.git, { from: olds, not: commits }, '--ignore-missing');
+  const found = await Promise.all(
+    pairs
+      .filter(({ was }) => leaving.has(was))
+      .map(({ topic, was }) => judgeMoved(repo, topic, was, naming)),
+  );
+  const gone = dropped.filter(({ commit }) => commit === undefined || leaving.has(commit));
+  return [...found.flat(), ...(await judgeDropped(context, sheet, { wanted, gone }, naming))];
+}
+
+/** The remote-tracking branch that a topic's local branch follows, if the topic is such a branch. */
+export async function remoteCopyOf(
+  repo: Repository,
+  topic: Topic,
+  naming: Naming,
+): Promise<{ name: string; remote: string; copy: string; commit: Oid } | undefined> {
+  const name = branchNameOf(topic);
+  if (topic.localRev !== topic.rev || !isBranchName(name)) return undefined;
+  const remotes = [naming.remote, repo.config.get(`branch.${name}.remote`) ?? naming.remote];
+  for (const remote of new Set(remotes)) {
+    const commit = await resolveCommit(
+      repo,
+      trackingRef(remote, name) + splitRev(topic.rev).suffix,
+    );
+    if (commit) return { name, remote, copy: `${remote}/${name}`, commit };
+  }
+  return undefined;
+}
+
+/** The command that moves a local branch to its remote copy. */
+export async function catchUpCommand(
+  repo: Repository,
+  name: string,
+  copy: string,
+  isBehind = true,
+): Promise<string> {
+  if ((await currentBranch(repo.git)) !== name)
+    return `git branch -f ${quote(name)} ${quote(copy)}`;
+  return `git ${isBehind ? 'merge --ff-only' : 'reset --keep'} ${quote(copy)}`;
+}
+
+async function judgeMoved(
+  repo: Repository,
+  topic: Topic,
+  was: Oid,
+  naming: Naming,
+): Promise<Rollback[]> {
+  const { git } = repo;
+  const { commit } = topic;
+  // An integration branch is rewritten by every build, and its own log says which one counts.
+  if (!commit || (await readRef(repo, buildsRef(branchNameOf(topic))))) return [];
+  const isBehind = await isAncestor(git, commit, was);
+  const theirs = await remoteCopyOf(repo, topic, naming);
+  const isStale =
+    theirs !== undefined &&
+    (isBehind
+      ? commit !== theirs.commit && (await isAncestor(git, commit, theirs.commit))
+      : (await isAncestor(git, was, theirs.commit)) && !(await onceHad(repo, theirs.name, was)));
+  if (!isStale) {
+    const what = `'${topic.localRev}' is behind ${shortId(was)}, which the last build had`;
+    return isBehind ? [{ what, remedies: [], isStale }] : [];
+  }
+  const { name, remote, copy } = theirs;
+  const catchUp = await catchUpCommand(repo, name, copy, isBehind);
+  const remedies = [
+    isBehind
+      ? `to catch up, run: ${catchUp}`
+      : `to take their '${name}' in place of yours, run: ${catchUp}`,
+    `or, if yours is right, run: git push --force-with-lease ${quote(remote)} ${quote(name)}`,
+  ];
+  return [
+    {
+      what: `your '${name}' ${isBehind ? 'is behind' : 'lacks commits of'} both '${copy}' and the last build`,
+      remedies,
+      isStale,
+    },
+  ];
+}
+
+/** A step may be gone though the sheet has it: the build is older, or a pattern finds no local branch. */
+async function judgeDropped(
+  context: Context,
+  sheet: Sheet,
+  { wanted, gone }: { wanted: Wanted; gone: readonly BuiltStep[] },
+  naming: Naming,
+): Promise<Rollback[]> {
+  if (gone.length === 0) return [];
+  const { repo } = context;
+  const { remote } = naming;
+  const identitiesUnder = async (prefix: string): Promise<Set<string>> =>
+    new Set(
+      (await outlineSheet(silenced(context), sheet, { remote, prefix })).steps.map(identityOf),
+    );
+  const built = new Set(wanted.steps.map(identityOf));
+  const here = await identitiesUnder(naming.prefix);
+  const there =
+    naming.prefix === '' && gone.some(({ step }) => step.hasNoSheetLine)
+      ? await identitiesUnder(`${remote}/`)
+      : here;
+
+  const found: Rollback[] = [];
+  for (const { step, commit } of gone.filter((old) => !built.has(identityOf(old.step)))) {
+    if (here.has(identityOf(step))) {
+      const what = `'${describeStep(step, 'rev')}' is in the sheet and was published, but your build lacks it`;
+      found.push({ what, remedies: [], isStale: true });
+    } else if (
+      there.has(identityOf(step)) &&
+      commit &&
+      !(await onceHad(repo, nameOf(step, 'id'), commit))
+    ) {
+      const name = nameOf(step, 'id');
+      const remedies = [
+        `to take it in, run: ${await catchUpCommand(repo, name, `${remote}/${name}`)}`,
+        `or, if it was deleted there, run: git fetch --prune ${quote(remote)}`,
+      ];
+      found.push({
+        what: `you have no branch '${name}', though '${remote}' and the last build have it`,
+        remedies,
+        isStale: true,
+      });
+    }
+  }
+  return found;
+}
+
+/** If the commit was ever checked out here, or on that branch, dropping it is a choice. */
+export async function onceHad(repo: Repository, branch: string, commit: Oid): Promise<boolean> {
+  const [ofHead, ofBranch] = await Promise.all([
+    reflogOf(repo.git, 'HEAD'),
+    reflogOf(repo.git, branchRef(branch)),
+  ]);
+  if (ofHead.includes(commit)) return true;
+  return (
+    ofBranch.length > 0 &&
+    (await commitGraph(repo.git, { from: [commit], not: ofBranch })).size === 0
+  );
+}

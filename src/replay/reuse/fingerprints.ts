@@ -1,0 +1,72 @@
+// Digests of what shapes a commit besides its step, by which reuse knows what it may trust.
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { digest } from '../../digest.ts';
+import { configuredAttributes, defaultAttributesPath } from '../../git/attributes.ts';
+import { commitHooks, installedHooks, mergeHooks } from '../../git/hooks.ts';
+import { readRef } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import { rerereAllowed, rerereCache } from '../../git/rerere.ts';
+import { requireIdentity } from '../../git/var.ts';
+import { resolutionsRef } from '../../model/conflict.ts';
+import type { Conditions } from '../../model/record.ts';
+import type { Settings } from '../../model/settings.ts';
+import { readIfPresent } from '../../store/atomic-file.ts';
+import { listFolder } from '../../system/owner.ts';
+
+const mergingKeys = new RegExp(
+  `^(${[
+    'merge\\.(default|renames|renamelimit|directoryrenames|renormalize|.+\\.(driver|recursive))',
+    'diff\\.(algorithm|renames|renamelimit)',
+    'pull\\.twohead|attr\\.tree',
+  ].join('|')})$`,
+);
+
+const committingKeys = new RegExp(
+  `^(${[
+    'merge\\.(log|summary|branchdesc|verifysignatures)',
+    'commit\\.gpgsign|user\\.signingkey|gpg\\.format|i18n\\.commitencoding|hook\\..+',
+  ].join('|')})$`,
+);
+
+export async function readConditions(repo: Repository, settings: Settings): Promise<Conditions> {
+  const { config } = repo;
+  const { author, committer } = await requireIdentity(repo);
+  const hooks = settings.verify ? installedHooks(repo, [...mergeHooks, ...commitHooks]) : [];
+  return {
+    merging: await mergingFingerprint(repo),
+    committing: digest(
+      config.matching(committingKeys).sort(),
+      config.get('merge.branchdesc') && config.matching(/^branch\..+\.description$/).sort(),
+      hooks.map((hook) => readIfPresent(join(repo.hooksDir, hook))?.toString('latin1')),
+    ),
+    identity: digest([author, committer].map((person) => person.replace(/>[^>]*$/, ''))),
+  };
+}
+
+export async function mergingFingerprint(repo: Repository): Promise<string> {
+  const files = [join(repo.commonDir, 'info/attributes'), defaultAttributesPath(repo)];
+  const attributes = [...files.map(readIfPresent), await configuredAttributes(repo)];
+  return digest(
+    repo.config.matching(mergingKeys).sort(),
+    attributes.map((content) => content?.toString('latin1')),
+  );
+}
+
+/** It also changes when a resolution is merely used elsewhere, which costs a check and no more. */
+export async function resolutionsFingerprint(repo: Repository): Promise<string> {
+  const cache = rerereCache(repo);
+  const images = (rerereAllowed(repo) ? listFolder(cache) : []).flatMap((conflict) =>
+    listFolder(join(cache, conflict))
+      .filter((file) => file.startsWith('postimage'))
+      .map((file) => {
+        const found = statSync(join(cache, conflict, file), { throwIfNoEntry: false });
+        return [conflict, file, found?.size, found?.mtimeMs];
+      }),
+  );
+  return digest(
+    images,
+    await readRef(repo, resolutionsRef),
+    repo.config.get('merge.conflictstyle'),
+  );
+}

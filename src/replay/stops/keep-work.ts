@@ -1,0 +1,179 @@
+// Keeps what the user did at a conflict for later rebuilds: the conflicted files as resolutions,
+// and whatever else changed as a fixup.
+import type { Context } from '../../context.ts';
+import { readCommit, treeOf } from '../../git/commit-object.ts';
+import { updateRefs } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import { editTree } from '../../git/tree-object.ts';
+import { writeRecordCommit } from '../../git/var.ts';
+import {
+  finishStep,
+  insertStep,
+  nextStep,
+  shiftLines,
+  tipOf,
+  type Build,
+} from '../../model/build.ts';
+import type { ConflictFile } from '../../model/conflict.ts';
+import { groupAt } from '../../model/group.ts';
+import type { Oid, RefUpdate } from '../../model/objects.ts';
+import type { Operation } from '../../model/operation.ts';
+import type { StepResult } from '../../model/result.ts';
+import { advanceRun, type Stop } from '../../model/run.ts';
+import { describeStep, nameOf, type Step } from '../../model/step.ts';
+import { insertAfter } from '../../sheet/edit.ts';
+import { makeEntry, printSheet } from '../../sheet/print.ts';
+import { firstArgument } from '../../sheet/syntax.ts';
+import type { ActiveRun } from '../../store/active-run.ts';
+import { Fixups } from '../../store/fixups.ts';
+import { requireSheet, sheetUpdate } from '../../store/sheets.ts';
+import { composeCommit, storeCommit } from '../backends/commit-writer.ts';
+import { fixupName, fixupStep } from '../instructions/implied-fixups.ts';
+import { readStoredSheet } from '../plan/read-sheet.ts';
+import { leavesMarkers } from '../resolve/conflict-identity.ts';
+import { Resolver, type Answer } from '../resolve/resolver.ts';
+import { answerIn } from '../resolve/settle.ts';
+import { recordProgress } from './progress.ts';
+
+/** Finishes the stopped step of `build` with this result. */
+export async function keepWork(
+  context: Context,
+  run: ActiveRun,
+  build: Build,
+  stop: Stop,
+  result: StepResult,
+): Promise<void> {
+  const { repo } = context;
+  const step = nextStep(build);
+  const { files, snapshot, operation } = stop;
+  if (step && files && snapshot && operation) {
+    const tree = await treeOf(repo, result.tip);
+    const explained = await editTree(repo, snapshot, await keepResolutions(context, files, tree));
+    // An append-only branch keeps the commit itself for good.
+    if (explained !== tree && !build.appends) {
+      await splitOffFixup(context, run, build, { step, operation, result, explained });
+      return;
+    }
+  }
+  recordProgress(context, run, finishStep(build, result));
+}
+
+async function keepResolutions(
+  { repo, listener }: Context,
+  files: readonly ConflictFile[],
+  tree: Oid,
+): Promise<Map<string, Answer>> {
+  const resolver = await Resolver.open(repo);
+  const answers = new Map<string, Answer>();
+  for (const file of files) {
+    const answer = await answerIn(repo, tree, file);
+    answers.set(file.path, answer);
+    if (!(await leavesMarkers(repo, file, answer))) await resolver.keep(file, answer);
+    else
+      listener.warn({
+        message: `'${file.path}' was committed with conflict markers, so its resolution is not kept`,
+      });
+  }
+  await resolver.save();
+  return answers;
+}
+
+interface Resolved {
+  step: Step;
+  operation: Operation;
+  result: StepResult;
+  /** The tree that the resolutions alone give. */
+  explained: Oid;
+}
+
+/** The build goes on as if the sheet had had the fixup all along, so the next one can reuse it. */
+async function splitOffFixup(
+  context: Context,
+  run: ActiveRun,
+  build: Build,
+  resolved: Resolved,
+): Promise<void> {
+  const { repo, listener } = context;
+  const { step, result } = resolved;
+  const plain = await withoutExtras(repo, tipOf(build), resolved);
+  const fixups = await Fixups.open(repo, build.sheet);
+  const message = `Changes made while resolving '${describeStep(step, 'rev')}'\n`;
+  const change = await writeRecordCommit(repo, {
+    tree: await treeOf(repo, result.tip),
+    parents: [plain],
+    message,
+  });
+  const ref = await fixups.add(fixupName(step), change);
+  const fixup = fixupStep(step, ref, fixups.refs.get(ref) ?? change);
+  const isInSheet = !step.hasNoSheetLine && (await addToSheet(context, step, ref, fixups.updates));
+  if (!isInSheet) await updateRefs(repo, fixups.updates, `reintegrate: fixup for ${nameOf(step)}`);
+  listener.note({
+    message: `your changes outside the conflicted files are kept as 'fixup ${ref}'`,
+  });
+
+  const index = build.results.length;
+  const { fixups: below, end } = groupAt(build.steps, index);
+  if (isInSheet)
+    for (const each of run.state.builds)
+      run.apply(advanceRun, shiftLines(each, step.sheet, step.line));
+  const resolvedBuild = finishStep(run.build(build.branch), { ...result, tip: plain });
+  if (below.some(({ topic }) => topic.rev === ref)) {
+    recordProgress(context, run, resolvedBuild);
+  } else if (step.hasNoSheetLine && end > index + 1) {
+    // With no line of its own it comes last in its group, so it waits for its turn.
+    recordProgress(context, run, insertStep(resolvedBuild, end, fixup));
+  } else {
+    const placed = insertStep(
+      resolvedBuild,
+      index + 1,
+      isInSheet ? { ...fixup, line: step.line + 1 } : fixup,
+    );
+    recordProgress(context, run, finishStep(placed, { outcome: 'applied', tip: result.tip }));
+  }
+}
+
+/** The step's commit as the resolutions alone would give it. */
+async function withoutExtras(
+  repo: Repository,
+  tip: Oid,
+  { operation, result, explained }: Resolved,
+): Promise<Oid> {
+  if (operation.kind !== 'merge' && explained === (await treeOf(repo, tip))) return tip;
+  const theirs = await readCommit(repo, result.tip);
+  const ours = await composeCommit(repo, tip, operation, explained);
+  const isOneCommit = theirs.parents.join() === ours.parents.join();
+  return storeCommit(repo, isOneCommit ? { ...theirs, tree: explained } : ours);
+}
+
+/** Stores the fixup's ref and its line together. Says whether the sheet gained the line. */
+async function addToSheet(
+  context: Context,
+  step: Step,
+  ref: string,
+  updates: readonly RefUpdate[],
+): Promise<boolean> {
+  const { repo, listener } = context;
+  const stored = await requireSheet(repo, step.sheet);
+  const sheet = readStoredSheet(context, step.sheet, stored.bytes);
+  if (sheet.entries.some((each) => firstArgument(each) === ref)) return false;
+  const entry = sheet.entries.find(
+    (each) =>
+      each.line === step.line &&
+      each.keyword === step.kind &&
+      firstArgument(each) === nameOf(step, 'rev'),
+  );
+  if (!entry) {
+    listener.warn({
+      message: `sheet '${step.sheet}' changed during the stop`,
+      hints: [`add 'fixup ${ref}' below '${describeStep(step, 'rev')}' yourself`],
+    });
+    return false;
+  }
+  const text = printSheet(insertAfter(sheet, entry, makeEntry('fixup', [ref])));
+  await updateRefs(
+    repo,
+    [...updates, await sheetUpdate(repo, step.sheet, stored, text)],
+    `reintegrate: fixup for ${nameOf(step)}`,
+  );
+  return true;
+}

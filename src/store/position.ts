@@ -1,0 +1,74 @@
+// Where an integration branch stands. A fetch moves no local branch, so the local one may be an old
+// build that another clone has since replaced; the remote's is then the one that counts.
+import { isAncestor } from '../git/merge-base.ts';
+import { branchRef, readRef } from '../git/refs.ts';
+import { trackingRef } from '../git/remote.ts';
+import type { Repository } from '../git/repository.ts';
+import type { Oid } from '../model/objects.ts';
+import type { BuildRecord } from '../model/record.ts';
+import { isInLog, lastBuild, logEntries } from './builds.ts';
+
+export interface Position {
+  readonly local: Oid | null;
+  /** The remote's branch, as last fetched. */
+  readonly remote: Oid | null;
+  /** The one of them that counts. */
+  readonly tip: Oid | null;
+  /** The local branch is there, holds nothing that the log lacks, and does not count. */
+  readonly isSuperseded: boolean;
+  readonly last: BuildRecord | undefined;
+}
+
+export async function readPosition(
+  repo: Repository,
+  name: string,
+  remoteName: string,
+): Promise<Position> {
+  const [local, remote] = await Promise.all([
+    readRef(repo, branchRef(name)),
+    readRef(repo, trackingRef(remoteName, name)),
+  ]);
+  return positionOf(repo, name, local, remote);
+}
+
+export async function positionOf(
+  repo: Repository,
+  name: string,
+  local: Oid | null,
+  remote: Oid | null,
+): Promise<Position> {
+  const last = await lastBuild(repo, name);
+  const isSuperseded =
+    local !== null &&
+    remote !== null &&
+    local !== remote &&
+    (await supersedes(repo, name, { local, remote, last }));
+  return { local, remote, tip: isSuperseded ? remote : (local ?? remote), isSuperseded, last };
+}
+
+/** Where the log says that the branch should be. */
+export async function loggedTip(repo: Repository, name: string): Promise<Oid | undefined> {
+  let undoneTo: Oid | undefined;
+  for await (const { record, undone } of logEntries(repo, name)) {
+    if (record.kind === 'undo') undoneTo ??= record.tip;
+    if (record.kind === 'undo' || undone) continue;
+    // An undo may have put back commits made by hand, on top of the build that stands.
+    return undoneTo && (await isAncestor(repo.git, record.tip, undoneTo)) ? undoneTo : record.tip;
+  }
+  return undoneTo;
+}
+
+async function supersedes(
+  repo: Repository,
+  name: string,
+  { local, remote, last }: { local: Oid; remote: Oid; last: BuildRecord | undefined },
+): Promise<boolean> {
+  const logged = await loggedTip(repo, name);
+  if (logged === undefined || local === logged) return false;
+  const remoteIsCurrent =
+    remote === logged ||
+    ((await isAncestor(repo.git, logged, remote)) && !(await isInLog(repo, name, remote)));
+  if (!remoteIsCurrent) return false;
+  // An append-only branch keeps every commit, recorded or not.
+  return last?.appends ? isAncestor(repo.git, local, remote) : isInLog(repo, name, local);
+}

@@ -1,0 +1,102 @@
+// A record of the log as `build.json` spells it.
+import * as v from 'valibot';
+import type { Repository } from '../git/repository.ts';
+import type { Oid } from '../model/objects.ts';
+import type { LogRecord, NewRecord } from '../model/record.ts';
+import { withPrefix } from '../model/topic.ts';
+import { findSheet } from './sheets.ts';
+import {
+  BaseSchema,
+  decodeBase,
+  decodeStep,
+  encodeBase,
+  encodeLine,
+  ResultSchema,
+  StepSchema,
+} from './step-codec.ts';
+import { formatVersion, OidSchema, parseStored } from './versioned-json.ts';
+
+const common = {
+  version: v.literal(formatVersion),
+  time: v.pipe(v.number(), v.minValue(0), v.maxValue(1e12)),
+  order: v.optional(v.pipe(v.number(), v.safeInteger())),
+  previous: v.array(OidSchema),
+};
+
+const BuildSchema = v.object({
+  ...common,
+  kind: v.literal('build'),
+  tip: OidSchema,
+  replaced: v.nullable(OidSchema),
+  run: v.optional(v.string()),
+  base: BaseSchema,
+  appends: v.boolean(),
+  steps: v.array(StepSchema),
+  results: v.array(ResultSchema),
+  resolutions: v.string(),
+  conditions: v.optional(
+    v.object({ merging: v.string(), committing: v.string(), identity: v.string() }),
+  ),
+});
+
+const RecordSchema = v.variant('kind', [
+  BuildSchema,
+  v.object({
+    ...common,
+    kind: v.literal('undo'),
+    tip: OidSchema,
+    replaced: OidSchema,
+    undoes: v.array(OidSchema),
+  }),
+  v.object({ ...common, kind: v.literal('join'), overtakes: v.optional(v.array(OidSchema), []) }),
+]);
+
+export function encodeRecord(record: NewRecord & Pick<LogRecord, 'time' | 'order'>): string {
+  const encoded = record.kind === 'build' && {
+    base: encodeBase(record.base),
+    steps: record.steps.map(encodeLine),
+  };
+  return `${JSON.stringify({ version: formatVersion, ...record, ...encoded }, null, 1)}\n`;
+}
+
+/** `name` is the branch whose log it is in; `what` and `hint` are for the error if it is damaged. */
+export async function decodeRecord(
+  repo: Repository,
+  { name, id, bytes }: { name: string; id: Oid; bytes: Buffer },
+  what: string,
+  hint: string,
+): Promise<LogRecord> {
+  const stored = parseStored(RecordSchema, bytes, what, hint);
+  const order = stored.order ?? stored.time * 1000;
+  if (stored.kind !== 'build') return { ...stored, id, order };
+  const prefix = stored.base.sheetRev === undefined ? await prefixUsed(repo, name, stored) : '';
+  return {
+    ...stored,
+    id,
+    order,
+    run: stored.run ?? String(stored.time),
+    base: decodeBase(stored.base, stored.appends ? '' : prefix),
+    steps: stored.steps.map((step) => decodeStep(step, prefix)),
+  };
+}
+
+/** Release 1.0 stored names with the prefix in them. It is what they have more than the sheet. */
+async function prefixUsed(
+  repo: Repository,
+  name: string,
+  { base, appends, steps }: v.InferOutput<typeof BuildSchema>,
+): Promise<string> {
+  const text = (await findSheet(repo, name))?.bytes.toString() ?? '';
+  const written = [...text.matchAll(/^(?:base|merge)\s+([^\s*]+)(\*?)/gim)];
+  const merged = steps
+    .filter(({ instruction }) => instruction === 'merge')
+    .map((step) => step.name);
+  for (const used of [...(appends ? [] : [base.rev]), ...merged]) {
+    const starts = written.flatMap(([, rev = '', star]) => {
+      const start = star ? used.indexOf(rev) : used.endsWith(rev) ? used.length - rev.length : -1;
+      return start < 0 || withPrefix('x', rev) === rev ? [] : start;
+    });
+    if (starts.length > 0) return used.slice(0, Math.min(...starts));
+  }
+  return '';
+}
