@@ -66,6 +66,7 @@ function collectLicences(inputs) {
 async function writeCompletions() {
   const { completionScripts } = await tsImport('./src/cli/completions.ts', import.meta.url);
   mkdirSync('contrib/completion', { recursive: true });
-  for (const [file, text] of Object.entries(completionScripts))
+  for (const [file, text] of Object.entries(completionScripts)) {
     writeFileSync(`contrib/completion/${file}`, text);
+  }
 }

@@ -49,8 +49,9 @@ async function execute(args: Arguments, output: Output): Promise<number> {
   try {
     await output.useRepository(args, connection);
     const command = commandFrom(args, (path) => withoutInterrupts(() => connection.edit(path)));
-    for (const problem of idleOptions(args, connection.autorebuilds(command)))
+    for (const problem of idleOptions(args, connection.autorebuilds(command))) {
       output.observer.warn(problem);
+    }
     await connection.perform(command, output.observer);
     return exitCodeOf(output.reports, args.has('exit-code'));
   } finally {

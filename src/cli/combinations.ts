@@ -97,10 +97,12 @@ export function idleOptions(args: Arguments, autorebuilds: boolean): Problem[] {
           },
         ],
   );
-  if (args.has('dry-run') && args.value('test'))
+  if (args.has('dry-run') && args.value('test')) {
     idle.push({ message: '--test does nothing for --dry-run, which runs no command' });
-  if (args.flag('rebuild') === false && !args.has(...sheetChanges))
+  }
+  if (args.flag('rebuild') === false && !args.has(...sheetChanges)) {
     idle.push({ message: `--no-rebuild does nothing for ${listed(actions)}` });
+  }
   return idle;
 }
 

@@ -20,8 +20,9 @@ export function exitCodeOf(reports: readonly Report[], asksGate: boolean): numbe
 }
 
 export function exitCodeOfFailure(failure: Fatal): number {
-  if (failure instanceof Interrupted)
+  if (failure instanceof Interrupted) {
     return 128 + constants.signals[(failure.signal ?? 'SIGINT') as NodeJS.Signals];
+  }
   if (failure instanceof UsageError) return exitCodes.usage;
   return failure instanceof Refusal ? exitCodes.stopped : exitCodes.fatal;
 }

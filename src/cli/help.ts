@@ -11,9 +11,7 @@ const shownNegated = ['checkout', 'verify'];
 export const help: string = joinLines([
   'usage: git reintegrate [<action>...] [<option>...] [<name> [<base>]]',
   '',
-  ...helpGroups.flatMap((group) =>
-    filled(group, allOptions.filter((option) => option.group === group).map(usageOf)),
-  ),
+  ...helpGroups.flatMap(rowsOf),
   '',
   'Actions can be combined; with none, --status is run. <name> defaults to the',
   "current branch. See 'man git-reintegrate'.",
@@ -44,9 +42,9 @@ function filled(title: string, items: readonly string[]): string[] {
   const rows: string[] = [];
   for (const item of items) {
     const last = rows.at(-1);
-    if (last !== undefined && last.length + 2 + item.length <= width)
+    if (last !== undefined && last.length + 2 + item.length <= width) {
       rows[rows.length - 1] = `${last}  ${item}`;
-    else rows.push((last === undefined ? title : '').padEnd(indent) + item);
+    } else rows.push((last === undefined ? title : '').padEnd(indent) + item);
   }
   return rows;
 }

@@ -95,8 +95,9 @@ export class Output {
     const severity =
       failure instanceof Refusal || failure instanceof UsageError ? 'error' : 'fatal';
     for (const problem of failure.problems) this.problem(severity, problem);
-    if (!(failure instanceof UsageError))
+    if (!(failure instanceof UsageError)) {
       this.document.addPart('error', { outcome: 'error', errors: failure.problems });
+    }
   }
 
   finish(): void {
@@ -109,25 +110,38 @@ export class Output {
     const { palette } = this;
     const { width } = this.terminal;
     switch (report.kind) {
-      case 'notice':
-        return this.notice(report.notice);
-      case 'sheet':
-        return this.raw(report.bytes);
-      case 'list':
-        return this.print(() => joinLines(report.names.map(plain)));
-      case 'log':
-        return this.print(() => renderLog(report.log, palette));
-      case 'diff':
-        return this.print(
+      case 'notice': {
+        this.notice(report.notice);
+        return;
+      }
+      case 'sheet': {
+        this.raw(report.bytes);
+        return;
+      }
+      case 'list': {
+        this.print(() => joinLines(report.names.map(plain)));
+        return;
+      }
+      case 'log': {
+        this.print(() => renderLog(report.log, palette));
+        return;
+      }
+      case 'diff': {
+        this.print(
           () => renderDiff(report.diff, palette, width),
           () => diffMarkdown(report.diff),
         );
+        return;
+      }
       case 'status':
         this.print(
           () => renderStatus(report.status, palette, width),
           () => statusMarkdown(report.status),
         );
-        return this.verdict(report.status);
+        {
+          this.verdict(report.status);
+          return;
+        }
       case 'family':
         this.print(
           () => renderFamily(report.family, palette),
@@ -138,10 +152,13 @@ export class Output {
       case 'graph': {
         const diagram = diagramOf(report.family);
         const draw = { dot: renderDot, mermaid: renderMermaid }[this.format];
-        return this.print(() => draw?.(diagram) ?? renderTree(diagram, palette));
+        this.print(() => draw?.(diagram) ?? renderTree(diagram, palette));
+        return;
       }
-      case 'run':
-        return this.run(report.report);
+      case 'run': {
+        this.run(report.report);
+        return;
+      }
     }
   }
 
@@ -172,11 +189,12 @@ export class Output {
     );
     if (failure) this.problem('error', failure);
     const stop = stopOf(run);
-    if (stop)
+    if (stop) {
       this.problem(
         outcome === 'stopped' ? 'stopped' : 'error',
         describeStop(this.folders, run, stop),
       );
+    }
   }
 
   /** A report that lacks the chosen format is given as text. JSON waits for the end. */

@@ -59,7 +59,10 @@ class Invocation {
 
   async resume(): Promise<void> {
     const { context, command } = this;
-    if (command.resume === 'abort') return this.notice(await abortRun(context));
+    if (command.resume === 'abort') {
+      this.notice(await abortRun(context));
+      return;
+    }
     const report = await (command.resume === 'skip' ? skipStep : continueRun)(context, command);
     this.report({ kind: 'run', report });
     if (report.run.settings.push && isPublished(report)) {
@@ -70,15 +73,17 @@ class Invocation {
   async run(): Promise<void> {
     const { context, repo, command, settings, target, report } = this;
     if (command.push) requireRemote(repo, settings.remote);
-    for (const branch of [command.linearize ?? [], command.onto ?? []].flat())
+    for (const branch of [command.linearize ?? [], command.onto ?? []].flat()) {
       requireBranchName(branch);
+    }
 
     if (command.list) report({ kind: 'list', names: await listSheets(repo) });
     if (command.delete) this.notice(await deleteSheet(repo, await target.name()));
     if (command.fetch) await this.fetch();
     const changed = changesSheet(command) && (await this.changeSheet());
-    if (command.forget?.length)
+    if (command.forget?.length) {
       this.notice(await forget(context, await target.sheet(), command.forget, settings));
+    }
     if (command.cat) {
       const branch = await target.name();
       report({ kind: 'sheet', branch, bytes: (await requireSheet(repo, branch)).bytes });
@@ -86,12 +91,15 @@ class Invocation {
     // An undo sends its own push, since neither may happen without the other.
     if (command.undo) this.notice(...(await undo(context, await this.names(), settings)));
     if (!(await this.build(changed))) return;
-    for (const folder of command.export ?? [])
+    for (const folder of command.export ?? []) {
       this.notice(await exportSeries(context, await target.name(), folder));
-    for (const branch of command.linearize ?? [])
+    }
+    for (const branch of command.linearize ?? []) {
       this.notice(await linearize(repo, await target.name(), branch));
-    if (command.push && !command.undo)
+    }
+    if (command.push && !command.undo) {
       this.notice(await pushAll(context, await this.names(), settings));
+    }
     await this.inspect();
   }
 
@@ -110,8 +118,9 @@ class Invocation {
       if (!blocking.includes(problem)) context.listener.warn(problem);
     }
     // A contributor's server that is down must not cost an unattended build.
-    if (unreachable.length > 0 && settings.onFailure === 'stop')
+    if (unreachable.length > 0 && settings.onFailure === 'stop') {
       throw new Fatal([...blocking, ...unreachable]);
+    }
     for (const problem of unreachable) context.listener.warn(problem);
     if (blocking.length > 0) throw new Refusal(blocking);
   }
@@ -161,8 +170,9 @@ class Invocation {
     if (command.graph) report({ kind: 'graph', family });
     if (!command.status) return;
     if (command.all) report({ kind: 'family', family });
-    else
+    else {
       report({ kind: 'status', status: await readStatus(context, await target.sheet(), settings) });
+    }
   }
 
   private async names(): Promise<string[]> {

@@ -11,8 +11,9 @@ import { quote } from '../wording.ts';
 
 export async function deleteSheet(repo: Repository, name: string): Promise<Notice> {
   const own = [sheetRef(name), buildsRef(name)];
-  // A prefix also lists `<name>/more`, which is another branch's.
-  const refs = [...(await listRefs(repo.git, ...own))].filter(([ref]) => own.includes(ref));
+  const refs = [...(await listRefs(repo, sheetRef(''), buildsRef('')))].filter(([ref]) =>
+    own.includes(ref),
+  );
   if (refs.length > 0) refs.push(...(await Fixups.open(repo, name)).refs);
   if (refs.length === 0) {
     const { ref } = await requireSheet(repo, name);

@@ -130,7 +130,8 @@ async function start(
       "'git reintegrate --create <name>' starts one",
     );
   }
-  if (checkout && !kind.restoresHead && origin.branch !== branch)
+  if (checkout && !kind.restoresHead && origin.branch !== branch) {
     await refuseCheckedOut(repo, [branch]);
+  }
   return drive(context, new ActiveRun(repo, startRun({ ...kind, branch, origin, builds })));
 }

@@ -90,8 +90,9 @@ async function newestMoves(
   const [newest, ...others] = moves.sort((one, other) => other.build.order - one.build.order);
   if (newest) return [newest, ...others.filter(({ build }) => build.run === newest.build.run)];
   const [name] = names;
-  if (name === undefined)
+  if (name === undefined) {
     throw fatal('there is no integration branch', "'git reintegrate --create <name>' starts one");
+  }
   throw fatal(
     `'${name}' has no build left to undo`,
     `'git reintegrate --log ${quote(name)}' lists the builds`,
@@ -111,8 +112,9 @@ async function planUndo(
     );
   }
   const { local, remote, tip } = await readPosition(repo, name, settings.remote);
-  if (tip !== build.tip)
+  if (tip !== build.tip) {
     throw await movedSince(repo, name, build, tip, tip === local ? undefined : settings.remote);
+  }
   if (
     settings.push &&
     build.appends &&

@@ -2,13 +2,19 @@
 import type { Oid } from '../model/objects.ts';
 import type { Git } from './process.ts';
 
+const answers = new WeakMap<Git, Map<string, Promise<boolean>>>();
+
 /** A commit is its own ancestor. */
 export async function isAncestor(git: Git, ancestor: Oid, descendant: Oid): Promise<boolean> {
   if (ancestor === descendant) return true;
-  return (
-    (await git.run(['merge-base', '--is-ancestor', ancestor, descendant], { expect: [1] })).code ===
-    0
-  );
+  const known = answers.get(git) ?? new Map<string, Promise<boolean>>();
+  const answer =
+    known.get(ancestor + descendant) ??
+    git
+      .run(['merge-base', '--is-ancestor', ancestor, descendant], { expect: [1] })
+      .then(({ code }) => code === 0);
+  answers.set(git, known.set(ancestor + descendant, answer));
+  return answer;
 }
 
 export async function mergeBase(git: Git, one: Oid, other: Oid): Promise<Oid | undefined> {
@@ -16,5 +22,6 @@ export async function mergeBase(git: Git, one: Oid, other: Oid): Promise<Oid | u
 }
 
 export async function commonAncestor(git: Git, commits: readonly Oid[]): Promise<Oid | undefined> {
+  if (commits.length === 1) return commits[0];
   return (await git.line(['merge-base', '--octopus', ...commits], { expect: [1] })) || undefined;
 }

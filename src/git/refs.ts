@@ -15,8 +15,31 @@ export async function readRef(repo: Repository, ref: string): Promise<Oid | null
   return (await repo.objects.info(ref))?.id ?? null;
 }
 
-/** Full names and ids, sorted by name, without symbolic refs. */
-export async function listRefs(git: Git, ...prefixes: string[]): Promise<Map<string, Oid>> {
+// One command asks for these again and again, so each set is listed once, until we move a ref.
+const listedTogether = [
+  ['refs/int/', 'refs/insns/', 'refs/reintegrate/'],
+  ['refs/heads/', 'refs/remotes/'],
+];
+const listings = new WeakMap<Repository['objects'], Map<string[], Promise<Map<string, Oid>>>>();
+
+/** Full names and ids, sorted by name, without symbolic refs. Each folder ends in a slash. */
+export async function listRefs(repo: Repository, ...folders: string[]): Promise<Map<string, Oid>> {
+  const isIn = (ref: string, among: readonly string[]): boolean =>
+    among.some((folder) => ref.startsWith(folder));
+  const set = listedTogether.find((among) => folders.every((folder) => isIn(folder, among)));
+  if (!set) return forEachRef(repo.git, folders);
+  const known = listings.get(repo.objects) ?? new Map<string[], Promise<Map<string, Oid>>>();
+  const listing = known.get(set) ?? forEachRef(repo.git, set);
+  listings.set(repo.objects, known.set(set, listing));
+  return new Map([...(await listing)].filter(([ref]) => isIn(ref, folders)));
+}
+
+/** For when refs may have moved by other means than `updateRefs`. */
+export function forgetListedRefs(repo: Repository): void {
+  listings.delete(repo.objects);
+}
+
+async function forEachRef(git: Git, prefixes: readonly string[]): Promise<Map<string, Oid>> {
   const listed = await git.text([
     'for-each-ref',
     '--format=%(refname) %(objectname) %(symref)',
@@ -37,6 +60,7 @@ export async function updateRefs(
     .filter(({ from, to }) => from !== to)
     .flatMap(({ ref, from, to }) => [`update ${ref}`, to ?? none, from ?? none]);
   if (fields.length === 0) return;
+  forgetListedRefs(repo);
   // With start and commit, git drops a transaction whose input was cut short.
   await repo.git.uninterruptible.run(
     ['update-ref', '--create-reflog', '-m', reason, '--stdin', '-z'],

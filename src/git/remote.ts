@@ -3,7 +3,7 @@ import type { Oid } from '../model/objects.ts';
 import { fatal, Fatal } from '../problem.ts';
 import { didYouMean, lines } from '../wording.ts';
 import { withPorcelain } from './porcelain.ts';
-import { branchRef, readRef } from './refs.ts';
+import { branchRef, forgetListedRefs, readRef } from './refs.ts';
 import type { Repository } from './repository.ts';
 
 export interface PushItem {
@@ -60,6 +60,7 @@ export async function fetchRefs(
     '--no-auto-gc',
     '--no-recurse-submodules',
   ];
+  forgetListedRefs(repo);
   await withPorcelain(repo.git, `fetch from '${remote}'`, (porcelain) =>
     porcelain.fetch([...fixed, ...flags, remote, ...refspecs]),
   );

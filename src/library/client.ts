@@ -109,8 +109,9 @@ class Caller {
     actions: () => Command,
     givesNotices: boolean,
   ): Promise<unknown> {
-    if (this.isClosed)
+    if (this.isClosed) {
       throw new UsageError({ message: 'the repository was closed', hints: ['open it again'] });
+    }
     checkOptions(set, options);
     const { signal, onProgress, ...rest } = options;
     const asked = { ...rest, ...actions() };

@@ -30,11 +30,12 @@ export class Collector implements Observer {
   report(report: Report): void {
     this.document.add(report);
     if (report.kind === 'notice') this.notices.push(report.notice);
-    if (report.kind === 'sheet')
+    if (report.kind === 'sheet') {
       this.sheet = {
         branch: report.branch,
         text: decodeText(report.bytes, `sheet '${report.branch}'`).text,
       };
+    }
   }
 
   warn(problem: Problem): void {
@@ -56,13 +57,14 @@ export class Collector implements Observer {
 
   stepStarted({ branch, steps }: Build, index: number): void {
     const step = steps[index];
-    if (step)
+    if (step) {
       this.emit({ type: 'step-started', branch, index, steps: steps.length, ...titleOf(step) });
+    }
   }
 
   stepEnded({ branch, steps }: Build, index: number, result: StepResult): void {
     const step = steps[index];
-    if (step)
+    if (step) {
       this.emit({
         type: 'step-ended',
         branch,
@@ -70,6 +72,7 @@ export class Collector implements Observer {
         steps: steps.length,
         step: stepEntry(step, result),
       });
+    }
   }
 
   testing(subject: string, log: string): void {

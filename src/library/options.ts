@@ -45,16 +45,17 @@ export function checkOptions(set: OptionSet, options: unknown): void {
   if (checked.success) return;
   const [issue] = checked.issues;
   const name = v.getDotPath(issue);
-  if (name === null)
+  if (name === null) {
     throw new UsageError({
       message: 'the options must be an object',
       hints: ['see docs/library.md'],
     });
+  }
   throw new UsageError(
     known.includes(name)
       ? {
           message: `bad value ${issue.received} for the option '${name}'`,
-          hints: [`it must be ${issue.expected ?? ''}`],
+          hints: [`it must be ${issue.expected}`],
         }
       : {
           message: `unknown option '${name}'`,
@@ -66,8 +67,9 @@ export function checkOptions(set: OptionSet, options: unknown): void {
 /** One string or several, none of them empty. */
 export function requireWords(what: string, value: unknown): string[] {
   const words: unknown[] = [value].flat();
-  if (words.length > 0 && words.every((word) => typeof word === 'string' && word !== ''))
+  if (words.length > 0 && words.every((word) => typeof word === 'string' && word !== '')) {
     return words as string[];
+  }
   throw new UsageError({
     message: `${what} must be a string that is not empty`,
     hints: ['see docs/library.md'],
@@ -76,8 +78,9 @@ export function requireWords(what: string, value: unknown): string[] {
 
 /** The combinations that the command line refuses too. */
 export function checkCommand(command: Command): void {
-  if (command.name !== undefined || command.create || command.delete)
+  if (command.name !== undefined || command.create || command.delete) {
     requireWords('the name', command.name);
+  }
   const { fetch, push, create, generate, edit, learn, recordFixup } = command;
   const rival = Object.entries({ fetch, push, create, generate, edit, learn, recordFixup }).find(
     ([, value]) => value,

@@ -58,8 +58,9 @@ export function writeSheetData(
   options: SheetOptions = {},
 ): string {
   const top = preamble === '' || preamble.endsWith('\n') ? preamble : `${preamble}\n`;
-  if (readSheetData(top, options).entries.length > 0)
+  if (readSheetData(top, options).entries.length > 0) {
     throw fatal('the preamble holds an instruction', "start its lines with '#'");
+  }
   return top + entries.map((entry) => textOf(entry, options)).join('');
 }
 

@@ -124,8 +124,9 @@ export function foreseenStops(build: Build): BuiltStep[] {
 /** How a run ended or, for a dry run, would end. */
 export function verdictOf({ outcome, run }: RunReport): 'done' | 'stopped' | 'incomplete' {
   if (outcome === 'stopped' || outcome === 'not-built') return 'stopped';
-  if (outcome === 'dry-run' && run.builds.some((build) => foreseenStops(build).length > 0))
+  if (outcome === 'dry-run' && run.builds.some((build) => foreseenStops(build).length > 0)) {
     return 'stopped';
+  }
   const results = run.builds.flatMap((build) => build.results);
   return results.some(({ leftOutBy }) => leftOutBy === 'policy') ? 'incomplete' : 'done';
 }

@@ -55,8 +55,9 @@ function withComment(line: readonly moo.Token[]): readonly moo.Token[] {
       ];
     }
     const isEscaped = !quote && line[index - 1]?.type === 'backslash';
-    if ((type === 'single' || type === 'double') && !isEscaped)
+    if ((type === 'single' || type === 'double') && !isEscaped) {
       quote = quote === type ? '' : quote || type;
+    }
     if (type === 'space' && !quote) [word, previous] = ['', word];
     else word += value;
   }

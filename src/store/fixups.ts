@@ -20,7 +20,7 @@ export class Fixups {
 
   static async open(repo: Repository, name: string): Promise<Fixups> {
     const prefix = `${fixupRefs}${name}/`;
-    return new Fixups(repo, prefix, await listRefs(repo.git, prefix));
+    return new Fixups(repo, prefix, await listRefs(repo, prefix));
   }
 
   /** The refs of the fixups under this name, oldest first. */

@@ -64,7 +64,7 @@ export async function sheetAt(
 }
 
 export async function listSheets(repo: Repository): Promise<string[]> {
-  const refs = [...(await listRefs(repo.git, sheetRefs, foreignRefs)).keys()];
+  const refs = [...(await listRefs(repo, sheetRefs, foreignRefs)).keys()];
   return [...new Set(refs.map((ref) => ref.replace(/^refs\/\w+\//, '')))]
     .filter(isBranchName)
     .sort();

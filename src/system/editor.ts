@@ -9,11 +9,12 @@ export async function runEditor(
   file: string,
   { cwd, env }: Place,
 ): Promise<boolean> {
-  if (editor === '')
+  if (editor === '') {
     throw fatal(
       'no editor is set, and the terminal is dumb',
       'set core.editor, or use --file=<path>',
     );
+  }
   const options = { cwd, env, extendEnv: false, stdio: 'inherit', reject: false } as const;
   return !(await execa('sh', ['-c', `${editor} "$@"`, editor, file], options)).failed;
 }

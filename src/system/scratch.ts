@@ -50,8 +50,9 @@ function removeScratch(folder: string, mark: string): void {
     for (const name of listFolder(folder).filter((each) => each.includes(mark))) {
       const path = join(folder, name);
       const outside = name.startsWith('outside-') ? readlinkSync(path) : '';
-      if (basename(outside).startsWith(outsidePrefix))
+      if (basename(outside).startsWith(outsidePrefix)) {
         rmSync(outside, { recursive: true, force: true });
+      }
       rmSync(path, { recursive: true, force: true });
     }
   });

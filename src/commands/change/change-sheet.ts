@@ -51,8 +51,9 @@ export async function changeSheet(
     readStoredSheet(context, name, sheet ? Buffer.from(printSheet(sheet)) : storedBytes);
   if (start === 'generate') sheet = await generateSheet(context, name, changes.base, settings);
   if (changes.file !== undefined) sheet = await sheetFromFile(context, name, changes.file);
-  if (changes.topics?.length)
+  if (changes.topics?.length) {
     sheet = await changeTopics(context, current(), changes.topics, settings);
+  }
   if (changes.prune) {
     const pruned = await prune(context, current(), settings);
     sheet = pruned.sheet;

@@ -1,5 +1,6 @@
 // --edit. What the user types is kept as a draft until it is stored.
 import type { Context } from '../../context.ts';
+import { forgetListedRefs } from '../../git/refs.ts';
 import type { Editor } from '../../model/command.ts';
 import type { Oid } from '../../model/objects.ts';
 import { fatal, withHints } from '../../problem.ts';
@@ -34,6 +35,7 @@ export async function editSheet(
   const saved = `your text is saved; run 'git reintegrate ${again}' to go back to it`;
 
   const endedWell = await editor(path);
+  forgetListedRefs(repo);
   const typed = findDraft(repo, name)?.bytes ?? Buffer.alloc(0);
   const worthless =
     typed.toString() === fresh || stripComments(typed.toString(), comment).trim() === '';

@@ -37,10 +37,12 @@ export class SheetFixups {
       if (
         below.kind !== 'fixup' &&
         !(below.kind === 'pick' && below.topic.rev.startsWith(fixupRefs))
-      )
+      ) {
         break;
-      if (below.topic.commit)
+      }
+      if (below.topic.commit) {
         found.push({ kind: below.kind, line: below.line, commit: below.topic.commit });
+      }
     }
     return found;
   }

@@ -25,7 +25,7 @@ export class TopicNames {
 
   static async load(repo: Repository, setting: Setting): Promise<TopicNames> {
     const kinds = ['refs/heads/', 'refs/remotes/', 'refs/tags/', 'refs/pull/'];
-    const listed = [...(await listRefs(repo.git, ...kinds)).keys()];
+    const listed = [...(await listRefs(repo, ...kinds)).keys()];
     const refs = kinds.flatMap((kind) =>
       listed.filter((ref) => ref.startsWith(kind) && onAnyRemote(ref) !== setting.branch),
     );
@@ -47,8 +47,9 @@ export class TopicNames {
     const exact = refs.filter((ref) => this.tips.get(ref) === commit);
     for (const ref of [...mentioned, ...exact]) {
       const distance = await this.distance(this.tips.get(ref) ?? '', commit);
-      if (distance >= 0)
+      if (distance >= 0) {
         return (await this.shortestName(ref)) + (distance > 0 ? `~${distance}` : '');
+      }
     }
     return undefined;
   }

@@ -97,8 +97,9 @@ class HistoryReplay {
     const synced = await firstHolding(this.repo, moves, this.tip);
     const early = moves[0]?.commit.parents[0] === this.tip ? [] : moves.slice(0, synced + 1);
     const inPlace: Oid[] = [];
-    for (const move of early)
+    for (const move of early) {
       inPlace.push((await replayInPlace(this.learner, move)) ?? move.commit.id);
+    }
     for (const [index, move] of moves.entries()) {
       await this.replay({
         move,
@@ -126,8 +127,9 @@ class HistoryReplay {
     const before = this.tip;
     await run(operationOf(move));
     for (const { kind, commit } of known) {
-      if (kind === 'pick' || this.tip !== before)
+      if (kind === 'pick' || this.tip !== before) {
         await run({ kind: kind === 'pick' ? 'pick' : 'fold', commit });
+      }
     }
     const hasCommit = this.tip !== before;
     const rest = await this.unexplained(stage, hasCommit && known.length === 0);

@@ -59,8 +59,9 @@ export class ResolutionLearner {
       trustsReplay && file.replay ? file.replay.result : await answerIn(repo, target, file);
     if (await leavesMarkers(repo, file, answer)) answer = file.ours ?? null;
     this.seen.set(inputsOf(file), answer);
-    if (await (await this.backends.resolver()).keep(file, answer, true))
+    if (await (await this.backends.resolver()).keep(file, answer, true)) {
       this.learned.push(file.path);
+    }
     return answer;
   }
 }

@@ -20,8 +20,9 @@ export async function chooseBase(
     const topic = rev === undefined ? undefined : await lookUpTopic(repo, rev, naming);
     if (topic?.commit) return { ...topic, commit: topic.commit };
   }
-  if (given !== undefined)
+  if (given !== undefined) {
     throw new Fatal(await missingRevs(repo, [withPrefix(naming.prefix, given)]));
+  }
   throw fatal(
     'cannot find a default branch to use as the base',
     "name the base after the branch's name",

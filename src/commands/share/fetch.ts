@@ -28,7 +28,7 @@ export async function fetchAll(context: Context, settings: Settings): Promise<Fe
   const { repo } = context;
   const { remote } = settings;
   requireRemote(repo, remote);
-  const seen = await listRefs(repo.git, copyRef(remote, 'refs/'));
+  const seen = await listRefs(repo, copyRef(remote, 'refs/'));
   await fetchRefs(repo, remote, sharedRefspecs(remote), '--prune', '--no-tags');
 
   const news: string[] = [];
@@ -39,7 +39,7 @@ export async function fetchAll(context: Context, settings: Settings): Promise<Fe
     async () => void news.push(...(await uniteResolutions(context, remote))),
   );
   const sheets = copyRef(remote, sheetRef(''));
-  for (const copy of (await listRefs(repo.git, sheets)).keys()) {
+  for (const copy of (await listRefs(repo, sheets)).keys()) {
     const name = copy.slice(sheets.length);
     await unlessUnsound(context, `sheet '${name}'`, async () => {
       requireBranchName(name);
@@ -107,8 +107,9 @@ async function uniteBuilds(repo: Repository, remote: string, name: string): Prom
   ]);
   if (theirs === null || (from !== null && (await isAncestor(repo.git, theirs, from)))) return [];
   await readRecord(repo, name, theirs);
-  if (from === null || (await isAncestor(repo.git, from, theirs)))
+  if (from === null || (await isAncestor(repo.git, from, theirs))) {
     return [{ ref, from, to: theirs }];
+  }
   // What was published counts. Our builds since then knew nothing of it, whichever came later.
   const overtakes: Oid[] = [];
   for await (const { id } of standingBuilds(repo, name)) {

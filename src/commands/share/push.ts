@@ -70,11 +70,13 @@ class PushPlanner {
     const sheets = new Set(names);
     for (const name of sheets) {
       const sheet = await loadSheet(context, name);
-      for (const entry of sheet.entries.filter(({ keyword }) => keyword === 'include'))
+      for (const entry of sheet.entries.filter(({ keyword }) => keyword === 'include')) {
         sheets.add(firstArgument(entry));
+      }
       items.push(...(await this.ifPresent(sheetRef(name))));
-      if (names.includes(name))
+      if (names.includes(name)) {
         items.push(...(await this.branchItem(sheet)), ...(await this.ifPresent(buildsRef(name))));
+      }
       for (const [ref, id] of (await Fixups.open(context.repo, name)).refs) {
         items.push({
           ref,
@@ -108,8 +110,9 @@ class PushPlanner {
       return [];
     }
     if (await isAncestor(repo.git, theirs, item.id)) return [item];
-    if (this.undoing.length === 0 && last)
+    if (this.undoing.length === 0 && last) {
       await refuseRollback(context, sheet, { wanted: last, family: this.names }, settings);
+    }
     await this.requireKept(name, item.id, theirs, last);
     return [{ ...item, lease: theirs }];
   }

@@ -79,7 +79,7 @@ async function uniteFixups(
   seen: ReadonlyMap<string, Oid>,
 ): Promise<{ updates: RefUpdate[]; renamed: Map<string, string> }> {
   const prefix = `${fixupRefs}${name}/`;
-  const copies = [...(await listRefs(repo.git, copyRef(remote, prefix)))];
+  const copies = [...(await listRefs(repo, copyRef(remote, prefix)))];
   const theirs = new Map(
     copies.map(([copy, id]) => [prefix + copy.slice(copyRef(remote, prefix).length), id]),
   );

@@ -32,8 +32,12 @@ export async function findLandings(
   const patches = topics.map(({ commits }) =>
     commits.filter(({ parents }) => parents.length <= 1).map(({ id }) => id),
   );
-  if (patches.flat().length === 0) return topics.map(() => ({ same: new Set() }));
   const forks = topics.map(forkPoints);
+  // Nothing can have landed if the base has not moved since the topics left it.
+  const mayHaveLanded = forks.some(
+    (points, topic) => patches[topic]?.length && points.join() !== base,
+  );
+  if (!mayHaveLanded) return topics.map(() => ({ same: new Set() }));
   const [history, ownPaths] = await Promise.all([
     BaseHistory.load(repo, base, forks),
     commitPaths(git, [...new Set(patches.flat())]),

@@ -34,7 +34,7 @@ export async function readStatus(
     ...faultsIn(survey),
   ];
   const { tip } = position;
-  if (tip === null)
+  if (tip === null) {
     return {
       branch: sheet.name,
       base: outline.base,
@@ -43,6 +43,7 @@ export async function readStatus(
       lines,
       run,
     };
+  }
   const staleBecause = await differences(repo, survey, tip);
   // Nothing that can be compared says that it is stale, so ask what a rebuild would give.
   if (staleBecause.length + blockedBecause.length === 0) {
@@ -50,10 +51,11 @@ export async function readStatus(
     const build = buildOf(outline, { branch: sheet.name, sheet: sheet.name, position, start });
     staleBecause.push(...(await checkByRehearsal(context, build, tip, settings)));
   }
-  if (position.isSuperseded)
+  if (position.isSuperseded) {
     staleBecause.push(
       `your '${sheet.name}' is not the last build, which '${settings.remote}/${sheet.name}' has`,
     );
+  }
   return { branch: sheet.name, base: outline.base, staleBecause, blockedBecause, lines, run };
 }
 

@@ -57,11 +57,12 @@ export async function completeBuild(
     const { group, log } = breakage;
     const reason = `it fails the test; see ${log}`;
     const without = group && (await setBack(context, build, settings, group.start, { reason }));
-    if (group)
+    if (group) {
       run.apply(
         advanceRun,
         without ?? reviseResult(build, group.start, { outcome: 'failed', reason }),
       );
+    }
     if (!without) return describeBreakage(build, breakage);
   }
 }
@@ -78,8 +79,9 @@ async function stopAt(
     return;
   }
   // These did not get as far as the user's work tree.
-  if (!stop.operation || stop.operation.kind === 'exec')
+  if (!stop.operation || stop.operation.kind === 'exec') {
     await enterCheckout(repo, run, tipOf(build));
+  }
   run.apply(stopRun, { ...stop, snapshot: stop.snapshot ?? (await snapshotTree(repo)) }).save();
   await setAnchor(repo, run.state);
 }

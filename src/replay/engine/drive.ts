@@ -78,8 +78,9 @@ async function completeBuilds(
     const ended = run.state;
     const stop = stopOf(ended);
     if (!stop && !failure) continue;
-    if (stop && stop.reason !== 'blocked' && settings.checkout)
+    if (stop && stop.reason !== 'blocked' && settings.checkout) {
       return { outcome: 'stopped', run: ended };
+    }
     run.apply(resumeRun);
     if (settings.checkout && hasCheckpoint(repo)) await leaveCheckout(context, run, undefined);
     return { outcome: 'not-built', run: ended, failure };

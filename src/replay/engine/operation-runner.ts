@@ -84,12 +84,14 @@ export class OperationRunner {
       ]);
       if (brings.size === 0) return { kind: 'contained' };
     }
-    if (build.appends && (await this.alreadyMade.has(build, operation)))
+    if (build.appends && (await this.alreadyMade.has(build, operation))) {
       return { kind: 'contained' };
+    }
 
     const attempt = await backends.perform(tip, operation, describeStep(step));
-    if ('conflict' in attempt && attempt.conflict)
+    if ('conflict' in attempt && attempt.conflict) {
       this.conflicts.set(build.results.length, attempt.conflict);
+    }
     if (attempt.kind !== 'made') return attempt;
     const kept = await this.reuse.sameTreeCommit(build, operation, attempt.commit);
     if (!kept) return attempt;

@@ -59,8 +59,9 @@ export class StepRunner {
   private async runStep(build: Build, step: Step): Promise<Build | Stop> {
     const { settings } = this.run.state;
     const setback = setbackOf(build, step);
-    if (setback && !setback.held)
+    if (setback && !setback.held) {
       return leaveOutStep(build, { ...setback, outcome: 'skipped', leftOutBy: 'policy' });
+    }
 
     const tried = await this.attempt(build, asHeld(build, step));
     const { attempt, result, expansion } = tried;
@@ -74,8 +75,9 @@ export class StepRunner {
       return settings.dryRun ? foresee(build, tried) : stopFor(tried);
     }
     // A dry run goes on past a conflict that it can settle, and says that a real one would stop.
-    if (this.stopsAtConflict(tried))
+    if (this.stopsAtConflict(tried)) {
       return finishStep(build, { ...result, outcome: 'conflict', reason: settledReason });
+    }
     if (expansion) return finishStep(expandSeries(build, expansion), result);
     if (!setback) return finishStep(build, result);
     const { reason, held, conflictsWith } = setback;
@@ -97,8 +99,9 @@ export class StepRunner {
     try {
       const action = await rulesFor(step).action(step, { ...context, build });
       if (action.kind === 'passed') return tried(action);
-      if (action.kind === 'expand')
+      if (action.kind === 'expand') {
         return { ...tried({ kind: 'made', commit: tip }), expansion: action.steps };
+      }
       if (action.kind === 'pause') {
         const earlier = await operations.reuse.findHandMade(build);
         return tried(earlier ? { kind: 'reused', earlier } : action);

@@ -36,8 +36,9 @@ export async function checkLeftOutAncestors(
         absent.topic.commit &&
         result.leftOutBy === 'policy' &&
         settings.onFailure !== 'stop';
-      if (binds && ours.has(commit))
+      if (binds && ours.has(commit)) {
         return `it is built on ${labelOf(absent, 'rev')}, which is ${fate}`;
+      }
       const shared = [...ours].filter((id) => theirs.has(id));
       // If the other was built on this one, these commits are this topic's own.
       if (shared.length === 0 || (theirs.has(topic) && topic !== commit)) continue;

@@ -65,7 +65,7 @@ async function matchingTopics(
     branchRef(branch),
     ...remoteNames(repo).map((remote) => trackingRef(remote, branch)),
   ];
-  return [...(await listRefs(repo.git, 'refs/heads/', 'refs/remotes/'))]
+  return [...(await listRefs(repo, 'refs/heads/', 'refs/remotes/'))]
     .filter(([ref]) => !own.includes(ref) && matchesPattern(pattern, isFull ? ref : shortRef(ref)))
     .map(([ref, commit]) => {
       const localRev = shortRef(ref);

@@ -70,8 +70,9 @@ export const seriesRules: StepRules<SeriesStep> = {
 export const patchRules: StepRules<PatchStep> = {
   async action({ file, blob, strip, reverse }, { repo, build }) {
     const content = await readPatch(repo, blob);
-    if (content.toString('latin1').trim() === '')
+    if (content.toString('latin1').trim() === '') {
       return { kind: 'passed', reason: 'the patch is empty' };
+    }
     const { message, ...author } = parsePatchHeader(withWindows1252(toText(content)), file);
     const base = build.base.commit;
     return {

@@ -11,7 +11,7 @@ import { didYouMean } from '../../wording.ts';
 const maxGuesses = 20;
 
 export async function missingRevs(repo: Repository, revs: readonly string[]): Promise<Problem[]> {
-  const refs = [...(await listRefs(repo.git, 'refs/heads', 'refs/remotes')).keys()];
+  const refs = [...(await listRefs(repo, 'refs/heads/', 'refs/remotes/')).keys()];
   const names = refs.map(shortRef);
   return revs.map((rev, index) => {
     const message = `cannot find '${rev}': no such branch, tag or commit`;

@@ -51,8 +51,9 @@ export async function warnOfLostWork(
   const { build, replaced } = replacement;
   const finder = new LossFinder(silenced(context), backends, replacement);
   const losses: Loss[] = [];
-  for (const tip of replaced.filter((id) => id !== tipOf(build)))
+  for (const tip of replaced.filter((id) => id !== tipOf(build))) {
     losses.push(...(await finder.lostFrom(tip)));
+  }
   if (losses.length === 0) return [];
   context.listener.warn({
     message: `'${build.branch}' had ${count(losses.length, 'commit')} made by hand, which the rebuild leaves out`,
@@ -132,8 +133,9 @@ class LossFinder {
     const { message } = await readCommit(repo, commit.id);
     const made = await this.madeCommits();
     if (build.steps.some((step) => topicOf(step)?.commit === commit.id)) return undefined;
-    if (made.some((own) => own.tree === commit.tree && (!isPlain || own.message === message)))
+    if (made.some((own) => own.tree === commit.tree && (!isPlain || own.message === message))) {
       return undefined;
+    }
 
     const namesake = isPlain ? made.find((own) => own.message === message)?.group : undefined;
     const groups = moves.map(
@@ -147,8 +149,9 @@ class LossFinder {
       isPlain &&
       !isEmpty &&
       (await this.backends.effectOf(commit.id, tipOf(build))) === 'nothing'
-    )
+    ) {
       return undefined;
+    }
 
     const [step, pure] = [groups.at(-1)?.lead, trees?.at(-1)];
     if (!step || !pure || !build.steps.includes(step)) return { commit };
@@ -175,8 +178,9 @@ class LossFinder {
       const lead = merged ? atCommit(group.lead, merged) : group.lead;
       for (const operation of await this.operationsOf(lead, group.fixups)) {
         const attempt: Attempt = await backends.perform(tip, operation, '').catch(unlessBadTopic);
-        if (attempt.kind !== 'made' && attempt.kind !== 'contained')
+        if (attempt.kind !== 'made' && attempt.kind !== 'contained') {
           return stages.length > 0 ? stages : undefined;
+        }
         if (attempt.kind === 'made') tip = attempt.commit;
         stages.push({ tree: await treeOf(context.repo, tip) });
       }

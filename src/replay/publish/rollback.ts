@@ -46,8 +46,9 @@ export async function findRollbacks(
       ? { topic, was: old.commit }
       : [];
   });
-  if (comparison.baseMoved && base.rev === earlier.base.rev)
+  if (comparison.baseMoved && base.rev === earlier.base.rev) {
     pairs.unshift({ topic: base, was: earlier.base.commit });
+  }
   const dropped = comparison.dropped.filter(
     ({ step, result }) => wentIn(result) && !step.isFromSeries,
   );
@@ -91,8 +92,9 @@ export async function catchUpCommand(
   copy: string,
   isBehind = true,
 ): Promise<string> {
-  if ((await currentBranch(repo.git)) !== name)
+  if ((await currentBranch(repo.git)) !== name) {
     return `git branch -f ${quote(name)} ${quote(copy)}`;
+  }
   return `git ${isBehind ? 'merge --ff-only' : 'reset --keep'} ${quote(copy)}`;
 }
 

@@ -16,7 +16,9 @@ export async function unappliedFixups(backends: Backends, build: Build): Promise
     for (const [offset, fixup] of wentIn(result) ? fixups.entries() : []) {
       const own = build.results[start + 1 + offset];
       if (own?.outcome !== 'skipped' || own.leftOutBy || !fixup.topic.commit) continue;
-      if ((await backends.effectOf(fixup.topic.commit, tipOf(build))) === 'a change') {
+      const effect = await backends.effectOf(fixup.topic.commit, tipOf(build));
+      // On an append-only branch it went in with an earlier build, and its lines may have moved on.
+      if (effect === 'a change' || (effect === 'a conflict' && !build.appends)) {
         found.push(`'${describeStep(fixup)}' is not in the branch: ${own.reason ?? ''}`);
       }
     }

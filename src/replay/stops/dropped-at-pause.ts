@@ -59,8 +59,12 @@ export async function markDroppedAtPause(
     const isKept = await survives(group);
     if (!isKept) marked = reviseResult(marked, group.start, dropped);
     for (const [offset, { topic }] of group.before === group.after ? [] : group.fixups.entries()) {
-      if (isKept && (!topic.commit || (await backends.effectOf(topic.commit, tip)) !== 'a change'))
+      if (
+        isKept &&
+        (!topic.commit || (await backends.effectOf(topic.commit, tip)) !== 'a change')
+      ) {
         continue;
+      }
       marked = reviseResult(marked, group.start + 1 + offset, dropped);
     }
   }

@@ -69,10 +69,11 @@ async function keepResolutions(
     const answer = await answerIn(repo, tree, file);
     answers.set(file.path, answer);
     if (!(await leavesMarkers(repo, file, answer))) await resolver.keep(file, answer);
-    else
+    else {
       listener.warn({
         message: `'${file.path}' was committed with conflict markers, so its resolution is not kept`,
       });
+    }
   }
   await resolver.save();
   return answers;
@@ -113,9 +114,11 @@ async function splitOffFixup(
 
   const index = build.results.length;
   const { fixups: below, end } = groupAt(build.steps, index);
-  if (isInSheet)
-    for (const each of run.state.builds)
+  if (isInSheet) {
+    for (const each of run.state.builds) {
       run.apply(advanceRun, shiftLines(each, step.sheet, step.line));
+    }
+  }
   const resolvedBuild = finishStep(run.build(build.branch), { ...result, tip: plain });
   if (below.some(({ topic }) => topic.rev === ref)) {
     recordProgress(context, run, resolvedBuild);

@@ -1,0 +1,493 @@
+// Everything that can happen in the world. Each kind has a weight, the choices that fast-check
+// makes for it, a test of whether it `fits` now, and what it does. `pick` chooses from a list.
+import assert from 'node:assert/strict';
+import fc from 'fast-check';
+import { checkGate, neutral } from './checks.js';
+import { followHints, hasHints } from './hints.js';
+import { breaksTest, entriesOf, stepsOf } from './model.js';
+import { call, push, rebuild, settle, stateOf, undo } from './operations.js';
+import { commitByHand, resolveConflicts, stageFile } from './people.js';
+import { testCommand } from './world.js';
+
+const topics = ['a', 'b', 'c', 'p/x', 'p/y', 'i', 'j', 'z'];
+
+const linesOf = {
+  pu: [
+    'merge b',
+    'merge c',
+    'merge p/*',
+    'include extra',
+    'pick k',
+    'fixup f',
+    'series q:patches',
+    'exec ls own >manifest',
+    'commit\n  one',
+    'commit\n  two',
+    'pause',
+  ],
+  extra: ['merge i', 'merge j'],
+  next: ['merge a', 'merge b', 'merge master', 'pick k', 'commit\n  one'],
+};
+
+const index = fc.nat(59);
+const sometimes = (times) => fc.nat(times - 1).map((value) => value === 1);
+const usually = sometimes(4).map((value) => !value);
+const word = fc.constantFrom('', '', 'c0', 'c1');
+const branch = fc.constantFrom('pu', 'pu', 'pu', 'pu', 'next');
+const pick = (list, at) => list[at % list.length];
+
+const maintainers = (world) => world.clones.filter((clone) => !clone.prefix);
+const idle = (clones) => clones.filter((clone) => !clone.run);
+const stoppedAt =
+  (...reasons) =>
+  (world) =>
+    world.clones.filter(({ run }) => reasons.includes(run?.stop.reason));
+const idleMaintainers = (world) => idle(maintainers(world));
+const idleClones = (world) => idle(world.clones);
+const localTopics = (clone) => topics.filter((name) => clone.tip(name));
+
+function marksFor({ serial }, { word: file, quality = '' }) {
+  return [`own/${quality}${serial}`, ...(file ? [`${file}:w${serial}`] : [])];
+}
+
+async function share(clone, name, { shares }) {
+  if (shares) await clone.sh(`git push -q -f origin ${name}`);
+}
+
+const authoring = {
+  topic: index,
+  word,
+  quality: fc.constantFrom('', '', '', '', '', '', '', 'bad', 'needy'),
+  shares: usually,
+};
+
+function authors(parentOf) {
+  return async (clone, choices) => {
+    const name = pick(topics, choices.topic);
+    const parent = parentOf(clone, name, choices) ?? clone.tip('master');
+    await clone.commit(name, [parent], marksFor(clone.world, choices));
+    await share(clone, name, choices);
+  };
+}
+
+async function pull(clone, names) {
+  await clone.sh('git fetch -q --prune');
+  clone.look();
+  const updates = names.map((name) =>
+    clone.tracking(name)
+      ? `update refs/heads/${name} ${clone.tracking(name)}`
+      : `delete refs/heads/${name}`,
+  );
+  await clone.sh(`git update-ref --stdin <<EOF\n${updates.join('\n')}\nEOF`);
+  clone.look();
+}
+
+async function resume(clone, method) {
+  const { run } = clone;
+  const answer = await call(clone, method, {});
+  await settle(clone, run, answer);
+  return answer;
+}
+
+async function abort(clone) {
+  const { run } = clone;
+  const { before, warnings } = await call(clone, 'abort', {});
+  clone.run = undefined;
+  for (const name of ['pu', 'top', 'next']) {
+    assert.equal(clone.tip(name), before.get(`refs/heads/${name}`), '2: an abort moved a branch');
+  }
+  assert.equal(
+    await clone.sh('git status --porcelain'),
+    '',
+    '6: an abort left the work tree dirty',
+  );
+  return [...run.warnings, ...warnings];
+}
+
+const building = {
+  branch,
+  all: sometimes(4),
+  autocontinue: usually,
+  fresh: sometimes(8),
+  onFailure: fc.constantFrom('stop', 'stop', 'stop', 'skip', 'hold'),
+};
+
+const isUndisturbed = (clone) => clone.latest.state === stateOf(clone);
+
+/** An undo steps back each time, and a stop is gone once it has been left. */
+const isRepeatable = (latest) =>
+  Boolean(latest) &&
+  !latest.options.dryRun &&
+  !['undo', 'continue', 'skip', 'abort', 'edit'].includes(latest.method) &&
+  !(latest.error && latest.options.push);
+
+const stepName = ({ instruction, name }) => `${instruction} ${neutral(name)}`;
+
+export const kinds = {
+  'add or advance a topic': {
+    weight: 20,
+    who: maintainers,
+    choices: authoring,
+    run: authors((clone, name) => clone.tip(name)),
+  },
+
+  'rewrite a topic': {
+    weight: 6,
+    who: maintainers,
+    choices: authoring,
+    run: authors((clone, name) => clone.world.commits.get(clone.tip(name))?.parents[0]),
+  },
+
+  'stack a topic': {
+    weight: 3,
+    who: maintainers,
+    choices: { ...authoring, on: index },
+    run: authors((clone, _, { on }) => clone.tip(pick(topics, on))),
+  },
+
+  'change a pick, a fixup or a series': {
+    weight: 3,
+    who: maintainers,
+    choices: { name: fc.constantFrom('k', 'f', 'q'), word, shares: usually },
+    async run(clone, choices) {
+      const { world } = clone;
+      const marks = marksFor(world, choices);
+      const patches = [
+        { name: 'one.patch', marks },
+        { name: 'two.patch', marks: ['own/q2'] },
+      ];
+      await (choices.name === 'q'
+        ? clone.commitSeries(patches)
+        : clone.commit(choices.name, [world.root], marks));
+      await share(clone, choices.name, choices);
+    },
+  },
+
+  'land a topic': {
+    weight: 2,
+    who: (world) => maintainers(world).filter((clone) => localTopics(clone).length > 0),
+    choices: { topic: index, squash: sometimes(3) },
+    async run(clone, { topic, squash }) {
+      const { commits, serial } = clone.world;
+      const commit = clone.tip(pick(localTopics(clone), topic));
+      await pull(clone, ['master']);
+      const master = clone.tip('master');
+      // The base stays sound, and so gains a commit of its own instead.
+      if ([...commits.get(commit).marks].some(breaksTest) || commit === master) {
+        await clone.commit('master', [master], [`own/m${serial}`]);
+      } else {
+        await clone.commit('master', squash ? [master] : [master, commit], [], {
+          squashes: commit,
+        });
+      }
+      await share(clone, 'master', { shares: true });
+    },
+  },
+
+  'delete a topic': {
+    weight: 1,
+    who: (world) => maintainers(world).filter((clone) => localTopics(clone).length > 0),
+    choices: { topic: index, shares: usually },
+    async run(clone, { topic, shares }) {
+      const name = pick(localTopics(clone), topic);
+      await clone.sh(`git branch -q -D ${name}`);
+      if (shares && clone.world.remote.tip(name)) await clone.sh(`git push -q origin :${name}`);
+    },
+  },
+
+  'pull the topics': {
+    weight: 6,
+    who: maintainers,
+    choices: {},
+    run: (clone) => pull(clone, ['master', 'k', 'f', 'q', ...topics]),
+  },
+
+  'add or remove a line': {
+    weight: 8,
+    who: idleMaintainers,
+    choices: {
+      name: fc.constantFrom('pu', 'pu', 'pu', 'pu', 'extra', 'next'),
+      line: index,
+      at: index,
+    },
+    async run(clone, { name, line, at }) {
+      const entries = entriesOf((await clone.view()).sheet(name));
+      // A pause keeps the nightly from building, so it is the first to go.
+      const entry = entries.includes('pause') ? 'pause' : pick(linesOf[name], line);
+      const found = entries.indexOf(entry);
+      const end =
+        entries.findIndex((each, place) => place > found && !each.startsWith('fixup refs/')) >>> 0;
+      const gaps = [...entries.keys(), entries.length].filter(
+        (place) => !/^(base|fixup refs)/.test(entries[place] ?? ''),
+      );
+      const changed =
+        found < 0
+          ? entries.toSpliced(pick(gaps, at), 0, entry)
+          : entries.toSpliced(found, end - found);
+      const text = `${changed.join('\n') || '# nothing'}\n`;
+      await call(clone, 'write', name, text, {});
+      assert.equal((await clone.view()).sheet(name), text);
+    },
+  },
+
+  'add or remove a topic': {
+    weight: 3,
+    who: idleMaintainers,
+    choices: { name: fc.constantFrom('a', 'b', 'c') },
+    async run(clone, { name }) {
+      const has = async () => entriesOf((await clone.view()).sheet('pu')).includes(`merge ${name}`);
+      const had = await has();
+      const { error } = await call(clone, had ? 'remove' : 'add', 'pu', name, {});
+      assert.equal(await has(), !had && !error);
+    },
+  },
+
+  prune: {
+    weight: 1,
+    who: idleMaintainers,
+    choices: {},
+    async run(clone) {
+      const { commits } = clone.world;
+      const entries = async () => entriesOf((await clone.view()).sheet('pu'));
+      const before = await entries();
+      await call(clone, 'prune', 'pu', {});
+      const after = await entries();
+      for (const entry of before.filter(
+        (each) => each.startsWith('merge') && !after.includes(each),
+      )) {
+        const base = commits.get(clone.tip('master')).marks;
+        assert.ok(
+          [...commits.get(clone.tip(entry.slice(6))).marks].every((mark) => base.has(mark)),
+          `2: '${entry}' was pruned, and has not landed`,
+        );
+      }
+    },
+  },
+
+  rebuild: {
+    weight: 8,
+    who: idleMaintainers,
+    choices: { ...building, fetch: sometimes(2), push: sometimes(2), test: sometimes(6) },
+    run: (clone, { branch: name, test, ...options }) =>
+      rebuild(clone, name, { ...options, test: test ? testCommand : undefined }),
+  },
+
+  'try a dry run': {
+    weight: 4,
+    who: idleMaintainers,
+    choices: building,
+    run: (clone, { branch: name, ...options }) =>
+      call(clone, 'rebuild', name, { ...options, dryRun: true }),
+  },
+
+  'build what the dry run tried': {
+    weight: 30,
+    who: (world) =>
+      idleClones(world).filter((clone) => clone.latest?.options.dryRun && isUndisturbed(clone)),
+    choices: {},
+    async run(clone) {
+      const { args, options, result: forecast } = clone.latest;
+      const { result } = await rebuild(clone, args[0], { ...options, dryRun: false });
+      assert.equal(forecast?.verdict, result?.verdict, '1: the dry run ends in another way');
+    },
+  },
+
+  'run it again': {
+    weight: 8,
+    who: (world) =>
+      idleClones(world).filter((clone) => isRepeatable(clone.latest) && isUndisturbed(clone)),
+    choices: {},
+    async run(clone) {
+      const { method, args, options, state } = clone.latest;
+      await call(clone, method, ...args, options.fresh ? { ...options, fresh: false } : options);
+      assert.equal(stateOf(clone), state, '4: the second run changed something');
+      clone.latest = undefined;
+    },
+  },
+
+  'follow the hints': {
+    weight: 24,
+    who: (world) => idleClones(world).filter(hasHints),
+    choices: {},
+    run: followHints,
+  },
+
+  'build at night': {
+    weight: 5,
+    who: (world) => world.clones.filter((clone) => clone.prefix),
+    choices: { branch, all: sometimes(3) },
+    async run(clone, { branch: name, all }) {
+      if (clone.run) await abort(clone);
+      const checkout = !entriesOf(
+        await clone.world.remote.sheetAt(clone.world.remote.refs.get('refs/int/pu')),
+      ).includes('pause');
+      if (!checkout) await clone.sh('git switch -q --detach');
+      await rebuild(clone, name, { all, checkout, fetch: true, push: true });
+    },
+  },
+
+  resolve: {
+    weight: 22,
+    who: stoppedAt('conflict'),
+    choices: { glues: sometimes(3), commits: sometimes(4) },
+    async run(clone, { glues, commits }) {
+      const { run, world } = clone;
+      const step = stepsOf(await clone.view(run.topics), run.stop.branch).find(
+        ({ kind, name }) => `${kind} ${name}` === stepName(run.stop),
+      );
+      await resolveConflicts(clone, step.kind === 'patch' ? step.marks : []);
+      if (glues) {
+        const mark = await stageFile(clone, 'glue');
+        world.glue.set(mark, stepName(run.stop));
+        (run.extras[run.stop.branch] ??= []).push(mark);
+      }
+      if (commits && step.kind === 'merge') await clone.sh('git commit -q --no-edit');
+      await resume(clone, 'continue');
+    },
+  },
+
+  'go on from a pause': {
+    weight: 14,
+    who: stoppedAt('pause'),
+    choices: { does: fc.constantFrom('nothing', 'commit', 'commit', 'reset') },
+    async run(clone, { does }) {
+      const { run } = clone;
+      const name = run.stop.branch;
+      run.pauses[name] = {};
+      if (does === 'commit') {
+        run.pauses[name].added = [(await commitByHand(clone, name, 'pause')).mark];
+      }
+      if (does === 'reset') {
+        await clone.sh(`git reset -q --hard ${run.base}`);
+        run.pauses[name].reset = run.wasReset = true;
+        run.extras[name] = [];
+      }
+      await resume(clone, 'continue');
+    },
+  },
+
+  skip: {
+    weight: 3,
+    who: stoppedAt('conflict', 'pause'),
+    choices: {},
+    async run(clone) {
+      const { run } = clone;
+      run.skipped.push(stepName(run.stop));
+      if (run.stop.reason === 'pause') run.pauses[run.stop.branch] = {};
+      await resume(clone, 'skip');
+    },
+  },
+
+  abort: {
+    weight: 3,
+    who: stoppedAt('conflict', 'pause'),
+    choices: { commits: sometimes(2) },
+    async run(clone, { commits }) {
+      const { stop } = clone.run;
+      const made =
+        commits && stop.reason === 'pause' && (await commitByHand(clone, stop.branch, 'pause'));
+      const warnings = await abort(clone);
+      if (made) {
+        assert.ok(
+          JSON.stringify(warnings).includes(made.commit.slice(0, 10)),
+          '2: an abort dropped a commit in silence',
+        );
+      }
+    },
+  },
+
+  'commit by hand': {
+    weight: 3,
+    who: (world) => idleMaintainers(world).filter((clone) => clone.tip('pu') && clone.tip('next')),
+    choices: { branch, amends: sometimes(2), shares: sometimes(3) },
+    async run(clone, { branch: name, amends, shares }) {
+      const { world } = clone;
+      const tip = clone.tip(name);
+      const isOurs =
+        name === 'pu' &&
+        world.builds.has(tip) &&
+        !world.commits.has(tip) &&
+        !clone.precious.includes(tip);
+      const hasPause = [...world.handMade.values()].some(({ commit }) => commit === tip);
+      await clone.sh(`git switch -q ${name}`);
+      await commitByHand(clone, name, 'hand', amends && isOurs && !hasPause);
+      if (shares) await clone.attempt(`git push -q origin ${name}`);
+    },
+  },
+
+  undo: {
+    weight: 3,
+    who: idleClones,
+    choices: { branch, all: sometimes(4), fetch: usually, push: usually },
+    run: (clone, { branch: name, ...options }) => undo(clone, name, options),
+  },
+
+  fetch: {
+    weight: 2,
+    who: idleClones,
+    choices: {},
+    run: (clone) => call(clone, 'fetch', undefined, {}),
+  },
+
+  push: {
+    weight: 4,
+    who: idleMaintainers,
+    choices: { branch, all: sometimes(4) },
+    run: (clone, { branch: name, all }) => push(clone, name, { all }),
+  },
+
+  'delete the published branch': {
+    weight: 1,
+    who: (world) =>
+      world.serial % 4 === 0 && world.remote.tip('pu') ? idleMaintainers(world) : [],
+    choices: {},
+    run: (clone) => clone.world.remote.sh('git branch -q -D pu'),
+  },
+
+  'compare with the nightly clone': {
+    weight: 2,
+    who: (world) => (world.clones.at(-1).run ? [] : idleMaintainers(world)),
+    choices: {},
+    async run(clone) {
+      const night = clone.world.clones.at(-1);
+      await pull(clone, ['master', 'k', 'f', 'q', ...topics]);
+      for (const each of [clone, night]) await call(each, 'fetch', undefined, {});
+      const shared = (each) =>
+        JSON.stringify(
+          [...each.refs].filter(([ref]) =>
+            /^refs\/(int\/|reintegrate\/(builds\/pu|fixups|resolutions))/.test(ref),
+          ),
+        );
+      const isPublished = (each) =>
+        each.tracking('pu') && (!each.tip('pu') || clone.world.everPublished.has(each.tip('pu')));
+      if (shared(clone) !== shared(night) || ![clone, night].every(isPublished)) return;
+      clone.world.count('two clones that were compared');
+      const opinions = [];
+      for (const each of [clone, night]) {
+        const { topics: states } = await checkGate(each, 'pu');
+        const { result } = await call(each, 'rebuild', 'pu', {
+          dryRun: true,
+          autocontinue: true,
+          onFailure: 'hold',
+        });
+        opinions.push({
+          states: states.map(({ id, state, change, commit, lastBuild }) => [
+            id,
+            state,
+            change,
+            commit,
+            lastBuild?.reason,
+          ]),
+          plan: result?.steps.map((step) => [
+            stepName(step),
+            step.held?.commit,
+            step.outcome === 'skipped' && step.reason,
+          ]),
+        });
+      }
+      assert.deepEqual(opinions[0], opinions[1], '3: two clones disagree');
+    },
+  },
+};
+
+export { index as whoChoice, pick };

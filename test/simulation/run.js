@@ -1,0 +1,56 @@
+// usage: node test/simulation/run.js [--commands=20000] [--seed=1] [--shrink=<seconds>] [--jobs=<n>]
+// The long simulation, in a process per core. Each takes its own stretch of seeds.
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { parseArgs } from 'node:util';
+import { open } from '../../dist/index.js';
+import { simulate } from './simulate.js';
+
+const seedsPerJob = 100_000;
+const defaults = { commands: 20_000, seed: 1, shrink: 120, jobs: availableParallelism() };
+const options = Object.fromEntries(
+  Object.entries(defaults).map(([name, value]) => [
+    name,
+    { type: 'string', default: String(value) },
+  ]),
+);
+const { commands, seed, shrink, jobs } = Object.fromEntries(
+  Object.entries(parseArgs({ options }).values).map(([name, value]) => [name, Number(value)]),
+);
+
+if (process.send) {
+  const onSequence = (done, total) => console.log(`seed ${done}: ${total} of ${commands} commands`);
+  process.send(await simulate(open, { seed, commands, shrinkSeconds: shrink, onSequence }), () =>
+    process.disconnect(),
+  );
+} else {
+  const results = await Promise.all(Array.from({ length: jobs }, (_, job) => runJob(job)));
+  const counts = {};
+  for (const [what, times] of results.flatMap((result) => Object.entries(result.counts))) {
+    counts[what] = (counts[what] ?? 0) + times;
+  }
+  for (const what of Object.keys(counts).sort()) {
+    console.log(`${String(counts[what]).padStart(7)} ${what}`);
+  }
+  const failures = results.filter(({ failure }) => failure).length;
+  console.log(
+    `${results.reduce((sum, { total }) => sum + total, 0)} commands, ${failures} failing sequences`,
+  );
+  process.exitCode = failures > 0 ? 1 : 0;
+}
+
+async function runJob(job) {
+  const args = [
+    `--commands=${Math.ceil(commands / jobs)}`,
+    `--seed=${seed + job * seedsPerJob}`,
+    `--shrink=${shrink}`,
+  ];
+  const [result] = await once(fork(import.meta.filename, args), 'message');
+  if (result.failure) {
+    console.log(
+      `${result.failure.story}\nTo repeat it: --seed=${result.failure.seed} --commands=1 --jobs=1`,
+    );
+  }
+  return result;
+}
