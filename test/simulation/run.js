@@ -20,10 +20,15 @@ const { commands, seed, shrink, jobs } = Object.fromEntries(
 );
 
 if (process.send) {
-  const onSequence = (done, total) => console.log(`seed ${done}: ${total} of ${commands} commands`);
-  process.send(await simulate(open, { seed, commands, shrinkSeconds: shrink, onSequence }), () =>
-    process.disconnect(),
-  );
+  let failures = 0;
+  const onSequence = ({ seed: done, total, failure }) => {
+    if (failure)
+      console.log(`${failure.story}\nTo repeat it: --seed=${done} --commands=1 --jobs=1`);
+    failures += Number(Boolean(failure));
+    console.log(`seed ${done}: ${total} of ${commands} commands`);
+  };
+  const result = await simulate(open, { seed, commands, shrinkSeconds: shrink, onSequence });
+  process.send({ ...result, failures }, () => process.disconnect());
 } else {
   const results = await Promise.all(Array.from({ length: jobs }, (_, job) => runJob(job)));
   const counts = {};
@@ -33,7 +38,7 @@ if (process.send) {
   for (const what of Object.keys(counts).sort()) {
     console.log(`${String(counts[what]).padStart(7)} ${what}`);
   }
-  const failures = results.filter(({ failure }) => failure).length;
+  const failures = results.reduce((sum, result) => sum + result.failures, 0);
   console.log(
     `${results.reduce((sum, { total }) => sum + total, 0)} commands, ${failures} failing sequences`,
   );
@@ -47,10 +52,5 @@ async function runJob(job) {
     `--shrink=${shrink}`,
   ];
   const [result] = await once(fork(import.meta.filename, args), 'message');
-  if (result.failure) {
-    console.log(
-      `${result.failure.story}\nTo repeat it: --seed=${result.failure.seed} --commands=1 --jobs=1`,
-    );
-  }
   return result;
 }

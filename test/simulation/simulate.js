@@ -52,6 +52,7 @@ const command = fc.oneof(
  * often each thing happened and, if a sequence failed, its story after `shrinkSeconds` of shrinking.
  */
 export async function simulate(open, { seed, commands, shrinkSeconds = 120, onSequence }) {
+  // With a listener, one failure does not end it.
   const counts = {};
   const total = () => Object.keys(kinds).reduce((sum, kind) => sum + (counts[kind] ?? 0), 0);
   for (let next = seed; total() < commands; next++) {
@@ -83,8 +84,8 @@ export async function simulate(open, { seed, commands, shrinkSeconds = 120, onSe
       run: (value) => (Date.now() > deadline ? Promise.resolve(null) : property.run(value)),
     };
     await fc.check(limited, { seed: next, numRuns: 1, unbiased: true });
-    if (failure) return { counts, total: total(), failure };
-    onSequence?.(next, total());
+    if (failure && !onSequence) return { counts, total: total(), failure };
+    onSequence?.({ seed: next, total: total(), failure });
   }
   return { counts, total: total() };
 }

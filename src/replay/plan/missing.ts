@@ -17,7 +17,13 @@ export async function missingRevs(repo: Repository, revs: readonly string[]): Pr
     const message = `cannot find '${rev}': no such branch, tag or commit`;
     if (index >= maxGuesses) return { message };
     const remote = refs.find((ref) => ref.replace(/^refs\/remotes\/[^/]+\//, '') === rev);
-    if (remote === undefined) return { message, hints: didYouMean(rev, names) };
+    if (remote === undefined) {
+      const guess = didYouMean(rev, names);
+      return {
+        message,
+        hints: guess.length > 0 ? guess : ["fetch it, or check its name with 'git branch --all'"],
+      };
+    }
     const prefix = shortRef(remote).slice(0, -rev.length);
     return {
       message,
