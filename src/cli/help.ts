@@ -10,7 +10,6 @@ const shownNegated = ['checkout', 'verify'];
 
 export const help: string = joinLines([
   'usage: git reintegrate [<action>...] [<option>...] [<name> [<base>]]',
-  '',
   ...helpGroups.flatMap(rowsOf),
   '',
   'Actions can be combined; with none, --status is run. <name> defaults to the',

@@ -27,6 +27,8 @@ interface LastMove {
   name: string;
   build: BuildRecord;
   undone: Oid[];
+  /** Where the branch goes back to. */
+  back: Oid | null;
 }
 
 /** Of several branches, only those that the newest run moved are put back. */
@@ -36,14 +38,14 @@ export async function undo(
   settings: Settings,
 ): Promise<Notice[]> {
   const { repo } = context;
-  const moves = await newestMoves(repo, names);
+  const moves = await newestMoves(repo, names, settings);
   const updates: RefUpdate[] = [];
   const notices: Notice[] = [];
   for (const move of moves) {
     updates.push(...(await planUndo(repo, move, settings)));
-    const { name, build } = move;
+    const { name, build, back } = move;
     notices.push({
-      message: `Put ${name} back to ${shortId(build.replaced ?? '')}; it was at ${shortId(build.tip)}.`,
+      message: `Put ${name} back to ${shortId(back ?? '')}; it was at ${shortId(build.tip)}.`,
     });
   }
 
@@ -52,7 +54,7 @@ export async function undo(
   const checkout = settings.checkout && current !== undefined;
   if (checkout) await requireCleanWorkTree(repo);
   const branches = moves.map(({ name }) => name);
-  const { name: branch, build } = current ?? moves[0];
+  const { name: branch, back } = current ?? moves[0];
   const run = startRun({
     action: 'undo',
     branch,
@@ -64,7 +66,7 @@ export async function undo(
   const publication = {
     updates,
     reason: `reintegrate: undo ${branches.join(' ')}`,
-    head: { branch, commit: build.replaced },
+    head: { branch, commit: back },
   };
   await drive(context, new ActiveRun(repo, startPublishing(run, publication)), {
     beforeMoving: async () => {
@@ -77,6 +79,7 @@ export async function undo(
 async function newestMoves(
   repo: Repository,
   names: readonly string[],
+  { push }: Settings,
 ): Promise<[LastMove, ...LastMove[]]> {
   const moves: LastMove[] = [];
   for (const name of names) {
@@ -84,7 +87,9 @@ async function newestMoves(
     const undone: Oid[] = [];
     for await (const build of standingBuilds(repo, name)) {
       undone.push(build.id);
-      if (build.replaced !== build.tip && moves.push({ name, build, undone })) break;
+      // An undo must not be what publishes somebody's unpushed work.
+      const back = (push ? build.published : undefined) ?? build.replaced;
+      if (back !== build.tip && moves.push({ name, build, undone, back })) break;
     }
   }
   const [newest, ...others] = moves.sort((one, other) => other.build.order - one.build.order);
@@ -101,14 +106,13 @@ async function newestMoves(
 
 async function planUndo(
   repo: Repository,
-  { name, build, undone }: LastMove,
+  { name, build, undone, back: replaced }: LastMove,
   settings: Settings,
 ): Promise<RefUpdate[]> {
-  const { replaced } = build;
   if (replaced === null) {
     throw fatal(
       `'${name}' did not exist before its first build`,
-      `to remove it, leave it and run 'git branch -D ${quote(name)}'`,
+      `to remove it, switch to another branch and run 'git branch -D ${quote(name)}'`,
     );
   }
   const { local, remote, tip } = await readPosition(repo, name, settings.remote);

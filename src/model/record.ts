@@ -16,6 +16,8 @@ export interface BuildRecord extends Logged, Replayed {
   readonly tip: Oid;
   /** Where an undo puts the branch. */
   readonly replaced: Oid | null;
+  /** What the remote had, if `replaced` held work by hand that was never pushed. */
+  readonly published?: Oid;
   /** The same for the builds of one command. */
   readonly run: string;
   /** A digest of the recorded resolutions as the build left them. */
@@ -44,7 +46,7 @@ export interface UndoRecord extends Logged {
 /** Unites the records of two clones. */
 export interface JoinRecord extends Logged {
   readonly kind: 'join';
-  /** The builds that one clone made, and never pushed, while another clone's were published. */
+  /** What one clone logged, and never pushed, while another clone's records were published. */
   readonly overtakes: readonly Oid[];
 }
 

@@ -1,6 +1,7 @@
 // What became of a step.
 import type { ReplaySource } from './conflict.ts';
 import type { Oid } from './objects.ts';
+import { revLabel } from './topic.ts';
 
 export const outcomes = [
   'merged',
@@ -46,4 +47,21 @@ export function wentIn(result: StepResult): boolean {
 /** Whether a person made its commits at a stop, in a way that is not recorded for the next build. */
 export function isMadeByHand({ stopped, conflicts }: StepResult): boolean {
   return stopped === true && !conflicts;
+}
+
+export function describeCulprits(names: readonly string[]): string {
+  return names.length > 0
+    ? `it conflicts with ${names.map((name) => revLabel(name)).join(', ')}`
+    : 'it conflicts';
+}
+
+/** The result with the names of what it conflicts with spelled anew, as for another clone. */
+export function respelled(result: StepResult, spell: (name: string) => string): StepResult {
+  const { conflictsWith: names = [], reason } = result;
+  const conflictsWith = names.map(spell);
+  return {
+    ...result,
+    conflictsWith,
+    reason: reason?.replace(describeCulprits(names), () => describeCulprits(conflictsWith)),
+  };
 }

@@ -55,9 +55,15 @@ export async function* logEntries(
   const [seen, undone] = [new Set<Oid>(), new Set<Oid>()];
   const queue = head === null ? [] : [await readRecord(repo, name, head)];
   for (let record; (record = queue.sort(newestFirst).shift());) {
-    if (record.kind === 'undo') for (const id of record.undoes) undone.add(id);
-    if (record.kind === 'join') for (const id of record.overtakes) undone.add(id);
-    else yield { record, undone: undone.has(record.id) };
+    const isUndone = undone.has(record.id);
+    const voided =
+      record.kind === 'join'
+        ? record.overtakes
+        : record.kind === 'undo' && !isUndone
+          ? record.undoes
+          : [];
+    for (const id of voided) undone.add(id);
+    if (record.kind !== 'join') yield { record, undone: isUndone };
     for (const id of record.previous.filter((each) => !seen.has(each))) {
       seen.add(id);
       queue.push(await readRecord(repo, name, id));

@@ -48,14 +48,8 @@ export async function positionOf(
 
 /** Where the log says that the branch should be. */
 export async function loggedTip(repo: Repository, name: string): Promise<Oid | undefined> {
-  let undoneTo: Oid | undefined;
-  for await (const { record, undone } of logEntries(repo, name)) {
-    if (record.kind === 'undo') undoneTo ??= record.tip;
-    if (record.kind === 'undo' || undone) continue;
-    // An undo may have put back commits made by hand, on top of the build that stands.
-    return undoneTo && (await isAncestor(repo.git, record.tip, undoneTo)) ? undoneTo : record.tip;
-  }
-  return undoneTo;
+  for await (const { record, undone } of logEntries(repo, name)) if (!undone) return record.tip;
+  return undefined;
 }
 
 async function supersedes(

@@ -28,6 +28,7 @@ const BuildSchema = v.object({
   kind: v.literal('build'),
   tip: OidSchema,
   replaced: v.nullable(OidSchema),
+  published: v.optional(OidSchema),
   run: v.optional(v.string()),
   base: BaseSchema,
   appends: v.boolean(),

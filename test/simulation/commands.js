@@ -476,7 +476,7 @@ export const kinds = {
             state,
             change,
             commit,
-            lastBuild?.reason,
+            lastBuild?.reason.replace(/see \S+/, ''),
           ]),
           plan: result?.steps.map((step) => [
             stepName(step),
@@ -485,7 +485,10 @@ export const kinds = {
           ]),
         });
       }
-      assert.deepEqual(opinions[0], opinions[1], '3: two clones disagree');
+      assert.deepEqual(
+        ...opinions.map((opinion) => JSON.parse(JSON.stringify(opinion).replaceAll('origin/', ''))),
+        '3: two clones disagree',
+      );
     },
   },
 };

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import test from 'ava';
 import { project, Sandbox } from '../helpers/sandbox.js';
 
+/** `version` is the part of the archive's name after `format-`. */
 function unpack(t, version) {
   const box = Sandbox.create(t);
   box
@@ -55,4 +56,36 @@ test.serial('format 1: sheets, builds, resolutions, fixups, drafts and exports o
   t.is(box.git('show', 'pu:file', 'pu:caller', 'pu:binary'), 'resolved\nadapted\n\0both');
   box.attempt(['--edit', 'drafted'], { env: { GIT_EDITOR: 'sed -i.bak s/mrege/merge/' } });
   t.is(box.expect(0, '--cat', 'drafted').stdout, 'base master\nmerge a');
+});
+
+test.serial(
+  'format 1: a family that was stopped at a patch, under a prefix, can be continued',
+  (t) => {
+    const box = unpack(t, '1-prefix');
+    t.like(box.json(0, '--status').stop, {
+      branch: 'top',
+      instruction: 'patch',
+      name: 'one.patch',
+    });
+    box.stage({ 'c.txt': 'patched\n' });
+    box.expect(0, '--continue');
+    t.is(
+      box.git('show', 'top:file', 'top:glue', 'top:c.txt', 'top:later'),
+      'resolved\nglue\npatched\nlater',
+    );
+    box.expect(0, '--status', '--all', '--exit-code');
+  },
+);
+
+test.serial('format 1: a build under a prefix is known with the prefix and without it', (t) => {
+  const box = unpack(t, '1-prefix');
+  box.expect(0, '--abort');
+  const built = box.id('pu');
+  box.git('update-ref', 'refs/remotes/origin/t/c', 'origin/t/c^');
+  box.expect(0, '--status', '--exit-code', 'pu');
+  t.is(box.json(0, '--rebuild', 'pu').outcome, 'unchanged');
+  for (const name of ['t/a', 't/b', 't/c']) box.git('branch', name, `origin/${name}`);
+  box.expect(0, '--status', '--exit-code', '--prefix=', 'pu');
+  box.expect(0, '--rebuild', '--fresh', '--prefix=', 'pu');
+  t.is(box.id('pu^{tree}'), box.id(`${built}^{tree}`));
 });

@@ -9,7 +9,7 @@ import { resolutionsRef } from '../../model/conflict.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import type { Settings } from '../../model/settings.ts';
 import { collecting, type Problem } from '../../problem.ts';
-import { buildsRef, readRecord, standingBuilds, writeRecord } from '../../store/builds.ts';
+import { buildsRef, logEntries, readRecord, writeRecord } from '../../store/builds.ts';
 import { copyRef, sharedRefspecs } from '../../store/remote-copies.ts';
 import { Resolutions } from '../../store/resolutions.ts';
 import { listSheets, sheetRef } from '../../store/sheets.ts';
@@ -110,11 +110,11 @@ async function uniteBuilds(repo: Repository, remote: string, name: string): Prom
   if (from === null || (await isAncestor(repo.git, from, theirs))) {
     return [{ ref, from, to: theirs }];
   }
-  // What was published counts. Our builds since then knew nothing of it, whichever came later.
+  // What was published counts. Our builds and undos since then knew nothing of it.
   const overtakes: Oid[] = [];
-  for await (const { id } of standingBuilds(repo, name)) {
-    if (await isAncestor(repo.git, id, theirs)) break;
-    overtakes.push(id);
+  for await (const { record, undone } of logEntries(repo, name)) {
+    if (!(await isAncestor(repo.git, record.id, theirs))) overtakes.push(record.id);
+    else if (!undone) break;
   }
   return [
     {

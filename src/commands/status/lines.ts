@@ -5,6 +5,7 @@ import type { Repository } from '../../git/repository.ts';
 import { commitGraph, listCommits, reachable } from '../../git/rev-list.ts';
 import { absentSteps } from '../../model/build.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
+import { respelled } from '../../model/result.ts';
 import type { StatusLine, TopicStatus } from '../../model/status.ts';
 import {
   isDroppable,
@@ -93,24 +94,20 @@ function setbacksOf(
 ): Pick<StatusLine, 'setback' | 'parts'> {
   const old = isStep(line) ? comparison?.earlier.get(line) : undefined;
   if (!old || !record || !comparison) return {};
-  if (line.kind === 'series') {
-    const end = record.steps.findIndex((step, index) => index > old.index && !step.isFromSeries);
-    return {
-      parts: absentSteps(record).filter(
-        ({ index }) => index > old.index && (end < 0 || index < end),
-      ),
-    };
-  }
-  if (!old.result.leftOutBy) return {};
   const localName = (name: string): string => {
     const [step] = [...comparison.earlier].find(([, built]) => nameOf(built.step) === name) ?? [];
-    return step
-      ? nameOf(step)
-      : name === record.base.localRev
-        ? (outline.base?.localRev ?? name)
-        : name;
+    if (step) return nameOf(step);
+    return name === record.base.localRev ? (outline.base?.localRev ?? name) : name;
   };
-  return { setback: { ...old.result, conflictsWith: old.result.conflictsWith?.map(localName) } };
+  if (line.kind === 'series') {
+    const end = record.steps.findIndex((step, index) => index > old.index && !step.isFromSeries);
+    const parts = absentSteps(record).filter(
+      ({ index }) => index > old.index && (end < 0 || index < end),
+    );
+    return { parts: parts.map((part) => ({ ...part, result: respelled(part.result, localName) })) };
+  }
+  if (!old.result.leftOutBy) return {};
+  return { setback: respelled(old.result, localName) };
 }
 
 async function detailsOf(context: Context, line: Line, tip: Oid | undefined): Promise<string[]> {

@@ -17,7 +17,7 @@ import { Backends } from '../backends/backends.ts';
 import { leaveCheckout } from '../checkout/clear.ts';
 import { stopHint } from '../checkout/preflight.ts';
 import { Tester } from '../failures/tester.ts';
-import { hasMovedRefs, publish } from '../publish/publish.ts';
+import { hasMovedRefs, MovedMeanwhile, publish } from '../publish/publish.ts';
 import { planPublication } from '../publish/record.ts';
 import { bindToNewTips } from './bind.ts';
 import { completeBuild } from './complete.ts';
@@ -114,5 +114,8 @@ async function recover(
   } catch {
     // The first failure is the one to report, and the checkpoint on disk is still good.
   }
-  return withHints(error, stopHint);
+  return withHints(
+    error,
+    error instanceof MovedMeanwhile ? "first run 'git reintegrate --abort'" : stopHint,
+  );
 }

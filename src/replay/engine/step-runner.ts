@@ -13,10 +13,9 @@ import {
   type Build,
 } from '../../model/build.ts';
 import type { Operation } from '../../model/operation.ts';
-import { isInTheWay, type StepResult } from '../../model/result.ts';
+import { describeCulprits, isInTheWay, type StepResult } from '../../model/result.ts';
 import type { Stop } from '../../model/run.ts';
-import { isMissing, labelOf, nameOf, type Step } from '../../model/step.ts';
-import { revLabel } from '../../model/topic.ts';
+import { isMissing, type Step } from '../../model/step.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
 import { findCulprits } from '../failures/culprits.ts';
 import { setBack } from '../failures/setbacks.ts';
@@ -67,7 +66,7 @@ export class StepRunner {
     const { attempt, result, expansion } = tried;
     if (attempt.kind === 'blocked' || this.stopsAtConflict(tried)) {
       const { conflicts, conflictsWith } = result;
-      const why = { reason: reasonFor(build, result), conflicts, conflictsWith };
+      const why = { reason: reasonFor(result), conflicts, conflictsWith };
       const without = await setBack(this.context, build, settings, build.results.length, why);
       if (without) return without;
     }
@@ -156,15 +155,12 @@ function foresee(build: Build, { attempt, result }: Tried): Build {
   return finishStep(build, { ...result, outcome: 'skipped', reason: 'a rebuild would wait here' });
 }
 
-/** It goes into the record, so it spells names as every clone does. */
-function reasonFor(
-  build: Build,
-  { reason, conflicts = [], conflictsWith = [], replays = [] }: StepResult,
-): string {
-  const names = conflictsWith.map((name) => {
-    const culprit = build.steps.find((step) => nameOf(step) === name);
-    return culprit ? labelOf(culprit, 'rev') : revLabel(build.base.rev);
-  });
-  const what = names.length > 0 ? `it conflicts with ${names.join(', ')}` : 'it conflicts';
+function reasonFor({
+  reason,
+  conflicts = [],
+  conflictsWith = [],
+  replays = [],
+}: StepResult): string {
+  const what = describeCulprits(conflictsWith);
   return reason ?? (replays.length === conflicts.length ? `${what}; ${settledReason}` : what);
 }

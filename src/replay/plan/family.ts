@@ -6,6 +6,7 @@ import { branchNameOf } from '../../model/topic.ts';
 import { collecting, Fatal, fatal, type Problem } from '../../problem.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { listSheets } from '../../store/sheets.ts';
+import { quote } from '../../wording.ts';
 import type { Naming } from './find-rev.ts';
 import { outlineSheet } from './outline.ts';
 import { loadSheet } from './read-sheet.ts';
@@ -71,7 +72,7 @@ export function inBuildOrder(members: readonly Member[]): Member[] {
       const cycle = [...path.slice(path.indexOf(name)), name].join(' -> ');
       throw fatal(
         `the branches depend on each other: ${cycle}`,
-        "nothing has changed; remove one of these links with 'git reintegrate --edit <name>'",
+        `nothing has changed; remove one of these links, as with 'git reintegrate --edit ${quote(name)}'`,
       );
     }
     if (ordered.has(member)) return;

@@ -6,13 +6,16 @@ import type { Repository } from '../../git/repository.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import type { Run } from '../../model/run.ts';
 import { shortRef } from '../../model/topic.ts';
-import { fatal } from '../../problem.ts';
+import { Fatal } from '../../problem.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
 import { dropAnchor } from '../../store/anchor.ts';
 import { hasCheckpoint, removeCheckpoint } from '../../store/checkpoint.ts';
 import { shortId } from '../../wording.ts';
 import { isSameHead, moveHead, readHead } from '../checkout/head.ts';
 import { refuseCheckedOut } from '../checkout/preflight.ts';
+
+/** No later try at publishing this run can succeed. */
+export class MovedMeanwhile extends Fatal {}
 
 /** Safe to call again after a crash. */
 export async function publish(
@@ -92,10 +95,12 @@ async function pendingUpdates(
     const now = await readRef(repo, update.ref);
     if (now === update.to) continue;
     if (now !== update.from) {
-      throw fatal(
-        `'${shortRef(update.ref)}' was moved by someone else during this run, so it is left as it is`,
-        `what this run made is commit ${shortId(update.to ?? '')}; start again to take the move into account`,
-      );
+      throw new MovedMeanwhile({
+        message: `'${shortRef(update.ref)}' was moved by someone else during this run, so it is left as it is`,
+        hints: [
+          `what this run made is commit ${shortId(update.to ?? '')}; start again to take the move into account`,
+        ],
+      });
     }
     pending.push(update);
   }

@@ -9,7 +9,7 @@ import type { BuildRecord, NewRecord } from '../../model/record.ts';
 import { buildsBefore, type Publication, type Run } from '../../model/run.ts';
 import { isMerge, topicOf } from '../../model/step.ts';
 import { buildsRef, isInLog, writeRecord } from '../../store/builds.ts';
-import { positionOf } from '../../store/position.ts';
+import { loggedTip, positionOf } from '../../store/position.ts';
 import { withDryBackends } from '../backends/backends.ts';
 import { originNow } from '../checkout/head.ts';
 import { readConditions, resolutionsFingerprint } from '../reuse/fingerprints.ts';
@@ -61,6 +61,8 @@ async function recordBuild(
   if (last && isRecordedBy(build, last) && unrecorded.length + patches.length === 0) return [];
 
   const previous = await readRef(repo, buildsRef(branch));
+  const isOffLog =
+    !appends && position.tip !== remoteTip && position.tip !== (await loggedTip(repo, branch));
   const record: NewRecord = {
     kind: 'build',
     previous: previous ? [previous] : [],
@@ -68,6 +70,7 @@ async function recordBuild(
     tip,
     // An append-only branch may have caught up with the remote first, which no undo takes back.
     replaced: appends ? base.commit : position.tip,
+    published: isOffLog ? (remoteTip ?? undefined) : undefined,
     base,
     appends,
     steps,
