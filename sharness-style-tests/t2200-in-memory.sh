@@ -70,6 +70,24 @@ test_expect_success 'commits are signed as git signs them, and a signed tag is c
 	git cat-file commit pu~1 | grep ^mergetag
 '
 
+test_expect_success '--verify-signatures takes a trusted topic, and refuses an unsigned one' '
+	ssh-keygen -q -t ed25519 -N "" -f ../key && echo "tester@example.com $(cat ../key.pub)" >../signers &&
+	git config gpg.format ssh && git config user.signingKey "$WORK/key" && git config gpg.ssh.allowedSignersFile "$WORK/signers" &&
+	topic plain && git switch -q -c signed && git commit -q -S --allow-empty -m signed && git switch -q master &&
+	sheet pu "base master" "merge signed --verify-signatures" && expect 0 --rebuild pu && same pu^2 signed &&
+	sheet pu "base master" "merge plain --verify-signatures" &&
+	expect 128 --rebuild && err_has "does not have a GPG signature" && same pu^2 signed && on pu &&
+	sheet pu "base master" "merge plain" && expect 0 --rebuild &&
+	git config merge.verifySignatures true && expect 128 --rebuild && err_has signature
+'
+
+test_expect_success 'merge.renormalize settles what only line ends keep apart' '
+	commit file "1\r\n2\r\n3\r\n4\r" && topic a file "1\r\n2\r\n3\r\nfour\r" &&
+	resolve "file text" .gitattributes && commit file "1\n2\n3\n4" && sheet pu "base master" "merge a" &&
+	expect 1 --rebuild --no-checkout pu && git config merge.renormalize true &&
+	expect 0 --rebuild --no-checkout -v pu && err_has "merge.renormalize is set" && is "$(git show pu:file)" 1 2 3 four
+'
+
 test_expect_success 'rerere replays through line-end conversion and a changed context' '
 	git config core.autocrlf true && commit file "1\n2\n3\n4\n5\n6\n7\n8" &&
 	topic a file "a\n2\n3\n4\n5\n6\n7\n8" && topic b file "b\n2\n3\n4\n5\n6\n7\n8" &&

@@ -77,6 +77,11 @@ test_expect_success 'a missing patch, a bad line and a path that leaves the tree
 	sheet pu "base master" "series nowhere" && expect 128 --rebuild pu
 '
 
+test_expect_success 'a gzipped patch gives the tree that quilt gives, and its header is read' '
+	make_patch patches/one file patched "Subject: Packed\n\n" && gzip patches/one && commit_series one.gz &&
+	expect 0 --rebuild pu && same "pu^{tree}" "$(quilt_tree master patches)" && is "$(cat file) $(subjects -1)" "patched Packed"
+'
+
 test_expect_success 'applying a series twice changes nothing' '
 	make_patch patches/one file one && echo one >file && make_patch patches/two file two && git restore file &&
 	commit_series one two && expect 0 --apply pu && before=$(git rev-parse HEAD) && expect 0 --apply pu && same HEAD "$before"

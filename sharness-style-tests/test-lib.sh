@@ -67,6 +67,12 @@ fail() {
 	return 1
 }
 
+# Types each command that the last hints give, passing over alternatives.
+run_hints() {
+	sed -n -e '/^hint: or,/d' -e 's/^hint: .*run: //p' -e "s/^hint: .*run '\(git .*\)'.*/\1/p" "$WORK/err" >"$WORK/hints" &&
+		test -s "$WORK/hints" && sh -ex "$WORK/hints"
+}
+
 out_has() { grep -qF -e "$1" "$WORK/out" || fail "stdout lacks: $1"; }
 err_has() { grep -qF -e "$1" "$WORK/err" || fail "stderr lacks: $1"; }
 out_lacks() { ! grep -qF -e "$1" "$WORK/out" || fail "stdout has: $1"; }

@@ -50,6 +50,35 @@ test.serial('the packed tarball gives the command and its man pages', (t) => {
   checkInstall(t, box, join(box.home, tarball));
 });
 
+test.serial('the library imports from the installed package, with its types', (t) => {
+  const box = Sandbox.create(t);
+  const tarball = npm(project, 'pack', '--ignore-scripts', '--pack-destination', box.home)
+    .split('\n')
+    .at(-1);
+  const bot = box.at('bot');
+  bot.write({
+    'package.json': '{ "type": "module" }',
+    'bot.ts': `import { open, type RunDocument } from 'git-reintegrate';
+      const repo = await open('../repo');
+      await repo.create('pu', { checkout: false });
+      const run: RunDocument = await repo.rebuild('pu', { checkout: false, onFailure: 'skip' });
+      const { branches } = await repo.status('pu', { all: true });
+      console.log(run.outcome, branches[0]?.releasable);
+      export function misuse() {
+        // @ts-expect-error: no such policy
+        void repo.rebuild('pu', { onFailure: 'ignore' });
+        // @ts-expect-error: results are read-only
+        run.steps.length = 0;
+      }`,
+  });
+  npm(bot.dir, 'install', join(box.home, tarball));
+  const tsc = join(project, 'node_modules/typescript/bin/tsc');
+  t.is(
+    bot.sh(`node '${tsc}' --strict --module nodenext --target es2022 bot.ts && node bot.js`),
+    'unchanged true',
+  );
+});
+
 test.serial('a git URL gives the command and its man pages', (t) => {
   const box = Sandbox.create(t);
   checkInstall(t, box, `git+file://${copyProject(box)}`);

@@ -1,5 +1,6 @@
 // One story, in repositories as they come: a conflict, a fixup, a pick, a note, a replay and a status.
 import test from 'ava';
+import { execaSync } from 'execa';
 import { Sandbox } from '../helpers/sandbox.js';
 
 const names = { file: 'dir/"it\'s" é.txt', topic: 'tö"pic\'$x', branch: 'pü\'"' };
@@ -63,9 +64,12 @@ test.serial('SHA-256, in a folder with an odd name', (t) => {
   story(t, prepare(t, { init: ['--object-format=sha256'], folder: 'my "repo" it\'s 100%é' }));
 });
 
-test.serial('reftable, where git has it', (t) => {
-  const hasIt = Sandbox.create(t).sh('git init -h 2>&1 || :').includes('--ref-format');
-  story(t, prepare(t, { init: hasIt ? ['--ref-format=reftable'] : [] }));
+const hasReftable = execaSync('git', ['init', '-h'], { reject: false, all: true }).all.includes(
+  '--ref-format',
+);
+
+(hasReftable ? test.serial : test.serial.skip)('reftable, which git has from 2.45', (t) => {
+  story(t, prepare(t, { init: ['--ref-format=reftable'] }));
 });
 
 test.serial(

@@ -21,6 +21,16 @@ const cases = {
   'two notes on one topic': ['a', 'a, one', 'a, two'],
   'a removal and a change': ['a,b', 'a', 'a,b,fixup x'],
   'two orders': ['a,b,c', 'b,a,c', 'a,c,b'],
+  'two different markers removed': ['a,commit\n x,commit\n y', 'a,commit\n x', 'a,commit\n y', 'a'],
+  'two different markers added': ['a', 'a,commit\n x', 'a,commit\n y', 'a,commit\n x,commit\n y'],
+  'one of two merges of a topic removed': [
+    'a,b,merge a --log',
+    'b,merge a --log',
+    'a,b,merge a --log,c',
+    'b,merge a --log,c',
+  ],
+  'one marker reworded in two ways': ['a,commit\n x', 'a,commit\n y', 'a,commit\n z'],
+  'one of two identical markers removed': ['commit x,a,commit x', 'a,commit x', 'commit x,a'],
   'two bases': ['base x', 'base y', 'base z'],
 };
 

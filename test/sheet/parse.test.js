@@ -43,6 +43,22 @@ test('the configured comment character counts, and # still does', (t) => {
   t.deepEqual(meaning(parse('; one\n# two\nbase master\n', ';')), [['base', ['master'], '']]);
 });
 
+test('a comment may follow the arguments, but a # in an argument or in text is no comment', (t) => {
+  const sheet = parse(
+    `base a\t#it's "x\nmerge #1 -m #2 # b\nmerge a#b -m 'c #d' #\nexec e # f\ncommit # g\n`,
+  );
+  t.deepEqual(
+    sheet.entries.map(({ args, comment }) => [...args.map((word) => word.value), comment]),
+    [
+      ['a', `\t#it's "x`],
+      ['#1', '-m', '#2', ' # b'],
+      ['a#b', '-m', 'c #d', ' #'],
+      ['e # f', ''],
+      ['# g', ''],
+    ],
+  );
+});
+
 test('an unknown instruction gets its place and a suggestion', (t) => {
   t.deepEqual(problemsOf(t, 'base master\nmrege a\n'), [
     {
