@@ -90,4 +90,31 @@ test_expect_success 'the test cannot pass on what another tree left behind' '
 	same pu master
 '
 
+test_expect_success 'an append-only branch takes no other command, and no other commit, for the one asked for' '
+	git config integration.allowExec true && git branch pu && git branch target &&
+	for value in one two; do
+		sheet pu "exec echo $value >file" "  Regenerate" && expect 0 -r --no-checkout pu && is "$(git show pu:file)" $value &&
+		expect 0 --apply --onto=target pu && is "$(git show target:file)" $value || return
+	done &&
+	export GIT_AUTHOR_DATE="1700000000 +0000" && commit g 1 Update && git switch -q -c x && commit g 2 Update &&
+	git branch next master && sheet next "pick x" && expect 0 -r next && is "$(cat g)" 2
+'
+
+test_expect_success 'a pick that was resolved is not applied twice; a fixup that --apply passes over is named' '
+	conflicting_sheet && sheet pu "pick b" && git switch -q a && expect 1 --apply pu && resolve && resolve more extra &&
+	expect 0 --continue && once=$(git rev-parse HEAD) && expect 0 --apply pu && same HEAD "$once" &&
+	sheet pu "merge a" "fixup c" && expect 0 -q --apply pu && err_has "lacks fixups"
+'
+
+test_expect_success 'several commits at a conflict become one, which a second run keeps' '
+	conflicting_sheet && expect 1 -r pu && resolve && git commit -q --no-edit && commit extra text &&
+	expect 0 --continue && same pu~3 master && test -f extra && built=$(git rev-parse pu) &&
+	export GIT_COMMITTER_DATE="2000000000 +0000" && expect 0 -r --autocontinue && same pu "$built"
+'
+
+test_expect_success 'a pattern matches an integration branch that the same run builds first' '
+	topic a && sheet int/a "base master" "merge a" && sheet pu "base master" "merge int/*" &&
+	expect 0 -r --all && holds pu a && gate 0
+'
+
 test_done

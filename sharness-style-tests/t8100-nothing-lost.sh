@@ -92,4 +92,18 @@ test_expect_success 'an option that does nothing gets a warning' '
 	git config integration.autorebuild true && expect 0 --add=a --fresh && err_lacks nothing
 '
 
+test_expect_success 'the hints keep an amend under a pattern, and all of a merge by hand' '
+	topic t/a && topic t/b && topic x && sheet pu "base master" "merge t/*" && expect 0 -r pu &&
+	resolve hotfix && git commit -q --amend --no-edit && expect 0 -r && run_hints && expect 0 -r && is "$(cat file)" hotfix &&
+	git merge -q --no-ff --no-commit x && resolve evil extra && git commit -q --no-edit && tree=$(git rev-parse "HEAD^{tree}") &&
+	expect 0 -r && sheet pu "base master" "merge t/*" "$(grep -oE "(merge|fixup) [0-9a-f]{10}" ../err)" &&
+	expect 0 -r && same "pu^{tree}" "$tree"
+'
+
+test_expect_success 'a topic that a pattern has lost is named, and so is a fixup that needs a line now' '
+	topic t/a && topic t/b && sheet pu "base master" "merge t/*" && expect 0 -r pu && resolve && expect 0 --record-fixup=t/a -r &&
+	git branch -D t/b && expect 0 -r && err_has t/b && err_has "is gone" &&
+	sheet pu "base master" "merge t/a" && expect 0 -r && err_has "fixup refs/reintegrate/fixups/pu/t/a"
+'
+
 test_done

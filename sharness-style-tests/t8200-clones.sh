@@ -99,4 +99,34 @@ test_expect_success 'a branch that was deleted on the remote is pushed again' '
 	expect 0 --remove=a -ab -r --push && same pu "$(published pu)"
 '
 
+test_expect_success 'a race on an append-only branch ends with the hint; commits by hand fail the gate' '
+	topic a && topic b && git branch next && add_nightly && sheet next "merge a" && expect 0 -r --push next &&
+	nightly 0 -ab -r --push next && theirs=$(published next) && topic a more && expect 128 -r --push &&
+	run_hints && holds "$(published next)" "$theirs" && test -f more && expect 0 --exit-code &&
+	colleague next theirs && commit mine text && expect 1 --fetch -s --exit-code && err_has "lacks commits of"
+'
+
+test_expect_success 'a commit pushed by hand fails the gate until a rebuild has named it' '
+	topic a && add_nightly && expect 0 --create pu -aa -r --push && colleague pu theirs &&
+	expect 1 --fetch -s --exit-code && err_has "no known build" && expect 0 -r && err_has "by hand" && expect 0 --exit-code
+'
+
+test_expect_success 'a push on its own runs the test, and sends nothing that fails it' '
+	topic a && add_origin && expect 0 --create pu -aa -r && git config integration.test "! test -e a.txt" &&
+	expect 1 --push && err_has "fails the test" && absent origin/pu && expect 0 --push --test=true && same origin/pu pu
+'
+
+test_expect_success 'under a prefix, a pattern takes an integration branch that is not pushed yet' '
+	topic a && add_nightly && sheet int/a "base master" "merge a" && sheet pu "base master" "merge int/*" &&
+	expect 0 -r --all --push && colleague a more && nightly 0 -r --all && nightly 0 -s --all --exit-code &&
+	nightly 0 -r pu && test -f ../night/more
+'
+
+test_expect_success 'hints keep --all whole, and reach a branch in another work tree' '
+	topic a && topic b && add_nightly && sheet one "base master" "merge a" && sheet two "base master" "merge b" &&
+	expect 0 -r --all --push && git worktree add -q ../other a && colleague a theirs && nightly 0 -r --push one &&
+	topic b more && expect 128 --fetch -r --all --push && run_hints &&
+	git cat-file -e origin/two:more && git cat-file -e origin/one:theirs
+'
+
 test_done

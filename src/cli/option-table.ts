@@ -84,7 +84,7 @@ export const optionTable = [
 
   { name: 'autocontinue', group: 'Build how', summary: 'go on when resolutions settle every conflict', negated: 'stop at every conflict', affects: resuming },
   { name: 'on-failure', value: 'policy', choices: failurePolicies, group: 'Build how', summary: 'choose what a failing topic does', affects: [...building, 'fetch'] },
-  { name: 'test', value: 'command', group: 'Build how', summary: 'run a command on the result', affects: building },
+  { name: 'test', value: 'command', group: 'Build how', summary: 'run a command on the result', affects: [...building, 'push'] },
   { name: 'dry-run', short: 'n', group: 'Build how', summary: 'report what a rebuild would do' },
   { name: 'fresh', group: 'Build how', summary: 'reuse nothing from the last build', affects: building },
   { name: 'checkout', group: 'Build how', summary: 'update the work tree', negated: 'leave the work tree alone', affects: [...building, 'create', 'undo'] },

@@ -19,6 +19,7 @@ import { findRollbacks } from '../replay/publish/rollback.ts';
 import type { Sheet } from '../sheet/syntax.ts';
 import { ActiveRun } from '../store/active-run.ts';
 import { lastBuild } from '../store/builds.ts';
+import { quote } from '../wording.ts';
 import { refuseRollback } from './share/refuse-rollback.ts';
 
 export function rebuild(context: Context, sheet: Sheet, settings: Settings): Promise<RunReport> {
@@ -42,12 +43,7 @@ export function rebuildAll(
     for (const [index, { sheet }] of members.entries()) {
       const after = members.slice(0, index).map((member) => member.sheet.name);
       await collecting(problems, async () =>
-        builds.push(
-          await planChecked(context, sheet, settings, {
-            after,
-            family: members.map((member) => member.sheet.name),
-          }),
-        ),
+        builds.push(await planChecked(context, sheet, settings, after)),
       );
     }
     if (problems.length > 0) throw new Fatal(problems);
@@ -72,6 +68,12 @@ export async function apply(
       'check out a branch, or name one with --onto',
     );
   }
+  if (settings.push && branch !== sheet.name) {
+    context.listener.warn({
+      message: `--push sends '${sheet.name}' and its sheet, not '${branch}'`,
+      hints: [`to send that too, run: git push ${quote(settings.remote)} ${quote(branch)}`],
+    });
+  }
   const placed = { ...settings, checkout: settings.checkout && onto === undefined };
   return start(context, { action: 'apply', settings: placed, restoresHead: false }, async () => [
     await planBuild(context, sheet, placed, { onto: branch }),
@@ -83,15 +85,12 @@ async function planChecked(
   context: Context,
   sheet: Sheet,
   settings: Settings,
-  {
-    after = [],
-    family = [sheet.name],
-  }: { after?: readonly string[]; family?: readonly string[] } = {},
+  after: readonly string[] = [],
 ): Promise<Build> {
   const build = await planBuild(context, sheet, settings, { after });
   // A branch that is yet to be built has no commit to compare.
   if (!/[^0]/.test(build.base.commit)) return build;
-  if (settings.push) await refuseRollback(context, sheet, { wanted: build, family }, settings);
+  if (settings.push) await refuseRollback(context, sheet, build, settings);
   const earlier = await lastBuild(context.repo, sheet.name);
   const rollbacks = earlier
     ? await findRollbacks(context, sheet, { wanted: build, earlier }, settings)

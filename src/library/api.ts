@@ -129,7 +129,10 @@ export interface Reintegrate {
     options?: NamingOptions,
   ): Promise<NoticeDocument>;
   fetch(name?: string, options?: NamingOptions): Promise<NoticeDocument>;
-  push(name?: string, options?: NamingOptions & FamilyOption): Promise<NoticeDocument>;
+  push(
+    name?: string,
+    options?: NamingOptions & FamilyOption & Pick<BuildOptions, 'test'>,
+  ): Promise<NoticeDocument>;
   export(name: string, folder: string, options?: CallOptions): Promise<NoticeDocument>;
   linearize(name: string, branch: string, options?: CallOptions): Promise<NoticeDocument>;
 

@@ -87,7 +87,14 @@ function methodsOf(caller: Caller): Reintegrate {
 
 function editorFor(change: (text: string) => string | Promise<string>): Editor {
   return async (path) => {
-    await writeFile(path, await change(await readFile(path, 'utf8')));
+    const text: unknown = await change(await readFile(path, 'utf8'));
+    if (typeof text !== 'string') {
+      throw new UsageError({
+        message: 'the function must return the new text',
+        hints: ['see docs/library.md'],
+      });
+    }
+    await writeFile(path, text);
     return true;
   };
 }

@@ -33,7 +33,7 @@ const optionSets = {
   rebuild: { ...build, all: flag },
   apply: { ...build, onto: text },
   undo: { ...sharing, all: flag },
-  push: { ...naming, all: flag },
+  push: { ...naming, all: flag, test: text },
   status: { ...naming, fetch: flag, all: flag },
 };
 

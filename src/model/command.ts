@@ -39,7 +39,7 @@ export interface Actions {
   readonly delete?: boolean;
 }
 
-export interface CommandOptions extends Partial<Omit<Settings, 'fetch' | 'push'>> {
+export interface CommandOptions extends Partial<Omit<Settings, 'fetch' | 'push' | 'family'>> {
   readonly all?: boolean;
   readonly onto?: string;
 }

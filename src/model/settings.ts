@@ -13,6 +13,8 @@ export interface Settings {
   readonly onFailure: (typeof failurePolicies)[number];
   readonly test?: string;
   readonly remote: string;
+  /** With --all: every sheet, or those linked to a name. */
+  readonly family?: 'every' | 'linked';
   /** Whether the run began with a fetch, and whether it ends with a push. */
   readonly fetch: boolean;
   readonly push: boolean;

@@ -34,6 +34,7 @@ const SettingsSchema = v.object({
   onFailure: v.picklist(failurePolicies),
   test: v.optional(v.string()),
   remote: v.string(),
+  family: v.optional(v.picklist(['every', 'linked'])),
   fetch: v.boolean(),
   push: v.boolean(),
 });

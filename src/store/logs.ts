@@ -25,6 +25,7 @@ export function startLog(repo: Repository, commit: Oid): string {
   return path;
 }
 
+/** A test goes by the tree that it ran on; an `exec` gives its commit instead. */
 export function hasPassed(repo: Repository, command: string, tree: Oid): boolean {
   return existsSync(passPath(repo, command, tree));
 }

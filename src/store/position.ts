@@ -63,6 +63,14 @@ async function supersedes(
     remote === logged ||
     ((await isAncestor(repo.git, logged, remote)) && !(await isInLog(repo, name, remote)));
   if (!remoteIsCurrent) return false;
-  // An append-only branch keeps every commit, recorded or not.
-  return last?.appends ? isAncestor(repo.git, local, remote) : isInLog(repo, name, local);
+  if (!last?.appends) return isInLog(repo, name, local);
+  // An append-only branch gives up only unpushed builds that a rebuild can make again in full.
+  let start = local;
+  for await (const { record, undone } of logEntries(repo, name)) {
+    if (await isAncestor(repo.git, start, remote)) return true;
+    const isRepeatable =
+      record.kind === 'build' && undone && !record.results.some((result) => result.stopped);
+    if (isRepeatable && record.tip === start) start = record.base.commit;
+  }
+  return isAncestor(repo.git, start, remote);
 }

@@ -33,8 +33,9 @@ test.serial('results are the documents of the command, and frozen', async (t) =>
     verdict: 'incomplete',
     commit: box.id('pu'),
   });
-  for (const report of ['status', 'log', 'diff', 'graph'])
+  for (const report of ['status', 'log', 'diff', 'graph']) {
     t.deepEqual(await repo[report]('pu'), box.json(0, `--${report}`, 'pu'));
+  }
   t.deepEqual(await repo.status(undefined, { all: true }), box.json(0, '--status', '--all'));
   t.deepEqual(await repo.list(), { version: 1, branches: ['pu'] });
   t.throws(() => forecast.steps[1].conflicts.push('more'), { instanceOf: TypeError });

@@ -141,9 +141,16 @@ async function checkLosses(clone, run, branch, actual) {
   const old = run.before.get(`refs/heads/${branch}`);
   if (!old) return;
   if (branch === 'next') {
+    // Only a build that lost a race, and was never pushed, may be made again.
+    const isGivenUp = clone.world.builds.has(old) && !clone.world.everPublished.has(old);
     assert.ok(
-      await clone.isAncestor(old, clone.tip(branch)),
+      isGivenUp || (await clone.isAncestor(old, clone.tip(branch))),
       '2: an append-only branch was rewritten',
+    );
+    assert.deepEqual(
+      without(await clone.marks(old), actual).filter((mark) => /^(hand|glue)/.test(mark)),
+      [],
+      '2: an append-only branch lost work',
     );
   }
   for (const mark of without(await clone.marks(old), actual)) {

@@ -432,8 +432,9 @@ export const kinds = {
   push: {
     weight: 4,
     who: idleMaintainers,
-    choices: { branch, all: sometimes(4) },
-    run: (clone, { branch: name, all }) => push(clone, name, { all }),
+    choices: { branch, all: sometimes(4), test: sometimes(4) },
+    run: (clone, { branch: name, all, test }) =>
+      push(clone, name, { all, test: test ? testCommand : undefined }),
   },
 
   'delete the published branch': {
@@ -459,7 +460,9 @@ export const kinds = {
           ),
         );
       const isPublished = (each) =>
-        each.tracking('pu') && (!each.tip('pu') || clone.world.everPublished.has(each.tip('pu')));
+        [each.tracking('pu'), each.tip('pu') ?? each.tracking('pu')].every((tip) =>
+          clone.world.everPublished.has(tip),
+        );
       if (shared(clone) !== shared(night) || ![clone, night].every(isPublished)) return;
       clone.world.count('two clones that were compared');
       const opinions = [];

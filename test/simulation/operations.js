@@ -1,13 +1,13 @@
 // The product's actions, each with the checks that belong to it. Commands and hints both use these.
 import assert from 'node:assert/strict';
 import { checkBuild, checkFetched, checkGate, checkNoRollback } from './checks.js';
-import { entriesOf, stepsOf } from './model.js';
+import { breaksTest, entriesOf, stepsOf } from './model.js';
 
 const branches = ['pu', 'top', 'next'];
 
 /** The failures that the world can give cause for. Any other is the product's fault. */
 const foreseeable =
-  /cannot find|rejected the push|pushing would|the changes clash|undo|append-only|not where the last build|did not exist before/;
+  /cannot find|fails the test|rejected the push|pushing would|the changes clash|undo|append-only|not where the last build|did not exist before/;
 
 /** Calls the library, and returns its result or its error. */
 export async function call(clone, method, ...args) {
@@ -118,13 +118,20 @@ export async function settle(clone, run, answer) {
       (ref) => ref.includes('/p/') && !ref.includes('reintegrate') && !run.topics.has(ref),
     );
     for (const branch of hasMoved || hasNew ? [] : complete) {
+      // No build may throw away what others have added to an append-only branch.
+      if (
+        branch === 'next' &&
+        !(await clone.isAncestor(clone.tracking(branch), clone.tip(branch)))
+      ) {
+        continue;
+      }
       const { releasable, staleBecause, blockedBecause } = await checkGate(clone, branch);
       assert.ok(
         releasable,
         `1: '${branch}' was rebuilt whole, and fails the gate: ${[...staleBecause, ...blockedBecause]}`,
       );
     }
-  } else if (!/rejected the push|would drop/.test(error?.message ?? '')) {
+  } else if (!/rejected the push|would drop|clash, so nothing/.test(error?.message ?? '')) {
     for (const name of branches) {
       assert.equal(
         clone.tip(name),
@@ -143,6 +150,16 @@ export async function settle(clone, run, answer) {
 export async function push(clone, branch, options) {
   const answer = await call(clone, 'push', branch, options);
   notePushes(clone, answer, false);
+  if (
+    options.test &&
+    answer.remoteBefore.get(`refs/heads/${branch}`) !== clone.world.remote.tip(branch)
+  ) {
+    assert.deepEqual(
+      [...(await clone.marks(clone.tip(branch)))].filter(breaksTest),
+      [],
+      '5: what was pushed fails the test',
+    );
+  }
 
   return answer;
 }

@@ -6,8 +6,9 @@ export function sourceWith({ file, edits }) {
   const path = fileURLToPath(new URL(`../../src/${file}`, import.meta.url));
   let contents = readFileSync(path, 'utf8');
   for (const [sound, faulty] of edits) {
-    if (contents.split(sound).length !== 2)
+    if (contents.split(sound).length !== 2) {
       throw new Error(`${file} must hold this once: ${sound}`);
+    }
     contents = contents.replace(sound, () => faulty);
   }
   return { path, contents };

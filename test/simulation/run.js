@@ -22,8 +22,9 @@ const { commands, seed, shrink, jobs } = Object.fromEntries(
 if (process.send) {
   let failures = 0;
   const onSequence = ({ seed: done, total, failure }) => {
-    if (failure)
+    if (failure) {
       console.log(`${failure.story}\nTo repeat it: --seed=${done} --commands=1 --jobs=1`);
+    }
     failures += Number(Boolean(failure));
     console.log(`seed ${done}: ${total} of ${commands} commands`);
   };

@@ -101,6 +101,12 @@ export async function changeSheet(
   const merged =
     changes.edit || changes.file !== undefined ? findDraft(repo, name)?.merges : undefined;
   const changed = merged !== undefined || !stored?.bytes.equals(Buffer.from(text));
+  if (start === 'generate' && stored && changed) {
+    context.listener.note({
+      message: `this replaces the sheet that '${name}' had`,
+      hints: [`'git log -p ${quote(stored.ref)}' shows the old one`],
+    });
+  }
   if (settings.dryRun) return { sheet: result, changed, notices };
 
   if (changed) updates.push(await sheetUpdate(repo, name, stored, text, merged));

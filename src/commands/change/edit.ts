@@ -34,7 +34,10 @@ export async function editSheet(
   const path = draft?.path ?? saveDraft(repo, name, fresh, { startedFrom: version });
   const saved = `your text is saved; run 'git reintegrate ${again}' to go back to it`;
 
-  const endedWell = await editor(path);
+  const endedWell = await editor(path).catch((error: unknown) => {
+    if (!draft) removeDraft(repo, name);
+    throw error;
+  });
   forgetListedRefs(repo);
   const typed = findDraft(repo, name)?.bytes ?? Buffer.alloc(0);
   const worthless =

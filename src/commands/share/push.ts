@@ -1,9 +1,11 @@
 // --push: one atomic push. Our records can only fast-forward; the branch is overwritten only if the
 // remote has what we last saw, and one of our builds keeps that reachable.
 import type { Context } from '../../context.ts';
+import { treeOf } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { branchRef, readRef, updateRefs } from '../../git/refs.ts';
 import { pushRefs, requireRemote, trackingRef, type PushItem } from '../../git/remote.ts';
+import type { Repository } from '../../git/repository.ts';
 import { lineAbove } from '../../git/rev-list.ts';
 import { resolutionsRef } from '../../model/conflict.ts';
 import { describeCommit, type Oid, type RefUpdate } from '../../model/objects.ts';
@@ -11,12 +13,15 @@ import type { BuildRecord } from '../../model/record.ts';
 import type { Notice } from '../../model/report.ts';
 import type { Settings } from '../../model/settings.ts';
 import { shortRef } from '../../model/topic.ts';
-import { Fatal } from '../../problem.ts';
+import { Fatal, fatal, Refusal } from '../../problem.ts';
+import { Tester } from '../../replay/failures/tester.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { commandLine } from '../../replay/plan/settings.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { buildsRef } from '../../store/builds.ts';
+import { findDraft } from '../../store/drafts.ts';
 import { Fixups } from '../../store/fixups.ts';
+import { hasPassed } from '../../store/logs.ts';
 import { readPosition } from '../../store/position.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { sheetRef } from '../../store/sheets.ts';
@@ -38,7 +43,7 @@ export async function pushAll(
     repo,
     settings,
     undoing.length > 0 ? '--fetch --undo --push' : '--fetch --rebuild --push',
-    names,
+    names.at(-1) ?? '',
   );
   const changed = items.length > 0 ? await pushRefs(repo, remote, items, retry) : [];
 
@@ -70,6 +75,7 @@ class PushPlanner {
     const sheets = new Set(names);
     for (const name of sheets) {
       const sheet = await loadSheet(context, name);
+      await refuseUnsettledClash(context.repo, name, settings.remote);
       for (const entry of sheet.entries.filter(({ keyword }) => keyword === 'include')) {
         sheets.add(firstArgument(entry));
       }
@@ -101,20 +107,38 @@ class PushPlanner {
     const { name } = sheet;
     const [item] = await this.ifPresent(branchRef(name));
     const { remote: theirs, isSuperseded, last } = await readPosition(repo, name, settings.remote);
-    if (!item || theirs === null || item.id === theirs) return item ? [item] : [];
+    if (!item || item.id === theirs) return item ? [item] : [];
     if (this.undoing.length === 0 && isSuperseded) {
       listener.note({
         message: `'${settings.remote}' has a newer build of '${name}' than your branch, so the branch is not sent`,
-        hints: [`to build on it, run '${commandLine(repo, settings, '--rebuild --push', [name])}'`],
+        hints: [`to build on it, run '${commandLine(repo, settings, '--rebuild --push', name)}'`],
       });
       return [];
     }
-    if (await isAncestor(repo.git, theirs, item.id)) return [item];
-    if (this.undoing.length === 0 && last) {
-      await refuseRollback(context, sheet, { wanted: last, family: this.names }, settings);
+    const overwrites = theirs !== null && !(await isAncestor(repo.git, theirs, item.id));
+    if (overwrites) await this.requireKept(name, item.id, theirs, last);
+    // An undo goes back on purpose, to what was there before.
+    if (this.undoing.length === 0) {
+      if (overwrites && last) await refuseRollback(context, sheet, last, settings);
+      await this.requireTested(name, item.id);
     }
-    await this.requireKept(name, item.id, theirs, last);
-    return [{ ...item, lease: theirs }];
+    return [overwrites ? { ...item, lease: theirs } : item];
+  }
+
+  private async requireTested(name: string, id: Oid): Promise<void> {
+    const { context, settings } = this;
+    if (!settings.test || hasPassed(context.repo, settings.test, await treeOf(context.repo, id))) {
+      return;
+    }
+    const log = await new Tester(context, settings.test).failureOf(id, `'${name}'`);
+    if (log === undefined) return;
+    throw new Refusal({
+      message: `'${name}' fails the test, so nothing was sent`,
+      details: [`the output is in ${log}`],
+      hints: [
+        `to find the step that breaks it, run: ${commandLine(context.repo, settings, '--rebuild --push', name)}`,
+      ],
+    });
   }
 
   private async requireKept(
@@ -140,10 +164,10 @@ class PushPlanner {
           'the branch is append-only, so take them in:',
           `    git switch ${quote(name)}`,
           `    git merge ${quote(copy)}`,
-          `    ${commandLine(repo, { ...settings, checkout: true }, '--rebuild --push', [name])}`,
+          `    ${commandLine(repo, { ...settings, checkout: true }, '--fetch --rebuild --push', name)}`,
         ]
       : [
-          `add what should stay to the sheet; '${commandLine(repo, settings, '--rebuild --push', this.names)}' keeps the rest reachable`,
+          `add what should stay to the sheet; '${commandLine(repo, settings, '--fetch --rebuild --push', name)}' keeps the rest reachable`,
         ];
     throw new Fatal({
       message: `pushing would drop ${count(unkept.length, 'commit')} from '${copy}', so nothing was sent`,
@@ -151,4 +175,13 @@ class PushPlanner {
       hints,
     });
   }
+}
+
+async function refuseUnsettledClash(repo: Repository, name: string, remote: string): Promise<void> {
+  const [theirs, ours] = [findDraft(repo, name)?.merges, await readRef(repo, sheetRef(name))];
+  if (!theirs || !ours || (await isAncestor(repo.git, theirs, ours))) return;
+  throw fatal(
+    `sheet '${name}' was changed both here and on '${remote}', and the changes clash, so nothing was sent`,
+    `run 'git reintegrate --edit ${quote(name)}' to see both and settle it, then --push`,
+  );
 }

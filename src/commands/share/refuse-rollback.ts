@@ -11,11 +11,11 @@ import type { Sheet } from '../../sheet/syntax.ts';
 import { buildsRef, logEntries, standingBuilds } from '../../store/builds.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 
-/** `wanted` is the build that would be pushed, and `family` are the branches of the same command. */
+/** `wanted` is the build that would be pushed. */
 export async function refuseRollback(
   context: Context,
   sheet: Sheet,
-  { wanted, family }: { wanted: Wanted; family: readonly string[] },
+  wanted: Wanted,
   settings: Settings,
 ): Promise<void> {
   const { repo } = context;
@@ -23,13 +23,13 @@ export async function refuseRollback(
   const found = earlier ? await findRollbacks(context, sheet, { wanted, earlier }, settings) : [];
   const stale = found.filter(({ isStale }) => isStale);
   if (stale.length === 0) return;
-  const names = [sheet.name, ...family.filter((name) => name !== sheet.name)];
+
   throw new Fatal({
     message: `pushing would take commits out of '${settings.remote}/${sheet.name}', so nothing was sent`,
     details: stale.map(({ what }) => what),
     hints: [
       ...stale.flatMap(({ remedies }) => remedies),
-      `then run: ${commandLine(repo, settings, '--rebuild --push', names)}`,
+      `then run: ${commandLine(repo, settings, '--fetch --rebuild --push', sheet.name)}`,
     ],
   });
 }

@@ -1,5 +1,6 @@
 // --status: each line's state, and whether the branch is what a rebuild would make it.
 import type { Context } from '../../context.ts';
+import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { lineAbove } from '../../git/rev-list.ts';
 import { absentSteps } from '../../model/build.ts';
@@ -10,6 +11,7 @@ import { describeStep, isMerge, isMissing, isStep, labelOf, type Line } from '..
 import { collecting, type Problem } from '../../problem.ts';
 import { buildOf, refuseOwnBase } from '../../replay/plan/plan.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
+import { isInLog } from '../../store/builds.ts';
 import { loadCheckpoint } from '../../store/checkpoint.ts';
 import { count } from '../../wording.ts';
 import { checkByRehearsal } from './check.ts';
@@ -32,6 +34,7 @@ export async function readStatus(
     ...(run ? ['a run on it is in progress'] : []),
     ...problems.map(({ message }) => message),
     ...faultsIn(survey),
+    ...(await divergence(repo, survey, `${settings.remote}/${sheet.name}`)),
   ];
   const { tip } = position;
   if (tip === null) {
@@ -51,11 +54,7 @@ export async function readStatus(
     const build = buildOf(outline, { branch: sheet.name, sheet: sheet.name, position, start });
     staleBecause.push(...(await checkByRehearsal(context, build, tip, settings)));
   }
-  if (position.isSuperseded) {
-    staleBecause.push(
-      `your '${sheet.name}' is not the last build, which '${settings.remote}/${sheet.name}' has`,
-    );
-  }
+  staleBecause.push(...(await newsOnRemote(repo, sheet.name, survey, settings.remote)));
   return { branch: sheet.name, base: outline.base, staleBecause, blockedBecause, lines, run };
 }
 
@@ -71,6 +70,9 @@ async function differences(
     ({ step, topic }) =>
       isMerge(step) && steps.includes(step) && (topic?.state === 'changed' || moved.includes(step)),
   );
+  const hasPatterns = [...steps, ...(record?.steps ?? [])].some(
+    (step) => isMerge(step) && step.hasNoSheetLine,
+  );
   const absent = record ? absentSteps(record).length : 0;
   const onTop =
     record && !appends && record.tip !== tip ? await lineAbove(repo.git, tip, [record.tip]) : [];
@@ -78,7 +80,9 @@ async function differences(
     ...(base?.commit && (lacksBase || comparison?.baseMoved)
       ? [`the base '${base.localRev}' has moved`]
       : []),
-    ...(built.sheetChanged ? ['the sheet has changed'] : []),
+    ...(built.sheetChanged
+      ? [`the sheet has changed${hasPatterns ? ', or what it matches or includes' : ''}`]
+      : []),
     ...(topics.length > 0 ? [`${count(topics.length, 'topic has', 'topics have')} changed`] : []),
     ...moved.filter((step) => !isMerge(step)).map((step) => `'${describeStep(step)}' has changed`),
     ...(absent > 0 ? [`the last build lacks ${count(absent, 'step')}`] : []),
@@ -86,6 +90,39 @@ async function differences(
       ? [`it has ${count(onTop.length, 'commit')} made by hand since the last build`]
       : []),
   ];
+}
+
+/** What the remote's branch has that the local one, or the log, does not know of. */
+async function newsOnRemote(
+  repo: Repository,
+  name: string,
+  { outline, position }: Survey,
+  remoteName: string,
+): Promise<string[]> {
+  const { local, remote, last, isSuperseded } = position;
+  const copy = `${remoteName}/${name}`;
+  if (isSuperseded) return [`your '${name}' is not the last build, which '${copy}' has`];
+  if (outline.appends || !last || local === null || remote === null || remote === local) return [];
+  return (await isInLog(repo, name, remote))
+    ? []
+    : [`'${copy}' has commits that no known build has`];
+}
+
+async function divergence(
+  repo: Repository,
+  { outline, position }: Survey,
+  copy: string,
+): Promise<string[]> {
+  const { tip, remote } = position;
+  if (
+    !outline.appends ||
+    tip === null ||
+    remote === null ||
+    (await isAncestor(repo.git, remote, tip))
+  ) {
+    return [];
+  }
+  return [`it is append-only, and lacks commits of '${copy}'`];
 }
 
 function faultsIn({ outline, lines }: Survey): string[] {

@@ -7,7 +7,7 @@ import type { Attempt } from '../../model/attempt.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { ExecOperation } from '../../model/operation.ts';
 import type { Settings } from '../../model/settings.ts';
-import { startLog } from '../../store/logs.ts';
+import { notePass, startLog } from '../../store/logs.ts';
 import { runShell } from '../../system/shell.ts';
 import { lines } from '../../wording.ts';
 import { commitResult } from './commit-writer.ts';
@@ -36,6 +36,7 @@ export class ExecBackend {
         output: [`the command exited with ${code}; its output is in ${log}`, ...end],
       };
     }
+    notePass(repo, operation.command, tip);
     const attempt = await commitResult(repo, settings, tip, operation, {
       tree: await snapshotTree(repo, git),
     });

@@ -46,7 +46,7 @@ export class Tester {
   }
 
   /** The log, if the command fails on this commit. */
-  private async failureOf(commit: Oid, subject: string): Promise<string | undefined> {
+  async failureOf(commit: Oid, subject: string): Promise<string | undefined> {
     const { repo, listener } = this.context;
     const tree = await treeOf(repo, commit);
     if (this.failures.has(tree)) return this.failures.get(tree);

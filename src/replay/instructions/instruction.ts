@@ -36,8 +36,8 @@ export type Action =
 
 /** What an instruction may use to outline its entry. */
 export interface Scope extends Context {
-  /** The branch being built. */
-  branch: string;
+  /** The topics that a pattern stands for, by name. */
+  matching: (pattern: string) => Promise<Topic[]>;
   prefix: string;
   place: (entry: Entry) => Placed;
   /** Looks up a rev of this entry. */

@@ -35,7 +35,7 @@ export async function readFamily(
     const problems: Problem[] = [];
     await collecting(problems, async () => {
       const sheet = name === root?.name ? root : await loadSheet(quiet, name);
-      const { base, steps, all } = await outlineSheet(quiet, sheet, naming);
+      const { base, steps, all } = await outlineSheet(quiet, sheet, naming, { expected: names });
       const named = [base, ...steps.map(topicOf)].flatMap((topic) =>
         topic ? branchNameOf(topic) : [],
       );

@@ -1,9 +1,19 @@
 // Where this clone finds the commit of a rev in a sheet.
-import { branchRef, isBranchName, readRef } from '../../git/refs.ts';
+import { branchRef, isBranchName, listRefs, readRef } from '../../git/refs.ts';
+import { remoteNames, trackingRef } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { resolveCommit, resolveRev } from '../../git/rev-parse.ts';
+import { matchesPattern } from '../../model/pattern.ts';
 import type { Settings } from '../../model/settings.ts';
-import { branchNameOf, splitRev, topicId, withPrefix, type Topic } from '../../model/topic.ts';
+import {
+  branchNameOf,
+  shortRef,
+  splitRev,
+  topicId,
+  withoutPrefix,
+  withPrefix,
+  type Topic,
+} from '../../model/topic.ts';
 import { buildsRef, isInLog } from '../../store/builds.ts';
 import { loggedTip, readPosition } from '../../store/position.ts';
 import type { Lookup } from '../instructions/instruction.ts';
@@ -26,7 +36,49 @@ export async function lookUpTopic(
   return other.commit ? other : topic;
 }
 
-/** An integration branch means its last build, whether that was made here or fetched. */
+/** `branch` never matches. A name that is `expected` matches whether it is there or not. */
+export async function matchingTopics(
+  repo: Repository,
+  written: string,
+  naming: Naming,
+  { branch, expected }: { branch: string; expected: readonly string[] },
+): Promise<Topic[]> {
+  const { prefix } = naming;
+  const pattern = withPrefix(prefix, written);
+  const isFull = pattern.startsWith('refs/');
+  const own = [
+    branchRef(branch),
+    ...remoteNames(repo).map((remote) => trackingRef(remote, branch)),
+  ];
+  const [refs, logs] = await Promise.all([
+    listRefs(repo, 'refs/heads/', 'refs/remotes/'),
+    listRefs(repo, buildsRef('')),
+  ]);
+  const found = [...refs]
+    .filter(([ref]) => !own.includes(ref) && matchesPattern(pattern, isFull ? ref : shortRef(ref)))
+    .map(([ref, commit]): Topic => {
+      const localRev = shortRef(ref);
+      const rev = isFull ? localRev : withoutPrefix(prefix, localRev);
+      return { id: topicId(rev), rev, localRev, commit };
+    });
+
+  // Under a prefix, an integration branch that was built here may not be on the remote yet.
+  const logged = [...logs.keys()].map((ref) => ref.slice(buildsRef('').length));
+  const absent = [...new Set([...expected, ...logged])]
+    .filter((name) => name !== branch && matchesPattern(written, isFull ? branchRef(name) : name))
+    .filter((name) => !found.some(({ rev }) => rev === name))
+    .map((rev): Topic => ({ id: rev, rev, localRev: isFull ? rev : prefix + rev, commit: null }));
+  const topics = await Promise.all(
+    [...found, ...absent].map(async (topic) =>
+      logged.includes(topic.rev) ? atLastBuild(repo, topic, naming) : topic,
+    ),
+  );
+  return topics
+    .filter(({ rev, commit }) => commit !== null || expected.includes(rev))
+    .sort((one, other) => (one.rev < other.rev ? -1 : 1));
+}
+
+/** An integration branch is taken from wherever its last build is: here, or on the remote. */
 export async function atLastBuild(
   repo: Repository,
   topic: Topic,

@@ -12,7 +12,7 @@ import { findSheet } from '../../store/sheets.ts';
 import { withImpliedFixups } from '../instructions/implied-fixups.ts';
 import type { Lookup, Scope } from '../instructions/instruction.ts';
 import { instructionFor } from '../instructions/registry.ts';
-import { atLastBuild, lookUpTopic, type Naming } from './find-rev.ts';
+import { atLastBuild, lookUpTopic, matchingTopics, type Naming } from './find-rev.ts';
 import { readStoredSheet, warnOfIndented } from './read-sheet.ts';
 
 export interface Outline extends Wanted {
@@ -25,14 +25,22 @@ export interface Outline extends Wanted {
 
 const maxDepth = 32;
 
-/** `branch` is the one being built, if not the sheet's own. */
+export interface Outlining {
+  /** The branch being built, if not the sheet's own. */
+  branch?: string;
+  /** Names that a pattern matches even where there is no such branch yet. */
+  expected?: readonly string[];
+}
+
 export async function outlineSheet(
   context: Context,
   sheet: Sheet,
   naming: Naming,
-  branch = sheet.name,
+  { branch = sheet.name, expected = [] }: Outlining = {},
 ): Promise<Outline> {
-  const flat = await new Outliner(context, naming, branch).flatten(sheet, [sheet.name]);
+  const flat = await new Outliner(context, naming, { branch, expected }).flatten(sheet, [
+    sheet.name,
+  ]);
   const last = flat.findLast((line) => line.kind === 'base');
   const isOwn = last && [sheet.name, branchRef(sheet.name)].includes(last.topic.rev);
   const baseLine = isOwn ? undefined : last;
@@ -52,12 +60,12 @@ class Outliner {
   constructor(
     private readonly context: Context,
     private readonly naming: Naming,
-    private readonly branch: string,
+    private readonly outlining: Required<Outlining>,
   ) {}
 
   /** `path` lists the sheets that include this one, and ends with its own name. */
   async flatten(sheet: Sheet, path: readonly string[]): Promise<Line[]> {
-    const { context, naming, branch } = this;
+    const { context, naming, outlining } = this;
     const { prefix } = naming;
     if ((this.entries += sheet.entries.length) > maxInstructions) {
       throw fatal(
@@ -68,7 +76,7 @@ class Outliner {
     await warnOfIndented(context, sheet, prefix);
     const scope: Scope = {
       ...context,
-      branch,
+      matching: (pattern) => matchingTopics(context.repo, pattern, naming, outlining),
       prefix,
       place: ({ line, note }) => ({ sheet: sheet.name, line, note }),
       topic: (entry, rev, how) => this.topic(sheetLine(sheet.name, entry.line), rev, how),

@@ -40,7 +40,7 @@ export async function planBuild(
   const { repo } = context;
   const branch = onto ?? sheet.name;
   const [whole, position] = await Promise.all([
-    outlineSheet(context, sheet, settings, branch),
+    outlineSheet(context, sheet, settings, { branch, expected: after }),
     readPosition(repo, branch, settings.remote),
   ]);
   const outline = onto === undefined ? whole : withoutBase(whole);
@@ -127,8 +127,9 @@ async function ownTip(
 ): Promise<Oid | null> {
   const { local, remote, isSuperseded } = position;
   if (local === null || remote === null) return local ?? remote;
-  const catchesUp = settings.fetch || isSuperseded;
-  return catchesUp && (await isAncestor(repo.git, local, remote)) ? remote : local;
+  return isSuperseded || (settings.fetch && (await isAncestor(repo.git, local, remote)))
+    ? remote
+    : local;
 }
 
 async function verifyLines(context: Context, name: string, lines: readonly Line[]): Promise<void> {

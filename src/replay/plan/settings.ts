@@ -25,6 +25,7 @@ export function settingsFrom(repo: Repository, given: Command): Settings {
     onFailure: given.onFailure ?? policyFrom(config.get('integration.onfailure') ?? 'stop'),
     test: given.test ?? config.get('integration.test'),
     remote,
+    family: given.all ? (given.name === undefined ? 'every' : 'linked') : undefined,
     fetch,
     push,
   };
@@ -35,7 +36,7 @@ export function commandLine(
   repo: Repository,
   settings: Settings,
   actions: string,
-  names: readonly string[],
+  name: string,
 ): string {
   const usual = settingsFrom(repo, { onFailure: 'stop' });
   const builds = actions.includes('--rebuild');
@@ -51,14 +52,10 @@ export function commandLine(
       settings.onFailure !== (repo.config.get('integration.onfailure') ?? 'stop') &&
       `--on-failure=${settings.onFailure}`,
     builds && settings.test !== usual.test && `--test=${quote(settings.test ?? '')}`,
-    names.length > 1 && '--all',
+    settings.family !== undefined && '--all',
+    settings.family !== 'every' && quote(name),
   ];
-  return [
-    'git reintegrate',
-    actions,
-    ...flags.filter((flag) => flag !== false),
-    quote(names[0] ?? ''),
-  ].join(' ');
+  return ['git reintegrate', actions, ...flags.filter((flag) => flag !== false)].join(' ');
 }
 
 function policyFrom(value: string): Settings['onFailure'] {

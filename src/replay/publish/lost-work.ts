@@ -3,6 +3,7 @@
 import { silenced, type Context } from '../../context.ts';
 import { readCommit, treeOf, writeThrowaway, type Commit } from '../../git/commit-object.ts';
 import { lineAbove } from '../../git/rev-list.ts';
+import { editTree } from '../../git/tree-object.ts';
 import { BadTopic, type Attempt } from '../../model/attempt.ts';
 import { tipOf, type Build } from '../../model/build.ts';
 import { compare } from '../../model/comparison.ts';
@@ -20,10 +21,14 @@ import {
   type Step,
 } from '../../model/step.ts';
 import { buildsRef } from '../../store/builds.ts';
-import { count, shortId } from '../../wording.ts';
+import { Fixups } from '../../store/fixups.ts';
+import { count, quote, shortId } from '../../wording.ts';
 import type { Backends } from '../backends/backends.ts';
+import { fixupName } from '../instructions/implied-fixups.ts';
 import { commitOf } from '../instructions/instruction.ts';
 import { rulesFor } from '../instructions/registry.ts';
+import type { Answer } from '../resolve/resolver.ts';
+import { answerIn } from '../resolve/settle.ts';
 import { alignHistory, type Move } from '../reuse/alignment.ts';
 import { notMadeByBuilds } from './hand-made.ts';
 
@@ -38,8 +43,10 @@ export interface Replacement {
 
 interface Loss {
   commit: CommitSummary;
-  /** For an amended step: the step, and a commit that holds what was amended. */
-  amended?: { step: Step; fixup: Oid };
+  /** Its step, if the sheet has one. */
+  step?: Step;
+  /** A commit with what it holds beyond what that step, or a plain merge, would give. */
+  fixup?: Oid;
 }
 
 /** `backends` must be dry ones. Returns the commits that its hints name. */
@@ -55,24 +62,33 @@ export async function warnOfLostWork(
     losses.push(...(await finder.lostFrom(tip)));
   }
   if (losses.length === 0) return [];
+  const fixups = await Fixups.open(context.repo, build.sheet);
+  const hints: string[] = [];
+  for (const loss of losses.slice(0, 5).reverse()) hints.push(await hintFor(loss, fixups));
   context.listener.warn({
     message: `'${build.branch}' had ${count(losses.length, 'commit')} made by hand, which the rebuild leaves out`,
-    details: losses.map(
-      ({ commit, amended }) => describeCommit(commit) + (amended ? ' (amended)' : ''),
-    ),
-    hints: [
-      ...losses.slice(0, 5).reverse().map(hintFor),
-      `they stay reachable from ${buildsRef(build.branch)}`,
-    ],
+    details: losses.map(({ commit, step }) => describeCommit(commit) + (step ? ' (amended)' : '')),
+    hints: [...hints, `they stay reachable from ${buildsRef(build.branch)}`],
   });
-  return losses.flatMap(({ amended }) => amended?.fixup ?? []);
+  return losses.flatMap(({ fixup }) => fixup ?? []);
 }
 
-function hintFor({ commit: { id, parents }, amended }: Loss): string {
-  const line = amended
-    ? `'fixup ${shortId(amended.fixup)}' below '${describeStep(amended.step, 'rev')}'`
-    : `'${parents[1] ? `merge ${shortId(parents[1])}` : `pick ${shortId(id)}`}'`;
-  return `to keep ${shortId(id)}, add ${line} to the sheet`;
+/** `fixups` only lends its names; nothing is stored. */
+async function hintFor(
+  { commit: { id, parents }, step, fixup }: Loss,
+  fixups: Fixups,
+): Promise<string> {
+  const start = `to keep ${shortId(id)},`;
+  const line = `'fixup ${shortId(fixup ?? '')}'`;
+  if (step?.hasNoSheetLine && fixup) {
+    return `${start} run: git update-ref ${quote(await fixups.add(fixupName(step), fixup))} ${shortId(fixup)}`;
+  }
+  if (step) return `${start} add ${line} below '${describeStep(step, 'rev')}' to the sheet`;
+  const lines =
+    parents.length > 1
+      ? parents.slice(1).map((parent) => `'merge ${shortId(parent)}'`)
+      : [`'pick ${shortId(id)}'`];
+  return `${start} add ${[...lines, ...(fixup ? [line] : [])].join(' and ')} to the sheet`;
 }
 
 class LossFinder {
@@ -154,13 +170,34 @@ class LossFinder {
     }
 
     const [step, pure] = [groups.at(-1)?.lead, trees?.at(-1)];
-    if (!step || !pure || !build.steps.includes(step)) return { commit };
-    // A commit that depends on nothing but its trees is found again by a second run.
-    const fixup = await writeThrowaway(repo, commit.tree, [
-      await writeThrowaway(repo, pure.tree, []),
-    ]);
+    if (!step || !pure || !build.steps.includes(step)) {
+      return { commit, fixup: await this.beyondPlainMerge(commit) };
+    }
+    const fixup = await this.change(pure.tree, commit.tree);
     if ((await this.backends.effectOf(fixup, tipOf(build))) === 'nothing') return undefined;
-    return { commit, amended: { step, fixup } };
+    return { commit, step, fixup };
+  }
+
+  /** What a merge holds besides its two sides and the resolution of their conflicts. */
+  private async beyondPlainMerge({
+    parents: [ours, theirs, third],
+    tree,
+  }: CommitSummary): Promise<Oid | undefined> {
+    if (!ours || !theirs || third) return undefined;
+    const { repo } = this.context;
+    const merged = await (
+      await this.backends.merger()
+    ).merge(ours, theirs, ['--allow-unrelated-histories']);
+    const answers = new Map<string, Answer>();
+    for (const file of merged.files) answers.set(file.path, await answerIn(repo, tree, file));
+    const plain = await editTree(repo, merged.tree, answers);
+    return plain === tree ? undefined : this.change(plain, tree);
+  }
+
+  /** It depends on nothing but the trees, so a second run names the same commit. */
+  private async change(from: Oid, to: Oid): Promise<Oid> {
+    const { repo } = this.context;
+    return writeThrowaway(repo, to, [await writeThrowaway(repo, from, [])]);
   }
 
   /** What its steps give on the commit's parent, after each fixup; undefined if they cannot run. */

@@ -15,7 +15,7 @@ import { originNow } from '../checkout/head.ts';
 import { readConditions, resolutionsFingerprint } from '../reuse/fingerprints.ts';
 import { warnOfCarriedTopics } from './carried-topics.ts';
 import { warnOfLostWork } from './lost-work.ts';
-import { unappliedFixups, unappliedHint } from './unapplied-fixups.ts';
+import { warnOfStrandedFixups, warnOfUnappliedFixups } from './unapplied-fixups.ts';
 
 export async function planPublication(
   context: Context,
@@ -25,6 +25,7 @@ export async function planPublication(
   const updates: RefUpdate[] = [];
   for (const build of run.builds) {
     updates.push({ ref: branchRef(build.branch), from: build.oldTip, to: tipOf(build) });
+    await warnOfUnappliedFixups(context, run.settings, build);
     if (run.action === 'rebuild') updates.push(...(await recordBuild(context, run, build, runId)));
   }
   const destination = run.restoresHead
@@ -94,18 +95,10 @@ async function explainLosses(
   build: Build,
   { last, replaced }: { last: BuildRecord | undefined; replaced: readonly Oid[] },
 ): Promise<Oid[]> {
-  const { listener } = context;
-  return withDryBackends(silenced(context), run.settings, async (backends) => {
-    const unapplied = await unappliedFixups(backends, build);
-    if (unapplied.length > 0) {
-      listener.warn({
-        message: `'${build.branch}' lacks fixups of its sheet`,
-        details: unapplied,
-        hints: [unappliedHint],
-      });
-    }
-    if (build.appends) return [];
-    if (last) await warnOfCarriedTopics(context, build, last);
+  if (build.appends) return [];
+  if (last) await warnOfCarriedTopics(context, build, last);
+  if (last) await warnOfStrandedFixups(context, build, last);
+  return withDryBackends(silenced(context), run.settings, (backends) => {
     const others = buildsBefore(run, build).flatMap((other) => other.oldTip ?? []);
     return warnOfLostWork(context, backends, { build, last, replaced, others });
   });

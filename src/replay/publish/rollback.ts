@@ -2,17 +2,18 @@
 // are behind. A push of such a build would take a colleague's commits out of the published branch.
 import { silenced, type Context } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
-import { branchRef, currentBranch, isBranchName, readRef } from '../../git/refs.ts';
+import { branchRef, isBranchName, readRef } from '../../git/refs.ts';
 import { trackingRef } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, reflogOf } from '../../git/rev-list.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
+import { checkedOutBranches } from '../../git/worktree.ts';
 import type { BuiltStep } from '../../model/build.ts';
 import { compare, identityOf, type Wanted } from '../../model/comparison.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { wentIn } from '../../model/result.ts';
-import { describeStep, nameOf, topicOf } from '../../model/step.ts';
+import { describeStep, isMerge, isMissing, nameOf, topicOf } from '../../model/step.ts';
 import { branchNameOf, splitRev, type Topic } from '../../model/topic.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { buildsRef } from '../../store/builds.ts';
@@ -43,11 +44,11 @@ export async function findRollbacks(
   const pairs = comparison.moved.flatMap((step) => {
     const [topic, old] = [topicOf(step), comparison.earlier.get(step)];
     return topic && old?.commit && topicOf(old.step)?.rev === topic.rev
-      ? { topic, was: old.commit }
+      ? { topic, was: old.commit, isBase: false }
       : [];
   });
   if (comparison.baseMoved && base.rev === earlier.base.rev) {
-    pairs.unshift({ topic: base, was: earlier.base.commit });
+    pairs.unshift({ topic: base, was: earlier.base.commit, isBase: true });
   }
   const dropped = comparison.dropped.filter(
     ({ step, result }) => wentIn(result) && !step.isFromSeries,
@@ -58,9 +59,7 @@ export async function findRollbacks(
   const olds = [...pairs.map(({ was }) => was), ...dropped.flatMap(({ commit }) => commit ?? [])];
   const leaving = await commitGraph(repo.git, { from: olds, not: commits }, '--ignore-missing');
   const found = await Promise.all(
-    pairs
-      .filter(({ was }) => leaving.has(was))
-      .map(({ topic, was }) => judgeMoved(repo, topic, was, naming)),
+    pairs.filter(({ was }) => leaving.has(was)).map((pair) => judgeMoved(repo, pair, naming)),
   );
   const gone = dropped.filter(({ commit }) => commit === undefined || leaving.has(commit));
   return [...found.flat(), ...(await judgeDropped(context, sheet, { wanted, gone }, naming))];
@@ -92,16 +91,15 @@ export async function catchUpCommand(
   copy: string,
   isBehind = true,
 ): Promise<string> {
-  if ((await currentBranch(repo.git)) !== name) {
-    return `git branch -f ${quote(name)} ${quote(copy)}`;
-  }
-  return `git ${isBehind ? 'merge --ff-only' : 'reset --keep'} ${quote(copy)}`;
+  const workTree = (await checkedOutBranches(repo)).get(name);
+  if (workTree === undefined) return `git branch -f ${quote(name)} ${quote(copy)}`;
+  const there = workTree === repo.workTree ? '' : `-C ${quote(workTree)} `;
+  return `git ${there}${isBehind ? 'merge --ff-only' : 'reset --keep'} ${quote(copy)}`;
 }
 
 async function judgeMoved(
   repo: Repository,
-  topic: Topic,
-  was: Oid,
+  { topic, was, isBase }: { topic: Topic; was: Oid; isBase: boolean },
   naming: Naming,
 ): Promise<Rollback[]> {
   const { git } = repo;
@@ -125,7 +123,12 @@ async function judgeMoved(
     isBehind
       ? `to catch up, run: ${catchUp}`
       : `to take their '${name}' in place of yours, run: ${catchUp}`,
-    `or, if yours is right, run: git push --force-with-lease ${quote(remote)} ${quote(name)}`,
+    // Rewinding the branch that everybody builds on is nothing to suggest.
+    ...(isBase
+      ? []
+      : [
+          `or, if yours is right, run: git push --force-with-lease ${quote(remote)} ${quote(name)}`,
+        ]),
   ];
   return [
     {
@@ -145,41 +148,48 @@ async function judgeDropped(
 ): Promise<Rollback[]> {
   if (gone.length === 0) return [];
   const { repo } = context;
-  const { remote } = naming;
-  const identitiesUnder = async (prefix: string): Promise<Set<string>> =>
-    new Set(
-      (await outlineSheet(silenced(context), sheet, { remote, prefix })).steps.map(identityOf),
-    );
   const built = new Set(wanted.steps.map(identityOf));
-  const here = await identitiesUnder(naming.prefix);
-  const there =
-    naming.prefix === '' && gone.some(({ step }) => step.hasNoSheetLine)
-      ? await identitiesUnder(`${remote}/`)
-      : here;
-
+  const candidates = gone.filter(({ step }) => !built.has(identityOf(step)));
+  const expected = candidates.map(({ step }) => nameOf(step, 'id'));
+  const { steps } = await outlineSheet(silenced(context), sheet, naming, { expected });
   const found: Rollback[] = [];
-  for (const { step, commit } of gone.filter((old) => !built.has(identityOf(old.step)))) {
-    if (here.has(identityOf(step))) {
+  for (const { step, commit } of candidates) {
+    const now = steps.find((each) => identityOf(each) === identityOf(step));
+    if (!now) continue;
+    if (isMerge(now) && isMissing(now) && commit) {
+      found.push(await judgeUnmatched(repo, now.topic, commit, naming));
+    } else {
       const what = `'${describeStep(step, 'rev')}' is in the sheet and was published, but your build lacks it`;
       found.push({ what, remedies: [], isStale: true });
-    } else if (
-      there.has(identityOf(step)) &&
-      commit &&
-      !(await onceHad(repo, nameOf(step, 'id'), commit))
-    ) {
-      const name = nameOf(step, 'id');
-      const remedies = [
-        `to take it in, run: ${await catchUpCommand(repo, name, `${remote}/${name}`)}`,
-        `or, if it was deleted there, run: git fetch --prune ${quote(remote)}`,
-      ];
-      found.push({
-        what: `you have no branch '${name}', though '${remote}' and the last build have it`,
-        remedies,
-        isStale: true,
-      });
     }
   }
   return found;
+}
+
+async function judgeUnmatched(
+  repo: Repository,
+  topic: Topic,
+  was: Oid,
+  naming: Naming,
+): Promise<Rollback> {
+  const theirs = await remoteCopyOf(repo, topic, naming);
+  if (!theirs) {
+    return {
+      what: `'${topic.localRev}' was in the last build as ${shortId(was)}, and is gone`,
+      remedies: [],
+      isStale: false,
+    };
+  }
+  const { name, remote, copy } = theirs;
+  return {
+    what: `you have no branch '${name}', though '${remote}' and the last build have it`,
+    remedies: [
+      `to take it in, run: ${await catchUpCommand(repo, name, copy)}`,
+      `or, to drop it in every clone, run: git push ${quote(remote)} --delete ${quote(name)}`,
+      `or, if it was deleted there, run: git fetch --prune ${quote(remote)}`,
+    ],
+    isStale: !(await onceHad(repo, name, was)),
+  };
 }
 
 /** If the commit was ever checked out here, or on that branch, dropping it is a choice. */

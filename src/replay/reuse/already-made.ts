@@ -5,6 +5,7 @@ import { differingPaths } from '../../git/diff-tree.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { listCommits } from '../../git/rev-list.ts';
+import { editTree } from '../../git/tree-object.ts';
 import { nextStep, tipOf, type Build } from '../../model/build.ts';
 import { compare, isBuiltAs } from '../../model/comparison.ts';
 import { groupAt } from '../../model/group.ts';
@@ -13,8 +14,10 @@ import type { ExecOperation, Operation } from '../../model/operation.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { topicOf } from '../../model/step.ts';
 import { lastBuild } from '../../store/builds.ts';
+import { hasPassed } from '../../store/logs.ts';
 import { firstLine } from '../../wording.ts';
 import type { Backends } from '../backends/backends.ts';
+import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
 
 export class AlreadyMade {
   private history: Promise<CommitSummary[]> | undefined;
@@ -44,7 +47,7 @@ export class AlreadyMade {
   }
 
   /** A command runs again whenever the branch has changed since the build that ran it. */
-  private async hasJustRun(build: Build, { message }: ExecOperation): Promise<boolean> {
+  private async hasJustRun(build: Build, { command, message }: ExecOperation): Promise<boolean> {
     const record = await this.recordWith(build);
     if (record) return record.tip === this.start;
     const later = build.steps.length - build.results.length;
@@ -54,7 +57,10 @@ export class AlreadyMade {
       `--max-count=${later}`,
     );
     const commits = await Promise.all(newest.map(({ id }) => readCommit(this.repo, id)));
-    return commits.some((commit) => commit.message === message);
+    return commits.some(
+      ({ parents: [parent = ''], message: said }) =>
+        said === message && hasPassed(this.repo, command, parent),
+    );
   }
 
   /** The last build, if the branch holds it and it had this step. */
@@ -99,21 +105,30 @@ export class AlreadyMade {
     return false;
   }
 
-  /** Whether the commit holds what the first operations make of its parent, conflicts aside. */
+  /** Whether the commit holds what the first operations make of its parent, resolved as recorded. */
   private async gives(
     operations: readonly Operation[],
     { id, parents: [parent = id], tree }: CommitSummary,
   ): Promise<boolean> {
     const { repo } = this;
-    const conflicted = new Set<string>();
     let tip = parent;
     for (const operation of operations) {
-      const again = await this.backends.trial(tip, operation);
-      for (const { path } of again.files) conflicted.add(path);
-      const touched = new Set(await differingPaths(repo.git, parent, again.tree));
-      const differing = await differingPaths(repo.git, again.tree, tree);
-      if (differing.every((path) => conflicted.has(path) || !touched.has(path))) return true;
-      tip = await writeThrowaway(repo, again.tree, [parent]);
+      const trial = await this.backends.trial(tip, operation);
+      const files = await settleFiles(
+        await this.backends.resolver(),
+        operation,
+        trial.files,
+        new Map(),
+      );
+      if (files.some((file) => !file.replay)) return false;
+      const again =
+        files.length > 0 ? await editTree(repo, trial.tree, replayedAnswers(files)) : trial.tree;
+      if (again === tree) return true;
+      // What was changed besides, at a stop, is in that commit too.
+      const touched = await differingPaths(repo.git, parent, again);
+      const differing = new Set(await differingPaths(repo.git, again, tree));
+      if (touched.length > 0 && !touched.some((path) => differing.has(path))) return true;
+      tip = await writeThrowaway(repo, again, [parent]);
     }
     return false;
   }

@@ -26,8 +26,10 @@ import { makeEntry, printSheet } from '../../sheet/print.ts';
 import { firstArgument } from '../../sheet/syntax.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
 import { Fixups } from '../../store/fixups.ts';
+import { keepCommits } from '../../store/kept.ts';
 import { requireSheet, sheetUpdate } from '../../store/sheets.ts';
-import { composeCommit, storeCommit } from '../backends/commit-writer.ts';
+import { shortId } from '../../wording.ts';
+import { composeCommit, parentsFor, storeCommit } from '../backends/commit-writer.ts';
 import { fixupName, fixupStep } from '../instructions/implied-fixups.ts';
 import { readStoredSheet } from '../plan/read-sheet.ts';
 import { leavesMarkers } from '../resolve/conflict-identity.ts';
@@ -50,8 +52,16 @@ export async function keepWork(
     const tree = await treeOf(repo, result.tip);
     const explained = await editTree(repo, snapshot, await keepResolutions(context, files, tree));
     // An append-only branch keeps the commit itself for good.
-    if (explained !== tree && !build.appends) {
-      await splitOffFixup(context, run, build, { step, operation, result, explained });
+    if (!build.appends) {
+      const resolved = { step, operation, result, explained };
+      const isOneCommit = await isStepCommit(repo, tipOf(build), resolved);
+      // A group is one commit, so that the next build can give the same.
+      if (!isOneCommit) await keepFolded(context, result.tip);
+      if (explained !== tree) return splitOffFixup(context, run, build, resolved, isOneCommit);
+      const tip = isOneCommit
+        ? result.tip
+        : await withoutExtras(repo, tipOf(build), resolved, false);
+      recordProgress(context, run, finishStep(build, { ...result, tip }));
       return;
     }
   }
@@ -87,16 +97,34 @@ interface Resolved {
   explained: Oid;
 }
 
+/** Whether the user left the one commit that the step would make, or none. */
+async function isStepCommit(
+  repo: Repository,
+  tip: Oid,
+  { operation, result }: Resolved,
+): Promise<boolean> {
+  const { parents } = await readCommit(repo, result.tip);
+  return result.tip === tip || parents.join() === (await parentsFor(repo, tip, operation)).join();
+}
+
+async function keepFolded({ repo, listener }: Context, commit: Oid): Promise<void> {
+  await keepCommits(repo, [commit], 'reintegrate: commits made at a stop');
+  listener.note({
+    message: `your commits are folded into the step's one commit; the last of them was ${shortId(commit)}`,
+  });
+}
+
 /** The build goes on as if the sheet had had the fixup all along, so the next one can reuse it. */
 async function splitOffFixup(
   context: Context,
   run: ActiveRun,
   build: Build,
   resolved: Resolved,
+  isOneCommit: boolean,
 ): Promise<void> {
   const { repo, listener } = context;
   const { step, result } = resolved;
-  const plain = await withoutExtras(repo, tipOf(build), resolved);
+  const plain = await withoutExtras(repo, tipOf(build), resolved, isOneCommit);
   const fixups = await Fixups.open(repo, build.sheet);
   const message = `Changes made while resolving '${describeStep(step, 'rev')}'\n`;
   const change = await writeRecordCommit(repo, {
@@ -122,17 +150,21 @@ async function splitOffFixup(
   const resolvedBuild = finishStep(run.build(build.branch), { ...result, tip: plain });
   if (below.some(({ topic }) => topic.rev === ref)) {
     recordProgress(context, run, resolvedBuild);
-  } else if (step.hasNoSheetLine && end > index + 1) {
-    // With no line of its own it comes last in its group, so it waits for its turn.
-    recordProgress(context, run, insertStep(resolvedBuild, end, fixup));
-  } else {
-    const placed = insertStep(
-      resolvedBuild,
-      index + 1,
-      isInSheet ? { ...fixup, line: step.line + 1 } : fixup,
-    );
-    recordProgress(context, run, finishStep(placed, { outcome: 'applied', tip: result.tip }));
+    return;
   }
+  // With no line of its own it comes last in its group.
+  const place = step.hasNoSheetLine ? end : index + 1;
+  const placed = insertStep(
+    resolvedBuild,
+    place,
+    isInSheet ? { ...fixup, line: step.line + 1 } : fixup,
+  );
+  const isDone = isOneCommit && place === index + 1;
+  recordProgress(
+    context,
+    run,
+    isDone ? finishStep(placed, { outcome: 'applied', tip: result.tip }) : placed,
+  );
 }
 
 /** The step's commit as the resolutions alone would give it. */
@@ -140,12 +172,13 @@ async function withoutExtras(
   repo: Repository,
   tip: Oid,
   { operation, result, explained }: Resolved,
+  isOneCommit: boolean,
 ): Promise<Oid> {
   if (operation.kind !== 'merge' && explained === (await treeOf(repo, tip))) return tip;
-  const theirs = await readCommit(repo, result.tip);
-  const ours = await composeCommit(repo, tip, operation, explained);
-  const isOneCommit = theirs.parents.join() === ours.parents.join();
-  return storeCommit(repo, isOneCommit ? { ...theirs, tree: explained } : ours);
+  const commit = isOneCommit
+    ? await readCommit(repo, result.tip)
+    : await composeCommit(repo, tip, operation, explained);
+  return storeCommit(repo, { ...commit, tree: explained });
 }
 
 /** Stores the fixup's ref and its line together. Says whether the sheet gained the line. */
