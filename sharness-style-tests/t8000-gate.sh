@@ -107,8 +107,8 @@ test_expect_success 'a pick that was resolved is not applied twice; a fixup that
 '
 
 test_expect_success 'several commits at a conflict become one, which a second run keeps' '
-	conflicting_sheet && expect 1 -r pu && resolve && git commit -q --no-edit && commit extra text &&
-	expect 0 --continue && same pu~3 master && test -f extra && built=$(git rev-parse pu) &&
+	conflicting_sheet && expect 1 -r pu && resolve && git commit -q -m "my merge" && commit extra text &&
+	expect 0 --continue && same pu~3 master && is "$(subjects -1 pu^)" "my merge" && test -f extra && built=$(git rev-parse pu) &&
 	export GIT_COMMITTER_DATE="2000000000 +0000" && expect 0 -r --autocontinue && same pu "$built"
 '
 

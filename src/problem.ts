@@ -23,6 +23,8 @@ export interface Problem {
 export class Fatal extends Error {
   override readonly name: string = 'ReintegrateError';
   readonly problems: Problem[];
+  /** From the library: what the call warned of before it failed. */
+  warnings: readonly Problem[] = [];
 
   constructor(problems: Problem | Problem[]) {
     const list = [problems].flat();

@@ -62,6 +62,7 @@ const findingTopics = [
   'graph',
   'fetch',
   'push',
+  'undo',
 ];
 
 // prettier-ignore
@@ -80,7 +81,7 @@ export const optionTable = [
   { name: 'apply', action: true, group: 'Build', summary: 'replay the sheet on the current branch' },
   { name: 'onto', value: 'branch', group: 'Build', summary: 'apply to this branch, with no checkout' },
   { name: 'undo', action: true, group: 'Build', summary: 'put the branch back to before the last build' },
-  { name: 'all', group: 'Build', summary: 'every sheet, or those linked to the name', affects: ['rebuild', 'status', 'push', 'graph', 'fetch', 'undo'] },
+  { name: 'all', group: 'Build', summary: 'every sheet, or those linked to the name', affects: ['rebuild', 'status', 'push', 'graph', 'undo'] },
 
   { name: 'autocontinue', group: 'Build how', summary: 'go on when resolutions settle every conflict', negated: 'stop at every conflict', affects: resuming },
   { name: 'on-failure', value: 'policy', choices: failurePolicies, group: 'Build how', summary: 'choose what a failing topic does', affects: [...building, 'fetch'] },
@@ -109,7 +110,7 @@ export const optionTable = [
 
   { name: 'fetch', action: true, group: 'Share', summary: 'fetch sheets, resolutions and topics' },
   { name: 'push', action: true, group: 'Share', summary: 'push the branch, its sheet and its records' },
-  { name: 'remote', value: 'name', group: 'Share', summary: 'choose the remote', affects: [...findingTopics.filter((name) => !['create', 'add', 'remove'].includes(name)), 'undo'] },
+  { name: 'remote', value: 'name', group: 'Share', summary: 'choose the remote', affects: findingTopics.filter((name) => !['create', 'add', 'remove'].includes(name)) },
   { name: 'export', value: 'dir', repeats: true, action: true, group: 'Share', summary: 'write the last build as a quilt series' },
   { name: 'linearize', value: 'branch', repeats: true, action: true, group: 'Share', summary: 'write the last build as a branch with no merges' },
 

@@ -150,7 +150,9 @@ class Caller {
       await connection.perform(command, collector);
       return collector.result();
     } catch (error) {
-      throw asFatal(error) ?? error;
+      const failure = asFatal(error);
+      if (failure) failure.warnings = collector.warnings;
+      throw failure ?? error;
     } finally {
       await connection?.close();
     }

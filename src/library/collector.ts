@@ -27,6 +27,10 @@ export class Collector implements Observer {
     );
   }
 
+  get warnings(): Problem[] {
+    return this.document.warnings;
+  }
+
   report(report: Report): void {
     this.document.add(report);
     if (report.kind === 'notice') this.notices.push(report.notice);

@@ -35,7 +35,11 @@ import type {
 /** Collects the reports of one command into its one document. */
 export class DocumentBuilder {
   private readonly parts: [key: string, body: object][] = [];
-  private readonly warnings = new Map<string, Problem>();
+  private readonly warned = new Map<string, Problem>();
+
+  get warnings(): Problem[] {
+    return [...this.warned.values()];
+  }
 
   add(report: Report): void {
     const part = partFor(report);
@@ -47,13 +51,13 @@ export class DocumentBuilder {
   }
 
   warn(problem: Problem): void {
-    this.warnings.set(JSON.stringify(problem), problem);
+    this.warned.set(JSON.stringify(problem), problem);
   }
 
   /** `first`, or else the first report, is the document. Each later one is a field of it. */
   build(first?: object): Document | undefined {
     const [head, rest] = first ? [first, this.parts] : [this.parts[0]?.[1], this.parts.slice(1)];
-    const warnings = this.warnings.size > 0 ? [...this.warnings.values()] : undefined;
+    const warnings = this.warned.size > 0 ? this.warnings : undefined;
     return head && { version: 1, ...head, ...Object.fromEntries(rest), warnings };
   }
 }

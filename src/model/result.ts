@@ -56,9 +56,9 @@ export function describeCulprits(names: readonly string[]): string {
 }
 
 /** The result with the names of what it conflicts with spelled anew, as for another clone. */
-export function respelled(result: StepResult, spell: (name: string) => string): StepResult {
+export function respelled(result: StepResult, localName: (name: string) => string): StepResult {
   const { conflictsWith: names = [], reason } = result;
-  const conflictsWith = names.map(spell);
+  const conflictsWith = names.map(localName);
   return {
     ...result,
     conflictsWith,

@@ -143,6 +143,17 @@ test.serial(
   },
 );
 
+test.serial('a failure carries what the call had warned of', async (t) => {
+  const { box, repo } = await opened(t);
+  await repo.remove('pu', 'b', { rebuild: true });
+  box.commit({ mine: 'by hand\n' });
+  box.git('remote', 'add', 'origin', '../nowhere');
+  const { warnings } = await t.throwsAsync(repo.rebuild('pu', { push: true }), {
+    message: /cannot push/,
+  });
+  t.like(warnings, [{ message: "'pu' had 1 commit made by hand, which the rebuild leaves out" }]);
+});
+
 test.serial('an aborted call moves nothing, and the next one works', async (t) => {
   const { box, repo } = await opened(t);
   const controller = new AbortController();

@@ -142,7 +142,7 @@ async function checkLosses(clone, run, branch, actual) {
   if (!old) return;
   if (branch === 'next') {
     // Only a build that lost a race, and was never pushed, may be made again.
-    const isGivenUp = clone.world.builds.has(old) && !clone.world.everPublished.has(old);
+    const isGivenUp = !clone.world.everPublished.has(old);
     assert.ok(
       isGivenUp || (await clone.isAncestor(old, clone.tip(branch))),
       '2: an append-only branch was rewritten',

@@ -11,7 +11,7 @@ import type { Oid } from '../../model/objects.ts';
 import { isInTheWay } from '../../model/result.ts';
 import type { Settings } from '../../model/settings.ts';
 import { describeStep, nameOf } from '../../model/step.ts';
-import { collecting, type Problem } from '../../problem.ts';
+import { asFatal, Interrupted } from '../../problem.ts';
 import { withDryBackends } from '../../replay/backends/backends.ts';
 import { rehearse } from '../../replay/engine/rehearsal.ts';
 import { unappliedFixups } from '../../replay/publish/unapplied-fixups.ts';
@@ -25,17 +25,23 @@ export async function checkByRehearsal(
   settings: Settings,
 ): Promise<string[]> {
   const quiet = silenced({ ...context, repo: withStandInIdentity(context.repo) });
-  const problems: Problem[] = [];
-  let reasons: string[] = [];
-  await collecting(problems, () =>
-    withDryBackends(quiet, { ...settings, fresh: false, checkout: false }, async (backends) => {
-      const { build } = await rehearse(quiet, planned, backends);
-      reasons = unsettledSteps(build);
-      if (reasons.length === 0) reasons = await differencesFrom(quiet.repo, build, tip);
-      if (reasons.length === 0) reasons = await unappliedFixups(backends, build);
-    }),
-  );
-  return [...reasons, ...problems.map(({ message }) => `a rebuild would fail: ${message}`)];
+  try {
+    return await withDryBackends(
+      quiet,
+      { ...settings, fresh: false, checkout: false },
+      async (backends) => {
+        const { build } = await rehearse(quiet, planned, backends);
+        const unsettled = unsettledSteps(build);
+        if (unsettled.length > 0) return unsettled;
+        const differing = await differencesFrom(quiet.repo, build, tip);
+        return differing.length > 0 ? differing : unappliedFixups(backends, build);
+      },
+    );
+  } catch (error) {
+    const failure = asFatal(error);
+    if (!failure || failure instanceof Interrupted) throw error;
+    return failure.problems.map(({ message }) => `a rebuild would fail: ${message}`);
+  }
 }
 
 function unsettledSteps(build: Build): string[] {

@@ -38,6 +38,7 @@ export async function findLandings(
     (points, topic) => patches[topic]?.length && points.join() !== base,
   );
   if (!mayHaveLanded) return topics.map(() => ({ same: new Set() }));
+  // 1. Which commits of the base touch the same paths as one of a topic's, or as all of it?
   const [history, ownPaths] = await Promise.all([
     BaseHistory.load(repo, base, forks),
     commitPaths(git, [...new Set(patches.flat())]),
@@ -62,6 +63,8 @@ export async function findLandings(
     );
   let singles = patches.map((ids, topic) => pairsOf(topic, ids, ownPaths));
   let squashes = topics.map(({ tip }, topic) => pairsOf(topic, [tip], wholePaths));
+
+  // 2. Which of those change the same lines, and which are the same patch with its context?
   const [lineIds, wholeIds] = await Promise.all([
     patchIds(
       git,
@@ -74,6 +77,7 @@ export async function findLandings(
   squashes = squashes.map((pairs) => matching(pairs, wholeIds, lineIds));
   const fullIds = await patchIds(git, [...new Set(singles.flat(2))], 3);
 
+  // 3. Where only the lines match, a trial merge decides. Another rules out a later revert.
   const trials = new Trials(repo, base);
   const landings: Landing[] = [];
   try {

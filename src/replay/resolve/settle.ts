@@ -1,4 +1,4 @@
-// From git's unmerged files to a conflict with its recorded resolutions, on either side.
+// From git's unmerged files to a conflict with its recorded resolutions, in either backend.
 import type { UnmergedFile } from '../../git/index-file.ts';
 import type { Repository } from '../../git/repository.ts';
 import { entryAt, modes } from '../../git/tree-object.ts';

@@ -4,6 +4,7 @@ import type { Context } from '../../context.ts';
 import { readCommit, treeOf } from '../../git/commit-object.ts';
 import { updateRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
+import { lineAbove } from '../../git/rev-list.ts';
 import { editTree } from '../../git/tree-object.ts';
 import { writeRecordCommit } from '../../git/var.ts';
 import {
@@ -53,15 +54,15 @@ export async function keepWork(
     const explained = await editTree(repo, snapshot, await keepResolutions(context, files, tree));
     // An append-only branch keeps the commit itself for good.
     if (!build.appends) {
-      const resolved = { step, operation, result, explained };
-      const isOneCommit = await isStepCommit(repo, tipOf(build), resolved);
+      const resolved = {
+        step,
+        result,
+        ...(await withoutExtras(repo, tipOf(build), operation, result.tip, explained)),
+      };
       // A group is one commit, so that the next build can give the same.
-      if (!isOneCommit) await keepFolded(context, result.tip);
-      if (explained !== tree) return splitOffFixup(context, run, build, resolved, isOneCommit);
-      const tip = isOneCommit
-        ? result.tip
-        : await withoutExtras(repo, tipOf(build), resolved, false);
-      recordProgress(context, run, finishStep(build, { ...result, tip }));
+      if (!resolved.isOneCommit) await keepFolded(context, result.tip);
+      if (explained !== tree) return splitOffFixup(context, run, build, resolved);
+      recordProgress(context, run, finishStep(build, { ...result, tip: resolved.plain }));
       return;
     }
   }
@@ -91,20 +92,11 @@ async function keepResolutions(
 
 interface Resolved {
   step: Step;
-  operation: Operation;
   result: StepResult;
-  /** The tree that the resolutions alone give. */
-  explained: Oid;
-}
-
-/** Whether the user left the one commit that the step would make, or none. */
-async function isStepCommit(
-  repo: Repository,
-  tip: Oid,
-  { operation, result }: Resolved,
-): Promise<boolean> {
-  const { parents } = await readCommit(repo, result.tip);
-  return result.tip === tip || parents.join() === (await parentsFor(repo, tip, operation)).join();
+  /** The step's commit as the resolutions alone would give it. */
+  plain: Oid;
+  /** Whether the user left the one commit that the step would make, or none. */
+  isOneCommit: boolean;
 }
 
 async function keepFolded({ repo, listener }: Context, commit: Oid): Promise<void> {
@@ -119,12 +111,9 @@ async function splitOffFixup(
   context: Context,
   run: ActiveRun,
   build: Build,
-  resolved: Resolved,
-  isOneCommit: boolean,
+  { step, result, plain, isOneCommit }: Resolved,
 ): Promise<void> {
   const { repo, listener } = context;
-  const { step, result } = resolved;
-  const plain = await withoutExtras(repo, tipOf(build), resolved, isOneCommit);
   const fixups = await Fixups.open(repo, build.sheet);
   const message = `Changes made while resolving '${describeStep(step, 'rev')}'\n`;
   const change = await writeRecordCommit(repo, {
@@ -167,18 +156,28 @@ async function splitOffFixup(
   );
 }
 
-/** The step's commit as the resolutions alone would give it. */
+/** `made` is what the user left on `tip`, and `explained` the tree that the resolutions alone give. */
 async function withoutExtras(
   repo: Repository,
   tip: Oid,
-  { operation, result, explained }: Resolved,
-  isOneCommit: boolean,
-): Promise<Oid> {
-  if (operation.kind !== 'merge' && explained === (await treeOf(repo, tip))) return tip;
-  const commit = isOneCommit
-    ? await readCommit(repo, result.tip)
+  operation: Operation,
+  made: Oid,
+  explained: Oid,
+): Promise<Pick<Resolved, 'plain' | 'isOneCommit'>> {
+  const parents = (await parentsFor(repo, tip, operation)).join();
+  const own = (await lineAbove(repo.git, made, [tip])).find(
+    (commit) => commit.parents.join() === parents,
+  );
+  const isOneCommit = made === (own?.id ?? tip);
+  if (isOneCommit && explained === (await treeOf(repo, made))) return { plain: made, isOneCommit };
+  if (operation.kind !== 'merge' && explained === (await treeOf(repo, tip))) {
+    return { plain: tip, isOneCommit };
+  }
+  // The user's own commit has been through the hooks, so its message is the one to keep.
+  const commit = own
+    ? await readCommit(repo, own.id)
     : await composeCommit(repo, tip, operation, explained);
-  return storeCommit(repo, { ...commit, tree: explained });
+  return { plain: await storeCommit(repo, { ...commit, tree: explained }), isOneCommit };
 }
 
 /** Stores the fixup's ref and its line together. Says whether the sheet gained the line. */
