@@ -111,6 +111,12 @@ test_expect_success 'a commit pushed by hand fails the gate until a rebuild has 
 	expect 1 --fetch -s --exit-code && err_has "no known build" && expect 0 -r && err_has "by hand" && expect 0 --exit-code
 '
 
+test_expect_success 'an old build here does not hide what was amended there' '
+	topic a && add_nightly && expect 0 --create pu -aa -r --push && colleague a more && nightly 0 -r --push pu &&
+	(cd ../night && resolve && git commit -q --amend --no-edit && git push -q -f origin pu) &&
+	git fetch -q origin a:a && expect 0 --fetch -s --format=json && json_is "[it.topics[0].state, it.stale]" up-to-date,true
+'
+
 test_expect_success 'a push on its own runs the test, and sends nothing that fails it' '
 	topic a && add_origin && expect 0 --create pu -aa -r && git config integration.test "! test -e a.txt" &&
 	expect 1 --push && err_has "fails the test" && absent origin/pu && expect 0 --push --test=true && same origin/pu pu

@@ -7,7 +7,11 @@ import { startRun, type Run, type RunReport } from '../model/run.ts';
 import type { Settings } from '../model/settings.ts';
 import { collecting, Fatal, fatal, type Problem } from '../problem.ts';
 import { readHead } from '../replay/checkout/head.ts';
-import { refuseCheckedOut, refuseDuringRubyRebuild, requireCleanWorkTree } from '../replay/checkout/preflight.ts';
+import {
+  refuseCheckedOut,
+  refuseDuringRubyRebuild,
+  requireCleanWorkTree,
+} from '../replay/checkout/preflight.ts';
 import { drive } from '../replay/engine/drive.ts';
 import { inBuildOrder, readFamily } from '../replay/plan/family.ts';
 import { planBuild } from '../replay/plan/plan.ts';

@@ -8,7 +8,11 @@ import type { Notice } from '../model/report.ts';
 import { currentBuild, overrideSettings, stopOf, type RunReport } from '../model/run.ts';
 import { fatal } from '../problem.ts';
 import { clearStep, isOursToClear, leaveCheckout, leaveStop } from '../replay/checkout/clear.ts';
-import { refuseDuringRubyRebuild, requireCleanWorkTree, stopHint } from '../replay/checkout/preflight.ts';
+import {
+  refuseDuringRubyRebuild,
+  requireCleanWorkTree,
+  stopHint,
+} from '../replay/checkout/preflight.ts';
 import { drive } from '../replay/engine/drive.ts';
 import { hasMovedRefs } from '../replay/publish/publish.ts';
 import { concludeStop } from '../replay/stops/conclude.ts';

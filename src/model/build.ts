@@ -2,7 +2,15 @@
 import { groupAt } from './group.ts';
 import type { Oid } from './objects.ts';
 import { wentIn, type StepResult } from './result.ts';
-import { atCommit, describeStep, nameOf, topicOf, type ForbidLine, type Line, type Step } from './step.ts';
+import {
+  atCommit,
+  describeStep,
+  nameOf,
+  topicOf,
+  type ForbidLine,
+  type Line,
+  type Step,
+} from './step.ts';
 import type { FoundTopic } from './topic.ts';
 
 /** Steps on a base, with the results of the first of them. A build is one, and so is its record. */

@@ -8,7 +8,17 @@ import type { Run } from '../model/run.ts';
 import { failurePolicies } from '../model/settings.ts';
 import { quote } from '../wording.ts';
 import { readIfPresent, replaceFile } from './atomic-file.ts';
-import { BaseSchema, decodeBase, decodeForbid, decodeStep, encodeBase, encodeLine, ForbidSchema, ResultSchema, StepSchema } from './step-codec.ts';
+import {
+  BaseSchema,
+  decodeBase,
+  decodeForbid,
+  decodeStep,
+  encodeBase,
+  encodeLine,
+  ForbidSchema,
+  ResultSchema,
+  StepSchema,
+} from './step-codec.ts';
 import { StopSchema } from './stop-schema.ts';
 import { formatVersion, OidSchema, parseStored } from './versioned-json.ts';
 

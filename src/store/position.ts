@@ -59,10 +59,8 @@ async function supersedes(
 ): Promise<boolean> {
   const logged = await loggedTip(repo, name);
   if (logged === undefined || local === logged) return false;
-  const remoteIsCurrent =
-    remote === logged ||
-    ((await isAncestor(repo.git, logged, remote)) && !(await isInLog(repo, name, remote)));
-  if (!remoteIsCurrent) return false;
+  // The remote counts if it has that build, or has been changed by hand since.
+  if (remote !== logged && (await isInLog(repo, name, remote))) return false;
   if (!last?.appends) return isInLog(repo, name, local);
   // An append-only branch gives up only unpushed builds that a rebuild can make again in full.
   let start = local;

@@ -5,7 +5,15 @@ import type { Oid } from '../model/objects.ts';
 import type { LogRecord, NewRecord } from '../model/record.ts';
 import { withPrefix } from '../model/topic.ts';
 import { findSheet } from './sheets.ts';
-import { BaseSchema, decodeBase, decodeStep, encodeBase, encodeLine, ResultSchema, StepSchema } from './step-codec.ts';
+import {
+  BaseSchema,
+  decodeBase,
+  decodeStep,
+  encodeBase,
+  encodeLine,
+  ResultSchema,
+  StepSchema,
+} from './step-codec.ts';
 import { formatVersion, OidSchema, parseStored } from './versioned-json.ts';
 
 const common = {

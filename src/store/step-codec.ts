@@ -1,7 +1,15 @@
 // Steps and their results as the checkpoint and the build records spell them.
 import * as v from 'valibot';
 import { outcomes } from '../model/result.ts';
-import { argumentsOf, isStep, nameOf, topicOf, type ForbidLine, type Placed, type Step } from '../model/step.ts';
+import {
+  argumentsOf,
+  isStep,
+  nameOf,
+  topicOf,
+  type ForbidLine,
+  type Placed,
+  type Step,
+} from '../model/step.ts';
 import { topicId, withoutPrefix, type FoundTopic, type Topic } from '../model/topic.ts';
 import { OidSchema, ReplaySourceSchema } from './versioned-json.ts';
 

@@ -24,6 +24,7 @@ const linesOf = {
     'commit\n  one',
     'commit\n  two',
     'pause',
+    'pause',
   ],
   extra: ['merge i', 'merge j'],
   next: ['merge a', 'merge b', 'merge master', 'pick k', 'commit\n  one'],
@@ -57,7 +58,7 @@ async function share(clone, name, { shares }) {
 const authoring = {
   topic: index,
   word,
-  quality: fc.constantFrom('', '', '', '', '', '', '', 'bad', 'needy'),
+  quality: fc.constantFrom('', '', '', '', '', '', 'bad', 'needy'),
   shares: usually,
 };
 
@@ -112,13 +113,15 @@ const building = {
   onFailure: fc.constantFrom('stop', 'stop', 'stop', 'skip', 'hold'),
 };
 
+const fixableTopics = (clone) => [...(clone.world.builds.get(clone.tip('pu'))?.keys() ?? [])];
+
 const isUndisturbed = (clone) => clone.latest.state === stateOf(clone);
 
 /** An undo steps back each time, and a stop is gone once it has been left. */
 const isRepeatable = (latest) =>
   Boolean(latest) &&
   !latest.options.dryRun &&
-  !['undo', 'continue', 'skip', 'abort', 'edit'].includes(latest.method) &&
+  !['undo', 'continue', 'skip', 'abort', 'edit', 'recordFixup'].includes(latest.method) &&
   !(latest.error && latest.options.push);
 
 const stepName = ({ instruction, name }) => `${instruction} ${neutral(name)}`;
@@ -212,8 +215,9 @@ export const kinds = {
     },
     async run(clone, { name, line, at }) {
       const entries = entriesOf((await clone.view()).sheet(name));
-      // A pause keeps the nightly from building, so it is the first to go.
-      const entry = entries.includes('pause') ? 'pause' : pick(linesOf[name], line);
+      // A pause keeps the nightly from building, so it soon goes.
+      const entry =
+        entries.includes('pause') && line % 2 === 0 ? 'pause' : pick(linesOf[name], line);
       const found = entries.indexOf(entry);
       const end =
         entries.findIndex((each, place) => place > found && !each.startsWith('fixup refs/')) >>> 0;
@@ -283,7 +287,9 @@ export const kinds = {
   'build what the dry run tried': {
     weight: 30,
     who: (world) =>
-      idleClones(world).filter((clone) => clone.latest?.options.dryRun && isUndisturbed(clone)),
+      idleMaintainers(world).filter(
+        (clone) => clone.latest?.options.dryRun && isUndisturbed(clone),
+      ),
     choices: {},
     async run(clone) {
       const { args, options, result: forecast } = clone.latest;
@@ -396,6 +402,26 @@ export const kinds = {
     },
   },
 
+  'record a fixup': {
+    weight: 8,
+    who: (world) => idleMaintainers(world).filter((clone) => fixableTopics(clone).length > 0),
+    choices: { topic: index, push: usually },
+    async run(clone, { topic, push: pushes }) {
+      const name = pick(fixableTopics(clone), topic);
+      await clone.sh('git switch -q pu');
+      const mark = await stageFile(clone, 'glue');
+      clone.world.glue.set(mark, `merge ${name}`);
+      const { error } = await call(clone, 'recordFixup', 'pu', name, {});
+      // The topic may have left the sheet, or have had no merge of its own.
+      if (error) await clone.sh('git reset -q --hard');
+      else await rebuild(clone, 'pu', { autocontinue: true, push: pushes });
+      assert.ok(
+        error || (await clone.view()).glue('pu').some((each) => each.mark === mark),
+        '2: the fixup was not recorded',
+      );
+    },
+  },
+
   'commit by hand': {
     weight: 3,
     who: (world) => idleMaintainers(world).filter((clone) => clone.tip('pu') && clone.tip('next')),
@@ -463,7 +489,10 @@ export const kinds = {
         [each.tracking('pu'), each.tip('pu') ?? each.tracking('pu')].every((tip) =>
           clone.world.everPublished.has(tip),
         );
-      if (shared(clone) !== shared(night) || ![clone, night].every(isPublished)) return;
+      const isByHand = [...clone.world.handMade.values()].some(
+        ({ commit }) => commit === clone.tracking('pu'),
+      );
+      if (isByHand || shared(clone) !== shared(night) || ![clone, night].every(isPublished)) return;
       clone.world.count('two clones that were compared');
       const opinions = [];
       for (const each of [clone, night]) {

@@ -105,7 +105,7 @@ export class World {
     await alice.sh('for name in pu top next; do git branch $name master; done');
     const sheets = {
       extra: 'merge i',
-      pu: 'base master\nmerge a\nmerge p/*\ninclude extra',
+      pu: 'base master\nmerge a\npick k\nmerge p/*\ninclude extra',
       top: 'base pu\nmerge z',
       next: 'merge b',
     };

@@ -7,7 +7,13 @@ import { isPublished, stepsSoFar, type RunReport } from '../../model/run.ts';
 import type { Status, StatusLine } from '../../model/status.ts';
 import { describeStep, labelOf, type Step } from '../../model/step.ts';
 import { shortId } from '../../wording.ts';
-import { changeText, culpritsText, outcomeText, progressText, topicFacts } from '../phrases/phrases.ts';
+import {
+  changeText,
+  culpritsText,
+  outcomeText,
+  progressText,
+  topicFacts,
+} from '../phrases/phrases.ts';
 import { joinLines } from '../screen/plain-text.ts';
 import { name, section, text } from './escape.ts';
 

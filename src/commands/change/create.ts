@@ -4,7 +4,10 @@ import type { Repository } from '../../git/repository.ts';
 import type { RefUpdate } from '../../model/objects.ts';
 import { fatal } from '../../problem.ts';
 import { moveHead } from '../../replay/checkout/head.ts';
-import { refuseDuringGitCommand, refuseDuringRubyRebuild } from '../../replay/checkout/preflight.ts';
+import {
+  refuseDuringGitCommand,
+  refuseDuringRubyRebuild,
+} from '../../replay/checkout/preflight.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { makeEntry } from '../../sheet/print.ts';
 import type { Sheet } from '../../sheet/syntax.ts';

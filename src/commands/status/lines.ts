@@ -7,7 +7,15 @@ import { absentSteps } from '../../model/build.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
 import { respelled } from '../../model/result.ts';
 import type { StatusLine, TopicStatus } from '../../model/status.ts';
-import { isDroppable, isMerge, isMissing, isStep, nameOf, topicOf, type Line } from '../../model/step.ts';
+import {
+  isDroppable,
+  isMerge,
+  isMissing,
+  isStep,
+  nameOf,
+  topicOf,
+  type Line,
+} from '../../model/step.ts';
 import { collecting, type Problem } from '../../problem.ts';
 import { Forbidden } from '../../replay/failures/forbidden.ts';
 import { rulesFor } from '../../replay/instructions/registry.ts';
