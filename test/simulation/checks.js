@@ -86,7 +86,7 @@ export async function checkBuild(clone, run, { branch, base, commit, steps: repo
   if (branch === 'pu' && !run.wasReset) {
     checkCarried(world, run, steps, topics, world.commits.get(start));
   }
-  world.builds.set(commit, topics);
+  world.builds.set(commit, branch === 'pu' ? new Map([...topics, ['master', start]]) : topics);
   return !reported.some(isLeftOut) && unapplied.length === 0;
 }
 
@@ -183,15 +183,16 @@ export async function checkNothingLost(clone) {
   assert.equal(lost, '', `2: work by hand is unreachable in ${clone.name}`);
 }
 
-/** Point 3: a push never takes a topic back just because the local branch is behind. */
+/** Point 3: a push never takes a colleague's commit out just because the local branch lacks it. */
 export function checkNoRollback(clone, before, after) {
   const { builds, commits } = clone.world;
-  const isBehind = (one, other) => one !== other && commits.get(other)?.ancestors.has(one);
-  for (const [name, was] of builds.get(before) ?? []) {
+  const holds = (tip, commit) => commits.get(tip)?.ancestors.has(commit) ?? false;
+  const tips = [...(builds.get(after)?.values() ?? [])];
+  for (const [name, was] of clone.prefix ? [] : (builds.get(before) ?? [])) {
     const now = builds.get(after)?.get(name);
-    const isRolledBack =
-      isBehind(now, was) && now === clone.tip(name) && isBehind(now, clone.tracking(name));
-    assert.ok(clone.prefix || !isRolledBack, `3: the push took '${name}' back`);
+    if (!now || now !== clone.tip(name) || tips.some((tip) => holds(tip, was))) continue;
+    const isByChoice = !holds(was, now) && [...clone.hasHad].some((tip) => holds(tip, was));
+    assert.ok(isByChoice || !holds(clone.tracking(name), was), `3: the push took '${name}' back`);
   }
 }
 

@@ -113,7 +113,8 @@ const building = {
   onFailure: fc.constantFrom('stop', 'stop', 'stop', 'skip', 'hold'),
 };
 
-const fixableTopics = (clone) => [...(clone.world.builds.get(clone.tip('pu'))?.keys() ?? [])];
+const fixableTopics = (clone) =>
+  topics.filter((name) => clone.world.builds.get(clone.tip('pu'))?.has(name));
 
 const isUndisturbed = (clone) => clone.latest.state === stateOf(clone);
 
@@ -280,8 +281,12 @@ export const kinds = {
     weight: 4,
     who: idleMaintainers,
     choices: building,
-    run: (clone, { branch: name, ...options }) =>
-      call(clone, 'rebuild', name, { ...options, dryRun: true }),
+    async run(clone, { branch: name, ...options }) {
+      const { result } = await call(clone, 'rebuild', name, { ...options, dryRun: true });
+      const pauses = stepsOf(await clone.view(), name).some(({ kind }) => kind === 'pause');
+      if (result && pauses)
+        assert.equal(result.verdict, 'stopped', '1: the dry run passes a pause');
+    },
   },
 
   'build what the dry run tried': {

@@ -43,7 +43,7 @@ export class World {
   glue = new Map();
   /** For each file that was committed by hand, by its mark: the branch and the commit. */
   handMade = new Map();
-  /** For each tip that a build gave: the commit that each of its topics went in with. */
+  /** For each tip that a build gave: the commit that its base and each topic went in with. */
   builds = new Map();
   /** For each branch: what was pushed, oldest first, and what that replaced. */
   pushes = { pu: [], top: [], next: [] };
@@ -132,6 +132,8 @@ export class World {
 /** A repository, read and written with plain git. */
 class Place {
   refs = new Map();
+  /** Every commit that a local branch has been seen at. */
+  hasHad = new Set();
 
   constructor(world, name) {
     this.world = world;
@@ -167,6 +169,7 @@ class Place {
       .filter((ref) => statSync(join(gitDir, ref)).isFile() && !ref.endsWith('/HEAD'))
       .map((ref) => [ref, read(ref).trim()]);
     this.refs = new Map([...new Map([...packed, ...loose])].sort());
+    for (const [ref, id] of this.refs) if (ref.startsWith('refs/heads/')) this.hasHad.add(id);
     return [...this.refs].join('\n');
   }
 
