@@ -47,6 +47,12 @@ test_expect_success 'a topic or base that is behind is not pushed, and the hints
 	done
 '
 
+test_expect_success 'a fixup that was made on the newer topic does not hide that yours is behind' '
+	topic a && add_nightly && expect 0 --create pu -aa -r --push && colleague a theirs && nightly 0 -r pu &&
+	(cd ../night && resolve && expect 0 --record-fixup=a -r --push) &&
+	expect 128 --fetch -r --push && err_has "is behind" && git cat-file -e origin/pu:theirs
+'
+
 test_expect_success 'without --push it is a warning, and the push that follows is refused' '
 	topic a && add_nightly && expect 0 --create pu -aa -r --push && colleague a theirs && nightly 0 -r --push pu &&
 	expect 0 --fetch -r && err_has "is behind" && expect 128 --push &&

@@ -1,7 +1,7 @@
 // No push may take a topic back in the published branch just because this clone is behind.
 import type { Context } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
-import type { Wanted } from '../../model/comparison.ts';
+import type { Replayed } from '../../model/build.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import type { Settings } from '../../model/settings.ts';
 import { Fatal } from '../../problem.ts';
@@ -15,7 +15,7 @@ import { copyRef } from '../../store/remote-copies.ts';
 export async function refuseRollback(
   context: Context,
   sheet: Sheet,
-  wanted: Wanted,
+  wanted: Replayed,
   settings: Settings,
 ): Promise<void> {
   const { repo } = context;

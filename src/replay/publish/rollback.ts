@@ -8,7 +8,7 @@ import type { Repository } from '../../git/repository.ts';
 import { commitGraph, reflogOf } from '../../git/rev-list.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import { checkedOutBranches } from '../../git/worktree.ts';
-import type { BuiltStep } from '../../model/build.ts';
+import type { BuiltStep, Replayed } from '../../model/build.ts';
 import { compare, identityOf, type Wanted } from '../../model/comparison.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
@@ -34,12 +34,12 @@ export interface Rollback {
 export async function findRollbacks(
   context: Context,
   sheet: Sheet,
-  { wanted, earlier }: { wanted: Wanted; earlier: BuildRecord },
+  { wanted, earlier }: { wanted: Replayed; earlier: BuildRecord },
   naming: Naming,
 ): Promise<Rollback[]> {
   const { repo } = context;
   const { base } = wanted;
-  if (wanted.appends || earlier.appends || !base) return [];
+  if (wanted.appends || earlier.appends) return [];
   const comparison = compare(wanted, earlier);
   const pairs = comparison.moved.flatMap((step) => {
     const [topic, old] = [topicOf(step), comparison.earlier.get(step)];
@@ -55,7 +55,7 @@ export async function findRollbacks(
   );
 
   // One walk sets aside all that merely moved on, or landed.
-  const commits = [base, ...wanted.steps.map(topicOf)].flatMap((topic) => topic?.commit ?? []);
+  const commits = [base.commit, ...mergedCommits(wanted)];
   const olds = [...pairs.map(({ was }) => was), ...dropped.flatMap(({ commit }) => commit ?? [])];
   const leaving = await commitGraph(repo.git, { from: olds, not: commits }, '--ignore-missing');
   const found = await Promise.all(
@@ -63,6 +63,15 @@ export async function findRollbacks(
   );
   const gone = dropped.filter(({ commit }) => commit === undefined || leaving.has(commit));
   return [...found.flat(), ...(await judgeDropped(context, sheet, { wanted, gone }, naming))];
+}
+
+/** Only a merge brings a commit's history along; a pick or a fixup brings its change alone. */
+function mergedCommits({ steps, results }: Replayed): Oid[] {
+  return steps.flatMap((step, index) => {
+    const result = results[index];
+    if (!isMerge(step) || (result && !wentIn(result))) return [];
+    return result?.held?.commit ?? step.topic.commit ?? [];
+  });
 }
 
 /** The remote-tracking branch that a topic's local branch follows, if the topic is such a branch. */
@@ -106,6 +115,7 @@ async function judgeMoved(
   const { commit } = topic;
   // An integration branch is rewritten by every build, and its own log says which one counts.
   if (!commit || (await readRef(repo, buildsRef(branchNameOf(topic))))) return [];
+  if (await isAncestor(git, was, commit)) return [];
   const isBehind = await isAncestor(git, commit, was);
   const theirs = await remoteCopyOf(repo, topic, naming);
   const isStale =
