@@ -284,8 +284,9 @@ export const kinds = {
     async run(clone, { branch: name, ...options }) {
       const { result } = await call(clone, 'rebuild', name, { ...options, dryRun: true });
       const pauses = stepsOf(await clone.view(), name).some(({ kind }) => kind === 'pause');
-      if (result && pauses)
+      if (result && pauses) {
         assert.equal(result.verdict, 'stopped', '1: the dry run passes a pause');
+      }
     },
   },
 
