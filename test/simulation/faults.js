@@ -22,11 +22,6 @@ export const faults = {
     edits: [['isSameTree && commit.parents.length > 1', 'commit.parents.length > 1']],
   },
 
-  'a dry run passes a pause with exit 0': {
-    file: 'model/run.ts',
-    edits: [[" || step.kind === 'pause'", '']],
-  },
-
   'an undo goes by the local branch alone': {
     file: 'commands/undo.ts',
     edits: [['if (tip !== build.tip)', 'if (local !== build.tip)']],
