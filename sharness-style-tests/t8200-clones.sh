@@ -53,6 +53,12 @@ test_expect_success 'a fixup that was made on the newer topic does not hide that
 	expect 128 --fetch -r --push && err_has "is behind" && git cat-file -e origin/pu:theirs
 '
 
+test_expect_success 'the fixup of a topic that was deleted everywhere does not refuse the push' '
+	topic t/a && topic t/b && add_nightly && sheet pu "base master" "merge t/*" && expect 0 -r pu &&
+	resolve && expect 0 --record-fixup=t/a -r --push && git switch -q t/a && git switch -q pu &&
+	git branch -D t/a && git push -q origin :t/a && expect 0 -r --push && is "$(cat file)" base
+'
+
 test_expect_success 'without --push it is a warning, and the push that follows is refused' '
 	topic a && add_nightly && expect 0 --create pu -aa -r --push && colleague a theirs && nightly 0 -r --push pu &&
 	expect 0 --fetch -r && err_has "is behind" && expect 128 --push &&

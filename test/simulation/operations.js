@@ -131,7 +131,7 @@ export async function settle(clone, run, answer) {
         `1: '${branch}' was rebuilt whole, and fails the gate: ${[...staleBecause, ...blockedBecause]}`,
       );
     }
-  } else if (!/rejected the push|would drop|clash, so nothing/.test(error?.message ?? '')) {
+  } else if (!failedAtThePush(error, before !== run.before)) {
     for (const name of branches) {
       assert.equal(
         clone.tip(name),
@@ -144,6 +144,14 @@ export async function settle(clone, run, answer) {
     clone,
     answer,
     run.isInStep && run.options.fetch && before === run.before && !run.options.all,
+  );
+}
+
+/** A rollback is refused before the build, unless it came to light during a stop. */
+function failedAtThePush({ message = '' } = {}, hasStopped) {
+  return (
+    /rejected the push|would drop|clash, so nothing/.test(message) ||
+    (hasStopped && /would take commits/.test(message))
   );
 }
 

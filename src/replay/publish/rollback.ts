@@ -1,6 +1,6 @@
 // Finds the topics that a build takes back to an older version, because this clone's own branches
 // are behind. A push of such a build would take a colleague's commits out of the published branch.
-import { silenced, type Context } from '../../context.ts';
+import { type Context, silenced } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { branchRef, isBranchName, readRef } from '../../git/refs.ts';
 import { trackingRef } from '../../git/remote.ts';
@@ -10,6 +10,7 @@ import { resolveCommit } from '../../git/rev-parse.ts';
 import { checkedOutBranches } from '../../git/worktree.ts';
 import type { BuiltStep, Replayed } from '../../model/build.ts';
 import { compare, identityOf, type Wanted } from '../../model/comparison.ts';
+import { groupAt } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { wentIn } from '../../model/result.ts';
@@ -165,7 +166,9 @@ async function judgeDropped(
   const found: Rollback[] = [];
   for (const { step, commit } of candidates) {
     const now = steps.find((each) => identityOf(each) === identityOf(step));
-    if (!now) continue;
+    // The fixups of a topic that is gone go with it, and the topic is judged for them.
+    if (!now || (now.kind === 'fixup' && isMissing(groupAt(steps, steps.indexOf(now)).lead)))
+      continue;
     if (isMerge(now) && isMissing(now) && commit) {
       found.push(await judgeUnmatched(repo, now.topic, commit, naming));
     } else {
