@@ -8,13 +8,15 @@ import typescript from 'typescript-eslint';
 const layers = {
   src: ['cli', 'library', 'commands', 'replay', 'store', 'git', 'system', 'sheet', 'model'],
   'src/cli': ['markdown', 'text', 'graph', 'phrases', 'screen'],
-  'src/commands': ['change', 'learn', 'generate', 'export', 'fixups', 'share', 'status', 'revs'],
+  'src/commands': ['change', 'learn', 'generate', 'export', 'share', 'fixups', 'status', 'revs'],
   'src/replay': [
     'engine',
     'stops',
     'publish',
+    'fixups',
     'failures',
     'reuse',
+    'landing',
     'backends',
     'checkout',
     'plan',

@@ -41,7 +41,7 @@ comment ->
 instruction ->
     "base"    argument
   | "merge"   argument arguments
-  | "fixup"   argument
+  | "fixup"   argument arguments
   | "pick"    argument
   | "include" argument
   | "forbid"  argument

@@ -115,6 +115,7 @@ test_expect_success 'a branch that someone moved during the run is left alone' '
 '
 
 test_expect_success 'a stop outlives the expiry of what rerere noted' '
+	git config rerere.enabled true &&
 	conflicting_sheet && expect 1 --rebuild pu && rm -r .git/rr-cache/* && expect 0 --abort &&
 	expect 1 --rebuild pu && rm -r .git/rr-cache/* && resolve && expect 0 --continue
 '

@@ -26,6 +26,7 @@ test_expect_success '--no-checkout exits 1 where it would stop, and never moves 
 '
 
 test_expect_success 'a bare repository builds, with attributes and rerere' '
+	git config rerere.enabled true &&
 	commit .gitattributes "list merge=union" && commit list one &&
 	topic x list "one\nx" && topic y list "one\ny" && conflicting_sheet &&
 	expect 0 --add=x --add=y pu && expect 1 --rebuild pu && resolve && expect 0 --continue &&

@@ -32,6 +32,7 @@ test_expect_success 'reuse ends at the first change of a commit, note, option or
 '
 
 test_expect_success 'reuse passes a conflict only with --autocontinue, and sees a changed resolution' '
+	git config rerere.enabled true &&
 	conflicting_sheet && rebuild 1 && resolve && expect 0 --continue && built=$(git rev-parse pu) &&
 	rebuild 0 --autocontinue && same pu "$built" &&
 	rebuild 1 && outcomes_are reused,conflict && expect 0 --abort &&

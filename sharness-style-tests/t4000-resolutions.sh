@@ -52,7 +52,7 @@ test_expect_success 'what rerere replays outlives its cache' '
 test_expect_success 'edits outside the conflicted files become a fixup' '
 	conflicting_sheet && expect 1 --rebuild pu && resolve && resolve adapted caller &&
 	expect 0 --continue && built=$(git rev-parse pu) && same pu~3 master &&
-	expect 0 --cat && out_is "base master" "merge a" "merge b" "fixup refs/reintegrate/fixups/pu/b" "merge c" &&
+	expect 0 --cat && out_is "base master" "merge a" "merge b" "fixup refs/reintegrate/fixups/pu/b --with=a" "merge c" &&
 	expect 0 --rebuild --autocontinue && same pu "$built" &&
 	replay 0 && same "pu^{tree}" "$built^{tree}" &&
 	expect 1 --rebuild && resolve more second && git commit -q --no-edit && commit third text &&
@@ -61,6 +61,7 @@ test_expect_success 'edits outside the conflicted files become a fixup' '
 '
 
 test_expect_success '--forget makes the next rebuild stop, and leaves other topics alone' '
+	git config rerere.enabled true &&
 	conflicting_sheet && topic d c.txt other && expect 0 --add=d pu &&
 	expect 1 --rebuild pu && resolve && expect 1 --continue && resolve both c.txt && expect 0 --continue &&
 	expect 128 --forget=nope && expect 0 --forget=a && out_has "no recorded resolution" &&

@@ -32,6 +32,7 @@ const sheetChanges: OptionName[] = [
   'edit',
   'learn',
   'record-fixup',
+  'drop-fixup',
 ];
 
 const rivals: [OptionName, OptionName][] = [
@@ -39,6 +40,8 @@ const rivals: [OptionName, OptionName][] = [
   ['create', 'learn'],
   ['create', 'record-fixup'],
   ['learn', 'record-fixup'],
+  ['drop-fixup', 'learn'],
+  ['drop-fixup', 'record-fixup'],
   ['undo', 'rebuild'],
   ['undo', 'apply'],
   ['undo', 'create'],
@@ -47,7 +50,18 @@ const rivals: [OptionName, OptionName][] = [
 
 /** The actions that have a report in each format. */
 const formats: Record<string, OptionName[]> = {
-  json: ['status', 'rebuild', 'apply', 'continue', 'skip', 'list', 'log', 'diff', 'graph'],
+  json: [
+    'status',
+    'rebuild',
+    'apply',
+    'continue',
+    'skip',
+    'list',
+    'log',
+    'diff',
+    'graph',
+    'fixups',
+  ],
   dot: ['graph'],
   mermaid: ['graph'],
   markdown: ['status', 'rebuild', 'apply', 'continue', 'skip', 'diff'],
@@ -58,6 +72,7 @@ const needs: [OptionName, OptionName[]][] = [
   ['exit-code', ['status']],
   ['all', ['rebuild', 'status', 'push', 'graph', 'fetch', 'undo']],
   ['onto', ['apply']],
+  ['with', ['record-fixup']],
 ];
 
 export function checkCombinations(args: Arguments): void {

@@ -57,6 +57,8 @@ const findingTopics = [
   'prune',
   'learn',
   'record-fixup',
+  'drop-fixup',
+  'fixups',
   'forget',
   'status',
   'graph',
@@ -98,6 +100,9 @@ export const optionTable = [
 
   { name: 'learn', action: true, group: 'Resolve', summary: 'recover resolutions and fixups from the branch' },
   { name: 'record-fixup', value: 'topic', action: true, group: 'Resolve', summary: 'make the staged changes part of a merge' },
+  { name: 'with', value: 'topic', group: 'Resolve', summary: 'name the other topic that the fixup needs' },
+  { name: 'drop-fixup', value: 'topic', repeats: true, action: true, group: 'Resolve', summary: 'drop the fixups of a topic' },
+  { name: 'fixups', action: true, group: 'Resolve', summary: 'list the fixups' },
   { name: 'forget', value: 'topic', repeats: true, action: true, group: 'Resolve', summary: 'drop the resolutions of a topic' },
 
   { name: 'status', short: 's', action: true, group: 'Inspect', summary: 'show the state of each topic' },

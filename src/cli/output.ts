@@ -2,9 +2,9 @@
 import type { Connection, Observer } from '../library/connection.ts';
 import { DocumentBuilder } from '../library/documents.ts';
 import type { Notice, Report } from '../model/report.ts';
-import { isPublished, stopOf, type RunReport } from '../model/run.ts';
+import { isPublished, type RunReport, stopOf } from '../model/run.ts';
 import type { Status } from '../model/status.ts';
-import { Refusal, UsageError, type Fatal, type Problem } from '../problem.ts';
+import { type Fatal, type Problem, Refusal, UsageError } from '../problem.ts';
 import type { Arguments } from './arguments.ts';
 import { diagramOf } from './graph/diagram.ts';
 import { renderDot, renderMermaid } from './graph/formats.ts';
@@ -13,11 +13,12 @@ import { basicPalette, choosePalette } from './screen/palette.ts';
 import { fit, joinLines, plain, printJson } from './screen/plain-text.ts';
 import type { Terminal } from './screen/terminal.ts';
 import { renderFamily, renderTree } from './text/family.ts';
+import { renderFixups } from './text/fixups.ts';
 import { renderDiff, renderLog } from './text/history.ts';
 import { renderProblem, type Severity } from './text/problem.ts';
 import { describeStop, omissions, renderBuilt, renderForecast } from './text/run.ts';
 import { renderStatus } from './text/status.ts';
-import { renderBuildStart, renderProgress, renderStep } from './text/steps.ts';
+import { renderBuildStart, renderProgress, renderReplays, renderStep } from './text/steps.ts';
 
 export class Output {
   readonly reports: Report[] = [];
@@ -65,7 +66,10 @@ export class Output {
       );
     },
     stepEnded: (build, index, result) =>
-      this.chatter(renderStep(build, index, result, this.palette)),
+      this.chatter(
+        renderStep(build, index, result, this.palette) +
+          renderReplays(result, this.palette, this.verbose),
+      ),
   };
 
   useOptions(args: Arguments): void {
@@ -120,6 +124,10 @@ export class Output {
       }
       case 'list': {
         this.print(() => joinLines(report.names.map(plain)));
+        return;
+      }
+      case 'fixups': {
+        this.print(() => renderFixups(report.list, palette));
         return;
       }
       case 'log': {

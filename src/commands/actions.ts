@@ -3,9 +3,9 @@ import type { Context } from '../context.ts';
 import { requireBranchName } from '../git/refs.ts';
 import { requireRemote } from '../git/remote.ts';
 import type { Repository } from '../git/repository.ts';
-import { changesSheet, mayAutorebuild, onlyReads, type Command } from '../model/command.ts';
+import { changesSheet, type Command, mayAutorebuild, onlyReads } from '../model/command.ts';
 import type { Notice, Report } from '../model/report.ts';
-import { isPublished, verdictOf, type Run, type RunReport } from '../model/run.ts';
+import { isPublished, type Run, type RunReport, verdictOf } from '../model/run.ts';
 import type { Settings } from '../model/settings.ts';
 import { shortRef } from '../model/topic.ts';
 import { Fatal, Refusal } from '../problem.ts';
@@ -19,6 +19,8 @@ import { deleteSheet } from './delete.ts';
 import { readDiff } from './diff.ts';
 import { exportSeries } from './export/export.ts';
 import { linearize } from './export/linearize.ts';
+import { listFixups } from './fixups/list-fixups.ts';
+import { reconcileFixups } from './fixups/reconcile.ts';
 import { forget } from './forget.ts';
 import { readLog } from './log.ts';
 import { apply, rebuild, rebuildAll } from './rebuild.ts';
@@ -79,10 +81,18 @@ class Invocation {
 
     if (command.list) report({ kind: 'list', names: await listSheets(repo) });
     if (command.delete) this.notice(await deleteSheet(repo, await target.name()));
+    if (!onlyReads(command)) await reconcileFixups(context, settings.remote);
     if (command.fetch) await this.fetch();
     const changed = changesSheet(command) && (await this.changeSheet());
     if (command.forget?.length) {
-      this.notice(await forget(context, await target.sheet(), command.forget, settings));
+      const { sheet, notice } = await forget(
+        context,
+        await target.sheet(),
+        command.forget,
+        settings,
+      );
+      target.changedSheet = sheet;
+      this.notice(notice);
     }
     if (command.cat) {
       const branch = await target.name();
@@ -163,6 +173,9 @@ class Invocation {
     const { context, repo, command, settings, target, report } = this;
     if (command.log) report({ kind: 'log', log: await readLog(repo, await target.name()) });
     if (command.diff) report({ kind: 'diff', diff: await readDiff(repo, await target.name()) });
+    if (command.fixups) {
+      report({ kind: 'fixups', list: await listFixups(context, await target.sheet(), settings) });
+    }
     const wantsFamily = command.graph === true || (command.all && command.status);
     const family = wantsFamily
       ? await readFamilyStatus(context, settings, await target.root())

@@ -5,7 +5,8 @@ import type { Notice } from '../model/report.ts';
 import { fatal } from '../problem.ts';
 import { buildsRef } from '../store/builds.ts';
 import { removeDraft } from '../store/drafts.ts';
-import { Fixups } from '../store/fixups.ts';
+import { ledgerRefs } from '../store/fixup-ledger.ts';
+import { fixupRefs } from '../store/fixups.ts';
 import { findSheet, requireSheet, sheetRef } from '../store/sheets.ts';
 import { quote } from '../wording.ts';
 
@@ -14,7 +15,12 @@ export async function deleteSheet(repo: Repository, name: string): Promise<Notic
   const refs = [...(await listRefs(repo, sheetRef(''), buildsRef('')))].filter(([ref]) =>
     own.includes(ref),
   );
-  if (refs.length > 0) refs.push(...(await Fixups.open(repo, name)).refs);
+  if (refs.length > 0) {
+    refs.push(...(await listRefs(repo, `${fixupRefs}${name}/`)));
+    refs.push(
+      ...[...(await listRefs(repo, ledgerRefs))].filter(([ref]) => ref === ledgerRefs + name),
+    );
+  }
   if (refs.length === 0) {
     const { ref } = await requireSheet(repo, name);
     throw fatal(

@@ -1,40 +1,216 @@
-// --forget: drops the resolutions that a topic's merge uses, here and in rerere.
-import type { Context } from '../context.ts';
+import { type Context, silenced } from '../context.ts';
+import type { Repository } from '../git/repository.ts';
+import { type Build, nextStep } from '../model/build.ts';
+import { identityOf } from '../model/comparison.ts';
 import { groupAt } from '../model/group.ts';
+import type { Oid } from '../model/objects.ts';
 import type { Notice } from '../model/report.ts';
 import type { Settings } from '../model/settings.ts';
+import { describeStep, isTopicStep, nameOf, pairOf, type Step } from '../model/step.ts';
+import { isNamed } from '../model/topic.ts';
 import { withDryBackends } from '../replay/backends/backends.ts';
 import { rehearse } from '../replay/engine/rehearsal.ts';
+import { fixupName } from '../replay/instructions/recorded-fixups.ts';
+import type { Naming } from '../replay/plan/find-rev.ts';
+import { outlineSheet } from '../replay/plan/outline.ts';
 import { planBuild } from '../replay/plan/plan.ts';
+import { Recorder } from '../replay/resolve/recorder.ts';
+import type { MetConflict } from '../replay/stops/keep-replays.ts';
 import type { Sheet } from '../sheet/syntax.ts';
-import { findTopic } from './revs/find-topic.ts';
+import { stopSubject } from '../store/fixup-facts.ts';
+import { Fixups } from '../store/fixups.ts';
+import type { Resolution } from '../store/resolution-codec.ts';
+import { quote, shortId } from '../wording.ts';
+import { findFixups } from './fixups/list-fixups.ts';
+import { saveWithLines, sheetsNaming } from './fixups/save-fixups.ts';
+import { notInSheet } from './revs/find-topic.ts';
 
+// --forget: takes back what was done at a step's stops: its resolutions, here and in rerere, and the
+// fixups that were made with them.
+
+interface Forgetting {
+  paths: Set<string>;
+  /** The fixups that were made at those stops. */
+  fixups: Set<Oid>;
+  /** The other branches that have an answer of their own. */
+  keptBy: Set<string>;
+}
+
+/** Returns the sheet too, since it may have lost a line. */
 export async function forget(
   context: Context,
   sheet: Sheet,
-  topics: readonly string[],
+  names: readonly string[],
   settings: Settings,
-): Promise<Notice> {
-  const build = await planBuild(context, sheet, { ...settings, onFailure: 'skip' });
-  const wanted = topics.flatMap((topic) =>
-    findTopic(build.steps, topic, settings.prefix, sheet.name),
+): Promise<{ sheet: Sheet; notice: Notice }> {
+  const { repo, listener } = context;
+  const planned = await planBuild(context, sheet, { ...settings, onFailure: 'skip' });
+  const gone: Forgetting = { paths: new Set(), fixups: new Set(), keptBy: new Set() };
+
+  const steps = await withDryBackends(
+    context,
+    { ...settings, fresh: true },
+    planned,
+    async (backends) => {
+      const { build, conflicts } = await rehearse(context, planned, backends);
+      const resolver = await backends.resolver();
+      const own = (await resolver.stored.store.all()).filter(
+        (each) => !each.forgotten && [each.branch, each.sheet].includes(sheet.name),
+      );
+      const { wanted, recorded } = stepsNamed(build, own, names, settings.prefix);
+
+      const recorder = new Recorder(resolver);
+      for (const conflict of conflicts.filter((each) => isAtOneOf(each, wanted))) {
+        for (const file of conflict.files) {
+          const { changed, fixups, keptBy } = await recorder.forget(
+            conflict.marked ?? conflict.tree,
+            file,
+          );
+          if (changed) gone.paths.add(file.path);
+          for (const { id } of fixups) gone.fixups.add(id);
+          for (const branch of keptBy) gone.keptBy.add(branch);
+        }
+      }
+      // No rebuild meets again what was merged for good, or what was resolved under --apply.
+      for (const resolution of recorded) {
+        await resolver.stored.store.forget(resolution);
+        gone.paths.add(resolution.path);
+        for (const { id } of resolution.fixups ?? []) gone.fixups.add(id);
+      }
+      await recorder.save();
+      return wanted;
+    },
   );
-  const paths = new Set<string>();
-  await withDryBackends(context, { ...settings, fresh: true }, async (backends) => {
-    const resolver = await backends.resolver();
-    const { build: rehearsed, conflicts } = await rehearse(context, build, backends);
-    for (const [index, conflict] of conflicts) {
-      const { lead } = groupAt(rehearsed.steps, index);
-      if (!wanted.some((step) => step === lead || step === rehearsed.steps[index])) continue;
-      for (const file of conflict.files) if (await resolver.forget(file)) paths.add(file.path);
-      await (await backends.merger()).forgetInRerere(conflict);
-    }
-    await resolver.save();
-  });
-  const named = topics.map((topic) => `'${topic}'`).join(', ');
-  if (paths.size === 0) return { message: `The merge of ${named} uses no recorded resolution.` };
+
+  const named = names.map((name) => `'${name}'`).join(', ');
+  if (gone.paths.size === 0) {
+    return { sheet, notice: { message: `The merge of ${named} uses no recorded resolution.` } };
+  }
+
+  const fixups = await Fixups.open(repo, sheet.name);
+  const dropped = await dropStopFixups(repo, fixups, steps, gone.fixups);
+  const changed = await saveWithLines(context, fixups, `reintegrate: forget in ${sheet.name}`);
+  await tellOfOtherFixups(context, changed, steps, settings);
+  for (const branch of gone.keptBy) {
+    listener.note({
+      message: `'${branch}' keeps its own answer`,
+      hints: [`to forget that too, use --forget on '${branch}'`],
+    });
+  }
+  const ahead = planned.appends ? 'what is in the branch stays' : 'the next rebuild stops there';
   return {
-    message: `Forgot the resolutions of ${named}; the next rebuild stops there.`,
-    details: [...paths],
+    sheet: changed,
+    notice: {
+      message: `Forgot the resolutions of ${named}; ${ahead}.`,
+      details: [...gone.paths, ...dropped],
+    },
   };
+}
+
+/** The steps that the names mean, and the resolutions that were recorded at steps of those names. */
+function stepsNamed(
+  build: Build,
+  own: readonly Resolution[],
+  names: readonly string[],
+  prefix: string,
+): { wanted: Step[]; recorded: Resolution[] } {
+  const wanted: Step[] = [];
+  const recorded: Resolution[] = [];
+  for (const typed of names) {
+    const steps = build.steps.filter((_, index) =>
+      spellingsOf(build.steps, index).some((name) =>
+        isNamed({ id: name, rev: name }, typed, prefix),
+      ),
+    );
+    const theirs = own.filter(({ step = '' }) => {
+      const id = step.slice(step.indexOf(' ') + 1);
+      return (
+        steps.some((each) => identityOf(each) === step) || isNamed({ id, rev: id }, typed, prefix)
+      );
+    });
+    if (steps.length + theirs.length === 0) {
+      throw notInSheet(
+        build.sheet,
+        typed,
+        build.steps.map((step) => nameOf(step, 'rev')),
+      );
+    }
+    wanted.push(...steps);
+    recorded.push(...theirs);
+  }
+  return { wanted, recorded };
+}
+
+/** A patch goes by its own name, by its path, and by the name of its series. */
+function spellingsOf(steps: readonly Step[], index: number): string[] {
+  const step = steps[index];
+  if (!step) return [];
+  const own = [nameOf(step, 'id'), nameOf(step, 'rev')];
+  const series =
+    step.kind === 'patch'
+      ? steps.slice(0, index).findLast((each) => each.kind === 'series')
+      : undefined;
+  if (!series) return own;
+  const folders = [series.folder, nameOf(series, 'id'), nameOf(series, 'rev')];
+  return [
+    ...own,
+    ...folders.flatMap((folder) => [folder, `${folder}/`, `${folder}/${nameOf(step)}`]),
+    series.topic?.id ?? [],
+  ].flat();
+}
+
+/** A fixup's conflict counts as its topic's, wherever the build has put that fixup. */
+function isAtOneOf({ build }: MetConflict, wanted: readonly Step[]): boolean {
+  const index = build.results.length;
+  const step = nextStep(build);
+  const owner = step && pairOf(step)?.owner;
+  const identities = [groupAt(build.steps, index).lead, step ?? []].flat().map(identityOf);
+  return wanted.some(
+    (each) =>
+      identities.includes(identityOf(each)) || (isTopicStep(each) && each.topic.id === owner),
+  );
+}
+
+/** Returns a line for each. */
+async function dropStopFixups(
+  repo: Repository,
+  fixups: Fixups,
+  steps: readonly Step[],
+  tied: ReadonlySet<Oid>,
+): Promise<string[]> {
+  // Release 1.0 did not tie a stop's fixup to its resolutions, but its subject tells.
+  const ofStops = steps
+    .flatMap((step) => fixups.of(fixupName(step)))
+    .filter(({ subject }) => subject.startsWith(stopSubject));
+  const lines: string[] = [];
+  for (const id of new Set([...tied, ...ofStops.map(({ commit }) => commit)])) {
+    const recorded = fixups.holding(id);
+    if (recorded && (await sheetsNaming(repo, recorded.ref, fixups.sheet)).length > 0) continue;
+    fixups.retire(id, 'dropped');
+    lines.push(`the fixup made at that stop (was ${shortId(id)})`);
+  }
+  return lines;
+}
+
+async function tellOfOtherFixups(
+  context: Context,
+  sheet: Sheet,
+  steps: readonly Step[],
+  naming: Naming,
+): Promise<void> {
+  const { repo, listener } = context;
+  const outline = await outlineSheet(silenced(context), sheet, naming);
+  for (const { topic, step } of await findFixups(
+    repo,
+    await Fixups.open(repo, sheet.name),
+    outline.steps,
+  )) {
+    if (!step || !steps.some((each) => fixupName(each) === topic)) continue;
+    listener.note({
+      message: `'${describeStep(step)}' still applies to '${topic}'`,
+      hints: [
+        `to drop it too, run: git reintegrate --drop-fixup=${quote(topic)} ${quote(step.sheet)}`,
+      ],
+    });
+  }
 }

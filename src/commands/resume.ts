@@ -5,7 +5,7 @@ import { leaveOutStep, tipOf } from '../model/build.ts';
 import type { CommandOptions } from '../model/command.ts';
 import type { Oid } from '../model/objects.ts';
 import type { Notice } from '../model/report.ts';
-import { currentBuild, overrideSettings, stopOf, type RunReport } from '../model/run.ts';
+import { currentBuild, overrideSettings, type RunReport, stopOf } from '../model/run.ts';
 import { fatal } from '../problem.ts';
 import { clearStep, isOursToClear, leaveCheckout, leaveStop } from '../replay/checkout/clear.ts';
 import {
@@ -18,6 +18,7 @@ import { hasMovedRefs } from '../replay/publish/publish.ts';
 import { concludeStop } from '../replay/stops/conclude.ts';
 import { keepWork } from '../replay/stops/keep-work.ts';
 import { recordProgress } from '../replay/stops/progress.ts';
+import { abandonAnswers } from '../replay/stops/rerere-at-stop.ts';
 import { ActiveRun } from '../store/active-run.ts';
 import { loadCheckpoint } from '../store/checkpoint.ts';
 
@@ -27,7 +28,9 @@ export async function continueRun(context: Context, options: CommandOptions): Pr
   const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
   if (build && stop && stop.reason !== 'error') {
     const result = await concludeStop(repo, run.state, build, stop);
-    if (result) await keepWork(context, run, build, stop, result);
+    await (result
+      ? keepWork(context, run, build, stop, result)
+      : abandonAnswers(context, build, stop));
     leaveStop(run);
   } else if (build) {
     await clearLeftovers(context, run, tipOf(build));
@@ -39,6 +42,7 @@ export async function skipStep(context: Context, options: CommandOptions): Promi
   const run = requireRun(context.repo, options);
   const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
   if (!build || !stop) throw fatal('the run was cut short, not stopped at a step', stopHint);
+  await abandonAnswers(context, build, stop);
   await clearLeftovers(context, run, tipOf(build));
   const skipped = leaveOutStep(build, {
     ...stop.result,
@@ -59,7 +63,8 @@ export async function abortRun(context: Context): Promise<Notice> {
     await drive(context, run, { resumed: true });
     return { message: `'${run.state.branch}' had already moved, so the run was finished instead.` };
   }
-  const build = currentBuild(run.state);
+  const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
+  if (build && stop) await abandonAnswers(context, build, stop);
   await leaveCheckout(context, run, build && tipOf(build));
   return { message: 'Aborted; no branch has moved.' };
 }

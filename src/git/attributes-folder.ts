@@ -1,20 +1,16 @@
 // `merge-tree` takes attributes from the work tree, where `git merge` has the tip checked out.
 // This is a private work tree that holds the tip's `.gitattributes` files and nothing else.
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { toBytes } from '../bytes.ts';
+import { writeFileSync } from 'node:fs';
 import type { Oid } from '../model/objects.ts';
-import { fatal } from '../problem.ts';
-import { hashFile } from './objects.ts';
-import { makePrivateTree, type WorkTree } from './private-tree.ts';
+import { makePrivateTree, makeRoomFor, type WorkTree } from './private-tree.ts';
 import type { Repository } from './repository.ts';
 import { Session } from './session.ts';
-import { isFile, isSafePath, writeTree } from './tree-object.ts';
+import { isFile, writeTree } from './tree-object.ts';
 
 export class AttributesFolder {
   readonly tree: WorkTree;
   private readonly differ: Session;
-  private readonly hasher: Session;
+
   private shown: Oid | undefined;
 
   /** `outermost` is put before the top file's rules, where it has the least weight. */
@@ -32,7 +28,7 @@ export class AttributesFolder {
       '--',
       ':(glob)**/.gitattributes',
     ]);
-    this.hasher = new Session(this.tree.git, ['hash-object', '-w', '--stdin-paths']);
+
     this.write('.gitattributes', Buffer.alloc(0));
   }
 
@@ -44,21 +40,12 @@ export class AttributesFolder {
       this.write(path, isFile(mode) ? await this.repo.objects.read(id, 'blob') : Buffer.alloc(0));
     }
     this.shown = tree;
-    if (changes.length > 0) await this.hasher.close();
+
     return changes.length > 0;
   }
 
-  /** Stores a file as `git add` would under the attributes shown, filters and all. */
-  async add(path: string, content: Buffer): Promise<Oid> {
-    const file = this.makeRoomFor(path);
-    writeFileSync(file, content);
-    const id = await hashFile(this.hasher, path);
-    rmSync(file);
-    return id;
-  }
-
   async close(): Promise<void> {
-    await Promise.all([this.differ.close(), this.hasher.close()]);
+    await this.differ.close();
   }
 
   private async changesTo(tree: Oid): Promise<{ path: string; mode: string; id: Oid }[]> {
@@ -79,22 +66,11 @@ export class AttributesFolder {
   }
 
   private write(path: string, rules: Buffer): void {
-    const file = this.makeRoomFor(path);
+    const file = makeRoomFor(this.tree, path);
     const content =
       path === '.gitattributes' && this.outermost.length > 0
         ? Buffer.concat([this.outermost, Buffer.from('\n'), rules])
         : rules;
     if (content.length > 0) writeFileSync(file, content);
-  }
-
-  /** Makes the folders above `path`, and clears what an earlier tree had there. */
-  private makeRoomFor(path: string): Buffer {
-    if (!isSafePath(path)) {
-      throw fatal(`a tree holds the unsafe path '${path}'`, "check the topics with 'git fsck'");
-    }
-    const file = join(this.tree.git.place.cwd, path);
-    mkdirSync(toBytes(dirname(file)), { recursive: true });
-    rmSync(toBytes(file), { recursive: true, force: true });
-    return toBytes(file);
   }
 }

@@ -5,7 +5,6 @@ import { joinNul, toBytes } from '../bytes.ts';
 import type { Oid, TreeEntry } from '../model/objects.ts';
 import { Fatal } from '../problem.ts';
 import { lines } from '../wording.ts';
-import { noHooks } from './hooks.ts';
 import { setEntries } from './index-file.ts';
 import type { Git } from './process.ts';
 import { branchRef } from './refs.ts';
@@ -62,20 +61,6 @@ export async function settlePaths(
     const file = toBytes(join(git.place.cwd, path));
     if (lstatSync(file, { throwIfNoEntry: false })?.isDirectory() === false) rmSync(file);
   }
-}
-
-/** Brings back the conflicts of paths that were staged as resolved. */
-export async function reopenPaths(git: Git, paths: readonly string[]): Promise<void> {
-  if (paths.length === 0) return;
-  const args = [
-    '--literal-pathspecs',
-    'checkout',
-    '--quiet',
-    '--merge',
-    '--pathspec-from-file=-',
-    '--pathspec-file-nul',
-  ];
-  await git.run(args, { input: joinNul(paths), config: [noHooks] });
 }
 
 async function isDetachedAt(git: Git, commit: Oid): Promise<boolean> {

@@ -59,14 +59,19 @@ export function writeCommit(repo: Repository, commit: NewCommit): Promise<Oid> {
 }
 
 /** A commit that only carries a tree into a merge. The same input gives the same id. */
-export function writeThrowaway(repo: Repository, tree: Oid, parents: Oid[]): Promise<Oid> {
+export function writeThrowaway(
+  repo: Repository,
+  tree: Oid,
+  parents: Oid[],
+  message = 'throw-away\n',
+): Promise<Oid> {
   const person = `${standIn.name} <${standIn.email}> 1000000000 +0000`;
   return writeCommit(repo, {
     tree,
     parents,
     author: person,
     committer: person,
-    message: 'throw-away\n',
+    message,
   });
 }
 

@@ -8,7 +8,13 @@ export interface NormalConflict {
   id: string;
 }
 
-/** Undefined if there are no hunks, or if they nest or are broken. */
+/** A hunk that has begun. Each part is named by the marker above it. */
+interface OpenHunk {
+  parts: Record<'<' | '|' | '=', string>;
+  within: '<' | '|' | '=';
+}
+
+/** Undefined if there are no hunks, or if they are broken. */
 export function normalizeConflict(
   content: Buffer,
   markerSize: number,
@@ -17,27 +23,31 @@ export function normalizeConflict(
   const marker = new RegExp(
     `^(?:(<{${markerSize}}|>{${markerSize}}) |(={${markerSize}}|\\|{${markerSize}})\\s)`,
   );
+  const bare = (sign: string): string => `${sign.repeat(markerSize)}\n`;
   const hash = createHash(algorithm);
-  const parts = { outside: '', '<': '', '|': '', '=': '' };
-  let within: keyof typeof parts = 'outside';
-  let hunks = 0;
+  const open: OpenHunk[] = [];
+  let [image, hunks] = ['', 0];
   for (const line of content.toString('latin1').split(/(?<=\n)/)) {
-    const kind = marker.test(line) ? line[0] : undefined;
-    if (kind === undefined || (within === 'outside' && kind !== '<')) {
-      parts[within] += line;
-    } else if (kind === '>' && within === '=') {
-      const [one, other] = [parts['<'], parts['=']].sort() as [string, string];
-      hash.update(`${one}\0${other}\0`, 'latin1');
-      parts.outside += `${'<'.repeat(markerSize)}\n${one}${'='.repeat(markerSize)}\n${other}${'>'.repeat(markerSize)}\n`;
-      parts['<'] = parts['='] = '';
-      within = 'outside';
-      hunks++;
-    } else if (['outside<', '<|', '<=', '|='].includes(within + kind)) {
-      within = kind as keyof typeof parts;
-    } else {
-      return undefined;
-    }
+    const [kind, hunk] = [marker.test(line) ? line[0] : undefined, open.at(-1)];
+    if (kind === '<') open.push({ parts: { '<': '', '|': '', '=': '' }, within: '<' });
+    else if (!hunk) image += line;
+    else if (kind === undefined) hunk.parts[hunk.within] += line;
+    else if (kind === '|' && hunk.within === '<') hunk.within = kind;
+    else if (kind === '=' && hunk.within !== '=') hunk.within = kind;
+    else if (kind === '>' && hunk.within === '=') {
+      const [one, other] = [hunk.parts['<'], hunk.parts['=']].sort() as [string, string];
+      const text = bare('<') + one + bare('=') + other + bare('>');
+      open.pop();
+      const outer = open.at(-1);
+      // rerere counts a hunk inside a base section with the second side.
+      if (outer) outer.parts[outer.within === '<' ? '<' : '='] += text;
+      else {
+        hash.update(`${one}\0${other}\0`, 'latin1');
+        image += text;
+        hunks++;
+      }
+    } else return undefined;
   }
-  if (hunks === 0 || within !== 'outside') return undefined;
-  return { image: Buffer.from(parts.outside, 'latin1'), id: hash.digest('hex') };
+  if (hunks === 0 || open.length > 0) return undefined;
+  return { image: Buffer.from(image, 'latin1'), id: hash.digest('hex') };
 }

@@ -30,5 +30,5 @@ export function runCherryPick(git: Git, commit: Oid, mode: 'commit' | 'stage'): 
 /** Commits the index, never with `-a`. */
 export function runCommit(git: Git, flags: readonly string[]): Promise<Result> {
   const fixed = ['--quiet', '--no-edit', '--allow-empty', '--allow-empty-message'];
-  return git.run(['commit', ...fixed, ...flags], { expect: 'any' });
+  return git.run(['commit', ...fixed, ...flags], noRerere);
 }

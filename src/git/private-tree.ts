@@ -1,11 +1,14 @@
 // A work tree of our own. It shares the repository's objects, refs, config and rerere cache, has
 // its own HEAD and index, and is not listed by `git worktree`.
-import { copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { copyFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { toBytes } from '../bytes.ts';
 import type { Oid } from '../model/objects.ts';
+import { fatal } from '../problem.ts';
 import { noHooks } from './hooks.ts';
 import type { Git } from './process.ts';
 import type { Repository } from './repository.ts';
+import { isSafePath } from './tree-object.ts';
 
 export interface WorkTree {
   /** Runs at the top. */
@@ -50,4 +53,15 @@ export async function fillPrivateTree(tree: WorkTree, commit: Oid): Promise<void
   await setPrivateHead(tree, commit);
   await tree.git.run(['reset', '--quiet', '--hard'], { config: [noHooks] });
   await tree.git.run(['clean', '--quiet', '-ffdx']);
+}
+
+/** Makes the folders above `path`, and clears what was there. Returns the file's place on disk. */
+export function makeRoomFor({ git }: WorkTree, path: string): Buffer {
+  if (!isSafePath(path)) {
+    throw fatal(`a tree holds the unsafe path '${path}'`, "check the topics with 'git fsck'");
+  }
+  const file = join(git.place.cwd, path);
+  mkdirSync(toBytes(dirname(file)), { recursive: true });
+  rmSync(toBytes(file), { recursive: true, force: true });
+  return toBytes(file);
 }

@@ -8,7 +8,10 @@ import type { Repository } from './repository.ts';
 
 export interface PushItem {
   ref: string;
-  id: Oid;
+  /** Null deletes the ref. */
+  id: Oid | null;
+  /** While the remote has this other ref, a leased ref that is gone there was deleted on purpose. */
+  witness?: string;
   /** Overwrite the remote's ref only if it is this. With no lease, only a fast-forward is allowed. */
   lease?: Oid;
 }
@@ -85,18 +88,20 @@ export async function pushRefs(
     );
     const present =
       leased.length > 0
-        ? await listRemote(
-            repo,
-            remote,
-            leased.map(({ ref }) => ref),
-          )
+        ? await listRemote(repo, remote, [
+            ...new Set(leased.flatMap(({ ref, witness = ref }) => [ref, witness])),
+          ])
         : [];
-    const gone = leased.filter(({ ref }) => !present.includes(ref));
+    const gone = leased.filter(
+      ({ ref, witness = ref }) => !present.includes(ref) && !present.includes(witness),
+    );
     if (gone.length === 0) throw rejection(remote, error, retry);
     return pushRefs(
       repo,
       remote,
-      items.map((item) => (gone.includes(item) ? { ...item, lease: undefined } : item)),
+      items.flatMap((item) =>
+        !gone.includes(item) ? item : item.id ? { ...item, lease: undefined } : [],
+      ),
       retry,
     );
   }
@@ -121,7 +126,7 @@ async function pushOnce(
   const leases = items.flatMap(({ ref, lease }) =>
     lease ? [`--force-with-lease=${ref}:${lease}`] : [],
   );
-  const refspecs = items.map(({ ref, id }) => `${id}:${ref}`);
+  const refspecs = items.map(({ ref, id }) => `${id ?? ''}:${ref}`);
   const git = repo.git.with({ config: [`remote.${remote}.mirror=false`] });
   const { pushed } = await withPorcelain(git, `push to '${remote}'`, (porcelain) =>
     porcelain.push([

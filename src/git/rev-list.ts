@@ -1,4 +1,5 @@
 // Walks history. Revisions go on stdin, so there may be any number of them.
+import type { Origin } from '../model/conflict.ts';
 import type { CommitSummary, Oid } from '../model/objects.ts';
 import { lines } from '../wording.ts';
 import type { Git } from './process.ts';
@@ -86,4 +87,19 @@ async function walk(git: Git, range: Range, options: string[]): Promise<string> 
   const input = [...range.from, ...range.not.map((id) => `^${id}`)].join('\n');
   const first = range.firstParent ? ['--first-parent'] : [];
   return git.text(['rev-list', ...options, ...first, '--stdin'], { input: `${input}\n` });
+}
+
+/** For each folder at the top of a history's trees, who first added it, and when. */
+export async function folderOrigins(git: Git, tip: Oid): Promise<Map<string, Origin>> {
+  const ids = await walk(git, { from: [tip], not: [] }, ['--no-merges']);
+  const flags = ['--root', '--no-renames', '--name-only', '--diff-filter=A', '--encoding=UTF-8'];
+  const text = await git.text(['diff-tree', '--stdin', ...flags, '--format=%x00%ct %an <%ae>'], {
+    input: ids,
+  });
+  const origins = new Map<string, Origin>();
+  for (const [head = '', ...names] of text.split('\0').map(lines)) {
+    const origin = { time: parseInt(head), author: head.slice(head.indexOf(' ') + 1) };
+    for (const name of names) origins.set(name, origin);
+  }
+  return origins;
 }

@@ -41,10 +41,15 @@ export async function writeRecordCommit(
   repo: Repository,
   commit: { tree: Oid; parents: readonly Oid[]; message: string },
 ): Promise<Oid> {
+  const people = await recordingIdentity(repo);
+  return writeCommit(repo, { ...commit, ...people, parents: [...new Set(commit.parents)] });
+}
+
+/** The user's identity, or a stand-in if there is none. */
+export async function recordingIdentity(repo: Repository): Promise<Identity> {
   const identity = await lookUp(repo);
   const nobody = `${standIn.name} <${standIn.email}> ${Math.floor(Date.now() / 1000)} +0000`;
-  const people = typeof identity === 'string' ? { author: nobody, committer: nobody } : identity;
-  return writeCommit(repo, { ...commit, ...people, parents: [...new Set(commit.parents)] });
+  return typeof identity === 'string' ? { author: nobody, committer: nobody } : identity;
 }
 
 /** The identity, or git's words on why there is none. */

@@ -3,6 +3,7 @@ import type { Problem } from '../problem.ts';
 import type {
   DiffDocument,
   FamilyDocument,
+  FixupsDocument,
   ListDocument,
   LogDocument,
   NoticeDocument,
@@ -122,7 +123,17 @@ export interface Reintegrate {
   abort(options?: CallOptions): Promise<NoticeDocument>;
 
   learn(name?: string, options?: ChangeOptions): Promise<NoticeDocument>;
-  recordFixup(name: string, topic: string, options?: ChangeOptions): Promise<NoticeDocument>;
+  recordFixup(
+    name: string,
+    topic: string,
+    options?: ChangeOptions & { readonly with?: string },
+  ): Promise<NoticeDocument>;
+  dropFixup(
+    name: string,
+    topics: string | readonly string[],
+    options?: ChangeOptions,
+  ): Promise<NoticeDocument>;
+  fixups(name?: string, options?: NamingOptions): Promise<FixupsDocument>;
   forget(
     name: string,
     topics: string | readonly string[],

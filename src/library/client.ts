@@ -65,7 +65,10 @@ function methodsOf(caller: Caller): Reintegrate {
 
     learn: (name, options) => act('change', options, () => ({ name, learn: true })),
     recordFixup: (name, topic, options) =>
-      act('change', options, () => ({ name, recordFixup: word('the topic', topic) })),
+      act('recordFixup', options, () => ({ name, recordFixup: word('the topic', topic) })),
+    dropFixup: (name, names, options) =>
+      act('change', options, () => ({ name, dropFixup: requireWords('a topic', names) })),
+    fixups: (name, options) => report('naming', options, () => ({ name, fixups: true })),
     forget: (name, names, options) =>
       act('naming', options, () => ({ name, forget: requireWords('a topic', names) })),
     fetch: (name, options) => act('naming', options, () => ({ name, fetch: true })),

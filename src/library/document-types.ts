@@ -19,6 +19,16 @@ export interface CommitEntry {
   readonly author: string;
 }
 
+/** A recorded resolution that was used. What is not known of its origin is null. */
+export interface ReplayEntry {
+  readonly path: string;
+  readonly source: 'rerere' | 'store';
+  /** Who recorded it, as `Name <address>`. */
+  readonly author: string | null;
+  readonly time: Time;
+  readonly branch: string | null;
+}
+
 export interface StepEntry {
   readonly instruction: string;
   readonly name: string;
@@ -35,7 +45,7 @@ export interface StepEntry {
   readonly commit: Id | null;
   readonly conflicts: List<string>;
   readonly conflictsWith: List<string>;
-  readonly replays: List<Readonly<{ path: string; source: 'rerere' | 'store' }>>;
+  readonly replays: List<ReplayEntry>;
   readonly reason?: string;
   readonly held?: Readonly<{ commit: Id; since: Time }>;
 }
@@ -146,6 +156,23 @@ export interface DiffEntry {
   readonly otherSteps: List<ChangeEntry>;
 }
 
+export interface FixupEntries {
+  readonly branch: string;
+  readonly fixups: List<
+    Readonly<{
+      topic: string;
+      /** The other topic that it needs. */
+      with: string | null;
+      commit: Id;
+      files: List<string>;
+      /** Whether it went into the last build. */
+      used: boolean;
+      ref: string | null;
+    }>
+  >;
+}
+
+export interface FixupsDocument extends Document, FixupEntries {}
 export interface StatusDocument extends Document, StatusEntry {}
 export interface FamilyDocument extends Document, FamilyEntry {}
 export interface RunDocument extends Document, RunEntry {}

@@ -1,19 +1,19 @@
 // From reports to documents, for the library's results and for --format=json alike.
 import { builtSteps, tipOf } from '../model/build.ts';
 import type { CommitSummary } from '../model/objects.ts';
-import type { Change, Diff, Log, Report } from '../model/report.ts';
+import type { Change, Diff, FixupList, Log, Report } from '../model/report.ts';
 import type { StepResult } from '../model/result.ts';
 import {
   currentBuild,
   isPublished,
+  type Run,
+  type RunReport,
   stepsSoFar,
   stopOf,
   verdictOf,
-  type Run,
-  type RunReport,
 } from '../model/run.ts';
-import { gateFailures, type BranchStatus, type Status, type StatusLine } from '../model/status.ts';
-import { isMerge, nameOf, topicOf, type Line } from '../model/step.ts';
+import { type BranchStatus, gateFailures, type Status, type StatusLine } from '../model/status.ts';
+import { isMerge, type Line, nameOf, topicOf } from '../model/step.ts';
 import { isoTime } from '../model/time.ts';
 import type { Topic } from '../model/topic.ts';
 import type { Problem } from '../problem.ts';
@@ -24,6 +24,7 @@ import type {
   DiffEntry,
   Document,
   FamilyEntry,
+  FixupEntries,
   LogEntries,
   RunEntry,
   StatusEntry,
@@ -70,7 +71,13 @@ export function stepEntry(line: Line, result: StepResult): StepEntry {
     commit: topicOf(line)?.commit ?? null,
     conflicts,
     conflictsWith,
-    replays,
+    replays: replays.map(({ path, source, author = null, time, branch = null }) => ({
+      path,
+      source,
+      author,
+      time: isoTime(time),
+      branch,
+    })),
     reason,
     held: held && { commit: held.commit, since: isoTime(held.since) },
   };
@@ -95,6 +102,8 @@ function partFor(report: Report): [string, object] | undefined {
       return ['status', familyEntry(report.family)];
     case 'graph':
       return ['graph', familyEntry(report.family)];
+    case 'fixups':
+      return ['fixups', fixupEntries(report.list)];
     case 'log':
       return ['log', logEntriesOf(report.log)];
     case 'diff':
@@ -175,6 +184,20 @@ function familyEntry(family: readonly BranchStatus[]): FamilyEntry {
     stale: branches.some(({ stale }) => stale),
     releasable: branches.every(({ releasable }) => releasable),
     branches,
+  };
+}
+
+function fixupEntries({ branch, fixups }: FixupList): FixupEntries {
+  return {
+    branch,
+    fixups: fixups.map(({ topic, partner = null, commit, files, used, ref = null }) => ({
+      topic,
+      with: partner,
+      commit,
+      files,
+      used,
+      ref,
+    })),
   };
 }
 

@@ -30,6 +30,7 @@ const optionSets = {
   change,
   create: { ...change, base: text },
   generate: { ...change, base: text, learn: flag },
+  recordFixup: { ...change, with: text },
   rebuild: { ...build, all: flag },
   apply: { ...build, onto: text },
   undo: { ...sharing, all: flag },
@@ -81,10 +82,17 @@ export function checkCommand(command: Command): void {
   if (command.name !== undefined || command.create || command.delete) {
     requireWords('the name', command.name);
   }
-  const { fetch, push, create, generate, edit, learn, recordFixup } = command;
-  const rival = Object.entries({ fetch, push, create, generate, edit, learn, recordFixup }).find(
-    ([, value]) => value,
-  );
+  const { fetch, push, create, generate, edit, learn, recordFixup, dropFixup } = command;
+  const rival = Object.entries({
+    fetch,
+    push,
+    create,
+    generate,
+    edit,
+    learn,
+    recordFixup,
+    dropFixup,
+  }).find(([, value]) => value);
   if (!command.dryRun || !rival) return;
   throw new UsageError({
     message: `'dryRun' cannot be combined with '${rival[0]}'`,

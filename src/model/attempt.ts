@@ -1,6 +1,6 @@
 // What came of trying a step. A conflict or a pause is a value, not an error.
 import { Fatal } from '../problem.ts';
-import type { Conflict } from './conflict.ts';
+import { type Conflict, fixupsOf } from './conflict.ts';
 import type { Oid } from './objects.ts';
 import type { Operation } from './operation.ts';
 import type { StepResult } from './result.ts';
@@ -28,7 +28,8 @@ export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
   switch (attempt.kind) {
     case 'made':
       if (attempt.conflict) {
-        return { outcome: 'resolved', tip: attempt.commit, ...summary(attempt.conflict) };
+        const fixups = fixupsOf(attempt.conflict.files);
+        return { outcome: 'resolved', tip: attempt.commit, ...summary(attempt.conflict), fixups };
       }
       return {
         outcome: isMerge(step) ? 'merged' : 'applied',
@@ -36,8 +37,8 @@ export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
         reason: attempt.remark,
       };
     case 'reused': {
-      const { tip, conflicts, replays, stopped } = attempt.earlier;
-      return { outcome: 'reused', tip, conflicts, replays, stopped };
+      const { tip, conflicts, replays, fixups, stopped } = attempt.earlier;
+      return { outcome: 'reused', tip, conflicts, replays, fixups, stopped };
     }
     case 'contained':
       return { outcome: 'contained', tip };
@@ -55,8 +56,10 @@ export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
 }
 
 function summary({ files }: Conflict): Pick<StepResult, 'conflicts' | 'replays'> {
-  const replays = files.flatMap(({ path, replay }) =>
-    replay ? [{ path, source: replay.source }] : [],
-  );
+  const replays = files.flatMap(({ path, replay }) => {
+    if (!replay) return [];
+    const { source, author, time, branch } = replay;
+    return { path, source, author, time, branch };
+  });
   return { conflicts: files.map((file) => file.path), replays };
 }

@@ -1,15 +1,16 @@
 // One branch being built, and every way in which that state can change.
 import { groupAt } from './group.ts';
 import type { Oid } from './objects.ts';
-import { wentIn, type StepResult } from './result.ts';
+import { type StepResult, wentIn } from './result.ts';
 import {
   atCommit,
   describeStep,
-  nameOf,
-  topicOf,
   type ForbidLine,
+  isCarried,
   type Line,
+  nameOf,
   type Step,
+  topicOf,
 } from './step.ts';
 import type { FoundTopic } from './topic.ts';
 
@@ -101,9 +102,12 @@ export function leaveOutStep(build: Build, why: Omit<StepResult, 'tip'>): Build 
 
 /** Goes back to just before the group of step `index`, to run it again under this setback. */
 export function setBackStep(build: Build, index: number, step: Step, setback: Setback): Build {
+  const { start } = groupAt(build.steps, index);
   return {
     ...build,
-    results: build.results.slice(0, groupAt(build.steps, index).start),
+    // The resolutions that brought these may not be replayed again.
+    steps: build.steps.filter((each, at) => at <= start || !isCarried(each)),
+    results: build.results.slice(0, start),
     setbacks: { ...build.setbacks, [setbackKey(step)]: setback },
   };
 }
@@ -128,8 +132,8 @@ export function expandSeries(build: Build, patches: readonly Step[]): Build {
   return { ...build, steps: build.steps.toSpliced(start, end - start, ...patches) };
 }
 
-export function insertStep(build: Build, index: number, step: Step): Build {
-  return { ...build, steps: build.steps.toSpliced(index, 0, step) };
+export function insertSteps(build: Build, index: number, ...steps: Step[]): Build {
+  return { ...build, steps: build.steps.toSpliced(index, 0, ...steps) };
 }
 
 /** Follows a line that was added to `sheet`, below this one. */

@@ -19,6 +19,7 @@ export interface Actions {
   readonly topics?: readonly TopicChange[];
   readonly prune?: boolean;
   readonly edit?: Editor;
+  readonly dropFixup?: readonly string[];
   readonly learn?: boolean;
   readonly recordFixup?: string;
   readonly forget?: readonly string[];
@@ -34,6 +35,7 @@ export interface Actions {
   readonly status?: boolean;
   readonly log?: boolean;
   readonly diff?: boolean;
+  readonly fixups?: boolean;
   readonly graph?: boolean;
   readonly list?: boolean;
   readonly delete?: boolean;
@@ -42,6 +44,8 @@ export interface Actions {
 export interface CommandOptions extends Partial<Omit<Settings, 'fetch' | 'push' | 'family'>> {
   readonly all?: boolean;
   readonly onto?: string;
+  /** For `recordFixup`: the other topic that the fixup needs. */
+  readonly with?: string;
 }
 
 export type TopicChange = Readonly<{ action: 'add' | 'remove'; rev: string }>;
@@ -50,9 +54,20 @@ export type TopicChange = Readonly<{ action: 'add' | 'remove'; rev: string }>;
 export type Editor = (path: string) => Promise<boolean>;
 
 export function changesSheet(command: Command): boolean {
-  const { create, generate, file, topics = [], prune, edit, learn, recordFixup } = command;
+  const {
+    create,
+    generate,
+    file,
+    topics = [],
+    dropFixup = [],
+    prune,
+    edit,
+    learn,
+    recordFixup,
+  } = command;
   return (
-    topics.length > 0 || [create, generate, file, prune, edit, learn, recordFixup].some(Boolean)
+    topics.length + dropFixup.length > 0 ||
+    [create, generate, file, prune, edit, learn, recordFixup].some(Boolean)
   );
 }
 

@@ -1,9 +1,9 @@
 // The one comparison of what is wanted with what was built. Status, the gate, reuse, holds, the
 // record and --diff all ask here, so they cannot disagree. It gives the same answer in every clone.
-import { absentSteps, builtSteps, tipOf, type BuiltStep, type Replayed } from './build.ts';
+import { absentSteps, type BuiltStep, builtSteps, type Replayed, tipOf } from './build.ts';
 import type { BuildRecord } from './record.ts';
 import { wentIn } from './result.ts';
-import { argumentsOf, atCommit, nameOf, topicOf, type Step } from './step.ts';
+import { argumentsOf, atCommit, isDerived, nameOf, pairOf, type Step, topicOf } from './step.ts';
 import type { Topic } from './topic.ts';
 
 /** A sheet's outline, a build, or the record of one. */
@@ -15,7 +15,7 @@ export interface Wanted {
 
 export interface Comparison {
   readonly baseMoved: boolean;
-  /** Steps were added, removed, moved or reworded. The patches of a series do not count. */
+  /** Steps were added, removed, moved or reworded. Those that a build derives do not count. */
   readonly sheetChanged: boolean;
   /** The same step of the earlier build, for each wanted step that it had. */
   readonly earlier: ReadonlyMap<Step, BuiltStep>;
@@ -40,11 +40,12 @@ export function compare(wanted: Wanted, built: Replayed): Comparison {
       if (old && unclaimed.delete(old)) earlier.set(step, old);
     }
   }
-  const sheetOf = ({ steps }: Wanted): string =>
-    steps
-      .filter((step) => !step.isFromSeries)
-      .map(signatureOf)
-      .join();
+  // A build moves a fixup with a partner to where it belongs, so its place says nothing.
+  const sheetOf = ({ steps }: Wanted): string => {
+    const written = steps.filter((step) => !isDerived(step));
+    const paired = written.filter(pairOf).map(signatureOf).sort();
+    return [...written.filter((step) => !pairOf(step)).map(signatureOf), ...paired].join();
+  };
   return {
     baseMoved: !wanted.appends && !built.appends && wanted.base?.commit !== built.base.commit,
     sheetChanged: wanted.appends !== built.appends || sheetOf(wanted) !== sheetOf(built),

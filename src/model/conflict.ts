@@ -1,9 +1,13 @@
-// A conflict, with what is recorded for each of its files.
 import type { Oid, TreeEntry } from './objects.ts';
+import { isoTime } from './time.ts';
+
+// A conflict, with what is recorded for each of its files.
 
 export interface Conflict {
   /** The merged tree. Its conflicted paths hold markers, or anything else. */
   readonly tree: Oid;
+  /** The tree with markers in every conflicted file, if `tree` has answers in some. */
+  readonly marked?: Oid;
   readonly files: readonly ConflictFile[];
 }
 
@@ -11,6 +15,43 @@ export interface Conflict {
 export const resolutionsRef = 'refs/reintegrate/resolutions';
 
 export type ReplaySource = 'rerere' | 'store';
+
+/** What a path becomes; null removes it. */
+export type Answer = TreeEntry | null;
+
+/** Who recorded an answer, when (in seconds) and on which branch, as far as that is known. */
+export interface Origin {
+  readonly author?: string;
+  readonly time?: number;
+  readonly branch?: string;
+}
+
+/** What was changed besides the conflicted files, at the stop where an answer was given. */
+export interface StopFixup {
+  /** The commit that first held it. Other clones need not have that commit. */
+  readonly id: Oid;
+  /** Trees that hold only the paths that it changes. */
+  readonly before: Oid;
+  readonly after: Oid;
+  /** Where it was made. */
+  readonly branch: string;
+  readonly topic: string;
+}
+
+export interface Replay extends Origin {
+  readonly source: ReplaySource;
+  readonly result: Answer;
+  readonly fixups?: readonly StopFixup[];
+}
+
+/** A conflict's entry in rerere's cache, as it was when the conflict was met. */
+export interface CacheState {
+  readonly id: string;
+  /** A digest of each resolution in it, by the suffix of its files. */
+  readonly variants: Readonly<Record<string, string>>;
+  /** The user has run `git rerere forget`, or has recorded an answer that may not be for this file. */
+  readonly change?: 'forgotten' | 'contested';
+}
 
 export interface ConflictFile {
   readonly path: string;
@@ -22,18 +63,42 @@ export interface ConflictFile {
   /** For a patch with no three-way form: its blob, and a blob of this file's rejected hunks. */
   readonly patch?: Oid;
   readonly rejects?: Oid;
-  /** What rerere offered, whether or not it was taken. */
+  /** Absent if rerere is off, or cannot hold this conflict. */
+  readonly cache?: CacheState;
+  /** What rerere offered, if it was asked, whether or not that was taken. */
   readonly rerere?: TreeEntry;
-  /** A null result removes the path. */
-  readonly replay?: Readonly<{ source: ReplaySource; result: TreeEntry | null }>;
-  /** The stored resolution that rerere's newer one replaces. */
-  readonly overruled?: TreeEntry | null;
-  /** Stored resolutions that disagree. */
-  readonly clash?: readonly (TreeEntry | null)[];
+  readonly replay?: Replay;
+  /** The stored answer that the user has replaced in rerere. */
+  readonly overruled?: Answer;
+  /** Recorded answers that disagree. */
+  readonly rivals?: readonly Replay[];
 }
 
 export function isSettled(files: readonly ConflictFile[]): boolean {
   return files.length > 0 && files.every((file) => file.replay);
+}
+
+export function entryKey(entry: Answer | undefined): string {
+  return entry ? `${entry.mode} ${entry.id}` : '';
+}
+
+export function isSameAnswer(one: Answer | undefined, other: Answer | undefined): boolean {
+  return one !== undefined && other !== undefined && entryKey(one) === entryKey(other);
+}
+
+/** Each change once, in a fixed order. Of two that are alike, the later counts. */
+export function distinctFixups(fixups: readonly StopFixup[]): StopFixup[] {
+  return [...new Map(fixups.map((fixup) => [fixup.before + fixup.after, fixup])).values()];
+}
+
+export function fixupsOf(files: readonly ConflictFile[]): StopFixup[] {
+  return distinctFixups(files.flatMap(({ replay }) => replay?.fixups ?? []));
+}
+
+/** For example "by A U Thor <a@example.com> on pu, 2026-01-31T12:00:00Z". */
+export function describeOrigin({ author, branch, time }: Origin): string {
+  const who = [author && `by ${author}`, branch && `on ${branch}`].filter(Boolean).join(' ');
+  return [who, isoTime(time)].filter(Boolean).join(', ');
 }
 
 /** Beside the file; for one that the tree lacks, at the top, since its folder may be a link. */

@@ -12,6 +12,7 @@ export type Report =
   | Readonly<{ kind: 'status'; status: Status }>
   | Readonly<{ kind: 'family'; family: readonly BranchStatus[] }>
   | Readonly<{ kind: 'graph'; family: readonly BranchStatus[] }>
+  | Readonly<{ kind: 'fixups'; list: FixupList }>
   | Readonly<{ kind: 'log'; log: Log }>
   | Readonly<{ kind: 'diff'; diff: Diff }>;
 
@@ -19,6 +20,24 @@ export type Report =
 export interface Notice {
   readonly message: string;
   readonly details?: readonly string[];
+}
+
+export interface FixupSummary {
+  readonly topic: string;
+  /** The other topic that it needs. */
+  readonly partner?: string;
+  readonly commit: Oid;
+  readonly files: readonly string[];
+  /** Whether it went into the last build. */
+  readonly used: boolean;
+  readonly ref?: string;
+  /** For one that only a resolution holds: the branch on which it was made. */
+  readonly madeOn?: string;
+}
+
+export interface FixupList {
+  readonly branch: string;
+  readonly fixups: readonly FixupSummary[];
 }
 
 export interface Log {

@@ -1,5 +1,5 @@
 // What became of a step.
-import type { ReplaySource } from './conflict.ts';
+import type { Origin, ReplaySource, StopFixup } from './conflict.ts';
 import type { Oid } from './objects.ts';
 import { revLabel } from './topic.ts';
 
@@ -26,7 +26,9 @@ export interface StepResult {
   readonly conflictsWith?: readonly string[];
   /** What went in instead, and the time of the last build in which that was current. */
   readonly held?: Held;
-  readonly replays?: readonly Readonly<{ path: string; source: ReplaySource }>[];
+  readonly replays?: readonly (Origin & Readonly<{ path: string; source: ReplaySource }>)[];
+  /** The fixups that were made at the same stops as the answers that it has. */
+  readonly fixups?: readonly StopFixup[];
   /** Why the step is not in the result as the sheet has it. */
   readonly reason?: string;
   /** Who decided that it is not. */

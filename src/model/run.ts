@@ -34,6 +34,8 @@ export interface Stop {
   readonly result: StepResult;
   /** The files as we left them, to tell the user's edits from ours. */
   readonly snapshot?: Oid;
+  /** The same with markers in every conflicted file. */
+  readonly marked?: Oid;
   readonly files?: readonly ConflictFile[];
 }
 

@@ -18,9 +18,21 @@ type Kind<Name extends string, Fields = unknown> = Placed & {
   readonly kind: Name;
 } & Readonly<Fields>;
 
+/** The two topics that a fixup adapts to each other. It applies once both are there. */
+export interface Pair {
+  /** The topic whose fixup it is; empty below a step that is no topic. */
+  readonly owner: string;
+  /** As `--with` spells it. */
+  readonly partner: string;
+  /** Known once a build has placed it: the identities of the steps that must go in. */
+  readonly needs?: readonly string[];
+  /** Why that build goes without it, whatever its steps do. */
+  readonly leftOut?: string;
+}
+
 export type MergeStep = Kind<'merge', { topic: Topic; options: readonly string[] }>;
 export type PickStep = Kind<'pick', { topic: Topic }>;
-export type FixupStep = Kind<'fixup', { topic: Topic }>;
+export type FixupStep = Kind<'fixup', { topic: Topic; pair?: Pair; isCarried?: boolean }>;
 /** With no topic, the folder is read from the tree built so far. */
 export type SeriesStep = Kind<'series', { topic?: Topic; folder: string }>;
 export type PatchStep = Kind<'patch', { file: string; blob: Oid; strip: number; reverse: boolean }>;
@@ -74,6 +86,25 @@ export function isMerge(line: Line): line is MergeStep {
   return line.kind === 'merge';
 }
 
+/** Whether `--with` can name it. */
+export function isTopicStep(line: Line): line is MergeStep | PickStep {
+  return line.kind === 'merge' || line.kind === 'pick';
+}
+
+export function pairOf(line: Line): Pair | undefined {
+  return line.kind === 'fixup' ? line.pair : undefined;
+}
+
+/** Whether it is a fixup that came along with a resolution, and that the sheet knows nothing of. */
+export function isCarried(line: Line): boolean {
+  return line.kind === 'fixup' && line.isCarried === true;
+}
+
+/** Whether it was added while the build ran. */
+export function isDerived(line: Line): boolean {
+  return line.isFromSeries === true || isCarried(line);
+}
+
 export function topicOf(line: Line): Topic | undefined {
   return 'topic' in line ? line.topic : undefined;
 }
@@ -123,8 +154,9 @@ export function argumentsOf(step: Step): readonly string[] {
       return [step.folder];
     case 'patch':
       return [step.blob, String(step.strip), ...(step.reverse ? ['-R'] : [])];
-    case 'pick':
     case 'fixup':
+      return step.pair ? [step.pair.partner, step.pair.owner] : [];
+    case 'pick':
     case 'exec':
     case 'commit':
     case 'pause':

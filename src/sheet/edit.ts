@@ -13,7 +13,7 @@ export function removeEntries(sheet: Sheet, doomed: (entry: Entry) => boolean): 
   for (const entry of sheet.entries) {
     const parked = entry.keyword === '.';
     if (!parked && entry.keyword !== 'fixup') removing = doomed(entry);
-    if (parked || !removing) {
+    if (parked || !(removing || doomed(entry))) {
       entries.push({ ...entry });
       continue;
     }
@@ -30,4 +30,16 @@ export function insertAfter(sheet: Sheet, above: Entry, entry: Entry): Sheet {
     ...sheet,
     entries: sheet.entries.flatMap((each) => (each === above ? [each, entry] : [each])),
   };
+}
+
+/** Puts `entry` last among the fixups of `lead`. */
+export function appendToGroup(
+  sheet: Sheet,
+  lead: Entry,
+  entry: Entry,
+  belongs = ({ keyword }: Entry): boolean => keyword === 'fixup',
+): Sheet {
+  const start = sheet.entries.indexOf(lead);
+  const end = sheet.entries.findIndex((each, index) => index > start && !belongs(each));
+  return { ...sheet, entries: sheet.entries.toSpliced(end < 0 ? Infinity : end, 0, entry) };
 }

@@ -40,7 +40,7 @@ export async function setAnchor(repo: Repository, run: Run): Promise<void> {
     ...(stop?.files ?? []).flatMap(({ rejects }) =>
       rejects ? { mode: modes.file, id: rejects } : [],
     ),
-    ...(stop?.snapshot ? [{ mode: modes.folder, id: stop.snapshot }] : []),
+    ...[stop?.snapshot, stop?.marked].flatMap((id) => (id ? { mode: modes.folder, id } : [])),
   ];
   const tree = await writeTree(
     repo,

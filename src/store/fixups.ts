@@ -1,65 +1,193 @@
-// The fixup commits that we record, under refs/reintegrate/fixups/<name>/<topic>.
 import { readCommit, treeOf } from '../git/commit-object.ts';
-import { isBranchName, listRefs } from '../git/refs.ts';
+import { listRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
-import { shortRef } from '../model/topic.ts';
+import { firstLine } from '../wording.ts';
+import { factsIn, type FixupFacts } from './fixup-facts.ts';
+import { FixupLedger, type FixupState, isGone, ledgerRefs } from './fixup-ledger.ts';
+import { freeName, isNameOf, mayBeNameOf, withoutSerial } from './fixup-names.ts';
+import { copyRef } from './remote-copies.ts';
+
+// The fixup commits that we record for a branch, under refs/reintegrate/fixups/<name>/.
 
 export const fixupRefs = 'refs/reintegrate/fixups/';
 
-/** The fixups of one branch. A ref, once made, is never moved: a second fixup gets `<topic>+2`. */
+export interface RecordedFixup extends FixupFacts {
+  readonly ref: string;
+  readonly commit: Oid;
+  /** The name of the topic that it was recorded for. */
+  readonly topic: string;
+  /** Whether that is known from more than the name of the ref, which may be another topic's too. */
+  readonly isStated: boolean;
+  readonly subject: string;
+}
+
+/** Changes are made in memory; `updates` gives them for the caller's transaction. */
 export class Fixups {
-  /** For the caller's transaction. */
-  readonly updates: RefUpdate[] = [];
+  readonly prefix: string;
+  /** The commits that were given up since it was opened, each with what takes its place. */
+  readonly givenUp = new Map<Oid, Oid | null>();
+  private readonly current: Map<string, RecordedFixup>;
 
   private constructor(
     private readonly repo: Repository,
-    private readonly prefix: string,
-    readonly refs: Map<string, Oid>,
-  ) {}
-
-  static async open(repo: Repository, name: string): Promise<Fixups> {
-    const prefix = `${fixupRefs}${name}/`;
-    return new Fixups(repo, prefix, await listRefs(repo, prefix));
+    readonly sheet: string,
+    private readonly stored: readonly RecordedFixup[],
+    readonly ledger: FixupLedger,
+  ) {
+    this.prefix = `${fixupRefs}${sheet}/`;
+    this.current = new Map(stored.map((fixup) => [fixup.ref, fixup]));
   }
 
-  /** The refs of the fixups under this name, oldest first. */
-  of(topic: string): string[] {
-    const stem = this.stem(topic);
-    const refs = [...this.refs.keys()].filter((ref) => ref.replace(/\+\d+$/, '') === stem);
-    return refs.sort((one, other) => one.length - other.length || (one < other ? -1 : 1));
+  /** With `remote`, our copy of what that remote has, under the refs that it has there. */
+  static async open(repo: Repository, sheet: string, remote?: string): Promise<Fixups> {
+    const place = (ref: string): string => (remote === undefined ? ref : copyRef(remote, ref));
+    const prefix = `${fixupRefs}${sheet}/`;
+    const [refs, ledger] = await Promise.all([
+      listRefs(repo, place(prefix)),
+      FixupLedger.open(repo, place(ledgerRefs + sheet)),
+    ]);
+    const read = [...refs].map(async ([ref, id]) =>
+      (await repo.objects.info(id))?.type === 'commit'
+        ? readFixup(repo, prefix, ref.slice(place(prefix).length), id)
+        : [],
+    );
+    return new Fixups(repo, sheet, (await Promise.all(read)).flat(), ledger);
   }
 
-  /** The ref for this commit's change: one that has it already, or a new one. */
-  async add(topic: string, commit: Oid): Promise<string> {
-    for (const ref of this.of(topic)) {
-      if (await isSameChange(this.repo, this.refs.get(ref) ?? commit, commit)) return ref;
+  /** Those of one topic are oldest first. */
+  get all(): RecordedFixup[] {
+    const serial = ({ ref }: RecordedFixup): number => Number(/\+(\d+)$/.exec(ref)?.[1] ?? 1);
+    return [...this.current.values()].sort((one, other) => serial(one) - serial(other));
+  }
+
+  of(topic: string): RecordedFixup[] {
+    return this.all.filter((fixup) =>
+      fixup.isStated ? fixup.topic === topic : isNameOf(fixup.ref.slice(this.prefix.length), topic),
+    );
+  }
+
+  at(ref: string): RecordedFixup | undefined {
+    return this.current.get(ref);
+  }
+
+  holding(commit: Oid | null): RecordedFixup | undefined {
+    return [...this.current.values()].find((fixup) => fixup.commit === commit);
+  }
+
+  /** The refs have the last word: deleting one by hand drops it, and putting it back revives it. */
+  stateOf(commit: Oid): FixupState | undefined {
+    const { state, ref } = this.ledger.entries.get(commit) ?? {};
+    if (this.holding(commit)) return state === 'unlisted' ? state : 'live';
+    return ref !== undefined && !isGone(state) ? 'dropped' : state;
+  }
+
+  /** Whether this ref was one of ours, and its fixup is gone. */
+  hasLost(ref: string): boolean {
+    return (
+      !this.at(ref) &&
+      [...this.ledger.entries].some(([commit, entry]) => entry.ref === ref && !this.holding(commit))
+    );
+  }
+
+  /** The fixup that has this commit's change already, or a new one. */
+  async add(topic: string, commit: Oid): Promise<RecordedFixup> {
+    for (const fixup of this.of(topic)) {
+      if (!(await isSameChange(this.repo, fixup.commit, commit))) continue;
+      this.ledger.change(fixup.commit, { state: 'live', ref: fixup.ref });
+      return fixup;
     }
-    const ref = freeRef(this.stem(topic), [...this.refs.keys()]);
-    this.refs.set(ref, commit);
-    this.updates.push({ ref, from: null, to: commit });
-    return ref;
+    const fixup = await readFixup(this.repo, this.prefix, this.freeName(topic), commit);
+    this.put(fixup);
+    this.ledger.change(commit, { state: 'live', ref: fixup.ref });
+    return fixup;
   }
 
-  private stem(topic: string): string {
-    const name = shortRef(
-      topic.startsWith(this.prefix) ? topic.slice(this.prefix.length) : topic,
-    ).replace(/[~+]\d+$/, '');
-    const stem =
-      this.prefix +
-      (isBranchName(name) ? name : name.replace(/[^\w]+/g, '-').replace(/^-|-$/g, '') || 'step');
-    // A ref cannot lie below another.
-    return [...this.refs.keys()].some((ref) => stem.startsWith(`${ref}/`))
-      ? this.prefix + name.replace(/\W+/g, '-')
-      : stem;
+  /** Gives it another ref. */
+  move(fixup: RecordedFixup, ref: string): void {
+    this.unlink(fixup);
+    this.put({ ...fixup, ref });
+    this.ledger.change(fixup.commit, { ref });
+  }
+
+  freeName(topic: string, alsoTaken: readonly string[] = []): string {
+    const taken = [...this.current.keys(), ...alsoTaken];
+    // Git cannot delete `ui` and create `ui/v2` in one push. The very same name can be used again.
+    const former = [...this.ledger.entries.values()].flatMap(({ ref }) =>
+      ref && withoutSerial(ref) !== this.prefix + topic && ref !== this.prefix + topic ? ref : [],
+    );
+    return freeName(
+      topic,
+      [...taken, ...former].map((ref) => ref.slice(this.prefix.length)),
+    );
+  }
+
+  put(fixup: RecordedFixup): void {
+    this.current.set(fixup.ref, fixup);
+  }
+
+  /** Takes away the ref alone. */
+  unlink({ ref }: RecordedFixup): void {
+    this.current.delete(ref);
+  }
+
+  /** Takes away every ref of this commit, for good. */
+  retire(commit: Oid, state: 'removed' | 'dropped'): void {
+    for (let fixup; (fixup = this.holding(commit));) {
+      this.unlink(fixup);
+      this.ledger.change(commit, { ref: fixup.ref });
+    }
+    this.ledger.change(commit, { state });
+    if (state === 'dropped') this.givenUp.set(commit, null);
+  }
+
+  /** Drops a fixup whose ref has come to hold another commit. */
+  replace(commit: Oid, by: Oid): void {
+    this.retire(commit, 'dropped');
+    this.givenUp.set(commit, by);
+  }
+
+  /** Puts back the ref of a fixup that left with its topic, if this clone still has the commit. */
+  async revive(ref: string): Promise<void> {
+    const entries = [...this.ledger.entries].filter(
+      ([, entry]) => entry.ref === ref && entry.state === 'removed',
+    );
+    const [commit] = entries.at(-1) ?? [];
+    if (!commit || this.at(ref) || !(await this.repo.objects.info(commit))) return;
+    this.put(await readFixup(this.repo, this.prefix, ref.slice(this.prefix.length), commit));
+    this.ledger.change(commit, { state: 'live' });
+  }
+
+  async updates(): Promise<RefUpdate[]> {
+    const before = new Map(this.stored.map(({ ref, commit }) => [ref, commit]));
+    const refs = [...new Set([...before.keys(), ...this.current.keys()])].map((ref) => ({
+      ref,
+      from: before.get(ref) ?? null,
+      to: this.at(ref)?.commit ?? null,
+    }));
+    return [...refs, ...(await this.ledger.updates())].filter(({ from, to }) => from !== to);
   }
 }
 
-export function freeRef(stem: string, taken: readonly string[]): string {
-  for (let serial = 1; ; serial++) {
-    const ref = serial === 1 ? stem : `${stem}+${serial}`;
-    if (!taken.some((other) => other === ref || other.startsWith(`${ref}/`))) return ref;
-  }
+async function readFixup(
+  repo: Repository,
+  prefix: string,
+  name: string,
+  commit: Oid,
+): Promise<RecordedFixup> {
+  const { message } = await readCommit(repo, commit);
+  const facts = factsIn(message);
+  // A ref that was given another topic's name by hand is meant for that topic.
+  const stated = facts.owner && mayBeNameOf(name, facts.owner.id) ? facts.owner.id : undefined;
+  const topic = stated ?? withoutSerial(name);
+  return {
+    ...facts,
+    ref: prefix + name,
+    commit,
+    topic,
+    isStated: stated !== undefined,
+    subject: firstLine(message),
+  };
 }
 
 export async function isSameChange(repo: Repository, one: Oid, other: Oid): Promise<boolean> {

@@ -1,8 +1,11 @@
 // Our copy of what a remote stores, as of the last fetch or push.
-import { resolutionsRef } from '../model/conflict.ts';
-import { fixupRefs } from './fixups.ts';
 
-const shared = ['refs/int/', 'refs/reintegrate/builds/', fixupRefs, resolutionsRef];
+const shared = [
+  'refs/int/',
+  ...['builds/', 'fixups/', 'fixup-ledgers/', 'resolutions'].map(
+    (name) => `refs/reintegrate/${name}`,
+  ),
+];
 
 /** `refs/int/pu` as `refs/reintegrate/remotes/origin/int/pu`. */
 export function copyRef(remote: string, ref: string): string {

@@ -3,15 +3,17 @@ import * as v from 'valibot';
 import { outcomes } from '../model/result.ts';
 import {
   argumentsOf,
+  type ForbidLine,
+  isCarried,
   isStep,
   nameOf,
-  topicOf,
-  type ForbidLine,
+  pairOf,
   type Placed,
   type Step,
+  topicOf,
 } from '../model/step.ts';
-import { topicId, withoutPrefix, type FoundTopic, type Topic } from '../model/topic.ts';
-import { OidSchema, ReplaySourceSchema } from './versioned-json.ts';
+import { type FoundTopic, type Topic, topicId, withoutPrefix } from '../model/topic.ts';
+import { OidSchema, originFields, ReplaySourceSchema, StopFixupsSchema } from './versioned-json.ts';
 
 const stepKinds = ['merge', 'pick', 'fixup', 'series', 'patch', 'exec', 'commit', 'pause'] as const;
 
@@ -27,6 +29,10 @@ const lineFields = {
   tag: v.optional(OidSchema),
   shared: v.optional(v.boolean()),
   derived: v.optional(v.boolean()),
+  /** For a fixup; see `Pair` and `isCarried`. */
+  needs: v.optional(v.pipe(v.array(v.string()), v.readonly())),
+  leftOut: v.optional(v.string()),
+  carried: v.optional(v.boolean()),
   sheet: v.string(),
   line: v.number(),
 };
@@ -46,7 +52,10 @@ export const ResultSchema = v.object({
   conflicts: v.optional(v.array(v.string())),
   conflictsWith: v.optional(v.array(v.string())),
   held: v.optional(v.object({ commit: OidSchema, since: v.number() })),
-  replays: v.optional(v.array(v.object({ path: v.string(), source: ReplaySourceSchema }))),
+  replays: v.optional(
+    v.array(v.object({ path: v.string(), source: ReplaySourceSchema, ...originFields })),
+  ),
+  fixups: StopFixupsSchema,
   reason: v.optional(v.string()),
   leftOutBy: v.optional(v.picklist(['user', 'policy'])),
 });
@@ -66,6 +75,9 @@ export function encodeLine(line: Step | ForbidLine): StoredLine & { instruction:
     tag: topic?.tag,
     shared: line.hasNoSheetLine,
     derived: line.isFromSeries,
+    needs: pairOf(line)?.needs,
+    leftOut: pairOf(line)?.leftOut,
+    carried: isCarried(line) || undefined,
     sheet: line.sheet,
     line: line.line,
   };
@@ -79,8 +91,12 @@ export function decodeStep(stored: v.InferOutput<typeof StepSchema>, prefix: str
     case 'merge':
       return { kind, ...place, topic: decodeTopic(stored, name, prefix), options: args };
     case 'pick':
-    case 'fixup':
       return { kind, ...place, topic: decodeTopic(stored, name, '') };
+    case 'fixup': {
+      const [[partner, owner = ''], { needs, leftOut, carried }] = [args, stored];
+      const pair = partner === undefined ? undefined : { owner, partner, needs, leftOut };
+      return { kind, ...place, topic: decodeTopic(stored, name, ''), pair, isCarried: carried };
+    }
     case 'series': {
       const topic =
         stored.commit === undefined

@@ -1,7 +1,26 @@
 // A stop as the checkpoint spells it.
 import * as v from 'valibot';
 import { ResultSchema } from './step-codec.ts';
-import { EntrySchema, OidSchema, ReplaySourceSchema } from './versioned-json.ts';
+import {
+  EntrySchema,
+  OidSchema,
+  originFields,
+  ReplaySourceSchema,
+  StopFixupsSchema,
+} from './versioned-json.ts';
+
+const ReplaySchema = v.object({
+  source: ReplaySourceSchema,
+  result: v.nullable(EntrySchema),
+  ...originFields,
+  fixups: StopFixupsSchema,
+});
+
+const CacheStateSchema = v.object({
+  id: OidSchema,
+  variants: v.record(v.string(), v.string()),
+  change: v.optional(v.picklist(['forgotten', 'contested'])),
+});
 
 const ConflictFileSchema = v.object({
   path: v.string(),
@@ -12,9 +31,10 @@ const ConflictFileSchema = v.object({
   patch: v.optional(OidSchema),
   rejects: v.optional(OidSchema),
   rerere: v.optional(EntrySchema),
-  replay: v.optional(v.object({ source: ReplaySourceSchema, result: v.nullable(EntrySchema) })),
+  cache: v.optional(CacheStateSchema),
+  replay: v.optional(ReplaySchema),
   overruled: v.optional(v.nullable(EntrySchema)),
-  clash: v.optional(v.array(v.nullable(EntrySchema))),
+  rivals: v.optional(v.array(ReplaySchema)),
 });
 
 const OperationSchema = v.variant('kind', [
@@ -49,5 +69,6 @@ export const StopSchema = v.object({
   operation: v.optional(OperationSchema),
   result: ResultSchema,
   snapshot: v.optional(OidSchema),
+  marked: v.optional(OidSchema),
   files: v.optional(v.array(ConflictFileSchema)),
 });

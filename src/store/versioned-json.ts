@@ -1,5 +1,6 @@
 // Stored JSON is checked before use: it may be damaged, newer than us, or someone else's.
 import * as v from 'valibot';
+import type { StopFixup } from '../model/conflict.ts';
 import type { TreeEntry } from '../model/objects.ts';
 import { Fatal, fatal } from '../problem.ts';
 
@@ -13,6 +14,24 @@ export const EntrySchema = v.object({
 }) as v.GenericSchema<TreeEntry>;
 
 export const ReplaySourceSchema = v.picklist(['rerere', 'store']);
+
+export const originFields = {
+  author: v.optional(v.string()),
+  time: v.optional(v.number()),
+  branch: v.optional(v.string()),
+};
+
+export const StopFixupsSchema = v.optional(
+  v.array(
+    v.object({
+      id: OidSchema,
+      before: OidSchema,
+      after: OidSchema,
+      branch: v.string(),
+      topic: v.string(),
+    }),
+  ),
+) as v.OptionalSchema<v.GenericSchema<readonly StopFixup[]>, undefined>;
 
 /** `what` names the document in messages; `hints` say what to do if it is damaged. */
 export function parseStored<T>(

@@ -10,7 +10,7 @@ export const neutral = (name) => name.replace(/^origin\//, '');
 export function isLeftOut({ instruction, outcome, reason = '' }) {
   return (
     outcome === 'held' ||
-    (outcome === 'skipped' && instruction !== 'pause' && !reason.includes('made no commit'))
+    (outcome === 'skipped' && instruction !== 'pause' && !/made no commit|^it needs/.test(reason))
   );
 }
 
@@ -45,7 +45,8 @@ export async function checkGate(clone, branch) {
   const tip = clone.tip(branch) ?? clone.tracking(branch);
   const start = { pu: view.commit('master'), top: status.base?.commit, next: tip }[branch];
   const { marks, unapplied } = build(await baseAt(clone, start), steps, clone.world.commits);
-  const lasting = (all) => sorted(all).filter((mark) => !mark.startsWith('pause-'));
+  const lasting = (all) =>
+    sorted(all).filter((mark) => !mark.startsWith('pause-') && !view.isLoose(mark));
   assert.deepEqual(
     lasting(await clone.marks(tip)),
     lasting([...marks, ...unapplied]),
@@ -62,14 +63,15 @@ export async function checkBuild(clone, run, { branch, base, commit, steps: repo
   readFates(world, run, branch, steps, reported);
   const start = { pu: view.commit('master'), top: clone.tip('pu'), next: base.commit }[branch];
   assert.equal(base.commit, start, `3: '${branch}' was built on the wrong base`);
-  const { marks, unapplied } = build(await baseAt(clone, start), steps, world.commits);
+  const before = await baseAt(clone, start);
+  const { marks, unapplied } = build(before, steps, world.commits);
   const actual = await clone.marks(commit);
   assert.equal(clone.tip(branch), commit, '1: the branch is not at the commit that was reported');
-  assert.deepEqual(
-    sorted(actual),
-    sorted(new Set([...marks, ...(run.extras[branch] ?? [])])),
-    `3: '${branch}' has the wrong files`,
-  );
+  const fixed = (all) => sorted(all).filter((mark) => !view.isLoose(mark));
+  assert.deepEqual(fixed(actual), fixed(marks), `3: '${branch}' has the wrong files`);
+  assert.deepEqual(without(run.extras[branch] ?? [], actual), [], '2: the work of a stop is gone');
+  if (!run.wasReset)
+    checkLooseGlue(world, view.glue(branch), reported, without(actual, before.marks), actual);
   if (run.isTested) {
     assert.deepEqual([...actual].filter(breaksTest), [], '5: what was published fails the test');
   }
@@ -87,12 +89,33 @@ export async function checkBuild(clone, run, { branch, base, commit, steps: repo
     checkCarried(world, run, steps, topics, world.commits.get(start));
   }
   world.builds.set(commit, branch === 'pu' ? new Map([...topics, ['master', start]]) : topics);
-  return !reported.some(isLeftOut) && unapplied.length === 0;
+  return !reported.some(isLeftOut) && !/lacks fixups/.test(textOf(run.warnings));
+}
+
+/** A fixup is there if both its topics are. One that the branch has not recorded needs a conflict to bring it. */
+function checkLooseGlue(world, recorded, reported, added, actual) {
+  const made = reported
+    .filter(({ outcome }) => ['merged', 'applied', 'resolved', 'reused'].includes(outcome))
+    .map(({ instruction, name }) => `${instruction} ${neutral(name)}`);
+  for (const { mark, step, partner } of recorded.filter(({ isLoose }) => isLoose)) {
+    const hasPartner =
+      !partner || made.includes(`merge ${partner}`) || made.includes(`pick ${partner}`);
+    if (step.startsWith('fixup') || !made.includes(step) || !hasPartner) continue;
+    world.count('a fixup that both its topics call for');
+    assert.ok(actual.has(mark), `3: the build lacks '${mark}'`);
+  }
+  for (const mark of added.filter((each) => world.glue.get(each)?.isLoose)) {
+    if (recorded.some((each) => each.mark === mark)) continue;
+    world.count('a fixup that came with a resolution');
+    const isBrought =
+      world.glue.get(mark).isFromStop && reported.some(({ conflicts }) => conflicts.length > 0);
+    assert.ok(isBrought, `3: nothing accounts for '${mark}'`);
+  }
 }
 
 /** Takes over what the run left out or held, provided that it had a reason to. */
 function readFates(world, run, branch, steps, reported) {
-  const isGlue = ({ name }) => name.startsWith('refs/');
+  const isGlue = ({ name }) => /^refs\/|, made on /.test(name);
   const own = steps.filter((step) => !isGlue(step));
   const told = reported.filter((step) => !isGlue(step));
   assert.deepEqual(
@@ -201,7 +224,11 @@ export async function checkFetched(clone, before) {
   const { remote } = clone.world;
   for (const [ref, theirs] of remote.refs) {
     if (ref.startsWith('refs/reintegrate/fixups/')) {
-      assert.ok([...clone.refs.values()].includes(theirs), `3: ${ref} was not fetched`);
+      const isHere =
+        [...clone.refs].some(
+          ([own, id]) => id === theirs && own.startsWith('refs/reintegrate/fixups/'),
+        ) || (await clone.isAncestor(theirs, 'refs/reintegrate/kept'));
+      assert.ok(isHere, `3: ${ref} was neither fetched nor dropped here`);
     }
     const ours = before.get(ref);
     if (!ref.startsWith('refs/int/') || [ours, theirs].includes(clone.refs.get(ref))) continue;

@@ -2,6 +2,7 @@
 // makes for it, a test of whether it `fits` now, and what it does. `pick` chooses from a list.
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
+import { answerKinds } from './answers.js';
 import { checkGate, neutral } from './checks.js';
 import { followHints, hasHints } from './hints.js';
 import { breaksTest, entriesOf, stepsOf } from './model.js';
@@ -128,6 +129,7 @@ const isRepeatable = (latest) =>
 const stepName = ({ instruction, name }) => `${instruction} ${neutral(name)}`;
 
 export const kinds = {
+  ...answerKinds,
   'add or advance a topic': {
     weight: 20,
     who: maintainers,
@@ -350,7 +352,7 @@ export const kinds = {
       await resolveConflicts(clone, step.kind === 'patch' ? step.marks : []);
       if (glues) {
         const mark = await stageFile(clone, 'glue');
-        world.glue.set(mark, stepName(run.stop));
+        world.glue.set(mark, { step: stepName(run.stop), isLoose: true, isFromStop: true });
         (run.extras[run.stop.branch] ??= []).push(mark);
       }
       if (commits && step.kind === 'merge') await clone.sh('git commit -q --no-edit');
@@ -411,13 +413,14 @@ export const kinds = {
   'record a fixup': {
     weight: 8,
     who: (world) => idleMaintainers(world).filter((clone) => fixableTopics(clone).length > 0),
-    choices: { topic: index, push: usually },
-    async run(clone, { topic, push: pushes }) {
+    choices: { topic: index, other: index, push: usually },
+    async run(clone, { topic, other, push: pushes }) {
       const name = pick(fixableTopics(clone), topic);
+      const partner = fixableTopics(clone).filter((each) => each !== name)[other % 8];
       await clone.sh('git switch -q pu');
       const mark = await stageFile(clone, 'glue');
-      clone.world.glue.set(mark, `merge ${name}`);
-      const { error } = await call(clone, 'recordFixup', 'pu', name, {});
+      clone.world.glue.set(mark, { step: `merge ${name}`, isLoose: Boolean(partner) });
+      const { error } = await call(clone, 'recordFixup', 'pu', name, { with: partner });
       // The topic may have left the sheet, or have had no merge of its own.
       if (error) await clone.sh('git reset -q --hard');
       else await rebuild(clone, 'pu', { autocontinue: true, push: pushes });
@@ -425,6 +428,18 @@ export const kinds = {
         error || (await clone.view()).glue('pu').some((each) => each.mark === mark),
         '2: the fixup was not recorded',
       );
+    },
+  },
+
+  'forget a topic, or drop its fixups': {
+    weight: 2,
+    who: (world) => idleMaintainers(world).filter((clone) => fixableTopics(clone).length > 0),
+    choices: { topic: index, method: fc.constantFrom('forget', 'dropFixup') },
+    async run(clone, { topic, method }) {
+      const name = pick(fixableTopics(clone), topic);
+      await call(clone, method, 'pu', name, {});
+      const left = (await clone.view()).glue('pu').filter(({ step }) => step === `merge ${name}`);
+      if (method === 'dropFixup') assert.deepEqual(left, [], 'a dropped fixup is still there');
     },
   },
 

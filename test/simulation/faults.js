@@ -2,7 +2,7 @@
 
 export const faults = {
   'a topic is another topic under a prefix': {
-    file: 'replay/instructions/implied-fixups.ts',
+    file: 'replay/instructions/recorded-fixups.ts',
     edits: [
       ["return nameOf(line, 'id');", 'return nameOf(line);'],
       ['remotes.map((remote) => `${remote}/${rev}`)', 'remotes.slice(0, 0)'],

@@ -5,7 +5,7 @@ import { resolveConflicts } from './people.js';
 
 /** These ask for a decision, not for a command. */
 const needsThought =
-  /cannot find|does not merge|holds no merge|no build left|append-only and|did not exist before/;
+  /cannot find|does not (merge|hold)|has no fixup|holds no merge|no build left|append-only and|did not exist before/;
 
 /** Whether the clone's last call failed with hints, and nothing has happened to it since. */
 export function hasHints(clone) {

@@ -21,7 +21,8 @@ export function entriesOf(text) {
 
 /**
  * The steps of a sheet. `view` is what one clone sees: `sheet(name)`, `branches`, `commit(name)`,
- * `patches(commit)`, `change(commit)` and `glue(branch)`, the fixups that were made at stops.
+ * `patches(commit)`, `change(commit)` and `glue(branch)`, the recorded fixups. Those that
+ * are loose are no steps here; checks.js has rules for them.
  */
 export function stepsOf(view, branch, name = branch) {
   const steps = [];
@@ -30,12 +31,13 @@ export function stepsOf(view, branch, name = branch) {
     add(kind, rev, rest);
     steps.at(-1).glue = view
       .glue(branch)
-      .filter(({ step }) => step === `${kind} ${rev}`)
+      .filter(({ step, isLoose }) => step === `${kind} ${rev}` && !isLoose)
       .map(({ mark }) => mark);
   };
   let isOrphan = false;
   for (const entry of entriesOf(view.sheet(name))) {
     const [kind, rev = ''] = entry.split(/\s+/);
+    if (rev.startsWith('refs/') && view.change(view.commit(rev)).some(view.isLoose)) continue;
     const before = steps.length;
     if (kind === 'include') {
       for (const step of stepsOf(view, branch, rev)) addWithGlue(step.kind, step.name, step);

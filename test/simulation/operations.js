@@ -7,7 +7,7 @@ const branches = ['pu', 'top', 'next'];
 
 /** The failures that the world can give cause for. Any other is the product's fault. */
 const foreseeable =
-  /cannot find|does not merge|holds no merge|fails the test|rejected the push|pushing would|the changes clash|undo|append-only|not where the last build|did not exist before/;
+  /cannot find|does not (merge|hold)|has no fixup|holds no merge|fails the test|rejected the push|pushing would|the changes clash|undo|append-only|not where the last build|did not exist before/;
 
 /** Calls the library, and returns its result or its error. */
 export async function call(clone, method, ...args) {

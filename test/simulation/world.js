@@ -23,7 +23,7 @@ const fixedFiles = {
 };
 
 const settings = {
-  alice: {},
+  alice: { 'rerere.enabled': true },
   bob: { 'integration.autocontinue': true },
   night: {
     'integration.prefix': 'origin/',
@@ -39,8 +39,13 @@ export class World {
   commits = new Map();
   /** The patches in each commit of the branch that holds a series. */
   patches = new Map();
-  /** For each fixup made at a stop, by its mark: the step that it belongs to. */
+  /**
+   * For each recorded fixup, by its mark: the `step` that it belongs to. One that has a partner, or
+   * goes with a resolution, `isLoose`: it is not tied to one place in one sheet.
+   */
   glue = new Map();
+  /** The model of answers.js, once its branches are there. */
+  memory;
   /** For each file that was committed by hand, by its mark: the branch and the commit. */
   handMade = new Map();
   /** For each tip that a build gave: the commit that its base and each topic went in with. */
@@ -293,7 +298,12 @@ class Clone extends Place {
       const branch = /^refs\/reintegrate\/fixups\/([^/]+)/.exec(ref)?.[1];
       if (!branch) continue;
       changes.set(id, without(await this.marks(id), await this.marks(`${id}^`)));
-      glue.push(...changes.get(id).map((mark) => ({ branch, mark, step: world.glue.get(mark) })));
+      const message = world.texts.get(id) ?? (await this.sh(`git cat-file commit ${id}`));
+      world.texts.set(id, message);
+      const partner = /^Fixup-With: (.*)/m.exec(message)?.[1];
+      glue.push(
+        ...changes.get(id).map((mark) => ({ branch, mark, partner, ...world.glue.get(mark) })),
+      );
     }
     return {
       sheet: (name) => sheets.get(name),
@@ -304,6 +314,7 @@ class Clone extends Place {
         name.startsWith('refs/') ? this.refs.get(name) : topics.get(folder + name),
       change: (id) => changes.get(id) ?? world.commits.get(id).added,
       patches: (id) => world.patches.get(id),
+      isLoose: (mark) => Boolean(world.glue.get(mark)?.isLoose),
       glue: (branch) => glue.filter((each) => each.branch === branch),
     };
   }

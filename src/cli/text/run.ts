@@ -1,8 +1,14 @@
 // How a run ended: the closing line, or the stop with the commands to type next.
 import { basename, relative, resolve } from 'node:path';
 import type { Connection } from '../../library/connection.ts';
-import { absentSteps, tipOf, type Build } from '../../model/build.ts';
-import { rejectsName, type ConflictFile } from '../../model/conflict.ts';
+import { absentSteps, type Build, tipOf } from '../../model/build.ts';
+import {
+  type ConflictFile,
+  describeOrigin,
+  fixupsOf,
+  rejectsName,
+  type Replay,
+} from '../../model/conflict.ts';
 import { currentBuild, foreseenStops, type Run, type Stop } from '../../model/run.ts';
 import { describeStep } from '../../model/step.ts';
 import type { Problem } from '../../problem.ts';
@@ -133,7 +139,13 @@ function describeStopInCheckout(folders: Folders, run: Run, stop: Stop): Problem
   return {
     message: `conflict in ${where}`,
     details: [
-      ...(stop.files ?? []).map((file) => shown(file.path) + remarkOn(file)),
+      ...(stop.files ?? []).flatMap((file) => [
+        shown(file.path) + remarkOn(file),
+        ...(file.rivals ?? []).map(describeRival),
+      ]),
+      ...fixupsOf(stop.files ?? []).map(
+        ({ topic, branch }) => `the fixup made with it for ${topic} on ${branch} is applied next`,
+      ),
       ...culpritsText(build, stop.result),
     ],
     hints: [...next, ...otherwise],
@@ -141,13 +153,22 @@ function describeStopInCheckout(folders: Folders, run: Run, stop: Stop): Problem
 }
 
 function remarkOn(file: ConflictFile): string {
-  const { replay, clash, rejects } = file;
-  if (rejects && !replay && !clash) {
+  const { replay, rivals, rejects } = file;
+  if (rejects && !replay && !rivals) {
     return ` (${file.ours ? 'the hunks that do not apply are' : 'no such file; the patch is'} in ${basename(rejectsName(file))})`;
   }
-  if (!clash) return replay ? ' (resolved as recorded)' : '';
-  const versions = clash.map((entry) => (entry ? `git show ${shortId(entry.id)}` : 'removing it'));
-  return ` (recorded resolutions clash: ${versions.join(', ')})`;
+  if (rivals) return ' (recorded resolutions clash)';
+  return replay ? ' (resolved as recorded)' : '';
+}
+
+function describeRival(rival: Replay): string {
+  const { result, source, fixups = [] } = rival;
+  const origin = [
+    source === 'rerere' && "in rerere's cache",
+    describeOrigin(rival),
+    fixups.length > 0 && 'with a fixup',
+  ];
+  return `    ${result ? `git show ${shortId(result.id)}` : 'removing it'}: ${origin.filter(Boolean).join(', ')}`;
 }
 
 function leftOut(build: Build): string[] {

@@ -1,6 +1,6 @@
 // The line that each step prints, and the progress bar.
 import type { Build } from '../../model/build.ts';
-import { resolutionsRef } from '../../model/conflict.ts';
+import { describeOrigin, resolutionsRef } from '../../model/conflict.ts';
 import type { StepResult } from '../../model/result.ts';
 import { describeStep } from '../../model/step.ts';
 import { shortId } from '../../wording.ts';
@@ -30,16 +30,24 @@ export function renderStep(
     : result.reason
       ? palette.warn
       : palette.dim;
-  const replays = (result.outcome === 'reused' ? [] : (result.replays ?? [])).map(
-    ({ path, source }) =>
-      palette.dim(
-        `    ${plain(path)}: resolution replayed from ${source === 'store' ? resolutionsRef : source}`,
-      ),
+  return `${stepTitle(build, index)}${remark ? ` ${paint(`(${plain(remark)})`)}` : ''}\n`;
+}
+
+/** With `traces`, it says where each comes from, also for a step that was reused. */
+export function renderReplays(
+  { outcome, replays = [] }: StepResult,
+  palette: Palette,
+  traces: boolean,
+): string {
+  return joinLines(
+    (outcome === 'reused' && !traces ? [] : replays).flatMap((replay) => {
+      const origin = traces && describeOrigin(replay);
+      return [
+        `    ${replay.path}: resolution replayed from ${replay.source === 'store' ? resolutionsRef : replay.source}`,
+        ...(origin ? [`        recorded ${origin}`] : []),
+      ].map((line) => palette.dim(plain(line)));
+    }),
   );
-  return joinLines([
-    stepTitle(build, index) + (remark ? ` ${paint(`(${plain(remark)})`)}` : ''),
-    ...replays,
-  ]);
 }
 
 export function renderProgress(build: Build, index: number, width: number): string {

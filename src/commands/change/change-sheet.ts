@@ -1,18 +1,22 @@
 // The actions that change a sheet. They work on it in memory, in their fixed order, and it is
 // stored once at the end, so that a bad argument leaves nothing half done.
-import type { Context } from '../../context.ts';
-import { updateRefs } from '../../git/refs.ts';
+import { type Context, silenced } from '../../context.ts';
 import type { Command } from '../../model/command.ts';
 import type { Notice } from '../../model/report.ts';
 import type { Settings } from '../../model/settings.ts';
-import { readStoredSheet, warnOfIndented } from '../../replay/plan/read-sheet.ts';
+import { collecting } from '../../problem.ts';
+import { readSheet, readStoredSheet, warnOfIndented } from '../../replay/plan/read-sheet.ts';
 import { decodeText } from '../../sheet/decode.ts';
 import { printSheet } from '../../sheet/print.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { findDraft, removeDraft } from '../../store/drafts.ts';
+import { Fixups } from '../../store/fixups.ts';
 import { findSheet, requireSheet, sheetUpdate } from '../../store/sheets.ts';
 import { count, quote } from '../../wording.ts';
+import { dropFixups } from '../fixups/drop-fixups.ts';
+import { followLineEdits, retireRemoved } from '../fixups/follow-edits.ts';
 import { recordFixup } from '../fixups/record-fixup.ts';
+import { saveFixups, withoutLostLines } from '../fixups/save-fixups.ts';
 import { generateSheet } from '../generate/generate.ts';
 import { learn, type LearnResult } from '../learn/learn.ts';
 import { checkOutCreation, prepareCreation } from './create.ts';
@@ -44,22 +48,33 @@ export async function changeSheet(
   const storedBytes = stored?.bytes ?? Buffer.alloc(0);
   const notices: Notice[] = start ? [{ message: `Integration branch ${name} ${start}d.` }] : [];
   const updates = creation ? [creation.branch] : [];
+  const fixups = await Fixups.open(repo, name);
 
   let sheet: Sheet | undefined = creation?.sheet;
   // Reading it back numbers the new lines, and checks that it is still within the limits.
   const current = (): Sheet =>
     readStoredSheet(context, name, sheet ? Buffer.from(printSheet(sheet)) : storedBytes);
   if (start === 'generate') sheet = await generateSheet(context, name, changes.base, settings);
-  if (changes.file !== undefined) sheet = await sheetFromFile(context, name, changes.file);
+  const rewrite = async (write: () => Promise<Sheet>): Promise<Sheet> => {
+    let before: Sheet | undefined;
+    await collecting([], () => (before = sheet ?? readSheet(silenced(context), name, storedBytes)));
+    const after = await write();
+    if (before) followLineEdits(fixups, before, after);
+    return after;
+  };
+  const { file, edit } = changes;
+  if (file !== undefined) sheet = await rewrite(() => sheetFromFile(context, name, file));
   if (changes.topics?.length) {
-    sheet = await changeTopics(context, current(), changes.topics, settings);
+    const before = current();
+    sheet = await changeTopics(context, before, changes.topics, settings);
+    await retireRemoved(context, fixups, { before, after: current() }, settings);
   }
   if (changes.prune) {
-    const pruned = await prune(context, current(), settings);
+    const pruned = await prune(context, current(), fixups, settings);
     sheet = pruned.sheet;
     notices.push(pruned.notice);
   }
-  if (changes.edit) {
+  if (edit) {
     if (sheet && stored && findDraft(repo, name)) {
       context.listener.warn({
         message: 'the saved text replaces the changes that this command line made before --edit',
@@ -70,31 +85,44 @@ export async function changeSheet(
     const again = creation
       ? `--create --edit ${[name, changes.base ?? []].flat().map(quote).join(' ')}`
       : `--edit ${quote(name)}`;
-    sheet = await editSheet(context, name, {
-      text,
-      version: stored?.commit,
-      editor: changes.edit,
-      again,
-    });
+    sheet = await rewrite(() =>
+      editSheet(context, name, { text, version: stored?.commit, editor: edit, again }),
+    );
+  }
+  if (changes.dropFixup?.length) {
+    const dropped = await dropFixups(context, current(), fixups, changes.dropFixup, settings);
+    sheet = dropped.sheet;
+    notices.push(dropped.notice);
   }
   if (changes.learn) {
-    const learned = await learn(context, current(), settings);
+    const learned = await learn(context, current(), fixups, settings);
     sheet = learned.sheet;
-    updates.push(...learned.updates);
+
     notices.push(describeLearned(learned));
   }
   const fixup =
     changes.recordFixup === undefined
       ? undefined
-      : await recordFixup(context, current(), changes.recordFixup, settings);
+      : await recordFixup(
+          context,
+          current(),
+          fixups,
+          { topic: changes.recordFixup, partner: changes.with },
+          settings,
+        );
   if (fixup) {
     sheet = fixup.sheet;
-    updates.push(...fixup.updates);
+
     notices.push({
       message: `Recorded '${fixup.line}'; the next rebuild brings the changes back.`,
     });
   }
 
+  const written = current();
+  sheet = await withoutLostLines(written, fixups);
+  if (sheet.entries.length < written.entries.length) {
+    context.listener.warn({ message: 'the lines that name a dropped fixup are left out' });
+  }
   const result = current();
   await warnOfIndented(context, result, prefix);
   const text = printSheet(result);
@@ -110,7 +138,7 @@ export async function changeSheet(
   if (settings.dryRun) return { sheet: result, changed, notices };
 
   if (changed) updates.push(await sheetUpdate(repo, name, stored, text, merged));
-  await updateRefs(repo, updates, `reintegrate: ${start ?? 'update'} ${name}`);
+  await saveFixups(context, fixups, updates, `reintegrate: ${start ?? 'update'} ${name}`);
   if (changes.edit || merged) removeDraft(repo, name);
   if (creation && settings.checkout) await checkOutCreation(repo, creation, updates);
   await fixup?.unstage();

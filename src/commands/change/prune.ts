@@ -5,46 +5,57 @@ import { commitGraph } from '../../git/rev-list.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Notice } from '../../model/report.ts';
 import type { Settings } from '../../model/settings.ts';
-import { isMerge, labelOf } from '../../model/step.ts';
+import { isMerge, labelOf, type MergeStep } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
+import { withDryBackends } from '../../replay/backends/backends.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { onceHad, remoteCopyOf } from '../../replay/publish/rollback.ts';
-import { removeEntries } from '../../sheet/edit.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
+import type { Fixups } from '../../store/fixups.ts';
 import { count } from '../../wording.ts';
+import { FixupPruner } from '../fixups/prune-fixups.ts';
 import { readLines } from '../status/lines.ts';
 
 export async function prune(
   context: Context,
   sheet: Sheet,
+  fixups: Fixups,
   settings: Settings,
 ): Promise<{ sheet: Sheet; notice: Notice }> {
-  const { outline, lines } = await readLines(context, sheet, settings);
-  const landed: { line: number; text: string }[] = [];
-  for (const { step, topic } of lines) {
-    if (!isMerge(step) || topic?.state !== 'merged' || step.hasNoSheetLine) continue;
-    const doubt = await doubtAbout(
-      context.repo,
-      step.topic,
-      outline.base?.commit ?? null,
-      settings,
-    );
-    if (doubt) context.listener.warn({ message: `'${labelOf(step)}' is not pruned: ${doubt}` });
-    else {
-      const how = topic.landedBy === 'merge' ? '' : ` (landed by ${topic.landedBy ?? ''})`;
-      landed.push({ line: step.line, text: labelOf(step) + how });
-    }
-  }
-  return {
-    sheet: removeEntries(sheet, (entry) => landed.some(({ line }) => line === entry.line)),
-    notice: {
-      message:
-        landed.length > 0
-          ? `Pruned ${count(landed.length, 'landed topic')}:`
-          : 'No topic has landed in the base.',
-      details: landed.map(({ text }) => text),
+  const {
+    outline: { base, steps },
+    lines,
+  } = await readLines(context, sheet, settings);
+  const nothing = { sheet, notice: { message: 'No topic has landed in the base.', details: [] } };
+  if (!base?.commit) return nothing;
+  const plan = { branch: sheet.name, base: { ...base, commit: base.commit }, steps };
+
+  return withDryBackends(
+    context,
+    settings,
+    { branch: sheet.name, sheet: sheet.name },
+    async (backends) => {
+      const pruner = new FixupPruner(context, backends, fixups, plan);
+      const landed = new Map<MergeStep, string>();
+      for (const { step, topic } of lines) {
+        if (!isMerge(step) || topic?.state !== 'merged' || step.hasNoSheetLine) continue;
+        const doubt =
+          (await doubtAbout(context.repo, step.topic, base.commit, settings)) ??
+          pruner.obstacleTo(step);
+        const how = topic.landedBy === 'merge' ? '' : ` (landed by ${topic.landedBy ?? ''})`;
+        if (doubt) context.listener.warn({ message: `'${labelOf(step)}' is not pruned: ${doubt}` });
+        else landed.set(step, labelOf(step) + how);
+      }
+      if (landed.size === 0) return nothing;
+      return {
+        sheet: await pruner.prune(sheet, [...landed.keys()]),
+        notice: {
+          message: `Pruned ${count(landed.size, 'landed topic')}:`,
+          details: [...landed.values(), ...pruner.moves],
+        },
+      };
     },
-  };
+  );
 }
 
 /** Why what has landed may not be what the line means in another clone. */

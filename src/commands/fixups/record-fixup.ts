@@ -3,25 +3,29 @@ import type { Context } from '../../context.ts';
 import { switchTree } from '../../git/checkout.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { writeIndexTree } from '../../git/index-file.ts';
+import { isAncestor } from '../../git/merge-base.ts';
 import { fromStartDir, type Repository } from '../../git/repository.ts';
 import { readChanges } from '../../git/status.ts';
-import { writeRecordCommit } from '../../git/var.ts';
-import type { Oid, RefUpdate } from '../../model/objects.ts';
+import type { Oid } from '../../model/objects.ts';
+import { isTopicStep, type Step, topicOf } from '../../model/step.ts';
+import { isNamed, type Topic } from '../../model/topic.ts';
 import { fatal, Refusal } from '../../problem.ts';
 import { TreeMerger } from '../../replay/backends/tree-merger.ts';
 import { readHead } from '../../replay/checkout/head.ts';
 import { refuseDuringGitCommand } from '../../replay/checkout/preflight.ts';
-import type { Naming } from '../../replay/plan/find-rev.ts';
+import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
+import { lookUpTopic, type Naming } from '../../replay/plan/find-rev.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
-import { alignHistory } from '../../replay/reuse/alignment.ts';
+import { alignHistory, type Move } from '../../replay/reuse/alignment.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
-import { quote } from '../../wording.ts';
+import type { Fixups } from '../../store/fixups.ts';
+import { didYouMean, quote } from '../../wording.ts';
 import { findTopic } from '../revs/find-topic.ts';
+import { revToStore } from '../revs/rev-to-store.ts';
 import { SheetFixups } from './sheet-fixups.ts';
 
-export interface RecordedFixup {
+export interface StagedFixup {
   sheet: Sheet;
-  updates: RefUpdate[];
   line: string;
   /** Takes the changes out of the index and the files. Call it once the fixup is stored. */
   unstage: () => Promise<void>;
@@ -30,9 +34,10 @@ export interface RecordedFixup {
 export async function recordFixup(
   context: Context,
   sheet: Sheet,
-  topic: string,
+  store: Fixups,
+  { topic, partner: typedPartner }: { topic: string; partner: string | undefined },
   naming: Naming,
-): Promise<RecordedFixup> {
+): Promise<StagedFixup> {
   const { repo } = context;
   const { base, steps } = await outlineSheet(context, sheet, naming);
   const wanted = findTopic(steps, topic, naming.prefix, sheet.name);
@@ -43,10 +48,26 @@ export async function recordFixup(
     );
   }
   const head = await requireStagedFix(repo, sheet.name);
-  const move = (await alignHistory(repo, head, base.commit ?? undefined, steps)).findLast(
-    ({ step }) => step && wanted.includes(step),
-  );
-  if (!move) {
+  const moves = await alignHistory(repo, head, base.commit ?? undefined, steps);
+  const own = moves.findLast(({ step }) => step && wanted.includes(step));
+  const owner = own?.step ?? wanted.at(-1);
+  const partner =
+    typedPartner === undefined
+      ? undefined
+      : await requirePartner(repo, { sheet: sheet.name, steps, moves, head }, typedPartner, naming);
+  if (partner && partner.id === (owner && fixupName(owner))) {
+    throw fatal(
+      `'${topic}' cannot be its own partner`,
+      'give --with the other topic that the fixup needs',
+    );
+  }
+  // It is folded into the later of the two merges. Its own topic may have landed.
+  const isInBase = !own && owner && (await isHeld(repo, topicOf(owner), head));
+  const move =
+    own || isInBase
+      ? moves.findLast((each) => each === own || (partner && each.step?.topic.id === partner.id))
+      : undefined;
+  if (!move || !owner) {
     throw fatal(
       `'${sheet.name}' holds no merge of '${topic}' to fix`,
       'put the changes aside, rebuild, and stage them again',
@@ -67,19 +88,47 @@ export async function recordFixup(
       ],
     });
   }
-  const fixups = await SheetFixups.open(context, sheet, steps);
-  const commit = await writeRecordCommit(repo, {
-    tree: fixed.tree,
-    parents: [move.commit.id],
-    message: `Fix the merge of '${topic}'\n`,
-  });
-  await fixups.add(move, commit, 'fixup');
+  const fixups = new SheetFixups(repo, sheet, store);
+  const change = { tree: fixed.tree, parent: move.commit.id };
+  await fixups.add(owner, change, { subject: `Fix the merge of '${topic}'`, partner });
   return {
     sheet: fixups.sheet,
-    updates: fixups.updates,
     line: fixups.added.join(),
     unstage: () => switchTree(fromStartDir(repo), staged, built),
   };
+}
+
+/** The branch must hold it, or the next rebuild would leave the fixup out. */
+async function requirePartner(
+  repo: Repository,
+  {
+    sheet,
+    steps,
+    moves,
+    head,
+  }: { sheet: string; steps: readonly Step[]; moves: readonly Move[]; head: Oid },
+  typed: string,
+  naming: Naming,
+): Promise<Topic> {
+  const topics = steps.filter(isTopicStep).map((step) => step.topic);
+  const topic =
+    topics.findLast((each) => isNamed(each, typed, naming.prefix)) ??
+    (await lookUpTopic(repo, (await revToStore(repo, typed, naming)) ?? '', naming));
+  if (moves.some(({ step }) => step?.topic.id === topic.id) || (await isHeld(repo, topic, head))) {
+    return topic;
+  }
+  throw fatal(
+    `'${sheet}' does not hold '${typed}'`,
+    ...didYouMean(
+      typed,
+      topics.map(({ rev }) => rev),
+    ),
+    'give --with a topic that is merged in the branch, or has landed in its base',
+  );
+}
+
+async function isHeld(repo: Repository, topic: Topic | undefined, head: Oid): Promise<boolean> {
+  return topic?.commit ? isAncestor(repo.git, topic.commit, head) : false;
 }
 
 /** HEAD's commit. */

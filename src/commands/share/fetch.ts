@@ -1,11 +1,11 @@
 // --fetch: brings in sheets, fixups, builds and resolutions, and fetches the topics. Nothing of ours
 // is dropped, no local branch moves, and what arrives is checked before it is used.
-import type { Context } from '../../context.ts';
+import { type Context, silenced } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { listRefs, readRef, requireBranchName, updateRefs } from '../../git/refs.ts';
 import { fetchRefs, requireRemote } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
-import { resolutionsRef } from '../../model/conflict.ts';
+import { entryKey, resolutionsRef } from '../../model/conflict.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import type { Settings } from '../../model/settings.ts';
 import { collecting, type Problem } from '../../problem.ts';
@@ -14,7 +14,10 @@ import { copyRef, sharedRefspecs } from '../../store/remote-copies.ts';
 import { Resolutions } from '../../store/resolutions.ts';
 import { listSheets, sheetRef } from '../../store/sheets.ts';
 import { count, quote, shortId } from '../../wording.ts';
+import { reconcileFixups } from '../fixups/reconcile.ts';
+import { saveFixups } from '../fixups/save-fixups.ts';
 import { fetchTopics } from './fetch-topics.ts';
+import { uniteFixups } from './unite-fixups.ts';
 import { uniteSheet } from './unite-sheet.ts';
 
 export interface Fetched {
@@ -43,8 +46,10 @@ export async function fetchAll(context: Context, settings: Settings): Promise<Fe
     const name = copy.slice(sheets.length);
     await unlessUnsound(context, `sheet '${name}'`, async () => {
       requireBranchName(name);
-      const { updates, outcome } = await uniteSheet(context, remote, name, seen);
-      await updateRefs(repo, updates, `reintegrate: fetch from ${remote}`);
+      const { fixups, renamed } = await uniteFixups(repo, remote, name, seen);
+      const { updates, outcome } = await uniteSheet(context, remote, name, renamed);
+      await saveFixups(silenced(context), fixups, updates, `reintegrate: fetch from ${remote}`);
+      if (fixups.givenUp.size > 0) news.push(`fixups of ${name}: ${fixups.givenUp.size} dropped`);
       if (outcome === 'clash') clashes.set(name, describeClash(name, remote, copy));
       if (outcome !== 'unchanged') news.push(`sheet ${name}: ${outcome}`);
       await updateRefs(
@@ -54,6 +59,7 @@ export async function fetchAll(context: Context, settings: Settings): Promise<Fe
       );
     });
   }
+  await reconcileFixups(context, remote);
   return {
     news,
     clashes,
@@ -83,9 +89,11 @@ async function uniteResolutions({ repo, listener }: Context, remote: string): Pr
   const taken = await ours.unite(theirs);
   await ours.save(theirs);
   const fresh = taken.filter((resolution) => !resolution.forgotten);
-  for (const { inputs, path } of fresh) {
-    const rivals = (await ours.withInputs(inputs)).filter((resolution) => !resolution.forgotten);
-    if (rivals.length < 2) continue;
+  for (const { inputs, path, branch } of fresh) {
+    const rivals = (await ours.withInputs(inputs)).filter(
+      (each) => !each.forgotten && each.branch === branch,
+    );
+    if (new Set(rivals.map(({ result }) => entryKey(result))).size < 2) continue;
     listener.warn({
       message: `two resolutions of one conflict in '${path}' clash; both are kept`,
       details: rivals.map(({ result }) =>

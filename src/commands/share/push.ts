@@ -4,7 +4,7 @@ import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { branchRef, readRef, updateRefs } from '../../git/refs.ts';
-import { pushRefs, requireRemote, trackingRef, type PushItem } from '../../git/remote.ts';
+import { type PushItem, pushRefs, requireRemote, trackingRef } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { lineAbove } from '../../git/rev-list.ts';
 import { resolutionsRef } from '../../model/conflict.ts';
@@ -20,6 +20,7 @@ import { commandLine } from '../../replay/plan/settings.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { buildsRef } from '../../store/builds.ts';
 import { findDraft } from '../../store/drafts.ts';
+import { ledgerRefs } from '../../store/fixup-ledger.ts';
 import { Fixups } from '../../store/fixups.ts';
 import { hasPassed } from '../../store/logs.ts';
 import { readPosition } from '../../store/position.ts';
@@ -83,18 +84,35 @@ class PushPlanner {
       if (names.includes(name)) {
         items.push(...(await this.branchItem(sheet)), ...(await this.ifPresent(buildsRef(name))));
       }
-      for (const [ref, id] of (await Fixups.open(context.repo, name)).refs) {
-        items.push({
-          ref,
-          id,
-          lease: (await readRef(context.repo, copyRef(settings.remote, ref))) ?? undefined,
-        });
-      }
+      items.push(...(await this.fixupItems(name)));
     }
     return [...items, ...(await this.ifPresent(resolutionsRef))];
   }
 
-  private async ifPresent(ref: string): Promise<PushItem[]> {
+  /** The ledger can only fast-forward, so nothing is sent or deleted in ignorance of a colleague's drop. */
+  private async fixupItems(name: string): Promise<PushItem[]> {
+    const { repo } = this.context;
+    const [ours, theirs] = await Promise.all([
+      Fixups.open(repo, name),
+      Fixups.open(repo, name, this.settings.remote),
+    ]);
+    const ledger = ledgerRefs + name;
+    const gone = theirs.all.filter(
+      ({ ref, commit }) => !ours.at(ref) && ours.ledger.entries.has(commit),
+    );
+    return [
+      ...ours.all.map(({ ref, commit }) => ({
+        ref,
+        id: commit,
+        lease: theirs.at(ref)?.commit,
+        witness: ledger,
+      })),
+      ...gone.map(({ ref, commit }) => ({ ref, id: null, lease: commit })),
+      ...(await this.ifPresent(ledger)),
+    ];
+  }
+
+  private async ifPresent(ref: string): Promise<{ ref: string; id: Oid }[]> {
     const id =
       this.undoing.find((update) => update.ref === ref)?.to ??
       (await readRef(this.context.repo, ref));

@@ -1,17 +1,14 @@
-// Brings a remote's sheet and fixups into ours.
+// Brings a remote's sheet into ours.
 import type { Context } from '../../context.ts';
 import { mergeBase } from '../../git/merge-base.ts';
 import { mergeFile, type Versions } from '../../git/merge-file.ts';
-import { listRefs } from '../../git/refs.ts';
-import type { Repository } from '../../git/repository.ts';
-import type { Oid, RefUpdate } from '../../model/objects.ts';
+import type { RefUpdate } from '../../model/objects.ts';
 import { Fatal } from '../../problem.ts';
 import { readSheet } from '../../replay/plan/read-sheet.ts';
 import { decodeText } from '../../sheet/decode.ts';
 import { mergeSheets } from '../../sheet/merge.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { findDraft, saveDraft } from '../../store/drafts.ts';
-import { fixupRefs, Fixups, freeRef, isSameChange } from '../../store/fixups.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { sheetAt, sheetRef, sheetUpdate, type StoredSheet } from '../../store/sheets.ts';
 
@@ -20,12 +17,12 @@ export interface United {
   outcome: 'new' | 'updated' | 'merged' | 'unchanged' | 'clash';
 }
 
-/** `seen` has our copies of the remote's refs as they were before this fetch. */
+/** `renamed` maps the refs of our fixups that have had to move to their new names. */
 export async function uniteSheet(
   context: Context,
   remote: string,
   name: string,
-  seen: ReadonlyMap<string, Oid>,
+  renamed: ReadonlyMap<string, string>,
 ): Promise<United> {
   const { repo } = context;
   const ref = sheetRef(name);
@@ -34,16 +31,16 @@ export async function uniteSheet(
     sheetAt(repo, copyRef(remote, ref)),
   ]);
   if (!theirs) return { updates: [], outcome: 'unchanged' };
-  const { updates, renamed } = await uniteFixups(repo, remote, name, seen);
+
   const common = ours && (await mergeBase(repo.git, ours.commit, theirs.commit));
   if (!ours || common === ours.commit) {
     const outcome = !ours ? 'new' : common === theirs.commit ? 'unchanged' : 'updated';
     return {
-      updates: [...updates, { ref, from: ours?.commit ?? null, to: theirs.commit }],
+      updates: [{ ref, from: ours?.commit ?? null, to: theirs.commit }],
       outcome,
     };
   }
-  if (common === theirs.commit && renamed.size === 0) return { updates, outcome: 'unchanged' };
+  if (common === theirs.commit && renamed.size === 0) return { updates: [], outcome: 'unchanged' };
 
   const textOf = (sheet: StoredSheet | undefined): string =>
     sheet ? decodeText(sheet.bytes, `sheet '${name}'`).text : '';
@@ -56,7 +53,7 @@ export async function uniteSheet(
   const merged = await mergeTexts(context, name, versions);
   if (merged.clean) {
     return {
-      updates: [...updates, await sheetUpdate(repo, name, ours, merged.text, theirs.commit)],
+      updates: [await sheetUpdate(repo, name, ours, merged.text, theirs.commit)],
       outcome: 'merged',
     };
   }
@@ -68,42 +65,7 @@ export async function uniteSheet(
       merges: theirs.commit,
     });
   }
-  return { updates: kept ? [...updates, kept] : updates, outcome: 'clash' };
-}
-
-/** Where both sides recorded a different fixup under one name, ours moves to a new name. */
-async function uniteFixups(
-  repo: Repository,
-  remote: string,
-  name: string,
-  seen: ReadonlyMap<string, Oid>,
-): Promise<{ updates: RefUpdate[]; renamed: Map<string, string> }> {
-  const prefix = `${fixupRefs}${name}/`;
-  const copies = [...(await listRefs(repo, copyRef(remote, prefix)))];
-  const theirs = new Map(
-    copies.map(([copy, id]) => [prefix + copy.slice(copyRef(remote, prefix).length), id]),
-  );
-  const ours = (await Fixups.open(repo, name)).refs;
-  const updates: RefUpdate[] = [];
-  const renamed = new Map<string, string>();
-  for (const [ref, to] of theirs) {
-    const from = ours.get(ref) ?? null;
-    const before = seen.get(copyRef(remote, ref));
-    if (from === to || (await repo.objects.info(to))?.type !== 'commit') continue;
-    // Only ours has moved since we last looked.
-    if (from !== null && before === to) continue;
-    if (from !== null && from !== before && !(await isSameChange(repo, from, to))) {
-      const moved = freeRef(ref.replace(/\+\d+$/, ''), [
-        ...ours.keys(),
-        ...theirs.keys(),
-        ...renamed.values(),
-      ]);
-      renamed.set(ref, moved);
-      updates.push({ ref: moved, from: null, to: from });
-    }
-    updates.push({ ref, from, to });
-  }
-  return { updates, renamed };
+  return { updates: kept ? [kept] : [], outcome: 'clash' };
 }
 
 /** Step by step if that works; else line by line, which also marks a clash. */

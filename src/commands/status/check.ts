@@ -29,6 +29,7 @@ export async function checkByRehearsal(
     return await withDryBackends(
       quiet,
       { ...settings, fresh: false, checkout: false },
+      planned,
       async (backends) => {
         const { build } = await rehearse(quiet, planned, backends);
         const unsettled = unsettledSteps(build);

@@ -2,9 +2,9 @@
 import type { Context } from '../../context.ts';
 import { readCommit, timeOf } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
-import { commitGraph, listCommits, reachable } from '../../git/rev-list.ts';
+import { commitGraph, listCommits } from '../../git/rev-list.ts';
 import { absentSteps } from '../../model/build.ts';
-import type { CommitSummary, Oid } from '../../model/objects.ts';
+import type { Oid } from '../../model/objects.ts';
 import { respelled } from '../../model/result.ts';
 import type { StatusLine, TopicStatus } from '../../model/status.ts';
 import {
@@ -12,20 +12,25 @@ import {
   isMerge,
   isMissing,
   isStep,
+  type Line,
   nameOf,
   topicOf,
-  type Line,
 } from '../../model/step.ts';
 import { collecting, type Problem } from '../../problem.ts';
 import { Forbidden } from '../../replay/failures/forbidden.ts';
 import { rulesFor } from '../../replay/instructions/registry.ts';
+import {
+  findLandings,
+  historiesOf,
+  type Landing,
+  type TopicHistory,
+} from '../../replay/landing/landed.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { missingSteps } from '../../replay/plan/missing.ts';
-import { outlineSheet, type Outline } from '../../replay/plan/outline.ts';
+import { type Outline, outlineSheet } from '../../replay/plan/outline.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
-import { readPosition, type Position } from '../../store/position.ts';
-import { readAsBuilt, type AsBuilt } from './as-built.ts';
-import { findLandings, type Landing, type TopicHistory } from './landed.ts';
+import { type Position, readPosition } from '../../store/position.ts';
+import { type AsBuilt, readAsBuilt } from './as-built.ts';
 
 export interface Survey {
   outline: Outline;
@@ -155,15 +160,4 @@ async function topicStatus(
       ? 'advanced'
       : 'new';
   return { ...about, state: 'changed', change, unbuilt };
-}
-
-function historiesOf(commits: readonly CommitSummary[], tips: readonly Oid[]): TopicHistory[] {
-  const graph = new Map(commits.map(({ id, parents }) => [id, parents]));
-  const position = new Map(commits.map(({ id }, index) => [id, index]));
-  return tips.map((tip) => {
-    const positions = [...reachable(graph, [tip])]
-      .map((id) => position.get(id) ?? 0)
-      .sort((one, other) => one - other);
-    return { tip, commits: positions.flatMap((index) => commits[index] ?? []) };
-  });
 }

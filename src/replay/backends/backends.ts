@@ -3,7 +3,6 @@
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { fillPrivateTree, makePrivateTree, type WorkTree } from '../../git/private-tree.ts';
-import { clearRerere } from '../../git/rerere.ts';
 import type { Attempt } from '../../model/attempt.ts';
 import type { Conflict } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
@@ -15,6 +14,7 @@ import { enterCheckout, userWorkTree } from '../checkout/head.ts';
 import { layOutRejects } from '../checkout/rejects.ts';
 import { refuseToOverwrite } from '../checkout/untracked.ts';
 import { Resolver } from '../resolve/resolver.ts';
+import type { Answerer } from '../resolve/stored-answers.ts';
 import { ExecBackend } from './exec-backend.ts';
 import { MemoryBackend } from './memory-backend.ts';
 import { PatchBackend } from './patch-backend.ts';
@@ -33,6 +33,7 @@ export class Backends {
   constructor(
     private readonly context: Context,
     settings: Settings,
+    private readonly answerer: Answerer,
     private readonly run?: ActiveRun,
   ) {
     // A dry run has no effects outside git.
@@ -40,7 +41,7 @@ export class Backends {
   }
 
   resolver(): Promise<Resolver> {
-    return (this.openedResolver ??= Resolver.open(this.context.repo));
+    return (this.openedResolver ??= Resolver.open(this.context.repo, this.answerer));
   }
 
   merger(): Promise<TreeMerger> {
@@ -92,7 +93,8 @@ export class Backends {
 
   async close(): Promise<void> {
     const merger = await this.openedMerger?.catch(() => undefined);
-    await Promise.all([merger?.close(), this.patchBackend?.close()]);
+    const resolver = await this.openedResolver?.catch(() => undefined);
+    await Promise.all([merger?.close(), resolver?.close(), this.patchBackend?.close()]);
   }
 
   /** The run, if a conflict stops it. Under --on-failure, whatever can conflict can be left out. */
@@ -140,9 +142,7 @@ export class Backends {
   private async inPrivate(tip: Oid, operation: GitOperation): Promise<Attempt> {
     const tree = (this.privateTree ??= makePrivateTree(this.context.repo));
     await fillPrivateTree(tree, tip);
-    const attempt = await this.inWorkTree(tree, tip, operation);
-    if (attempt.kind === 'conflict') await clearRerere(tree.git);
-    return attempt;
+    return this.inWorkTree(tree, tip, operation);
   }
 }
 
@@ -150,9 +150,14 @@ export class Backends {
 export async function withDryBackends<T>(
   context: Context,
   settings: Settings,
+  answerer: Answerer,
   task: (backends: Backends) => Promise<T>,
 ): Promise<T> {
-  const backends = new Backends(context, { ...settings, dryRun: true, autocontinue: true });
+  const backends = new Backends(
+    context,
+    { ...settings, dryRun: true, autocontinue: true },
+    answerer,
+  );
   try {
     return await task(backends);
   } finally {

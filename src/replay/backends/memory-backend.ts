@@ -30,12 +30,7 @@ export class MemoryBackend {
     const early = await reasonBefore(repo, tip, operation, settings.verify, this.merger.gitVersion);
     if (early) return { kind: 'hand-over', reason: early };
     const merged = await this.mergeTrees(tip, operation);
-    const files = await settleFiles(
-      this.resolver,
-      operation,
-      merged.files,
-      await this.merger.askRerere(merged),
-    );
+    const files = await settleFiles(this.resolver, operation, merged);
     const late = reasonAfter(merged, files);
     if (late) return { kind: 'hand-over', reason: late };
     if (merged.clean) return this.commit(tip, operation, merged.tree);

@@ -53,12 +53,7 @@ export class PatchBackend {
         return remarked(attempt, 'applied by a three-way merge');
       }
       case 'rejected': {
-        const files = await settleFiles(
-          await services.resolver(),
-          operation,
-          patched.files,
-          new Map(),
-        );
+        const files = await settleFiles(await services.resolver(), operation, patched);
         const tree = await editTree(repo, patched.tree, replayedAnswers(files));
         const conflict = { tree, files };
         if (!settings.autocontinue || !isSettled(files)) return { kind: 'conflict', conflict };

@@ -6,12 +6,9 @@ import { readCommit, treeOf, writeThrowaway } from '../../git/commit-object.ts';
 import { MergeTree, type TreeMerge } from '../../git/merge-tree.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
 import type { Repository } from '../../git/repository.ts';
-import { verbatimResolution } from '../../git/rerere-cache.ts';
-import { isTextConflict, rerereHasRecords } from '../../git/rerere.ts';
-import { ScratchRerere, type Conflicted } from '../../git/scratch-rerere.ts';
-import { entryAt, isFile, writeTree } from '../../git/tree-object.ts';
+import { writeTree } from '../../git/tree-object.ts';
 import { gitVersion } from '../../git/version.ts';
-import type { Oid, TreeEntry } from '../../model/objects.ts';
+import type { Oid } from '../../model/objects.ts';
 import { quote } from '../../wording.ts';
 
 export interface Merged extends TreeMerge {
@@ -20,7 +17,6 @@ export interface Merged extends TreeMerge {
 }
 
 export class TreeMerger {
-  private readonly rerere: ScratchRerere;
   private readonly processes = new Map<string, MergeTree>();
 
   private constructor(
@@ -28,9 +24,7 @@ export class TreeMerger {
     readonly gitVersion: number,
     private readonly attributes: AttributesFolder,
     private readonly driverMark: string,
-  ) {
-    this.rerere = new ScratchRerere(repo);
-  }
+  ) {}
 
   static async open(repo: Repository): Promise<TreeMerger> {
     // With --stdin, no version of merge-tree reads core.attributesFile.
@@ -90,37 +84,8 @@ export class TreeMerger {
     );
   }
 
-  /** The files that rerere settles, by path. */
-  async askRerere(merged: TreeMerge): Promise<Map<string, TreeEntry>> {
-    const { repo } = this;
-    const files = merged.files.filter(isTextConflict);
-    const settled = new Map<string, TreeEntry>();
-    if (files.length === 0 || !rerereHasRecords(repo)) return settled;
-    await this.prepareFor(merged.tree);
-    for (const { path } of files.filter((file) => !file.path.includes('.gitattributes'))) {
-      const marked = await entryAt(repo, merged.tree, path);
-      const resolved =
-        marked &&
-        isFile(marked.mode) &&
-        verbatimResolution(repo, await repo.objects.read(marked.id, 'blob'));
-      if (resolved) {
-        settled.set(path, { mode: marked.mode, id: await this.attributes.add(path, resolved) });
-      }
-    }
-    const rest = files.filter((file) => !settled.has(file.path));
-    return rest.length === 0
-      ? settled
-      : new Map([...settled, ...(await this.rerere.settle({ ...merged, files: rest }))]);
-  }
-
-  async forgetInRerere({ tree, files }: Conflicted): Promise<void> {
-    if (rerereHasRecords(this.repo)) {
-      await this.rerere.forget({ tree, files: files.filter(isTextConflict) });
-    }
-  }
-
   async close(): Promise<void> {
-    await Promise.all([this.endProcesses(), this.attributes.close(), this.rerere.close()]);
+    await Promise.all([this.endProcesses(), this.attributes.close()]);
   }
 
   private processFor(flags: readonly string[]): MergeTree {

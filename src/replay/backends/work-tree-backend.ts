@@ -3,26 +3,24 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { toBytes, toText } from '../../bytes.ts';
-import { reopenPaths, resetIndex, settlePaths } from '../../git/checkout.ts';
+import { resetIndex, settlePaths } from '../../git/checkout.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { authorVariables } from '../../git/commit-tree.ts';
 import { withoutHooks } from '../../git/hooks.ts';
 import {
   snapshotTree,
-  stagedEntries,
+  type UnmergedFile,
   unmergedFiles,
   writeIndexTree,
-  type UnmergedFile,
 } from '../../git/index-file.ts';
 import { runCherryPick, runCommit, runMerge } from '../../git/merge.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
 import type { Git, Result } from '../../git/process.ts';
 import type { Repository } from '../../git/repository.ts';
-import { runRerere } from '../../git/rerere.ts';
 import { resolveRev } from '../../git/rev-parse.ts';
 import { requireIdentity } from '../../git/var.ts';
 import type { Attempt } from '../../model/attempt.ts';
-import { isSettled, type Conflict } from '../../model/conflict.ts';
+import { type Conflict, isSettled } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, MergeOperation, Operation } from '../../model/operation.ts';
 import type { Settings } from '../../model/settings.ts';
@@ -124,19 +122,11 @@ export class WorkTreeBackend {
   private async replay(operation: Operation, unmerged: readonly UnmergedFile[]): Promise<Conflict> {
     const { repo } = this;
     const { git } = this.tree;
-    await runRerere(repo, git);
-    // rerere skips binary files and deletions, so only the index can say what it settled.
-    const files = await settleFiles(this.resolver, operation, unmerged, await stagedEntries(git));
-    await reopenPaths(
-      git,
-      files.filter((file) => file.rerere && !file.replay).map((file) => file.path),
-    );
-    await settlePaths(
-      repo,
-      git,
-      replayedAnswers(files.filter((file) => file.replay?.source === 'store')),
-    );
-    return { tree: await snapshotTree(repo, git), files };
+    const marked = await snapshotTree(repo, git);
+    const files = await settleFiles(this.resolver, operation, { tree: marked, files: unmerged });
+    const answers = replayedAnswers(files);
+    await settlePaths(repo, git, answers);
+    return { tree: answers.size > 0 ? await snapshotTree(repo, git) : marked, marked, files };
   }
 
   private commitFlags(operation: Operation): string[] {

@@ -5,7 +5,7 @@ import { treeOf } from '../../git/commit-object.ts';
 import { snapshotTree } from '../../git/index-file.ts';
 import { currentBranch, readRef } from '../../git/refs.ts';
 import { fromStartDir, type Repository } from '../../git/repository.ts';
-import { clearRerere, dropStaleRerereNote } from '../../git/rerere.ts';
+import { clearRerere } from '../../git/rerere.ts';
 import { changedPaths } from '../../git/status.ts';
 import { writeRecordCommit } from '../../git/var.ts';
 import { commandInProgress } from '../../git/worktree.ts';
@@ -58,8 +58,7 @@ export async function clearStep(context: Context, tip: Oid, phase?: Run['phase']
     await keepCommits(repo, [saved], message);
     listener.note({ message: `the uncommitted changes are saved as commit ${shortId(saved)}` });
   }
-  dropStaleRerereNote(repo);
-  await clearRerere(repo.git);
+  await clearRerere(repo);
   // From a commit that matches the files, an ordinary checkout protects what is untracked.
   await resetIndex(repo.git, saved);
   await detachAt(fromStartDir(repo), tip);

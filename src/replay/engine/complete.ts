@@ -1,8 +1,8 @@
 // Takes one build as far as it can go: through its steps, and then past the test.
 import type { Context } from '../../context.ts';
 import { snapshotTree } from '../../git/index-file.ts';
-import { reviseResult, tipOf, type Build } from '../../model/build.ts';
-import { advanceRun, buildsBefore, stopRun, type Stop } from '../../model/run.ts';
+import { type Build, reviseResult, tipOf } from '../../model/build.ts';
+import { advanceRun, buildsBefore, type Stop, stopRun } from '../../model/run.ts';
 import { describeStep } from '../../model/step.ts';
 import type { Problem } from '../../problem.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
@@ -15,6 +15,7 @@ import type { Breakage, Tester } from '../failures/tester.ts';
 import { Reuse } from '../reuse/reuse.ts';
 import { lostItsBase, markDroppedAtPause } from '../stops/dropped-at-pause.ts';
 import { keepReplays } from '../stops/keep-replays.ts';
+import { showRerereTheStop } from '../stops/rerere-at-stop.ts';
 import { OperationRunner } from './operation-runner.ts';
 import { StepRunner } from './step-runner.ts';
 
@@ -45,7 +46,7 @@ export async function completeBuild(
     const stop = await steps.advance();
     if (stop) await stopAt(context, run, run.build(branch), stop);
     if (settings.checkout || !(stop || settings.dryRun)) {
-      await keepReplays(context, backends, [...operations.conflicts.values()]);
+      await keepReplays(context, backends, operations.conflicts.splice(0));
     }
     if (stop) return undefined;
 
@@ -84,6 +85,7 @@ async function stopAt(
   }
   run.apply(stopRun, { ...stop, snapshot: stop.snapshot ?? (await snapshotTree(repo)) }).save();
   await setAnchor(repo, run.state);
+  await showRerereTheStop(repo, stop);
 }
 
 function describeBreakage(build: Build, { group, log }: Breakage): Problem {

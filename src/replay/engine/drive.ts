@@ -5,10 +5,10 @@ import {
   advanceRun,
   currentBuild,
   resumeRun,
+  type RunReport,
   startPublishing,
   stopOf,
   stopRun,
-  type RunReport,
 } from '../../model/run.ts';
 import { Interrupted, withHints } from '../../problem.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
@@ -17,6 +17,7 @@ import { Backends } from '../backends/backends.ts';
 import { leaveCheckout } from '../checkout/clear.ts';
 import { stopHint } from '../checkout/preflight.ts';
 import { Tester } from '../failures/tester.ts';
+import { placeFixups } from '../fixups/placement.ts';
 import { hasMovedRefs, MovedMeanwhile, publish } from '../publish/publish.ts';
 import { planPublication } from '../publish/record.ts';
 import { bindToNewTips } from './bind.ts';
@@ -35,12 +36,10 @@ export async function drive(
   how: Driving = {},
 ): Promise<RunReport> {
   const { settings } = run.state;
-  // A dry run looks past the conflicts that it can settle.
-  const working = settings.dryRun ? { ...settings, autocontinue: true } : settings;
-  const backends = new Backends(context, working, settings.checkout ? run : undefined);
+
   try {
     if (run.state.phase.kind !== 'publishing') {
-      const unfinished = await completeBuilds(context, run, backends, how);
+      const unfinished = await completeBuilds(context, run, how);
       if (unfinished) return unfinished;
       const publication = await planPublication(context, run.state);
       if (settings.dryRun) return { outcome: 'dry-run', run: run.state };
@@ -51,8 +50,6 @@ export async function drive(
     return { outcome: hasMoved ? 'built' : 'unchanged', run: run.state };
   } catch (error) {
     throw settings.checkout ? await recover(context, run, how, error) : error;
-  } finally {
-    await backends.close();
   }
 }
 
@@ -60,7 +57,6 @@ export async function drive(
 async function completeBuilds(
   context: Context,
   run: ActiveRun,
-  backends: Backends,
   { resumed }: Driving,
 ): Promise<RunReport | undefined> {
   const { repo, listener } = context;
@@ -71,10 +67,19 @@ async function completeBuilds(
     ? builds.findLastIndex((build, index) => index === 0 || build.results.length > 0)
     : -1;
   for (const [index, planned] of builds.entries()) {
-    const build = await bindToNewTips(repo, run.state, planned);
-    run.apply(advanceRun, build);
-    if (index > announced) listener.buildStarted(build);
-    const failure = await completeBuild(context, run, build.branch, { backends, tester });
+    const bound = await bindToNewTips(repo, run.state, planned);
+    // A dry run looks past the conflicts that it can settle.
+    const working = settings.dryRun ? { ...settings, autocontinue: true } : settings;
+    const backends = new Backends(context, working, bound, settings.checkout ? run : undefined);
+    let failure;
+    try {
+      const build = await placeFixups(context, backends, bound);
+      run.apply(advanceRun, build);
+      if (index > announced) listener.buildStarted(build);
+      failure = await completeBuild(context, run, build.branch, { backends, tester });
+    } finally {
+      await backends.close();
+    }
     const ended = run.state;
     const stop = stopOf(ended);
     if (!stop && !failure) continue;

@@ -1,9 +1,8 @@
 // Carries out the next step's operation on a build's tip, by the cheapest means that gives git's
 // result: it is ruled out, or reused, or there already, or else a backend makes it.
 import type { Context } from '../../context.ts';
-import { resultOf, type Attempt } from '../../model/attempt.ts';
-import { tipOf, type Build } from '../../model/build.ts';
-import type { Conflict } from '../../model/conflict.ts';
+import { type Attempt, resultOf } from '../../model/attempt.ts';
+import { type Build, tipOf } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import { describeStep, isMerge, type Step } from '../../model/step.ts';
@@ -13,11 +12,12 @@ import { Forbidden } from '../failures/forbidden.ts';
 import { checkLeftOutAncestors } from '../failures/left-out-ancestors.ts';
 import { AlreadyMade } from '../reuse/already-made.ts';
 import { isPastPause, type Reuse } from '../reuse/reuse.ts';
+import type { MetConflict } from '../stops/keep-replays.ts';
 import { NewCommits } from './new-commits.ts';
 
 export class OperationRunner {
-  /** The conflicts met so far, by the index of the step. */
-  readonly conflicts = new Map<number, Conflict>();
+  /** The conflicts met so far, in order. */
+  readonly conflicts: MetConflict[] = [];
   private readonly newCommits: NewCommits;
   private readonly alreadyMade: AlreadyMade;
   private forbidden: Forbidden | undefined;
@@ -90,7 +90,7 @@ export class OperationRunner {
 
     const attempt = await backends.perform(tip, operation, describeStep(step));
     if ('conflict' in attempt && attempt.conflict) {
-      this.conflicts.set(build.results.length, attempt.conflict);
+      this.conflicts.push({ ...attempt.conflict, build, wasSettled: attempt.kind === 'made' });
     }
     if (attempt.kind !== 'made') return attempt;
     const kept = await this.reuse.sameTreeCommit(build, operation, attempt.commit);

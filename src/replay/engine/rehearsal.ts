@@ -1,27 +1,28 @@
 // Runs a build in silence and publishes nothing, to see what it would meet and give.
-import { silenced, type Context } from '../../context.ts';
+import { type Context, silenced } from '../../context.ts';
 import type { Build } from '../../model/build.ts';
-import type { Conflict } from '../../model/conflict.ts';
 import { startRun } from '../../model/run.ts';
 import { ActiveRun } from '../../store/active-run.ts';
 import type { Backends } from '../backends/backends.ts';
+import { placeFixups } from '../fixups/placement.ts';
 import { Reuse } from '../reuse/reuse.ts';
+import type { MetConflict } from '../stops/keep-replays.ts';
 import { OperationRunner } from './operation-runner.ts';
 import { StepRunner } from './step-runner.ts';
 
 export interface Rehearsal {
   build: Build;
-  /** By the index of the step. */
-  conflicts: ReadonlyMap<number, Conflict>;
+  conflicts: readonly MetConflict[];
 }
 
 /** `backends` must be dry ones. Their settings say whether the last build is reused. */
 export async function rehearse(
   loud: Context,
-  build: Build,
+  planned: Build,
   backends: Backends,
 ): Promise<Rehearsal> {
   const context = silenced(loud);
+  const build = await placeFixups(context, backends, planned);
   const { branch } = build;
   const settings = { ...backends.settings, onFailure: 'stop' } as const;
   const origin = { branch: null, commit: null };

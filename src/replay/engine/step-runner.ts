@@ -1,24 +1,25 @@
 // A build is a fold over its steps: (build, step) -> the build one step on, or a stop. No branch
 // moves here.
 import type { Context } from '../../context.ts';
-import { BadTopic, resultOf, type Attempt } from '../../model/attempt.ts';
+import { type Attempt, BadTopic, resultOf } from '../../model/attempt.ts';
 import {
   asHeld,
+  type Build,
   expandSeries,
   finishStep,
   leaveOutStep,
   nextStep,
   setbackOf,
   tipOf,
-  type Build,
 } from '../../model/build.ts';
 import type { Operation } from '../../model/operation.ts';
 import { describeCulprits, isInTheWay, type StepResult } from '../../model/result.ts';
-import type { Stop } from '../../model/run.ts';
+import { advanceRun, type Stop } from '../../model/run.ts';
 import { isMissing, type Step } from '../../model/step.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
 import { findCulprits } from '../failures/culprits.ts';
 import { setBack } from '../failures/setbacks.ts';
+import { withCarriedFixups } from '../fixups/carry.ts';
 import { rulesFor } from '../instructions/registry.ts';
 import { recordProgress } from '../stops/progress.ts';
 import type { OperationRunner } from './operation-runner.ts';
@@ -45,14 +46,17 @@ export class StepRunner {
   /** Runs the steps that are left, up to a stop. */
   async advance(): Promise<Stop | undefined> {
     const { context, run, branch } = this;
-    for (let build, step; (step = nextStep((build = run.build(branch))));) {
+    for (;;) {
+      const build = await withCarriedFixups(context, run.build(branch));
+      const step = nextStep(build);
+      if (!step) return undefined;
+      run.apply(advanceRun, build);
       context.repo.git.checkInterrupt();
       context.listener.stepStarted(build, build.results.length);
       const next = await this.runStep(build, step);
       if ('kind' in next) return next;
       recordProgress(context, run, next);
     }
-    return undefined;
   }
 
   private async runStep(build: Build, step: Step): Promise<Build | Stop> {
@@ -127,13 +131,14 @@ export class StepRunner {
 function stopFor({ attempt, result, operation }: Tried): Stop {
   switch (attempt.kind) {
     case 'conflict': {
-      const { tree: snapshot, files } = attempt.conflict;
+      const { tree: snapshot, marked, files } = attempt.conflict;
       return {
         kind: 'stopped',
         reason: 'conflict',
         operation: attempt.standIn ?? operation,
         result,
         snapshot,
+        marked,
         files,
       };
     }

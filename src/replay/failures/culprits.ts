@@ -3,7 +3,7 @@ import { treeOf } from '../../git/commit-object.ts';
 import { isAncestor, mergeBase } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { writeRecordCommit } from '../../git/var.ts';
-import { tipOf, type Build } from '../../model/build.ts';
+import { nextStep, type Replayed, tipOf } from '../../model/build.ts';
 import { groupsWithCommits } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
@@ -23,7 +23,7 @@ interface Suspect {
 export async function findCulprits(
   repo: Repository,
   backends: Backends,
-  build: Build,
+  build: Replayed,
   operation: Operation,
 ): Promise<string[]> {
   const trials = new Trials(repo, backends, operation, build.base.commit);
@@ -42,8 +42,11 @@ export async function findCulprits(
       culprits.push(nameOf(suspect.step));
     }
   }
-  // A change taken from one commit may need the earlier steps, and so fail on the bare base.
-  const blamesBase = withBase.length > 0 && (operation.kind === 'merge' || culprits.length === 0);
+  // A change taken from one commit may need the earlier steps, and so fail on the bare base. A
+  // fixup is sure to.
+  const isFixup = nextStep(build)?.kind === 'fixup';
+  const blamesBase =
+    withBase.length > 0 && !isFixup && (operation.kind === 'merge' || culprits.length === 0);
   if (culprits.length > 0 || (blamesBase && operation.kind === 'merge')) {
     return [...(blamesBase ? [build.base.localRev] : []), ...culprits];
   }
@@ -57,9 +60,9 @@ export async function findCulprits(
   return blamesBase ? [build.base.localRev] : [];
 }
 
-async function isTouched(
+export async function isTouched(
   repo: Repository,
-  { before, after }: Suspect,
+  { before, after }: Pick<Suspect, 'before' | 'after'>,
   path: string,
 ): Promise<boolean> {
   const [one, other] = await Promise.all(
@@ -68,7 +71,7 @@ async function isTouched(
   return one?.id !== other?.id;
 }
 
-function suspectsOf(build: Build): Suspect[] {
+function suspectsOf(build: Replayed): Suspect[] {
   return groupsWithCommits(build).map(({ lead, result, before, after }) => ({
     step: lead,
     topic: isMerge(lead) ? (result.held?.commit ?? lead.topic.commit ?? undefined) : undefined,

@@ -24,7 +24,7 @@ export const includeInstruction: Instruction = {
     const first = lines.find(isStep);
     // Right after that sheet's base it was a commit of its own, and it must not fold into our step.
     const standingAlone = (line: Line): Line =>
-      line === first && line.kind === 'fixup' ? { ...line, kind: 'pick' } : line;
+      line === first && line.kind === 'fixup' && !line.pair ? { ...line, kind: 'pick' } : line;
     return [
       { kind: 'include', ...scope.place(entry), name },
       ...lines.map((line) => ({ ...standingAlone(line), hasNoSheetLine: true })),

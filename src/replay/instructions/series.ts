@@ -1,16 +1,18 @@
 import { posix } from 'node:path';
 import { toText, withWindows1252 } from '../../bytes.ts';
 import { tidyMessage } from '../../git/commit-object.ts';
+import type { Repository } from '../../git/repository.ts';
 import { isSafePath } from '../../git/tree-object.ts';
 import { tipOf } from '../../model/build.ts';
 import type { PatchStep, SeriesStep, Step } from '../../model/step.ts';
 import { Fatal } from '../../problem.ts';
 import { parsePatchHeader } from '../../sheet/patch-header.ts';
-import { firstArgument, locate, type Entry } from '../../sheet/syntax.ts';
+import { type Entry, firstArgument, locate } from '../../sheet/syntax.ts';
+import { Fixups } from '../../store/fixups.ts';
 import { count } from '../../wording.ts';
-import { withImpliedFixups } from './implied-fixups.ts';
 import type { Instruction, StepRules } from './instruction.ts';
 import { readPatch, readSeries } from './read-series.ts';
+import { withRecordedFixups } from './recorded-fixups.ts';
 
 export const seriesInstruction: Instruction = {
   usage: 'series [<rev>:]<dir>',
@@ -63,7 +65,10 @@ export const seriesRules: StepRules<SeriesStep> = {
         reverse,
       }),
     );
-    return { kind: 'expand', steps: await withImpliedFixups(repo, build.sheet, patches) };
+    return {
+      kind: 'expand',
+      steps: await withFixupsOfPatches(repo, [step.sheet, build.sheet], patches),
+    };
   },
 };
 
@@ -87,6 +92,19 @@ export const patchRules: StepRules<PatchStep> = {
     };
   },
 };
+
+/** The series may stand in an included sheet, and either sheet may have fixups for its patches. */
+async function withFixupsOfPatches(
+  repo: Repository,
+  sheets: readonly string[],
+  patches: Step[],
+): Promise<Step[]> {
+  let steps = patches;
+  for (const sheet of new Set(sheets)) {
+    steps = withRecordedFixups(repo, await Fixups.open(repo, sheet), steps);
+  }
+  return steps;
+}
 
 function splitArgument(entry: Entry): { rev: string | undefined; folder: string } {
   const [, rev, folder = ''] = /^(?:([^:]*):)?(.*)$/s.exec(firstArgument(entry)) ?? [];

@@ -3,14 +3,15 @@
 import type { Context } from '../../context.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Wanted } from '../../model/comparison.ts';
-import { isStep, type BaseLine, type ForbidLine, type Line } from '../../model/step.ts';
+import { type BaseLine, type ForbidLine, isStep, type Line } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
 import { fatal, Fatal, type Location } from '../../problem.ts';
 import { maxInstructions } from '../../sheet/parse.ts';
-import { locate, sheetLine, type Sheet } from '../../sheet/syntax.ts';
+import { locate, type Sheet, sheetLine } from '../../sheet/syntax.ts';
+import { Fixups } from '../../store/fixups.ts';
 import { findSheet } from '../../store/sheets.ts';
-import { withImpliedFixups } from '../instructions/implied-fixups.ts';
 import type { Lookup, Scope } from '../instructions/instruction.ts';
+import { withRecordedFixups } from '../instructions/recorded-fixups.ts';
 import { instructionFor } from '../instructions/registry.ts';
 import { atLastBuild, lookUpTopic, matchingTopics, type Naming } from './find-rev.ts';
 import { readStoredSheet, warnOfIndented } from './read-sheet.ts';
@@ -82,10 +83,17 @@ class Outliner {
       topic: (entry, rev, how) => this.topic(sheetLine(sheet.name, entry.line), rev, how),
       outlineOf: (entry, name) => this.nested(locate(sheet.name, entry), name, path),
     };
-    const lists = await Promise.all(
-      sheet.entries.map(async (entry) => instructionFor(entry.keyword).outline(entry, scope)),
+    const [fixups, lists] = await Promise.all([
+      Fixups.open(context.repo, sheet.name),
+      Promise.all(
+        sheet.entries.map(async (entry) => instructionFor(entry.keyword).outline(entry, scope)),
+      ),
+    ]);
+    // To delete the ref of a fixup is to drop it. Its line goes with the next command that writes.
+    const lines = withoutOrphans(context, sheet, lists).filter(
+      (line) => (line.kind !== 'fixup' && line.kind !== 'pick') || !fixups.hasLost(line.topic.rev),
     );
-    return withImpliedFixups(context.repo, sheet.name, withoutOrphans(context, sheet, lists));
+    return withRecordedFixups(context.repo, fixups, lines);
   }
 
   private async topic(at: Location, rev: string, how: Lookup | undefined): Promise<Topic> {

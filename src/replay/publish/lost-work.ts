@@ -1,33 +1,35 @@
 // Names the work on a branch that its new build lacks, and that no step accounts for: a commit by
 // hand, an amended merge, a commit made at a pause. Another program's build of the sheet is not.
-import { silenced, type Context } from '../../context.ts';
-import { readCommit, treeOf, writeThrowaway, type Commit } from '../../git/commit-object.ts';
+import { type Context, silenced } from '../../context.ts';
+import { type Commit, readCommit, treeOf } from '../../git/commit-object.ts';
+import { commitChange } from '../../git/partial-change.ts';
 import { lineAbove } from '../../git/rev-list.ts';
 import { editTree } from '../../git/tree-object.ts';
-import { BadTopic, type Attempt } from '../../model/attempt.ts';
-import { tipOf, type Build } from '../../model/build.ts';
+import { type Attempt, BadTopic } from '../../model/attempt.ts';
+import { type Build, tipOf } from '../../model/build.ts';
 import { compare } from '../../model/comparison.ts';
-import { groupsOf, groupsWithCommits, type Group } from '../../model/group.ts';
-import { describeCommit, type CommitSummary, type Oid } from '../../model/objects.ts';
+import type { Answer } from '../../model/conflict.ts';
+import { type Group, groupsOf, groupsWithCommits } from '../../model/group.ts';
+import { type CommitSummary, describeCommit, type Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { isMadeByHand } from '../../model/result.ts';
 import {
   atCommit,
   describeStep,
-  isMissing,
-  topicOf,
   type FixupStep,
+  isMissing,
   type Step,
+  topicOf,
 } from '../../model/step.ts';
 import { buildsRef } from '../../store/builds.ts';
+import { fixupMessage } from '../../store/fixup-facts.ts';
 import { Fixups } from '../../store/fixups.ts';
 import { count, quote, shortId } from '../../wording.ts';
 import type { Backends } from '../backends/backends.ts';
-import { fixupName } from '../instructions/implied-fixups.ts';
 import { commitOf } from '../instructions/instruction.ts';
+import { fixupName } from '../instructions/recorded-fixups.ts';
 import { rulesFor } from '../instructions/registry.ts';
-import type { Answer } from '../resolve/resolver.ts';
 import { answerIn } from '../resolve/settle.ts';
 import { alignHistory, type Move } from '../reuse/alignment.ts';
 import { notMadeByBuilds } from './hand-made.ts';
@@ -81,7 +83,7 @@ async function hintFor(
   const start = `to keep ${shortId(id)},`;
   const line = `'fixup ${shortId(fixup ?? '')}'`;
   if (step?.hasNoSheetLine && fixup) {
-    return `${start} run: git update-ref ${quote(await fixups.add(fixupName(step), fixup))} ${shortId(fixup)}`;
+    return `${start} run: git update-ref ${quote((await fixups.add(fixupName(step), fixup)).ref)} ${shortId(fixup)}`;
   }
   if (step) return `${start} add ${line} below '${describeStep(step, 'rev')}' to the sheet`;
   const lines =
@@ -173,7 +175,7 @@ class LossFinder {
     if (!step || !pure || !build.steps.includes(step)) {
       return { commit, fixup: await this.beyondPlainMerge(commit) };
     }
-    const fixup = await this.change(pure.tree, commit.tree);
+    const fixup = await this.change(pure.tree, commit.tree, step);
     if ((await this.backends.effectOf(fixup, tipOf(build))) === 'nothing') return undefined;
     return { commit, step, fixup };
   }
@@ -195,9 +197,13 @@ class LossFinder {
   }
 
   /** It depends on nothing but the trees, so a second run names the same commit. */
-  private async change(from: Oid, to: Oid): Promise<Oid> {
-    const { repo } = this.context;
-    return writeThrowaway(repo, to, [await writeThrowaway(repo, from, [])]);
+  private change(before: Oid, after: Oid, step?: Step): Promise<Oid> {
+    const facts = { owner: step && { id: fixupName(step) }, needsNoLine: step?.hasNoSheetLine };
+    return commitChange(
+      this.context.repo,
+      { before, after },
+      fixupMessage('Changes made by hand', facts),
+    );
   }
 
   /** What its steps give on the commit's parent, after each fixup; undefined if they cannot run. */
@@ -227,8 +233,8 @@ class LossFinder {
 
   private async operationsOf(lead: Step, fixups: readonly FixupStep[]): Promise<Operation[]> {
     const { build } = this.replacement;
-    const folds = fixups.flatMap(({ topic: { commit } }): Operation[] =>
-      commit ? [{ kind: 'fold', commit }] : [],
+    const folds = fixups.flatMap(({ topic: { commit }, pair }): Operation[] =>
+      commit && !pair?.leftOut ? [{ kind: 'fold', commit }] : [],
     );
     if (lead.kind === 'fixup') return [{ kind: 'pick', commit: commitOf(lead.topic) }, ...folds];
     if (lead.kind === 'series' || lead.kind === 'pause' || lead.kind === 'exec') return [];

@@ -1,8 +1,8 @@
 // The ref updates that publish finished builds: each one's branch and its record.
 import { randomUUID } from 'node:crypto';
-import { silenced, type Context } from '../../context.ts';
+import { type Context, silenced } from '../../context.ts';
 import { branchRef, readRef } from '../../git/refs.ts';
-import { builtSteps, tipOf, type Build } from '../../model/build.ts';
+import { type Build, builtSteps, tipOf } from '../../model/build.ts';
 import { isRecordedBy } from '../../model/comparison.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import type { BuildRecord, NewRecord } from '../../model/record.ts';
@@ -12,10 +12,11 @@ import { buildsRef, isInLog, writeRecord } from '../../store/builds.ts';
 import { loggedTip, positionOf } from '../../store/position.ts';
 import { withDryBackends } from '../backends/backends.ts';
 import { originNow } from '../checkout/head.ts';
+import { warnOfStrayFixups } from '../fixups/stray-fixups.ts';
 import { readConditions, resolutionsFingerprint } from '../reuse/fingerprints.ts';
 import { warnOfCarriedTopics } from './carried-topics.ts';
 import { warnOfLostWork } from './lost-work.ts';
-import { warnOfStrandedFixups, warnOfUnappliedFixups } from './unapplied-fixups.ts';
+import { warnOfUnappliedFixups } from './unapplied-fixups.ts';
 
 export async function planPublication(
   context: Context,
@@ -26,6 +27,7 @@ export async function planPublication(
   for (const build of run.builds) {
     updates.push({ ref: branchRef(build.branch), from: build.oldTip, to: tipOf(build) });
     await warnOfUnappliedFixups(context, run.settings, build);
+    await warnOfStrayFixups(context, build, run.settings);
     if (run.action === 'rebuild') updates.push(...(await recordBuild(context, run, build, runId)));
   }
   const destination = run.restoresHead
@@ -97,8 +99,8 @@ async function explainLosses(
 ): Promise<Oid[]> {
   if (build.appends) return [];
   if (last) await warnOfCarriedTopics(context, build, last);
-  if (last) await warnOfStrandedFixups(context, build, last);
-  return withDryBackends(silenced(context), run.settings, (backends) => {
+
+  return withDryBackends(silenced(context), run.settings, build, (backends) => {
     const others = buildsBefore(run, build).flatMap((other) => other.oldTip ?? []);
     return warnOfLostWork(context, backends, { build, last, replaced, others });
   });

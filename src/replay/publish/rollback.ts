@@ -14,7 +14,7 @@ import { groupAt } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { wentIn } from '../../model/result.ts';
-import { describeStep, isMerge, isMissing, nameOf, topicOf } from '../../model/step.ts';
+import { describeStep, isDerived, isMerge, isMissing, nameOf, topicOf } from '../../model/step.ts';
 import { branchNameOf, splitRev, type Topic } from '../../model/topic.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { buildsRef } from '../../store/builds.ts';
@@ -52,7 +52,7 @@ export async function findRollbacks(
     pairs.unshift({ topic: base, was: earlier.base.commit, isBase: true });
   }
   const dropped = comparison.dropped.filter(
-    ({ step, result }) => wentIn(result) && !step.isFromSeries,
+    ({ step, result }) => wentIn(result) && !isDerived(step),
   );
 
   // One walk sets aside all that merely moved on, or landed.
@@ -167,8 +167,9 @@ async function judgeDropped(
   for (const { step, commit } of candidates) {
     const now = steps.find((each) => identityOf(each) === identityOf(step));
     // The fixups of a topic that is gone go with it, and the topic is judged for them.
-    if (!now || (now.kind === 'fixup' && isMissing(groupAt(steps, steps.indexOf(now)).lead)))
+    if (!now || (now.kind === 'fixup' && isMissing(groupAt(steps, steps.indexOf(now)).lead))) {
       continue;
+    }
     if (isMerge(now) && isMissing(now) && commit) {
       found.push(await judgeUnmatched(repo, now.topic, commit, naming));
     } else {

@@ -6,7 +6,7 @@ import { mergeFile } from '../../git/merge-file.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isTextConflict } from '../../git/rerere.ts';
 import { isFile } from '../../git/tree-object.ts';
-import type { ConflictFile } from '../../model/conflict.ts';
+import { type ConflictFile, entryKey } from '../../model/conflict.ts';
 import type { TreeEntry } from '../../model/objects.ts';
 
 export interface ConflictText {
@@ -15,7 +15,7 @@ export interface ConflictText {
 }
 
 // Long enough that no line of a real file is taken for a marker.
-export const canonicalMarkers = { style: 'merge', size: 41 } as const;
+const canonicalMarkers = { style: 'merge', size: 41 } as const;
 
 /** Where a file meets a folder, git moves the file to `<path>~<branch>`. This is `<path>~`. */
 export function stablePath({ path, ours, theirs }: ConflictFile, branch?: string): string {
@@ -56,22 +56,40 @@ export async function textOf(
   return normal && { image: normal.image, hunks: digest(normal.id) };
 }
 
-/** Whether the result has marker lines that neither side had. */
+/** Whether the content has marker lines that neither side had. */
 export async function leavesMarkers(
   repo: Repository,
   file: ConflictFile,
-  result: TreeEntry | null,
+  content: Buffer,
 ): Promise<boolean> {
-  const markersIn = async (entry: TreeEntry | null | undefined): Promise<string[]> =>
-    (await contentOf(repo, entry)).toString('latin1').match(/^(<{7,}|>{7,})( .*)?$/gm) ?? [];
-  const found = await markersIn(result);
+  const markersIn = (text: Buffer): string[] =>
+    text.toString('latin1').match(/^(<{7,}|>{7,})( .*)?$/gm) ?? [];
+  const found = markersIn(content);
   if (found.length === 0) return false;
-  const known = [...(await markersIn(file.ours)), ...(await markersIn(file.theirs))];
+  const known = [await contentOf(repo, file.ours), await contentOf(repo, file.theirs)].flatMap(
+    markersIn,
+  );
   return found.length > known.length || found.some((line) => !known.includes(line));
 }
 
-export function entryKey(entry: TreeEntry | null | undefined): string {
-  return entry ? `${entry.mode} ${entry.id}` : '';
+/** As rerere does it: what changed around the hunks since then is merged into the old result. */
+export async function replayOn(
+  repo: Repository,
+  image: Buffer,
+  then: { image: Buffer; result: Buffer },
+): Promise<Buffer | undefined> {
+  if (image.equals(then.image)) return then.result;
+  const merged = await mergeFile(
+    repo,
+    { base: then.image, ours: image, theirs: then.result },
+    canonicalMarkers,
+  );
+  return merged?.clean ? merged.content : undefined;
+}
+
+/** The mode of a file whose text was merged. */
+export function mergedMode({ base, ours, theirs }: ConflictFile): string | undefined {
+  return ours?.mode === base?.mode ? theirs?.mode : ours?.mode;
 }
 
 export async function contentOf(

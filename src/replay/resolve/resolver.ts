@@ -1,169 +1,202 @@
-// Decides which recorded resolution settles a conflicted file, and records new ones.
-//
-// rerere's answer comes first, since the user may have corrected it with plain git; but not if the
-// store knows that answer as forgotten. Two live answers in the store are a clash: nobody wins.
-import { mergeFile } from '../../git/merge-file.ts';
+import { Conversions } from '../../git/conversions.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isFile } from '../../git/tree-object.ts';
-import type { ConflictFile } from '../../model/conflict.ts';
-import type { TreeEntry } from '../../model/objects.ts';
-import { Resolutions, type Resolution } from '../../store/resolutions.ts';
 import {
-  canonicalMarkers,
-  contentOf,
-  entryKey,
-  inputsOf,
-  leavesMarkers,
-  textOf,
-  type ConflictText,
-} from './conflict-identity.ts';
+  type Answer,
+  type ConflictFile,
+  distinctFixups,
+  isSameAnswer,
+  type Replay,
+} from '../../model/conflict.ts';
+import type { Oid } from '../../model/objects.ts';
+import { Resolutions } from '../../store/resolutions.ts';
+import { CachedAnswers } from './cached-answers.ts';
+import { contentOf, leavesMarkers } from './conflict-identity.ts';
+import {
+  type Answerer,
+  type Choice,
+  type FittingOffer,
+  isAbout,
+  StoredAnswers,
+} from './stored-answers.ts';
 
-/** What a path becomes; null removes it. */
-export type Answer = TreeEntry | null;
-
-interface Answers {
-  live: Answer[];
-  forgotten: Answer[];
-  /** The stored resolutions that gave the live ones. */
-  sources: Resolution[];
-}
+// Decides which recorded answer settles a conflicted file. The store comes before rerere's cache,
+// unless the user has changed the cache's entry since we last saw it. Where the answers that count
+// disagree, nobody wins.
 
 export class Resolver {
-  private readonly texts = new Map<string, Promise<ConflictText | undefined>>();
+  readonly conversions: Conversions;
 
   private constructor(
-    private readonly repo: Repository,
-    private readonly store: Resolutions,
-  ) {}
-
-  static async open(repo: Repository): Promise<Resolver> {
-    return new Resolver(repo, await Resolutions.open(repo));
+    readonly repo: Repository,
+    readonly stored: StoredAnswers,
+  ) {
+    this.conversions = new Conversions(repo);
   }
 
-  /** Fills in the file's `replay` or `clash`. */
-  async settle(file: ConflictFile): Promise<ConflictFile> {
-    const { live, forgotten } = await this.answersFor(file);
-    if (live.length > 1) return { ...file, clash: live };
-    const candidates = [
-      ...(file.rerere && !includes(forgotten, file.rerere)
-        ? [{ source: 'rerere' as const, result: file.rerere }]
-        : []),
-      ...live.map((result) => ({ source: 'store' as const, result })),
-    ];
-    for (const replay of candidates) {
-      if (await leavesMarkers(this.repo, file, replay.result)) continue;
-      return {
-        ...file,
-        replay,
-        overruled: live.find((answer) => entryKey(answer) !== entryKey(replay.result)),
-      };
-    }
-    return file;
+  static async open(repo: Repository, answerer: Answerer): Promise<Resolver> {
+    return new Resolver(repo, new StoredAnswers(repo, await Resolutions.open(repo), answerer));
   }
 
-  /**
-   * Makes `result` the one answer to this conflict, and says whether that changed anything. If a
-   * resolution of a similar conflict gives it already, a copy is stored only when `exactly` is set.
-   */
-  async keep(file: ConflictFile, result: Answer, exactly = false): Promise<boolean> {
-    const { live } = await this.answersFor(file);
-    const rivals = [...live, ...(file.rerere ? [file.rerere] : [])].filter(
-      (answer) => entryKey(answer) !== entryKey(result),
+  /** Fills in the file's `replay` or `rivals`. `tree` is the merged one. It changes nothing. */
+  async settle(tree: Oid, unsettled: ConflictFile): Promise<ConflictFile> {
+    const [choice, cached] = await Promise.all([
+      this.stored.choose(unsettled),
+      this.cached(tree, unsettled),
+    ]);
+    const file = { ...unsettled, cache: cached?.state };
+    const ours = await this.replaysOf(tree, file, choice.offers);
+    if (!cached) return decide(file, ours);
+    const changed = cached.wasChanged && (await this.afterChange(file, cached, choice, ours));
+    if (changed) return changed;
+
+    // What we have seen in the cache is in the store too, where it may be another branch's.
+    const theirs = await cached.replays(choice.level ? cached.unseen : cached.resolved);
+    const usable = theirs.filter(
+      ({ result }) => !choice.refused.some((answer) => isSameAnswer(answer, result)),
     );
-    let changed = false;
-    for (const rival of rivals) changed = (await this.put(file, rival, true)) || changed;
-    if (rivals.length === 0 && live.length === 1 && !exactly) return false;
-    return (await this.put(file, result, false)) || changed;
+    // rerere knows no paths, but the very same text shows that its answer was for this file.
+    const isRival = choice.level === 'other paths' && cached.exactAmong(cached.unseen).length > 0;
+    const rerere = theirs[0]?.result ?? undefined;
+    return decide({ ...file, rerere }, ours.length === 0 || isRival ? [...ours, ...usable] : ours);
   }
 
-  /** Forgets every answer to this conflict, and says whether there was one. */
-  async forget(file: ConflictFile): Promise<boolean> {
-    let changed = file.rerere !== undefined && (await this.put(file, file.rerere, true));
-    // Below an exact resolution there may be one of a similar conflict.
-    for (let found; (found = await this.answersFor(file)).sources.length > 0; changed = true) {
-      for (const source of found.sources) await this.store.put({ ...source, forgotten: true });
-    }
-    return changed;
+  cached(tree: Oid, file: ConflictFile): Promise<CachedAnswers | undefined> {
+    return CachedAnswers.open(this.repo, this.conversions, tree, file);
   }
 
-  save(): Promise<void> {
-    return this.store.save();
+  /** Whether the answer has conflict markers, in the blob or in the file that a filter makes of it. */
+  async hasMarkers(tree: Oid, file: ConflictFile, answer: Answer): Promise<boolean> {
+    const { repo, conversions } = this;
+    if (!answer || !isFile(answer.mode)) return false;
+    if (await leavesMarkers(repo, file, await contentOf(repo, answer))) return true;
+    const site = { tree, path: file.path };
+    const content =
+      (await conversions.rulesAt(site)).filter && (await conversions.toFile(site, answer));
+    return content ? leavesMarkers(repo, file, content) : false;
   }
 
-  private async answersFor(file: ConflictFile): Promise<Answers> {
-    const exact = await this.store.withInputs(inputsOf(file));
-    const decided = exact.some((resolution) => !resolution.forgotten);
-    const replayed = [
-      ...exact.map((source) => ({ source, answer: source.result })),
-      ...(decided ? [] : await this.replaySimilar(file)),
-    ];
-    const forgotten = replayed.filter(({ source }) => source.forgotten).map(({ answer }) => answer);
-    const living = replayed.filter(
-      ({ source, answer }) => !source.forgotten && !includes(forgotten, answer),
-    );
-    // The same hunk may rightly be resolved in another way in another file.
-    const samePath = living.filter(({ source }) => source.path === file.path);
-    const chosen = samePath.length > 0 ? samePath : living;
-    const live = [...new Map(chosen.map(({ answer }) => [entryKey(answer), answer])).values()];
-    return { live, forgotten, sources: chosen.map(({ source }) => source) };
+  close(): Promise<void> {
+    return this.conversions.close();
   }
 
-  /** As rerere does it: what changed around the hunks since then is merged into the old result. */
-  private async replaySimilar(
+  /** Undefined if what the user did with plain git makes no difference to this file. */
+  private async afterChange(
     file: ConflictFile,
-  ): Promise<{ source: Resolution; answer: Answer }[]> {
-    const { repo } = this;
-    const text = this.store.isEmpty ? undefined : await this.textOf(file);
-    const mode = file.ours?.mode === file.base?.mode ? file.theirs?.mode : file.ours?.mode;
-    if (!text || mode === undefined) return [];
-    const replayed = [];
-    for (const source of await this.store.withHunks(text.hunks)) {
-      if (source.inputs === inputsOf(file) || !source.image || !isFile(source.result?.mode)) {
-        continue;
-      }
-      const versions = {
-        base: await repo.objects.read(source.image, 'blob'),
-        ours: text.image,
-        theirs: await contentOf(repo, source.result),
-      };
-      const merged = await mergeFile(repo, versions, canonicalMarkers);
-      if (merged?.clean) {
-        replayed.push({
-          source,
-          answer: { mode, id: await repo.objects.write('blob', merged.content) },
-        });
-      }
+    cached: CachedAnswers,
+    { offers }: Choice,
+    ours: readonly Replay[],
+  ): Promise<ConflictFile | undefined> {
+    const theirs = await cached.replays(cached.unseen);
+    const isNewest = offers.every(({ source }) => cached.wasSeenWith(source));
+    const [first] = theirs;
+    if (!first) {
+      return cached.wasForgotten && isNewest
+        ? { ...file, cache: { ...cached.state, change: 'forgotten' } }
+        : undefined;
     }
-    return replayed;
-  }
-
-  private async put(file: ConflictFile, result: Answer, forgotten: boolean): Promise<boolean> {
-    const inputs = inputsOf(file);
-    const known = (await this.store.withInputs(inputs)).find(
-      (resolution) => entryKey(resolution.result) === entryKey(result),
+    if (ours.length > 0 && distinct([...ours, ...theirs]).length === 1) return undefined;
+    // With these hunks in several files, nothing says which of them the user meant.
+    const paths = (await this.stored.related(file)).filter(
+      (each) =>
+        !each.forgotten && each.branch === this.stored.answerer.branch && !isAbout(each, file),
     );
-    if (known) return this.store.put({ ...known, forgotten });
-    const text = await this.textOf(file);
-    const image = text && (await this.repo.objects.write('blob', text.image));
-    return this.store.put({
-      inputs,
-      hunks: text?.hunks ?? inputs,
-      image,
-      path: file.path,
-      result,
-      forgotten,
-    });
+    const isForThisFile = paths.length === 0 || cached.exactAmong(cached.unseen).length > 0;
+    if (isNewest && isForThisFile) {
+      const fixups = ours.flatMap(
+        (replay) => (replay.branch === this.stored.answerer.branch && replay.fixups) || [],
+      );
+      const overruled = ours[0]?.result;
+      return decide(
+        { ...file, rerere: first.result ?? undefined, overruled },
+        theirs.map((replay) => ({ ...replay, fixups })),
+      );
+    }
+    return decide({ ...file, cache: { ...cached.state, change: 'contested' } }, [
+      ...ours,
+      ...theirs,
+    ]);
   }
 
-  private textOf(file: ConflictFile): Promise<ConflictText | undefined> {
-    const inputs = inputsOf(file);
-    const text = this.texts.get(inputs) ?? textOf(this.repo, file);
-    if (this.texts.size >= 16) this.texts.clear();
-    this.texts.set(inputs, text);
-    return text;
+  private async replaysOf(
+    tree: Oid,
+    file: ConflictFile,
+    offers: readonly FittingOffer[],
+  ): Promise<Replay[]> {
+    const replays: Replay[] = [];
+    for (const offer of offers) {
+      const result = await this.asAdded(tree, file, offer);
+      if (result === undefined) continue;
+      // Two clones may have given one branch the same answer, each with a fixup.
+      const fixups = offers
+        .filter(
+          ({ source, answer }) =>
+            source.branch === offer.source.branch && isSameAnswer(answer, offer.answer),
+        )
+        .flatMap(({ source }) => source.fixups ?? []);
+      const origin = await this.stored.store.originOf(offer.source);
+      replays.push({ source: 'store', result, ...origin, fixups: distinctFixups(fixups) });
+    }
+    return replays;
+  }
+
+  /** The blob that `git add` would make of the answer here, which may be under other attributes. */
+  private async asAdded(
+    tree: Oid,
+    file: ConflictFile,
+    { source, answer }: FittingOffer,
+  ): Promise<Answer | undefined> {
+    const { repo, conversions } = this;
+    if (!answer || !isFile(answer.mode)) return answer;
+    if (await leavesMarkers(repo, file, await contentOf(repo, answer))) return undefined;
+    const site = { tree, path: file.path };
+    const rules = await conversions.rulesAt(site);
+    const isOldAndHere = source.conversion === undefined && isAbout(source, file);
+    if (source.conversion === rules.digest || (isOldAndHere && !rules.filter)) return answer;
+    const content = await conversions.toFile(site, answer);
+    // An LFS object may be out of reach, and its pointer is still the answer.
+    if (!content) return isOldAndHere ? answer : undefined;
+    if (await leavesMarkers(repo, file, content)) return undefined;
+    const id = await conversions.toBlob(site, content, file.ours);
+    return id === undefined ? undefined : { ...answer, id };
   }
 }
 
-function includes(answers: readonly Answer[], wanted: Answer): boolean {
-  return answers.some((answer) => entryKey(answer) === entryKey(wanted));
+export async function withResolver<T>(
+  repo: Repository,
+  answerer: Answerer,
+  task: (resolver: Resolver) => Promise<T>,
+): Promise<T> {
+  const resolver = await Resolver.open(repo, answerer);
+  try {
+    return await task(resolver);
+  } finally {
+    await resolver.close();
+  }
+}
+
+function decide(file: ConflictFile, replays: readonly Replay[]): ConflictFile {
+  const rivals = distinct(replays);
+  return rivals.length > 1 ? { ...file, rivals } : { ...file, replay: rivals[0] };
+}
+
+/** An answer includes its fixups. One from rerere or release 1.0 says nothing about them. */
+function distinct(replays: readonly Replay[]): Replay[] {
+  const changes = ({ fixups = [] }: Replay): string =>
+    fixups
+      .map(({ before, after }) => before + after)
+      .sort()
+      .join();
+  const kept: Replay[] = [];
+  for (const replay of replays.toSorted(
+    (one, other) => Number(!one.branch) - Number(!other.branch),
+  )) {
+    const isKnown = kept.some(
+      (other) =>
+        isSameAnswer(other.result, replay.result) &&
+        (!replay.branch || changes(other) === changes(replay)),
+    );
+    if (!isKnown) kept.push(replay);
+  }
+  return kept;
 }

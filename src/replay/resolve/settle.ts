@@ -1,27 +1,24 @@
 // From git's unmerged files to a conflict with its recorded resolutions, in either backend.
-import type { UnmergedFile } from '../../git/index-file.ts';
 import type { Repository } from '../../git/repository.ts';
 import { entryAt, modes } from '../../git/tree-object.ts';
-import type { ConflictFile } from '../../model/conflict.ts';
-import type { Oid, TreeEntry } from '../../model/objects.ts';
+import type { Answer, Conflict, ConflictFile } from '../../model/conflict.ts';
+import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import { stablePath } from './conflict-identity.ts';
-import type { Answer, Resolver } from './resolver.ts';
+import type { Resolver } from './resolver.ts';
 
 export async function settleFiles(
   resolver: Resolver,
   operation: Operation,
-  files: readonly UnmergedFile[],
-  fromRerere: ReadonlyMap<string, TreeEntry>,
+  { tree, files }: Conflict,
 ): Promise<ConflictFile[]> {
   const settled: ConflictFile[] = [];
   for (const file of files) {
     const stable = stablePath(file, operation.kind === 'merge' ? operation.name : undefined);
     settled.push(
-      await resolver.settle({
+      await resolver.settle(tree, {
         ...file,
         stablePath: stable === file.path ? undefined : stable,
-        rerere: fromRerere.get(file.path),
       }),
     );
   }

@@ -114,12 +114,7 @@ export class AlreadyMade {
     let tip = parent;
     for (const operation of operations) {
       const trial = await this.backends.trial(tip, operation);
-      const files = await settleFiles(
-        await this.backends.resolver(),
-        operation,
-        trial.files,
-        new Map(),
-      );
+      const files = await settleFiles(await this.backends.resolver(), operation, trial);
       if (files.some((file) => !file.replay)) return false;
       const again =
         files.length > 0 ? await editTree(repo, trial.tree, replayedAnswers(files)) : trial.tree;

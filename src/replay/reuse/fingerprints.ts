@@ -6,7 +6,7 @@ import { configuredAttributes, defaultAttributesPath } from '../../git/attribute
 import { commitHooks, installedHooks, mergeHooks } from '../../git/hooks.ts';
 import { readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { rerereAllowed, rerereCache } from '../../git/rerere.ts';
+import { rerereCache, rerereIsOn } from '../../git/rerere.ts';
 import { requireIdentity } from '../../git/var.ts';
 import { resolutionsRef } from '../../model/conflict.ts';
 import type { Conditions } from '../../model/record.ts';
@@ -56,7 +56,7 @@ export async function mergingFingerprint(repo: Repository): Promise<string> {
 /** It also changes when a resolution is merely used elsewhere, which costs a check and no more. */
 export async function resolutionsFingerprint(repo: Repository): Promise<string> {
   const cache = rerereCache(repo);
-  const images = (rerereAllowed(repo) ? listFolder(cache) : []).flatMap((conflict) =>
+  const images = (rerereIsOn(repo) ? listFolder(cache) : []).flatMap((conflict) =>
     listFolder(join(cache, conflict))
       .filter((file) => file.startsWith('postimage'))
       .map((file) => {

@@ -4,10 +4,9 @@ import { unmergedFiles } from '../../git/index-file.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { dropStaleRerereNote, runRerere } from '../../git/rerere.ts';
 import { readChanges } from '../../git/status.ts';
 import type { Attempt } from '../../model/attempt.ts';
-import { tipOf, type Build } from '../../model/build.ts';
+import { type Build, tipOf } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { StepResult } from '../../model/result.ts';
@@ -18,14 +17,32 @@ import { WorkTreeBackend } from '../backends/work-tree-backend.ts';
 import { readHead, userWorkTree } from '../checkout/head.ts';
 import { refuseDuringGitCommand } from '../checkout/preflight.ts';
 import { removeRejects } from '../checkout/rejects.ts';
-import { Resolver } from '../resolve/resolver.ts';
+import { withResolver } from '../resolve/resolver.ts';
 import { Reuse } from '../reuse/reuse.ts';
 
 const again = "then run 'git reintegrate --continue' again";
 
 /** The stopped step's result, or undefined if the user aborted the step and it must run again. */
-export async function concludeStop(
+export function concludeStop(
   repo: Repository,
+  run: Run,
+  build: Build,
+  stop: Stop,
+): Promise<StepResult | undefined> {
+  return withResolver(repo, build, (resolver) =>
+    conclude(
+      repo,
+      new WorkTreeBackend(repo, userWorkTree(repo), resolver, run.settings),
+      run,
+      build,
+      stop,
+    ),
+  );
+}
+
+async function conclude(
+  repo: Repository,
+  backend: WorkTreeBackend,
   run: Run,
   build: Build,
   stop: Stop,
@@ -40,12 +57,7 @@ export async function concludeStop(
     });
   }
   await removeRejects(repo, stop.files);
-  const backend = new WorkTreeBackend(
-    repo,
-    userWorkTree(repo),
-    await Resolver.open(repo),
-    run.settings,
-  );
+
   const done = (commit: Oid): StepResult => ({
     ...stop.result,
     outcome: outcomeAfter(stop),
@@ -64,8 +76,7 @@ export async function concludeStop(
         hints: ["put them aside with 'git stash',", again],
       });
     }
-    dropStaleRerereNote(repo);
-    await runRerere(repo, repo.git);
+
     const made = committed(await backend.conclude(tip, operation), tip);
     // Settling a known conflict in the known way gives the known commit.
     const reuse = await Reuse.open(repo, build, run.settings);

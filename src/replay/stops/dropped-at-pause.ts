@@ -59,6 +59,7 @@ export async function markDroppedAtPause(
     const isKept = await survives(group);
     if (!isKept) marked = reviseResult(marked, group.start, dropped);
     for (const [offset, { topic }] of group.before === group.after ? [] : group.fixups.entries()) {
+      if (build.results[group.start + 1 + offset]?.outcome === 'skipped') continue;
       if (
         isKept &&
         (!topic.commit || (await backends.effectOf(topic.commit, tip)) !== 'a change')

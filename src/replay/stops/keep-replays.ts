@@ -1,28 +1,74 @@
-// rerere's cache is local and expires, so what it replayed goes into the store too.
 import type { Context } from '../../context.ts';
-import type { Conflict } from '../../model/conflict.ts';
+import type { Build } from '../../model/build.ts';
+import { type Conflict, type ConflictFile, isSameAnswer } from '../../model/conflict.ts';
 import { shortId } from '../../wording.ts';
 import type { Backends } from '../backends/backends.ts';
+import { Recorder } from '../resolve/recorder.ts';
+import { occasionOf, tellOfDifference } from './keep-answers.ts';
+import { heedForget } from './rerere-at-stop.ts';
+
+// After a build has met conflicts: brings the store in line with rerere's cache. That cache is local
+// and expires, so what it replayed goes into the store too.
+
+export interface MetConflict extends Conflict {
+  /** As it was just before the step. */
+  build: Build;
+  /** Whether the build went on with the recorded answers. */
+  wasSettled: boolean;
+}
 
 export async function keepReplays(
-  { listener }: Context,
+  context: Context,
   backends: Backends,
-  conflicts: readonly Conflict[],
+  conflicts: readonly MetConflict[],
 ): Promise<void> {
-  const files = conflicts
-    .flatMap((conflict) => conflict.files)
-    .filter((file) => file.replay?.source === 'rerere');
-  if (files.length === 0) return;
-  const resolver = await backends.resolver();
-  for (const { path, overruled } of files) {
-    if (overruled === undefined) continue;
+  const cached = conflicts.flatMap((conflict) =>
+    conflict.files.flatMap((file) => (file.cache ? { conflict, file } : [])),
+  );
+  if (cached.length === 0) return;
+  const recorder = new Recorder(await backends.resolver());
+  const heeded: ConflictFile[] = [];
+  for (const { conflict, file } of cached) {
+    if (await heed(context, recorder, conflict, file)) heeded.push(file);
+  }
+  await recorder.save();
+  for (const file of heeded) await recorder.noteCache(file);
+}
+
+/** Says whether the store now agrees with whatever the user did in the cache. */
+async function heed(
+  context: Context,
+  recorder: Recorder,
+  conflict: MetConflict,
+  file: ConflictFile,
+): Promise<boolean> {
+  const { listener } = context;
+  const { path, cache, replay, rerere, overruled } = file;
+  const tree = conflict.marked ?? conflict.tree;
+  if (cache?.change === 'forgotten') await heedForget(context, recorder, tree, file);
+  if (replay?.source !== 'rerere') {
+    if (replay && rerere && !isSameAnswer(replay.result, rerere)) {
+      listener.note({
+        message: `rerere has another answer for '${path}', and the stored one comes first`,
+        hints: [`'git show ${shortId(rerere.id)}' shows rerere's; --forget lets you choose again`],
+      });
+    }
+    return cache?.change !== 'contested' && (replay !== undefined || rerere === undefined);
+  }
+  // At a stop it is not yet accepted, unless the user put it in place of ours.
+  if (!conflict.wasSettled && overruled === undefined) return false;
+  if (overruled !== undefined) {
     listener.warn({
-      message: `rerere resolves '${path}' differently from the stored resolution, and replaces it`,
+      message: `you have changed rerere's answer for '${path}', so it replaces the stored one`,
       hints: overruled
         ? [`'git show ${shortId(overruled.id)}' shows the old one; --forget lets you choose again`]
         : [],
     });
   }
-  await Promise.all(files.map((file) => resolver.keep(file, file.rerere ?? null)));
-  await resolver.save();
+  tellOfDifference(
+    context,
+    path,
+    await recorder.keep(file, replay.result, occasionOf(conflict.build, tree)),
+  );
+  return true;
 }

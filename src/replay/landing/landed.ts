@@ -4,8 +4,9 @@
 import { treeOf } from '../../git/commit-object.ts';
 import { commitPaths, patchIds } from '../../git/diff-tree.ts';
 import type { Repository } from '../../git/repository.ts';
+import { reachable } from '../../git/rev-list.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
-import { TreeMerger } from '../../replay/backends/tree-merger.ts';
+import { TreeMerger } from '../backends/tree-merger.ts';
 import { BaseHistory } from './base-history.ts';
 
 export interface TopicHistory {
@@ -103,6 +104,21 @@ export async function findLandings(
     await trials.close();
   }
   return landings;
+}
+
+/** `commits` are those of the tips that the base lacks, children first. */
+export function historiesOf(
+  commits: readonly CommitSummary[],
+  tips: readonly Oid[],
+): TopicHistory[] {
+  const graph = new Map(commits.map(({ id, parents }) => [id, parents]));
+  const position = new Map(commits.map(({ id }, index) => [id, index]));
+  return tips.map((tip) => {
+    const positions = [...reachable(graph, [tip])]
+      .map((id) => position.get(id) ?? 0)
+      .sort((one, other) => one - other);
+    return { tip, commits: positions.flatMap((index) => commits[index] ?? []) };
+  });
 }
 
 function matching(

@@ -1,0 +1,24 @@
+import type { FixupList } from '../../model/report.ts';
+import { shortId } from '../../wording.ts';
+import type { Palette } from '../screen/palette.ts';
+import { joinLines, plain } from '../screen/plain-text.ts';
+
+// --fixups for a terminal.
+
+export function renderFixups({ branch, fixups }: FixupList, palette: Palette): string {
+  if (fixups.length === 0) return `${plain(branch)} has no fixups.\n`;
+  return joinLines(
+    fixups.flatMap(({ topic, partner, commit, files, used, ref, madeOn }) => {
+      const title = palette.bold(plain(topic)) + (partner ? ` with ${plain(partner)}` : '');
+      const state = used
+        ? palette.good('in the last build')
+        : palette.warn('not in the last build');
+      const home = madeOn === undefined ? ref : `goes with a resolution made on ${madeOn}`;
+      return [
+        `${palette.warn(shortId(commit))} ${title} (${state})`,
+        ...(home ? [palette.dim(`    ${plain(home)}`)] : []),
+        ...files.map((file) => `    ${plain(file)}`),
+      ];
+    }),
+  );
+}

@@ -1,0 +1,78 @@
+import { type Context, silenced } from '../../context.ts';
+import type { Repository } from '../../git/repository.ts';
+import { topicId } from '../../model/topic.ts';
+import { collecting } from '../../problem.ts';
+import { isParked } from '../../replay/fixups/carry.ts';
+import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
+import type { Naming } from '../../replay/plan/find-rev.ts';
+import { outlineSheet } from '../../replay/plan/outline.ts';
+import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
+import type { Fixups, RecordedFixup } from '../../store/fixups.ts';
+import { sheetsNaming } from './save-fixups.ts';
+
+// What a change to a sheet means for the fixups that are recorded for it.
+
+/** The fixups of topics that --remove took out go with them, unless something still brings the topic. */
+export async function retireRemoved(
+  context: Context,
+  fixups: Fixups,
+  { before, after }: Record<'before' | 'after', Sheet>,
+  naming: Naming,
+): Promise<void> {
+  const removed = topicsWithLines(before).filter((id) => !topicsWithLines(after).includes(id));
+  if (removed.length === 0 || fixups.all.length === 0) return;
+  const left = new Set(topicsWithLines(after));
+  // A sheet that cannot be outlined can still lose a line.
+  await collecting([], async () => {
+    for (const step of (await outlineSheet(silenced(context), after, naming)).steps) {
+      left.add(fixupName(step));
+    }
+  });
+  for (const fixup of fixups.all) {
+    const isTheirs =
+      removed.some((id) => fixups.of(id).includes(fixup)) || hasLineFor(before, fixup);
+    if (isTheirs && !left.has(fixup.topic) && !hasLineFor(after, fixup)) {
+      await retireWithTopic(context.repo, fixups, fixup);
+    }
+  }
+}
+
+/** Its ref stays for as long as another sheet names it. */
+export async function retireWithTopic(
+  repo: Repository,
+  fixups: Fixups,
+  { ref, commit }: RecordedFixup,
+): Promise<void> {
+  if ((await sheetsNaming(repo, ref, fixups.sheet)).length === 0) fixups.retire(commit, 'removed');
+}
+
+/** A fixup that needs no line would apply although its line was deleted, so the ledger is told. */
+export function followLineEdits(fixups: Fixups, before: Sheet, after: Sheet): void {
+  for (const fixup of fixups.all) {
+    const isDeleted =
+      hasLineFor(before, fixup) &&
+      !hasLineFor(after, fixup) &&
+      topicsWithLines(after).includes(fixup.topic);
+    if (isDeleted) fixups.ledger.change(fixup.commit, { state: 'unlisted' });
+    if (hasLineFor(after, fixup)) {
+      fixups.ledger.change(fixup.commit, { state: 'live', ref: fixup.ref });
+    }
+  }
+}
+
+function hasLineFor(sheet: Sheet, fixup: RecordedFixup): boolean {
+  return (
+    isParked(sheet, fixup) || sheet.entries.some((entry) => firstArgument(entry) === fixup.ref)
+  );
+}
+
+function topicsWithLines({ entries }: Sheet): string[] {
+  return entries
+    .filter(({ keyword }) => keyword === 'merge' || keyword === 'pick')
+    .map((entry) =>
+      topicId(
+        firstArgument(entry),
+        entry.args.slice(1).map(({ value }) => value),
+      ),
+    );
+}

@@ -1,0 +1,118 @@
+import { type Context, silenced } from '../../context.ts';
+import { updateRefs } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import { resolveCommit } from '../../git/rev-parse.ts';
+import type { RefUpdate } from '../../model/objects.ts';
+import { detachFixups } from '../../replay/fixups/detach.ts';
+import { readSheet, readStoredSheet } from '../../replay/plan/read-sheet.ts';
+import { removeEntries } from '../../sheet/edit.ts';
+import { printSheet } from '../../sheet/print.ts';
+import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
+import { collide } from '../../store/fixup-names.ts';
+import { fixupRefs, type Fixups } from '../../store/fixups.ts';
+import { keepCommits } from '../../store/kept.ts';
+import { findSheet, listSheets, requireSheet, sheetUpdate } from '../../store/sheets.ts';
+import { quote } from '../../wording.ts';
+
+// Stores what became of a sheet's fixups, together with the sheet.
+
+/**
+ * Brings the sheet's lines in line with its fixups: a line that names a removed fixup revives it,
+ * and one that names a dropped fixup goes.
+ */
+export async function withoutLostLines(sheet: Sheet, fixups: Fixups): Promise<Sheet> {
+  const isLost = (entry: Entry): boolean =>
+    namesRecordedFixup(entry) && fixups.hasLost(firstArgument(entry));
+  for (const entry of sheet.entries.filter(isLost)) await fixups.revive(firstArgument(entry));
+  return removeEntries(sheet, isLost);
+}
+
+export function namesRecordedFixup(entry: Entry): boolean {
+  return ['fixup', 'pick'].includes(entry.keyword) && firstArgument(entry).startsWith(fixupRefs);
+}
+
+/** Like `saveFixups`, for a command that has no other change to the sheet. Returns the sheet. */
+export async function saveWithLines(
+  context: Context,
+  fixups: Fixups,
+  reason: string,
+): Promise<Sheet> {
+  const { repo } = context;
+  const stored = await requireSheet(repo, fixups.sheet);
+  const before = readStoredSheet(silenced(context), fixups.sheet, stored.bytes);
+  const after = await withoutLostLines(before, fixups);
+  const text = printSheet(after);
+  const isSame = after.entries.length === before.entries.length;
+  await saveFixups(
+    context,
+    fixups,
+    isSame ? [] : [await sheetUpdate(repo, fixups.sheet, stored, text)],
+    reason,
+  );
+  return isSame ? before : readSheet(silenced(context), fixups.sheet, Buffer.from(text));
+}
+
+/** `others` are made in the same transaction. A commit whose ref goes stays reachable. */
+export async function saveFixups(
+  { repo, listener }: Context,
+  fixups: Fixups,
+  others: readonly RefUpdate[],
+  reason: string,
+): Promise<void> {
+  const updates = await fixups.updates();
+  const losing = updates.flatMap(({ ref, from }) => (ref.startsWith(fixupRefs) && from) || []);
+  const leaving = [...new Set([...losing, ...fixups.givenUp.keys()])].filter(
+    (id) => !fixups.holding(id),
+  );
+  const found = await Promise.all(leaving.map((id) => resolveCommit(repo, id)));
+  const kept = found.filter((id) => id !== undefined);
+  if (kept.length > 0) {
+    await keepCommits(repo, kept, `reintegrate: former fixups of ${fixups.sheet}`);
+  }
+
+  await updateRefs(repo, [...(await makeWay(repo, fixups, updates, reason)), ...others], reason);
+  for (const branch of await detachFixups(repo, fixups.sheet, fixups.givenUp)) {
+    listener.note({
+      message: `'${branch}' keeps its own copy of that fixup`,
+      hints: [`'git reintegrate --fixups ${quote(branch)}' shows it`],
+    });
+  }
+}
+
+/** Git cannot delete `ui` and create `ui/v2` at once, so the first steps aside. Returns what is left to do. */
+async function makeWay(
+  repo: Repository,
+  fixups: Fixups,
+  updates: readonly RefUpdate[],
+  reason: string,
+): Promise<RefUpdate[]> {
+  const created = updates.filter(({ from }) => from === null);
+  const blocking = updates.filter(
+    ({ ref, to }) => to === null && created.some((other) => collide(ref, other.ref)),
+  );
+  const aside = blocking.map(({ from }, index) => ({
+    ref: `${fixups.prefix}moving-${from ?? ''}+${index}`,
+    from,
+    to: null,
+  }));
+  await updateRefs(
+    repo,
+    [...blocking, ...aside.map(({ ref, from }) => ({ ref, from: null, to: from }))],
+    reason,
+  );
+  return [...updates.filter((update) => !blocking.includes(update)), ...aside];
+}
+
+/** The other sheets that have a line for this ref. */
+export async function sheetsNaming(
+  repo: Repository,
+  ref: string,
+  except: string,
+): Promise<string[]> {
+  const names: string[] = [];
+  for (const name of (await listSheets(repo)).filter((each) => each !== except)) {
+    const words = (await findSheet(repo, name))?.bytes.toString().split(/\s+/) ?? [];
+    if (words.includes(ref) || words.includes(quote(ref))) names.push(name);
+  }
+  return names;
+}

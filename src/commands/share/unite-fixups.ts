@@ -1,0 +1,65 @@
+import type { Repository } from '../../git/repository.ts';
+import type { Oid } from '../../model/objects.ts';
+import { isGone, type LedgerEntry } from '../../store/fixup-ledger.ts';
+import { collide } from '../../store/fixup-names.ts';
+import { Fixups, isSameChange, type RecordedFixup } from '../../store/fixups.ts';
+import { copyRef } from '../../store/remote-copies.ts';
+
+// Brings a remote's fixups into ours. The two ledgers say which of them are still wanted.
+
+/**
+ * `seen` has our copies of the remote's refs as they were before this fetch. Where both sides have
+ * recorded a fixup under one name, ours gets a new ref; `renamed` maps the old to the new.
+ */
+export async function uniteFixups(
+  repo: Repository,
+  remote: string,
+  name: string,
+  seen: ReadonlyMap<string, Oid>,
+): Promise<{ fixups: Fixups; renamed: Map<string, string> }> {
+  const [ours, theirs] = await Promise.all([
+    Fixups.open(repo, name),
+    Fixups.open(repo, name, remote),
+  ]);
+  // A ref that was deleted on the remote with plain git is dropped too.
+  for (const [commit, { state }] of [...theirs.ledger.entries]) {
+    if (!isGone(state) && theirs.stateOf(commit) === 'dropped') theirs.retire(commit, 'dropped');
+  }
+  ours.ledger.unite(theirs.ledger);
+  const entryOf = ({ commit }: RecordedFixup): LedgerEntry | undefined =>
+    ours.ledger.entries.get(commit);
+  for (const fixup of ours.all) {
+    const state = entryOf(fixup)?.state;
+    if (state === 'removed' || state === 'dropped') ours.retire(fixup.commit, state);
+  }
+
+  const renamed = new Map<string, string>();
+  const taken = theirs.all.map(({ ref }) => ref);
+  for (const fixup of theirs.all.filter((each) => !isGone(entryOf(each)?.state))) {
+    const { ref, commit } = fixup;
+    const held = ours.holding(commit);
+    if (ours.at(ref)?.commit === commit) continue;
+    // One side has renamed it, and the ledger knows which.
+    if (held && !theirs.at(held.ref)) {
+      if (entryOf(fixup)?.ref === held.ref) continue;
+      ours.unlink(held);
+      renamed.set(held.ref, ref);
+    }
+    for (const rival of ours.all.filter(
+      (each) => collide(each.ref, ref) && theirs.at(each.ref)?.commit !== each.commit,
+    )) {
+      const isReplaced =
+        rival.ref === ref &&
+        (seen.get(copyRef(remote, ref)) === rival.commit ||
+          (await isSameChange(repo, rival.commit, commit)));
+      if (isReplaced) ours.replace(rival.commit, commit);
+      else {
+        const moved = ours.prefix + ours.freeName(rival.topic, taken);
+        ours.move(rival, moved);
+        renamed.set(rival.ref, moved);
+      }
+    }
+    ours.put(fixup);
+  }
+  return { fixups: ours, renamed };
+}

@@ -1,0 +1,90 @@
+// What the attributes of a tree say about how a path is converted between blob and file.
+import { writeFileSync } from 'node:fs';
+import { toBytes } from '../bytes.ts';
+import { digest } from '../digest.ts';
+import type { Oid } from '../model/objects.ts';
+import { makePrivateTree, makeRoomFor, type WorkTree } from './private-tree.ts';
+import type { Repository } from './repository.ts';
+import { Session } from './session.ts';
+import { entryAt, isFile } from './tree-object.ts';
+
+export interface PathRules {
+  /** The filter driver, if the path names one and this clone has it. */
+  filter: string | undefined;
+  /** Whether a checkout gives the blob's very bytes, and `git add` keeps bytes that hold no CR. */
+  isPlain: boolean;
+  markerSize: number;
+  /** The same for any two paths that `git add` converts alike. */
+  digest: string;
+}
+
+const converting = ['filter', 'ident', 'working-tree-encoding', 'text', 'eol', 'crlf'] as const;
+const asked = [...converting, 'conflict-marker-size'] as const;
+
+export class PathRulesReader {
+  /** Holds the `.gitattributes` files over the last path that was asked about. */
+  readonly tree: WorkTree;
+  private readonly session: Session;
+  private readonly written = new Map<string, Oid>();
+
+  constructor(private readonly repo: Repository) {
+    this.tree = makePrivateTree(repo);
+    this.session = new Session(this.tree.git, ['check-attr', '--stdin', '-z', ...asked]);
+  }
+
+  async read(tree: Oid, path: string): Promise<PathRules> {
+    await this.show(tree, path);
+    const values = await this.session.ask(`${path}\0`, async (reader) => {
+      const found: Partial<Record<(typeof asked)[number], string>> = {};
+      for (const name of asked) {
+        for (const echoed of [path, name]) await reader.bytes(toBytes(echoed).length + 1);
+        const value = await reader.until('\0');
+        if (value !== 'unspecified') found[name] = value;
+      }
+      return found;
+    });
+    const { config } = this.repo;
+    const filter = ['clean', 'smudge', 'process'].some((key) =>
+      config.get(`filter.${values.filter ?? ''}.${key}`),
+    )
+      ? values.filter
+      : undefined;
+    const defaultsToCrlf =
+      process.platform === 'win32' ||
+      config.get('core.eol') === 'crlf' ||
+      (config.get('core.autocrlf') !== 'input' && config.flag('core.autocrlf') === true);
+    const writesCrlf = values.eol
+      ? values.eol === 'crlf'
+      : values.text !== 'unset' && defaultsToCrlf;
+    return {
+      filter,
+      isPlain: !filter && !writesCrlf && values.ident !== 'set' && !values['working-tree-encoding'],
+      markerSize: Math.max(0, parseInt(values['conflict-marker-size'] ?? '')) || 7,
+      digest: digest(converting.map((name) => ({ ...values, filter })[name])),
+    };
+  }
+
+  /** Says that the file at `path` was overwritten. */
+  disturb(path: string): void {
+    if (path.endsWith('.gitattributes')) this.written.set(path, 'unknown');
+  }
+
+  close(): Promise<void> {
+    return this.session.close();
+  }
+
+  private async show(tree: Oid, path: string): Promise<void> {
+    const names = path.split('/');
+    for (const depth of names.keys()) {
+      const file = [...names.slice(0, depth), '.gitattributes'].join('/');
+      const entry = await entryAt(this.repo, tree, file);
+      const id = entry && isFile(entry.mode) ? entry.id : '';
+      if (id === (this.written.get(file) ?? '')) continue;
+      const place = makeRoomFor(this.tree, file);
+      if (id) writeFileSync(place, await this.repo.objects.read(id, 'blob'));
+      this.written.set(file, id);
+      // A process remembers the attributes that it has read.
+      await this.session.close();
+    }
+  }
+}

@@ -1,0 +1,88 @@
+import type { Context } from '../../context.ts';
+import { identityOf } from '../../model/comparison.ts';
+import { groupAt, groupsOf } from '../../model/group.ts';
+import {
+  describeStep,
+  type FixupStep,
+  isTopicStep,
+  type Pair,
+  type Step,
+} from '../../model/step.ts';
+import { sheetLine } from '../../sheet/syntax.ts';
+import { didYouMean, quote } from '../../wording.ts';
+import type { Backends } from '../backends/backends.ts';
+import { fixupName } from '../instructions/recorded-fixups.ts';
+import { arrivalOf, type Plan } from './presence.ts';
+
+// Puts each fixup that has a partner after the later of its two topics. It is done when a build
+// starts, since only then is the base known.
+
+/** A fixup that has been placed already stays where it is. */
+export async function placeFixups<P extends Plan>(
+  context: Context,
+  backends: Backends,
+  plan: P,
+): Promise<P> {
+  const moved = new Map<Step, FixupStep[]>();
+  const replaced = new Map<Step, FixupStep | undefined>();
+  for (const [index, fixup] of plan.steps.entries()) {
+    if (fixup.kind !== 'fixup' || !fixup.pair || fixup.pair.needs) continue;
+    const { pair, after } = await judge(context, backends, plan, fixup, fixup.pair);
+    const { lead, start } = groupAt(plan.steps, index);
+    // Below a step that is no topic, it goes no higher than that step.
+    const stays = !after || after === lead || (!pair.owner && plan.steps.indexOf(after) < start);
+    replaced.set(fixup, stays ? { ...fixup, pair } : undefined);
+    if (!stays) moved.set(after, [...(moved.get(after) ?? []), { ...fixup, pair }]);
+  }
+  if (replaced.size === 0) return plan;
+  const steps = groupsOf(plan.steps).flatMap(({ lead, fixups }) => [
+    ...[lead, ...fixups].flatMap((step) =>
+      replaced.has(step) ? (replaced.get(step) ?? []) : step,
+    ),
+    ...(moved.get(lead) ?? []),
+  ]);
+  return { ...plan, steps };
+}
+
+async function judge(
+  context: Context,
+  backends: Backends,
+  plan: Plan,
+  fixup: FixupStep,
+  pair: Pair,
+): Promise<{ pair: Pair; after?: Step }> {
+  const steps: Step[] = [];
+  for (const name of [pair.owner, pair.partner].filter(Boolean)) {
+    const arrival = await arrivalOf(context, plan, fixup, name, backends.settings);
+    if (arrival === 'unknown') {
+      context.listener.warn({
+        message: `'${name}' names no topic, so '${describeStep(fixup)}' never applies`,
+        at: sheetLine(fixup.sheet, fixup.line),
+        hints: [
+          ...didYouMean(name, plan.steps.filter(isTopicStep).map(fixupName)),
+          `correct it with 'git reintegrate --edit ${quote(fixup.sheet)}'`,
+        ],
+      });
+    }
+    if (arrival === 'absent' || arrival === 'unknown') {
+      return {
+        pair: { ...pair, needs: [], leftOut: `it needs '${name}', which is not in the build` },
+      };
+    }
+    if (arrival !== 'in the base') steps.push(arrival);
+  }
+  const { commit } = fixup.topic;
+  // Whoever brought the two together had to adapt them there.
+  const isOvertaken =
+    steps.length === 0 &&
+    pair.owner &&
+    commit &&
+    (await backends.effectOf(commit, plan.base.commit)) === 'a conflict';
+  const leftOut = isOvertaken
+    ? `both its topics are in '${plan.base.rev}', which has changed those lines`
+    : undefined;
+  return {
+    pair: { ...pair, needs: steps.map(identityOf), leftOut },
+    after: plan.steps.findLast((step) => steps.includes(step)),
+  };
+}

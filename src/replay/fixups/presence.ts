@@ -1,0 +1,118 @@
+import type { Context } from '../../context.ts';
+import { readCommit } from '../../git/commit-object.ts';
+import { isAncestor } from '../../git/merge-base.ts';
+import type { Repository } from '../../git/repository.ts';
+import { listCommits, reachable } from '../../git/rev-list.ts';
+import { resolveCommit } from '../../git/rev-parse.ts';
+import { type Build, builtSteps } from '../../model/build.ts';
+import type { Oid } from '../../model/objects.ts';
+import {
+  type FixupStep,
+  isMerge,
+  isTopicStep,
+  type MergeStep,
+  type PickStep,
+  type Step,
+} from '../../model/step.ts';
+import { isNamed, topicId } from '../../model/topic.ts';
+import { standingBuilds } from '../../store/builds.ts';
+import { factsIn } from '../../store/fixup-facts.ts';
+import { FixupLedger, ledgerRefs } from '../../store/fixup-ledger.ts';
+import { findLandings, historiesOf } from '../landing/landed.ts';
+import { lookUpTopic, type Naming } from '../plan/find-rev.ts';
+
+// Whether a build has a topic that a fixup needs, and what brings it.
+
+export type Plan = Pick<Build, 'branch' | 'base' | 'steps'>;
+
+/** `unknown`: nothing has ever had that name. */
+export type Arrival = MergeStep | PickStep | 'in the base' | 'absent' | 'unknown';
+
+export async function arrivalOf(
+  context: Context,
+  plan: Plan,
+  fixup: FixupStep,
+  name: string,
+  naming: Naming,
+): Promise<Arrival> {
+  const { repo } = context;
+  const base = plan.base.commit;
+  const own = stepNamed(plan.steps, fixup, name, naming);
+  if (own?.topic.commit) {
+    return isMerge(own) && (await isAncestor(repo.git, own.topic.commit, base))
+      ? 'in the base'
+      : own;
+  }
+
+  const { versions, landedIn } = await pastOf(repo, plan, fixup, name, naming);
+  if (
+    landedIn &&
+    (await repo.objects.info(landedIn)) &&
+    (await isAncestor(repo.git, landedIn, base))
+  ) {
+    return 'in the base';
+  }
+  if (versions.length === 0) return own ? 'absent' : 'unknown';
+  const merges = plan.steps.filter(isMerge);
+  const commits = await listCommits(repo.git, {
+    from: [...versions, ...merges.flatMap(({ topic }) => topic.commit ?? [])],
+    not: [base],
+  });
+  const graph = new Map(commits.map(({ id, parents }) => [id, parents]));
+  if (versions.some((id) => !graph.has(id))) return 'in the base';
+  const landings = await findLandings(repo, base, historiesOf(commits, versions));
+  if (landings.some(({ by }) => by)) return 'in the base';
+  const carrier = merges.find(({ topic }) => {
+    const brought = reachable(graph, topic.commit ? [topic.commit] : []);
+    return versions.some((id) => brought.has(id));
+  });
+  return carrier ?? 'absent';
+}
+
+/** Of a topic that is there twice: the step above the fixup if there is one, and else the last. */
+function stepNamed(
+  steps: readonly Step[],
+  fixup: FixupStep,
+  name: string,
+  { prefix }: Naming,
+): MergeStep | PickStep | undefined {
+  const fits = (step: Step): step is MergeStep | PickStep =>
+    isTopicStep(step) && isNamed(step.topic, name, prefix);
+  return steps.slice(0, Math.max(0, steps.indexOf(fixup))).findLast(fits) ?? steps.findLast(fits);
+}
+
+/** A topic that has left the sheet may have lost its branch too, so every trace of it counts. */
+async function pastOf(
+  repo: Repository,
+  { branch }: Plan,
+  fixup: FixupStep,
+  name: string,
+  naming: Naming,
+): Promise<{ versions: Oid[]; landedIn: Oid | undefined }> {
+  const id = topicId(name);
+  const commit = fixup.topic.commit;
+  const facts = commit ? factsIn((await readCommit(repo, commit)).message) : {};
+  const candidates = [
+    (await lookUpTopic(repo, name, naming)).commit,
+    ...[facts.owner, facts.partner].map((topic) => topic?.id === id && topic.commit),
+    await lastMerged(repo, branch, id),
+  ];
+  const found = await Promise.all(
+    candidates.map(async (each) => each && resolveCommit(repo, each)),
+  );
+  const ledger = await FixupLedger.open(repo, ledgerRefs + fixup.sheet);
+  return {
+    versions: [...new Set(found.flatMap((each) => each || []))],
+    landedIn: ledger.entries.get(commit ?? '')?.landed?.find(([topic]) => topic === id)?.[1],
+  };
+}
+
+async function lastMerged(repo: Repository, branch: string, id: string): Promise<Oid | undefined> {
+  for await (const record of standingBuilds(repo, branch)) {
+    const found = builtSteps(record).findLast(
+      ({ step, commit }) => commit && isTopicStep(step) && step.topic.id === id,
+    );
+    if (found) return found.commit;
+  }
+  return undefined;
+}

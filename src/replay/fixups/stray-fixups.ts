@@ -1,0 +1,122 @@
+import { type Context, silenced } from '../../context.ts';
+import type { Repository } from '../../git/repository.ts';
+import type { Build } from '../../model/build.ts';
+import { compare } from '../../model/comparison.ts';
+import { builtGroups, groupAt } from '../../model/group.ts';
+import type { Settings } from '../../model/settings.ts';
+import { describeStep, nameOf, pairOf } from '../../model/step.ts';
+import { isNamed, topicId } from '../../model/topic.ts';
+import type { Problem } from '../../problem.ts';
+import { sheetLine } from '../../sheet/syntax.ts';
+import { lastBuild } from '../../store/builds.ts';
+import { stopSubject } from '../../store/fixup-facts.ts';
+import { Fixups } from '../../store/fixups.ts';
+import { listSheets } from '../../store/sheets.ts';
+import { quote, shortId } from '../../wording.ts';
+import { fixupEntry } from '../instructions/fixup.ts';
+import { fixupName, mentions } from '../instructions/recorded-fixups.ts';
+import type { Naming } from '../plan/find-rev.ts';
+import { loadSheet } from '../plan/read-sheet.ts';
+import { isParked } from './carry.ts';
+
+// Names the fixups that are not where they were recorded to be: unused, below another topic, or
+// left behind on another branch.
+
+export async function warnOfStrayFixups(
+  context: Context,
+  build: Build,
+  settings: Settings,
+): Promise<void> {
+  const { repo, listener } = context;
+  const fixups = await Fixups.open(repo, build.sheet);
+  const problems = [
+    ...(await unused(context, build, fixups)),
+    ...(await misplaced(context, build, fixups, settings)),
+    ...(await leftBehind(repo, build)),
+  ];
+  for (const problem of problems) listener.warn(problem);
+}
+
+async function unused(context: Context, build: Build, fixups: Fixups): Promise<Problem[]> {
+  const idle = fixups.all.filter((fixup) => !build.steps.some((step) => mentions(step, fixup)));
+  const sheet = idle.length > 0 ? await loadSheet(silenced(context), build.sheet) : undefined;
+  return idle
+    .filter((fixup) => sheet && !isParked(sheet, fixup))
+    .map(({ ref, topic, partner }) => {
+      const lead = build.steps.find((step) => fixupName(step) === topic);
+      const line = fixupEntry(lead ? 'fixup' : 'pick', ref, partner?.id).head;
+      return {
+        message: `the recorded fixup of '${topic}' is not used in '${build.branch}'`,
+        hints: [
+          `to use it, add '${line}' ${lead ? `below '${describeStep(lead, 'rev')}'` : 'to the sheet'}`,
+          `or, to drop it, run: git reintegrate --drop-fixup=${quote(topic)} ${quote(build.sheet)}`,
+        ],
+      };
+    });
+}
+
+async function misplaced(
+  context: Context,
+  build: Build,
+  fixups: Fixups,
+  naming: Naming,
+): Promise<Problem[]> {
+  const problems: Problem[] = [];
+  const lines = build.steps.filter((step) => step.kind === 'fixup' && !step.hasNoSheetLine);
+  const last = lines.length > 0 ? await lastBuild(context.repo, build.branch) : undefined;
+  const earlier = last && compare(build, last).earlier;
+  for (const step of lines) {
+    // A build may have moved the step, so go by the lines.
+    const lead = build.steps.findLast(
+      (each) =>
+        each.kind !== 'fixup' &&
+        !each.isFromSeries &&
+        each.sheet === step.sheet &&
+        each.line < step.line,
+    );
+    if (!lead || lead.hasNoSheetLine) continue;
+    const [pair, recorded, old] = [
+      pairOf(step),
+      fixups.at(nameOf(step, 'rev')),
+      earlier?.get(step),
+    ];
+    const was = last && old && !pair ? fixupName(groupAt(last.steps, old.index).lead) : undefined;
+    const owner = recorded?.isStated ? recorded.topic : was;
+    const isTurnedAround = pair && topicId(pair.partner) === owner;
+    const isHome = (name: string): boolean =>
+      isNamed({ id: fixupName(lead), rev: nameOf(lead, 'rev') }, name, naming.prefix);
+    if (owner === undefined || isTurnedAround || isHome(owner)) continue;
+    problems.push({
+      message: `'${describeStep(step)}' was made for '${owner}', but stands below '${describeStep(lead, 'rev')}'`,
+      at: sheetLine(step.sheet, step.line),
+      hints: [
+        `move it back with 'git reintegrate --edit ${quote(step.sheet)}'`,
+        ...(recorded
+          ? [`if it is meant to be there, write ${shortId(recorded.commit)} in place of its ref`]
+          : []),
+      ],
+    });
+  }
+  return problems;
+}
+
+/** Release 1.0 did not tie a stop's fixup to its resolution, so here it can only be pointed out. */
+async function leftBehind(repo: Repository, build: Build): Promise<Problem[]> {
+  const resolved = builtGroups(build).filter(
+    ({ result, fixups }) => fixups.length === 0 && result.replays?.some(({ branch }) => !branch),
+  );
+  const problems: Problem[] = [];
+  for (const sheet of resolved.length > 0 ? await listSheets(repo) : []) {
+    const theirs = sheet === build.sheet ? undefined : await Fixups.open(repo, sheet);
+    for (const { lead } of resolved) {
+      for (const { ref, subject, needsNoLine } of theirs?.of(fixupName(lead)) ?? []) {
+        if (needsNoLine || !subject.startsWith(stopSubject)) continue;
+        problems.push({
+          message: `'${describeStep(lead)}' is resolved as recorded, but without the fixup that it has in '${sheet}'`,
+          hints: [`if it needs that here too, add 'fixup ${ref}' below it`],
+        });
+      }
+    }
+  }
+  return problems;
+}

@@ -1,0 +1,224 @@
+import { timeOf } from '../../git/commit-object.ts';
+import { CacheEntry } from '../../git/rerere-cache.ts';
+import { isFile } from '../../git/tree-object.ts';
+import { recordingIdentity } from '../../git/var.ts';
+import {
+  type Answer,
+  type ConflictFile,
+  distinctFixups,
+  isSameAnswer,
+  type StopFixup,
+} from '../../model/conflict.ts';
+import type { Oid } from '../../model/objects.ts';
+import { writeRerereNote } from '../../store/rerere-notes.ts';
+import type { NewResolution, Resolution } from '../../store/resolution-codec.ts';
+import { digestsOf, isResolved } from './cached-answers.ts';
+import { inputsOf } from './conflict-identity.ts';
+import type { Resolver } from './resolver.ts';
+import { fits, isAbout, type Offer, type StoredAnswers } from './stored-answers.ts';
+
+// Changes what is remembered: in the store, for one branch, and in rerere's cache if that is on.
+
+/** Where an answer was given. */
+export interface Occasion {
+  /** The merged tree. */
+  tree: Oid;
+  /** The identity of the step that leads the group. */
+  step: string;
+  /** What was changed besides. */
+  fixup?: StopFixup;
+  /** Whether the build still applies this fixup of an earlier answer. */
+  applies?: (fixup: StopFixup) => boolean;
+  /** Whether the new answer may have this fixup of an earlier one. All may, if this is absent. */
+  admits?: (fixup: StopFixup) => boolean;
+  /** Whether this answer of the branch to the same hunks is for another step, and so stays. */
+  spares: (source: Resolution) => boolean;
+  /** Store it even if the answer to a similar conflict gives it already. */
+  exactly?: boolean;
+}
+
+export interface Kept {
+  changed: boolean;
+  fixups: StopFixup[];
+  /** The other branches whose answer is not this one. */
+  differing: string[];
+}
+
+export interface Forgotten {
+  changed: boolean;
+  fixups: StopFixup[];
+  /** The other branches that have an answer of their own. */
+  keptBy: string[];
+}
+
+export class Recorder {
+  private readonly stored: StoredAnswers;
+
+  constructor(private readonly resolver: Resolver) {
+    this.stored = resolver.stored;
+  }
+
+  /** Makes `result` this branch's one answer to the conflict. */
+  async keep(file: ConflictFile, result: Answer, occasion: Occasion): Promise<Kept> {
+    const { stored } = this;
+    const { own, others } = await this.sourcesFor(file);
+    const ours = own.filter(
+      (source) => source.inputs === inputsOf(file) || !occasion.spares(source),
+    );
+    const offers: Offer[] = [];
+    for (const source of ours.filter(({ forgotten }) => !forgotten)) {
+      offers.push({ source, answer: await stored.answerOf(file, source) });
+    }
+    const inherited = [
+      ...ours.flatMap((source) => source.fixups ?? []).filter((fixup) => occasion.applies?.(fixup)),
+      ...offers.filter(fits).flatMap(({ source }) => source.fixups ?? []),
+      ...((isSameAnswer(file.replay?.result, result) && file.replay?.fixups) || []),
+    ].filter((fixup) => occasion.admits?.(fixup) ?? true);
+    const fixups = distinctFixups([...inherited, ...(occasion.fixup ? [occasion.fixup] : [])]);
+    const ids = (list: readonly StopFixup[] = []): string =>
+      list
+        .map(({ id }) => id)
+        .sort()
+        .join();
+    const agreeing = offers.filter(
+      ({ source, answer }) => isSameAnswer(answer, result) && ids(source.fixups) === ids(fixups),
+    );
+
+    let changed = false;
+    for (const offer of offers.filter(fits).filter((each) => !agreeing.includes(each))) {
+      changed = (await stored.store.forget(offer.source)) || changed;
+    }
+    if (file.rerere && !isSameAnswer(file.rerere, result)) await this.refuse(file, file.rerere);
+    if (!agreeing.some(({ source }) => !occasion.exactly || source.inputs === inputsOf(file))) {
+      changed = (await this.record(file, result, fixups, occasion)) || changed;
+    }
+    const rivals = changed ? (await stored.offersOf(file, others)).filter(fits) : [];
+    return {
+      changed,
+      fixups,
+      differing: branchesOf(rivals.filter(({ answer }) => !isSameAnswer(answer, result))),
+    };
+  }
+
+  /** After this, nothing that is recorded now settles the conflict on this branch. */
+  async forget(tree: Oid, file: ConflictFile): Promise<Forgotten> {
+    const { stored } = this;
+    const { own, others } = await this.sourcesFor(file);
+    // What release 1.0 recorded belongs to no branch, so it goes for all.
+    const doomed = [
+      ...own.filter(({ forgotten }) => !forgotten),
+      ...others.filter(({ branch }) => !branch),
+    ];
+    for (const source of doomed) await stored.store.forget(source);
+
+    const cached = await this.resolver.cached(tree, file);
+    const rest = (await stored.related(file)).filter(({ forgotten }) => !forgotten);
+    const answers = (await stored.offersOf(file, rest)).filter(fits).map(({ answer }) => answer);
+    for (const variant of cached?.resolved ?? []) {
+      const answer = await cached?.answerOf(variant);
+      if (answer && answers.push(answer)) cached?.entry.forget(variant);
+    }
+    let changed = doomed.length > 0;
+    for (const answer of answers) changed = (await this.refuse(file, answer)) || changed;
+    await this.noteCache(file);
+    return {
+      changed,
+      fixups: distinctFixups(doomed.flatMap((source) => source.fixups ?? [])),
+      keptBy: branchesOf(others.map((source) => ({ source }))),
+    };
+  }
+
+  /** Gives rerere the answer, for the user's own merges, in place of the one that was turned down. */
+  async teachRerere(tree: Oid, file: ConflictFile, result: Answer): Promise<void> {
+    const { resolver } = this;
+    const cached = await resolver.cached(tree, file);
+    if (!cached) return;
+    const content =
+      result &&
+      isFile(result.mode) &&
+      (await resolver.conversions.toFile({ tree, path: file.path }, result));
+    const rejected = [file.replay, ...(file.rivals ?? [])].filter(
+      (replay) => !isSameAnswer(replay?.result, result),
+    );
+    let isKnown = false;
+    for (const variant of cached.resolved) {
+      const answer = await cached.answerOf(variant);
+      const isExact = variant.preimage.equals(cached.image);
+      if (isSameAnswer(answer, result)) isKnown = true;
+      else if (isExact || rejected.some((replay) => isSameAnswer(replay?.result, answer))) {
+        cached.entry.forget(variant);
+      }
+    }
+    if (content && !isKnown) cached.entry.record(cached.image, content);
+  }
+
+  /** Remembers the cache's entry as it stands, so that a later change is known to be the user's. */
+  async noteCache(file: ConflictFile): Promise<void> {
+    const { repo } = this.resolver;
+    if (!file.cache) return;
+    const entry = new CacheEntry(repo, file.cache.id);
+    const resolved = entry.variants().filter(isResolved);
+    for (const variant of resolved) entry.markUsed(variant);
+    const sources = resolved.length > 0 ? await this.stored.related(file) : [];
+    writeRerereNote(repo, entry.id, {
+      birth: entry.birth,
+      variants: digestsOf(resolved),
+      resolutions: sources.flatMap(({ name, forgotten }) => (forgotten ? [] : name)),
+    });
+  }
+
+  save(): Promise<void> {
+    return this.stored.store.save();
+  }
+
+  /** For this path: the branch's own, forgotten ones included, and the standing ones of others. */
+  private async sourcesFor(file: ConflictFile): Promise<Record<'own' | 'others', Resolution[]>> {
+    const here = (await this.stored.related(file)).filter((source) => isAbout(source, file));
+    const own = here.filter(({ branch }) => branch === this.stored.answerer.branch);
+    return { own, others: here.filter((source) => !source.forgotten && !own.includes(source)) };
+  }
+
+  private async record(
+    file: ConflictFile,
+    result: Answer,
+    fixups: StopFixup[],
+    { tree, step }: Occasion,
+  ): Promise<boolean> {
+    const { repo, conversions } = this.resolver;
+    const { committer } = await recordingIdentity(repo);
+    return this.stored.store.put({
+      ...(await this.describe(file, result)),
+      forgotten: false,
+      author: committer.replace(/>[^>]*$/, '>'),
+      time: timeOf(committer),
+      step,
+      conversion: (await conversions.rulesAt({ tree, path: file.path })).digest,
+      fixups,
+    });
+  }
+
+  /** Stores an answer that is not this branch's as forgotten here, which keeps it out. */
+  private async refuse(file: ConflictFile, result: Answer): Promise<boolean> {
+    return this.stored.store.put({ ...(await this.describe(file, result)), forgotten: true });
+  }
+
+  private async describe(
+    file: ConflictFile,
+    result: Answer,
+  ): Promise<Omit<NewResolution, 'forgotten'>> {
+    const [inputs, text] = [inputsOf(file), await this.stored.textOf(file)];
+    const image = text && (await this.resolver.repo.objects.write('blob', text.image));
+    return {
+      inputs,
+      hunks: text?.hunks ?? inputs,
+      image,
+      path: file.path,
+      result,
+      ...this.stored.answerer,
+    };
+  }
+}
+
+function branchesOf(offers: readonly { source: Resolution }[]): string[] {
+  return [...new Set(offers.flatMap(({ source }) => source.branch ?? []))];
+}

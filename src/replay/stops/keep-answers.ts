@@ -1,0 +1,81 @@
+import type { Context } from '../../context.ts';
+import type { Build } from '../../model/build.ts';
+import { identityOf } from '../../model/comparison.ts';
+import {
+  type Answer,
+  type ConflictFile,
+  distinctFixups,
+  type StopFixup,
+} from '../../model/conflict.ts';
+import { groupAt } from '../../model/group.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { Stop } from '../../model/run.ts';
+import { hasFixup } from '../fixups/carry.ts';
+import { type Kept, type Occasion, Recorder } from '../resolve/recorder.ts';
+import type { Resolver } from '../resolve/resolver.ts';
+import { takeBackRerere } from './rerere-at-stop.ts';
+
+// Stores what the user made of the conflicted files at a stop, with the fixup made there.
+
+/** `build` is as it was before the stopped step. Returns the fixups that the answers now have. */
+export async function keepAnswers(
+  context: Context,
+  resolver: Resolver,
+  { build, stop, tree }: { build: Build; stop: Stop; tree: Oid },
+  answers: ReadonlyMap<string, Answer>,
+  fixup: StopFixup | undefined,
+): Promise<StopFixup[]> {
+  const { repo, listener } = context;
+  const recorder = new Recorder(resolver);
+  const fixups: StopFixup[] = [];
+  const accepted: ConflictFile[] = [];
+  for (const file of stop.files ?? []) {
+    const answer = answers.get(file.path) ?? null;
+    if (await resolver.hasMarkers(tree, file, answer)) {
+      listener.warn({
+        message: `'${file.path}' was committed with conflict markers, so its resolution is not kept`,
+      });
+      continue;
+    }
+    const kept = await recorder.keep(file, answer, { ...occasionOf(build, tree), fixup });
+    tellOfDifference(context, file.path, kept);
+    fixups.push(...kept.fixups);
+    accepted.push(file);
+  }
+  await recorder.save();
+
+  await takeBackRerere(repo, stop);
+  for (const file of accepted) {
+    await recorder.teachRerere(tree, file, answers.get(file.path) ?? null);
+  }
+  for (const file of accepted) await recorder.noteCache(file);
+  return distinctFixups(fixups);
+}
+
+/** For an answer to the next step of `build`, whose merged tree is `tree`. */
+export function occasionOf(build: Build, tree: Oid): Occasion {
+  const index = build.results.length;
+  const step = identityOf(groupAt(build.steps, index).lead);
+  return {
+    tree,
+    step,
+    applies: (fixup) => hasFixup(build, fixup),
+    // Any other answer to these hunks is to an earlier form of this very conflict.
+    spares: (source) =>
+      source.step !== step &&
+      build.steps.some(
+        (other, at) =>
+          identityOf(other) === source.step &&
+          (at > index || build.results[at]?.conflicts?.includes(source.path)),
+      ),
+  };
+}
+
+export function tellOfDifference({ listener }: Context, path: string, { differing }: Kept): void {
+  for (const branch of differing) {
+    listener.warn({
+      message: `'${branch}' keeps its own answer for '${path}', so the two branches now differ there`,
+      hints: [`to have it follow this one, use --forget on '${branch}'`],
+    });
+  }
+}

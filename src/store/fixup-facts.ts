@@ -1,0 +1,53 @@
+import { namesIn } from '../model/merge-message.ts';
+import type { Oid } from '../model/objects.ts';
+import { topicId } from '../model/topic.ts';
+import { firstLine } from '../wording.ts';
+
+// What a recorded fixup says of itself, in the trailers of its commit. So it stays true when the
+// ref is renamed or copied.
+
+/** A topic, and its commit at the time. */
+export type NamedCommit = Readonly<{ id: string; commit?: Oid | null }>;
+
+export interface FixupFacts {
+  readonly owner?: NamedCommit;
+  readonly partner?: NamedCommit;
+  /** It applies with no line in the sheet, since it was made at a stop or for a step that has none. */
+  readonly needsNoLine?: boolean;
+}
+
+export const stopSubject = 'Changes made while resolving';
+export const learnedSubject = 'Changes made in:';
+
+export function fixupMessage(subject: string, { owner, partner, needsNoLine }: FixupFacts): string {
+  const trailers = Object.entries({
+    For: owner?.id,
+    'For-Commit': owner?.commit,
+    With: partner?.id,
+    'With-Commit': partner?.commit,
+    Implied: needsNoLine && 'yes',
+  }).flatMap(([key, value]) => (value ? `Fixup-${key}: ${value}\n` : []));
+  return `${subject}\n\n${trailers.join('')}`;
+}
+
+export function factsIn(message: string): FixupFacts {
+  const value = (key: string): string | undefined =>
+    new RegExp(`^Fixup-${key}: (.+)$`, 'm').exec(message)?.[1];
+  const named = (key: string, id = value(key)): NamedCommit | undefined =>
+    id === undefined
+      ? undefined
+      : { id, commit: /^[0-9a-f]{40,64}$/.exec(value(`${key}-Commit`) ?? '')?.[0] };
+  return {
+    owner: named('For', value('For') ?? ownerInSubject(firstLine(message))),
+    partner: named('With'),
+    needsNoLine: value('Implied') === 'yes',
+  };
+}
+
+/** Release 1.0 wrote no trailers, but named the topic here. */
+function ownerInSubject(subject: string): string | undefined {
+  const name = subject.startsWith(learnedSubject)
+    ? namesIn(subject)[0]
+    : new RegExp(`^(?:Fix the merge of '|${stopSubject} '\\w+ )(.+)'$`).exec(subject)?.[1];
+  return name && topicId(name);
+}

@@ -1,0 +1,47 @@
+import { isBranchName } from '../git/refs.ts';
+
+// The part of a fixup's ref that follows the branch. It is the topic's name where it can be; but
+// refs cannot lie below one another, and some disks do not tell case apart.
+
+/** The first of `topic`, `topic+2` and so on that goes with every name that is `taken`. */
+export function freeName(topic: string, taken: readonly string[]): string {
+  const isBelowOne = taken.some((other) =>
+    topic.toLowerCase().startsWith(`${other.toLowerCase()}/`),
+  );
+  const stem = isUsable(topic) && !isBelowOne ? topic : flattened(topic);
+  for (let serial = 1; ; serial++) {
+    const name = serial === 1 ? stem : `${stem}+${serial}`;
+    if (!taken.some((other) => collide(name, other))) return name;
+  }
+}
+
+export function collide(one: string, other: string): boolean {
+  const [shorter = '', longer = ''] = [one, other].map((name) => `${name.toLowerCase()}/`).sort();
+  return longer.startsWith(shorter);
+}
+
+/** Whether the name alone says that it is this topic's. */
+export function isNameOf(name: string, topic: string): boolean {
+  return [name, withoutSerial(name)].includes(isUsable(topic) ? topic : flattened(topic));
+}
+
+/** Whether any release could have chosen this name for the topic. */
+export function mayBeNameOf(name: string, topic: string): boolean {
+  const skeleton = (text: string): string => flattened(text.toLowerCase());
+  // Release 1.0 took the end of `c++17` for a serial number.
+  const spellings = [topic, withoutSerial(topic)].map(skeleton);
+  return [name, withoutSerial(name)].some((each) => spellings.includes(skeleton(each)));
+}
+
+export function withoutSerial(name: string): string {
+  return name.replace(/\+\d+$/, '');
+}
+
+function isUsable(topic: string): boolean {
+  // A file's name has 255 bytes, of which the serial number and git's `.lock` need some.
+  return isBranchName(topic) && topic.split('/').every((part) => Buffer.byteLength(part) < 240);
+}
+
+function flattened(topic: string): string {
+  return topic.replace(/\W+/g, '-').slice(0, 200).replace(/^-|-$/g, '') || 'step';
+}

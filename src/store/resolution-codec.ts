@@ -1,0 +1,118 @@
+// One resolution, as its folder in the store spells it.
+import * as v from 'valibot';
+import { digest } from '../digest.ts';
+import type { Repository } from '../git/repository.ts';
+import { modes, readTree, writeTree } from '../git/tree-object.ts';
+import { entryKey } from '../model/conflict.ts';
+import type { Oid, TreeEntry } from '../model/objects.ts';
+import { Fatal, Interrupted } from '../problem.ts';
+import {
+  EntrySchema,
+  formatVersion,
+  originFields,
+  parseStored,
+  StopFixupsSchema,
+} from './versioned-json.ts';
+
+const FactsSchema = v.object({
+  version: v.literal(formatVersion),
+  /** For messages and choosing only: a resolution is never written to the path that it names. */
+  path: v.string(),
+  generation: v.pipe(v.number(), v.safeInteger()),
+  forgotten: v.boolean(),
+  /** Null if the path was removed. */
+  result: v.nullable(EntrySchema),
+  // Release 1.0 wrote none of the rest.
+  ...originFields,
+  /** It differs from the branch after --apply. */
+  sheet: v.optional(v.string()),
+  /** The identity of the step that led its group. */
+  step: v.optional(v.string()),
+  /** A digest of the attributes under which the result was added. */
+  conversion: v.optional(v.string()),
+  fixups: StopFixupsSchema,
+});
+
+export interface Resolution extends v.InferOutput<typeof FactsSchema> {
+  /** Its folder's. */
+  name: string;
+  /** A digest of the path and the three versions that conflicted. */
+  inputs: string;
+  /** A digest of the conflicting hunks alone; for other conflicts, `inputs` again. */
+  hunks: string;
+  /** The conflicted text, where there is one. */
+  image: Oid | undefined;
+}
+
+export type NewResolution = Omit<Resolution, 'version' | 'generation' | 'name'>;
+
+export const resolutionName = /^([0-9a-f]{32})-([0-9a-f]{32})-[0-9a-f]{32}$/;
+
+export function nameOfResolution({
+  inputs,
+  hunks,
+  result,
+  branch,
+  fixups = [],
+}: NewResolution): string {
+  const owner = branch === undefined ? [] : [branch, ...fixups.map(({ id }) => id)];
+  return `${inputs}-${hunks}-${digest(result?.mode, result?.id, ...owner)}`;
+}
+
+export async function writeResolution(
+  repo: Repository,
+  resolution: NewResolution,
+  generation: number,
+): Promise<Oid> {
+  const facts = v.parse(FactsSchema, { ...resolution, version: formatVersion, generation });
+  const json = await repo.objects.write('blob', `${JSON.stringify(facts)}\n`);
+  const files = [
+    ['resolution.json', json],
+    ['conflict', resolution.image],
+  ] as const;
+  return writeTree(repo, [
+    ...files.flatMap(([name, id]): [string, TreeEntry][] =>
+      id ? [[name, { mode: modes.file, id }]] : [],
+    ),
+    ...namedObjects(facts),
+  ]);
+}
+
+/** A damaged resolution counts as none, so the conflict stops as a new one would. */
+export async function readResolution(
+  repo: Repository,
+  name: string,
+  folder: Oid,
+): Promise<Resolution | undefined> {
+  const [, inputs = '', hunks = ''] = resolutionName.exec(name) ?? [];
+  try {
+    const files = await readTree(repo, folder);
+    const blob = (file: string): Oid | undefined =>
+      files.get(file)?.mode === modes.file ? files.get(file)?.id : undefined;
+    const bytes = await repo.objects.read(blob('resolution.json') ?? folder, 'blob');
+    const facts = parseStored(FactsSchema, bytes, 'a resolution');
+    const isWhole = namedObjects(facts).every(
+      ([file, entry]) => entryKey(files.get(file)) === entryKey(entry),
+    );
+    return isWhole ? { ...facts, name, inputs, hunks, image: blob('conflict') } : undefined;
+  } catch (error) {
+    if (error instanceof Fatal && !(error instanceof Interrupted)) return undefined;
+    throw error;
+  }
+}
+
+/** What the JSON speaks of, which the folder must keep reachable. */
+function namedObjects({
+  result,
+  fixups = [],
+}: Pick<Resolution, 'result' | 'fixups'>): [string, TreeEntry][] {
+  const trees = fixups.flatMap((fixup, index) =>
+    (['before', 'after'] as const).map((side): [string, TreeEntry] => [
+      `fixup-${index + 1}-${side}`,
+      { mode: modes.folder, id: fixup[side] },
+    ]),
+  );
+  return result && result.mode !== modes.submodule
+    ? [['result', { mode: modes.file, id: result.id }], ...trees]
+    : trees;
+}
