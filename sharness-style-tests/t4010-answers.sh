@@ -47,7 +47,9 @@ for rerere in true false; do
 		git checkout -q --ours one && git checkout -q --theirs two && git add -u && expect 0 --continue &&
 		git switch -q master && commit one "$(lines 6 one 12 z)" && commit two "$(lines 6 two 12 z)" &&
 		expect 0 -r --autocontinue pu &&
-		is "$(cat one)" "$(lines 1 a 6 one 12 z)" && is "$(cat two)" "$(lines 1 b 6 two 12 z)"
+		is "$(cat one)" "$(lines 1 a 6 one 12 z)" && is "$(cat two)" "$(lines 1 b 6 two 12 z)" &&
+		sheet next "base master" "merge a" "merge b" && expect 0 --forget=b next &&
+		expect 1 -r --autocontinue next && err_has "git add one two"
 	'
 done
 

@@ -40,7 +40,7 @@ test_expect_success 'a fixup with a partner applies in either order, and not wit
 	expect 0 --remove=a -r && out_has "it needs" && b_is b && expect 0 -s --exit-code &&
 	expect 0 --fixups --format=json && json_is "it.fixups.map((f) => [f.topic, f.with, f.files, f.used])" b,a,b.txt,false &&
 	expect 0 --add=a -r && b_is adapted &&
-	git switch -q master && topic a c.txt clash && expect 2 -r --on-failure=skip pu && out_has "which is left out" && b_is b
+	git switch -q master && topic a c.txt clash && expect 2 -r --on-failure=skip pu && out_has "fixups/pu/b (left out" && b_is b
 '
 
 test_expect_success '--record-fixup --with takes a partner that is merged later, and no stranger' '
@@ -131,7 +131,7 @@ test_expect_success 'topics whose names are alike each keep their own fixups' '
 		topic t/$name own$number && expect 0 -r pu && resolve x fix$number && expect 0 --record-fixup=t/$name || return
 	done &&
 	expect 0 --drop-fixup=t/ui --drop-fixup=t/c++17 --drop-fixup=t/Case -r && is "$(echo fix*)" "fix3 fix4 fix6 fix7" &&
-	is "$(git for-each-ref --format="%(refname)" | tr "[:upper:]" "[:lower:]" | sort | uniq -d)" ""
+	is "$(git for-each-ref --format="%(refname)" refs/reintegrate | tr "[:upper:]" "[:lower:]" | sort | uniq -d)" ""
 '
 
 test_expect_success 'two clones record fixups whose refs cannot stand side by side' '

@@ -100,10 +100,10 @@ test_expect_success 'the hints keep an amend under a pattern, and all of a merge
 	expect 0 -r && same "pu^{tree}" "$tree"
 '
 
-test_expect_success 'a topic that a pattern has lost is named, and so is a fixup that needs a line now' '
+test_expect_success 'a topic that a pattern has lost is named, and a fixup stays when the pattern goes' '
 	topic t/a && topic t/b && sheet pu "base master" "merge t/*" && expect 0 -r pu && resolve && expect 0 --record-fixup=t/a -r &&
 	git branch -D t/b && expect 0 -r && err_has t/b && err_has "is gone" &&
-	sheet pu "base master" "merge t/a" && expect 0 -r && err_has "fixup refs/reintegrate/fixups/pu/t/a"
+	sheet pu "base master" "merge t/a" && expect 0 -r --fresh && is "$(cat file)" resolved
 '
 
 test_done

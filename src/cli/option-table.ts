@@ -76,7 +76,7 @@ export const optionTable = [
   { name: 'remove', value: 'rev', repeats: true, action: true, group: 'Change', summary: 'remove a topic' },
   { name: 'prune', action: true, group: 'Change', summary: 'remove the topics that have landed' },
   { name: 'edit', short: 'e', action: true, group: 'Change', summary: 'edit the sheet' },
-  { name: 'file', value: 'path', action: true, group: 'Change', summary: 'replace the sheet with a file' },
+  { name: 'file', value: 'path', action: true, group: 'Start', summary: 'replace the sheet with a file' },
   { name: 'delete', short: 'd', action: true, group: 'Change', summary: 'remove the sheet' },
 
   { name: 'rebuild', short: 'r', action: true, group: 'Build', summary: 'replay the sheet', negated: 'do not rebuild after a change' },

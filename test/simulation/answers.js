@@ -158,7 +158,7 @@ export const answerKinds = {
       assert.equal(
         result.verdict,
         isKnown ? 'done' : 'stopped',
-        `'${branch}' ends in the wrong way`,
+        `'${branch}' ends wrongly: ${JSON.stringify(result.steps)}`,
       );
       await (isKnown ? checkAnswer(clone, branch, memory) : call(clone, 'abort', {}));
     },

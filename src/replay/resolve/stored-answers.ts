@@ -73,7 +73,13 @@ export class StoredAnswers {
     const levels = [
       ['this branch', here.filter((each) => each.branch === sheet)],
       ['other branches', here],
-      ['other paths', all.filter((each) => !here.includes(each))],
+      // Whoever took an answer back wants to be asked, not to be given that of another file.
+      [
+        'other paths',
+        refusals.some(({ source }) => source.branch)
+          ? []
+          : all.filter((each) => !here.includes(each)),
+      ],
     ] as const;
     for (const [level, sources] of levels) {
       const offers = (
