@@ -156,4 +156,15 @@ test_expect_success '--learn finds the partner, and ties the fixup to the resolu
 	sheet next "base master" "merge a" "merge b" && expect 0 -r --autocontinue next && test -f glue
 '
 
+test_expect_success 'the partner is the topic whose new name the fixup uses, not the one in the conflict' '
+	commit lib "old_name" && topic rename lib new_name && topic a file from-a && topic b file from-b && topic b caller "old_name()" &&
+	sheet pu "base master" "merge rename" "merge a" "merge b" &&
+	expect 1 -r pu && resolve && resolve "new_name()" caller && expect 0 --continue && err_has "--with=rename" &&
+	expect 0 --remove=a -r && is "$(cat caller)" "new_name()" &&
+	expect 0 --remove=rename --add=a -r --autocontinue && is "$(cat file caller)" resolved "old_name()" &&
+	sheet next "base master" "merge a" "merge b" && expect 0 -r --autocontinue next && is "$(cat caller)" "old_name()" &&
+	topic bad lib clash && topic bad file clash && expect 2 --add=bad --add=rename -r --autocontinue --on-failure=skip &&
+	is "$(cat caller)" "new_name()" && expect 0 --remove=bad -r --autocontinue && expect 0 -s --exit-code
+'
+
 test_done

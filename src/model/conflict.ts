@@ -36,6 +36,8 @@ export interface StopFixup {
   /** Where it was made. */
   readonly branch: string;
   readonly topic: string;
+  /** A topic that it needs and that had no part in the conflict, so that a replay does not show it to be there. */
+  readonly needs?: Readonly<{ id: string; commit?: Oid | null }>;
 }
 
 export interface Replay extends Origin {

@@ -29,6 +29,7 @@ export const StopFixupsSchema = v.optional(
       after: OidSchema,
       branch: v.string(),
       topic: v.string(),
+      needs: v.optional(v.object({ id: v.string(), commit: v.nullish(OidSchema) })),
     }),
   ),
 ) as v.OptionalSchema<v.GenericSchema<readonly StopFixup[]>, undefined>;

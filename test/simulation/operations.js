@@ -125,6 +125,9 @@ export async function settle(clone, run, answer) {
       ) {
         continue;
       }
+      // A plain fetch during a stop may have brought somebody else's build.
+      const theirs = run.topics.get(`refs/remotes/origin/${branch}`);
+      if (![theirs, clone.tip(branch)].includes(clone.tracking(branch))) continue;
       const { releasable, staleBecause, blockedBecause } = await checkGate(clone, branch);
       assert.ok(
         releasable,

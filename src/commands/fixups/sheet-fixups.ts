@@ -2,12 +2,11 @@ import type { Repository } from '../../git/repository.ts';
 import { writeRecordCommit } from '../../git/var.ts';
 import type { Oid } from '../../model/objects.ts';
 import { type Step, topicOf } from '../../model/step.ts';
-import type { Topic } from '../../model/topic.ts';
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
 import { appendToGroup, removeEntries } from '../../sheet/edit.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
-import { fixupMessage } from '../../store/fixup-facts.ts';
+import { fixupMessage, type NamedCommit } from '../../store/fixup-facts.ts';
 import type { Fixups } from '../../store/fixups.ts';
 import { namesRecordedFixup } from './save-fixups.ts';
 
@@ -15,7 +14,7 @@ import { namesRecordedFixup } from './save-fixups.ts';
 
 interface Description {
   subject: string;
-  partner?: Topic;
+  partner?: NamedCommit;
   /** A `pick` stands in for a fixup where the step made no commit. */
   keyword?: 'fixup' | 'pick';
 }

@@ -151,8 +151,9 @@ export class HistoryReplay {
       return bare;
     }
     const build = this.upTo(move);
-    const culprits = async (): Promise<string[]> =>
-      learner.hasAnswered ? findCulprits(repo, backends, build, operationOf(move)) : [];
+    const culprits = learner.hasAnswered
+      ? await findCulprits(repo, backends, build, operationOf(move))
+      : [];
     const partner = isOwn ? await findPartner(repo, backends, build, bare, culprits) : undefined;
     const commit = await fixups.add(step, change, {
       subject: `${learnedSubject} ${subject}`,
@@ -160,7 +161,10 @@ export class HistoryReplay {
       keyword: hasCommit ? 'fixup' : 'pick',
     });
     if (isOwn) {
-      await learner.keep(move, await stopFixupOf(repo, commit, this.plan.branch, step.topic.id));
+      await learner.keep(
+        move,
+        await stopFixupOf(repo, commit, this.plan.branch, step.topic.id, partner),
+      );
     }
     return commit;
   }

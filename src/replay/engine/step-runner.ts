@@ -20,6 +20,7 @@ import type { ActiveRun } from '../../store/active-run.ts';
 import { findCulprits } from '../failures/culprits.ts';
 import { setBack } from '../failures/setbacks.ts';
 import { withCarriedFixups } from '../fixups/carry.ts';
+import { placeFixups } from '../fixups/placement.ts';
 import { rulesFor } from '../instructions/registry.ts';
 import { recordProgress } from '../stops/progress.ts';
 import type { OperationRunner } from './operation-runner.ts';
@@ -47,7 +48,8 @@ export class StepRunner {
   async advance(): Promise<Stop | undefined> {
     const { context, run, branch } = this;
     for (;;) {
-      const build = await withCarriedFixups(context, run.build(branch));
+      const carrying = await withCarriedFixups(context, run.build(branch));
+      const build = await placeFixups(context, this.operations.backends, carrying);
       const step = nextStep(build);
       if (!step) return undefined;
       run.apply(advanceRun, build);

@@ -1,41 +1,45 @@
 import { type Context, silenced } from '../../context.ts';
 import { commitChange, cutOutChange } from '../../git/partial-change.ts';
 import type { Repository } from '../../git/repository.ts';
-import { type Build, builtSteps, insertSteps, type Replayed } from '../../model/build.ts';
+import { type Build, insertSteps, type Replayed } from '../../model/build.ts';
 import type { StopFixup } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import { wentIn } from '../../model/result.ts';
 import { type FixupStep, isCarried, nameOf, pairOf, type Step, topicOf } from '../../model/step.ts';
+import { topicId } from '../../model/topic.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
-import { stopSubject } from '../../store/fixup-facts.ts';
+import { fixupMessage, stopSubject } from '../../store/fixup-facts.ts';
 import { Fixups, type RecordedFixup } from '../../store/fixups.ts';
 import { fixupStep } from '../instructions/recorded-fixups.ts';
 import { loadSheet } from '../plan/read-sheet.ts';
+import type { Partner } from './partner.ts';
 
 // What is done at one stop is one thing: a fixup goes wherever the resolution is replayed that it
 // was made with.
 
 /** Adds the fixups that the last step's resolutions bring, unless the build has them already. */
 export async function withCarriedFixups(context: Context, build: Build): Promise<Build> {
-  const last = builtSteps(build).at(-1);
-  if (!last?.result.fixups?.length) return build;
-  const steps: FixupStep[] = [];
-  for (const fixup of last.result.fixups) {
-    if (
-      !hasFixup(build, fixup) &&
-      !(await isUnwanted(context, [build.sheet, last.step.sheet], fixup))
-    ) {
-      steps.push(await carriedStep(context.repo, last.step, fixup));
+  let carrying = build;
+  for (const [index, { fixups = [] }] of build.results.entries()) {
+    // One that waits for a later topic is lost if the build is set back before it gets there.
+    const due = index === build.results.length - 1 ? fixups : fixups.filter(({ needs }) => needs);
+    const above = build.steps[index];
+    for (const fixup of due) {
+      if (!above || hasFixup(carrying, fixup) || (await isUnwanted(context, build, above, fixup)))
+        continue;
+      const place = build.results.length + carrying.steps.length - build.steps.length;
+      carrying = insertSteps(carrying, place, await carriedStep(context.repo, above, fixup));
     }
   }
-  return steps.length > 0 ? insertSteps(build, last.index + 1, ...steps) : build;
+  return carrying;
 }
 
 /** Whether it went in, or is yet to. */
-export function hasFixup({ steps, results }: Replayed, { id }: StopFixup): boolean {
+export function hasFixup({ steps, results }: Replayed, { id, needs }: StopFixup): boolean {
   return steps.some((step, index) => {
     const result = results[index];
     const isIt = isCarried(step) ? nameOf(step, 'rev') === id : topicOf(step)?.commit === id;
+    if (needs) return isIt;
     return (
       isIt && (result ? wentIn(result) || result.leftOutBy === 'user' : !pairOf(step)?.leftOut)
     );
@@ -44,15 +48,25 @@ export function hasFixup({ steps, results }: Replayed, { id }: StopFixup): boole
 
 async function isUnwanted(
   context: Context,
-  sheets: readonly string[],
+  build: Build,
+  above: Step,
   { id }: StopFixup,
 ): Promise<boolean> {
-  for (const name of new Set(sheets)) {
+  const partners = build.steps.flatMap(
+    (step) => (topicOf(step)?.commit === id && pairOf(step)?.partner) || [],
+  );
+  for (const name of new Set([build.sheet, above.sheet])) {
     const fixups = await Fixups.open(context.repo, name);
     const state = fixups.stateOf(id);
     if (state === 'dropped' || state === 'unlisted') return true;
     const recorded = fixups.holding(id);
-    if (recorded && isParked(await loadSheet(silenced(context), name), recorded)) return true;
+    if (!recorded) continue;
+    // Whoever gave its line another partner has said when it applies.
+    if (
+      partners.some((partner) => ![recorded.topic, recorded.partner?.id].includes(topicId(partner)))
+    )
+      return true;
+    if (isParked(await loadSheet(silenced(context), name), recorded)) return true;
   }
   return false;
 }
@@ -69,18 +83,29 @@ export async function stopFixupOf(
   id: Oid,
   branch: string,
   topic: string,
+  partner?: Partner,
 ): Promise<StopFixup> {
-  return { id, ...(await cutOutChange(repo, id)), branch, topic };
+  const needs =
+    partner && !partner.isInConflict ? { id: partner.id, commit: partner.commit } : undefined;
+  return { id, ...(await cutOutChange(repo, id)), branch, topic, needs };
 }
 
 /** A commit that holds it, with the same id in every clone. */
 export function commitOfCarried(repo: Repository, fixup: StopFixup): Promise<Oid> {
-  return commitChange(repo, fixup, `${stopSubject} '${fixup.topic}' on ${fixup.branch}\n`);
+  return commitChange(
+    repo,
+    fixup,
+    fixupMessage(`${stopSubject} '${fixup.topic}' on ${fixup.branch}`, { partner: fixup.needs }),
+  );
 }
 
 async function carriedStep(repo: Repository, above: Step, fixup: StopFixup): Promise<FixupStep> {
   const commit = await commitOfCarried(repo, fixup);
-  const step = fixupStep(above, { ref: fixup.id, commit });
+  const step = fixupStep(
+    above,
+    { ref: fixup.id, commit },
+    fixup.needs && { owner: '', partner: fixup.needs.id },
+  );
   const localRev = `of ${fixup.topic}, made on ${fixup.branch}`;
   return { ...step, topic: { ...step.topic, localRev }, hasNoSheetLine: true, isCarried: true };
 }

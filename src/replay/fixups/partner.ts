@@ -1,19 +1,31 @@
-import { readCommit, treeOf } from '../../git/commit-object.ts';
-import { differingPaths } from '../../git/diff-tree.ts';
+import { treeOf } from '../../git/commit-object.ts';
+import { differingPaths, patchBetween } from '../../git/diff-tree.ts';
+import { findWords } from '../../git/grep.ts';
+import { treesOfChange } from '../../git/partial-change.ts';
 import type { Repository } from '../../git/repository.ts';
-import { nextStep, type Replayed } from '../../model/build.ts';
+import { entryAt } from '../../git/tree-object.ts';
+import { nextStep, type Replayed, tipOf } from '../../model/build.ts';
 import { groupsWithCommits } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import { isTopicStep } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
+import type { NamedCommit } from '../../store/fixup-facts.ts';
 import type { Backends } from '../backends/backends.ts';
 import { isTouched } from '../failures/culprits.ts';
+import { contentOf } from '../resolve/conflict-identity.ts';
 
 // Finds the topic that a fixup adapts a merge to. No partner is better than a wrong one: without
 // one the fixup always applies, and with a wrong one it could be left out while it is needed.
 
+/** An earlier topic, with the tips around it. */
+type Candidate = Readonly<{ topic: Topic; before: Oid; after: Oid }>;
+
+export type Partner = NamedCommit & { readonly isInConflict: boolean };
+
+const maxWords = 50;
+
 /**
- * `change` is the fixup's commit, on top of the next step of `build`. `culprits` gives the names of
+ * `change` is the fixup's commit, on top of the next step of `build`. `culprits` are the names of
  * what that step conflicts with.
  */
 export async function findPartner(
@@ -21,8 +33,8 @@ export async function findPartner(
   backends: Backends,
   build: Replayed,
   change: Oid,
-  culprits: () => Promise<readonly string[]>,
-): Promise<Topic | undefined> {
+  culprits: readonly string[],
+): Promise<Partner | undefined> {
   const owner = nextStep(build);
   if (!owner || !isTopicStep(owner)) return undefined;
   const earlier = groupsWithCommits(build).flatMap(({ lead, result, before, after }) =>
@@ -34,24 +46,97 @@ export async function findPartner(
         }
       : [],
   );
+  if (earlier.length === 0) return undefined;
   const paths = await differingPaths(repo.git, `${change}^`, change);
-  const fixed = await readCommit(repo, change);
-  const plain = await treeOf(repo, fixed.parents[0] ?? change);
 
-  // A topic that can be taken out before the fixup, and not after it, wrote what the fixup changes.
-  for (const group of earlier.toReversed()) {
-    const touches = await Promise.all(paths.map((path) => isTouched(repo, group, path)));
+  const writer = await writerOfLines(repo, backends, earlier, change, paths);
+  const suspects = writer ? [writer] : await coinersOfWords(repo, build, earlier, change, paths);
+  const byConflict =
+    culprits.length === 1
+      ? earlier.findLast(({ topic }) => culprits.includes(topic.localRev))
+      : undefined;
+  const topic = suspects.length > 1 ? undefined : (suspects[0] ?? byConflict)?.topic;
+  return (
+    topic && { id: topic.id, commit: topic.commit, isInConflict: culprits.includes(topic.localRev) }
+  );
+}
+
+/** A topic that can be taken out before the fixup, and not after it, wrote what the fixup changes. */
+async function writerOfLines(
+  repo: Repository,
+  backends: Backends,
+  earlier: readonly Candidate[],
+  change: Oid,
+  paths: readonly string[],
+): Promise<Candidate | undefined> {
+  const { before: plain, after: fixed } = await treesOfChange(repo, change);
+  for (const candidate of earlier.toReversed()) {
+    const touches = await Promise.all(paths.map((path) => isTouched(repo, candidate, path)));
     if (!touches.includes(true)) continue;
-    const [withIt, without] = [await treeOf(repo, group.after), await treeOf(repo, group.before)];
+    const [withIt, without] = [
+      await treeOf(repo, candidate.after),
+      await treeOf(repo, candidate.before),
+    ];
     const stuck = async (tree: Oid): Promise<string[]> =>
       (await (await backends.merger()).mergeTrees(withIt, tree, without)).files.map(
         ({ path }) => path,
       );
     const anyway = await stuck(plain);
-    if ((await stuck(fixed.tree)).some((path) => paths.includes(path) && !anyway.includes(path))) {
-      return group.topic;
+    if ((await stuck(fixed)).some((path) => paths.includes(path) && !anyway.includes(path)))
+      return candidate;
+  }
+  return undefined;
+}
+
+/** The topics that brought in a name which the fixup starts to use: new to that file, or to the whole tree. */
+async function coinersOfWords(
+  repo: Repository,
+  build: Replayed,
+  earlier: readonly Candidate[],
+  change: Oid,
+  paths: readonly string[],
+): Promise<Candidate[]> {
+  const lines = (await patchBetween(repo.git, `${change}^`, change)).toString('latin1').split('\n');
+  const wordsAfter = (sign: string): Set<string> =>
+    wordsIn(
+      lines
+        .filter((line) => line.startsWith(sign) && !line.startsWith(`${sign.repeat(3)} `))
+        .join('\n'),
+    );
+  const old = wordsAfter('-');
+  const words = [...wordsAfter('+')].filter((word) => !old.has(word)).slice(0, maxWords);
+  if (words.length === 0) return [];
+
+  const [inBase, inTip] = await Promise.all([
+    findWords(repo.git, build.base.commit, words),
+    findWords(repo.git, tipOf(build), words),
+  ]);
+  const holds = async (commit: Oid, path: string, word: string): Promise<boolean> => {
+    const entry = await entryAt(repo, await treeOf(repo, commit), path);
+    return wordsIn((await contentOf(repo, entry)).toString('latin1')).has(word);
+  };
+  const coiners = new Set<Candidate>();
+  for (const [word, holders] of inTip) {
+    const known = inBase.get(word);
+    const places = [...holders].filter(
+      (path) => !known || (paths.includes(path) && !known.has(path)),
+    );
+    search: for (const candidate of places.length > 0 ? earlier : []) {
+      for (const path of places) {
+        if (
+          !(await isTouched(repo, candidate, path)) ||
+          (await holds(candidate.before, path, word)) ||
+          !(await holds(candidate.after, path, word))
+        )
+          continue;
+        coiners.add(candidate);
+        break search;
+      }
     }
   }
-  const [culprit, another] = await culprits();
-  return another ? undefined : earlier.findLast(({ topic }) => topic.localRev === culprit)?.topic;
+  return [...coiners];
+}
+
+function wordsIn(text: string): Set<string> {
+  return new Set(text.match(/\b[a-z_]\w{2,}/gi));
 }

@@ -54,7 +54,7 @@ async function judge(
   const steps: Step[] = [];
   for (const name of [pair.owner, pair.partner].filter(Boolean)) {
     const arrival = await arrivalOf(context, plan, fixup, name, backends.settings);
-    if (arrival === 'unknown') {
+    if (arrival === 'unknown' && !fixup.isCarried) {
       context.listener.warn({
         message: `'${name}' names no topic, so '${describeStep(fixup)}' never applies`,
         at: sheetLine(fixup.sheet, fixup.line),

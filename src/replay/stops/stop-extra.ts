@@ -58,9 +58,13 @@ export class StopExtra {
       ? { id: pair.owner }
       : { id: fixupName(lead), commit: topicOf(lead)?.commit };
     const partner = pair
-      ? { id: topicId(pair.partner) }
-      : await findPartner(repo, backends, build, await writeThrowaway(repo, tree, [plain]), () =>
-          Promise.resolve(result.conflictsWith ?? []),
+      ? { id: topicId(pair.partner), isInConflict: true }
+      : await findPartner(
+          repo,
+          backends,
+          build,
+          await writeThrowaway(repo, tree, [plain]),
+          result.conflictsWith ?? [],
         );
     const message = fixupMessage(`${stopSubject} '${describeStep(step, 'rev')}'`, {
       owner,
@@ -73,7 +77,7 @@ export class StopExtra {
     const recorded = build.appends ? undefined : await fixups.add(owner.id, made);
     const id = recorded?.commit ?? made;
     if (fixups.stateOf(id) === 'dropped') fixups.ledger.change(id, { state: 'live' });
-    const fixup = await stopFixupOf(repo, id, build.branch, owner.id);
+    const fixup = await stopFixupOf(repo, id, build.branch, owner.id, partner);
     return new StopExtra(context, step, fixups, recorded, fixup);
   }
 
