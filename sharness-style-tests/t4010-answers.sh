@@ -136,4 +136,17 @@ test_expect_success '--forget reaches what was resolved on an append-only branch
 	expect 0 -n --autocontinue pu && expect 0 --forget=b next && out_has file && expect 1 -n --autocontinue pu
 '
 
+test_expect_success 'a correction in rerere is for the branch whose answer it held' '
+	git config rerere.enabled true && conflicting_sheet && sheet next "base master" "merge a" "merge b" &&
+	answer pu for-pu && answer next for-next &&
+	git switch -q --detach a && ! git merge b && git rerere forget file && resolve better && git commit -q --no-edit &&
+	replays pu for-pu && replays next better && replays pu for-pu
+'
+
+test_expect_success 'the answer of a branch whose sheet is gone can be forgotten' '
+	conflicting_sheet && sheet next "base master" "merge a" "merge b" && answer pu old && answer next new &&
+	expect 0 --delete pu && expect 0 --forget=b next && run_hints &&
+	sheet third "base master" "merge a" "merge b" && expect 1 -n --autocontinue third
+'
+
 test_done

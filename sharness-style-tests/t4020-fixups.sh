@@ -167,4 +167,28 @@ test_expect_success 'the partner is the topic whose new name the fixup uses, not
 	is "$(cat caller)" "new_name()" && expect 0 --remove=bad -r --autocontinue && expect 0 -s --exit-code
 '
 
+test_expect_success 'a branch that follows keeps the fixup through new answers, and is told when it goes' '
+	conflicting_sheet && stop_with_glue && for name in next own; do sheet $name "base master" "merge a" "merge b" || return; done &&
+	topic b file changed && expect 1 -r pu && resolve again && expect 0 --continue &&
+	expect 0 -r --autocontinue next && test -f glue &&
+	expect 1 -r own && resolve other && expect 0 --continue && test -f glue &&
+	git branch -f b master && topic b && expect 0 -r next && absent next:glue && err_has "came with a resolution" &&
+	sheet next "base master" "merge a" "merge b" "$(grep -oE "pick [0-9a-f]{10}" ../err)" && expect 0 -r && test -f glue
+'
+
+test_expect_success 'the same hunks in another file do not bring the fixup of other topics' '
+	commit twin base && conflicting_sheet && stop_with_glue && topic x twin from-a && topic y twin from-b &&
+	sheet next "base master" "merge x" "merge y" && expect 0 -r --autocontinue next && absent next:glue && out_has "it needs"
+'
+
+test_expect_success 'an append-only branch takes a fixup once' '
+	paired_sheet && git branch stable && sheet stable "include pu" && expect 0 -r stable && is "$(cat b.txt)" adapted &&
+	commit b.txt b && for round in 1 2; do topic b more $round && expect 0 -r && is "$(cat b.txt)" b || return; done &&
+	expect 0 -s --exit-code
+'
+
+test_expect_success 'a partner that has landed counts while its follow-up is left out' '
+	paired_sheet && land a && commit file moved && topic a file clash && expect 2 -r --on-failure=skip pu && b_is adapted
+'
+
 test_done

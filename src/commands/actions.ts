@@ -13,7 +13,7 @@ import { refuseDuringStop } from '../replay/checkout/preflight.ts';
 import { readFamily } from '../replay/plan/family.ts';
 import { settingsFrom } from '../replay/plan/settings.ts';
 import { withLock } from '../store/lock.ts';
-import { listSheets, requireSheet } from '../store/sheets.ts';
+import { findSheet, listSheets, requireSheet } from '../store/sheets.ts';
 import { changeSheet } from './change/change-sheet.ts';
 import { deleteSheet } from './delete.ts';
 import { readDiff } from './diff.ts';
@@ -21,7 +21,7 @@ import { exportSeries } from './export/export.ts';
 import { linearize } from './export/linearize.ts';
 import { listFixups } from './fixups/list-fixups.ts';
 import { reconcileFixups } from './fixups/reconcile.ts';
-import { forget } from './forget.ts';
+import { forget, forgetWithoutSheet } from './forget.ts';
 import { readLog } from './log.ts';
 import { apply, rebuild, rebuildAll } from './rebuild.ts';
 import { abortRun, continueRun, skipStep } from './resume.ts';
@@ -84,16 +84,7 @@ class Invocation {
     if (!onlyReads(command)) await reconcileFixups(context, settings.remote);
     if (command.fetch) await this.fetch();
     const changed = changesSheet(command) && (await this.changeSheet());
-    if (command.forget?.length) {
-      const { sheet, notice } = await forget(
-        context,
-        await target.sheet(),
-        command.forget,
-        settings,
-      );
-      target.changedSheet = sheet;
-      this.notice(notice);
-    }
+    if (command.forget?.length) this.notice(await this.forget(command.forget));
     if (command.cat) {
       const branch = await target.name();
       report({ kind: 'sheet', branch, bytes: (await requireSheet(repo, branch)).bytes });
@@ -146,6 +137,18 @@ class Invocation {
     target.changedSheet = sheet;
     this.notice(...notices);
     return changed;
+  }
+
+  private async forget(names: readonly string[]): Promise<Notice> {
+    const { context, settings, target } = this;
+    const name = await target.name();
+    const alone =
+      !(await findSheet(this.repo, name)) &&
+      (await forgetWithoutSheet(context, name, names, settings));
+    if (alone) return alone;
+    const { sheet, notice } = await forget(context, await target.sheet(), names, settings);
+    target.changedSheet = sheet;
+    return notice;
   }
 
   /** Says whether the actions after it may run. */

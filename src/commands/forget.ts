@@ -20,6 +20,7 @@ import type { Sheet } from '../sheet/syntax.ts';
 import { stopSubject } from '../store/fixup-facts.ts';
 import { Fixups } from '../store/fixups.ts';
 import type { Resolution } from '../store/resolution-codec.ts';
+import { Resolutions } from '../store/resolutions.ts';
 import { quote, shortId } from '../wording.ts';
 import { findFixups } from './fixups/list-fixups.ts';
 import { saveWithLines, sheetsNaming } from './fixups/save-fixups.ts';
@@ -54,9 +55,7 @@ export async function forget(
     async (backends) => {
       const { build, conflicts } = await rehearse(context, planned, backends);
       const resolver = await backends.resolver();
-      const own = (await resolver.stored.store.all()).filter(
-        (each) => !each.forgotten && [each.branch, each.sheet].includes(sheet.name),
-      );
+      const own = await resolutionsOf(resolver.stored.store, sheet.name);
       const { wanted, recorded } = stepsNamed(build, own, names, settings.prefix);
 
       const recorder = new Recorder(resolver);
@@ -71,13 +70,9 @@ export async function forget(
           for (const branch of keptBy) gone.keptBy.add(branch);
         }
       }
+      for (const { branch = '' } of recorded) gone.keptBy.delete(branch);
       // No rebuild meets again what was merged for good, or what was resolved under --apply.
-      for (const resolution of recorded) {
-        await resolver.stored.store.forget(resolution);
-        gone.paths.add(resolution.path);
-        for (const { id } of resolution.fixups ?? []) gone.fixups.add(id);
-      }
-      await recorder.save();
+      await forgetRecorded(resolver.stored.store, recorded, gone);
       return wanted;
     },
   );
@@ -94,7 +89,9 @@ export async function forget(
   for (const branch of gone.keptBy) {
     listener.note({
       message: `'${branch}' keeps its own answer`,
-      hints: [`to forget that too, use --forget on '${branch}'`],
+      hints: [
+        `to forget that too, run: git reintegrate ${names.map((name) => `--forget=${quote(name)}`).join(' ')} ${quote(branch)}`,
+      ],
     });
   }
   const ahead = planned.appends ? 'what is in the branch stays' : 'the next rebuild stops there';
@@ -107,9 +104,47 @@ export async function forget(
   };
 }
 
+/** For a branch that only took a sheet by --apply, or whose sheet was deleted. Undefined if it has no answers. */
+export async function forgetWithoutSheet(
+  { repo }: Context,
+  name: string,
+  names: readonly string[],
+  { prefix }: Naming,
+): Promise<Notice | undefined> {
+  const store = await Resolutions.open(repo);
+  const own = await resolutionsOf(store, name);
+  if (own.length === 0) return undefined;
+  const gone: Forgetting = { paths: new Set(), fixups: new Set(), keptBy: new Set() };
+  await forgetRecorded(
+    store,
+    stepsNamed({ sheet: name, steps: [] }, own, names, prefix).recorded,
+    gone,
+  );
+  return { message: `Forgot those resolutions of '${name}'.`, details: [...gone.paths] };
+}
+
+async function resolutionsOf(store: Resolutions, name: string): Promise<Resolution[]> {
+  return (await store.all()).filter(
+    ({ forgotten, branch, sheet }) => !forgotten && [branch, sheet].includes(name),
+  );
+}
+
+async function forgetRecorded(
+  store: Resolutions,
+  recorded: readonly Resolution[],
+  gone: Forgetting,
+): Promise<void> {
+  for (const resolution of recorded) {
+    await store.forget(resolution);
+    gone.paths.add(resolution.path);
+    for (const { id } of resolution.fixups ?? []) gone.fixups.add(id);
+  }
+  await store.save();
+}
+
 /** The steps that the names mean, and the resolutions that were recorded at steps of those names. */
 function stepsNamed(
-  build: Build,
+  build: Pick<Build, 'sheet' | 'steps'>,
   own: readonly Resolution[],
   names: readonly string[],
   prefix: string,

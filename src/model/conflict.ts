@@ -51,7 +51,7 @@ export interface CacheState {
   readonly id: string;
   /** A digest of each resolution in it, by the suffix of its files. */
   readonly variants: Readonly<Record<string, string>>;
-  /** The user has run `git rerere forget`, or has recorded an answer that may not be for this file. */
+  /** The user has run `git rerere forget`, or has changed an answer that may not be this one. */
   readonly change?: 'forgotten' | 'contested';
 }
 

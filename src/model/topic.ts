@@ -72,7 +72,10 @@ export function isNamed(
 }
 
 /** Whether a name from a merge's subject means this topic. Whoever merged may have had a prefix. */
-export function isMentioned({ id, localRev }: Topic, mention: string): boolean {
+export function isMentioned(
+  { id, localRev }: Pick<Topic, 'id' | 'localRev'>,
+  mention: string,
+): boolean {
   const withoutRemote = (name: string): string => name.replace(/^[^/]+\//, '');
   const said = topicId(mention);
   return [id, topicId(localRev), withoutRemote(id)].includes(said) || withoutRemote(said) === id;

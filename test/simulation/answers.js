@@ -30,9 +30,9 @@ class Memory {
 
   accept(branch, word, added) {
     const [own, replayed] = [this.own.get(branch), this.answerFor(branch)];
-    const inherited = own ?? (replayed?.word === word ? replayed : undefined);
+
     if (own && own.word !== word) this.refused.get(branch).add(own.word);
-    this.own.set(branch, { word, glue: [...(inherited?.glue ?? []), ...added].sort() });
+    this.own.set(branch, { word, glue: [...(replayed?.glue ?? []), ...added].sort() });
   }
 
   forget(branch) {

@@ -35,7 +35,7 @@ export async function checkByRehearsal(
         const unsettled = unsettledSteps(build);
         if (unsettled.length > 0) return unsettled;
         const differing = await differencesFrom(quiet.repo, build, tip);
-        return differing.length > 0 ? differing : unappliedFixups(backends, build);
+        return differing.length > 0 ? differing : unappliedFixups(quiet.repo, backends, build);
       },
     );
   } catch (error) {

@@ -38,6 +38,9 @@ export async function arrivalOf(
   const { repo } = context;
   const base = plan.base.commit;
   const own = stepNamed(plan.steps, fixup, name, naming);
+  // What the topic has gained since the fixup was made does not matter to it.
+  const then = await recordedVersion(repo, fixup, topicId(name));
+  if (then && (await isAncestor(repo.git, then, base))) return 'in the base';
   if (own?.topic.commit) {
     return isMerge(own) && (await isAncestor(repo.git, own.topic.commit, base))
       ? 'in the base'
@@ -91,10 +94,10 @@ async function pastOf(
 ): Promise<{ versions: Oid[]; landedIn: Oid | undefined }> {
   const id = topicId(name);
   const commit = fixup.topic.commit;
-  const facts = commit ? factsIn((await readCommit(repo, commit)).message) : {};
+
   const candidates = [
     (await lookUpTopic(repo, name, naming)).commit,
-    ...[facts.owner, facts.partner].map((topic) => topic?.id === id && topic.commit),
+    await recordedVersion(repo, fixup, id),
     await lastMerged(repo, branch, id),
   ];
   const found = await Promise.all(
@@ -105,6 +108,17 @@ async function pastOf(
     versions: [...new Set(found.flatMap((each) => each || []))],
     landedIn: ledger.entries.get(commit ?? '')?.landed?.find(([topic]) => topic === id)?.[1],
   };
+}
+
+/** The topic's commit when the fixup was made, if this clone has it. */
+async function recordedVersion(
+  repo: Repository,
+  { topic: { commit } }: FixupStep,
+  id: string,
+): Promise<Oid | undefined> {
+  const { owner, partner } = commit ? factsIn((await readCommit(repo, commit)).message) : {};
+  const version = [owner, partner].find((topic) => topic?.id === id)?.commit;
+  return version ? resolveCommit(repo, version) : undefined;
 }
 
 async function lastMerged(repo: Repository, branch: string, id: string): Promise<Oid | undefined> {

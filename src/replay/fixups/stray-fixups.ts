@@ -1,10 +1,11 @@
 import { type Context, silenced } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
-import type { Build } from '../../model/build.ts';
-import { compare } from '../../model/comparison.ts';
+import { type Build, builtSteps, tipOf } from '../../model/build.ts';
+import { compare, identityOf } from '../../model/comparison.ts';
 import { builtGroups, groupAt } from '../../model/group.ts';
+import { wentIn } from '../../model/result.ts';
 import type { Settings } from '../../model/settings.ts';
-import { describeStep, nameOf, pairOf } from '../../model/step.ts';
+import { describeStep, isCarried, nameOf, pairOf, topicOf } from '../../model/step.ts';
 import { isNamed, topicId } from '../../model/topic.ts';
 import type { Problem } from '../../problem.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
@@ -13,6 +14,7 @@ import { stopSubject } from '../../store/fixup-facts.ts';
 import { Fixups } from '../../store/fixups.ts';
 import { listSheets } from '../../store/sheets.ts';
 import { quote, shortId } from '../../wording.ts';
+import { withDryBackends } from '../backends/backends.ts';
 import { fixupEntry } from '../instructions/fixup.ts';
 import { fixupName, mentions } from '../instructions/recorded-fixups.ts';
 import type { Naming } from '../plan/find-rev.ts';
@@ -33,12 +35,16 @@ export async function warnOfStrayFixups(
     ...(await unused(context, build, fixups)),
     ...(await misplaced(context, build, fixups, settings)),
     ...(await leftBehind(repo, build)),
+    ...(await noLongerCarried(context, build, fixups, settings)),
   ];
   for (const problem of problems) listener.warn(problem);
 }
 
 async function unused(context: Context, build: Build, fixups: Fixups): Promise<Problem[]> {
-  const idle = fixups.all.filter((fixup) => !build.steps.some((step) => mentions(step, fixup)));
+  const idle = fixups.all.filter(
+    (fixup) =>
+      !build.steps.some((step) => mentions(step, fixup) || nameOf(step, 'rev') === fixup.commit),
+  );
   const sheet = idle.length > 0 ? await loadSheet(silenced(context), build.sheet) : undefined;
   return idle
     .filter((fixup) => sheet && !isParked(sheet, fixup))
@@ -94,6 +100,39 @@ async function misplaced(
         ...(recorded
           ? [`if it is meant to be there, write ${shortId(recorded.commit)} in place of its ref`]
           : []),
+      ],
+    });
+  }
+  return problems;
+}
+
+/** A fixup that only came with a resolution goes when that conflict does, though it may still be needed. */
+async function noLongerCarried(
+  context: Context,
+  build: Build,
+  fixups: Fixups,
+  settings: Settings,
+): Promise<Problem[]> {
+  const last = build.appends ? undefined : await lastBuild(context.repo, build.branch);
+  if (!last) return [];
+  const has = (id: string): boolean =>
+    build.steps.some((step) => nameOf(step, 'rev') === id || topicOf(step)?.commit === id);
+  const problems: Problem[] = [];
+  for (const { step, index, commit } of builtSteps(last).filter((each) => isCarried(each.step))) {
+    const id = nameOf(step, 'rev');
+    const identity = identityOf(groupAt(last.steps, index).lead);
+    const lead = builtSteps(build).find(
+      (each) => identityOf(each.step) === identity && wentIn(each.result),
+    )?.step;
+    if (!commit || !lead || has(id) || fixups.stateOf(id) === 'dropped') continue;
+    const effect = await withDryBackends(context, settings, build, (backends) =>
+      backends.effectOf(commit, tipOf(build)),
+    );
+    if (effect === 'nothing') continue;
+    problems.push({
+      message: `'${describeStep(step)}' came with a resolution, and leaves '${build.branch}' since none brings it now`,
+      hints: [
+        `if it is still needed, add 'pick ${shortId(commit)}' to the sheet, below '${describeStep(lead, 'rev')}'`,
       ],
     });
   }

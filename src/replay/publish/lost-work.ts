@@ -47,6 +47,8 @@ interface Loss {
   commit: CommitSummary;
   /** Its step, if the sheet has one. */
   step?: Step;
+  /** The last line of that step's group. */
+  above?: Step;
   /** A commit with what it holds beyond what that step, or a plain merge, would give. */
   fixup?: Oid;
 }
@@ -77,7 +79,7 @@ export async function warnOfLostWork(
 
 /** `fixups` only lends its names; nothing is stored. */
 async function hintFor(
-  { commit: { id, parents }, step, fixup }: Loss,
+  { commit: { id, parents }, step, above, fixup }: Loss,
   fixups: Fixups,
 ): Promise<string> {
   const start = `to keep ${shortId(id)},`;
@@ -85,7 +87,8 @@ async function hintFor(
   if (step?.hasNoSheetLine && fixup) {
     return `${start} run: git update-ref ${quote((await fixups.add(fixupName(step), fixup)).ref)} ${shortId(fixup)}`;
   }
-  if (step) return `${start} add ${line} below '${describeStep(step, 'rev')}' to the sheet`;
+  if (step)
+    return `${start} add ${line} below '${describeStep(above ?? step, 'rev')}' to the sheet`;
   const lines =
     parents.length > 1
       ? parents.slice(1).map((parent) => `'merge ${shortId(parent)}'`)
@@ -177,7 +180,12 @@ class LossFinder {
     }
     const fixup = await this.change(pure.tree, commit.tree, step);
     if ((await this.backends.effectOf(fixup, tipOf(build))) === 'nothing') return undefined;
-    return { commit, step, fixup };
+    const above = groups
+      .at(-1)
+      ?.fixups.findLast(
+        (each) => !each.hasNoSheetLine && !each.pair?.leftOut && each.line > step.line,
+      );
+    return { commit, step, above, fixup };
   }
 
   /** What a merge holds besides its two sides and the resolution of their conflicts. */

@@ -1,12 +1,14 @@
 // Fixups that a build goes without. One is passed over if the step above it made no commit, which
 // is harmless only if the branch has its change anyway.
 import { type Context, silenced } from '../../context.ts';
+import type { Repository } from '../../git/repository.ts';
 import { type Build, tipOf } from '../../model/build.ts';
 import { builtGroups } from '../../model/group.ts';
 import { wentIn } from '../../model/result.ts';
 import type { Settings } from '../../model/settings.ts';
 import { describeStep } from '../../model/step.ts';
 import { type Backends, withDryBackends } from '../backends/backends.ts';
+import { hasTakenFixup } from '../reuse/taken-fixups.ts';
 
 export async function warnOfUnappliedFixups(
   context: Context,
@@ -14,7 +16,7 @@ export async function warnOfUnappliedFixups(
   build: Build,
 ): Promise<void> {
   const details = await withDryBackends(silenced(context), settings, build, (backends) =>
-    unappliedFixups(backends, build),
+    unappliedFixups(context.repo, backends, build),
   );
   if (details.length === 0) return;
   context.listener.warn({
@@ -25,7 +27,11 @@ export async function warnOfUnappliedFixups(
 }
 
 /** A sentence for each fixup whose change the build lacks. */
-export async function unappliedFixups(backends: Backends, build: Build): Promise<string[]> {
+export async function unappliedFixups(
+  repo: Repository,
+  backends: Backends,
+  build: Build,
+): Promise<string[]> {
   const found: string[] = [];
   for (const { fixups, start, result } of builtGroups(build)) {
     for (const [offset, fixup] of wentIn(result) ? fixups.entries() : []) {
@@ -34,6 +40,8 @@ export async function unappliedFixups(backends: Backends, build: Build): Promise
       if (own?.outcome !== 'skipped' || own.leftOutBy || fixup.pair || !fixup.topic.commit) {
         continue;
       }
+      if (await hasTakenFixup(repo, backends, build, start + 1 + offset, fixup.topic.commit))
+        continue;
       const effect = await backends.effectOf(fixup.topic.commit, tipOf(build));
       // On an append-only branch it went in with an earlier build, and its lines may have moved on.
       if (effect === 'a change' || (effect === 'a conflict' && !build.appends)) {

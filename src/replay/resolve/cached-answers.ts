@@ -75,6 +75,11 @@ export class CachedAnswers {
     return { id: this.entry.id, variants: digestsOf(this.resolved) };
   }
 
+  /** The branch whose answer it held when we last saw it, if that is known. */
+  get taughtBy(): string | undefined {
+    return this.note?.branch;
+  }
+
   /** Whether the store had this resolution when we last saw the entry. */
   wasSeenWith({ name }: Resolution): boolean {
     return this.note?.resolutions.includes(name) ?? false;

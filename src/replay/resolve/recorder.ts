@@ -10,7 +10,7 @@ import {
   type StopFixup,
 } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
-import { writeRerereNote } from '../../store/rerere-notes.ts';
+import { readRerereNote, writeRerereNote } from '../../store/rerere-notes.ts';
 import type { NewResolution, Resolution } from '../../store/resolution-codec.ts';
 import { digestsOf, isResolved } from './cached-answers.ts';
 import { inputsOf } from './conflict-identity.ts';
@@ -70,9 +70,11 @@ export class Recorder {
       offers.push({ source, answer: await stored.answerOf(file, source) });
     }
     const inherited = [
-      ...ours.flatMap((source) => source.fixups ?? []).filter((fixup) => occasion.applies?.(fixup)),
+      ...[...ours, ...(await this.earlierAt(occasion))]
+        .flatMap((source) => source.fixups ?? [])
+        .filter((fixup) => occasion.applies?.(fixup)),
       ...offers.filter(fits).flatMap(({ source }) => source.fixups ?? []),
-      ...((isSameAnswer(file.replay?.result, result) && file.replay?.fixups) || []),
+      ...(file.replay?.fixups ?? []),
     ].filter((fixup) => occasion.admits?.(fixup) ?? true);
     const fixups = distinctFixups([...inherited, ...(occasion.fixup ? [occasion.fixup] : [])]);
     const ids = (list: readonly StopFixup[] = []): string =>
@@ -153,7 +155,7 @@ export class Recorder {
   }
 
   /** Remembers the cache's entry as it stands, so that a later change is known to be the user's. */
-  async noteCache(file: ConflictFile): Promise<void> {
+  async noteCache(file: ConflictFile, holdsOurs = false): Promise<void> {
     const { repo } = this.resolver;
     if (!file.cache) return;
     const entry = new CacheEntry(repo, file.cache.id);
@@ -162,6 +164,7 @@ export class Recorder {
     const sources = resolved.length > 0 ? await this.stored.related(file) : [];
     writeRerereNote(repo, entry.id, {
       birth: entry.birth,
+      branch: holdsOurs ? this.stored.answerer.branch : readRerereNote(repo, entry.id)?.branch,
       variants: digestsOf(resolved),
       resolutions: sources.flatMap(({ name, forgotten }) => (forgotten ? [] : name)),
     });
@@ -169,6 +172,15 @@ export class Recorder {
 
   save(): Promise<void> {
     return this.stored.store.save();
+  }
+
+  /** The branch's answers to earlier forms of this step's conflict, whose fixups may still be in use. */
+  private async earlierAt({ step, applies }: Occasion): Promise<Resolution[]> {
+    const all = applies ? await this.stored.store.all() : [];
+    return all.filter(
+      (each) =>
+        !each.forgotten && each.step === step && each.branch === this.stored.answerer.branch,
+    );
   }
 
   /** For this path: the branch's own, forgotten ones included, and the standing ones of others. */

@@ -87,6 +87,9 @@ export class Resolver {
     { offers }: Choice,
     ours: readonly Replay[],
   ): Promise<ConflictFile | undefined> {
+    if (await this.wasAnothersAnswer(file, cached, ours)) {
+      return decide({ ...file, cache: { ...cached.state, change: 'contested' } }, ours);
+    }
     const theirs = await cached.replays(cached.unseen);
     const isNewest = offers.every(({ source }) => cached.wasSeenWith(source));
     const [first] = theirs;
@@ -118,6 +121,23 @@ export class Resolver {
     ]);
   }
 
+  /** Whether what the user changed was another branch's answer, while this branch has one of its own. */
+  private async wasAnothersAnswer(
+    file: ConflictFile,
+    { taughtBy }: CachedAnswers,
+    [own]: readonly Replay[],
+  ): Promise<boolean> {
+    const { stored } = this;
+    if (!taughtBy || own?.branch !== stored.answerer.branch || own.branch === taughtBy)
+      return false;
+    const sources = (await stored.related(file)).filter(
+      (each) => !each.forgotten && each.branch === taughtBy && isAbout(each, file),
+    );
+    return !(await stored.offersOf(file, sources)).some(({ answer }) =>
+      isSameAnswer(answer, own.result),
+    );
+  }
+
   private async replaysOf(
     tree: Oid,
     file: ConflictFile,
@@ -133,7 +153,12 @@ export class Resolver {
           ({ source, answer }) =>
             source.branch === offer.source.branch && isSameAnswer(answer, offer.answer),
         )
-        .flatMap(({ source }) => source.fixups ?? []);
+        .flatMap(({ source }) =>
+          // The same hunks in another file may come from quite other topics.
+          (source.fixups ?? []).map((fixup) =>
+            isAbout(source, file) ? fixup : { ...fixup, needs: fixup.needs ?? { id: fixup.topic } },
+          ),
+        );
       const origin = await this.stored.store.originOf(offer.source);
       replays.push({ source: 'store', result, ...origin, fixups: distinctFixups(fixups) });
     }

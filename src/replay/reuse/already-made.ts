@@ -6,7 +6,7 @@ import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { listCommits } from '../../git/rev-list.ts';
 import { editTree } from '../../git/tree-object.ts';
-import { nextStep, tipOf, type Build } from '../../model/build.ts';
+import { type Build, nextStep, tipOf } from '../../model/build.ts';
 import { compare, isBuiltAs } from '../../model/comparison.ts';
 import { groupAt } from '../../model/group.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
@@ -18,6 +18,7 @@ import { hasPassed } from '../../store/logs.ts';
 import { firstLine } from '../../wording.ts';
 import type { Backends } from '../backends/backends.ts';
 import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
+import { hasTakenFixup } from './taken-fixups.ts';
 
 export class AlreadyMade {
   private history: Promise<CommitSummary[]> | undefined;
@@ -33,6 +34,12 @@ export class AlreadyMade {
 
   /** Whether the branch has the next step, which asks for `operation`. */
   async has(build: Build, operation: Operation): Promise<boolean> {
+    const { repo, backends } = this;
+    if (
+      'commit' in operation &&
+      (await hasTakenFixup(repo, backends, build, build.results.length, operation.commit))
+    )
+      return true;
     switch (operation.kind) {
       case 'merge':
       case 'fold':

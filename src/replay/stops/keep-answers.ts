@@ -48,7 +48,7 @@ export async function keepAnswers(
   for (const file of accepted) {
     await recorder.teachRerere(tree, file, answers.get(file.path) ?? null);
   }
-  for (const file of accepted) await recorder.noteCache(file);
+  for (const file of accepted) await recorder.noteCache(file, true);
   return distinctFixups(fixups);
 }
 
@@ -75,7 +75,9 @@ export function tellOfDifference({ listener }: Context, path: string, { differin
   for (const branch of differing) {
     listener.warn({
       message: `'${branch}' keeps its own answer for '${path}', so the two branches now differ there`,
-      hints: [`to have it follow this one, use --forget on '${branch}'`],
+      hints: [
+        'to change it there too, rebuild that branch with --no-autocontinue, and edit the file at the stop',
+      ],
     });
   }
 }
