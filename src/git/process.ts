@@ -2,6 +2,8 @@
 import { execa } from 'execa';
 import { toBytes, toText } from '../bytes.ts';
 import { fatal, Fatal } from '../problem.ts';
+import { notFound } from '../system/job-shell.ts';
+import type { Exit, Launcher } from '../system/launcher.ts';
 import { checkInterrupt, type Environment, type Place } from '../system/place.ts';
 import { lines } from '../wording.ts';
 
@@ -23,7 +25,15 @@ export interface Result {
 export interface GitPlace extends Place {
   /** `key=value` pairs for every call. */
   config: readonly string[];
+  launcher?: Launcher;
 }
+
+/** These ask nothing of the user, and do not depend on which process starts them. */
+const plumbing = new Set([
+  ...['cat-file', 'check-attr', 'config', 'diff-files', 'diff-tree', 'for-each-ref', 'hash-object'],
+  ...['ls-files', 'merge-base', 'merge-file', 'merge-tree', 'patch-id', 'rev-list', 'rev-parse'],
+  ...['symbolic-ref', 'update-index', 'update-ref', 'var', 'worktree', 'write-tree'],
+]);
 
 /** Git, bound to one git dir and work tree. */
 export class Git {
@@ -52,36 +62,30 @@ export class Git {
     return [...[...this.place.config, ...config].flatMap((pair) => ['-c', pair]), ...args];
   }
 
+  /** The cheap way to start this command, if there is one. */
+  launcherFor([command = '']: readonly string[]): Launcher | undefined {
+    return plumbing.has(command) ? this.place.launcher : undefined;
+  }
+
   async run(args: readonly string[], options: RunOptions = {}): Promise<Result> {
     this.checkInterrupt();
-    const { cwd, env, signal } = this.place;
-    const child = execa('git', this.commandLine(args, options.config), {
-      cwd,
-      env: { ...env, ...options.env },
-      extendEnv: false,
-      encoding: 'buffer',
-      stripFinalNewline: false,
-      maxBuffer: 2 ** 31,
-      reject: false,
-      // execa would clean up by handling the signals of whoever uses the library.
-      cleanup: false,
-      ...(options.input === undefined ? { stdin: 'ignore' } : { input: toBytes(options.input) }),
-    });
-    const stop = (): void => {
-      child.kill();
-      // A hook may outlive git and hold the pipes open.
-      child.stdout.destroy();
-      child.stderr.destroy();
-    };
-    signal.addEventListener('abort', stop);
-    const done = await child;
-    signal.removeEventListener('abort', stop);
+    const place = { ...this.place, env: { ...this.place.env, ...options.env } };
+    const words = this.commandLine(args, options.config);
+    const input = options.input === undefined ? undefined : toBytes(options.input);
+    const done =
+      (await this.launcherFor(args)?.run(place, ['git', ...words], input)) ??
+      (await runDirectly(place, words, input));
     this.checkInterrupt();
-    if (done.code === 'ENOENT') throw fatal('cannot run git', 'install git 2.39 or later');
-
-    const bytes = asBuffer(done.stdout);
-    const stderr = toText(asBuffer(done.stderr));
-    const { exitCode: code } = done;
+    const { code, stdout: bytes } = done;
+    const stderr = toText(done.stderr);
+    // `merge-file` counts conflicts with its exit code, and says nothing.
+    if (
+      code === notFound &&
+      (stderr !== '' || args[0] !== 'merge-file') &&
+      options.expect !== 'any'
+    ) {
+      throw fatal('cannot run git', 'install git 2.39 or later');
+    }
     const { expect = [] } = options;
     if (code === undefined || (code !== 0 && expect !== 'any' && !expect.includes(code))) {
       throw gitFailed(args, stderr, done.signal);
@@ -113,6 +117,41 @@ export function gitFailed(args: readonly string[], stderr: string, signal?: stri
     details: lines(stderr),
     hints: ['remove the cause, then try again'],
   });
+}
+
+async function runDirectly(
+  { cwd, env, signal }: Place,
+  words: readonly string[],
+  input: Buffer | undefined,
+): Promise<Exit & { stdout: Buffer }> {
+  const child = execa('git', words, {
+    cwd,
+    env,
+    extendEnv: false,
+    encoding: 'buffer',
+    stripFinalNewline: false,
+    maxBuffer: 2 ** 31,
+    reject: false,
+    // execa would clean up by handling the signals of whoever uses the library.
+    cleanup: false,
+    ...(input === undefined ? { stdin: 'ignore' } : { input }),
+  });
+  const stop = (): void => {
+    child.kill();
+    // A hook may outlive git and hold the pipes open.
+    child.stdout.destroy();
+    child.stderr.destroy();
+  };
+  signal.addEventListener('abort', stop);
+  const done = await child;
+  signal.removeEventListener('abort', stop);
+  if (done.code === 'ENOENT') throw fatal('cannot run git', 'install git 2.39 or later');
+  return {
+    code: done.exitCode,
+    signal: done.signal,
+    stdout: asBuffer(done.stdout),
+    stderr: asBuffer(done.stderr),
+  };
 }
 
 function asBuffer(bytes: Uint8Array | undefined): Buffer {

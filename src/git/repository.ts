@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Fatal, fatal } from '../problem.ts';
+import type { Launcher } from '../system/launcher.ts';
 import type { Environment } from '../system/place.ts';
 import { Scratch } from '../system/scratch.ts';
 import { lines } from '../wording.ts';
@@ -44,6 +45,7 @@ const ourConfig = ['gc.auto=0', 'maintenance.auto=false', 'submodule.recurse=fal
 export async function openRepository(
   startDir: string,
   signal: AbortSignal,
+  launcher: Launcher,
   environment: Environment = process.env,
 ): Promise<Repository> {
   const env = { ...environment };
@@ -51,10 +53,16 @@ export async function openRepository(
   for (const name of pathVariables) env[name] &&= resolve(startDir, env[name]);
   for (const name of pathspecModes) env[name] = undefined;
 
-  const here = new Git({ cwd: startDir, env, config: [], signal });
+  const here = new Git({ cwd: startDir, env, config: [], signal, launcher });
   const [layout, config] = await Promise.all([readLayout(here), Config.read(here)]);
   if (env.GIT_DIR) env.GIT_WORK_TREE = layout.workTree;
-  const git = new Git({ cwd: layout.workTree ?? layout.gitDir, env, config: ourConfig, signal });
+  const git = new Git({
+    cwd: layout.workTree ?? layout.gitDir,
+    env,
+    config: ourConfig,
+    signal,
+    launcher,
+  });
   const stateDir = join(layout.gitDir, 'reintegrate');
   const scratch = new Scratch(stateDir);
   return {

@@ -2,7 +2,9 @@
 // If the process dies, every waiting request fails: none can hang.
 import { execa } from 'execa';
 import { toBytes, toText } from '../bytes.ts';
-import { gitFailed, type Git } from './process.ts';
+import type { Channel } from '../system/launcher.ts';
+import type { Place } from '../system/place.ts';
+import { type Git, gitFailed } from './process.ts';
 
 export interface Reader {
   /** Text up to the delimiter, which is consumed. */
@@ -68,31 +70,23 @@ class Connection implements Reader {
   ) {
     const words =
       script === undefined ? git.commandLine(args) : ['-ec', script, 'sh', ...git.commandLine([])];
-    const { cwd, env, signal } = git.place;
-    const child = execa(script === undefined ? 'git' : 'sh', words, {
-      cwd,
-      env: { ...env, GIT_FLUSH: '1' },
-      extendEnv: false,
-      buffer: false,
-      reject: false,
-      cleanup: false,
-      cancelSignal: signal,
-    });
-    let stderr = '';
-    child.stderr.on('data', (chunk: Buffer) => (stderr = (stderr + toText(chunk)).slice(-4000)));
-    child.stdout.on('data', (chunk: Buffer) => {
+    const place = { ...git.place, env: { ...git.place.env, GIT_FLUSH: '1' } };
+    const argv = [script === undefined ? 'git' : 'sh', ...words];
+    const onOutput = (chunk: Buffer): void => {
       this.arrived.push(chunk);
       this.arrivedLength += chunk.length;
       this.wake();
-    });
-    const ended = child.then((result) => {
+    };
+    const channel =
+      git.launcherFor(args)?.open(place, argv, onOutput) ?? openDirectly(place, argv, onOutput);
+    const ended = channel.exit.then(({ stderr, signal }) => {
       this.alive = false;
-      this.failure = gitFailed(args, stderr, result.signal);
+      this.failure = gitFailed(args, toText(stderr.subarray(-4000)), signal);
       this.wake();
     });
-    this.write = (bytes) => void child.stdin.write(bytes);
+    this.write = channel.write;
     this.close = async () => {
-      child.stdin.end();
+      channel.end();
       await ended;
     };
   }
@@ -133,4 +127,31 @@ class Connection implements Reader {
     this.arrived = [];
     this.arrivedLength = 0;
   }
+}
+
+function openDirectly(
+  { cwd, env, signal }: Place,
+  [program = '', ...words]: readonly string[],
+  onOutput: (chunk: Buffer) => void,
+): Channel {
+  const child = execa(program, words, {
+    cwd,
+    env,
+    extendEnv: false,
+    buffer: false,
+    reject: false,
+    cleanup: false,
+    cancelSignal: signal,
+  });
+  let stderr = Buffer.alloc(0);
+  child.stderr.on(
+    'data',
+    (chunk: Buffer) => (stderr = Buffer.concat([stderr.subarray(-4000), chunk])),
+  );
+  child.stdout.on('data', onOutput);
+  return {
+    write: (bytes) => void child.stdin.write(bytes),
+    end: () => void child.stdin.end(),
+    exit: child.then(({ exitCode: code, signal: name }) => ({ code, signal: name, stderr })),
+  };
 }

@@ -2,13 +2,14 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
-import { onlyReads, type Command, type Editor, type TopicChange } from '../model/command.ts';
+import { type Command, type Editor, onlyReads, type TopicChange } from '../model/command.ts';
 import { asFatal, UsageError } from '../problem.ts';
+import { Launcher } from '../system/launcher.ts';
 import type { CallOptions, OpenOptions, Reintegrate } from './api.ts';
 import { Collector } from './collector.ts';
 import { Connection } from './connection.ts';
 import type { NoticeDocument } from './document-types.ts';
-import { checkCommand, checkOptions, requireWords, type OptionSet } from './options.ts';
+import { checkCommand, checkOptions, type OptionSet, requireWords } from './options.ts';
 
 type AnyOptions = CallOptions & Partial<Command>;
 
@@ -107,6 +108,7 @@ class Caller {
   /** Calls that write take turns, rather than fail on each other's lock. */
   private lastWrite: Promise<unknown> = Promise.resolve();
   private isClosed = false;
+  private readonly launcher = new Launcher();
 
   constructor(
     private readonly folder: string,
@@ -140,6 +142,7 @@ class Caller {
   async close(): Promise<void> {
     this.isClosed = true;
     await Promise.all(this.pending);
+    await this.launcher.close();
   }
 
   private async perform(
@@ -149,7 +152,7 @@ class Caller {
   ): Promise<unknown> {
     let connection: Connection | undefined;
     try {
-      connection = await Connection.open(this.folder, signal, this.env);
+      connection = await Connection.open(this.folder, signal, this.env, this.launcher);
       await connection.perform(command, collector);
       return collector.result();
     } catch (error) {

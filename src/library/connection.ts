@@ -5,11 +5,12 @@ import { statSync } from 'node:fs';
 import { runCommand } from '../commands/actions.ts';
 import { colorEscape } from '../git/config.ts';
 import { closeRepository, openRepository, type Repository } from '../git/repository.ts';
-import { mayAutorebuild, type Command } from '../model/command.ts';
+import { type Command, mayAutorebuild } from '../model/command.ts';
 import type { Listener } from '../model/listener.ts';
 import type { Report } from '../model/report.ts';
 import { fatal } from '../problem.ts';
 import { runEditor } from '../system/editor.ts';
+import { Launcher } from '../system/launcher.ts';
 import type { Environment } from '../system/place.ts';
 
 export interface Observer extends Listener {
@@ -17,10 +18,18 @@ export interface Observer extends Listener {
 }
 
 export class Connection {
-  private constructor(private readonly repo: Repository) {}
+  private constructor(
+    private readonly repo: Repository,
+    private readonly ownLauncher: Launcher | undefined,
+  ) {}
 
-  /** Aborting `signal` ends the work at the next safe point. */
-  static async open(path: string, signal?: AbortSignal, env?: Environment): Promise<Connection> {
+  /** Aborting `signal` ends the work at the next safe point. A `shared` launcher outlives the connection. */
+  static async open(
+    path: string,
+    signal?: AbortSignal,
+    env?: Environment,
+    shared?: Launcher,
+  ): Promise<Connection> {
     if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
       throw fatal(
         `there is no folder '${path}'`,
@@ -29,7 +38,16 @@ export class Connection {
     }
     const own = AbortSignal.any(signal ? [signal] : []);
     setMaxListeners(0, own);
-    return new Connection(await openRepository(path, own, env));
+    const launcher = shared ?? new Launcher();
+    try {
+      return new Connection(
+        await openRepository(path, own, launcher, env),
+        shared ? undefined : launcher,
+      );
+    } catch (error) {
+      if (!shared) await launcher.close();
+      throw error;
+    }
   }
 
   /** Where the caller stands, and the folder that paths in reports start from. */
@@ -62,7 +80,8 @@ export class Connection {
     return runEditor(await git.line(['var', 'GIT_EDITOR'], { expect: [1, 128] }), path, git.place);
   }
 
-  close(): Promise<void> {
-    return closeRepository(this.repo);
+  async close(): Promise<void> {
+    await closeRepository(this.repo);
+    await this.ownLauncher?.close();
   }
 }

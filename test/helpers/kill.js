@@ -51,6 +51,8 @@ class Trial {
   constructor(box, scenario) {
     this.box = box;
     this.scenario = scenario;
+    // A resolution says when it was recorded.
+    box.env.GIT_AUTHOR_DATE = box.env.GIT_COMMITTER_DATE = '1700000000 +0000';
     scenario.prepare(box);
     box.write({ untracked: 'precious\n' });
     box.sh('cp -a . ../start');

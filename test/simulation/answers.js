@@ -43,8 +43,9 @@ class Memory {
 
   drop(branch, marks) {
     const own = this.own.get(branch);
-    if (own)
+    if (own) {
       this.own.set(branch, { ...own, glue: own.glue.filter((mark) => !marks.includes(mark)) });
+    }
     for (const mark of marks) this.dropped.get(branch).add(mark);
   }
 

@@ -70,8 +70,9 @@ export async function checkBuild(clone, run, { branch, base, commit, steps: repo
   const fixed = (all) => sorted(all).filter((mark) => !view.isLoose(mark));
   assert.deepEqual(fixed(actual), fixed(marks), `3: '${branch}' has the wrong files`);
   assert.deepEqual(without(run.extras[branch] ?? [], actual), [], '2: the work of a stop is gone');
-  if (!run.wasReset)
+  if (!run.wasReset) {
     checkLooseGlue(world, view.glue(branch), reported, without(actual, before.marks), actual);
+  }
   if (run.isTested) {
     assert.deepEqual([...actual].filter(breaksTest), [], '5: what was published fails the test');
   }

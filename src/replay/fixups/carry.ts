@@ -25,8 +25,9 @@ export async function withCarriedFixups(context: Context, build: Build): Promise
     const due = index === build.results.length - 1 ? fixups : fixups.filter(({ needs }) => needs);
     const above = build.steps[index];
     for (const fixup of due) {
-      if (!above || hasFixup(carrying, fixup) || (await isUnwanted(context, build, above, fixup)))
+      if (!above || hasFixup(carrying, fixup) || (await isUnwanted(context, build, above, fixup))) {
         continue;
+      }
       const place = build.results.length + carrying.steps.length - build.steps.length;
       carrying = insertSteps(carrying, place, await carriedStep(context.repo, above, fixup));
     }
@@ -64,8 +65,9 @@ async function isUnwanted(
     // Whoever gave its line another partner has said when it applies.
     if (
       partners.some((partner) => ![recorded.topic, recorded.partner?.id].includes(topicId(partner)))
-    )
+    ) {
       return true;
+    }
     if (isParked(await loadSheet(silenced(context), name), recorded)) return true;
   }
   return false;

@@ -82,8 +82,9 @@ async function writerOfLines(
         ({ path }) => path,
       );
     const anyway = await stuck(plain);
-    if ((await stuck(fixed)).some((path) => paths.includes(path) && !anyway.includes(path)))
+    if ((await stuck(fixed)).some((path) => paths.includes(path) && !anyway.includes(path))) {
       return candidate;
+    }
   }
   return undefined;
 }
@@ -127,8 +128,9 @@ async function coinersOfWords(
           !(await isTouched(repo, candidate, path)) ||
           (await holds(candidate.before, path, word)) ||
           !(await holds(candidate.after, path, word))
-        )
+        ) {
           continue;
+        }
         coiners.add(candidate);
         break search;
       }

@@ -87,8 +87,9 @@ async function hintFor(
   if (step?.hasNoSheetLine && fixup) {
     return `${start} run: git update-ref ${quote((await fixups.add(fixupName(step), fixup)).ref)} ${shortId(fixup)}`;
   }
-  if (step)
+  if (step) {
     return `${start} add ${line} below '${describeStep(above ?? step, 'rev')}' to the sheet`;
+  }
   const lines =
     parents.length > 1
       ? parents.slice(1).map((parent) => `'merge ${shortId(parent)}'`)

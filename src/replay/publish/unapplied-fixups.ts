@@ -40,8 +40,9 @@ export async function unappliedFixups(
       if (own?.outcome !== 'skipped' || own.leftOutBy || fixup.pair || !fixup.topic.commit) {
         continue;
       }
-      if (await hasTakenFixup(repo, backends, build, start + 1 + offset, fixup.topic.commit))
+      if (await hasTakenFixup(repo, backends, build, start + 1 + offset, fixup.topic.commit)) {
         continue;
+      }
       const effect = await backends.effectOf(fixup.topic.commit, tipOf(build));
       // On an append-only branch it went in with an earlier build, and its lines may have moved on.
       if (effect === 'a change' || (effect === 'a conflict' && !build.appends)) {

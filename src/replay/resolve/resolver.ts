@@ -128,8 +128,9 @@ export class Resolver {
     [own]: readonly Replay[],
   ): Promise<boolean> {
     const { stored } = this;
-    if (!taughtBy || own?.branch !== stored.answerer.branch || own.branch === taughtBy)
+    if (!taughtBy || own?.branch !== stored.answerer.branch || own.branch === taughtBy) {
       return false;
+    }
     const sources = (await stored.related(file)).filter(
       (each) => !each.forgotten && each.branch === taughtBy && isAbout(each, file),
     );

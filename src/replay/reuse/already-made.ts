@@ -38,8 +38,9 @@ export class AlreadyMade {
     if (
       'commit' in operation &&
       (await hasTakenFixup(repo, backends, build, build.results.length, operation.commit))
-    )
+    ) {
       return true;
+    }
     switch (operation.kind) {
       case 'merge':
       case 'fold':

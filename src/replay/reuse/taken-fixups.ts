@@ -35,8 +35,9 @@ export async function hasTakenFixup(
     const isTheirs = namesIn(subject).some((said) =>
       names.some((name) => isMentioned({ id: name, localRev: name }, said)),
     );
-    if (parents.length < 2 || !isTheirs || (await backends.effectOf(commit, id)) !== 'nothing')
+    if (parents.length < 2 || !isTheirs || (await backends.effectOf(commit, id)) !== 'nothing') {
       continue;
+    }
     const reverts = await listCommits(
       repo.git,
       { from: [build.base.commit], not: [id] },
