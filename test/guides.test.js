@@ -49,6 +49,22 @@ test.serial('the release guide prunes, passes the gate and writes the report', (
   t.regex(box.read('status.md'), /No rebuild is due.\n\n### Up to date \(1\)\n\n- `cooking`/);
 });
 
+test.serial('a topic goes from pu to next to master, and another out of next and back', (t) => {
+  const box = Sandbox.create(t);
+  box.topic('parser');
+  box.topic('cache');
+  const [setUp, graduate, revert, reapply, land] = blocksOf('life-cycle.md', 'sh');
+  const filesOf = (branch) => box.git('ls-tree', '--name-only', branch).split('\n');
+  t.regex(box.sh(setUp + graduate), /cache .*\n.*in next for less than an hour/);
+  box.sh(revert);
+  t.deepEqual(filesOf('next'), ['file', 'parser.txt']);
+  box.sh(reapply + land);
+  t.deepEqual(filesOf('next'), ['cache.txt', 'file', 'parser.txt']);
+  t.deepEqual(filesOf('master'), ['file', 'parser.txt']);
+  t.is(box.sh('git reintegrate --cat pu'), 'base master\nmerge cache');
+  t.is(box.sh('git reintegrate --cat next'), 'merge master\nmerge cache --reapply');
+});
+
 test.serial('the stacked branches are built and drawn as the guide shows', (t) => {
   const box = Sandbox.create(t);
   box.topic('ready');

@@ -1,6 +1,6 @@
 // Splits the command line into options and names.
 import { parseArgs } from 'node:util';
-import type { TopicChange } from '../model/command.ts';
+import { topicActions, type TopicChange } from '../model/command.ts';
 import { UsageError } from '../problem.ts';
 import { didYouMean } from '../wording.ts';
 import { allOptions, type Option, type OptionName } from './option-table.ts';
@@ -9,7 +9,7 @@ export class Arguments {
   /** `false` stands for the `--no-` form. */
   private readonly given = new Map<string, (string | boolean)[]>();
   readonly names: string[] = [];
-  /** --add and --remove, as they were typed. */
+  /** --add, --remove and the like, as they were typed. */
   readonly topicChanges: TopicChange[] = [];
 
   constructor(argv: readonly string[]) {
@@ -25,9 +25,8 @@ export class Arguments {
       if (token.kind !== 'option') continue;
       const [option, value] = readOption(token.name, token.rawName, token.value);
       this.given.set(option.name, [...(this.given.get(option.name) ?? []), value]);
-      if (option.name === 'add' || option.name === 'remove') {
-        this.topicChanges.push({ action: option.name, rev: String(value) });
-      }
+      const action = topicActions.find((name) => name === option.name);
+      if (action) this.topicChanges.push({ action, rev: String(value) });
     }
     // A dry run is of a rebuild, unless it is of --apply.
     if (this.has('dry-run') && !this.has('apply')) this.given.set('rebuild', [true]);

@@ -1,10 +1,11 @@
 // Which options go together. No option is ignored in silence.
+import { topicActions } from '../model/command.ts';
 import type { Problem } from '../problem.ts';
-import { usageError, type Arguments } from './arguments.ts';
+import { type Arguments, usageError } from './arguments.ts';
 import { allOptions, type OptionName } from './option-table.ts';
 
 /** Actions that take no other action. */
-const solitary: OptionName[] = ['continue', 'skip', 'abort', 'list', 'delete'];
+const solitary: OptionName[] = ['continue', 'skip', 'restart', 'abort', 'list', 'delete'];
 
 /** Options of a run, which are fixed when it starts. */
 const runOptions: OptionName[] = [
@@ -20,14 +21,13 @@ const runOptions: OptionName[] = [
 ];
 
 /** What a dry run can preview. */
-const previewable: OptionName[] = ['file', 'add', 'remove', 'prune', 'rebuild', 'apply'];
+const previewable: OptionName[] = ['file', ...topicActions, 'prune', 'rebuild', 'apply'];
 
 const sheetChanges: OptionName[] = [
   'create',
   'generate',
   'file',
-  'add',
-  'remove',
+  ...topicActions,
   'prune',
   'edit',
   'learn',
@@ -46,32 +46,37 @@ const rivals: [OptionName, OptionName][] = [
   ['undo', 'apply'],
   ['undo', 'create'],
   ['all', 'apply'],
+  ['graduate', 'revert'],
+  ...(['rebuild', 'apply', 'undo', 'all'] as const).flatMap((name): [OptionName, OptionName][] => [
+    ['graduate', name],
+    ['revert', name],
+  ]),
+];
+
+const running: OptionName[] = [
+  'rebuild',
+  'apply',
+  'graduate',
+  'revert',
+  'continue',
+  'skip',
+  'restart',
 ];
 
 /** The actions that have a report in each format. */
 const formats: Record<string, OptionName[]> = {
-  json: [
-    'status',
-    'rebuild',
-    'apply',
-    'continue',
-    'skip',
-    'list',
-    'log',
-    'diff',
-    'graph',
-    'fixups',
-  ],
+  json: ['status', ...running, 'list', 'log', 'diff', 'graph', 'fixups'],
   dot: ['graph'],
   mermaid: ['graph'],
-  markdown: ['status', 'rebuild', 'apply', 'continue', 'skip', 'diff'],
+  markdown: ['status', ...running, 'diff'],
 };
 
 /** Options that mean something only with one of these actions. */
 const needs: [OptionName, OptionName[]][] = [
   ['exit-code', ['status']],
   ['all', ['rebuild', 'status', 'push', 'graph', 'fetch', 'undo']],
-  ['onto', ['apply']],
+  ['onto', ['apply', 'graduate']],
+  ['graduate', ['onto']],
   ['with', ['record-fixup']],
 ];
 
@@ -83,7 +88,7 @@ export function checkCombinations(args: Arguments): void {
   if (alone && other) throw clash(alone, other);
   for (const [one, rival] of rivals) if (args.has(one) && args.has(rival)) throw clash(one, rival);
   const fixed = runOptions.find((name) => args.flag(name) !== undefined);
-  if (fixed && args.has('continue', 'skip', 'abort')) {
+  if (fixed && args.has('continue', 'skip', 'restart', 'abort')) {
     throw usageError(
       `--${fixed} cannot change during a stop: the options from the start still hold`,
     );
@@ -141,7 +146,7 @@ function checkNames(args: Arguments): void {
   const { names } = args;
   const most = args.has('create', 'generate')
     ? 2
-    : args.has('continue', 'skip', 'abort', 'list')
+    : args.has('continue', 'skip', 'restart', 'abort', 'list')
       ? 0
       : 1;
   if (names.length > most) throw usageError(`unexpected argument '${names[most] ?? ''}'`);

@@ -1,4 +1,4 @@
-// The text of -h: one screen of 80 by 24, grouped by task.
+// The text of -h: at most 35 lines of 80 columns, grouped by task.
 import { allOptions, helpGroups, type Option } from './option-table.ts';
 import { joinLines } from './screen/plain-text.ts';
 

@@ -37,6 +37,7 @@ export interface Option {
 export const helpGroups = [
   'Start',
   'Change',
+  'Move',
   'Build',
   'Build how',
   'At a stop',
@@ -46,14 +47,17 @@ export const helpGroups = [
   'Output',
 ] as const;
 
-const building = ['rebuild', 'apply'];
-const resuming = [...building, 'continue', 'skip'];
+const building = ['rebuild', 'apply', 'graduate', 'revert'];
+const resuming = [...building, 'continue', 'skip', 'restart'];
 const findingTopics = [
   ...building,
   'create',
   'generate',
   'add',
   'remove',
+  'park',
+  'pin',
+  'unpin',
   'prune',
   'learn',
   'record-fixup',
@@ -79,9 +83,14 @@ export const optionTable = [
   { name: 'file', value: 'path', action: true, group: 'Start', summary: 'replace the sheet with a file' },
   { name: 'delete', short: 'd', action: true, group: 'Change', summary: 'remove the sheet' },
 
+  { name: 'park', value: 'topic', repeats: true, action: true, group: 'Move', summary: 'set a topic aside until it is added again' },
+  { name: 'pin', value: 'topic', repeats: true, action: true, group: 'Move', summary: 'hold a topic at its last built version' },
+  { name: 'unpin', value: 'topic', repeats: true, action: true, group: 'Move', summary: 'let a pinned topic follow its branch' },
+  { name: 'graduate', value: 'topic', action: true, group: 'Move', summary: 'merge a topic into the branch given with --onto' },
+  { name: 'revert', value: 'topic', action: true, group: 'Move', summary: 'revert a topic out of an append-only branch' },
   { name: 'rebuild', short: 'r', action: true, group: 'Build', summary: 'replay the sheet', negated: 'do not rebuild after a change' },
   { name: 'apply', action: true, group: 'Build', summary: 'replay the sheet on the current branch' },
-  { name: 'onto', value: 'branch', group: 'Build', summary: 'apply to this branch, with no checkout' },
+  { name: 'onto', value: 'branch', group: 'Build', summary: 'apply or graduate to this branch' },
   { name: 'undo', action: true, group: 'Build', summary: 'put the branch back to before the last build' },
   { name: 'all', group: 'Build', summary: 'every sheet, or those linked to the name', affects: ['rebuild', 'status', 'push', 'graph', 'undo'] },
 
@@ -96,6 +105,7 @@ export const optionTable = [
 
   { name: 'continue', action: true, group: 'At a stop', summary: 'go on after a stop' },
   { name: 'skip', action: true, group: 'At a stop', summary: 'go on without the stopped step' },
+  { name: 'restart', action: true, group: 'At a stop', summary: 'plan again, with the topics as they are now' },
   { name: 'abort', action: true, group: 'At a stop', summary: 'give up the run' },
 
   { name: 'learn', action: true, group: 'Resolve', summary: 'recover resolutions and fixups from the branch' },

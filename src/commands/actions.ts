@@ -9,9 +9,9 @@ import { isPublished, type Run, type RunReport, verdictOf } from '../model/run.t
 import type { Settings } from '../model/settings.ts';
 import { shortRef } from '../model/topic.ts';
 import { Fatal, Refusal } from '../problem.ts';
-import { refuseDuringStop } from '../replay/checkout/preflight.ts';
 import { readFamily } from '../replay/plan/family.ts';
 import { settingsFrom } from '../replay/plan/settings.ts';
+import { hasCheckpoint } from '../store/checkpoint.ts';
 import { withLock } from '../store/lock.ts';
 import { findSheet, listSheets, requireSheet } from '../store/sheets.ts';
 import { changeSheet } from './change/change-sheet.ts';
@@ -23,8 +23,9 @@ import { listFixups } from './fixups/list-fixups.ts';
 import { reconcileFixups } from './fixups/reconcile.ts';
 import { forget, forgetWithoutSheet } from './forget.ts';
 import { readLog } from './log.ts';
+import { graduate, revert } from './move-topic.ts';
 import { apply, rebuild, rebuildAll } from './rebuild.ts';
-import { abortRun, continueRun, skipStep } from './resume.ts';
+import { abortRun, continueRun, outdateStoppedRun, restartRun, skipStep } from './resume.ts';
 import { fetchAll } from './share/fetch.ts';
 import { pushAll } from './share/push.ts';
 import { readFamilyStatus } from './status/family.ts';
@@ -39,7 +40,7 @@ export function runCommand(context: Context, command: Command, report: Reporter)
   if (onlyReads(command)) return invocation.run();
   return withLock(context.repo, () => {
     if (command.resume) return invocation.resume();
-    refuseDuringStop(context.repo);
+    outdateStoppedRun(context.repo, command);
     return invocation.run();
   });
 }
@@ -47,7 +48,7 @@ export function runCommand(context: Context, command: Command, report: Reporter)
 class Invocation {
   private readonly repo: Repository;
   private readonly settings: Settings;
-  private readonly target: TargetBranch;
+  private target: TargetBranch;
 
   constructor(
     private readonly context: Context,
@@ -65,11 +66,19 @@ class Invocation {
       this.notice(await abortRun(context));
       return;
     }
-    const report = await (command.resume === 'skip' ? skipStep : continueRun)(context, command);
+    const goOn = { continue: continueRun, skip: skipStep, restart: restartRun }[
+      command.resume ?? 'continue'
+    ];
+    const report = await goOn(context, command);
     this.report({ kind: 'run', report });
-    if (report.run.settings.push && isPublished(report)) {
-      this.notice(await pushAll(context, sheetsOf(report.run), report.run.settings));
+    if (!isPublished(report)) return;
+    const { settings, origin } = report.run;
+    const sheets = sheetsOf(report.run);
+    const own = settings.family ? (settings.outputs?.name ?? origin.branch) : sheets[0];
+    if (settings.outputs && own) {
+      await this.writeOutputs(settings.outputs, () => Promise.resolve(own));
     }
+    if (settings.push) this.notice(await pushAll(context, sheets, settings));
   }
 
   async run(): Promise<void> {
@@ -92,16 +101,23 @@ class Invocation {
     // An undo sends its own push, since neither may happen without the other.
     if (command.undo) this.notice(...(await undo(context, await this.names(), settings)));
     if (!(await this.build(changed))) return;
-    for (const folder of command.export ?? []) {
-      this.notice(await exportSeries(context, await target.name(), folder));
-    }
-    for (const branch of command.linearize ?? []) {
-      this.notice(await linearize(repo, await target.name(), branch));
-    }
+    await this.writeOutputs(command, () => this.target.name());
     if (command.push && !command.undo) {
       this.notice(await pushAll(context, await this.names(), settings));
     }
     await this.inspect();
+  }
+
+  private async writeOutputs(
+    outputs: Pick<Command, 'export' | 'linearize'>,
+    name: () => Promise<string>,
+  ): Promise<void> {
+    for (const folder of outputs.export ?? []) {
+      this.notice(await exportSeries(this.context, await name(), folder));
+    }
+    for (const branch of outputs.linearize ?? []) {
+      this.notice(await linearize(this.repo, await name(), branch));
+    }
   }
 
   private async fetch(): Promise<void> {
@@ -158,8 +174,24 @@ class Invocation {
       this.report({ kind: 'run', report });
       return verdictOf(report) !== 'stopped';
     };
+    if (command.revert) {
+      return show(await revert(context, await target.sheet(), command.revert, settings));
+    }
+    if (command.graduate) {
+      const onto = shortRef(command.onto ?? '');
+      const from = await target.sheet();
+      // The later actions are about the branch that was built.
+      this.target = new TargetBranch(
+        context,
+        (await findSheet(this.repo, onto)) ? onto : from.name,
+      );
+      return show(await graduate(context, from, command.graduate, onto, settings));
+    }
     const isDue =
-      changed && mayAutorebuild(command) && this.repo.config.flag('integration.autorebuild');
+      changed &&
+      !hasCheckpoint(this.repo) &&
+      mayAutorebuild(command) &&
+      this.repo.config.flag('integration.autorebuild');
     if (command.rebuild ?? isDue) {
       const report = command.all
         ? await rebuildAll(context, await target.root(), settings)

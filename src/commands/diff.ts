@@ -22,11 +22,13 @@ export async function readDiff(repo: Repository, name: string): Promise<Diff> {
 
   const comparison = from && compare(to, from);
   const pairs = [
-    ...builtSteps(to).map((now) => ({
-      step: now.step,
-      now,
-      old: comparison?.earlier.get(now.step),
-    })),
+    ...builtSteps(to)
+      .filter(({ step }) => !step.isPrelude)
+      .map((now) => ({
+        step: now.step,
+        now,
+        old: comparison?.earlier.get(now.step),
+      })),
     ...(comparison?.dropped ?? []).map((old) => ({ step: old.step, now: undefined, old })),
   ];
   const topics: Change[] = [];

@@ -3,7 +3,7 @@ import type { Context } from '../context.ts';
 import { currentBranch, requireBranchName } from '../git/refs.ts';
 import { requireIdentity } from '../git/var.ts';
 import type { Build } from '../model/build.ts';
-import { startRun, type Run, type RunReport } from '../model/run.ts';
+import { type Run, type RunReport, startRun } from '../model/run.ts';
 import type { Settings } from '../model/settings.ts';
 import { collecting, Fatal, fatal, type Problem } from '../problem.ts';
 import { readHead } from '../replay/checkout/head.ts';
@@ -14,7 +14,7 @@ import {
 } from '../replay/checkout/preflight.ts';
 import { drive } from '../replay/engine/drive.ts';
 import { inBuildOrder, readFamily } from '../replay/plan/family.ts';
-import { planBuild } from '../replay/plan/plan.ts';
+import { type Placing, planBuild } from '../replay/plan/plan.ts';
 import { findRollbacks } from '../replay/publish/rollback.ts';
 import type { Sheet } from '../sheet/syntax.ts';
 import { ActiveRun } from '../store/active-run.ts';
@@ -68,15 +68,31 @@ export async function apply(
       'check out a branch, or name one with --onto',
     );
   }
+  return applyTo(
+    context,
+    sheet,
+    { ...settings, checkout: settings.checkout && onto === undefined },
+    { onto: branch },
+  );
+}
+
+/** Puts steps of the sheet on top of a branch. That is not recorded as a build. */
+export function applyTo(
+  context: Context,
+  sheet: Sheet,
+  settings: Settings,
+  placing: Placing & { onto: string },
+): Promise<RunReport> {
+  const branch = placing.onto;
   if (settings.push && branch !== sheet.name) {
     context.listener.warn({
       message: `--push sends '${sheet.name}' and its sheet, not '${branch}'`,
       hints: [`to send that too, run: git push ${quote(settings.remote)} ${quote(branch)}`],
     });
   }
-  const placed = { ...settings, checkout: settings.checkout && onto === undefined };
+  const placed = { ...settings, isPartial: placing.only !== undefined };
   return start(context, { action: 'apply', settings: placed, restoresHead: false }, async () => [
-    await planBuild(context, sheet, placed, { onto: branch }),
+    await planBuild(context, sheet, placed, placing),
   ]);
 }
 

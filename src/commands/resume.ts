@@ -1,50 +1,64 @@
-// --continue, --skip and --abort.
-import type { Context } from '../context.ts';
+import { type Context, silenced } from '../context.ts';
+import { snapshotTree } from '../git/index-file.ts';
+import { readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
-import { leaveOutStep, tipOf } from '../model/build.ts';
-import type { CommandOptions } from '../model/command.ts';
+import { type Build, leaveOutStep, nextStep, rewind, tipOf } from '../model/build.ts';
+import { type Command, type CommandOptions, mayRunDuringStop } from '../model/command.ts';
+import { identityOf, isSameStep } from '../model/comparison.ts';
+import { isSettled } from '../model/conflict.ts';
 import type { Oid } from '../model/objects.ts';
 import type { Notice } from '../model/report.ts';
-import { currentBuild, overrideSettings, type RunReport, stopOf } from '../model/run.ts';
-import { fatal } from '../problem.ts';
+import {
+  advanceRun,
+  currentBuild,
+  outdateRun,
+  overrideSettings,
+  replanRun,
+  type RunReport,
+  type Stop,
+  stopOf,
+} from '../model/run.ts';
+import { isDerived } from '../model/step.ts';
+import { fatal, Refusal, withHints } from '../problem.ts';
+import { handWorkIn, keepAbandoned } from '../replay/checkout/abandoned.ts';
 import { clearStep, isOursToClear, leaveCheckout, leaveStop } from '../replay/checkout/clear.ts';
 import {
   refuseDuringRubyRebuild,
+  refuseDuringStop,
   requireCleanWorkTree,
   stopHint,
 } from '../replay/checkout/preflight.ts';
 import { drive } from '../replay/engine/drive.ts';
+import { replanBuilds } from '../replay/engine/replan.ts';
 import { hasMovedRefs } from '../replay/publish/publish.ts';
 import { concludeStop } from '../replay/stops/conclude.ts';
 import { keepWork } from '../replay/stops/keep-work.ts';
 import { recordProgress } from '../replay/stops/progress.ts';
 import { abandonAnswers } from '../replay/stops/rerere-at-stop.ts';
 import { ActiveRun } from '../store/active-run.ts';
-import { loadCheckpoint } from '../store/checkpoint.ts';
+import { loadCheckpoint, saveCheckpoint } from '../store/checkpoint.ts';
+
+// --continue, --skip, --restart and --abort.
 
 export async function continueRun(context: Context, options: CommandOptions): Promise<RunReport> {
   const { repo } = context;
   const run = requireRun(repo, options);
   const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
-  if (build && stop && stop.reason !== 'error') {
-    const result = await concludeStop(repo, run.state, build, stop);
-    await (result
-      ? keepWork(context, run, build, stop, result)
-      : abandonAnswers(context, build, stop));
-    leaveStop(run);
-  } else if (build) {
-    await clearLeftovers(context, run, tipOf(build));
-  }
-  return drive(context, run, { resumed: true });
+  if (build && stop && stop.reason !== 'error') await takeInStop(context, run, build, stop);
+  else if (build) await clearLeftovers(context, run, tipOf(build));
+  return goOn(context, run, options);
 }
 
 export async function skipStep(context: Context, options: CommandOptions): Promise<RunReport> {
   const run = requireRun(context.repo, options);
   const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
   if (!build || !stop) throw fatal('the run was cut short, not stopped at a step', stopHint);
-  await abandonAnswers(context, build, stop);
-  await clearLeftovers(context, run, tipOf(build));
-  const skipped = leaveOutStep(build, {
+  await giveUpStop(context, run, build, stop);
+  // What prepared for the step goes with it.
+  const before = build.steps[build.results.length - 1]?.isPrelude
+    ? rewind(build, build.results.length)
+    : build;
+  const skipped = leaveOutStep(before, {
     ...stop.result,
     outcome: 'skipped',
     stopped: true,
@@ -52,9 +66,20 @@ export async function skipStep(context: Context, options: CommandOptions): Promi
     reason: 'skipped with --skip',
     leftOutBy: stop.reason === 'pause' ? undefined : 'user',
   });
+  run.apply(advanceRun, before);
   recordProgress(context, run, skipped);
   run.save();
-  return drive(context, run, { resumed: true });
+  return goOn(context, run, options);
+}
+
+export async function restartRun(context: Context, options: CommandOptions): Promise<RunReport> {
+  const run = requireRun(context.repo, options);
+  const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
+  if (!build) throw fatal('the run has no step left to start from', stopHint);
+  const builds = await replanBuilds(context, run.state, { today: true }).catch(stillStopped);
+  await (stop ? giveUpStop(context, run, build, stop) : clearLeftovers(context, run, tipOf(build)));
+  await adopt(context, run, builds);
+  return goOn(context, run, options);
 }
 
 export async function abortRun(context: Context): Promise<Notice> {
@@ -67,6 +92,98 @@ export async function abortRun(context: Context): Promise<Notice> {
   if (build && stop) await abandonAnswers(context, build, stop);
   await leaveCheckout(context, run, build && tipOf(build));
   return { message: 'Aborted; no branch has moved.' };
+}
+
+/** Before a command that changes a sheet, or forgets, during a stop. */
+export function outdateStoppedRun(repo: Repository, command: Command): void {
+  const run = loadCheckpoint(repo);
+  if (!run || !currentBuild(run) || !mayRunDuringStop(command)) refuseDuringStop(repo);
+  else saveCheckpoint(repo, outdateRun(run, command.forget?.length ? 'answers' : 'sheets'));
+}
+
+async function takeInStop(
+  context: Context,
+  run: ActiveRun,
+  build: Build,
+  stop: Stop,
+): Promise<void> {
+  const { repo } = context;
+  const { outdated } = run.state;
+  const replanned =
+    outdated &&
+    (await replanBuilds(silenced(context), run.state, { today: false }).catch(stillStopped));
+  const now = replanned && replanned.find(({ branch }) => branch === build.branch);
+  const step = nextStep(build);
+  const isUntouched =
+    now &&
+    (await readRef(repo, 'HEAD')) === tipOf(build) &&
+    (await snapshotTree(repo)) === stop.snapshot;
+  // What is staged may be the very answer that was forgotten.
+  if (isUntouched && outdated === 'answers' && stop.files?.some(({ replay }) => replay)) {
+    return giveUpStop(context, run, build, stop);
+  }
+
+  let result;
+  try {
+    result = await concludeStop(repo, run.state, build, stop);
+  } catch (error) {
+    if (!(error instanceof Refusal) || !now || !step) throw error;
+    const isWanted = now.steps.some(
+      (each) =>
+        identityOf(each) === identityOf(step) || (isDerived(step) && each.line === step.line),
+    );
+    const isMetAgain =
+      isWanted && tipOf(now) === tipOf(build) && isSameStep(nextStep(now) ?? step, step);
+    if (isMetAgain || (isWanted && !isUntouched)) {
+      throw withHints(error, "or give this conflict up with 'git reintegrate --restart'");
+    }
+    return giveUpStop(context, run, build, stop);
+  }
+  await (result
+    ? keepWork(context, run, build, stop, result)
+    : abandonAnswers(context, build, stop));
+  leaveStop(run);
+}
+
+async function giveUpStop(
+  context: Context,
+  run: ActiveRun,
+  build: Build,
+  stop: Stop,
+): Promise<void> {
+  await abandonAnswers(context, build, stop);
+  await clearLeftovers(context, run, tipOf(build));
+}
+
+/** A conflict that this run has had answered already does not stop it again. */
+async function goOn(context: Context, run: ActiveRun, options: CommandOptions): Promise<RunReport> {
+  if (run.state.outdated && run.state.phase.kind !== 'publishing') {
+    await adopt(
+      context,
+      run,
+      await replanBuilds(context, run.state, { today: false }).catch(stillStopped),
+    );
+  }
+  const report = await drive(context, run, { resumed: true });
+  const build = currentBuild(report.run);
+  const step = build && nextStep(build);
+  const isAnswered =
+    step &&
+    report.run.answered?.includes(identityOf(step)) &&
+    isSettled(stopOf(report.run)?.files ?? []);
+  return report.outcome === 'stopped' && isAnswered ? continueRun(context, options) : report;
+}
+
+async function adopt(context: Context, run: ActiveRun, builds: readonly Build[]): Promise<void> {
+  const redone = run.state.builds.flatMap((old, index) =>
+    handWorkIn({ ...old, appends: false }, builds[index]?.results.length),
+  );
+  await keepAbandoned(context, redone);
+  run.apply(replanRun, builds).save();
+}
+
+function stillStopped(error: unknown): never {
+  throw withHints(error, stopHint);
 }
 
 function requireRun(repo: Repository, options: CommandOptions): ActiveRun {

@@ -5,11 +5,14 @@ import { isAncestor } from '../git/merge-base.ts';
 import { branchRef, readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { lineAbove } from '../git/rev-list.ts';
+import { builtSteps } from '../model/build.ts';
+import { compare } from '../model/comparison.ts';
 import { describeCommit, type Oid, type RefUpdate } from '../model/objects.ts';
 import type { BuildRecord } from '../model/record.ts';
 import type { Notice } from '../model/report.ts';
 import { startPublishing, startRun } from '../model/run.ts';
 import type { Settings } from '../model/settings.ts';
+import { isMerge, labelOf } from '../model/step.ts';
 import { fatal, Fatal } from '../problem.ts';
 import { readHead } from '../replay/checkout/head.ts';
 import { requireCleanWorkTree } from '../replay/checkout/preflight.ts';
@@ -46,6 +49,7 @@ export async function undo(
     const { name, build, back } = move;
     notices.push({
       message: `Put ${name} back to ${shortId(back ?? '')}; it was at ${shortId(build.tip)}.`,
+      details: await comingBack(repo, move),
     });
   }
 
@@ -74,6 +78,40 @@ export async function undo(
     },
   });
   return notices;
+}
+
+/** An undo leaves the sheet and the topics alone, so the next rebuild would make that build again. */
+async function comingBack(repo: Repository, { name, build, undone }: LastMove): Promise<string[]> {
+  let earlier: BuildRecord | undefined;
+  for await (const record of standingBuilds(repo, name)) {
+    if (undone.includes(record.id)) continue;
+    earlier = record;
+    break;
+  }
+  const olds = earlier && compare(build, earlier).earlier;
+  const changes = builtSteps(build).flatMap(({ step, result, commit }) => {
+    const old = olds?.get(step)?.commit;
+    if (
+      !olds ||
+      !isMerge(step) ||
+      step.isPrelude ||
+      !commit ||
+      commit === old ||
+      result.outcome === 'contained'
+    ) {
+      return [];
+    }
+    return { step, flag: `--${old ? 'pin' : 'park'}=${quote(step.topic.id)}` };
+  });
+  return [...new Set(changes.map(({ step }) => step.sheet))].flatMap((sheet) => {
+    const own = changes.filter(({ step }) => step.sheet === sheet);
+
+    const remedy = `git reintegrate ${own.map(({ flag }) => flag).join(' ')} ${quote(sheet)}`;
+    return [
+      `the next rebuild would bring back what was new in ${own.map(({ step }) => labelOf(step, 'rev')).join(', ')}`,
+      `to prevent that, run: ${remedy}`,
+    ];
+  });
 }
 
 async function newestMoves(

@@ -41,17 +41,19 @@ export async function commitPaths(git: Git, commits: readonly Oid[]): Promise<Ma
   return paths;
 }
 
-/** The patch id of each commit that changes anything, with this many lines of context. */
+/** For each commit that changes anything, an id of the lines that it changes, white space and all. */
 export async function patchIds(
   git: Git,
   commits: readonly string[],
-  context: number,
+  inverse = false,
 ): Promise<Map<Oid, string>> {
   if (commits.length === 0) return new Map();
-  const patches = await git.run([...eachCommit, `--unified=${context}`, '--full-index'], {
+  const flags = ['--unified=0', '--full-index', '--no-prefix', ...(inverse ? ['-R'] : [])];
+  const patches = await git.run([...eachCommit, ...flags], {
     input: `${commits.join('\n')}\n`,
+    env: { GIT_DIFF_OPTS: undefined },
   });
-  const rows = lines(await git.text(['patch-id', '--stable'], { input: patches.bytes })).map(
+  const rows = lines(await git.text(['patch-id', '--verbatim'], { input: patches.bytes })).map(
     (row) => row.split(' '),
   );
   return new Map(rows.map(([patch = '', commit = '']) => [commit, patch]));

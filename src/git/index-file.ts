@@ -44,8 +44,12 @@ export async function writeIndexTree(git: Git): Promise<Oid> {
   return git.line(['write-tree']);
 }
 
-/** The tracked files as they are on disk, conflict markers and all. The index stays as it is. */
-export async function snapshotTree(repo: Repository, top = repo.git): Promise<Oid> {
+/** The tracked files as they are on disk, conflict markers and all, with those of `others` that are there. The index stays as it is. */
+export async function snapshotTree(
+  repo: Repository,
+  top = repo.git,
+  others: readonly string[] = [],
+): Promise<Oid> {
   const index = await top.line(['rev-parse', '--path-format=absolute', '--git-path', 'index']);
   const copy = repo.scratch.newPath('index');
   if (existsSync(index)) {
@@ -62,9 +66,9 @@ export async function snapshotTree(repo: Repository, top = repo.git): Promise<Oi
   const changed = splitNul(
     await git.text(['diff-files', '--name-only', '--ignore-submodules', '-z']),
   );
-  const onDisk = unmerged
-    .map((file) => file.path)
-    .filter((path) => !isFolder(`${git.place.cwd}/${path}`));
+  const onDisk = [...unmerged.map((file) => file.path), ...others].filter(
+    (path) => !isFolder(`${git.place.cwd}/${path}`),
+  );
   await git.run(['update-index', '--add', '--remove', '--replace', '-z', '--stdin'], {
     input: joinNul([...changed, ...onDisk]),
   });

@@ -103,3 +103,19 @@ export async function folderOrigins(git: Git, tip: Oid): Promise<Map<string, Ori
   }
   return origins;
 }
+
+/** The commits of the range that say, as `git revert` does, which commit they revert. That id may be cut short. */
+export async function namedReverts(git: Git, range: Range): Promise<{ id: Oid; target: string }[]> {
+  const flags = [
+    '--no-commit-header',
+    '--format=%x00%H %B',
+    '--fixed-strings',
+    '--grep=This reverts commit ',
+  ];
+  return (await walk(git, range, flags)).split('\0').flatMap((text) =>
+    [...text.matchAll(/This reverts commit ([0-9a-f]{7,64})\b/g)].map(([, target = '']) => ({
+      id: text.slice(0, text.indexOf(' ')),
+      target,
+    })),
+  );
+}

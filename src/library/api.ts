@@ -110,6 +110,21 @@ export interface Reintegrate {
     revs: string | readonly string[],
     options?: ChangeOptions,
   ): Promise<NoticeDocument>;
+  park(
+    name: string,
+    topics: string | readonly string[],
+    options?: ChangeOptions,
+  ): Promise<NoticeDocument>;
+  pin(
+    name: string,
+    topics: string | readonly string[],
+    options?: ChangeOptions,
+  ): Promise<NoticeDocument>;
+  unpin(
+    name: string,
+    topics: string | readonly string[],
+    options?: ChangeOptions,
+  ): Promise<NoticeDocument>;
   prune(name?: string, options?: ChangeOptions): Promise<NoticeDocument>;
   cat(name?: string, options?: CallOptions): Promise<SheetDocument>;
   list(options?: CallOptions): Promise<ListDocument>;
@@ -117,9 +132,16 @@ export interface Reintegrate {
 
   rebuild(name?: string, options?: BuildOptions & FamilyOption): Promise<RunDocument>;
   apply(name?: string, options?: BuildOptions & { readonly onto?: string }): Promise<RunDocument>;
+  graduate(
+    name: string,
+    topic: string,
+    options: Omit<BuildOptions, 'dryRun'> & { readonly onto: string },
+  ): Promise<RunDocument>;
+  revert(name: string, topic: string, options?: Omit<BuildOptions, 'dryRun'>): Promise<RunDocument>;
   undo(name?: string, options?: SharingOptions & FamilyOption): Promise<NoticeDocument>;
   continue(options?: ResumeOptions): Promise<RunDocument>;
   skip(options?: ResumeOptions): Promise<RunDocument>;
+  restart(options?: ResumeOptions): Promise<RunDocument>;
   abort(options?: CallOptions): Promise<NoticeDocument>;
 
   learn(name?: string, options?: ChangeOptions): Promise<NoticeDocument>;

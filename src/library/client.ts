@@ -52,6 +52,12 @@ function methodsOf(caller: Caller): Reintegrate {
       act('change', options, () => ({ name, topics: topics('add', revs) })),
     remove: (name, revs, options) =>
       act('change', options, () => ({ name, topics: topics('remove', revs) })),
+    park: (name, revs, options) =>
+      act('change', options, () => ({ name, topics: topics('park', revs) })),
+    pin: (name, revs, options) =>
+      act('change', options, () => ({ name, topics: topics('pin', revs) })),
+    unpin: (name, revs, options) =>
+      act('change', options, () => ({ name, topics: topics('unpin', revs) })),
     prune: (name, options) => act('change', options, () => ({ name, prune: true })),
     cat: (name, options) => report('call', options, () => ({ name, cat: true })),
     list: (options) => report('call', options, () => ({ list: true })),
@@ -59,9 +65,18 @@ function methodsOf(caller: Caller): Reintegrate {
 
     rebuild: (name, options) => report('rebuild', options, () => ({ name, rebuild: true })),
     apply: (name, options) => report('apply', options, () => ({ name, apply: true })),
+    graduate: (name, topic, options: AnyOptions | undefined) =>
+      report('apply', options, () => ({
+        name,
+        graduate: word('the topic', topic),
+        onto: word("'onto'", options?.onto),
+      })),
+    revert: (name, topic, options) =>
+      report('build', options, () => ({ name, revert: word('the topic', topic) })),
     undo: (name, options) => act('undo', options, () => ({ name, undo: true })),
     continue: (options) => report('resume', options, () => ({ resume: 'continue' })),
     skip: (options) => report('resume', options, () => ({ resume: 'skip' })),
+    restart: (options) => report('resume', options, () => ({ resume: 'restart' })),
     abort: (options) => act('call', options, () => ({ resume: 'abort' })),
 
     learn: (name, options) => act('change', options, () => ({ name, learn: true })),

@@ -72,6 +72,12 @@ export interface TopicEntry {
   readonly time: Time;
   readonly landedBy?: 'merge' | 'rebase' | 'squash';
   readonly change?: 'new' | 'advanced' | 'rewritten';
+  /** The other integration branches that hold its commit. */
+  readonly alsoIn: List<Readonly<{ branch: string; since: Time }>>;
+  readonly reverted: boolean;
+  readonly pinned: boolean;
+  /** How many commits the branch of a pinned topic has besides; null if that is gone. */
+  readonly pinnedBehind?: number | null;
   readonly lastBuild?: StepEntry;
   readonly forbidden?: Readonly<{ rev: string; commits: List<CommitEntry> }>;
 }

@@ -13,7 +13,7 @@ import {
   verdictOf,
 } from '../model/run.ts';
 import { type BranchStatus, gateFailures, type Status, type StatusLine } from '../model/status.ts';
-import { isMerge, type Line, nameOf, topicOf } from '../model/step.ts';
+import { isMerge, isPinned, type Line, nameOf, topicOf } from '../model/step.ts';
 import { isoTime } from '../model/time.ts';
 import type { Topic } from '../model/topic.ts';
 import type { Problem } from '../problem.ts';
@@ -150,6 +150,10 @@ function topicEntry({ step, topic, setback, violation }: StatusLine): TopicEntry
     time: isoTime(time),
     landedBy,
     change,
+    alsoIn: (topic.alsoIn ?? []).map(({ branch, since }) => ({ branch, since: isoTime(since) })),
+    reverted: topic.isReverted ?? false,
+    pinned: isPinned(step),
+    pinnedBehind: topic.pinnedBehind,
     lastBuild: setback && stepEntry(step, setback),
     forbidden: violation && { rev: violation.rev, commits: violation.commits.map(commitEntry) },
   };

@@ -27,6 +27,7 @@ const optionSets = {
   call,
   naming,
   resume,
+  build,
   change,
   create: { ...change, base: text },
   generate: { ...change, base: text, learn: flag },
@@ -82,7 +83,8 @@ export function checkCommand(command: Command): void {
   if (command.name !== undefined || command.create || command.delete) {
     requireWords('the name', command.name);
   }
-  const { fetch, push, create, generate, edit, learn, recordFixup, dropFixup } = command;
+  const { fetch, push, create, generate, edit, learn, recordFixup, dropFixup, graduate, revert } =
+    command;
   const rival = Object.entries({
     fetch,
     push,
@@ -92,6 +94,8 @@ export function checkCommand(command: Command): void {
     learn,
     recordFixup,
     dropFixup,
+    graduate,
+    revert,
   }).find(([, value]) => value);
   if (!command.dryRun || !rival) return;
   throw new UsageError({

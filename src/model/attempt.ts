@@ -11,7 +11,7 @@ export type Attempt =
   | { kind: 'made'; commit: Oid; conflict?: Conflict; remark?: string }
   | { kind: 'reused'; earlier: StepResult }
   /** The tip has the change already. */
-  | { kind: 'contained' }
+  | { kind: 'contained'; remark?: string }
   | { kind: 'passed'; reason: string }
   /** `standIn` is what git is in the middle of, if that is not the operation that was asked for. */
   | { kind: 'conflict'; conflict: Conflict; standIn?: Operation }
@@ -41,7 +41,7 @@ export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
       return { outcome: 'reused', tip, conflicts, replays, fixups, stopped };
     }
     case 'contained':
-      return { outcome: 'contained', tip };
+      return { outcome: 'contained', tip, reason: attempt.remark };
     case 'passed':
       return { outcome: 'skipped', tip, reason: attempt.reason };
     case 'conflict':

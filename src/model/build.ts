@@ -7,6 +7,7 @@ import {
   describeStep,
   type ForbidLine,
   isCarried,
+  isPinned,
   type Line,
   nameOf,
   type Step,
@@ -37,6 +38,8 @@ export interface Build extends Replayed {
 /** Why --on-failure leaves a step out or, with `held`, puts an older commit in its place. */
 export interface Setback extends Pick<StepResult, 'conflicts' | 'conflictsWith' | 'held'> {
   readonly reason: string;
+  /** It was skipped at a stop, before the run was planned again. */
+  readonly isSkipped?: boolean;
 }
 
 /** A step that has run. */
@@ -102,13 +105,23 @@ export function leaveOutStep(build: Build, why: Omit<StepResult, 'tip'>): Build 
 
 /** Goes back to just before the group of step `index`, to run it again under this setback. */
 export function setBackStep(build: Build, index: number, step: Step, setback: Setback): Build {
-  const { start } = groupAt(build.steps, index);
+  return withSetback(rewind(build, groupAt(build.steps, index).start), step, setback);
+}
+
+export function withSetback(build: Build, step: Step, setback: Setback): Build {
+  return { ...build, setbacks: { ...build.setbacks, [setbackKey(step)]: setback } };
+}
+
+/** Goes back to just before step `index` and its preludes. What the later steps added is worked out anew. */
+export function rewind(build: Build, index: number): Build {
+  let start = index;
+  while (build.steps[start - 1]?.isPrelude && !build.steps[index]?.isPrelude) start--;
   return {
     ...build,
-    // The resolutions that brought these may not be replayed again.
-    steps: build.steps.filter((each, at) => at <= start || !isCarried(each)),
+    steps: build.steps.filter(
+      (each, at) => at < start || at === index || !(isCarried(each) || each.isPrelude),
+    ),
     results: build.results.slice(0, start),
-    setbacks: { ...build.setbacks, [setbackKey(step)]: setback },
   };
 }
 
@@ -148,7 +161,7 @@ export function shiftLines(build: Build, sheet: string, below: number): Build {
 export function rebindTopics(build: Build, commits: ReadonlyMap<string, Oid>): Build {
   const rebound = <L extends Line>(line: L): L => {
     const commit = commits.get(topicOf(line)?.rev ?? '');
-    return commit ? atCommit(line, commit) : line;
+    return commit && !isPinned(line) ? atCommit(line, commit) : line;
   };
   // Topics may hold the old history of a forbidden branch as well as the new.
   const added = build.forbids

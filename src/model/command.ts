@@ -28,10 +28,13 @@ export interface Actions {
   /** Undefined leaves it to integration.autorebuild. */
   readonly rebuild?: boolean;
   readonly apply?: boolean;
+  /** With `onto`. */
+  readonly graduate?: string;
+  readonly revert?: string;
   readonly export?: readonly string[];
   readonly linearize?: readonly string[];
   readonly push?: boolean;
-  readonly resume?: 'continue' | 'skip' | 'abort';
+  readonly resume?: 'continue' | 'skip' | 'restart' | 'abort';
   readonly status?: boolean;
   readonly log?: boolean;
   readonly diff?: boolean;
@@ -41,14 +44,18 @@ export interface Actions {
   readonly delete?: boolean;
 }
 
-export interface CommandOptions extends Partial<Omit<Settings, 'fetch' | 'push' | 'family'>> {
+export interface CommandOptions extends Partial<
+  Omit<Settings, 'fetch' | 'push' | 'family' | 'outputs' | 'isPartial'>
+> {
   readonly all?: boolean;
   readonly onto?: string;
   /** For `recordFixup`: the other topic that the fixup needs. */
   readonly with?: string;
 }
 
-export type TopicChange = Readonly<{ action: 'add' | 'remove'; rev: string }>;
+export const topicActions = ['add', 'remove', 'park', 'pin', 'unpin'] as const;
+
+export type TopicChange = Readonly<{ action: (typeof topicActions)[number]; rev: string }>;
 
 /** Changes the file at `path`, and says whether that ended well. */
 export type Editor = (path: string) => Promise<boolean>;
@@ -74,35 +81,40 @@ export function changesSheet(command: Command): boolean {
 /** Whether a change to the sheet is followed by a rebuild that was not asked for. */
 export function mayAutorebuild(command: Command): boolean {
   // What was generated or learned describes the branch as it is, so there is nothing to rebuild.
-  const { rebuild, generate, learn, apply, undo } = command;
+  const { rebuild, generate, learn, apply, undo, graduate, revert } = command;
   return (
-    rebuild === undefined && changesSheet(command) && ![generate, learn, apply, undo].some(Boolean)
+    rebuild === undefined &&
+    changesSheet(command) &&
+    ![generate, learn, apply, undo, graduate, revert].some(Boolean)
   );
 }
 
-/** Whether it needs no lock, and may run during a stop. */
-export function onlyReads(command: Command): boolean {
-  const {
-    dryRun,
-    fetch,
-    forget = [],
-    undo,
-    rebuild,
-    apply,
-    linearize = [],
-    push,
-    resume,
-  } = command;
-  const writes = [
+/** Whether all that it writes is a change of mind, which a stopped run can follow. */
+export function mayRunDuringStop(command: Command): boolean {
+  const { create, generate, learn, recordFixup } = command;
+  return !movesRefs(command) && ![create, generate, learn, recordFixup].some(Boolean);
+}
+
+function movesRefs(command: Command): boolean {
+  const { fetch, undo, rebuild, apply, graduate, revert, linearize = [], push, resume } = command;
+  return [
     fetch,
     undo,
     rebuild,
     apply,
+    graduate,
+    revert,
     push,
     resume,
     command.delete,
-    ...forget,
     ...linearize,
-  ];
-  return dryRun === true || !(changesSheet(command) || writes.some(Boolean));
+  ].some(Boolean);
+}
+
+/** Whether it needs no lock. */
+export function onlyReads(command: Command): boolean {
+  return (
+    command.dryRun === true ||
+    !(changesSheet(command) || movesRefs(command) || command.forget?.length)
+  );
 }

@@ -53,7 +53,7 @@ export function compare(wanted: Wanted, built: Replayed): Comparison {
     moved: wanted.steps.filter(
       (step) => inputOf(step) !== inputOf(earlier.get(step)?.step ?? step),
     ),
-    dropped: [...unclaimed],
+    dropped: [...unclaimed].filter(({ step }) => !step.isPrelude),
   };
 }
 
@@ -64,6 +64,15 @@ export function isBuiltAs(step: Step, old: BuiltStep): boolean {
     wentIn(old.result) &&
     signatureOf(step) === signatureOf(asBuilt) &&
     inputOf(step) === inputOf(asBuilt)
+  );
+}
+
+/** Whether both ask for the same, of the same commit. */
+export function isSameStep(one: Step, other: Step): boolean {
+  return (
+    signatureOf(one) === signatureOf(other) &&
+    inputOf(one) === inputOf(other) &&
+    pairOf(one)?.leftOut === pairOf(other)?.leftOut
   );
 }
 

@@ -7,6 +7,13 @@ export interface MergeOptions {
   /** For `git merge`. */
   flags: string[];
   subject?: string;
+  /** The commit that it is pinned at. */
+  at?: string;
+  reapply?: boolean;
+  /** Patterns for the topics that a pattern leaves out. */
+  except: string[];
+  /** The words besides those of `except`, which has no say in how a topic is merged. */
+  words: string[];
 }
 
 const plain = [
@@ -32,6 +39,8 @@ const values: Record<string, RegExp> = {
   '--message': /\S/,
   '--gpg-sign': /^[^-]/,
   '--log': /^\d{1,9}$/,
+  '--at': /^[0-9a-f]{7,64}$/,
+  '--except': /^[^-]/,
 };
 
 /** `locate` gives the place of the word with this index, for errors. */
@@ -39,12 +48,14 @@ export function parseMergeOptions(
   words: readonly string[],
   locate: (index: number) => Location,
 ): MergeOptions {
-  const options: MergeOptions = { flags: [] };
+  const options: MergeOptions = { flags: [], except: [], words: [] };
   for (let index = 0; index < words.length; index++) {
     const word = words[index] ?? '';
     const at = locate(index);
     const [name, attached] = splitOption(word);
-    if (ignored.includes(word)) continue;
+    if (name !== '--except') options.words.push(word);
+    if (word === '--reapply') options.reapply = true;
+    if (word === '--reapply' || ignored.includes(word)) continue;
     if (attached === undefined && plain.includes(name)) {
       options.flags.push(name);
       continue;
@@ -61,7 +72,10 @@ export function parseMergeOptions(
         hints: ["see 'man git-reintegrate-sheet' for the merge options"],
       });
     }
-    if (name === '--message') options.subject = value;
+    if (attached === undefined && name !== '--except') options.words.push(value);
+    if (name === '--except') options.except.push(value);
+    else if (name === '--at') options.at = value;
+    else if (name === '--message') options.subject = value;
     else options.flags.push(`${name}=${value}`);
   }
   return options;
@@ -83,8 +97,11 @@ function notAllowed(word: string, at: Location): Fatal {
     });
   }
   const allowed =
-    'a sheet may use -s, -X, -m, -S, --log, --signoff, --no-verify, --verify-signatures and --allow-unrelated-histories';
-  const hints = [...didYouMean(word, [...plain, ...ignored, ...Object.keys(values)]), allowed];
+    'a sheet may use -s, -X, -m, -S, --log, --signoff, --no-verify, --verify-signatures, --allow-unrelated-histories, --at, --except and --reapply';
+  const hints = [
+    ...didYouMean(word, ['--reapply', ...plain, ...ignored, ...Object.keys(values)]),
+    allowed,
+  ];
   return new Fatal({ message: `merge option '${word}' is not allowed`, at, hints });
 }
 

@@ -4,11 +4,12 @@
 //
 // A run ends when it is published or given up; its checkpoint is then removed.
 import type { Problem } from '../problem.ts';
-import { builtSteps, finishStep, nextStep, type Build, type BuiltStep } from './build.ts';
+import { type Build, type BuiltStep, builtSteps, finishStep, nextStep } from './build.ts';
+import { identityOf } from './comparison.ts';
 import type { ConflictFile } from './conflict.ts';
 import type { Oid, RefUpdate } from './objects.ts';
 import type { Operation } from './operation.ts';
-import { isInTheWay, type StepResult } from './result.ts';
+import { isInTheWay, type StepResult, wentIn } from './result.ts';
 import type { Settings } from './settings.ts';
 
 export interface Run {
@@ -21,6 +22,10 @@ export interface Run {
   /** Where the user started. */
   readonly origin: Head;
   readonly builds: readonly Build[];
+  /** What has changed during a stop, so that the run must be planned again. */
+  readonly outdated?: 'sheets' | 'answers';
+  /** The steps whose conflicts were resolved before it was planned again. Their replays need no second look. */
+  readonly answered?: readonly string[];
   readonly phase: Readonly<{ kind: 'running' }> | Stop | Publication;
 }
 
@@ -78,6 +83,25 @@ export function resumeRun(run: Run): Run {
 export function startPublishing(run: Run, publication: Omit<Publication, 'kind'>): Run {
   if (currentBuild(run)) throw new Error('a run with steps left cannot be published');
   return { ...run, phase: { kind: 'publishing', ...publication } };
+}
+
+export function outdateRun(run: Run, what: 'sheets' | 'answers'): Run {
+  return { ...run, outdated: run.outdated === 'answers' ? run.outdated : what };
+}
+
+/** Takes builds that were planned from the sheets as they are now. */
+export function replanRun(run: Run, builds: readonly Build[]): Run {
+  const resolved = run.builds.flatMap((build) =>
+    builtSteps(build).flatMap(({ step, result }) =>
+      result.stopped && result.conflicts && wentIn(result) ? identityOf(step) : [],
+    ),
+  );
+  return {
+    ...run,
+    builds,
+    outdated: undefined,
+    answered: [...new Set([...(run.answered ?? []), ...resolved])],
+  };
 }
 
 /** Only these may change at a stop. */

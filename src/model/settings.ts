@@ -18,4 +18,12 @@ export interface Settings {
   /** Whether the run began with a fetch, and whether it ends with a push. */
   readonly fetch: boolean;
   readonly push: boolean;
+  /** What is written from the branch `name` once the run is published. The folders are absolute. */
+  readonly outputs?: Readonly<{
+    name?: string;
+    export: readonly string[];
+    linearize: readonly string[];
+  }>;
+  /** The run does one thing to a branch, such as a revert, and not all that its sheet says. */
+  readonly isPartial?: boolean;
 }

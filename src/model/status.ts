@@ -9,6 +9,8 @@ import type { Violation } from './violation.ts';
 
 export type TopicState = 'merged' | 'up-to-date' | 'changed' | 'missing';
 
+export type Holder = Readonly<{ branch: string; since: number | undefined }>;
+
 export interface TopicStatus {
   readonly state: TopicState;
   /** Its commits that the base lacks, newest first. */
@@ -21,6 +23,12 @@ export interface TopicStatus {
   readonly change?: 'new' | 'advanced' | 'rewritten';
   /** How many of its commits the branch lacks. */
   readonly unbuilt?: number;
+  /** A merge of it was reverted, and the branch lacks what that took out. */
+  readonly isReverted?: boolean;
+  /** For a pinned topic: how many commits its branch has besides; null if that is gone. */
+  readonly pinnedBehind?: number | null;
+  /** The other integration branches that hold it, and since when, if that can be told. */
+  readonly alsoIn?: readonly Holder[];
 }
 
 export interface StatusLine {
@@ -40,6 +48,8 @@ export interface Status {
   readonly branch: string;
   /** Undefined if the branch is append-only. */
   readonly base: Topic | undefined;
+  /** Where topics land: the base, or else the default branch. */
+  readonly home: Topic | undefined;
   /** Why a rebuild is due; empty if it is not. */
   readonly staleBecause: readonly string[];
   /** What no rebuild would put right. */

@@ -1,6 +1,7 @@
 // What the lines of a sheet stand for. A new kind is added to `Step`, and the compiler then asks
 // for its case wherever steps are told apart.
 import { firstLine } from '../wording.ts';
+import { type MergeOptions, parseMergeOptions } from './merge-options.ts';
 import type { Oid } from './objects.ts';
 import { revLabel, type Topic } from './topic.ts';
 
@@ -12,6 +13,8 @@ export interface Placed {
   readonly hasNoSheetLine?: boolean;
   /** A series added it while the build ran. */
   readonly isFromSeries?: boolean;
+  /** The build added it, to prepare for the merge that follows. */
+  readonly isPrelude?: boolean;
 }
 
 type Kind<Name extends string, Fields = unknown> = Placed & {
@@ -102,7 +105,15 @@ export function isCarried(line: Line): boolean {
 
 /** Whether it was added while the build ran. */
 export function isDerived(line: Line): boolean {
-  return line.isFromSeries === true || isCarried(line);
+  return line.isFromSeries === true || line.isPrelude === true || isCarried(line);
+}
+
+export function optionsOf({ options, sheet, line }: MergeStep): MergeOptions {
+  return parseMergeOptions(options, () => ({ source: `sheet '${sheet}'`, line }));
+}
+
+export function isPinned(line: Line): boolean {
+  return isMerge(line) && optionsOf(line).at !== undefined;
 }
 
 export function topicOf(line: Line): Topic | undefined {

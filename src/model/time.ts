@@ -4,17 +4,22 @@ import { count } from '../wording.ts';
 const units = [
   ['year', 365 * 86_400],
   ['month', 30 * 86_400],
-  ['week', 7 * 86_400],
+
   ['day', 86_400],
   ['hour', 3600],
-  ['minute', 60],
 ] as const;
 
 /** For example "3 days ago". `time` is in seconds. */
 export function age(time: number): string {
-  const seconds = Math.max(0, Math.floor(Date.now() / 1000) - time);
-  const [unit, length] = units.find(([, size]) => seconds >= 2 * size) ?? ['second', 1];
-  return `${count(Math.floor(seconds / length), unit)} ago`;
+  return `${timeSince(time)} ago`;
+}
+
+/** Never finer than an hour, so that two runs print the same text. */
+export function timeSince(time: number): string {
+  const seconds = Math.floor(Date.now() / 1000) - time;
+  if (seconds < 3600) return 'less than an hour';
+  const [unit, length] = units.find(([, size]) => seconds >= 2 * size) ?? ['hour', 3600];
+  return count(Math.floor(seconds / length), unit);
 }
 
 /** In UTC, or null for a time that no calendar has. */

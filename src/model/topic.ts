@@ -15,6 +15,8 @@ export interface Topic {
   readonly tag?: Oid;
   /** A branch has this name too, and git does not take the name for that branch. */
   readonly shadowsBranch?: boolean;
+  /** For a pinned topic: where its branch is now. */
+  readonly unpinned?: Oid | null;
 }
 
 export type FoundTopic = Topic & { readonly commit: Oid };
@@ -37,6 +39,11 @@ export function withPrefix(prefix: string, rev: string): string {
 
 export function withoutPrefix(prefix: string, localRev: string): string {
   return localRev.startsWith(prefix) ? localRev.slice(prefix.length) : localRev;
+}
+
+/** The prefix under which it was found. */
+export function prefixOf({ rev, localRev }: Topic): string {
+  return localRev.endsWith(rev) ? localRev.slice(0, -rev.length) : '';
 }
 
 /** `topic~2` as `topic` and `~2`. */

@@ -1,5 +1,6 @@
 // Changes to a sheet that keep the rest of its text as it is.
-import type { Entry, Sheet } from './syntax.ts';
+import { makeEntry } from './print.ts';
+import { type Entry, firstArgument, type Sheet } from './syntax.ts';
 
 export function appendEntry(sheet: Sheet, entry: Entry): Sheet {
   return { ...sheet, entries: [...sheet.entries, entry] };
@@ -42,4 +43,60 @@ export function appendToGroup(
   const start = sheet.entries.indexOf(lead);
   const end = sheet.entries.findIndex((each, index) => index > start && !belongs(each));
   return { ...sheet, entries: sheet.entries.toSpliced(end < 0 ? Infinity : end, 0, entry) };
+}
+
+export function replaceEntry(sheet: Sheet, old: Entry, entry: Entry): Sheet {
+  return { ...sheet, entries: sheet.entries.map((each) => (each === old ? entry : each)) };
+}
+
+/** The same entry with other arguments. */
+export function withWords(entry: Entry, values: string[]): Entry {
+  const { head, args } = makeEntry(entry.keyword, values);
+  return { ...entry, head, args };
+}
+
+/** Turns the line and its fixups into parked lines. */
+export function parkGroup(sheet: Sheet, lead: Entry): Sheet {
+  return changeGroup(
+    sheet,
+    lead,
+    ({ keyword }) => keyword === 'fixup',
+    (entry) => withText(entry, '.', entry.head),
+  );
+}
+
+export function unparkGroup(sheet: Sheet, lead: Entry): Sheet {
+  const isParkedFixup = (entry: Entry): boolean =>
+    entry.keyword === '.' && /^fixup\s/i.test(firstArgument(entry));
+  return changeGroup(sheet, lead, isParkedFixup, (entry) => {
+    const [, keyword = '', text = ''] = /^(\S+)\s+(.*)$/.exec(firstArgument(entry)) ?? [];
+    return withText(entry, keyword, text);
+  });
+}
+
+function changeGroup(
+  sheet: Sheet,
+  lead: Entry,
+  belongs: (entry: Entry) => boolean,
+  change: (entry: Entry) => Entry,
+): Sheet {
+  const start = sheet.entries.indexOf(lead);
+  const end = sheet.entries.findIndex((each, index) => index > start && !belongs(each));
+  const isIn = (index: number): boolean => index >= start && (end < 0 || index < end);
+  return {
+    ...sheet,
+    entries: sheet.entries.map((entry, index) => (isIn(index) ? change(entry) : entry)),
+  };
+}
+
+/** An entry that prints as this text. It must be read back before its arguments are used. */
+function withText(entry: Entry, keyword: string, text: string): Entry {
+  const head = `${keyword} ${text}`;
+  return {
+    ...entry,
+    keyword,
+    head,
+    comment: '',
+    args: [{ value: text, column: keyword.length + 2, end: head.length + 1 }],
+  };
 }

@@ -42,3 +42,7 @@ export function locate(name: string, entry: Entry, word = entry.args[0]): Locati
   const span = word && { column: word.column, length: word.end - word.column };
   return { ...sheetLine(name, entry.line), text: entry.head, ...span };
 }
+
+export function valuesOf({ args }: Entry): string[] {
+  return args.map(({ value }) => value);
+}

@@ -37,11 +37,20 @@ const SettingsSchema = v.object({
   family: v.optional(v.picklist(['every', 'linked'])),
   fetch: v.boolean(),
   push: v.boolean(),
+  outputs: v.optional(
+    v.object({
+      name: v.optional(BranchSchema),
+      export: v.array(v.string()),
+      linearize: v.array(BranchSchema),
+    }),
+  ),
+  isPartial: v.optional(v.boolean()),
 });
 
 const SetbackSchema = v.object({
   ...v.pick(ResultSchema, ['conflicts', 'conflictsWith', 'held']).entries,
   reason: v.string(),
+  isSkipped: v.optional(v.boolean()),
 });
 
 const BuildSchema = v.object({
@@ -76,6 +85,8 @@ const RunSchema = v.object({
   settings: SettingsSchema,
   origin: HeadSchema,
   builds: v.array(BuildSchema),
+  outdated: v.optional(v.picklist(['sheets', 'answers'])),
+  answered: v.optional(v.array(v.string())),
   phase: v.variant('kind', [
     v.object({ kind: v.literal('running') }),
     StopSchema,
@@ -93,14 +104,24 @@ export function loadCheckpoint(repo: Repository): Run | undefined {
   if (!bytes) return undefined;
   const hint = `no branch was lost: remove ${quote(path)}, check out your branch and rebuild`;
   const stored = parseStored(RunSchema, bytes, 'the checkpoint of the stopped rebuild', hint);
-  const { action, branch, returns, settings, origin, phase } = stored;
+  const { action, branch, returns, settings, origin, phase, outdated, answered } = stored;
   const builds = stored.builds.map((build) => ({
     ...build,
     base: decodeBase(build.base, build.appends ? '' : settings.prefix),
     forbids: build.forbids.map((rule) => decodeForbid(rule, settings.prefix)),
     steps: build.steps.map((step) => decodeStep(step, settings.prefix)),
   }));
-  return { action, branch, restoresHead: returns, settings, origin, builds, phase };
+  return {
+    action,
+    branch,
+    restoresHead: returns,
+    settings,
+    origin,
+    builds,
+    phase,
+    outdated,
+    answered,
+  };
 }
 
 export function saveCheckpoint(repo: Repository, { restoresHead, ...run }: Run): void {

@@ -2,7 +2,7 @@
 
 const shared = [
   'refs/int/',
-  ...['builds/', 'fixups/', 'fixup-ledgers/', 'resolutions'].map(
+  ...['builds/', 'fixups/', 'fixup-ledgers/', 'pins/', 'resolutions'].map(
     (name) => `refs/reintegrate/${name}`,
   ),
 ];

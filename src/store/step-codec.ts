@@ -29,6 +29,7 @@ const lineFields = {
   tag: v.optional(OidSchema),
   shared: v.optional(v.boolean()),
   derived: v.optional(v.boolean()),
+  prelude: v.optional(v.boolean()),
   /** For a fixup; see `Pair` and `isCarried`. */
   needs: v.optional(v.pipe(v.array(v.string()), v.readonly())),
   leftOut: v.optional(v.string()),
@@ -75,6 +76,7 @@ export function encodeLine(line: Step | ForbidLine): StoredLine & { instruction:
     tag: topic?.tag,
     shared: line.hasNoSheetLine,
     derived: line.isFromSeries,
+    prelude: line.isPrelude,
     needs: pairOf(line)?.needs,
     leftOut: pairOf(line)?.leftOut,
     carried: isCarried(line) || undefined,
@@ -138,8 +140,8 @@ export function decodeBase(
   return { id: topicId(rev), rev, localRev, commit };
 }
 
-function placeOf({ sheet, line, note, shared, derived }: StoredLine): Placed {
-  return { sheet, line, note, hasNoSheetLine: shared, isFromSeries: derived };
+function placeOf({ sheet, line, note, shared, derived, prelude }: StoredLine): Placed {
+  return { sheet, line, note, hasNoSheetLine: shared, isFromSeries: derived, isPrelude: prelude };
 }
 
 function decodeTopic(stored: StoredLine, localRev: string, prefix: string): Topic {

@@ -20,6 +20,23 @@ async function baseAt(clone, commit) {
   return { marks: known?.marks ?? (await clone.marks(commit)), commits };
 }
 
+/** The product may take a topic for landed only if all its files are in the default branch, or the base. */
+function requireLanded(
+  world,
+  view,
+  branch,
+  commit,
+  base = world.commits.get(view.commit('master')).marks,
+) {
+  if (commit)
+    assert.deepEqual(
+      without(world.commits.get(commit).marks, base),
+      [],
+      `2: a topic of '${branch}' has not landed`,
+    );
+  return commit ?? undefined;
+}
+
 /** Point 1, from the gate's side. Returns the status. */
 export async function checkGate(clone, branch) {
   // A status depends on nothing but the clone's refs.
@@ -37,6 +54,14 @@ export async function checkGate(clone, branch) {
   }
   const view = await clone.view();
   const steps = stepsOf(view, branch);
+  for (const step of steps.filter(({ kind, commit }) => kind === 'merge' && !commit)) {
+    step.commit = requireLanded(
+      clone.world,
+      view,
+      branch,
+      status.topics.find(({ id }) => id === step.name).commit,
+    );
+  }
   assert.deepEqual(
     steps.filter((step) => 'commit' in step && !step.commit),
     [],
@@ -60,6 +85,15 @@ export async function checkBuild(clone, run, { branch, base, commit, steps: repo
   const { world } = clone;
   const view = await clone.view(run.topics);
   const steps = stepsOf(view, branch);
+  for (const { instruction, name, outcome, commit: id, reason } of reported) {
+    const step = steps.find(
+      (each) => instruction === 'merge' && each.kind === 'merge' && each.name === neutral(name),
+    );
+    if (!step) continue;
+    if (!step.commit && outcome !== 'skipped') step.commit = requireLanded(world, view, branch, id);
+    step.hasLanded = outcome === 'contained' && /^landed/.test(reason ?? '');
+    if (step.hasLanded) requireLanded(world, view, branch, id, await clone.marks(base.commit));
+  }
   readFates(world, run, branch, steps, reported);
   const start = { pu: view.commit('master'), top: clone.tip('pu'), next: base.commit }[branch];
   assert.equal(base.commit, start, `3: '${branch}' was built on the wrong base`);
@@ -116,7 +150,7 @@ function checkLooseGlue(world, recorded, reported, added, actual) {
 
 /** Takes over what the run left out or held, provided that it had a reason to. */
 function readFates(world, run, branch, steps, reported) {
-  const isGlue = ({ name }) => /^refs\/|, made on /.test(name);
+  const isGlue = ({ name }) => /^refs\/|, made on |^what has landed/.test(name);
   const own = steps.filter((step) => !isGlue(step));
   const told = reported.filter((step) => !isGlue(step));
   assert.deepEqual(
@@ -154,7 +188,7 @@ function readFates(world, run, branch, steps, reported) {
         );
       });
       assert.ok(
-        canFail || /is built on/.test(reason),
+        canFail || /is built on|was rewritten/.test(reason),
         `2: '${step.name}' cannot have failed: ${reason}`,
       );
     }
@@ -190,7 +224,11 @@ async function checkLosses(clone, run, branch, actual) {
 
 function checkCarried(world, run, steps, topics, base) {
   for (const [name, commit] of run.lastTopics ?? []) {
-    if (steps.some((step) => step.name === name) || base.ancestors.has(commit)) continue;
+    if (
+      steps.some((step) => step.name === name) ||
+      without(world.commits.get(commit).marks, base.marks).length === 0
+    )
+      continue;
     if (![...topics.values()].some((id) => world.commits.get(id).ancestors.has(commit))) continue;
     world.count('a removed topic that is carried');
     assert.ok(

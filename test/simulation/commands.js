@@ -3,6 +3,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { answerKinds } from './answers.js';
+import { lifeCycleKinds } from './life-cycle.js';
 import { checkGate, neutral } from './checks.js';
 import { followHints, hasHints } from './hints.js';
 import { breaksTest, entriesOf, stepsOf } from './model.js';
@@ -130,6 +131,7 @@ const stepName = ({ instruction, name }) => `${instruction} ${neutral(name)}`;
 
 export const kinds = {
   ...answerKinds,
+  ...lifeCycleKinds,
   'add or advance a topic': {
     weight: 20,
     who: maintainers,
@@ -264,7 +266,9 @@ export const kinds = {
       )) {
         const base = commits.get(clone.tip('master')).marks;
         assert.ok(
-          [...commits.get(clone.tip(entry.slice(6))).marks].every((mark) => base.has(mark)),
+          [...commits.get(clone.tip(entry.slice(6)) ?? clone.tip('master')).marks].every((mark) =>
+            base.has(mark),
+          ),
           `2: '${entry}' was pruned, and has not landed`,
         );
       }

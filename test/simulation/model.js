@@ -87,6 +87,11 @@ export function build(base, steps, commits) {
     group = 'made';
     if (step.kind === 'merge') {
       const topic = commits.get(step.fate ?? step.commit);
+      if (step.hasLanded) {
+        group = 'empty';
+        fold(step.glue);
+        continue;
+      }
       if (ancestors.has(topic.id)) group = 'empty';
       take([...topic.marks].filter((mark) => mark !== 'manifest:'));
       for (const id of topic.ancestors) ancestors.add(id);

@@ -43,7 +43,7 @@ export function diagramOf(family: readonly BranchStatus[]): Diagram {
         return [{ from: node(step.name, 'base'), to, kind: 'include', label: 'include' }];
       }
       if (!topic) return [];
-      const label = stateText(status, topic.state) + (violation ? ', forbidden' : '');
+      const label = stateText(status, topic) + (violation ? ', forbidden' : '');
       return [{ from: node(labelOf(step), 'topic', topicOf(step)), to, kind: topic.state, label }];
     });
     return [

@@ -1,10 +1,10 @@
 // Reports to paste into a mail, a pull request or a CI summary. What needs attention comes first.
-import { tipOf, type Build } from '../../model/build.ts';
+import { type Build, tipOf } from '../../model/build.ts';
 import type { CommitSummary } from '../../model/objects.ts';
 import type { Change, Diff } from '../../model/report.ts';
 import type { StepResult } from '../../model/result.ts';
-import { isPublished, stepsSoFar, type RunReport } from '../../model/run.ts';
-import type { Status, StatusLine } from '../../model/status.ts';
+import { isPublished, type RunReport, stepsSoFar } from '../../model/run.ts';
+import type { Holder, Status, StatusLine } from '../../model/status.ts';
 import { describeStep, labelOf, type Step } from '../../model/step.ts';
 import { shortId } from '../../wording.ts';
 import {
@@ -20,6 +20,7 @@ import { name, section, text } from './escape.ts';
 export function statusMarkdown({
   branch,
   base,
+  home,
   staleBecause,
   blockedBecause,
   lines,
@@ -29,7 +30,7 @@ export function statusMarkdown({
     missing: 'Not found',
     changed: 'Changed',
     'up-to-date': 'Up to date',
-    merged: `Merged to ${name(base?.localRev ?? 'the base')}`,
+    merged: `Merged to ${name(home?.localRev ?? 'the base')}`,
   };
   return joinLines([
     `## Status of ${name(branch)}${base ? ` on ${name(base.localRev)}` : ''}`,
@@ -41,8 +42,12 @@ export function statusMarkdown({
       ? ['', `It is not fit to release: ${text(blockedBecause.join('; '))}.`]
       : []),
     ...(run ? ['', `${text(progressText(run).title)}.`] : []),
+    ...section('Reverted', lines.filter(({ topic }) => topic?.isReverted).map(statusItem)),
     ...Object.entries(headings).flatMap(([state, heading]) =>
-      section(heading, lines.filter(({ topic }) => topic?.state === state).map(statusItem)),
+      byHolders(
+        heading,
+        lines.filter(({ topic }) => topic?.state === state && !topic.isReverted),
+      ),
     ),
     ...section('Other steps', lines.filter(({ topic }) => !topic).map(statusItem)),
   ]);
@@ -77,6 +82,29 @@ export function diffMarkdown({ branch, from, to, base, topics, otherSteps }: Dif
       ),
     ),
   ]);
+}
+
+/** A section for each set of other branches that hold topics, with what has cooked longest first. */
+function byHolders(heading: string, lines: readonly StatusLine[]): string[] {
+  const holdersOf = ({ topic }: StatusLine): readonly Holder[] =>
+    topic?.state === 'merged' ? [] : (topic?.alsoIn ?? []);
+  const titleOf = (line: StatusLine): string =>
+    holdersOf(line)
+      .map(({ branch }) => name(branch))
+      .join(' and ');
+  const sinceOf = (line: StatusLine): number => holdersOf(line)[0]?.since ?? 0;
+  return [...new Set(lines.map(titleOf))]
+    .sort()
+    .reverse()
+    .flatMap((title) =>
+      section(
+        title ? `${heading}, and in ${title}` : heading,
+        lines
+          .filter((line) => titleOf(line) === title)
+          .sort((one, other) => sinceOf(one) - sinceOf(other))
+          .map(statusItem),
+      ),
+    );
 }
 
 function statusItem(line: StatusLine): string[] {

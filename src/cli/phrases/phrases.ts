@@ -3,15 +3,19 @@ import type { Build } from '../../model/build.ts';
 import type { Change } from '../../model/report.ts';
 import type { StepResult } from '../../model/result.ts';
 import { buildsBefore, currentBuild, type Run } from '../../model/run.ts';
-import type { Status, StatusLine, TopicState } from '../../model/status.ts';
+import type { Status, StatusLine, TopicStatus } from '../../model/status.ts';
 import { describeStep, labelOf, nameOf } from '../../model/step.ts';
-import { age } from '../../model/time.ts';
+import { age, timeSince } from '../../model/time.ts';
 import { describeViolation } from '../../model/violation.ts';
 import { count, firstLine, shortId } from '../../wording.ts';
 
-export function stateText({ base }: Pick<Status, 'base'>, state: TopicState): string {
+export function stateText(
+  { home }: Pick<Status, 'home'>,
+  { state, isReverted }: TopicStatus,
+): string {
+  if (isReverted) return 'reverted';
   return {
-    merged: `merged to ${base?.localRev ?? 'the base'}`,
+    merged: `merged to ${home?.localRev ?? 'the base'}`,
     'up-to-date': 'up-to-date',
     changed: 'branch changed',
     missing: 'branch not found',
@@ -33,8 +37,15 @@ export function topicFacts({ topic, setback, violation, parts = [] }: StatusLine
     const remark =
       landing ??
       (topic.change && !(setback && topic.change === 'new') ? changes[topic.change] : undefined);
-    facts.push([topic.author, age(topic.time), ...size].join(', ') + (remark ? `; ${remark}` : ''));
+    facts.push(
+      [topic.author, age(topic.time), ...size].join(', ') +
+        [remark ?? [], pinText(topic), holdersText(topic)]
+          .flat()
+          .map((text) => `; ${text}`)
+          .join(''),
+    );
   }
+  if (topic?.isReverted) facts.push('its merge was reverted; --reapply on its line brings it back');
   if (violation) facts.push(...describeViolation(violation).slice(0, 1));
   facts.push(
     ...parts.map(({ step, result }) => `last build: ${describeStep(step)}: ${outcomeText(result)}`),
@@ -42,10 +53,27 @@ export function topicFacts({ topic, setback, violation, parts = [] }: StatusLine
   return setback ? [...facts, `last build: ${outcomeText(setback)}`] : facts;
 }
 
+function pinText({ pinnedBehind }: TopicStatus): string[] {
+  if (pinnedBehind === undefined) return [];
+  if (pinnedBehind === null) return ['pinned, and its branch is gone'];
+  return [
+    pinnedBehind > 0 ? `pinned, ${count(pinnedBehind, 'commit')} behind its branch` : 'pinned',
+  ];
+}
+
+function holdersText({ alsoIn = [], state }: TopicStatus): string[] {
+  return state === 'merged'
+    ? []
+    : alsoIn.map(
+        ({ branch, since }) =>
+          `in ${branch}${since === undefined ? '' : ` for ${timeSince(since)}`}`,
+      );
+}
+
 /** Empty for a step that simply went in. */
 export function outcomeText({ outcome, reason = '', held }: StepResult): string {
   if (outcome === 'merged' || outcome === 'applied') return reason;
-  if (outcome === 'contained') return 'already contained';
+  if (outcome === 'contained') return reason || 'already contained';
   if (outcome === 'skipped') return `left out: ${firstLine(reason)}`;
   return held
     ? `held back at ${shortId(held.commit)}, as built ${age(held.since)}: ${reason}`

@@ -15,7 +15,9 @@ export function renderLog({ entries }: Log, palette: Palette): string {
       const start = `${palette.warn(shortId(record.tip))} ${isoTime(record.time) ?? ''}`;
       if (record.kind === 'undo') return [`${start} undo of ${shortId(record.replaced)}`];
       const { base } = record;
-      const topics = builtSteps(record).filter(({ step, commit }) => isMerge(step) && commit);
+      const topics = builtSteps(record).filter(
+        ({ step, commit }) => isMerge(step) && !step.isPrelude && commit,
+      );
       const setbacks = absentSteps(record).map(
         ({ step, result }) => `${describeStep(step)}: ${outcomeText(result)}`,
       );

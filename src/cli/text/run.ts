@@ -30,7 +30,8 @@ export function renderBuilt(run: Run, palette: Palette): string {
         );
       }
       const same = tipOf(build) === build.oldTip ? ' Nothing is new, so it did not move.' : '';
-      return palette.good(plain(`Successfully re-integrated ${build.branch}.${same}`));
+      const verb = run.settings.isPartial ? 'updated' : 're-integrated';
+      return palette.good(plain(`Successfully ${verb} ${build.branch}.${same}`));
     }),
   );
 }
@@ -91,7 +92,7 @@ export function describeStop(folders: Folders, run: Run, stop: Stop): Problem {
   const settled = stop.result.conflicts?.length === (stop.result.replays?.length ?? -1);
   const hint = settled
     ? 'recorded resolutions settle it: add --autocontinue'
-    : `to stop there, run this in a work tree, without --no-checkout${run.action === 'apply' ? ' or --onto' : ''}`;
+    : `to stop there, run this in a work tree, without --no-checkout${run.action === 'apply' && !run.settings.isPartial ? ' or --onto' : ''}`;
   return { ...problem, hints: ['nothing has changed', hint] };
 }
 

@@ -39,7 +39,7 @@ export function renderStatus(status: Status, palette: Palette, width: number | u
           topic.state,
           palette,
         )(
-          `${marks[topic.state]} ${padTo(plain(labelOf(step)), nameWidth)}  (${plain(stateText(status, topic.state))})`,
+          `${marks[topic.state]} ${padTo(plain(labelOf(step)), nameWidth)}  (${plain(stateText(status, topic))})`,
         )
       : otherTitle(line, palette);
     // A fixup stays with its topic.

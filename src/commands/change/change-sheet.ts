@@ -5,12 +5,14 @@ import type { Command } from '../../model/command.ts';
 import type { Notice } from '../../model/report.ts';
 import type { Settings } from '../../model/settings.ts';
 import { collecting } from '../../problem.ts';
+import { pinsIn } from '../../replay/instructions/merge.ts';
 import { readSheet, readStoredSheet, warnOfIndented } from '../../replay/plan/read-sheet.ts';
 import { decodeText } from '../../sheet/decode.ts';
 import { printSheet } from '../../sheet/print.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { findDraft, removeDraft } from '../../store/drafts.ts';
 import { Fixups } from '../../store/fixups.ts';
+import { pinUpdates } from '../../store/pins.ts';
 import { findSheet, requireSheet, sheetUpdate } from '../../store/sheets.ts';
 import { count, quote } from '../../wording.ts';
 import { dropFixups } from '../fixups/drop-fixups.ts';
@@ -67,7 +69,8 @@ export async function changeSheet(
   if (changes.topics?.length) {
     const before = current();
     sheet = await changeTopics(context, before, changes.topics, settings);
-    await retireRemoved(context, fixups, { before, after: current() }, settings);
+    const removed = changes.topics.flatMap(({ action, rev }) => (action === 'remove' ? rev : []));
+    await retireRemoved(context, fixups, { before, after: current(), removed }, settings);
   }
   if (changes.prune) {
     const pruned = await prune(context, current(), fixups, settings);
@@ -138,6 +141,7 @@ export async function changeSheet(
   if (settings.dryRun) return { sheet: result, changed, notices };
 
   if (changed) updates.push(await sheetUpdate(repo, name, stored, text, merged));
+  updates.push(...(await pinUpdates(repo, pinsIn(result))));
   await saveFixups(context, fixups, updates, `reintegrate: ${start ?? 'update'} ${name}`);
   if (changes.edit || merged) removeDraft(repo, name);
   if (creation && settings.checkout) await checkOutCreation(repo, creation, updates);

@@ -23,7 +23,8 @@ export async function prune(
   settings: Settings,
 ): Promise<{ sheet: Sheet; notice: Notice }> {
   const {
-    outline: { base, steps },
+    outline: { steps },
+    home: base,
     lines,
   } = await readLines(context, sheet, settings);
   const nothing = { sheet, notice: { message: 'No topic has landed in the base.', details: [] } };
@@ -65,6 +66,9 @@ async function doubtAbout(
   base: Oid | null,
   naming: Naming,
 ): Promise<string | undefined> {
+  if (topic.unpinned && topic.unpinned !== topic.commit) {
+    return 'it is pinned, and its branch has moved on';
+  }
   if (topic.shadowsBranch) return 'what has landed is not the branch of that name';
   const theirs = await remoteCopyOf(repo, topic, naming);
   if (!theirs || !topic.commit || !base || theirs.commit === topic.commit) return undefined;

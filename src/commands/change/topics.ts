@@ -1,17 +1,33 @@
-// --add and --remove, in the order given.
-import type { Context } from '../../context.ts';
+import { type Context, silenced } from '../../context.ts';
 import { isBranchName } from '../../git/refs.ts';
+import { builtSteps } from '../../model/build.ts';
 import type { TopicChange } from '../../model/command.ts';
-import { isPattern } from '../../model/pattern.ts';
-import { isNamed, shortRef, topicId, withPrefix } from '../../model/topic.ts';
-import { collecting, Fatal, type Problem } from '../../problem.ts';
+import { isPattern, matchesPattern } from '../../model/pattern.ts';
+import { isNamed, shortRef, topicId, withoutPrefix, withPrefix } from '../../model/topic.ts';
+import { collecting, Fatal, fatal, type Problem, withHints } from '../../problem.ts';
+import { isExcepted, mergeOptionsIn } from '../../replay/instructions/merge.ts';
+import { parkedTopic } from '../../replay/instructions/parked.ts';
+import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { missingRevs } from '../../replay/plan/missing.ts';
-import { appendEntry, removeEntries } from '../../sheet/edit.ts';
-import { makeEntry } from '../../sheet/print.ts';
-import { firstArgument, type Entry, type Sheet } from '../../sheet/syntax.ts';
+import { readSheet } from '../../replay/plan/read-sheet.ts';
+import {
+  appendEntry,
+  appendToGroup,
+  parkGroup,
+  removeEntries,
+  replaceEntry,
+  unparkGroup,
+  withWords,
+} from '../../sheet/edit.ts';
+import { makeEntry, printSheet } from '../../sheet/print.ts';
+import { type Entry, firstArgument, type Sheet, valuesOf } from '../../sheet/syntax.ts';
+import { lastBuild, lastMergedCommit } from '../../store/builds.ts';
+import { listSheets } from '../../store/sheets.ts';
 import { notInSheet } from '../revs/find-topic.ts';
 import { revToStore } from '../revs/rev-to-store.ts';
+
+// --add, --remove, --park, --pin and --unpin, in the order given.
 
 export async function changeTopics(
   context: Context,
@@ -23,55 +39,222 @@ export async function changeTopics(
   let sheet = start;
   for (const { action, rev } of changes) {
     await collecting(problems, async () => {
-      sheet = await (action === 'add' ? addTopic : removeTopic)(context, sheet, rev, naming);
+      const changed = await new TopicEditor(context, sheet, rev, naming)[action]();
+      // Reading it back gives each changed line its words.
+      sheet = readSheet(silenced(context), sheet.name, Buffer.from(printSheet(changed)));
     });
   }
   if (problems.length > 0) throw new Fatal(problems);
   return sheet;
 }
 
-async function addTopic(
-  { repo, listener }: Context,
-  sheet: Sheet,
-  typed: string,
-  naming: Naming,
-): Promise<Sheet> {
-  const rev = isPattern(typed) ? typed : await revToStore(repo, typed, naming);
-  if (rev === undefined || (isPattern(rev) && !isBranchName(rev.replaceAll('*', 'x')))) {
-    throw new Fatal(await missingRevs(repo, [withPrefix(naming.prefix, typed)]));
-  }
-  if (!merges(sheet).some((entry) => shortRef(firstArgument(entry)) === shortRef(rev))) {
-    return appendEntry(sheet, makeEntry('merge', [rev]));
-  }
-  listener.note({ message: `'${typed}' is already in sheet '${sheet.name}'` });
-  return sheet;
-}
+class TopicEditor {
+  /** The lines that merge the topic by its name. */
+  private readonly own: Entry[];
+  /** The topic as a pattern would spell it. */
+  private readonly name: string;
 
-function removeTopic(
-  { listener }: Context,
-  sheet: Sheet,
-  typed: string,
-  { prefix }: Naming,
-): Sheet {
-  const doomed = merges(sheet).filter((entry) => {
-    const [rev = '', ...options] = entry.args.map((word) => word.value);
-    return isNamed({ id: topicId(rev, options), rev }, typed, prefix);
-  });
-  if (doomed.length === 0) throw notInSheet(sheet.name, typed, merges(sheet).map(firstArgument));
-  const result = removeEntries(sheet, (entry) => doomed.includes(entry));
-  const kept = new Set(result.entries.map(({ line }) => line));
-  const fixups = sheet.entries.filter(
-    ({ keyword, line }) => keyword === 'fixup' && !kept.has(line),
-  );
-  if (fixups.length > 0) {
-    listener.note({
-      message: `the fixups of '${typed}' leave the sheet with it`,
-      details: fixups.map(({ head }) => head),
+  constructor(
+    private readonly context: Context,
+    private readonly sheet: Sheet,
+    private readonly typed: string,
+    private readonly naming: Naming,
+  ) {
+    this.name = withoutPrefix(naming.prefix, shortRef(typed));
+    this.own = merges(sheet).filter((entry) => {
+      const [rev = '', ...options] = valuesOf(entry);
+      return isNamed({ id: topicId(rev, options), rev }, typed, naming.prefix);
     });
   }
-  return result;
+
+  async add(): Promise<Sheet> {
+    const {
+      context: { repo, listener },
+      sheet,
+      typed,
+      naming,
+    } = this;
+    const rev = isPattern(typed) ? typed : await revToStore(repo, typed, naming);
+    if (rev === undefined || (isPattern(rev) && !isBranchName(rev.replaceAll('*', 'x')))) {
+      throw new Fatal(await missingRevs(repo, [withPrefix(naming.prefix, typed)]));
+    }
+    if (merges(sheet).some((entry) => shortRef(firstArgument(entry)) === shortRef(rev))) {
+      listener.note({ message: `'${typed}' is already in sheet '${sheet.name}'` });
+      return sheet;
+    }
+    const parked = sheet.entries.findLast((entry) => parkedTopic(entry) === shortRef(rev));
+    if (parked) return unparkGroup(sheet, parked);
+    return this.backInPatterns(sheet) ?? appendEntry(sheet, makeEntry('merge', [rev]));
+  }
+
+  async remove(): Promise<Sheet> {
+    const { context, sheet, typed, own } = this;
+    const excepted = await this.outOfPatterns();
+    const result = removeEntries(excepted, (entry) => own.includes(entry));
+    const kept = new Set(result.entries.map(({ line }) => line));
+    const fixups = sheet.entries.filter(
+      ({ keyword, line }) => keyword === 'fixup' && !kept.has(line),
+    );
+    if (fixups.length > 0) {
+      context.listener.note({
+        message: `the fixups of '${typed}' leave the sheet with it`,
+        details: fixups.map(({ head }) => head),
+      });
+    }
+    return result;
+  }
+
+  async park(): Promise<Sheet> {
+    const { context, sheet, own, name } = this;
+    const isParked = sheet.entries.some((entry) => parkedTopic(entry) === name);
+    if (own.length > 0 || !isParked) return own.reduce(parkGroup, await this.outOfPatterns());
+    context.listener.note({ message: `'${name}' is already parked` });
+    return sheet;
+  }
+
+  async pin(): Promise<Sheet> {
+    const {
+      context: { repo },
+      typed,
+      own,
+      name,
+    } = this;
+    const sheet = await this.outOfPatterns();
+    const [line] = own;
+    const id = line ? topicId(firstArgument(line), valuesOf(line).slice(1)) : name;
+    // A sheet that is only included has no builds of its own.
+    let commit = await lastMergedCommit(repo, sheet.name, id);
+    for (const other of commit ? [] : await listSheets(repo)) {
+      const last = await lastBuild(repo, other);
+      commit ??=
+        last &&
+        builtSteps(last).findLast(({ step }) => step.sheet === sheet.name && fixupName(step) === id)
+          ?.commit;
+    }
+    if (!commit) {
+      throw fatal(
+        `no build of '${sheet.name}' has '${typed}', so there is no version to pin`,
+        "rebuild first, or write 'merge <topic> --at=<id>' in the sheet",
+      );
+    }
+    const last = own.at(-1);
+    if (last) {
+      return replaceEntry(
+        sheet,
+        last,
+        withWords(last, [...withoutOption(last, '--at'), `--at=${commit}`]),
+      );
+    }
+    // A topic from a pattern gets a line of its own, after the pattern.
+    const [pattern] = this.patternsIn(this.sheet);
+    const above = sheet.entries.find((entry) => entry.line === pattern?.line);
+    const entry = makeEntry(
+      'merge',
+      [name, ...(pattern ? mergeOptionsIn(pattern).words : []), `--at=${commit}`],
+      pattern?.note,
+    );
+    return above ? appendToGroup(sheet, above, entry) : sheet;
+  }
+
+  unpin(): Sheet {
+    const { context, sheet, typed, own } = this;
+    const pinned = own.filter((entry) => mergeOptionsIn(entry).at);
+    if (pinned.length === 0) {
+      if (own.length + this.patternsIn(sheet).length === 0) throw this.notInSheet();
+      context.listener.note({ message: `'${typed}' is not pinned` });
+      return sheet;
+    }
+    return pinned.reduce((changed, entry) => {
+      const free = withWords(entry, withoutOption(entry, '--at'));
+      const index = sheet.entries.indexOf(entry);
+      const above = sheet.entries.slice(0, index).findLast(({ keyword }) => keyword !== 'fixup');
+      const isAsPatternHadIt =
+        above?.keyword === 'merge' &&
+        above.note === entry.note &&
+        sheet.entries[index + 1]?.keyword !== 'fixup' &&
+        mergeOptionsIn(above).except.includes(this.name) &&
+        mergeOptionsIn(above).words.join() === mergeOptionsIn(free).words.join();
+      return (
+        (isAsPatternHadIt &&
+          this.backInPatterns(removeEntries(changed, ({ line }) => line === entry.line))) ||
+        replaceEntry(changed, entry, free)
+      );
+    }, sheet);
+  }
+
+  /** The patterns that bring the topic. */
+  private patternsIn(sheet: Sheet): Entry[] {
+    return merges(sheet).filter((entry) => {
+      const pattern = shortRef(firstArgument(entry));
+      return (
+        isPattern(pattern) &&
+        !this.own.includes(entry) &&
+        matchesPattern(pattern, this.name) &&
+        !isExcepted(this.name, mergeOptionsIn(entry).except)
+      );
+    });
+  }
+
+  /** Throws unless a line or a pattern brings the topic. */
+  private async outOfPatterns(): Promise<Sheet> {
+    const {
+      context: { repo },
+      sheet,
+      name,
+      own,
+    } = this;
+    const isThere = isPattern(name) || (await revToStore(repo, name, this.naming)) !== undefined;
+    const patterns = isThere ? this.patternsIn(sheet) : [];
+    if (own.length + patterns.length === 0) throw this.notInSheet();
+    return patterns.reduce(
+      (changed, entry) =>
+        replaceEntry(changed, entry, withWords(entry, [...valuesOf(entry), `--except=${name}`])),
+      sheet,
+    );
+  }
+
+  /** Undefined unless taking away its `--except` is enough to bring the topic back. */
+  private backInPatterns(sheet: Sheet): Sheet | undefined {
+    const excepting = merges(sheet).filter((entry) =>
+      mergeOptionsIn(entry).except.includes(this.name),
+    );
+    const changed = excepting.reduce(
+      (each, entry) =>
+        replaceEntry(each, entry, withWords(entry, withoutOption(entry, '--except', this.name))),
+      sheet,
+    );
+    return excepting.length > 0 && this.patternsIn(changed).length > 0 ? changed : undefined;
+  }
+
+  private notInSheet(): Fatal {
+    const { sheet, typed } = this;
+    const failure = notInSheet(sheet.name, typed, merges(sheet).map(firstArgument));
+    const included = sheet.entries
+      .filter(({ keyword }) => keyword === 'include')
+      .map(firstArgument);
+    if (included.length > 0) {
+      withHints(
+        failure,
+        `if it comes from a sheet that this one includes, name that: ${included.join(', ')}`,
+      );
+    }
+    return failure;
+  }
 }
 
 function merges({ entries }: Sheet): Entry[] {
   return entries.filter(({ keyword }) => keyword === 'merge');
+}
+
+/** The entry's words without `--name=value` or `--name value`. */
+function withoutOption(entry: Entry, name: string, value?: string): string[] {
+  const words = valuesOf(entry);
+  const fits = (word: string | undefined): boolean =>
+    word !== undefined && word === (value ?? word);
+  return words.filter(
+    (word, index) =>
+      !(word.startsWith(`${name}=`) && fits(word.slice(name.length + 1))) &&
+      !(word === name && fits(words[index + 1])) &&
+      !(words[index - 1] === name && fits(word)),
+  );
 }

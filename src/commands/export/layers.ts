@@ -1,10 +1,10 @@
 // The last build as a line of changes: one for each step that made a commit, with its resolutions
 // and fixups in it.
-import { readCommit, type Commit } from '../../git/commit-object.ts';
+import { type Commit, readCommit } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
 import { groupsWithCommits } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
-import type { Step } from '../../model/step.ts';
+import { isMerge, type Step } from '../../model/step.ts';
 import { requireLastBuild } from '../../store/builds.ts';
 import { requireSheet } from '../../store/sheets.ts';
 
@@ -23,6 +23,7 @@ export async function readLayers(
   const build = await requireLastBuild(repo, name);
   const layers: Layer[] = [];
   for (const { lead, before, after } of groupsWithCommits(build)) {
+    if (lead.isPrelude && isMerge(lead)) continue;
     layers.push({ step: lead, before, after, commit: await readCommit(repo, after) });
   }
   return { base: build.base.commit, layers };

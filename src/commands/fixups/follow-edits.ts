@@ -1,6 +1,6 @@
 import { type Context, silenced } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
-import { topicId } from '../../model/topic.ts';
+import { shortRef, topicId, withoutPrefix } from '../../model/topic.ts';
 import { collecting } from '../../problem.ts';
 import { isParked } from '../../replay/fixups/carry.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
@@ -16,10 +16,14 @@ import { sheetsNaming } from './save-fixups.ts';
 export async function retireRemoved(
   context: Context,
   fixups: Fixups,
-  { before, after }: Record<'before' | 'after', Sheet>,
+  {
+    before,
+    after,
+    removed: typed,
+  }: Record<'before' | 'after', Sheet> & { removed: readonly string[] },
   naming: Naming,
 ): Promise<void> {
-  const removed = topicsWithLines(before).filter((id) => !topicsWithLines(after).includes(id));
+  const removed = typed.map((rev) => topicId(withoutPrefix(naming.prefix, shortRef(rev))));
   if (removed.length === 0 || fixups.all.length === 0) return;
   const left = new Set(topicsWithLines(after));
   // A sheet that cannot be outlined can still lose a line.

@@ -6,6 +6,7 @@ import { mergeBase } from '../../git/merge-base.ts';
 import { requireBranchTip } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { firstParents, listCommits } from '../../git/rev-list.ts';
+import { marksLanded } from '../../model/landing.ts';
 import { noteIn } from '../../model/merge-message.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
 import type { Settings } from '../../model/settings.ts';
@@ -27,7 +28,7 @@ export async function generateSheet(
   const names = await TopicNames.load(repo, { branch: name, base: base.commit, prefix });
   const hasRoots = commits.some((commit) => commit.parents.length === 0);
   const entries = [makeEntry('base', [base.rev])];
-  for (const commit of history) {
+  for (const commit of history.filter((each) => !marksLanded(each))) {
     entries.push(
       ...(commit.parents.length > 1
         ? await mergeEntries(repo, commit, names, hasRoots)

@@ -5,6 +5,7 @@ import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { type Replayed, tipOf } from '../../model/build.ts';
 import { identityOf } from '../../model/comparison.ts';
+import { marksLanded } from '../../model/landing.ts';
 import { parseMergeOptions } from '../../model/merge-options.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
@@ -227,6 +228,11 @@ function operationOf({ commit, topic, step }: Move): Operation {
     commit: topic,
     name: topic,
     message: 'Merge\n',
-    flags: [...flags, '--allow-unrelated-histories', '--no-log'],
+    flags: [
+      ...flags,
+      ...(marksLanded(commit) ? ['--strategy=ours'] : []),
+      '--allow-unrelated-histories',
+      '--no-log',
+    ],
   };
 }

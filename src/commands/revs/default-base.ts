@@ -1,8 +1,9 @@
 // The base of a new sheet.
 import { currentBranch } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { withPrefix, type FoundTopic } from '../../model/topic.ts';
+import { type FoundTopic, withPrefix } from '../../model/topic.ts';
 import { Fatal, fatal } from '../../problem.ts';
+import { defaultNames } from '../../replay/plan/default-branch.ts';
 import { lookUpTopic, type Naming } from '../../replay/plan/find-rev.ts';
 import { missingRevs } from '../../replay/plan/missing.ts';
 import { revToStore } from './rev-to-store.ts';
@@ -30,12 +31,6 @@ export async function chooseBase(
 }
 
 async function* defaults(repo: Repository): AsyncGenerator<string | null | undefined> {
-  yield 'master';
-  const remoteHead = await repo.git.line(['symbolic-ref', '--quiet', 'refs/remotes/origin/HEAD'], {
-    expect: [1],
-  });
-  yield remoteHead.replace('refs/remotes/origin/', '');
-  yield repo.config.get('init.defaultbranch');
-  yield 'main';
+  yield* defaultNames(repo);
   yield await currentBranch(repo.git);
 }

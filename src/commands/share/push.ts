@@ -15,6 +15,7 @@ import type { Settings } from '../../model/settings.ts';
 import { shortRef } from '../../model/topic.ts';
 import { Fatal, fatal, Refusal } from '../../problem.ts';
 import { Tester } from '../../replay/failures/tester.ts';
+import { pinsIn } from '../../replay/instructions/merge.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { commandLine } from '../../replay/plan/settings.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
@@ -23,6 +24,7 @@ import { findDraft } from '../../store/drafts.ts';
 import { ledgerRefs } from '../../store/fixup-ledger.ts';
 import { Fixups } from '../../store/fixups.ts';
 import { hasPassed } from '../../store/logs.ts';
+import { pinUpdates } from '../../store/pins.ts';
 import { readPosition } from '../../store/position.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { sheetRef } from '../../store/sheets.ts';
@@ -85,6 +87,9 @@ class PushPlanner {
         items.push(...(await this.branchItem(sheet)), ...(await this.ifPresent(buildsRef(name))));
       }
       items.push(...(await this.fixupItems(name)));
+      for (const { ref, to: id } of await pinUpdates(context.repo, pinsIn(sheet))) {
+        if (!items.some((item) => item.ref === ref)) items.push({ ref, id });
+      }
     }
     return [...items, ...(await this.ifPresent(resolutionsRef))];
   }

@@ -3,6 +3,7 @@
 import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { compare, type Comparison } from '../../model/comparison.ts';
+import { marksLanded } from '../../model/landing.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import type { Line } from '../../model/step.ts';
@@ -42,6 +43,6 @@ export async function readAsBuilt(
     record: undefined,
     comparison: undefined,
     commits: new Map(moves.flatMap(({ step, topic }) => (step && topic ? [[step, topic]] : []))),
-    sheetChanged: moves.some(({ step, topic }) => topic && !step),
+    sheetChanged: moves.some(({ step, topic, commit }) => topic && !step && !marksLanded(commit)),
   };
 }

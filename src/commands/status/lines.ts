@@ -4,6 +4,7 @@ import { readCommit, timeOf } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, listCommits } from '../../git/rev-list.ts';
 import { absentSteps } from '../../model/build.ts';
+import type { Landing } from '../../model/landing.ts';
 import type { Oid } from '../../model/objects.ts';
 import { respelled } from '../../model/result.ts';
 import type { StatusLine, TopicStatus } from '../../model/status.ts';
@@ -16,20 +17,18 @@ import {
   nameOf,
   topicOf,
 } from '../../model/step.ts';
+import { branchNameOf, type Topic } from '../../model/topic.ts';
 import { collecting, type Problem } from '../../problem.ts';
 import { Forbidden } from '../../replay/failures/forbidden.ts';
 import { rulesFor } from '../../replay/instructions/registry.ts';
-import {
-  findLandings,
-  historiesOf,
-  type Landing,
-  type TopicHistory,
-} from '../../replay/landing/landed.ts';
+import { historiesOf, Landings, type TopicHistory } from '../../replay/landing/landed.ts';
+import { findDefaultBranch } from '../../replay/plan/default-branch.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { missingSteps } from '../../replay/plan/missing.ts';
 import { type Outline, outlineSheet } from '../../replay/plan/outline.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { type Position, readPosition } from '../../store/position.ts';
+import { findSheet } from '../../store/sheets.ts';
 import { type AsBuilt, readAsBuilt } from './as-built.ts';
 
 export interface Survey {
@@ -37,6 +36,8 @@ export interface Survey {
   position: Position;
   built: AsBuilt;
   lacksBase: boolean;
+  /** Where topics land. */
+  home: Topic | undefined;
   lines: StatusLine[];
 }
 
@@ -64,7 +65,12 @@ export async function readLines(context: Context, sheet: Sheet, naming: Naming):
     Forbidden.load(repo.git, outline.forbids, base ?? tip),
   ]);
   const histories = historiesOf(commits, tips);
-  const landings = base === undefined ? [] : await findLandings(repo, base, histories);
+  const home = outline.appends ? await findDefaultBranch(repo, sheet.name, naming) : outline.base;
+  const start = outline.appends ? tip : base;
+  const [inStart, inHome] = [
+    await landingsIn(repo, start, tips),
+    await landingsIn(repo, outline.appends ? home?.commit : null, tips),
+  ];
   const outsideBase = new Set(commits.map(({ id }) => id));
 
   const lineOf = async (step: Line): Promise<StatusLine> => {
@@ -79,16 +85,64 @@ export async function readLines(context: Context, sheet: Sheet, naming: Naming):
     if (!history) return { ...past, topic: { state: 'missing', commits: [] } };
     const own = new Set(history.commits.map(({ id }) => id));
     const was = built.commits.get(step);
+    const lacks = history.commits.filter(({ id }) => unbuilt.has(id)).length;
+    // In a cascade the default branch is itself a topic, and never done.
+    const mayLand =
+      lacks === 0 &&
+      step.topic.id !== home?.id &&
+      !(await findSheet(repo, branchNameOf(step.topic)));
+    const isReverted = (inStart[index]?.reverts.length ?? 0) > 0;
+    const isBack =
+      !outline.appends && was !== undefined && !built.comparison?.baseMoved && hasReapplied(built);
     const topic = await topicStatus(repo, history, {
-      landing: landings[index],
+      landing: outline.appends
+        ? mayLand && !isReverted
+          ? inHome[index]
+          : undefined
+        : inStart[index],
+      isReverted: isReverted && !isBack,
       was,
       wasDropped: was !== undefined && outsideBase.has(was) && !own.has(was),
-      unbuilt: history.commits.filter(({ id }) => unbuilt.has(id)).length,
+      unbuilt: lacks,
     });
-    return { ...past, violation: forbidden.violatedBy(own), topic };
+    return {
+      ...past,
+      violation: forbidden.violatedBy(own),
+      topic: { ...topic, pinnedBehind: await pinnedBehind(repo, step.topic) },
+    };
   };
   const lines = await Promise.all(outline.all.map(lineOf));
-  return { outline, position, built, lines, lacksBase: base !== undefined && unbuilt.has(base) };
+  return {
+    outline,
+    position,
+    built,
+    lines,
+    home,
+    lacksBase: base !== undefined && unbuilt.has(base),
+  };
+}
+
+async function landingsIn(
+  repo: Repository,
+  base: Oid | null | undefined,
+  tips: readonly Oid[],
+): Promise<Landing[]> {
+  const landings = base ? new Landings(repo, base, tips) : undefined;
+  const found: Landing[] = [];
+  for (const tip of tips) if (landings) found.push(await landings.of(tip));
+  return found;
+}
+
+function hasReapplied({ record }: AsBuilt): boolean {
+  return record?.steps.some(({ kind, isPrelude }) => kind === 'pick' && isPrelude) ?? false;
+}
+
+async function pinnedBehind(
+  repo: Repository,
+  { commit, unpinned }: Topic,
+): Promise<number | null | undefined> {
+  if (unpinned === null || unpinned === undefined) return unpinned;
+  return (await commitGraph(repo.git, { from: [unpinned], not: commit ? [commit] : [] })).size;
 }
 
 /** What the last build left out of this line, with names as this clone spells them. */
@@ -133,17 +187,18 @@ interface Facts {
   /** The commit that was built, and whether the topic has lost it since. */
   was: Oid | undefined;
   wasDropped: boolean;
+  isReverted: boolean;
   unbuilt: number;
 }
 
 async function topicStatus(
   repo: Repository,
   history: TopicHistory,
-  { landing, was, wasDropped, unbuilt }: Facts,
+  { landing, was, wasDropped, isReverted, unbuilt }: Facts,
 ): Promise<TopicStatus> {
   const commits = history.commits.map((commit) => ({
     ...commit,
-    inBase: landing?.same.has(commit.id) ?? false,
+    inBase: landing?.same.includes(commit.id) ?? false,
   }));
   const tip = await readCommit(repo, history.tip);
   const about = {
@@ -151,7 +206,8 @@ async function topicStatus(
     author: commits[0]?.author ?? tip.author.replace(/ <.*/, ''),
     time: timeOf(tip.committer),
   };
-  const landedBy = landing && (commits.length === 0 ? 'merge' : landing.by);
+  if (isReverted) return { ...about, state: 'changed', isReverted, unbuilt };
+  const landedBy = landing?.by;
   if (landedBy) return { ...about, state: 'merged', landedBy };
   if (unbuilt === 0 && !wasDropped) return { ...about, state: 'up-to-date' };
   const change = wasDropped

@@ -7,13 +7,22 @@ import { absentSteps } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Settings } from '../../model/settings.ts';
 import type { Status } from '../../model/status.ts';
-import { describeStep, isMerge, isMissing, isStep, labelOf, type Line } from '../../model/step.ts';
+import {
+  describeStep,
+  isMerge,
+  isMissing,
+  isStep,
+  labelOf,
+  type Line,
+  optionsOf,
+} from '../../model/step.ts';
 import { collecting, type Problem } from '../../problem.ts';
 import { buildOf, refuseOwnBase } from '../../replay/plan/plan.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { isInLog } from '../../store/builds.ts';
 import { loadCheckpoint } from '../../store/checkpoint.ts';
 import { count } from '../../wording.ts';
+import { withHolders } from './also-in.ts';
 import { checkByRehearsal } from './check.ts';
 import { readLines, type Survey } from './lines.ts';
 
@@ -24,7 +33,8 @@ export async function readStatus(
 ): Promise<Status> {
   const { repo } = context;
   const survey = await readLines(context, sheet, settings);
-  const { outline, position, lines } = survey;
+  const { outline, position, home } = survey;
+  const lines = await withHolders(repo, sheet.name, survey.lines, settings);
   const stopped = loadCheckpoint(repo);
   const run = stopped?.builds.some((build) => build.sheet === sheet.name) ? stopped : undefined;
 
@@ -40,6 +50,7 @@ export async function readStatus(
   if (tip === null) {
     return {
       branch: sheet.name,
+      home,
       base: outline.base,
       staleBecause: ['it has not been built'],
       blockedBecause,
@@ -55,7 +66,7 @@ export async function readStatus(
     staleBecause.push(...(await checkByRehearsal(context, build, tip, settings)));
   }
   staleBecause.push(...(await newsOnRemote(repo, sheet.name, survey, settings.remote)));
-  return { branch: sheet.name, base: outline.base, staleBecause, blockedBecause, lines, run };
+  return { branch: sheet.name, base: outline.base, home, staleBecause, blockedBecause, lines, run };
 }
 
 async function differences(
@@ -68,7 +79,10 @@ async function differences(
   const moved = (comparison?.moved ?? []).filter((step) => !isMissing(step));
   const topics = lines.filter(
     ({ step, topic }) =>
-      isMerge(step) && steps.includes(step) && (topic?.state === 'changed' || moved.includes(step)),
+      isMerge(step) &&
+      steps.includes(step) &&
+      ((topic?.state === 'changed' && (!topic.isReverted || optionsOf(step).reapply === true)) ||
+        moved.includes(step)),
   );
   const hasPatterns = [...steps, ...(record?.steps ?? [])].some(
     (step) => isMerge(step) && step.hasNoSheetLine,
@@ -129,6 +143,11 @@ function faultsIn({ outline, lines }: Survey): string[] {
   const counts = (line: Line): boolean => !isStep(line) || outline.steps.includes(line);
   return [
     ...(outline.base?.commit === null ? [`'${outline.base.localRev}' is missing`] : []),
+    ...lines.flatMap(({ step, topic }) =>
+      counts(step) && isMerge(step) && topic?.isReverted && !optionsOf(step).reapply
+        ? `'${labelOf(step)}' was reverted`
+        : [],
+    ),
     ...lines.flatMap(({ step, violation }) =>
       counts(step) && (isMissing(step) || violation)
         ? `'${labelOf(step)}' is ${violation ? 'forbidden' : 'missing'}`

@@ -14,10 +14,12 @@ import { AlreadyMade } from '../reuse/already-made.ts';
 import { isPastPause, type Reuse } from '../reuse/reuse.ts';
 import type { MetConflict } from '../stops/keep-replays.ts';
 import { NewCommits } from './new-commits.ts';
+import { Preludes } from './preludes.ts';
 
 export class OperationRunner {
   /** The conflicts met so far, in order. */
   readonly conflicts: MetConflict[] = [];
+  readonly preludes: Preludes;
   private readonly newCommits: NewCommits;
   private readonly alreadyMade: AlreadyMade;
   private forbidden: Forbidden | undefined;
@@ -31,12 +33,15 @@ export class OperationRunner {
     readonly reuse: Reuse,
   ) {
     const topics = build.steps.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
+    this.preludes = new Preludes(context.repo, build);
     this.newCommits = new NewCommits(context.repo.git, topics);
     this.alreadyMade = new AlreadyMade(context.repo, build.branch, build.base.commit, backends);
   }
 
   async run(build: Build, step: Step, operation: Operation): Promise<Attempt> {
     const tip = tipOf(build);
+    const verdict = await this.preludes.verdictOn(build, step);
+    if (verdict) return verdict;
     const objection = await this.objectionTo(build, step, operation);
     if (objection) return { kind: 'blocked', reason: objection };
 

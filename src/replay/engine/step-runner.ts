@@ -49,7 +49,8 @@ export class StepRunner {
     const { context, run, branch } = this;
     for (;;) {
       const carrying = await withCarriedFixups(context, run.build(branch));
-      const build = await placeFixups(context, this.operations.backends, carrying);
+      const { backends, preludes } = this.operations;
+      const build = await preludes.addTo(await placeFixups(context, backends, carrying));
       const step = nextStep(build);
       if (!step) return undefined;
       run.apply(advanceRun, build);
@@ -65,7 +66,11 @@ export class StepRunner {
     const { settings } = this.run.state;
     const setback = setbackOf(build, step);
     if (setback && !setback.held) {
-      return leaveOutStep(build, { ...setback, outcome: 'skipped', leftOutBy: 'policy' });
+      return leaveOutStep(build, {
+        ...setback,
+        outcome: 'skipped',
+        leftOutBy: setback.isSkipped ? 'user' : 'policy',
+      });
     }
 
     const tried = await this.attempt(build, asHeld(build, step));

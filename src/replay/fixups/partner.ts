@@ -38,7 +38,7 @@ export async function findPartner(
   const owner = nextStep(build);
   if (!owner || !isTopicStep(owner)) return undefined;
   const earlier = groupsWithCommits(build).flatMap(({ lead, result, before, after }) =>
-    isTopicStep(lead) && lead.topic.id !== owner.topic.id
+    isTopicStep(lead) && !lead.isPrelude && lead.topic.id !== owner.topic.id
       ? {
           topic: { ...lead.topic, commit: result.held?.commit ?? lead.topic.commit },
           before,

@@ -2,9 +2,9 @@ import type { Context } from '../../context.ts';
 import { readCommit } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
-import { listCommits, reachable } from '../../git/rev-list.ts';
+import { commitGraph, reachable } from '../../git/rev-list.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
-import { type Build, builtSteps } from '../../model/build.ts';
+import type { Build } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import {
   type FixupStep,
@@ -15,10 +15,10 @@ import {
   type Step,
 } from '../../model/step.ts';
 import { isNamed, topicId } from '../../model/topic.ts';
-import { standingBuilds } from '../../store/builds.ts';
+import { lastMergedCommit } from '../../store/builds.ts';
 import { factsIn } from '../../store/fixup-facts.ts';
 import { FixupLedger, ledgerRefs } from '../../store/fixup-ledger.ts';
-import { findLandings, historiesOf } from '../landing/landed.ts';
+import { Landings } from '../landing/landed.ts';
 import { lookUpTopic, type Naming } from '../plan/find-rev.ts';
 
 // Whether a build has a topic that a fixup needs, and what brings it.
@@ -40,14 +40,21 @@ export async function arrivalOf(
   const own = stepNamed(plan.steps, fixup, name, naming);
   // What the topic has gained since the fixup was made does not matter to it.
   const then = await recordedVersion(repo, fixup, topicId(name));
-  if (then && (await isAncestor(repo.git, then, base))) return 'in the base';
+  const landings = new Landings(
+    repo,
+    base,
+    plan.steps.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []),
+  );
+  const hasLanded = async (commit: Oid): Promise<boolean> =>
+    (await landings.of(commit)).by !== undefined;
+  if (then && (await hasLanded(then))) return 'in the base';
   if (own?.topic.commit) {
-    return isMerge(own) && (await isAncestor(repo.git, own.topic.commit, base))
-      ? 'in the base'
-      : own;
+    return isMerge(own) && (await hasLanded(own.topic.commit)) ? 'in the base' : own;
   }
-
   const { versions, landedIn } = await pastOf(repo, plan, fixup, name, naming);
+  for (const version of versions) {
+    if ((await landings.of(version)).reverts.length > 0) return 'absent';
+  }
   if (
     landedIn &&
     (await repo.objects.info(landedIn)) &&
@@ -57,14 +64,11 @@ export async function arrivalOf(
   }
   if (versions.length === 0) return own ? 'absent' : 'unknown';
   const merges = plan.steps.filter(isMerge);
-  const commits = await listCommits(repo.git, {
-    from: [...versions, ...merges.flatMap(({ topic }) => topic.commit ?? [])],
+  for (const version of versions) if (await hasLanded(version)) return 'in the base';
+  const graph = await commitGraph(repo.git, {
+    from: merges.flatMap(({ topic }) => topic.commit ?? []),
     not: [base],
   });
-  const graph = new Map(commits.map(({ id, parents }) => [id, parents]));
-  if (versions.some((id) => !graph.has(id))) return 'in the base';
-  const landings = await findLandings(repo, base, historiesOf(commits, versions));
-  if (landings.some(({ by }) => by)) return 'in the base';
   const carrier = merges.find(({ topic }) => {
     const brought = reachable(graph, topic.commit ? [topic.commit] : []);
     return versions.some((id) => brought.has(id));
@@ -98,7 +102,7 @@ async function pastOf(
   const candidates = [
     (await lookUpTopic(repo, name, naming)).commit,
     await recordedVersion(repo, fixup, id),
-    await lastMerged(repo, branch, id),
+    await lastMergedCommit(repo, branch, id),
   ];
   const found = await Promise.all(
     candidates.map(async (each) => each && resolveCommit(repo, each)),
@@ -119,14 +123,4 @@ async function recordedVersion(
   const { owner, partner } = commit ? factsIn((await readCommit(repo, commit)).message) : {};
   const version = [owner, partner].find((topic) => topic?.id === id)?.commit;
   return version ? resolveCommit(repo, version) : undefined;
-}
-
-async function lastMerged(repo: Repository, branch: string, id: string): Promise<Oid | undefined> {
-  for await (const record of standingBuilds(repo, branch)) {
-    const found = builtSteps(record).findLast(
-      ({ step, commit }) => commit && isTopicStep(step) && step.topic.id === id,
-    );
-    if (found) return found.commit;
-  }
-  return undefined;
 }

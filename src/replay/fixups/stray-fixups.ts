@@ -8,7 +8,7 @@ import type { Settings } from '../../model/settings.ts';
 import { describeStep, isCarried, nameOf, pairOf, topicOf } from '../../model/step.ts';
 import { isNamed, topicId } from '../../model/topic.ts';
 import type { Problem } from '../../problem.ts';
-import { sheetLine } from '../../sheet/syntax.ts';
+import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { lastBuild } from '../../store/builds.ts';
 import { stopSubject } from '../../store/fixup-facts.ts';
 import { Fixups } from '../../store/fixups.ts';
@@ -16,6 +16,8 @@ import { listSheets } from '../../store/sheets.ts';
 import { quote, shortId } from '../../wording.ts';
 import { withDryBackends } from '../backends/backends.ts';
 import { fixupEntry } from '../instructions/fixup.ts';
+import { isExcepted, mergeOptionsIn } from '../instructions/merge.ts';
+import { parkedTopic } from '../instructions/parked.ts';
 import { fixupName, mentions } from '../instructions/recorded-fixups.ts';
 import type { Naming } from '../plan/find-rev.ts';
 import { loadSheet } from '../plan/read-sheet.ts';
@@ -47,7 +49,7 @@ async function unused(context: Context, build: Build, fixups: Fixups): Promise<P
   );
   const sheet = idle.length > 0 ? await loadSheet(silenced(context), build.sheet) : undefined;
   return idle
-    .filter((fixup) => sheet && !isParked(sheet, fixup))
+    .filter((fixup) => sheet && !isParked(sheet, fixup) && !isSetAside(sheet, fixup.topic))
     .map(({ ref, topic, partner }) => {
       const lead = build.steps.find((step) => fixupName(step) === topic);
       const line = fixupEntry(lead ? 'fixup' : 'pick', ref, partner?.id).head;
@@ -59,6 +61,15 @@ async function unused(context: Context, build: Build, fixups: Fixups): Promise<P
         ],
       };
     });
+}
+
+/** Whether the topic is parked, or kept out of a pattern. */
+function isSetAside({ entries }: Sheet, topic: string): boolean {
+  return entries.some((entry) =>
+    entry.keyword === 'merge'
+      ? isExcepted(topic, mergeOptionsIn(entry).except)
+      : parkedTopic(entry) === topic,
+  );
 }
 
 async function misplaced(

@@ -1,9 +1,11 @@
 import { tidyMessage } from '../../git/commit-object.ts';
-import { parseMergeOptions } from '../../model/merge-options.ts';
-import { isPattern } from '../../model/pattern.ts';
-import type { MergeStep } from '../../model/step.ts';
-import { withPrefix } from '../../model/topic.ts';
-import { locate, sheetLine } from '../../sheet/syntax.ts';
+import { resolveCommit } from '../../git/rev-parse.ts';
+import { type MergeOptions, parseMergeOptions } from '../../model/merge-options.ts';
+import { isPattern, matchesPattern } from '../../model/pattern.ts';
+import { type MergeStep, optionsOf } from '../../model/step.ts';
+import { shortRef, withPrefix } from '../../model/topic.ts';
+import { Fatal } from '../../problem.ts';
+import { type Entry, firstArgument, locate, type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { checkRev } from './checks.ts';
 import { commitOf, type Instruction, type StepRules } from './instruction.ts';
 
@@ -14,16 +16,33 @@ export const mergeInstruction: Instruction = {
   check(entry, sheet) {
     checkRev(entry, sheet);
     const words = entry.args.slice(1);
-    parseMergeOptions(
+    const { at, except } = parseMergeOptions(
       words.map((word) => word.value),
       (index) => locate(sheet, entry, words[index]),
     );
+    const isMany = isPattern(firstArgument(entry));
+    if (isMany ? at === undefined : except.length === 0) return;
+    throw new Fatal({
+      message: isMany ? 'a pattern cannot be pinned' : '--except needs a pattern',
+      at: locate(sheet, entry),
+      hints: [
+        isMany
+          ? "'git reintegrate --pin=<topic>' pins one of its topics"
+          : "a pattern has a '*' in it",
+      ],
+    });
   },
 
   async outline(entry, scope) {
-    const [rev = '', ...options] = entry.args.map((word) => word.value);
+    const rev = firstArgument(entry);
+    const { words: options, at, except } = mergeOptionsIn(entry);
     const step = { kind: 'merge', ...scope.place(entry), options } as const;
-    if (!isPattern(rev)) return [{ ...step, topic: await scope.topic(entry, rev, { options }) }];
+    if (!isPattern(rev)) {
+      const topic = await scope.topic(entry, rev, { options });
+      if (at === undefined) return [{ ...step, topic }];
+      const commit = (await resolveCommit(scope.repo, at)) ?? null;
+      return [{ ...step, topic: { ...topic, commit, tag: undefined, unpinned: topic.commit } }];
+    }
     const topics = await scope.matching(rev);
     if (topics.length === 0) {
       scope.listener.warn({
@@ -31,13 +50,16 @@ export const mergeInstruction: Instruction = {
         at: sheetLine(step.sheet, step.line),
       });
     }
-    return topics.map((topic) => ({ ...step, topic, hasNoSheetLine: true }));
+    return topics
+      .filter((topic) => !isExcepted(topic.rev, except))
+      .map((topic) => ({ ...step, topic, hasNoSheetLine: true }));
   },
 };
 
 export const mergeRules: StepRules<MergeStep> = {
-  action({ topic, options, note, sheet, line }, { build }) {
-    const { flags, subject } = parseMergeOptions(options, () => sheetLine(sheet, line));
+  action(step, { build }) {
+    const { topic, note } = step;
+    const { flags, subject } = optionsOf(step);
     const title = subject ?? `Merge branch '${topic.localRev}' into ${build.branch}`;
     const message = tidyMessage(`${title}\n\n${note}`);
     return {
@@ -50,3 +72,21 @@ export const mergeRules: StepRules<MergeStep> = {
     };
   },
 };
+
+/** Of an entry that has been checked. */
+export function mergeOptionsIn({ args, line }: Entry): MergeOptions {
+  return parseMergeOptions(
+    args.slice(1).map(({ value }) => value),
+    () => sheetLine('', line),
+  );
+}
+
+export function isExcepted(name: string, except: readonly string[]): boolean {
+  return except
+    .map(shortRef)
+    .some((each) => (isPattern(each) ? matchesPattern(each, name) : each === name));
+}
+
+export function pinsIn({ entries }: Sheet): string[] {
+  return entries.flatMap((entry) => (entry.keyword === 'merge' && mergeOptionsIn(entry).at) || []);
+}

@@ -1,13 +1,16 @@
-// Finds the topics' patches in the base, with a few git processes however many topics there are.
-// Each test is dearer than the one before, and sees only what passed it: the same paths, then the
-// same changed lines, then the same patch or a trial merge.
-import { treeOf } from '../../git/commit-object.ts';
-import { commitPaths, patchIds } from '../../git/diff-tree.ts';
+import { readCommit } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
-import { reachable } from '../../git/rev-list.ts';
+import { listCommits, namedReverts, reachable } from '../../git/rev-list.ts';
+import type { Landing, Revert } from '../../model/landing.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
-import { TreeMerger } from '../backends/tree-merger.ts';
+import { readLandings, rememberLandings } from '../../store/landing-cache.ts';
+import { BaseChanges } from './base-changes.ts';
 import { BaseHistory } from './base-history.ts';
+import { CopyFinder, type Search } from './copies.ts';
+import { Reverts } from './reverts.ts';
+
+// Works out what a base has of each topic. A wrong "landed" loses work, so every doubt goes the
+// other way.
 
 export interface TopicHistory {
   tip: Oid;
@@ -15,95 +18,28 @@ export interface TopicHistory {
   commits: CommitSummary[];
 }
 
-export interface Landing {
-  /** The commits whose patch the base has too. */
-  same: Set<Oid>;
-  by?: 'rebase' | 'squash';
-}
+/** The answers are looked for together, on first use, and remembered in this clone. */
+export class Landings {
+  private readonly known = new Map<Oid, Landing>();
 
-/** A commit of a topic, or the tip of a whole one, and a commit of the base that is like it. */
-type Pair = readonly [own: Oid, suspect: Oid];
+  /** `expected` are the tips that will be asked about. */
+  constructor(
+    private readonly repo: Repository,
+    private readonly base: Oid,
+    private readonly expected: readonly Oid[] = [],
+  ) {}
 
-export async function findLandings(
-  repo: Repository,
-  base: Oid,
-  topics: readonly TopicHistory[],
-): Promise<Landing[]> {
-  const { git } = repo;
-  const patches = topics.map(({ commits }) =>
-    commits.filter(({ parents }) => parents.length <= 1).map(({ id }) => id),
-  );
-  const forks = topics.map(forkPoints);
-  // Nothing can have landed if the base has not moved since the topics left it.
-  const mayHaveLanded = forks.some(
-    (points, topic) => patches[topic]?.length && points.join() !== base,
-  );
-  if (!mayHaveLanded) return topics.map(() => ({ same: new Set() }));
-  // 1. Which commits of the base touch the same paths as one of a topic's, or as all of it?
-  const [history, ownPaths] = await Promise.all([
-    BaseHistory.load(repo, base, forks),
-    commitPaths(git, [...new Set(patches.flat())]),
-  ]);
-  const wholes = new Map(
-    topics.flatMap(({ tip, commits }, index) =>
-      commits.length > 1 ? [[tip, `${tip} ${history.newestOf(forks[index] ?? [])}`]] : [],
-    ),
-  );
-  const [basePaths, wholePaths] = await Promise.all([
-    commitPaths(git, history.patches),
-    commitPaths(git, [...wholes.values()]),
-  ]);
-  const byPaths = new Map<string | undefined, Oid[]>();
-  for (const [id, paths] of basePaths) byPaths.set(paths, [...(byPaths.get(paths) ?? []), id]);
-
-  const pairsOf = (topic: number, ids: readonly Oid[], paths: ReadonlyMap<Oid, string>): Pair[] =>
-    ids.flatMap((id) =>
-      (byPaths.get(paths.get(id)) ?? [])
-        .filter((suspect) => history.isNewTo(topic, suspect))
-        .map((suspect): Pair => [id, suspect]),
-    );
-  let singles = patches.map((ids, topic) => pairsOf(topic, ids, ownPaths));
-  let squashes = topics.map(({ tip }, topic) => pairsOf(topic, [tip], wholePaths));
-
-  // 2. Which of those change the same lines, and which are the same patch with its context?
-  const [lineIds, wholeIds] = await Promise.all([
-    patchIds(
-      git,
-      [...new Set([...singles.flat(2), ...squashes.flat().map(([, suspect]) => suspect)])],
-      0,
-    ),
-    patchIds(git, [...new Set(squashes.flat().flatMap(([tip]) => wholes.get(tip) ?? []))], 0),
-  ]);
-  singles = singles.map((pairs) => matching(pairs, lineIds, lineIds));
-  squashes = squashes.map((pairs) => matching(pairs, wholeIds, lineIds));
-  const fullIds = await patchIds(git, [...new Set(singles.flat(2))], 3);
-
-  // 3. Where only the lines match, a trial merge decides. Another rules out a later revert.
-  const trials = new Trials(repo, base);
-  const landings: Landing[] = [];
-  try {
-    for (const [index, { tip }] of topics.entries()) {
-      const pairs = singles[index] ?? [];
-      const same = new Set(matching(pairs, fullIds, fullIds).map(([id]) => id));
-      const changing = (patches[index] ?? []).filter((id) => ownPaths.has(id));
-      const allAlike =
-        changing.length > 0 && changing.every((id) => pairs.some(([own]) => own === id));
-      const rebased =
-        allAlike &&
-        (same.size === changing.length ||
-          (await trials.hasAll(history.newestOf(pairs.map(([, suspect]) => suspect)), tip)));
-      const squash = squashes[index]?.[0]?.[1];
-      const by = rebased
-        ? 'rebase'
-        : squash && (await trials.hasAll(squash, tip))
-          ? 'squash'
-          : undefined;
-      landings.push({ same, by: by && !(await trials.wasReverted(tip)) ? by : undefined });
+  async of(tip: Oid): Promise<Landing> {
+    const { repo, base, known } = this;
+    if (!known.has(tip)) {
+      for (const [id, landing] of readLandings(repo, base)) known.set(id, landing);
+      const tips = [...new Set([tip, ...this.expected])].filter((id) => !known.has(id));
+      const found = tips.length > 0 ? await findLandings(repo, base, tips) : [];
+      for (const [id, landing] of found) known.set(id, landing);
+      rememberLandings(repo, base, found);
     }
-  } finally {
-    await trials.close();
+    return known.get(tip) ?? { same: [], landed: [], reverts: [] };
   }
-  return landings;
 }
 
 /** `commits` are those of the tips that the base lacks, children first. */
@@ -121,44 +57,130 @@ export function historiesOf(
   });
 }
 
-function matching(
-  pairs: readonly Pair[],
-  own: ReadonlyMap<Oid, string>,
-  theirs: ReadonlyMap<Oid, string>,
-): Pair[] {
-  return pairs.filter(([id, suspect]) => own.has(id) && own.get(id) === theirs.get(suspect));
+async function findLandings(
+  repo: Repository,
+  base: Oid,
+  tips: readonly Oid[],
+): Promise<[Oid, Landing][]> {
+  const { git } = repo;
+  const commits = await listCommits(git, { from: tips, not: [base] });
+  const topics = historiesOf(commits, tips);
+  const forks = topics.map(forkPoints);
+  // Nothing can have happened to them if the base has not moved since they left it.
+  if (forks.flat().every((id) => id === base)) {
+    return tips.map((tip) => [
+      tip,
+      { by: tip === base ? 'merge' : undefined, same: [], landed: [], reverts: [] },
+    ]);
+  }
+
+  const history = await BaseHistory.load(repo, base, forks);
+  const plain = commits.filter(({ parents }) => parents.length <= 1).map(({ id }) => id);
+  const [changes, named] = await Promise.all([
+    BaseChanges.load(git, history, plain),
+    namedReverts(git, { ...history.range, from: [base, ...tips] }),
+  ]);
+  const holders = new Map<Oid, number[]>();
+  for (const [index, topic] of topics.entries()) {
+    for (const { id } of topic.commits) holders.set(id, [...(holders.get(id) ?? []), index]);
+  }
+  const isNew = (id: Oid, suspect: Oid): boolean =>
+    holders.get(id)?.some((topic) => history.isNewTo(topic, suspect)) ?? false;
+  const search = { repo, history, changes, reverts: new Reverts(history, changes, named), isNew };
+  const copies = new CopyFinder(search, commits.toReversed(), tips);
+  await copies.run();
+
+  const ofForks = new Map([...new Set(forks.flat())].map((fork) => [fork, history.mergesOf(fork)]));
+  const merges = forks.map((own, index) =>
+    own.length === 0
+      ? []
+      : [...own.flatMap((fork) => ofForks.get(fork) ?? []), ...history.mergesBelow(index)],
+  );
+  const undone = await search.reverts.of([...new Set(merges.flat())]);
+  const landings: [Oid, Landing][] = [];
+  for (const [index, topic] of topics.entries()) {
+    const own = new Set(topic.commits.map(({ id }) => id));
+    const ofMerges = (merges[index] ?? []).flatMap((merge) =>
+      (undone.get(merge) ?? []).map((commit) => ({
+        commit,
+        undid: history.parentsOf(merge)[1] ?? merge,
+      })),
+    );
+    // Its author may have reverted the revert already.
+    const reverts = [
+      ...new Map(
+        [...ofMerges, ...(await revertsOfTip(search, topic))].map((each) => [each.commit, each]),
+      ).values(),
+    ]
+      .filter(({ commit }) => !search.reverts.naming(commit).some((id) => own.has(id)))
+      .sort((one, other) => (history.mayFollow(one.commit, other.commit) ? -1 : 1));
+    const landed = await landedHeads(search, copies, topic, index);
+    const by =
+      own.size === 0
+        ? 'merge'
+        : landed.includes(topic.tip)
+          ? copies.landed.get(topic.tip)?.by
+          : undefined;
+    landings.push([
+      topic.tip,
+      {
+        by: reverts.length > 0 ? undefined : by,
+        same: [...own].filter((id) => copies.twins.has(id)),
+        landed,
+        reverts,
+      },
+    ]);
+  }
+  return landings;
 }
 
-/** The commits of the base that the topic builds on. */
-function forkPoints({ commits }: TopicHistory): Oid[] {
+/** A topic that went in with no merge is reverted commit by commit. */
+async function revertsOfTip(
+  { repo, reverts, history }: Search,
+  { tip, commits }: TopicHistory,
+): Promise<Revert[]> {
+  const found: Revert[] = [];
+  for (let at = commits.length === 0 ? tip : undefined; at;) {
+    const id: Oid = at;
+    const standing = await reverts.standing(
+      reverts.naming(id).filter((each) => history.mayFollow(each, id)),
+    );
+    found.push(...[...standing].map((commit) => ({ commit, undid: id })));
+    at = standing.size > 0 ? (await readCommit(repo, id)).parents[0] : undefined;
+  }
+  return found;
+}
+
+async function landedHeads(
+  { history, changes, reverts }: Search,
+  copies: CopyFinder,
+  topic: TopicHistory,
+  index: number,
+): Promise<Oid[]> {
+  const graph = new Map(topic.commits.map(({ id, parents }) => [id, parents]));
+  const heads: Oid[] = [];
+  const covered = new Set<Oid>();
+  for (const { id } of topic.commits) {
+    const copy = copies.landed.get(id);
+    if (!copy || covered.has(id) || !history.isNewTo(index, copy.as)) continue;
+    const below = reachable(graph, [id]);
+    for (const each of below) covered.add(each);
+    // One commit may have taken back all that landed in several.
+    const fork = history.newestOf(
+      forkPoints({ tip: id, commits: topic.commits.filter((each) => below.has(each.id)) }),
+    );
+    const spans = below.size > 1 && fork ? [`${id} ${fork}`] : [];
+    const opposite = await changes.find(spans, 'inverse', (_, suspect) =>
+      history.mayFollow(suspect, copy.as),
+    );
+    if ((await reverts.standing([...opposite.values()].flat())).size === 0) heads.push(id);
+  }
+  return heads;
+}
+
+/** The commits of the base that the topic builds on: itself, if the base holds it. */
+function forkPoints({ tip, commits }: TopicHistory): Oid[] {
+  if (commits.length === 0) return [tip];
   const own = new Set(commits.map(({ id }) => id));
   return [...new Set(commits.flatMap(({ parents }) => parents).filter((id) => !own.has(id)))];
-}
-
-class Trials {
-  private merger: TreeMerger | undefined;
-
-  constructor(
-    private readonly repo: Repository,
-    private readonly base: Oid,
-  ) {}
-
-  async hasAll(commit: Oid, topic: Oid): Promise<boolean> {
-    return (await this.merging(commit, topic)) === 'adds nothing';
-  }
-
-  async wasReverted(topic: Oid): Promise<boolean> {
-    return (await this.merging(this.base, topic)) === 'adds';
-  }
-
-  async close(): Promise<void> {
-    await this.merger?.close();
-  }
-
-  private async merging(commit: Oid, topic: Oid): Promise<'adds' | 'adds nothing' | 'conflicts'> {
-    this.merger ??= await TreeMerger.open(this.repo);
-    const { clean, tree } = await this.merger.merge(commit, topic, ['--allow-unrelated-histories']);
-    if (!clean) return 'conflicts';
-    return tree === (await treeOf(this.repo, commit)) ? 'adds nothing' : 'adds';
-  }
 }

@@ -23,7 +23,7 @@ export type Naming = Pick<Settings, 'prefix' | 'remote'>;
 export async function lookUpTopic(
   repo: Repository,
   rev: string,
-  naming: Naming,
+  naming: Pick<Naming, 'prefix'>,
   { options, prefersPlain = false }: Lookup = {},
 ): Promise<Topic> {
   const prefixed = withPrefix(naming.prefix, rev);

@@ -1,7 +1,7 @@
 // Says that a rev was not found, with the likeliest reason.
 import { listRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { topicOf, type Line } from '../../model/step.ts';
+import { isMerge, type Line, optionsOf, topicOf } from '../../model/step.ts';
 import { shortRef } from '../../model/topic.ts';
 import type { Problem } from '../../problem.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
@@ -36,7 +36,7 @@ export async function missingSteps(repo: Repository, steps: readonly Line[]): Pr
   if (steps.length === 0) return [];
   const problems = await missingRevs(
     repo,
-    steps.map((step) => topicOf(step)?.localRev ?? ''),
+    steps.map((step) => (isMerge(step) && optionsOf(step).at) || (topicOf(step)?.localRev ?? '')),
   );
   return problems.map((problem, index) => {
     const step = steps[index];

@@ -3,6 +3,7 @@
 import type { Context } from '../../context.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Wanted } from '../../model/comparison.ts';
+import type { Oid } from '../../model/objects.ts';
 import { type BaseLine, type ForbidLine, isStep, type Line } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
 import { fatal, Fatal, type Location } from '../../problem.ts';
@@ -13,7 +14,9 @@ import { findSheet } from '../../store/sheets.ts';
 import type { Lookup, Scope } from '../instructions/instruction.ts';
 import { withRecordedFixups } from '../instructions/recorded-fixups.ts';
 import { instructionFor } from '../instructions/registry.ts';
+import { findDefaultBranch } from './default-branch.ts';
 import { atLastBuild, lookUpTopic, matchingTopics, type Naming } from './find-rev.ts';
+import { withGoneTopics } from './gone-topics.ts';
 import { readStoredSheet, warnOfIndented } from './read-sheet.ts';
 
 export interface Outline extends Wanted {
@@ -39,12 +42,16 @@ export async function outlineSheet(
   naming: Naming,
   { branch = sheet.name, expected = [] }: Outlining = {},
 ): Promise<Outline> {
-  const flat = await new Outliner(context, naming, { branch, expected }).flatten(sheet, [
+  const written = await new Outliner(context, naming, { branch, expected }).flatten(sheet, [
     sheet.name,
   ]);
-  const last = flat.findLast((line) => line.kind === 'base');
+  const last = written.findLast((line) => line.kind === 'base');
   const isOwn = last && [sheet.name, branchRef(sheet.name)].includes(last.topic.rev);
   const baseLine = isOwn ? undefined : last;
+  const { repo } = context;
+  const home = async (): Promise<Oid | null | undefined> =>
+    (baseLine?.topic ?? (await findDefaultBranch(repo, sheet.name, naming)))?.commit;
+  const flat = await withGoneTopics(repo, sheet.name, written, home);
   return {
     baseLine,
     base: baseLine?.topic,

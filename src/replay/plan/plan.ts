@@ -8,34 +8,37 @@ import type { Build } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Settings } from '../../model/settings.ts';
 import {
+  type BaseLine,
   isDroppable,
   isMissing,
   isStep,
-  topicOf,
-  type BaseLine,
   type Line,
+  type Step,
+  topicOf,
 } from '../../model/step.ts';
 import { branchNameOf, splitRev } from '../../model/topic.ts';
 import { collecting, fatal, Fatal, withHints } from '../../problem.ts';
-import { sheetLine, type Sheet } from '../../sheet/syntax.ts';
-import { readPosition, type Position } from '../../store/position.ts';
+import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
+import { type Position, readPosition } from '../../store/position.ts';
 import { quote } from '../../wording.ts';
 import { rulesFor } from '../instructions/registry.ts';
 import { missingSteps } from './missing.ts';
-import { outlineSheet, type Outline } from './outline.ts';
+import { type Outline, outlineSheet } from './outline.ts';
 
 export interface Placing {
   /** The steps go on top of this branch, and `base` is passed over. */
   onto?: string;
   /** The branches that the same run builds first. They need not exist yet. */
   after?: readonly string[];
+  /** Gives the steps to run in place of the sheet's. */
+  only?: (steps: readonly Step[]) => Step[];
 }
 
 export async function planBuild(
   context: Context,
   sheet: Sheet,
   settings: Settings,
-  { onto, after = [] }: Placing = {},
+  { onto, after = [], only }: Placing = {},
 ): Promise<Build> {
   const { repo } = context;
   const branch = onto ?? sheet.name;
@@ -43,7 +46,8 @@ export async function planBuild(
     outlineSheet(context, sheet, settings, { branch, expected: after }),
     readPosition(repo, branch, settings.remote),
   ]);
-  const outline = onto === undefined ? whole : withoutBase(whole);
+  const placed = onto === undefined ? whole : withoutBase(whole);
+  const outline = only ? { ...placed, steps: only(placed.steps) } : placed;
   if (onto === undefined) warnOfRestart(context, sheet);
   warnOfParkedTargets(context, outline.all);
   const mayBeMissing = (line: Line): boolean =>

@@ -1,4 +1,5 @@
 // The settings of a run, from the caller and then from the configuration; and back, for hints.
+import { resolve } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
 import type { Command } from '../../model/command.ts';
 import { failurePolicies, type Settings } from '../../model/settings.ts';
@@ -28,6 +29,11 @@ export function settingsFrom(repo: Repository, given: Command): Settings {
     family: given.all ? (given.name === undefined ? 'every' : 'linked') : undefined,
     fetch,
     push,
+    outputs: {
+      name: given.name?.replace(/^refs\/heads\//, ''),
+      export: (given.export ?? []).map((folder) => resolve(repo.startDir, folder)),
+      linearize: given.linearize ?? [],
+    },
   };
 }
 

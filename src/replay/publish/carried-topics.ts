@@ -19,8 +19,11 @@ export async function warnOfCarriedTopics(
   );
   if (removed.length === 0) return;
   const [before, now] = [mergesAmong(builtSteps(last)), mergesAmong(builtSteps(build))];
+  const landed = build.steps.flatMap(
+    (step) => (isMerge(step) && step.isPrelude && step.topic.commit) || [],
+  );
   const tips = [...before, ...now].map(({ commit }) => commit);
-  const graph = await commitGraph(repo.git, { from: tips, not: [build.base.commit] });
+  const graph = await commitGraph(repo.git, { from: tips, not: [build.base.commit, ...landed] });
 
   for (const { step, commit, index } of removed) {
     const whole = reachable(graph, [commit]);
@@ -46,6 +49,8 @@ export async function warnOfCarriedTopics(
 
 function mergesAmong(steps: readonly BuiltStep[]): (BuiltStep & { commit: Oid })[] {
   return steps.flatMap((built) =>
-    isMerge(built.step) && built.commit ? { ...built, commit: built.commit } : [],
+    isMerge(built.step) && !built.step.isPrelude && built.commit
+      ? { ...built, commit: built.commit }
+      : [],
   );
 }

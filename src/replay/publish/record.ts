@@ -27,7 +27,7 @@ export async function planPublication(
   for (const build of run.builds) {
     updates.push({ ref: branchRef(build.branch), from: build.oldTip, to: tipOf(build) });
     await warnOfUnappliedFixups(context, run.settings, build);
-    await warnOfStrayFixups(context, build, run.settings);
+    if (!run.settings.isPartial) await warnOfStrayFixups(context, build, run.settings);
     if (run.action === 'rebuild') updates.push(...(await recordBuild(context, run, build, runId)));
   }
   const destination = run.restoresHead
@@ -110,6 +110,8 @@ async function explainLosses(
 function unreached(build: Build): Oid[] {
   return builtSteps(build).flatMap(({ step, result, before }) => [
     ...(step.kind === 'fixup' || step.kind === 'pause' ? [before] : []),
-    ...(!isMerge(step) || result.leftOutBy ? [topicOf(step)?.commit ?? []].flat() : []),
+    ...(!isMerge(step) || result.leftOutBy || (result.outcome === 'contained' && result.reason)
+      ? [topicOf(step)?.commit ?? []].flat()
+      : []),
   ]);
 }

@@ -14,7 +14,15 @@ import { groupAt } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { wentIn } from '../../model/result.ts';
-import { describeStep, isDerived, isMerge, isMissing, nameOf, topicOf } from '../../model/step.ts';
+import {
+  describeStep,
+  isDerived,
+  isMerge,
+  isMissing,
+  isPinned,
+  nameOf,
+  topicOf,
+} from '../../model/step.ts';
 import { branchNameOf, splitRev, type Topic } from '../../model/topic.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { buildsRef } from '../../store/builds.ts';
@@ -44,7 +52,7 @@ export async function findRollbacks(
   const comparison = compare(wanted, earlier);
   const pairs = comparison.moved.flatMap((step) => {
     const [topic, old] = [topicOf(step), comparison.earlier.get(step)];
-    return topic && old?.commit && topicOf(old.step)?.rev === topic.rev
+    return topic && !isPinned(step) && old?.commit && topicOf(old.step)?.rev === topic.rev
       ? { topic, was: old.commit, isBase: false }
       : [];
   });

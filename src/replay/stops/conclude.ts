@@ -5,6 +5,7 @@ import { isAncestor } from '../../git/merge-base.ts';
 import { readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { readChanges } from '../../git/status.ts';
+import { commandInProgress } from '../../git/worktree.ts';
 import type { Attempt } from '../../model/attempt.ts';
 import { type Build, tipOf } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
@@ -14,11 +15,12 @@ import type { Run, Stop } from '../../model/run.ts';
 import { Refusal } from '../../problem.ts';
 import { shortId } from '../../wording.ts';
 import { WorkTreeBackend } from '../backends/work-tree-backend.ts';
-import { readHead, userWorkTree } from '../checkout/head.ts';
+import { isSameHead, readHead, userWorkTree } from '../checkout/head.ts';
 import { refuseDuringGitCommand } from '../checkout/preflight.ts';
 import { removeRejects } from '../checkout/rejects.ts';
 import { withResolver } from '../resolve/resolver.ts';
 import { Reuse } from '../reuse/reuse.ts';
+import { reopenStep } from './reopen.ts';
 
 const again = "then run 'git reintegrate --continue' again";
 
@@ -29,15 +31,18 @@ export function concludeStop(
   build: Build,
   stop: Stop,
 ): Promise<StepResult | undefined> {
-  return withResolver(repo, build, (resolver) =>
-    conclude(
-      repo,
-      new WorkTreeBackend(repo, userWorkTree(repo), resolver, run.settings),
-      run,
-      build,
-      stop,
-    ),
-  );
+  return withResolver(repo, build, async (resolver) => {
+    const backend = new WorkTreeBackend(repo, userWorkTree(repo), resolver, run.settings);
+    const tip = tipOf(build);
+    const isClosed =
+      stop.operation &&
+      !(await backend.isUnderWay(stop.operation)) &&
+      !(await commandInProgress(repo));
+    if (isClosed && isSameHead(await readHead(repo), { branch: null, commit: tip })) {
+      await reopenStep(resolver, tip, stop);
+    }
+    return conclude(repo, backend, run, build, stop);
+  });
 }
 
 async function conclude(

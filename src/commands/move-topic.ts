@@ -1,0 +1,56 @@
+import type { Context } from '../context.ts';
+import type { RunReport } from '../model/run.ts';
+import type { Settings } from '../model/settings.ts';
+import { collecting } from '../problem.ts';
+import { requireCleanWorkTree } from '../replay/checkout/preflight.ts';
+import { loadSheet } from '../replay/plan/read-sheet.ts';
+import type { Sheet } from '../sheet/syntax.ts';
+import { findSheet } from '../store/sheets.ts';
+import { changeSheet } from './change/change-sheet.ts';
+import { graduateToSheet, graduatingSteps } from './move/graduate.ts';
+import { revertingSteps } from './move/revert.ts';
+import { applyTo, rebuild } from './rebuild.ts';
+
+// --graduate and --revert: each changes a sheet, if there is one, and then starts a run.
+
+export async function graduate(
+  context: Context,
+  from: Sheet,
+  topic: string,
+  onto: string,
+  settings: Settings,
+): Promise<RunReport> {
+  const { repo } = context;
+  if (settings.checkout) await requireCleanWorkTree(repo);
+  if (!(await findSheet(repo, onto))) {
+    const steps = await graduatingSteps(context, from, topic, onto, settings);
+    return applyTo(context, from, settings, { onto, only: () => steps });
+  }
+  const outputs = settings.outputs && { ...settings.outputs, name: onto };
+  return rebuild(context, await graduateToSheet(context, from, topic, onto, settings), {
+    ...settings,
+    outputs,
+  });
+}
+
+export async function revert(
+  context: Context,
+  sheet: Sheet,
+  topic: string,
+  settings: Settings,
+): Promise<RunReport> {
+  const { name } = sheet;
+  if (settings.checkout) await requireCleanWorkTree(context.repo);
+  const steps = await revertingSteps(context, sheet, topic, settings);
+  // A topic that the sheet no longer has needs no parking.
+  await collecting([], () =>
+    changeSheet(context, name, { topics: [{ action: 'park', rev: topic }] }, settings),
+  );
+  // Half of a revert is worse than none.
+  return applyTo(
+    context,
+    await loadSheet(context, name),
+    { ...settings, onFailure: 'stop' },
+    { onto: name, only: () => steps },
+  );
+}

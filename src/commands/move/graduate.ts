@@ -1,0 +1,172 @@
+import type { Context } from '../../context.ts';
+import type { Repository } from '../../git/repository.ts';
+import { identityOf } from '../../model/comparison.ts';
+import { groupsOf } from '../../model/group.ts';
+import {
+  describeStep,
+  type FixupStep,
+  isMerge,
+  isMissing,
+  type MergeStep,
+  optionsOf,
+  type Step,
+  topicOf,
+} from '../../model/step.ts';
+import { isNamed, topicId } from '../../model/topic.ts';
+import { fatal, Fatal } from '../../problem.ts';
+import { fixupEntry } from '../../replay/instructions/fixup.ts';
+import { commitOf } from '../../replay/instructions/instruction.ts';
+import { mergeOptionsIn } from '../../replay/instructions/merge.ts';
+import { parkedTopic } from '../../replay/instructions/parked.ts';
+import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
+import type { Naming } from '../../replay/plan/find-rev.ts';
+import { missingSteps } from '../../replay/plan/missing.ts';
+import { outlineSheet } from '../../replay/plan/outline.ts';
+import { loadSheet, readSheet } from '../../replay/plan/read-sheet.ts';
+import {
+  appendEntry,
+  appendToGroup,
+  replaceEntry,
+  unparkGroup,
+  withWords,
+} from '../../sheet/edit.ts';
+import { makeEntry, printSheet } from '../../sheet/print.ts';
+import { type Entry, firstArgument, type Sheet, valuesOf } from '../../sheet/syntax.ts';
+import { fixupRefs, Fixups } from '../../store/fixups.ts';
+import { requireSheet, sheetUpdate } from '../../store/sheets.ts';
+import { saveFixups } from '../fixups/save-fixups.ts';
+import { notInSheet } from '../revs/find-topic.ts';
+
+// --graduate: one topic goes on to another branch, with its note, resolutions and fixups.
+
+/** Adds the topic to the sheet of `onto`, and returns that sheet. Its resolutions follow by themselves. */
+export async function graduateToSheet(
+  context: Context,
+  from: Sheet,
+  typed: string,
+  onto: string,
+  naming: Naming,
+): Promise<Sheet> {
+  const { repo, listener } = context;
+  const { steps } = await outlineSheet(context, from, naming);
+  const { merge, fixups: wanted } = await requireGraduate(
+    repo,
+    from.name,
+    steps,
+    typed,
+    onto,
+    naming,
+  );
+  const start = await loadSheet(context, onto);
+  const there = (await outlineSheet(context, start, naming)).steps;
+  const { topic, options, note } = merge;
+
+  let sheet = start;
+  const isIt = (entry: Entry): boolean =>
+    entry.keyword === 'merge' &&
+    topicId(firstArgument(entry), valuesOf(entry).slice(1)) === topic.id;
+  const words = [topic.rev, ...options];
+  const known = start.entries.findLast(isIt);
+  const parked = start.entries.findLast((entry) => parkedTopic(entry) === topic.id);
+  if (known) {
+    const reapplies = mergeOptionsIn(known).reapply && !optionsOf(merge).reapply;
+    sheet = replaceEntry(
+      sheet,
+      known,
+      withWords(known, [...words, ...(reapplies ? ['--reapply'] : [])]),
+    );
+  } else if (parked) sheet = unparkGroup(sheet, parked);
+  else if (!there.some((step) => identityOf(step) === identityOf(merge))) {
+    sheet = appendEntry(sheet, makeEntry('merge', words, note));
+  }
+  sheet = readSheet(context, onto, Buffer.from(printSheet(sheet)));
+
+  const fixups = await Fixups.open(repo, onto);
+  const lead = sheet.entries.findLast(isIt);
+  for (const step of wanted) {
+    const commit = commitOf(step.topic);
+    const { owner = '', partner } = step.pair ?? {};
+    const other = owner && owner !== topic.id ? owner : partner;
+    // Another topic's fixup comes along only if that topic is there already; else it comes with that one.
+    const isForeign =
+      other !== undefined && other === owner && !there.some((each) => fixupName(each) === owner);
+    if (
+      isForeign ||
+      there.some((each) => topicOf(each)?.commit === commit) ||
+      fixups.holding(commit)
+    ) {
+      continue;
+    }
+    if (fixups.stateOf(commit) === 'dropped') {
+      listener.note({
+        message: `'${describeStep(step)}' stays behind, since it was dropped in '${onto}'`,
+      });
+      continue;
+    }
+    const isRecorded = !lead || step.topic.rev.startsWith(fixupRefs);
+    const rev = isRecorded ? (await fixups.add(owner || topic.id, commit)).ref : step.topic.rev;
+    if (lead) sheet = appendToGroup(sheet, lead, fixupEntry('fixup', rev, other));
+  }
+
+  const [stored, text] = [await requireSheet(repo, onto), printSheet(sheet)];
+  const updates = stored.bytes.equals(Buffer.from(text))
+    ? []
+    : [await sheetUpdate(repo, onto, stored, text)];
+  await saveFixups(context, fixups, updates, `reintegrate: graduate ${topic.id} to ${onto}`);
+  return readSheet(context, onto, Buffer.from(text));
+}
+
+/** For a branch that has no sheet: which of the steps of `from` go on top of it. */
+export async function graduatingSteps(
+  context: Context,
+  from: Sheet,
+  typed: string,
+  onto: string,
+  naming: Naming,
+): Promise<Step[]> {
+  const { steps } = await outlineSheet(context, from, naming);
+  const { merge, fixups } = await requireGraduate(
+    context.repo,
+    from.name,
+    steps,
+    typed,
+    onto,
+    naming,
+  );
+  return [merge, ...fixups];
+}
+
+/** The topic's last merge, with the fixups that are its own or that name it as their partner. */
+async function requireGraduate(
+  repo: Repository,
+  name: string,
+  steps: readonly Step[],
+  typed: string,
+  onto: string,
+  { prefix }: Naming,
+): Promise<{ merge: MergeStep; fixups: FixupStep[] }> {
+  if (onto === name) {
+    throw fatal(
+      `'${typed}' cannot graduate from '${name}' to itself`,
+      'name the branch that has it last: --graduate=<topic> --onto=<branch> <name>',
+    );
+  }
+  const merges = steps.filter(isMerge);
+  const merge = merges.findLast(({ topic }) => isNamed(topic, typed, prefix));
+  if (!merge) {
+    throw notInSheet(
+      name,
+      typed,
+      merges.map(({ topic }) => topic.rev),
+    );
+  }
+  const { id } = merge.topic;
+  const fixups = groupsOf(steps).flatMap(({ lead, fixups: below }) =>
+    below.filter(({ pair }) =>
+      pair?.owner ? pair.owner === id || topicId(pair.partner) === id : lead === merge,
+    ),
+  );
+  const missing = [merge, ...fixups].filter(isMissing);
+  if (missing.length > 0) throw new Fatal(await missingSteps(repo, missing));
+  return { merge, fixups };
+}

@@ -1,0 +1,128 @@
+import { type Context, silenced } from '../../context.ts';
+import {
+  type Build,
+  nextStep,
+  rebindTopics,
+  setbackOf,
+  tipOf,
+  withSetback,
+} from '../../model/build.ts';
+import { identityOf, isSameStep } from '../../model/comparison.ts';
+import type { Run } from '../../model/run.ts';
+import {
+  isCarried,
+  isDerived,
+  isPinned,
+  isTopicStep,
+  type Step,
+  topicOf,
+} from '../../model/step.ts';
+import { withDryBackends } from '../backends/backends.ts';
+import { placeFixups } from '../fixups/placement.ts';
+import { planBuild } from '../plan/plan.ts';
+import { loadSheet } from '../plan/read-sheet.ts';
+import { bindToNewTips } from './bind.ts';
+
+// Plans a stopped run again, from the sheets as they are now. The steps that have run stay, down to
+// the first that would now be another.
+
+/** With `today`, topics are taken as they are now; otherwise those that the run had stay as it had them. */
+export async function replanBuilds(
+  context: Context,
+  run: Run,
+  { today }: { today: boolean },
+): Promise<Build[]> {
+  const builds: Build[] = [];
+  let isIntact = true;
+  for (const old of run.builds) {
+    const planned = await planAgain(context, run, old, today);
+    const bound = isIntact ? await bindToNewTips(context.repo, run, planned) : planned;
+    const placed = await withDryBackends(context, run.settings, old, (backends) =>
+      isIntact ? placeFixups(silenced(context), backends, bound) : Promise.resolve(bound),
+    );
+    const build = withSkips(
+      isIntact ? withProgress(placed, old, run.outdated === 'answers') : placed,
+      old,
+    );
+    isIntact &&= !nextStep(build) && tipOf(build) === tipOf(old);
+    builds.push(build);
+  }
+  return builds;
+}
+
+async function planAgain(
+  context: Context,
+  { action, settings, builds }: Run,
+  old: Build,
+  today: boolean,
+): Promise<Build> {
+  const own = old.steps.filter((step) => !isDerived(step));
+  const refreshed = (steps: readonly Step[]): Step[] =>
+    own.map(
+      (step) =>
+        (today &&
+          isTopicStep(step) &&
+          steps.find((each) => identityOf(each) === identityOf(step))) ||
+        step,
+    );
+  const planned = await planBuild(context, await loadSheet(context, old.sheet), settings, {
+    onto: action === 'apply' ? old.branch : undefined,
+    after: builds.slice(0, builds.indexOf(old)).map(({ branch }) => branch),
+    only: settings.isPartial ? refreshed : undefined,
+  });
+  // Whoever moves the branch meanwhile must still be noticed at the end.
+  const build = {
+    ...planned,
+    oldTip: old.oldTip,
+    base: planned.appends && old.appends ? old.base : planned.base,
+  };
+  if (today) return build;
+  const topics = [
+    old.base,
+    ...own.flatMap((step) => (isPinned(step) ? [] : (topicOf(step) ?? []))),
+  ];
+  return rebindTopics(
+    build,
+    new Map(topics.flatMap(({ rev, commit }) => (commit ? [[rev, commit]] : []))),
+  );
+}
+
+/** `planned` with the results of `old` that still hold. */
+function withProgress(planned: Build, old: Build, redoesConflicts: boolean): Build {
+  if (planned.base.commit !== old.base.commit || planned.appends !== old.appends) return planned;
+  const steps: Step[] = [];
+  const left = [...planned.steps];
+  // A step that the build derived stands or falls with the one that it came from.
+  let kept = { steps: 0, left: [...left] };
+  const upTo = (count: number, rest: readonly Step[]): Build => ({
+    ...planned,
+    steps: [...steps.slice(0, count), ...rest],
+    results: old.results.slice(0, count),
+  });
+  for (const [index, step] of old.steps.entries()) {
+    const result = old.results[index];
+    const startsUnit = !step.isFromSeries && !isCarried(step) && !old.steps[index - 1]?.isPrelude;
+    if (startsUnit) kept = { steps: index, left: [...left] };
+    if (startsUnit && !result) return upTo(index, left);
+    const now = isDerived(step) ? step : left.shift();
+    if (!now || !isSameStep(now, step) || (redoesConflicts && result?.conflicts)) {
+      return upTo(kept.steps, kept.left);
+    }
+    steps.push(now);
+  }
+  return upTo(steps.length, left);
+}
+
+/** What the user has skipped stays out, unless it has changed. */
+function withSkips(start: Build, old: Build): Build {
+  const skipped = old.steps.filter(
+    (step, index) => old.results[index]?.leftOutBy === 'user' || setbackOf(old, step)?.isSkipped,
+  );
+  let build = start;
+  for (const step of start.steps.slice(start.results.length)) {
+    if (skipped.some((each) => isSameStep(each, step))) {
+      build = withSetback(build, step, { reason: 'skipped with --skip', isSkipped: true });
+    }
+  }
+  return build;
+}

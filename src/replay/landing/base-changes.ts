@@ -1,0 +1,89 @@
+import { commitPaths, patchIds } from '../../git/diff-tree.ts';
+import type { Git } from '../../git/process.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { BaseHistory } from './base-history.ts';
+
+// Finds the commits of the base that make a given change, or take it back, with a few git processes
+// however many changes there are. Only those that touch the same paths have their lines compared.
+
+/** A commit, or a commit and what to take for its parent. One call takes each commit only once. */
+export type Span = string;
+
+export class BaseChanges {
+  private readonly paths = new Map<Span, string | undefined>();
+  private readonly ids = new Map<Span, string | undefined>();
+  private readonly inverseIds = new Map<Span, string | undefined>();
+  private readonly byPaths = new Map<string | undefined, Oid[]>();
+
+  private constructor(private readonly git: Git) {}
+
+  /** `soon` are spans that will be asked about. */
+  static async load(git: Git, history: BaseHistory, soon: readonly Span[]): Promise<BaseChanges> {
+    const changes = new BaseChanges(git);
+    const { patches } = history;
+    await Promise.all([changes.loadPaths(patches), changes.loadPaths(soon)]);
+    for (const id of patches.filter((each) => !changes.isEmpty(each))) {
+      const paths = changes.paths.get(id);
+      changes.byPaths.set(paths, [...(changes.byPaths.get(paths) ?? []), id]);
+    }
+    return changes;
+  }
+
+  isEmpty(span: Span): boolean {
+    return this.paths.get(span) === undefined;
+  }
+
+  /** For each span that has any: the commits that change the same lines, newest first. `fits` sorts out suspects early. */
+  async find(
+    spans: readonly Span[],
+    direction: 'same' | 'inverse',
+    fits: (commit: Oid, suspect: Oid) => boolean,
+  ): Promise<Map<Span, Oid[]>> {
+    await this.loadPaths(spans);
+    const suspects = spans
+      .map(
+        (span) =>
+          [
+            span,
+            (this.byPaths.get(this.paths.get(span)) ?? []).filter((id) => fits(commitIn(span), id)),
+          ] as const,
+      )
+      .filter(([, ids]) => ids.length > 0);
+    const own = direction === 'same' ? this.ids : this.inverseIds;
+    await Promise.all([
+      fill(
+        this.ids,
+        suspects.flatMap(([, ids]) => ids),
+        (list) => patchIds(this.git, list),
+      ),
+      fill(
+        own,
+        suspects.map(([span]) => span),
+        (list) => patchIds(this.git, list, direction === 'inverse'),
+      ),
+    ]);
+    const found = suspects.map(([span, ids]): [Span, Oid[]] => [
+      span,
+      ids.filter((id) => own.get(span) && own.get(span) === this.ids.get(id)),
+    ]);
+    return new Map(found.filter(([, ids]) => ids.length > 0));
+  }
+
+  private loadPaths(spans: readonly Span[]): Promise<void> {
+    return fill(this.paths, spans, (list) => commitPaths(this.git, list));
+  }
+}
+
+export function commitIn(span: Span): Oid {
+  return span.split(' ', 1)[0] ?? '';
+}
+
+async function fill(
+  known: Map<Span, string | undefined>,
+  spans: readonly Span[],
+  read: (spans: Span[]) => Promise<Map<Oid, string>>,
+): Promise<void> {
+  const wanted = [...new Set(spans)].filter((span) => !known.has(span));
+  const values = await read(wanted);
+  for (const span of wanted) known.set(span, values.get(commitIn(span)));
+}

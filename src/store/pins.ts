@@ -1,0 +1,22 @@
+import { readRef } from '../git/refs.ts';
+import type { Repository } from '../git/repository.ts';
+import { resolveCommit } from '../git/rev-parse.ts';
+import type { Oid, RefUpdate } from '../model/objects.ts';
+
+// A ref for each commit that a sheet pins, so that it outlives its branch and can be pushed. Its name
+// is the commit's id, so two clones can never disagree about one.
+
+export const pinRefs = 'refs/reintegrate/pins/';
+
+/** The refs for these ids, which may be cut short. Those that this clone lacks are passed over. */
+export async function pinUpdates(
+  repo: Repository,
+  ids: readonly string[],
+): Promise<(RefUpdate & { to: Oid })[]> {
+  const commits = new Set(await Promise.all(ids.map((id) => resolveCommit(repo, id))));
+  const updates = [];
+  for (const to of commits) {
+    if (to) updates.push({ ref: pinRefs + to, from: await readRef(repo, pinRefs + to), to });
+  }
+  return updates;
+}
