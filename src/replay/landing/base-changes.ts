@@ -1,6 +1,9 @@
+import { digest } from '../../digest.ts';
 import { commitPaths, patchIds } from '../../git/diff-tree.ts';
 import type { Git } from '../../git/process.ts';
+import type { Repository } from '../../git/repository.ts';
 import type { Oid } from '../../model/objects.ts';
+import { type Cache, openPathsCache } from '../../store/cache.ts';
 import type { BaseHistory } from './base-history.ts';
 
 // Finds the commits of the base that make a given change, or take it back, with a few git processes
@@ -10,16 +13,22 @@ import type { BaseHistory } from './base-history.ts';
 export type Span = string;
 
 export class BaseChanges {
-  private readonly paths = new Map<Span, string | undefined>();
   private readonly ids = new Map<Span, string | undefined>();
   private readonly inverseIds = new Map<Span, string | undefined>();
   private readonly byPaths = new Map<string | undefined, Oid[]>();
 
-  private constructor(private readonly git: Git) {}
+  private constructor(
+    private readonly git: Git,
+    private readonly paths: Cache<string>,
+  ) {}
 
   /** `soon` are spans that will be asked about. */
-  static async load(git: Git, history: BaseHistory, soon: readonly Span[]): Promise<BaseChanges> {
-    const changes = new BaseChanges(git);
+  static async load(
+    repo: Repository,
+    history: BaseHistory,
+    soon: readonly Span[],
+  ): Promise<BaseChanges> {
+    const changes = new BaseChanges(repo.git, openPathsCache(repo));
     const { patches } = history;
     await Promise.all([changes.loadPaths(patches), changes.loadPaths(soon)]);
     for (const id of patches.filter((each) => !changes.isEmpty(each))) {
@@ -30,7 +39,11 @@ export class BaseChanges {
   }
 
   isEmpty(span: Span): boolean {
-    return this.paths.get(span) === undefined;
+    return !this.paths.get(span);
+  }
+
+  save(): void {
+    this.paths.save();
   }
 
   /** For each span that has any: the commits that change the same lines, newest first. `fits` sorts out suspects early. */
@@ -69,8 +82,13 @@ export class BaseChanges {
     return new Map(found.filter(([, ids]) => ids.length > 0));
   }
 
-  private loadPaths(spans: readonly Span[]): Promise<void> {
-    return fill(this.paths, spans, (list) => commitPaths(this.git, list));
+  private async loadPaths(spans: readonly Span[]): Promise<void> {
+    const wanted = [...new Set(spans)].filter((span) => this.paths.get(span) === undefined);
+    const found = await commitPaths(this.git, wanted);
+    for (const span of wanted) {
+      const paths = found.get(commitIn(span));
+      this.paths.set(span, paths ? digest(paths).slice(0, 12) : '');
+    }
   }
 }
 

@@ -3,7 +3,7 @@ import type { Repository } from '../../git/repository.ts';
 import { listCommits, namedReverts, reachable } from '../../git/rev-list.ts';
 import type { Landing, Revert } from '../../model/landing.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
-import { readLandings, rememberLandings } from '../../store/landing-cache.ts';
+import { openLandingCache } from '../../store/cache.ts';
 import { BaseChanges } from './base-changes.ts';
 import { BaseHistory } from './base-history.ts';
 import { CopyFinder, type Search } from './copies.ts';
@@ -20,7 +20,7 @@ export interface TopicHistory {
 
 /** The answers are looked for together, on first use, and remembered in this clone. */
 export class Landings {
-  private readonly known = new Map<Oid, Landing>();
+  private readonly known = new Map<Oid, Landing | undefined>();
 
   /** `expected` are the tips that will be asked about. */
   constructor(
@@ -32,11 +32,14 @@ export class Landings {
   async of(tip: Oid): Promise<Landing> {
     const { repo, base, known } = this;
     if (!known.has(tip)) {
-      for (const [id, landing] of readLandings(repo, base)) known.set(id, landing);
-      const tips = [...new Set([tip, ...this.expected])].filter((id) => !known.has(id));
-      const found = tips.length > 0 ? await findLandings(repo, base, tips) : [];
-      for (const [id, landing] of found) known.set(id, landing);
-      rememberLandings(repo, base, found);
+      const cache = openLandingCache(repo);
+      const keyOf = (id: Oid): string => `${base} ${id}`;
+      const wanted = [...new Set([tip, ...this.expected])];
+      const unknown = wanted.filter((id) => !known.has(id) && !cache.get(keyOf(id)));
+      for (const [id, landing] of unknown.length > 0 ? await findLandings(repo, base, unknown) : [])
+        cache.set(keyOf(id), landing);
+      cache.save();
+      for (const id of wanted) known.set(id, known.get(id) ?? cache.get(keyOf(id)));
     }
     return known.get(tip) ?? { same: [], landed: [], reverts: [] };
   }
@@ -77,7 +80,7 @@ async function findLandings(
   const history = await BaseHistory.load(repo, base, forks);
   const plain = commits.filter(({ parents }) => parents.length <= 1).map(({ id }) => id);
   const [changes, named] = await Promise.all([
-    BaseChanges.load(git, history, plain),
+    BaseChanges.load(repo, history, plain),
     namedReverts(git, { ...history.range, from: [base, ...tips] }),
   ]);
   const holders = new Map<Oid, number[]>();
@@ -131,6 +134,7 @@ async function findLandings(
       },
     ]);
   }
+  changes.save();
   return landings;
 }
 

@@ -1,0 +1,74 @@
+// Results that depend only on the ids in their key. So they never go stale, and a cache that is
+// missing, damaged or not ours to write only costs time.
+import * as v from 'valibot';
+import type { Repository } from '../git/repository.ts';
+import type { Landing } from '../model/landing.ts';
+import { readIfPresent, replaceFile } from './atomic-file.ts';
+import { localPath } from './local-files.ts';
+import { formatVersion, OidSchema } from './versioned-json.ts';
+
+export class Cache<T> {
+  private readonly entries = new Map<string, unknown>();
+  private readonly path: string;
+  private isChanged = false;
+
+  /** Beyond `limit` entries, the oldest go. */
+  constructor(
+    private readonly repo: Repository,
+    name: string,
+    private readonly schema: v.GenericSchema<unknown, T>,
+    private readonly limit: number,
+  ) {
+    this.path = localPath(repo, 'cache', `${name}.json`);
+    try {
+      const stored = JSON.parse(readIfPresent(this.path)?.toString() ?? '{}') as {
+        version?: number;
+        entries: [string, unknown][];
+      };
+      if (stored.version === formatVersion) this.entries = new Map(stored.entries);
+    } catch {
+      // It is written anew.
+    }
+  }
+
+  get(key: string): T | undefined {
+    const value = this.entries.get(key);
+    return v.is(this.schema, value) ? (value as T) : undefined;
+  }
+
+  set(key: string, value: T): void {
+    this.entries.set(key, value);
+    this.isChanged = true;
+  }
+
+  save(): void {
+    // In a shallow clone an answer may change when more history comes.
+    if (!this.isChanged || this.repo.shallow) return;
+    try {
+      replaceFile(
+        this.repo,
+        this.path,
+        JSON.stringify({ version: formatVersion, entries: [...this.entries].slice(-this.limit) }),
+      );
+    } catch {
+      // The repository may be somebody else's.
+    }
+  }
+}
+
+const LandingSchema = v.object({
+  by: v.optional(v.picklist(['merge', 'rebase', 'squash'])),
+  same: v.array(OidSchema),
+  landed: v.array(OidSchema),
+  reverts: v.array(v.object({ commit: OidSchema, undid: OidSchema })),
+});
+
+/** By base and tip. */
+export function openLandingCache(repo: Repository): Cache<Landing> {
+  return new Cache<Landing>(repo, 'landings', LandingSchema, 2000);
+}
+
+/** A digest of the paths that a commit changes; empty if it changes none. */
+export function openPathsCache(repo: Repository): Cache<string> {
+  return new Cache(repo, 'paths', v.string(), 50_000);
+}
