@@ -27,6 +27,11 @@ test_expect_success '--graduate merges one topic into a branch with no sheet' '
 	expect 0 --prune -r pu && err_lacks warning && expect 0 --cat && out_is "base master" "merge c"
 '
 
+test_expect_success '--graduate leaves the line of an earlier version where it is' '
+	topic a && topic a more && topic b && sheet pu "base master" "merge a" && sheet next "base master" "merge a~1" "merge b" &&
+	expect 0 --graduate=a --onto=next pu && expect 0 --cat && out_is "base master" "merge a~1" "merge b" "merge a"
+'
+
 test_expect_success '--park and --add keep the place, the note and the fixups' '
 	cooked_sheet && expect 0 --cat && cp ../out ../before && tree=$(git rev-parse "pu^{tree}") &&
 	expect 0 --park=b -r && err_lacks warning && absent pu:more && expect 0 --park=b && err_has already &&

@@ -12,7 +12,7 @@ import {
   type Step,
   topicOf,
 } from '../../model/step.ts';
-import { isNamed, topicId } from '../../model/topic.ts';
+import { isNamed, shortRef, topicId } from '../../model/topic.ts';
 import { fatal, Fatal } from '../../problem.ts';
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
 import { commitOf } from '../../replay/instructions/instruction.ts';
@@ -66,7 +66,13 @@ export async function graduateToSheet(
     entry.keyword === 'merge' &&
     topicId(firstArgument(entry), valuesOf(entry).slice(1)) === topic.id;
   const words = [topic.rev, ...options];
-  const known = start.entries.findLast(isIt);
+  // A line for an earlier version, as --generate writes them, is history and stays.
+  const known = start.entries.findLast(
+    (entry) => isIt(entry) && shortRef(firstArgument(entry)) === shortRef(topic.rev),
+  );
+  const isThere = there.some(
+    (step) => identityOf(step) === identityOf(merge) && topicOf(step)?.commit === topic.commit,
+  );
   const parked = start.entries.findLast((entry) => parkedTopic(entry) === topic.id);
   if (known) {
     const reapplies = mergeOptionsIn(known).reapply && !optionsOf(merge).reapply;
@@ -76,7 +82,7 @@ export async function graduateToSheet(
       withWords(known, [...words, ...(reapplies ? ['--reapply'] : [])]),
     );
   } else if (parked) sheet = unparkGroup(sheet, parked);
-  else if (!there.some((step) => identityOf(step) === identityOf(merge))) {
+  else if (!isThere) {
     sheet = appendEntry(sheet, makeEntry('merge', words, note));
   }
   sheet = readSheet(context, onto, Buffer.from(printSheet(sheet)));
@@ -88,13 +94,12 @@ export async function graduateToSheet(
     const { owner = '', partner } = step.pair ?? {};
     const other = owner && owner !== topic.id ? owner : partner;
     // Another topic's fixup comes along only if that topic is there already; else it comes with that one.
+    const hasLine = sheet.entries.some((entry) =>
+      [step.topic.rev, fixups.holding(commit)?.ref].includes(firstArgument(entry)),
+    );
     const isForeign =
       other !== undefined && other === owner && !there.some((each) => fixupName(each) === owner);
-    if (
-      isForeign ||
-      there.some((each) => topicOf(each)?.commit === commit) ||
-      fixups.holding(commit)
-    ) {
+    if (isForeign || there.some((each) => topicOf(each)?.commit === commit) || hasLine) {
       continue;
     }
     if (fixups.stateOf(commit) === 'dropped') {
