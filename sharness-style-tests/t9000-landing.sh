@@ -81,4 +81,27 @@ test_expect_success 'on an append-only branch, a topic that is in the default br
 	expect 0 --prune -r next && expect 0 --cat && out_is "merge master" "merge c" && expect 0 -s --exit-code
 '
 
+test_expect_success 'a topic that is recreated after a revert has not landed in its old commits' '
+	topic a && topic b b.txt b a && topic b more && git branch next && sheet next "merge a" "merge b" && expect 0 -r next &&
+	sheet pu "base master" "merge b" && expect 0 --revert=b && expect 0 --revert=a && expect 0 -s pu && out_has "reverted in next" &&
+	git rebase -q --no-ff --signoff master b && expect 0 --add=b -r next && files_are next "a.txt b.txt file more"
+'
+
+test_expect_success 'a fast-forward that was backed out has not landed' '
+	topic a && topic a more && git merge -q a && git revert -n HEAD HEAD~ && git commit -q -m "back out" &&
+	sheet pu "base master" "merge a" && state_is reverted
+'
+
+test_expect_success 'a hold does not bring back the version that was reverted' '
+	topic t/a bad && topic b file from-b && git branch next && sheet next "merge b" "merge t/*" && expect 0 -r next &&
+	expect 0 --revert=t/a && topic t/a file from-a && sheet next "merge b" "merge t/*" "merge t/a --reapply" &&
+	expect 2 -r --on-failure=hold && files_are next file && expect 1 -r && resolve && expect 0 --continue && test -f bad
+'
+
+test_expect_success 'a rebuild names a topic that it reverts, or that was rewound' '
+	topic a && topic b && topic b dropped && git branch next && sheet next "merge a" "merge b" "merge master" && expect 0 -r next &&
+	squash a && expect 0 -r next && git switch -q master && git revert --no-edit HEAD && git branch -f b b~ &&
+	expect 2 -r next && err_has "which this build brings in" && err_has "is behind"
+'
+
 test_done

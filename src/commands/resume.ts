@@ -91,7 +91,12 @@ export async function abortRun(context: Context): Promise<Notice> {
   const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
   if (build && stop) await abandonAnswers(context, build, stop);
   await leaveCheckout(context, run, build && tipOf(build));
-  return { message: 'Aborted; no branch has moved.' };
+  const { outdated, answered, settings } = run.state;
+  const details =
+    outdated || answered || settings.isPartial
+      ? ['changes to the sheet stay, such as a line that was parked']
+      : undefined;
+  return { message: 'Aborted; no branch has moved.', details };
 }
 
 /** Before a command that changes a sheet, or forgets, during a stop. */

@@ -73,7 +73,7 @@ export interface TopicEntry {
   readonly landedBy?: 'merge' | 'rebase' | 'squash';
   readonly change?: 'new' | 'advanced' | 'rewritten';
   /** The other integration branches that hold its commit. */
-  readonly alsoIn: List<Readonly<{ branch: string; since: Time }>>;
+  readonly alsoIn: List<Readonly<{ branch: string; since: Time; reverted?: boolean }>>;
   readonly reverted: boolean;
   readonly pinned: boolean;
   /** How many commits the branch of a pinned topic has besides; null if that is gone. */

@@ -150,7 +150,11 @@ function topicEntry({ step, topic, setback, violation }: StatusLine): TopicEntry
     time: isoTime(time),
     landedBy,
     change,
-    alsoIn: (topic.alsoIn ?? []).map(({ branch, since }) => ({ branch, since: isoTime(since) })),
+    alsoIn: (topic.alsoIn ?? []).map(({ branch, since, isReverted }) => ({
+      branch,
+      since: isoTime(since),
+      ...(isReverted && { reverted: true }),
+    })),
     reverted: topic.isReverted ?? false,
     pinned: isPinned(step),
     pinnedBehind: topic.pinnedBehind,

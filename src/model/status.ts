@@ -9,7 +9,7 @@ import type { Violation } from './violation.ts';
 
 export type TopicState = 'merged' | 'up-to-date' | 'changed' | 'missing';
 
-export type Holder = Readonly<{ branch: string; since: number | undefined }>;
+export type Holder = Readonly<{ branch: string; since: number | undefined; isReverted: boolean }>;
 
 export interface TopicStatus {
   readonly state: TopicState;

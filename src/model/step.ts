@@ -112,6 +112,13 @@ export function optionsOf({ options, sheet, line }: MergeStep): MergeOptions {
   return parseMergeOptions(options, () => ({ source: `sheet '${sheet}'`, line }));
 }
 
+/** A topic from a pattern gets --reapply from a second line. */
+export function reapplies(steps: readonly Step[], { topic }: MergeStep): boolean {
+  return steps.some(
+    (step) => isMerge(step) && step.topic.id === topic.id && optionsOf(step).reapply === true,
+  );
+}
+
 export function isPinned(line: Line): boolean {
   return isMerge(line) && optionsOf(line).at !== undefined;
 }

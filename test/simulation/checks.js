@@ -28,12 +28,13 @@ function requireLanded(
   commit,
   base = world.commits.get(view.commit('master')).marks,
 ) {
-  if (commit)
+  if (commit) {
     assert.deepEqual(
       without(world.commits.get(commit).marks, base),
       [],
       `2: a topic of '${branch}' has not landed`,
     );
+  }
   return commit ?? undefined;
 }
 
@@ -227,8 +228,9 @@ function checkCarried(world, run, steps, topics, base) {
     if (
       steps.some((step) => step.name === name) ||
       without(world.commits.get(commit).marks, base.marks).length === 0
-    )
+    ) {
       continue;
+    }
     if (![...topics.values()].some((id) => world.commits.get(id).ancestors.has(commit))) continue;
     world.count('a removed topic that is carried');
     assert.ok(

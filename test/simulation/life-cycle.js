@@ -84,8 +84,9 @@ async function setUp(clone) {
   );
   await call(clone, 'write', 'ripe', 'commit\n  start\n', {});
   for (const name of names) world.kitchen.lines.set(name, {});
-  for (const name of ['cooking', 'ripe'])
+  for (const name of ['cooking', 'ripe']) {
     await call(clone, 'rebuild', name, { ...plainly, push: true });
+  }
   world.kitchen.built = new Map(world.kitchen.wanted());
 }
 
@@ -180,8 +181,9 @@ export const lifeCycleKinds = {
             ? `git merge -q --no-ff --no-edit ${name}`
             : `git commit -q --allow-empty -m apart; ${copy}`,
         );
-        for (const change of fresh)
+        for (const change of fresh) {
           kitchen.landed.add(Object.assign(change, { isCopied: !merges }));
+        }
       }
       await takeTopics(clone);
       await cook(clone, kitchen);

@@ -87,7 +87,7 @@ export function diffMarkdown({ branch, from, to, base, topics, otherSteps }: Dif
 /** A section for each set of other branches that hold topics, with what has cooked longest first. */
 function byHolders(heading: string, lines: readonly StatusLine[]): string[] {
   const holdersOf = ({ topic }: StatusLine): readonly Holder[] =>
-    topic?.state === 'merged' ? [] : (topic?.alsoIn ?? []);
+    topic?.state === 'merged' ? [] : (topic?.alsoIn ?? []).filter(({ isReverted }) => !isReverted);
   const titleOf = (line: StatusLine): string =>
     holdersOf(line)
       .map(({ branch }) => name(branch))

@@ -45,7 +45,9 @@ export function topicFacts({ topic, setback, violation, parts = [] }: StatusLine
           .join(''),
     );
   }
-  if (topic?.isReverted) facts.push('its merge was reverted; --reapply on its line brings it back');
+  if (topic?.isReverted) {
+    facts.push('a merge that brought it was reverted; see --reapply in git-reintegrate-sheet(5)');
+  }
   if (violation) facts.push(...describeViolation(violation).slice(0, 1));
   facts.push(
     ...parts.map(({ step, result }) => `last build: ${describeStep(step)}: ${outcomeText(result)}`),
@@ -64,9 +66,10 @@ function pinText({ pinnedBehind }: TopicStatus): string[] {
 function holdersText({ alsoIn = [], state }: TopicStatus): string[] {
   return state === 'merged'
     ? []
-    : alsoIn.map(
-        ({ branch, since }) =>
-          `in ${branch}${since === undefined ? '' : ` for ${timeSince(since)}`}`,
+    : alsoIn.map(({ branch, since, isReverted }) =>
+        isReverted
+          ? `reverted in ${branch}`
+          : `in ${branch}${since === undefined ? '' : ` for ${timeSince(since)}`}`,
       );
 }
 

@@ -9,9 +9,11 @@ import { builtSteps } from '../../model/build.ts';
 import { marksLanded } from '../../model/landing.ts';
 import { namesIn } from '../../model/merge-message.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
-import { isMerge, type Step } from '../../model/step.ts';
-import { isMentioned, isNamed, type Topic, withoutPrefix } from '../../model/topic.ts';
+import type { Settings } from '../../model/settings.ts';
+import { describeStep, isMerge, pairOf, type Step, topicOf } from '../../model/step.ts';
+import { isMentioned, isNamed, type Topic, topicId, withoutPrefix } from '../../model/topic.ts';
 import { fatal } from '../../problem.ts';
+import { withDryBackends } from '../../replay/backends/backends.ts';
 import { Landings } from '../../replay/landing/landed.ts';
 import { findDefaultBranch } from '../../replay/plan/default-branch.ts';
 import { lookUpTopic, type Naming } from '../../replay/plan/find-rev.ts';
@@ -28,7 +30,7 @@ export async function revertingSteps(
   context: Context,
   sheet: Sheet,
   typed: string,
-  naming: Naming,
+  naming: Settings,
 ): Promise<Step[]> {
   const { repo } = context;
   const { name } = sheet;
@@ -48,7 +50,11 @@ export async function revertingSteps(
 
   const people = await requireIdentity(repo);
   const reverts: Step[] = [];
-  for (const { id } of await standingMerges(repo, name, tip, topic, naming)) {
+  const merges = await standingMerges(repo, name, tip, topic, naming);
+  if (merges.length > 0) {
+    await warnOfWhatStays(context, { branch: name, tip, steps, merges }, topic, naming);
+  }
+  for (const { id } of merges) {
     const commit = await writeRevert(repo, id, people);
     const reverting = {
       id: commit,
@@ -70,10 +76,56 @@ export async function revertingSteps(
     `'${name}' has no merge of '${typed}' left to revert`,
     ...didYouMean(
       typed,
-      steps.filter(isMerge).map((step) => step.topic.rev),
+      steps.filter(isMerge).flatMap((step) => (step.topic === topic ? [] : step.topic.rev)),
     ),
+    'if it came in with a topic that is built on it, revert that one',
     `'git reintegrate --status ${quote(name)}' shows its topics`,
   );
+}
+
+/** A line in another sheet, and a fixup that went in with the merge of its other topic. */
+async function warnOfWhatStays(
+  context: Context,
+  {
+    branch,
+    tip,
+    steps,
+    merges,
+  }: { branch: string; tip: Oid; steps: readonly Step[]; merges: readonly CommitSummary[] },
+  { id }: Topic,
+  settings: Settings,
+): Promise<void> {
+  const { listener } = context;
+  for (const { sheet } of steps.filter(
+    (step) => isMerge(step) && step.topic.id === id && step.sheet !== branch,
+  )) {
+    listener.warn({
+      message: `'${id}' comes from sheet '${sheet}', so the next rebuild of '${branch}' will fail at it`,
+      hints: [
+        `to park it there, for every branch that includes that sheet, run: git reintegrate --park=${quote(id)} ${quote(sheet)}`,
+      ],
+    });
+  }
+  await withDryBackends(context, settings, { branch, sheet: branch }, async (backends) => {
+    for (const step of steps) {
+      const [pair, commit] = [pairOf(step), topicOf(step)?.commit];
+      if (!pair || !commit || ![pair.owner, topicId(pair.partner)].includes(id)) continue;
+      const isIn = async (at: Oid): Promise<boolean> =>
+        (await backends.effectOf(commit, at)) === 'nothing';
+      let stays = await isIn(tip);
+      for (const {
+        id: merge,
+        parents: [before = merge],
+      } of merges) {
+        stays &&= !(await isIn(merge)) || (await isIn(before));
+      }
+      if (!stays) continue;
+      listener.warn({
+        message: `'${describeStep(step)}' needs '${id}', but went in with another merge, so it stays in '${branch}'`,
+        hints: [`to take it out too, run there: git revert ${shortId(commit)}`],
+      });
+    }
+  });
 }
 
 async function standingMerges(

@@ -14,7 +14,7 @@ import {
   isStep,
   labelOf,
   type Line,
-  optionsOf,
+  reapplies,
 } from '../../model/step.ts';
 import { collecting, type Problem } from '../../problem.ts';
 import { buildOf, refuseOwnBase } from '../../replay/plan/plan.ts';
@@ -81,7 +81,7 @@ async function differences(
     ({ step, topic }) =>
       isMerge(step) &&
       steps.includes(step) &&
-      ((topic?.state === 'changed' && (!topic.isReverted || optionsOf(step).reapply === true)) ||
+      ((topic?.state === 'changed' && (!topic.isReverted || reapplies(steps, step))) ||
         moved.includes(step)),
   );
   const hasPatterns = [...steps, ...(record?.steps ?? [])].some(
@@ -144,7 +144,7 @@ function faultsIn({ outline, lines }: Survey): string[] {
   return [
     ...(outline.base?.commit === null ? [`'${outline.base.localRev}' is missing`] : []),
     ...lines.flatMap(({ step, topic }) =>
-      counts(step) && isMerge(step) && topic?.isReverted && !optionsOf(step).reapply
+      counts(step) && isMerge(step) && topic?.isReverted && !reapplies(outline.steps, step)
         ? `'${labelOf(step)}' was reverted`
         : [],
     ),

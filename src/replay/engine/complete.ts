@@ -16,6 +16,7 @@ import { Reuse } from '../reuse/reuse.ts';
 import { lostItsBase, markDroppedAtPause } from '../stops/dropped-at-pause.ts';
 import { keepReplays } from '../stops/keep-replays.ts';
 import { showRerereTheStop } from '../stops/rerere-at-stop.ts';
+import { markRevertedMeanwhile, warnOfRewoundTopics } from './appended.ts';
 import { OperationRunner } from './operation-runner.ts';
 import { StepRunner } from './step-runner.ts';
 
@@ -41,6 +42,7 @@ export async function completeBuild(
     backends,
     reuse,
   );
+  if (start.results.length === 0) await warnOfRewoundTopics(context, start);
   const steps = new StepRunner(context, run, branch, operations);
   for (;;) {
     const stop = await steps.advance();
@@ -50,7 +52,10 @@ export async function completeBuild(
     }
     if (stop) return undefined;
 
-    const build = await markDroppedAtPause(context, backends, run.build(branch));
+    const build = await markRevertedMeanwhile(
+      context,
+      await markDroppedAtPause(context, backends, run.build(branch)),
+    );
     run.apply(advanceRun, build);
     const failure = await lostItsBase(context.repo, build);
     const breakage = failure ? undefined : await tester?.findBreakage(build);

@@ -10,8 +10,8 @@ import {
   describeStep,
   isMerge,
   type MergeStep,
-  optionsOf,
   type Placed,
+  reapplies,
   type Step,
 } from '../../model/step.ts';
 import { type FoundTopic, prefixOf } from '../../model/topic.ts';
@@ -72,9 +72,15 @@ export class Preludes {
       if (!(await isAncestor(this.repo.git, revert.undid, commit))) {
         return `${start}, along with commits that it lacks and that --reapply would bring back; have it recreated with 'git rebase --no-ff'`;
       }
+      if (setbackOf(build, step)?.held?.commit === revert.undid) {
+        return `${start} in that very version`;
+      }
       const isUndone = resultOfPrelude(build, await this.reapplying(step, revert));
-      if (!isUndone && !optionsOf(step).reapply) {
-        return `${start}; to bring it back whole, add --reapply to its line`;
+      const how = step.hasNoSheetLine
+        ? `the line 'merge ${quote(step.topic.rev)} --reapply'`
+        : '--reapply to its line';
+      if (!isUndone && !reapplies(build.steps, step)) {
+        return `${start}; to bring it back whole, add ${how}`;
       }
     }
     return reverts.length > 0 ? undefined : this.whyNotOnTop(build, step);
@@ -95,7 +101,7 @@ export class Preludes {
     // The name may have been used again since the old topic landed.
     const home = await findDefaultBranch(repo, build.branch, { prefix: prefixOf(topic) });
     if (home && (await new Landings(repo, home.commit).of(old)).by) return undefined;
-    return `it was rewritten since ${shortId(old)} went in; take that out with --revert=${quote(topic.id)} and --add it again, or merge it by hand`;
+    return `it was rewritten since ${shortId(old)} went in; merge it by hand or, once no old commit is left in it ('git rebase --no-ff'), use --revert=${quote(topic.id)} and --add it again`;
   }
 
   private async neededBy(build: Build, step: FoundMerge): Promise<Step[]> {

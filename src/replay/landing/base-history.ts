@@ -47,6 +47,10 @@ export class BaseHistory {
     return [...this.graph].filter(([, parents]) => parents.length === 1).map(([id]) => id);
   }
 
+  isOnMainLine(commit: Oid): boolean {
+    return this.mainLine.has(commit);
+  }
+
   parentsOf(commit: Oid): Oid[] {
     return this.graph.get(commit) ?? [];
   }

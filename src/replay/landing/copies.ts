@@ -66,7 +66,7 @@ export class CopyFinder {
       'same',
       isNew,
     );
-    const undone = await reverts.of([...alike.values()].flat());
+    const undone = await reverts.takingOut([...alike.values()].flat());
     const isAbove = (upper: Oid, lower: Oid): boolean => reachable(this.graph, [upper]).has(lower);
     for (const {
       id,
@@ -114,11 +114,11 @@ export class CopyFinder {
     const spans = this.openSpans().filter((span) => !tried.has(span));
     for (const span of spans) tried.add(span);
     const alike = await changes.find(spans, 'same', isNew);
-    const standing = await reverts.standing([...alike.values()].flat());
+    const undone = await reverts.takingOut([...alike.values()].flat());
     const known = this.landed.size;
     for (const [span, suspects] of alike) {
       const [commit = '', start] = span.split(' ');
-      for (const suspect of suspects.filter((id) => standing.has(id))) {
+      for (const suspect of suspects.filter((id) => undone.get(id)?.length === 0)) {
         if (await this.addsNothing(start, commit, suspect)) {
           this.landed.set(commit, { by: 'squash', as: suspect });
         }

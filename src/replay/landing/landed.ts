@@ -4,7 +4,7 @@ import { listCommits, namedReverts, reachable } from '../../git/rev-list.ts';
 import type { Landing, Revert } from '../../model/landing.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
 import { openLandingCache } from '../../store/cache.ts';
-import { BaseChanges } from './base-changes.ts';
+import { BaseChanges, type Span } from './base-changes.ts';
 import { BaseHistory } from './base-history.ts';
 import { CopyFinder, type Search } from './copies.ts';
 import { Reverts } from './reverts.ts';
@@ -17,6 +17,8 @@ export interface TopicHistory {
   /** Its commits that the base lacks, children first. */
   commits: CommitSummary[];
 }
+
+const maxBackedOut = 25;
 
 /** The answers are looked for together, on first use, and remembered in this clone. */
 export class Landings {
@@ -36,8 +38,11 @@ export class Landings {
       const keyOf = (id: Oid): string => `${base} ${id}`;
       const wanted = [...new Set([tip, ...this.expected])];
       const unknown = wanted.filter((id) => !known.has(id) && !cache.get(keyOf(id)));
-      for (const [id, landing] of unknown.length > 0 ? await findLandings(repo, base, unknown) : [])
+      for (const [id, landing] of unknown.length > 0
+        ? await findLandings(repo, base, unknown)
+        : []) {
         cache.set(keyOf(id), landing);
+      }
       cache.save();
       for (const id of wanted) known.set(id, known.get(id) ?? cache.get(keyOf(id)));
     }
@@ -112,7 +117,11 @@ async function findLandings(
     // Its author may have reverted the revert already.
     const reverts = [
       ...new Map(
-        [...ofMerges, ...(await revertsOfTip(search, topic))].map((each) => [each.commit, each]),
+        [
+          ...ofMerges,
+          ...(await revertsOfTip(search, topic)),
+          ...(await backOutsOf(search, topic)),
+        ].map((each) => [each.commit, each]),
       ).values(),
     ]
       .filter(({ commit }) => !search.reverts.naming(commit).some((id) => own.has(id)))
@@ -153,6 +162,28 @@ async function revertsOfTip(
     at = standing.size > 0 ? (await readCommit(repo, id)).parents[0] : undefined;
   }
   return found;
+}
+
+/** After a fast-forward nothing says where the topic began, so each length is tried. */
+async function backOutsOf(
+  { repo, history, changes, reverts }: Search,
+  { tip }: TopicHistory,
+): Promise<Revert[]> {
+  if (!history.isOnMainLine(tip) || history.range.from.includes(tip)) return [];
+  const spans: Span[] = [];
+  for (
+    let { parents } = await readCommit(repo, tip);
+    parents[0] && !parents[1] && spans.length < maxBackedOut;
+  ) {
+    spans.push(`${parents[0]} ${tip}`);
+    if (!(await repo.objects.info(parents[0]))) return [];
+    ({ parents } = await readCommit(repo, parents[0]));
+  }
+  const found = await changes.find(spans, 'same', (_, suspect) => history.mayFollow(suspect, tip));
+  return [...(await reverts.standing([...found.values()].flat()))].map((commit) => ({
+    commit,
+    undid: tip,
+  }));
 }
 
 async function landedHeads(

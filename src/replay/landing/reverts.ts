@@ -44,6 +44,15 @@ export class Reverts {
     return new Map(candidates.map(([id, ids]) => [id, ids.filter((each) => standing.has(each))]));
   }
 
+  /** Like `of`, but a commit also goes with a merge that brought it. */
+  async takingOut(commits: readonly Oid[]): Promise<Map<Oid, Oid[]>> {
+    const carriers = new Map(commits.map((id) => [id, [id, ...this.history.mergesOf(id)]]));
+    const reverts = await this.of([...new Set([...carriers.values()].flat())]);
+    return new Map(
+      [...carriers].map(([id, ids]) => [id, ids.flatMap((each) => reverts.get(each) ?? [])]),
+    );
+  }
+
   /** Those of these commits of the base that are not reverted. */
   async standing(commits: readonly Oid[]): Promise<Set<Oid>> {
     const reverts = await this.of(commits);

@@ -64,7 +64,7 @@ export async function planBuild(
   // A base that is yet to be built is filled in when its turn has come.
   const start = outline.base
     ? (outline.base.commit ?? '0'.repeat(repo.idLength))
-    : await ownTip(repo, settings, position);
+    : await ownTip(repo, position, settings.fetch || onto === undefined);
   if (start) return buildOf(outline, { branch, sheet: sheet.name, position, start });
   throw fatal(
     `there is no branch '${branch}' to add to`,
@@ -123,15 +123,15 @@ function withoutBase(outline: Outline): Outline {
   };
 }
 
-/** After --fetch, an append-only branch first catches up with the remote, or no push could succeed. */
+/** An append-only branch first catches up with the remote, or no push could succeed. */
 async function ownTip(
   repo: Repository,
-  settings: Settings,
   position: Position,
+  catchesUp: boolean,
 ): Promise<Oid | null> {
   const { local, remote, isSuperseded } = position;
   if (local === null || remote === null) return local ?? remote;
-  return isSuperseded || (settings.fetch && (await isAncestor(repo.git, local, remote)))
+  return isSuperseded || (catchesUp && (await isAncestor(repo.git, local, remote)))
     ? remote
     : local;
 }

@@ -41,7 +41,7 @@ export async function hasTakenFixup(
     const reverts = await listCommits(
       repo.git,
       { from: [build.base.commit], not: [id] },
-      `--grep=This reverts commit ${id}`,
+      ...[id, commit].map((each) => `--grep=This reverts commit ${each}`),
     );
     if (reverts.length === 0) return true;
   }
