@@ -8,25 +8,25 @@ answer() { expect 1 -r "$1" && resolve "$2" && expect 0 --continue; }
 # replays <sheet> <content>: a build with nothing reused gives 'file' this content.
 replays() { expect 0 -r --autocontinue --fresh "$1" && is "$(git show "$1:file")" "$2"; }
 
-for rerere in true false; do
-	test_expect_success "an answer corrected with --amend is the one that stays (rerere $rerere)" '
-		git config rerere.enabled "$rerere" && conflicting_sheet && expect 1 -r pu &&
+for RERERE in true false; do
+	test_expect_success "an answer corrected with --amend is the one that stays (rerere $RERERE)" '
+		git config rerere.enabled "$RERERE" && conflicting_sheet && expect 1 -r pu &&
 		resolve wrong && git commit -q --no-edit && resolve right && git commit -q --amend --no-edit &&
 		expect 0 --continue && replays pu right &&
 		git update-ref -d refs/reintegrate/resolutions &&
-		if "$rerere"; then replays pu right; else expect 1 -r --autocontinue --fresh pu; fi
+		if "$RERERE"; then replays pu right; else expect 1 -r --autocontinue --fresh pu; fi
 	'
 
-	test_expect_success "an answer that was aborted or skipped is kept nowhere (rerere $rerere)" '
-		git config rerere.enabled "$rerere" && conflicting_sheet &&
+	test_expect_success "an answer that was aborted or skipped is kept nowhere (rerere $RERERE)" '
+		git config rerere.enabled "$RERERE" && conflicting_sheet &&
 		expect 1 -r pu && resolve wrong && git commit -q --no-edit && expect 0 --abort &&
 		expect 1 -r --autocontinue pu && resolve wrong && git commit -q --no-edit && expect 0 --skip &&
 		expect 1 -r --autocontinue pu && err_has "resolve the files" && expect 0 --abort &&
 		git switch -q a && ! git merge b && grep -q "^<<<<<<<" file
 	'
 
-	test_expect_success "each branch keeps its own answer, and a third stops between them (rerere $rerere)" '
-		git config rerere.enabled "$rerere" && topic a file from-a && topic b file from-b &&
+	test_expect_success "each branch keeps its own answer, and a third stops between them (rerere $RERERE)" '
+		git config rerere.enabled "$RERERE" && topic a file from-a && topic b file from-b &&
 		for name in north south third; do sheet $name "base master" "merge a" "merge b" || return; done &&
 		answer north N && expect 0 -n --autocontinue third &&
 		answer south S && err_has "keeps its own answer" &&
@@ -37,8 +37,8 @@ for rerere in true false; do
 		expect 0 --forget=b south && err_has "keeps its own answer" && replays north N
 	'
 
-	test_expect_success "the same hunks in two files get an answer each (rerere $rerere)" '
-		git config rerere.enabled "$rerere" &&
+	test_expect_success "the same hunks in two files get an answer each (rerere $RERERE)" '
+		git config rerere.enabled "$RERERE" &&
 		commit one "$(lines 6 one)" && commit two "$(lines 6 two)" &&
 		for name in a b; do
 			topic $name one "$(lines 1 $name 6 one)" && topic $name two "$(lines 1 $name 6 two)" || return

@@ -11,12 +11,12 @@ paired_sheet() {
 		resolve adapted b.txt && expect 0 --record-fixup=b --with=a -r && git switch -q master
 }
 
-fixup='fixup refs/reintegrate/fixups/pu/b --with=a'
+export FIXUP='fixup refs/reintegrate/fixups/pu/b --with=a'
 land() { git switch -q master && git merge -q --no-ff --no-edit "$1"; }
 b_is() { is "$(git show pu:b.txt)" "$1"; }
 
 test_expect_success 'the fixup of a stop goes to another sheet, an include and --apply' '
-	conflicting_sheet && stop_with_glue && expect 0 --cat && out_has "$fixup" &&
+	conflicting_sheet && stop_with_glue && expect 0 --cat && out_has "$FIXUP" &&
 	git branch next master && sheet next "merge b" "merge a" && expect 0 -r --autocontinue next && same next:glue pu:glue &&
 	expect 0 -s --exit-code next && expect 0 --fixups next && out_has "made on pu" &&
 	sheet top "base master" "include pu" && expect 0 -r --autocontinue top && same "top^{tree}" "pu^{tree}" &&
@@ -35,7 +35,7 @@ test_expect_success 'it stays when a pattern is written out as lines' '
 
 test_expect_success 'a fixup with a partner applies in either order, and not without it' '
 	paired_sheet && b_is adapted &&
-	sheet pu "base master" "merge b" "$fixup" "merge c" "merge a" && expect 0 -r pu && b_is adapted &&
+	sheet pu "base master" "merge b" "$FIXUP" "merge c" "merge a" && expect 0 -r pu && b_is adapted &&
 	is "$(git show pu^:b.txt)" b && expect 0 -s --exit-code &&
 	expect 0 --remove=a -r && out_has "it needs" && b_is b && expect 0 -s --exit-code &&
 	expect 0 --fixups --format=json && json_is "it.fixups.map((f) => [f.topic, f.with, f.files, f.used])" b,a,b.txt,false &&
@@ -49,11 +49,11 @@ test_expect_success '--record-fixup --with takes a partner that is merged later,
 	expect 129 --with=a && expect 0 --record-fixup=b --with=a -r && is "$(cat a.txt)" adapted
 '
 
-for first in a b; do
-	test_expect_success "pruning keeps it when $first lands first, and when both have" '
-		paired_sheet && land "$first" && expect 0 -r pu && b_is adapted &&
-		expect 0 --prune -r && b_is adapted && git branch -D "$first" && expect 0 -r --fresh && b_is adapted &&
-		expect 0 -s --exit-code && land "$(echo ab | tr -d "$first")" &&
+for FIRST in a b; do
+	test_expect_success "pruning keeps it when $FIRST lands first, and when both have" '
+		paired_sheet && land "$FIRST" && expect 0 -r pu && b_is adapted &&
+		expect 0 --prune -r && b_is adapted && git branch -D "$FIRST" && expect 0 -r --fresh && b_is adapted &&
+		expect 0 -s --exit-code && land "$(echo ab | tr -d "$FIRST")" &&
 		expect 0 --prune -r pu && out_has "stays as" && b_is adapted && err_lacks warning
 	'
 done
@@ -79,11 +79,11 @@ test_expect_success '--forget takes the fixup of that stop, and names the others
 drop() { expect 0 --drop-fixup=b pu; }
 delete_ref() { git update-ref -d refs/reintegrate/fixups/pu/b; }
 delete_on_remote() { git push -q origin :refs/reintegrate/fixups/pu/b; }
-for how in drop delete_ref delete_on_remote; do
-	test_expect_success "$how lasts across fetch and push, in every clone" '
+for HOW in drop delete_ref delete_on_remote; do
+	test_expect_success "$HOW lasts across fetch and push, in every clone" '
 		conflicting_sheet && add_origin && stop_with_glue && expect 0 --push &&
 		(enter_clone two a b c && expect 0 --fetch -r --autocontinue pu && test -f glue) &&
-		was=$(git rev-parse refs/reintegrate/fixups/pu/b) && "$how" &&
+		was=$(git rev-parse refs/reintegrate/fixups/pu/b) && "$HOW" &&
 		expect 0 --fetch -r --autocontinue --push && absent pu:glue && holds refs/reintegrate/kept "$was" &&
 		is "$(git ls-remote origin "refs/reintegrate/fixups/*")" "" &&
 		cd ../two && expect 128 --push && expect 0 --fetch -r --autocontinue --push && absent pu:glue &&
@@ -106,7 +106,7 @@ test_expect_success '--remove lasts too, and the old line brings the fixup back'
 
 test_expect_success 'a fixup whose line was deleted is named, and so is one below another topic' '
 	conflicting_sheet && stop_with_glue && printf "%s\n" "base master" "merge a" "merge b" "merge c" >../lines &&
-	expect 0 --file=../lines -r --autocontinue && absent pu:glue && err_has "is not used" && err_has "$fixup" &&
+	expect 0 --file=../lines -r --autocontinue && absent pu:glue && err_has "is not used" && err_has "$FIXUP" &&
 	echo "fixup refs/reintegrate/fixups/pu/b" >>../lines &&
 	expect 0 --file=../lines -r --autocontinue && test -f glue && err_has "stands below"
 '
@@ -128,7 +128,7 @@ test_expect_success 'topics whose names are alike each keep their own fixups' '
 	for name in ui c++17 c++20 c+ Case case ui/v2; do
 		git switch -q master && number=$((number + 1)) &&
 		if test $name = ui/v2; then git branch -D t/ui; fi &&
-		topic t/$name own$number && expect 0 -r pu && resolve x fix$number && expect 0 --record-fixup=t/$name || return
+		topic t/$name "own$number" && expect 0 -r pu && resolve x "fix$number" && expect 0 --record-fixup=t/$name || return
 	done &&
 	expect 0 --drop-fixup=t/ui --drop-fixup=t/c++17 --drop-fixup=t/Case -r && is "$(echo fix*)" "fix3 fix4 fix6 fix7" &&
 	is "$(git for-each-ref --format="%(refname)" refs/reintegrate | tr "[:upper:]" "[:lower:]" | sort | uniq -d)" ""
@@ -149,9 +149,9 @@ test_expect_success '--learn finds the partner, and ties the fixup to the resolu
 	for name in a c; do git merge -q --no-ff --no-edit $name || return; done &&
 	! git merge b && resolve && resolve glue glue && git commit -q --no-edit &&
 	git merge -q --no-commit d && resolve adapted c.txt && git commit -q --no-edit && tree=$(git rev-parse "pu^{tree}") &&
-	expect 0 --generate pu master --learn && out_has "$fixup" && out_has "fixups/pu/d --with=c" &&
+	expect 0 --generate pu master --learn && out_has "$FIXUP" && out_has "fixups/pu/d --with=c" &&
 	expect 0 --learn && out_has "nothing new" &&
-	sheet pu "base master" "merge d" "fixup refs/reintegrate/fixups/pu/d --with=c" "merge b" "$fixup" "merge c" "merge a" &&
+	sheet pu "base master" "merge d" "fixup refs/reintegrate/fixups/pu/d --with=c" "merge b" "$FIXUP" "merge c" "merge a" &&
 	expect 0 -r --autocontinue && same "pu^{tree}" "$tree" &&
 	sheet next "base master" "merge a" "merge b" && expect 0 -r --autocontinue next && test -f glue
 '
