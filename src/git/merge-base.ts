@@ -18,6 +18,7 @@ export async function isAncestor(git: Git, ancestor: Oid, descendant: Oid): Prom
 }
 
 export async function mergeBase(git: Git, one: Oid, other: Oid): Promise<Oid | undefined> {
+  if (one === other) return one;
   return (await git.line(['merge-base', one, other], { expect: [1] })) || undefined;
 }
 

@@ -15,7 +15,7 @@ export async function readRef(repo: Repository, ref: string): Promise<Oid | null
   return (await repo.objects.info(ref))?.id ?? null;
 }
 
-// One command asks for these again and again, so each set is listed once, until we move a ref.
+// One command asks for these again and again, so each set is listed once and follows our own moves.
 const listedTogether = [
   ['refs/int/', 'refs/insns/', 'refs/reintegrate/'],
   ['refs/heads/', 'refs/remotes/'],
@@ -60,6 +60,7 @@ export async function updateRefs(
     .filter(({ from, to }) => from !== to)
     .flatMap(({ ref, from, to }) => [`update ${ref}`, to ?? none, from ?? none]);
   if (fields.length === 0) return;
+  const known = listings.get(repo.objects);
   forgetListedRefs(repo);
   // With start and commit, git drops a transaction whose input was cut short.
   await repo.git.uninterruptible.run(
@@ -68,6 +69,25 @@ export async function updateRefs(
       input: joinNul(['start', ...fields, 'commit']),
     },
   );
+  const updated = [...(known ?? [])].map(
+    ([set, listing]) => [set, listing.then((refs) => withUpdates(refs, set, updates))] as const,
+  );
+  listings.set(repo.objects, new Map(updated));
+}
+
+function withUpdates(
+  refs: ReadonlyMap<string, Oid>,
+  folders: readonly string[],
+  updates: readonly RefUpdate[],
+): Map<string, Oid> {
+  const changed = new Map(refs);
+  for (const { ref, to } of updates.filter((update) =>
+    folders.some((folder) => update.ref.startsWith(folder)),
+  )) {
+    if (to) changed.set(ref, to);
+    else changed.delete(ref);
+  }
+  return new Map([...changed].sort(([one], [other]) => (one < other ? -1 : 1)));
 }
 
 export async function setOrigHead(git: Git, id: Oid): Promise<void> {

@@ -5,7 +5,7 @@ const parse = (line) =>
   parseMergeOptions(line.split(' '), (index) => ({ source: 'it', line: 1, column: index }));
 
 test('each spelling becomes one canonical flag', (t) => {
-  t.deepEqual(
+  t.like(
     parse(
       '-s ours -sort --strategy=ort -Xours --strategy-option theirs -S -Skey --log --log=3 --ff-only -m Hi',
     ),

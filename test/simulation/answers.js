@@ -79,7 +79,7 @@ async function setUp(clone) {
 function remembering(weight, choices, act) {
   return {
     weight,
-    who: (world) => world.clones.filter((clone) => !clone.run),
+    who: (world) => world.clones.filter((clone) => !clone.run && world.extra === 'answers'),
     choices: { sheet: fc.constantFrom(...branches), ...choices },
     async run(clone, chosen) {
       if (!clone.world.memory) await setUp(clone);

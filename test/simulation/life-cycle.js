@@ -127,7 +127,7 @@ async function cook(clone, kitchen, start = () => call(clone, 'rebuild', 'cookin
 function cooking(weight, choices, act) {
   return {
     weight,
-    who: (world) => world.clones.filter((clone) => !clone.run),
+    who: (world) => world.clones.filter((clone) => !clone.run && world.extra === 'life cycle'),
     choices: { topic: fc.constantFrom(...names), ...choices },
     async run(clone, chosen) {
       if (!clone.world.kitchen) await setUp(clone);

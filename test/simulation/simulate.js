@@ -13,7 +13,7 @@ class Command {
   }
 
   check(world) {
-    return kinds[this.kind].who(world).length > 0;
+    return !world.isDone() && kinds[this.kind].who(world).length > 0;
   }
 
   async run(world) {
@@ -63,6 +63,10 @@ export async function simulate(open, { seed, commands, shrinkSeconds = 120, onSe
       fc.commands([command], { maxCommands: sequenceLength, size: 'max' }),
       async (sequence) => {
         const world = await World.create(open, count);
+        // Every sheet makes each fetch dearer, so a sequence has only one of the two extra sets.
+        world.extra = next % 2 === 0 ? 'answers' : 'life cycle';
+        // One command asked for means one whole sequence.
+        world.isDone = () => !failure && commands > 1 && total() >= commands;
         try {
           await fc.asyncModelRun(() => ({ model: world, real: world }), sequence);
         } catch (error) {

@@ -1,7 +1,7 @@
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, firstParents, listCommits, reachable } from '../../git/rev-list.ts';
 import { builtSteps } from '../../model/build.ts';
-import type { Oid } from '../../model/objects.ts';
+import type { CommitSummary, Oid } from '../../model/objects.ts';
 import type { Holder, StatusLine } from '../../model/status.ts';
 import { isMerge } from '../../model/step.ts';
 import { Landings } from '../../replay/landing/landed.ts';
@@ -21,66 +21,63 @@ export async function withHolders(
 ): Promise<StatusLine[]> {
   const commitOfLine = ({ step }: StatusLine): Oid | undefined =>
     (isMerge(step) && step.topic.commit) || undefined;
-  const tips = lines.flatMap((line) => commitOfLine(line) ?? []);
-  const others = tips.length > 0 ? (await listSheets(repo)).filter((other) => other !== name) : [];
-  const held = await Promise.all(others.map((branch) => holdersIn(repo, branch, tips, naming)));
+  const topics = lines.flatMap((line) => commitOfLine(line) ?? []);
+  const others: { branch: string; tip: Oid }[] = [];
+  for (const branch of topics.length > 0 ? await listSheets(repo) : []) {
+    const tip = branch !== name && (await readPosition(repo, branch, naming.remote)).tip;
+    if (tip) others.push({ branch, tip });
+  }
+
+  // Whatever came with the default branch has landed, and no longer cooks.
+  const floor = others.length > 0 ? (await findDefaultBranch(repo, '', naming))?.commit : undefined;
+  const tips = others.map(({ tip }) => tip);
+  const commits = await listCommits(repo.git, {
+    from: tips.length > 0 ? [...tips, ...topics] : [],
+    not: floor ? [floor] : [],
+  });
+  const holders = await Promise.all(others.map((other) => holdersIn(repo, other, topics, commits)));
   return lines.map((line) => {
-    const commit = commitOfLine(line) ?? '';
-    const alsoIn = others.flatMap((_, index) => held[index]?.get(commit) ?? []);
+    const alsoIn = holders.flatMap((held) => held.get(commitOfLine(line) ?? '') ?? []);
     return line.topic ? { ...line, topic: { ...line.topic, alsoIn } } : line;
   });
 }
 
+/** For each topic that is an ancestor of the branch. `commits` has those of both that the default branch lacks. */
 async function holdersIn(
   repo: Repository,
-  branch: string,
-  tips: readonly Oid[],
-  naming: Naming,
-): Promise<Map<Oid, Holder>> {
-  const { tip } = await readPosition(repo, branch, naming.remote);
-  const holders = new Map<Oid, Holder>();
-  if (!tip) return holders;
-  const held = await heldBy(repo, { branch, tip }, tips, naming);
-  const landings = new Landings(repo, tip, [...held.keys()]);
-  for (const [id, since] of held) {
-    holders.set(id, { branch, since, isReverted: (await landings.of(id)).reverts.length > 0 });
-  }
-  return holders;
-}
-
-/** The tips that are ancestors of the branch, each with the time at which it came in. */
-async function heldBy(
-  repo: Repository,
   { branch, tip }: { branch: string; tip: Oid },
-  tips: readonly Oid[],
-  naming: Naming,
-): Promise<Map<Oid, number | undefined>> {
-  const lacking = await commitGraph(repo.git, { from: tips, not: [tip] });
-  const held = new Map<Oid, number | undefined>(
-    tips.filter((id) => !lacking.has(id)).map((id) => [id, undefined]),
-  );
-  if (held.size === 0) return held;
-
-  // Whatever came with the default branch has landed, and no longer cooks.
-  const floor = (await findDefaultBranch(repo, branch, naming))?.commit;
-  const commits = await listCommits(repo.git, { from: [tip], not: floor ? [floor] : [] });
+  topics: readonly Oid[],
+  commits: readonly CommitSummary[],
+): Promise<Map<Oid, Holder>> {
   const graph = new Map(commits.map(({ id, parents }) => [id, parents]));
+  const landed = topics.filter((id) => !graph.has(id));
+  const lacking = await commitGraph(repo.git, { from: landed, not: [tip] });
+  const since = new Map<Oid, number | undefined>(
+    landed.filter((id) => !lacking.has(id)).map((id) => [id, undefined]),
+  );
   const seen = new Set<Oid>();
   for (const { id, time } of firstParents(commits, tip)) {
-    for (const brought of reachable(graph, [id], seen)) {
-      seen.add(brought);
-      if (held.has(brought)) held.set(brought, time);
-    }
+    for (const brought of reachable(graph, [id], seen)) seen.add(brought);
+    for (const topic of topics) if (seen.has(topic) && !since.has(topic)) since.set(topic, time);
   }
 
   // A rebuild makes its merges anew, so only the log knows how long a topic has been there.
-  let running = new Set(held.keys());
-  for await (const record of standingBuilds(repo, branch)) {
+  let running = new Set(since.keys());
+  for await (const record of running.size > 0 ? standingBuilds(repo, branch) : []) {
     running = new Set(
       builtSteps(record).flatMap(({ commit }) => (commit && running.has(commit) ? commit : [])),
     );
     if (record.appends || running.size === 0) break;
-    for (const id of running) held.set(id, Math.min(held.get(id) ?? Infinity, record.time));
+    for (const id of running) since.set(id, Math.min(since.get(id) ?? Infinity, record.time));
   }
-  return held;
+
+  const landings = new Landings(repo, tip, [...since.keys()]);
+  const holders = new Map<Oid, Holder>();
+  for (const [id, time] of since)
+    holders.set(id, {
+      branch,
+      since: time,
+      isReverted: (await landings.of(id)).reverts.length > 0,
+    });
+  return holders;
 }
