@@ -101,10 +101,10 @@ test_expect_success 'a hook that refuses is a stop, for a merge and for an empty
 	rm .git/hooks/commit-msg && expect 0 --continue && is "$(subjects master..pu)" marker
 '
 
-test_expect_success 'during a stop the ids are fixed, and only reading is allowed' '
+test_expect_success 'during a stop the ids are fixed, and no ref may move' '
 	conflicting_sheet && old=$(git rev-parse c) && expect 1 --rebuild pu &&
 	expect 0 --cat && out_has "merge b" && expect 0 --status && expect 0 --list &&
-	expect 128 --rebuild && err_has --continue && expect 128 --remove=c && expect 128 --delete pu &&
+	expect 128 --rebuild && err_has --continue && expect 128 --learn && expect 128 --delete pu &&
 	git branch -f c master && resolve && expect 0 --continue && same pu^2 "$old"
 '
 
