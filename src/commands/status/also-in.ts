@@ -73,11 +73,12 @@ async function holdersIn(
 
   const landings = new Landings(repo, tip, [...since.keys()]);
   const holders = new Map<Oid, Holder>();
-  for (const [id, time] of since)
+  for (const [id, time] of since) {
     holders.set(id, {
       branch,
       since: time,
       isReverted: (await landings.of(id)).reverts.length > 0,
     });
+  }
   return holders;
 }
