@@ -1,5 +1,6 @@
 // Reads a quilt series out of a commit. No name in it can reach outside that commit's tree.
 import { posix } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { toText } from '../../bytes.ts';
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
@@ -78,7 +79,6 @@ async function findFile(repo: Repository, tree: Oid, start: string): Promise<Oid
 export async function readPatch(repo: Repository, blob: Oid): Promise<Buffer> {
   const content = await repo.objects.read(blob, 'blob');
   if (content.toString('hex', 0, 2) !== '1f8b') return content;
-  const { gunzipSync } = await import('node:zlib');
   try {
     return gunzipSync(content, { maxOutputLength: 2 ** 28 });
   } catch {
