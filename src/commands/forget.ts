@@ -1,3 +1,5 @@
+// --forget: takes back what was done at a step's stops: its resolutions, here and in rerere, and the
+// fixups that were made with them.
 import { type Context, silenced } from '../context.ts';
 import type { Repository } from '../git/repository.ts';
 import { type Build, nextStep } from '../model/build.ts';
@@ -25,9 +27,6 @@ import { quote, shortId } from '../wording.ts';
 import { findFixups } from './fixups/list-fixups.ts';
 import { saveWithLines, sheetsNaming } from './fixups/save-fixups.ts';
 import { notInSheet } from './revs/find-topic.ts';
-
-// --forget: takes back what was done at a step's stops: its resolutions, here and in rerere, and the
-// fixups that were made with them.
 
 interface Forgetting {
   paths: Set<string>;

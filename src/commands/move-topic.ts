@@ -1,3 +1,4 @@
+// --graduate and --revert: each changes a sheet, if there is one, and then starts a run.
 import type { Context } from '../context.ts';
 import type { RunReport } from '../model/run.ts';
 import type { Settings } from '../model/settings.ts';
@@ -10,8 +11,6 @@ import { changeSheet } from './change/change-sheet.ts';
 import { graduateToSheet, graduatingSteps } from './move/graduate.ts';
 import { revertingSteps } from './move/revert.ts';
 import { applyTo, rebuild } from './rebuild.ts';
-
-// --graduate and --revert: each changes a sheet, if there is one, and then starts a run.
 
 export async function graduate(
   context: Context,

@@ -1,3 +1,4 @@
+// --continue, --skip, --restart and --abort.
 import { type Context, silenced } from '../context.ts';
 import { snapshotTree } from '../git/index-file.ts';
 import { readRef } from '../git/refs.ts';
@@ -37,8 +38,6 @@ import { recordProgress } from '../replay/stops/progress.ts';
 import { abandonAnswers } from '../replay/stops/rerere-at-stop.ts';
 import { ActiveRun } from '../store/active-run.ts';
 import { loadCheckpoint, saveCheckpoint } from '../store/checkpoint.ts';
-
-// --continue, --skip, --restart and --abort.
 
 export async function continueRun(context: Context, options: CommandOptions): Promise<RunReport> {
   const { repo } = context;

@@ -1,7 +1,6 @@
+// `git grep` in a commit, whatever the user's grep settings.
 import type { Oid } from '../model/objects.ts';
 import type { Git } from './process.ts';
-
-// `git grep` in a commit, whatever the user's grep settings.
 
 /** For each of these words that the commit's text files hold: the paths that hold it. */
 export async function findWords(

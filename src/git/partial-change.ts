@@ -1,12 +1,11 @@
+// A commit's change as two trees that hold only the paths that it touches. So it can be stored and
+// sent without the rest of the files, or any history.
 import type { Oid, TreeEntry } from '../model/objects.ts';
 import { fatal } from '../problem.ts';
 import { readCommit, treeOf, writeThrowaway } from './commit-object.ts';
 import { differingPaths } from './diff-tree.ts';
 import type { Repository } from './repository.ts';
 import { editTree, entryAt, isSafePath, modes, writeTree } from './tree-object.ts';
-
-// A commit's change as two trees that hold only the paths that it touches. So it can be stored and
-// sent without the rest of the files, or any history.
 
 export type PartialChange = Readonly<{ before: Oid; after: Oid }>;
 

@@ -1,11 +1,10 @@
+// Commits that take another commit's change back, to be cherry-picked.
 import type { Oid } from '../model/objects.ts';
 import { firstLine } from '../wording.ts';
 import { readCommit, writeCommit } from './commit-object.ts';
 import { treesOfChange } from './partial-change.ts';
 import type { Repository } from './repository.ts';
 import type { Identity } from './var.ts';
-
-// Commits that take another commit's change back, to be cherry-picked.
 
 /** The change of a merge is that against its first parent. `people` default to those of `id`, which gives every clone the same commit. */
 export async function writeRevert(repo: Repository, id: Oid, people?: Identity): Promise<Oid> {

@@ -1,7 +1,6 @@
+// A conflict, with what is recorded for each of its files.
 import type { Oid, TreeEntry } from './objects.ts';
 import { isoTime } from './time.ts';
-
-// A conflict, with what is recorded for each of its files.
 
 export interface Conflict {
   /** The merged tree. Its conflicted paths hold markers, or anything else. */

@@ -1,7 +1,6 @@
+// What a base has of a topic, beyond what ancestry shows.
 import { shortId } from '../wording.ts';
 import type { CommitSummary, Oid } from './objects.ts';
-
-// What a base has of a topic, beyond what ancestry shows.
 
 export interface Landing {
   /** How all of it came into the base, if it did, and is still there. */

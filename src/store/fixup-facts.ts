@@ -1,10 +1,9 @@
+// What a recorded fixup says of itself, in the trailers of its commit. So it stays true when the
+// ref is renamed or copied.
 import { namesIn } from '../model/merge-message.ts';
 import type { Oid } from '../model/objects.ts';
 import { topicId } from '../model/topic.ts';
 import { firstLine } from '../wording.ts';
-
-// What a recorded fixup says of itself, in the trailers of its commit. So it stays true when the
-// ref is renamed or copied.
 
 /** A topic, and its commit at the time. */
 export type NamedCommit = Readonly<{ id: string; commit?: Oid | null }>;

@@ -1,7 +1,6 @@
-import { isBranchName } from '../git/refs.ts';
-
 // The part of a fixup's ref that follows the branch. It is the topic's name where it can be; but
 // refs cannot lie below one another, and some disks do not tell case apart.
+import { isBranchName } from '../git/refs.ts';
 
 /** The first of `topic`, `topic+2` and so on that goes with every name that is `taken`. */
 export function freeName(topic: string, taken: readonly string[]): string {

@@ -1,3 +1,4 @@
+// The fixup commits that we record for a branch, under refs/reintegrate/fixups/<name>/.
 import { readCommit, treeOf } from '../git/commit-object.ts';
 import { listRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
@@ -7,8 +8,6 @@ import { factsIn, type FixupFacts } from './fixup-facts.ts';
 import { FixupLedger, type FixupState, isGone, ledgerRefs } from './fixup-ledger.ts';
 import { freeName, isNameOf, mayBeNameOf, withoutSerial } from './fixup-names.ts';
 import { copyRef } from './remote-copies.ts';
-
-// The fixup commits that we record for a branch, under refs/reintegrate/fixups/<name>/.
 
 export const fixupRefs = 'refs/reintegrate/fixups/';
 

@@ -1,10 +1,9 @@
+// A ref for each commit that a sheet pins, so that it outlives its branch and can be pushed. Its name
+// is the commit's id, so two clones can never disagree about one.
 import { readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { resolveCommit } from '../git/rev-parse.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
-
-// A ref for each commit that a sheet pins, so that it outlives its branch and can be pushed. Its name
-// is the commit's id, so two clones can never disagree about one.
 
 export const pinRefs = 'refs/reintegrate/pins/';
 

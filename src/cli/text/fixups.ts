@@ -1,9 +1,8 @@
+// --fixups for a terminal.
 import type { FixupList } from '../../model/report.ts';
 import { shortId } from '../../wording.ts';
 import type { Palette } from '../screen/palette.ts';
 import { joinLines, plain } from '../screen/plain-text.ts';
-
-// --fixups for a terminal.
 
 export function renderFixups({ branch, fixups }: FixupList, palette: Palette): string {
   if (fixups.length === 0) return `${plain(branch)} has no fixups.\n`;

@@ -1,3 +1,4 @@
+// --add, --remove, --park, --pin and --unpin, in the order given.
 import { type Context, silenced } from '../../context.ts';
 import { isBranchName } from '../../git/refs.ts';
 import { builtSteps } from '../../model/build.ts';
@@ -26,8 +27,6 @@ import { lastBuild, lastMergedCommit } from '../../store/builds.ts';
 import { listSheets } from '../../store/sheets.ts';
 import { notInSheet } from '../revs/find-topic.ts';
 import { revToStore } from '../revs/rev-to-store.ts';
-
-// --add, --remove, --park, --pin and --unpin, in the order given.
 
 export async function changeTopics(
   context: Context,

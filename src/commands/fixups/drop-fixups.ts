@@ -1,3 +1,4 @@
+// --drop-fixup: a topic's fixups go, here and, after a push, in every clone.
 import type { Context } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Oid } from '../../model/objects.ts';
@@ -13,8 +14,6 @@ import type { Fixups } from '../../store/fixups.ts';
 import { count, didYouMean, quote, shortId } from '../../wording.ts';
 import { findFixups, type FoundFixup } from './list-fixups.ts';
 import { sheetsNaming } from './save-fixups.ts';
-
-// --drop-fixup: a topic's fixups go, here and, after a push, in every clone.
 
 /** Returns the sheet without their lines. `fixups` is changed in memory. */
 export async function dropFixups(

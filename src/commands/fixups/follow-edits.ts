@@ -1,3 +1,4 @@
+// What a change to a sheet means for the fixups that are recorded for it.
 import { type Context, silenced } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import { shortRef, topicId, withoutPrefix } from '../../model/topic.ts';
@@ -9,8 +10,6 @@ import { outlineSheet } from '../../replay/plan/outline.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import type { Fixups, RecordedFixup } from '../../store/fixups.ts';
 import { sheetsNaming } from './save-fixups.ts';
-
-// What a change to a sheet means for the fixups that are recorded for it.
 
 /** The fixups of topics that --remove took out go with them, unless something still brings the topic. */
 export async function retireRemoved(

@@ -1,3 +1,4 @@
+// --fixups: every fixup that a branch has, whether by a line, a ref or a resolution.
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { differingPaths } from '../../git/diff-tree.ts';
@@ -17,8 +18,6 @@ import type { Sheet } from '../../sheet/syntax.ts';
 import { lastBuild } from '../../store/builds.ts';
 import { Fixups } from '../../store/fixups.ts';
 import { Resolutions } from '../../store/resolutions.ts';
-
-// --fixups: every fixup that a branch has, whether by a line, a ref or a resolution.
 
 /** A fixup, and where it is written down. */
 export interface FoundFixup extends Omit<FixupSummary, 'files'> {

@@ -1,3 +1,5 @@
+// What becomes of the fixups of the topics that --prune removes. One that adapts a topic to another
+// is still needed while the other is in the sheet, so it moves there.
 import type { Context } from '../../context.ts';
 import { groupsOf } from '../../model/group.ts';
 import {
@@ -19,9 +21,6 @@ import type { Entry, Sheet } from '../../sheet/syntax.ts';
 import type { Fixups } from '../../store/fixups.ts';
 import { quote } from '../../wording.ts';
 import { retireWithTopic } from './follow-edits.ts';
-
-// What becomes of the fixups of the topics that --prune removes. One that adapts a topic to another
-// is still needed while the other is in the sheet, so it moves there.
 
 export class FixupPruner {
   /** What to tell the user. */

@@ -1,3 +1,5 @@
+// The refs of fixups can be made, moved and deleted with plain git. A command that writes first
+// enters that in the ledger, so that it lasts across a fetch and reaches other clones.
 import type { Context } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { listRefs, readRef } from '../../git/refs.ts';
@@ -9,9 +11,6 @@ import { copyRef } from '../../store/remote-copies.ts';
 import { listSheets, sheetRef } from '../../store/sheets.ts';
 import { count, shortId } from '../../wording.ts';
 import { saveFixups, saveWithLines } from './save-fixups.ts';
-
-// The refs of fixups can be made, moved and deleted with plain git. A command that writes first
-// enters that in the ledger, so that it lasts across a fetch and reaches other clones.
 
 export async function reconcileFixups(context: Context, remote: string): Promise<void> {
   const { repo } = context;

@@ -1,3 +1,4 @@
+// Stores what became of a sheet's fixups, together with the sheet.
 import { type Context, silenced } from '../../context.ts';
 import { updateRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -13,8 +14,6 @@ import { fixupRefs, type Fixups } from '../../store/fixups.ts';
 import { keepCommits } from '../../store/kept.ts';
 import { findSheet, listSheets, requireSheet, sheetUpdate } from '../../store/sheets.ts';
 import { quote } from '../../wording.ts';
-
-// Stores what became of a sheet's fixups, together with the sheet.
 
 /**
  * Brings the sheet's lines in line with its fixups: a line that names a removed fixup revives it,

@@ -1,3 +1,4 @@
+// Records fixups for the steps of a sheet, and adds their lines to it.
 import type { Repository } from '../../git/repository.ts';
 import { writeRecordCommit } from '../../git/var.ts';
 import type { Oid } from '../../model/objects.ts';
@@ -9,8 +10,6 @@ import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { fixupMessage, type NamedCommit } from '../../store/fixup-facts.ts';
 import type { Fixups } from '../../store/fixups.ts';
 import { namesRecordedFixup } from './save-fixups.ts';
-
-// Records fixups for the steps of a sheet, and adds their lines to it.
 
 interface Description {
   subject: string;

@@ -1,3 +1,7 @@
+// Replays the history of a branch that has a base, for --learn.
+//
+// A branch that merged its base along the way is replayed on the newest base that it holds, as a
+// rebuild would be. Its trees can be compared only from that merge on.
 import type { Context } from '../../context.ts';
 import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
 import { differingPaths } from '../../git/diff-tree.ts';
@@ -23,11 +27,6 @@ import { fixupRefs } from '../../store/fixups.ts';
 import { shortId } from '../../wording.ts';
 import type { SheetFixups } from '../fixups/sheet-fixups.ts';
 import type { ResolutionLearner } from './resolution-learner.ts';
-
-// Replays the history of a branch that has a base, for --learn.
-//
-// A branch that merged its base along the way is replayed on the newest base that it holds, as a
-// rebuild would be. Its trees can be compared only from that merge on.
 
 /** A move, with the tree that it should lead to. */
 interface Stage {

@@ -1,3 +1,5 @@
+// --learn: replays the branch's history as a rebuild would, and records whatever it takes to arrive
+// at the trees that were published: resolutions first, and a fixup for the rest.
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { mergeBase } from '../../git/merge-base.ts';
@@ -18,9 +20,6 @@ import type { Fixups } from '../../store/fixups.ts';
 import { SheetFixups } from '../fixups/sheet-fixups.ts';
 import { HistoryReplay, replayInPlace } from './history-replay.ts';
 import { ResolutionLearner } from './resolution-learner.ts';
-
-// --learn: replays the branch's history as a rebuild would, and records whatever it takes to arrive
-// at the trees that were published: resolutions first, and a fixup for the rest.
 
 export interface LearnResult {
   sheet: Sheet;

@@ -1,3 +1,4 @@
+// Runs an operation, and answers its conflicts with the files of a tree that someone published.
 import { treeOf } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
 import { editTree } from '../../git/tree-object.ts';
@@ -12,8 +13,6 @@ import { inputsOf } from '../../replay/resolve/conflict-identity.ts';
 import { Recorder } from '../../replay/resolve/recorder.ts';
 import { answerIn } from '../../replay/resolve/settle.ts';
 import type { Move } from '../../replay/reuse/alignment.ts';
-
-// Runs an operation, and answers its conflicts with the files of a tree that someone published.
 
 interface Found {
   file: ConflictFile;

@@ -1,3 +1,4 @@
+// --graduate: one topic goes on to another branch, with its note, resolutions and fixups.
 import type { Context } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import { identityOf } from '../../model/comparison.ts';
@@ -36,8 +37,6 @@ import { fixupRefs, Fixups } from '../../store/fixups.ts';
 import { requireSheet, sheetUpdate } from '../../store/sheets.ts';
 import { saveFixups } from '../fixups/save-fixups.ts';
 import { notInSheet } from '../revs/find-topic.ts';
-
-// --graduate: one topic goes on to another branch, with its note, resolutions and fixups.
 
 /** Adds the topic to the sheet of `onto`, and returns that sheet. Its resolutions follow by themselves. */
 export async function graduateToSheet(

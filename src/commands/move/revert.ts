@@ -1,3 +1,4 @@
+// --revert: takes a topic out of an append-only branch, as git's how-to on faulty merges does by hand.
 import type { Context } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { requireBranchTip } from '../../git/remote.ts';
@@ -22,8 +23,6 @@ import type { Sheet } from '../../sheet/syntax.ts';
 import { standingBuilds } from '../../store/builds.ts';
 import { readPosition } from '../../store/position.ts';
 import { didYouMean, quote, shortId } from '../../wording.ts';
-
-// --revert: takes a topic out of an append-only branch, as git's how-to on faulty merges does by hand.
 
 /** The steps that revert its merges, newest first. */
 export async function revertingSteps(

@@ -1,11 +1,10 @@
+// Brings a remote's fixups into ours. The two ledgers say which of them are still wanted.
 import type { Repository } from '../../git/repository.ts';
 import type { Oid } from '../../model/objects.ts';
 import { isGone, type LedgerEntry } from '../../store/fixup-ledger.ts';
 import { collide } from '../../store/fixup-names.ts';
 import { Fixups, isSameChange, type RecordedFixup } from '../../store/fixups.ts';
 import { copyRef } from '../../store/remote-copies.ts';
-
-// Brings a remote's fixups into ours. The two ledgers say which of them are still wanted.
 
 /**
  * `seen` has our copies of the remote's refs as they were before this fetch. Where both sides have

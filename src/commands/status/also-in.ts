@@ -1,3 +1,4 @@
+// Which other integration branches hold each topic, and since when.
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, firstParents, listCommits, reachable } from '../../git/rev-list.ts';
 import { builtSteps } from '../../model/build.ts';
@@ -10,8 +11,6 @@ import type { Naming } from '../../replay/plan/find-rev.ts';
 import { standingBuilds } from '../../store/builds.ts';
 import { readPosition } from '../../store/position.ts';
 import { listSheets } from '../../store/sheets.ts';
-
-// Which other integration branches hold each topic, and since when.
 
 export async function withHolders(
   repo: Repository,

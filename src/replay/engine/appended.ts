@@ -1,3 +1,4 @@
+// What a build on an append-only branch cannot see step by step.
 import type { Context } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { type Build, builtSteps, reviseResult, tipOf } from '../../model/build.ts';
@@ -6,8 +7,6 @@ import { isMerge, labelOf } from '../../model/step.ts';
 import { lastBuild } from '../../store/builds.ts';
 import { shortId } from '../../wording.ts';
 import { Landings } from '../landing/landed.ts';
-
-// What a build on an append-only branch cannot see step by step.
 
 /** A merge may bring in the revert of another topic, which is then no longer in the branch. */
 export async function markRevertedMeanwhile({ repo }: Context, build: Build): Promise<Build> {

@@ -1,3 +1,6 @@
+// What the base has done to a topic decides how it is merged. A revert must be reverted first, and
+// commits that landed under other ids must become ancestors first, or git would merge them again.
+// Each of these is a step of its own, just before the merge.
 import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { writeRevert } from '../../git/revert-commit.ts';
@@ -19,10 +22,6 @@ import { lastMergedCommit } from '../../store/builds.ts';
 import { quote, shortId } from '../../wording.ts';
 import { Landings } from '../landing/landed.ts';
 import { findDefaultBranch } from '../plan/default-branch.ts';
-
-// What the base has done to a topic decides how it is merged. A revert must be reverted first, and
-// commits that landed under other ids must become ancestors first, or git would merge them again.
-// Each of these is a step of its own, just before the merge.
 
 export class Preludes {
   private readonly landings: Landings;

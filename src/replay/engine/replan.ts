@@ -1,3 +1,5 @@
+// Plans a stopped run again, from the sheets as they are now. The steps that have run stay, down to
+// the first that would now be another.
 import { type Context, silenced } from '../../context.ts';
 import {
   type Build,
@@ -22,9 +24,6 @@ import { placeFixups } from '../fixups/placement.ts';
 import { planBuild } from '../plan/plan.ts';
 import { loadSheet } from '../plan/read-sheet.ts';
 import { bindToNewTips } from './bind.ts';
-
-// Plans a stopped run again, from the sheets as they are now. The steps that have run stay, down to
-// the first that would now be another.
 
 /** With `today`, topics are taken as they are now; otherwise those that the run had stay as it had them. */
 export async function replanBuilds(

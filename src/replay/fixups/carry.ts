@@ -1,3 +1,5 @@
+// What is done at one stop is one thing: a fixup goes wherever the resolution is replayed that it
+// was made with.
 import { type Context, silenced } from '../../context.ts';
 import { commitChange, cutOutChange } from '../../git/partial-change.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -13,9 +15,6 @@ import { Fixups, type RecordedFixup } from '../../store/fixups.ts';
 import { fixupStep } from '../instructions/recorded-fixups.ts';
 import { loadSheet } from '../plan/read-sheet.ts';
 import type { Partner } from './partner.ts';
-
-// What is done at one stop is one thing: a fixup goes wherever the resolution is replayed that it
-// was made with.
 
 /** Adds the fixups that the last step's resolutions bring, unless the build has them already. */
 export async function withCarriedFixups(context: Context, build: Build): Promise<Build> {

@@ -1,10 +1,9 @@
+// Takes a fixup that was dropped, or replaced, out of the resolutions that it was made with.
 import { cutOutChange } from '../../git/partial-change.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { StopFixup } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import { Resolutions } from '../../store/resolutions.ts';
-
-// Takes a fixup that was dropped, or replaced, out of the resolutions that it was made with.
 
 /**
  * `changes` maps a fixup's commit to the one that replaces it, or to null. Only the sheet's own

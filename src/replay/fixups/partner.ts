@@ -1,3 +1,5 @@
+// Finds the topic that a fixup adapts a merge to. No partner is better than a wrong one: without
+// one the fixup always applies, and with a wrong one it could be left out while it is needed.
 import { treeOf } from '../../git/commit-object.ts';
 import { differingPaths, patchBetween } from '../../git/diff-tree.ts';
 import { findWords } from '../../git/grep.ts';
@@ -13,9 +15,6 @@ import type { NamedCommit } from '../../store/fixup-facts.ts';
 import type { Backends } from '../backends/backends.ts';
 import { isTouched } from '../failures/culprits.ts';
 import { contentOf } from '../resolve/conflict-identity.ts';
-
-// Finds the topic that a fixup adapts a merge to. No partner is better than a wrong one: without
-// one the fixup always applies, and with a wrong one it could be left out while it is needed.
 
 /** An earlier topic, with the tips around it. */
 type Candidate = Readonly<{ topic: Topic; before: Oid; after: Oid }>;

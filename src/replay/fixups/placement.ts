@@ -1,3 +1,5 @@
+// Puts each fixup that has a partner after the later of its two topics. It is done when a build
+// starts, since only then is the base known.
 import type { Context } from '../../context.ts';
 import { identityOf } from '../../model/comparison.ts';
 import { groupAt, groupsOf } from '../../model/group.ts';
@@ -13,9 +15,6 @@ import { didYouMean, quote } from '../../wording.ts';
 import type { Backends } from '../backends/backends.ts';
 import { fixupName } from '../instructions/recorded-fixups.ts';
 import { arrivalOf, type Plan } from './presence.ts';
-
-// Puts each fixup that has a partner after the later of its two topics. It is done when a build
-// starts, since only then is the base known.
 
 /** A fixup that has been placed already stays where it is. */
 export async function placeFixups<P extends Plan>(

@@ -1,3 +1,4 @@
+// Whether a build has a topic that a fixup needs, and what brings it.
 import type { Context } from '../../context.ts';
 import { readCommit } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
@@ -20,8 +21,6 @@ import { factsIn } from '../../store/fixup-facts.ts';
 import { FixupLedger, ledgerRefs } from '../../store/fixup-ledger.ts';
 import { Landings } from '../landing/landed.ts';
 import { lookUpTopic, type Naming } from '../plan/find-rev.ts';
-
-// Whether a build has a topic that a fixup needs, and what brings it.
 
 export type Plan = Pick<Build, 'branch' | 'base' | 'steps'>;
 

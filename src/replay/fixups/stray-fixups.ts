@@ -1,3 +1,5 @@
+// Names the fixups that are not where they were recorded to be: unused, below another topic, or
+// left behind on another branch.
 import { type Context, silenced } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import { type Build, builtSteps, tipOf } from '../../model/build.ts';
@@ -22,9 +24,6 @@ import { fixupName, mentions } from '../instructions/recorded-fixups.ts';
 import type { Naming } from '../plan/find-rev.ts';
 import { loadSheet } from '../plan/read-sheet.ts';
 import { isParked } from './carry.ts';
-
-// Names the fixups that are not where they were recorded to be: unused, below another topic, or
-// left behind on another branch.
 
 export async function warnOfStrayFixups(
   context: Context,

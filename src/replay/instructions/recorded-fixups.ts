@@ -1,3 +1,7 @@
+// Joins the lines of a sheet with the fixups that are recorded for it.
+//
+// A step from a pattern, a series or an include has no line to put a `fixup` below, so its fixups
+// apply without one. So do those that were made at a stop, or while the step had no line.
 import { remoteNames } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import {
@@ -15,11 +19,6 @@ import {
 } from '../../model/step.ts';
 import { topicId } from '../../model/topic.ts';
 import type { Fixups, RecordedFixup } from '../../store/fixups.ts';
-
-// Joins the lines of a sheet with the fixups that are recorded for it.
-//
-// A step from a pattern, a series or an include has no line to put a `fixup` below, so its fixups
-// apply without one. So do those that were made at a stop, or while the step had no line.
 
 /** `lines` with their fixups, each of which knows its two topics. Implied ones come last in a group. */
 export function withRecordedFixups<L extends Line>(

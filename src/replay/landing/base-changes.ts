@@ -1,3 +1,5 @@
+// Finds the commits of the base that make a given change, or take it back, with a few git processes
+// however many changes there are. Only those that touch the same paths have their lines compared.
 import { digest } from '../../digest.ts';
 import { commitPaths, patchIds } from '../../git/diff-tree.ts';
 import type { Git } from '../../git/process.ts';
@@ -5,9 +7,6 @@ import type { Repository } from '../../git/repository.ts';
 import type { Oid } from '../../model/objects.ts';
 import { type Cache, openPathsCache } from '../../store/cache.ts';
 import type { BaseHistory } from './base-history.ts';
-
-// Finds the commits of the base that make a given change, or take it back, with a few git processes
-// however many changes there are. Only those that touch the same paths have their lines compared.
 
 /** A commit, or a commit and what to take for its parent. One call takes each commit only once. */
 export type Span = string;

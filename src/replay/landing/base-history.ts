@@ -1,10 +1,9 @@
+// The base's history back to the oldest point that a topic forked from.
 import { readCommit, timeOf } from '../../git/commit-object.ts';
 import { commonAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, type Range } from '../../git/rev-list.ts';
 import type { Oid } from '../../model/objects.ts';
-
-// The base's history back to the oldest point that a topic forked from.
 
 export class BaseHistory {
   /** For each commit, a bit for every topic that already had it when it forked. */

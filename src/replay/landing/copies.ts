@@ -1,3 +1,5 @@
+// Finds the commits of topics that the base has under other ids: one by one, or several squashed.
+// A likeness of lines only makes a suspect. What proves it is a trial merge that adds nothing.
 import { treeOf } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
 import { reachable } from '../../git/rev-list.ts';
@@ -7,9 +9,6 @@ import { TreeMerger } from '../backends/tree-merger.ts';
 import type { BaseChanges, Span } from './base-changes.ts';
 import type { BaseHistory } from './base-history.ts';
 import type { Reverts } from './reverts.ts';
-
-// Finds the commits of topics that the base has under other ids: one by one, or several squashed.
-// A likeness of lines only makes a suspect. What proves it is a trial merge that adds nothing.
 
 /** A commit that has landed, with all that is below it. */
 export interface Copy {

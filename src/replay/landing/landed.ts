@@ -1,3 +1,5 @@
+// Works out what a base has of each topic. A wrong "landed" loses work, so every doubt goes the
+// other way.
 import { readCommit } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
 import { listCommits, namedReverts, reachable } from '../../git/rev-list.ts';
@@ -8,9 +10,6 @@ import { BaseChanges, type Span } from './base-changes.ts';
 import { BaseHistory } from './base-history.ts';
 import { CopyFinder, type Search } from './copies.ts';
 import { Reverts } from './reverts.ts';
-
-// Works out what a base has of each topic. A wrong "landed" loses work, so every doubt goes the
-// other way.
 
 export interface TopicHistory {
   tip: Oid;

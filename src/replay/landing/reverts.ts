@@ -1,9 +1,8 @@
+// Which commits of the base were taken back. A revert is known by its message, or by making the very
+// opposite change; and it does not count once it has been reverted itself.
 import type { Oid } from '../../model/objects.ts';
 import type { BaseChanges, Span } from './base-changes.ts';
 import type { BaseHistory } from './base-history.ts';
-
-// Which commits of the base were taken back. A revert is known by its message, or by making the very
-// opposite change; and it does not count once it has been reverted itself.
 
 export class Reverts {
   /** `named` may have commits of topics too. */

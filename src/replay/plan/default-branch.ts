@@ -1,8 +1,7 @@
+// The branch that topics land in at last.
 import type { Repository } from '../../git/repository.ts';
 import type { FoundTopic } from '../../model/topic.ts';
 import { lookUpTopic, type Naming } from './find-rev.ts';
-
-// The branch that topics land in at last.
 
 /** The names to try, likeliest first. */
 export async function* defaultNames(repo: Repository): AsyncGenerator<string | undefined> {

@@ -1,3 +1,4 @@
+// A branch is usually deleted once it has landed. The last build still knows what it was.
 import { isAncestor } from '../../git/merge-base.ts';
 import { branchRef, isBranchName, readRef } from '../../git/refs.ts';
 import { remoteNames, trackingRef } from '../../git/remote.ts';
@@ -7,8 +8,6 @@ import { atCommit, isMerge, isMissing, isPinned, type Line } from '../../model/s
 import { branchNameOf, type Topic } from '../../model/topic.ts';
 import { lastMergedCommit } from '../../store/builds.ts';
 import { Landings } from '../landing/landed.ts';
-
-// A branch is usually deleted once it has landed. The last build still knows what it was.
 
 /** The lines, with each missing topic at its last built commit if that has landed in `base`. */
 export async function withGoneTopics(

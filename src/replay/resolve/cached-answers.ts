@@ -1,3 +1,4 @@
+// What rerere's cache has to say about a conflicted file, and what the user has changed there.
 import { digest } from '../../digest.ts';
 import { normalizeConflict } from '../../git/conflict-text.ts';
 import type { Conversions, Site } from '../../git/conversions.ts';
@@ -10,8 +11,6 @@ import type { Oid, TreeEntry } from '../../model/objects.ts';
 import { readRerereNote, type RerereNote } from '../../store/rerere-notes.ts';
 import type { Resolution } from '../../store/resolution-codec.ts';
 import { leavesMarkers, mergedMode, replayOn } from './conflict-identity.ts';
-
-// What rerere's cache has to say about a conflicted file, and what the user has changed there.
 
 export type Resolved = Variant & { postimage: Buffer };
 

@@ -1,3 +1,4 @@
+// Changes what is remembered: in the store, for one branch, and in rerere's cache if that is on.
 import { timeOf } from '../../git/commit-object.ts';
 import { CacheEntry } from '../../git/rerere-cache.ts';
 import { isFile } from '../../git/tree-object.ts';
@@ -16,8 +17,6 @@ import { digestsOf, isResolved } from './cached-answers.ts';
 import { inputsOf } from './conflict-identity.ts';
 import type { Resolver } from './resolver.ts';
 import { fits, isAbout, type Offer, type StoredAnswers } from './stored-answers.ts';
-
-// Changes what is remembered: in the store, for one branch, and in rerere's cache if that is on.
 
 /** Where an answer was given. */
 export interface Occasion {

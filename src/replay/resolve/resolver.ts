@@ -1,3 +1,6 @@
+// Decides which recorded answer settles a conflicted file. The store comes before rerere's cache,
+// unless the user has changed the cache's entry since we last saw it. Where the answers that count
+// disagree, nobody wins.
 import { Conversions } from '../../git/conversions.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isFile } from '../../git/tree-object.ts';
@@ -19,10 +22,6 @@ import {
   isAbout,
   StoredAnswers,
 } from './stored-answers.ts';
-
-// Decides which recorded answer settles a conflicted file. The store comes before rerere's cache,
-// unless the user has changed the cache's entry since we last saw it. Where the answers that count
-// disagree, nobody wins.
 
 export class Resolver {
   readonly conversions: Conversions;

@@ -1,3 +1,10 @@
+// What the store has to say about a conflicted file, in this order:
+//
+//   1. this branch's answer for this path (after it, under --apply, that of the sheet's branch);
+//   2. other branches' answers for this path, with those of release 1.0, which name no branch;
+//   3. answers to the same hunks in another path.
+//
+// The first level that has anything decides, even if its answers disagree or no longer fit.
 import type { Repository } from '../../git/repository.ts';
 import { isFile } from '../../git/tree-object.ts';
 import { type Answer, type ConflictFile, isSameAnswer } from '../../model/conflict.ts';
@@ -11,14 +18,6 @@ import {
   replayOn,
   textOf,
 } from './conflict-identity.ts';
-
-// What the store has to say about a conflicted file, in this order:
-//
-//   1. this branch's answer for this path (after it, under --apply, that of the sheet's branch);
-//   2. other branches' answers for this path, with those of release 1.0, which name no branch;
-//   3. answers to the same hunks in another path.
-//
-// The first level that has anything decides, even if its answers disagree or no longer fit.
 
 /** Whose answers come first, and who is answering. */
 export type Answerer = Readonly<{ branch: string; sheet: string }>;

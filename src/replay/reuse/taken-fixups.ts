@@ -1,3 +1,4 @@
+// An append-only branch takes a fixup once. What people make of those lines later is their choice.
 import type { Repository } from '../../git/repository.ts';
 import { listCommits } from '../../git/rev-list.ts';
 import type { Replayed } from '../../model/build.ts';
@@ -7,8 +8,6 @@ import type { Oid } from '../../model/objects.ts';
 import { nameOf } from '../../model/step.ts';
 import { isMentioned } from '../../model/topic.ts';
 import type { Backends } from '../backends/backends.ts';
-
-// An append-only branch takes a fixup once. What people make of those lines later is their choice.
 
 /** Whether a merge of the fixup's topics that the branch still holds had its change. */
 export async function hasTakenFixup(

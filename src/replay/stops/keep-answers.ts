@@ -1,3 +1,4 @@
+// Stores what the user made of the conflicted files at a stop, with the fixup made there.
 import type { Context } from '../../context.ts';
 import type { Build } from '../../model/build.ts';
 import { identityOf } from '../../model/comparison.ts';
@@ -14,8 +15,6 @@ import { hasFixup } from '../fixups/carry.ts';
 import { type Kept, type Occasion, Recorder } from '../resolve/recorder.ts';
 import type { Resolver } from '../resolve/resolver.ts';
 import { takeBackRerere } from './rerere-at-stop.ts';
-
-// Stores what the user made of the conflicted files at a stop, with the fixup made there.
 
 /** `build` is as it was before the stopped step. Returns the fixups that the answers now have. */
 export async function keepAnswers(

@@ -1,3 +1,5 @@
+// After a build has met conflicts: brings the store in line with rerere's cache. That cache is local
+// and expires, so what it replayed goes into the store too.
 import type { Context } from '../../context.ts';
 import type { Build } from '../../model/build.ts';
 import { type Conflict, type ConflictFile, isSameAnswer } from '../../model/conflict.ts';
@@ -6,9 +8,6 @@ import type { Backends } from '../backends/backends.ts';
 import { Recorder } from '../resolve/recorder.ts';
 import { occasionOf, tellOfDifference } from './keep-answers.ts';
 import { heedForget } from './rerere-at-stop.ts';
-
-// After a build has met conflicts: brings the store in line with rerere's cache. That cache is local
-// and expires, so what it replayed goes into the store too.
 
 export interface MetConflict extends Conflict {
   /** As it was just before the step. */

@@ -1,3 +1,5 @@
+// Keeps what the user did at a conflict for later rebuilds: the conflicted files as resolutions,
+// and whatever else changed as a fixup that goes with them.
 import type { Context } from '../../context.ts';
 import { readCommit, treeOf } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -18,9 +20,6 @@ import { answerIn } from '../resolve/settle.ts';
 import { keepAnswers } from './keep-answers.ts';
 import { recordProgress } from './progress.ts';
 import { StopExtra } from './stop-extra.ts';
-
-// Keeps what the user did at a conflict for later rebuilds: the conflicted files as resolutions,
-// and whatever else changed as a fixup that goes with them.
 
 /** Finishes the stopped step of `build` with this result. */
 export async function keepWork(

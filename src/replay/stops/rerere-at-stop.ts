@@ -1,3 +1,6 @@
+// rerere records a resolution as soon as the user commits, which is before they have decided to
+// keep it. So whatever it recorded during a stop is taken back, and --continue gives it the answer
+// that was accepted.
 import type { Context } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import { CacheEntry } from '../../git/rerere-cache.ts';
@@ -9,10 +12,6 @@ import type { Stop } from '../../model/run.ts';
 import { digestsOf, isResolved } from '../resolve/cached-answers.ts';
 import { Recorder } from '../resolve/recorder.ts';
 import { withResolver } from '../resolve/resolver.ts';
-
-// rerere records a resolution as soon as the user commits, which is before they have decided to
-// keep it. So whatever it recorded during a stop is taken back, and --continue gives it the answer
-// that was accepted.
 
 /** For `git rerere diff` and `status`. With an answer in the cache, it would replay what we turned down. */
 export async function showRerereTheStop(repo: Repository, { files = [] }: Stop): Promise<void> {

@@ -1,3 +1,5 @@
+// What the user changed at a stop besides the conflicted files. It becomes a recorded fixup, with a
+// line in the sheet where there is a place for one.
 import type { Context } from '../../context.ts';
 import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
 import { updateRefs } from '../../git/refs.ts';
@@ -24,9 +26,6 @@ import { findPartner } from '../fixups/partner.ts';
 import { fixupEntry } from '../instructions/fixup.ts';
 import { fixupName, impliedStep } from '../instructions/recorded-fixups.ts';
 import { readStoredSheet } from '../plan/read-sheet.ts';
-
-// What the user changed at a stop besides the conflicted files. It becomes a recorded fixup, with a
-// line in the sheet where there is a place for one.
 
 export class StopExtra {
   private hasLine = false;
