@@ -1,8 +1,7 @@
 // Runs git. Each call names the exit codes that it expects; any other is a failure.
 import { execa } from 'execa';
 import { toBytes, toText } from '../bytes.ts';
-import { fatal, Fatal } from '../problem.ts';
-import { notFound } from '../system/job-shell.ts';
+import { Fatal, fatal } from '../problem.ts';
 import type { Exit, Launcher } from '../system/launcher.ts';
 import { checkInterrupt, type Environment, type Place } from '../system/place.ts';
 import { lines } from '../wording.ts';
@@ -33,6 +32,7 @@ const plumbing = new Set([
   ...['cat-file', 'check-attr', 'config', 'diff-files', 'diff-tree', 'for-each-ref', 'hash-object'],
   ...['ls-files', 'merge-base', 'merge-file', 'merge-tree', 'patch-id', 'rev-list', 'rev-parse'],
   ...['symbolic-ref', 'update-index', 'update-ref', 'var', 'worktree', 'write-tree'],
+  ...['apply', 'clean', 'fmt-merge-msg', 'grep', 'mailinfo', 'status', 'version'],
 ]);
 
 /** Git, bound to one git dir and work tree. */
@@ -78,14 +78,7 @@ export class Git {
     this.checkInterrupt();
     const { code, stdout: bytes } = done;
     const stderr = toText(done.stderr);
-    // `merge-file` counts conflicts with its exit code, and says nothing.
-    if (
-      code === notFound &&
-      (stderr !== '' || args[0] !== 'merge-file') &&
-      options.expect !== 'any'
-    ) {
-      throw fatal('cannot run git', 'install git 2.39 or later');
-    }
+
     const { expect = [] } = options;
     if (code === undefined || (code !== 0 && expect !== 'any' && !expect.includes(code))) {
       throw gitFailed(args, stderr, done.signal);

@@ -1,5 +1,5 @@
 // What differs between HEAD, the index and the files. Untracked files and submodules do not count.
-import { withPorcelain } from './porcelain.ts';
+import { splitNul } from '../bytes.ts';
 import type { Git } from './process.ts';
 
 export interface Changes {
@@ -8,18 +8,14 @@ export interface Changes {
 }
 
 export async function readChanges(git: Git): Promise<Changes> {
-  const { files } = await withPorcelain(git, 'read the state of the work tree', (porcelain) =>
-    porcelain.status([
-      '--untracked-files=no',
-      '--ignore-submodules=all',
-      '--no-ahead-behind',
-      '--no-renames',
-    ]),
+  const flags = ['--untracked-files=no', '--ignore-submodules=all', '--no-renames'];
+  // A record is `XY <path>`, where a space stands for no change.
+  const records = splitNul(
+    await git.text(['status', '--porcelain', '--no-branch', '-z', ...flags]),
   );
-  return {
-    staged: files.filter((file) => file.index !== ' ').map((file) => file.path),
-    unstaged: files.filter((file) => file.working_dir !== ' ').map((file) => file.path),
-  };
+  const changedIn = (column: number): string[] =>
+    records.filter((record) => record[column] !== ' ').map((record) => record.slice(3));
+  return { staged: changedIn(0), unstaged: changedIn(1) };
 }
 
 export async function changedPaths(git: Git): Promise<string[]> {

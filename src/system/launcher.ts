@@ -12,15 +12,15 @@ import {
   openSync,
   readFileSync,
   readSync,
-  rmSync,
   writeFileSync,
 } from 'node:fs';
 import { Socket } from 'node:net';
 import { constants as system, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { errorCode } from '../problem.ts';
-import { JobShell, quoted } from './job-shell.ts';
+import { JobShell } from './job-shell.ts';
 import type { Place } from './place.ts';
+import { quoted, type JobStatus } from './worker.ts';
 
 export interface Exit {
   /** Undefined if a signal ended it. */
@@ -37,13 +37,9 @@ export interface Channel {
   exit: Promise<Exit>;
 }
 
-const channelCount = 12;
-
 export class Launcher {
   private shell: JobShell | undefined;
   private isBroken = process.platform === 'win32';
-  private freeChannels: string[] = [];
-  private serial = 0;
 
   async run(
     place: Place,
@@ -52,15 +48,18 @@ export class Launcher {
   ): Promise<(Exit & { stdout: Buffer }) | undefined> {
     const shell = this.shellFor(place, argv);
     if (!shell || !(await shell.ready)) return undefined;
-    const stem = join(shell.folder, String(++this.serial));
-    if (input) writeFileSync(`${stem}.in`, input);
+    const worker = await shell.hire();
+    const { stem } = worker;
     try {
-      const source = input ? `${quoted(stem)}.in` : '/dev/null';
-      const status = await shell.submit(place, argv, stem, `4<${source} 5>${quoted(stem)}.out`)
+      if (input) writeFileSync(`${stem}.stdin`, input);
+      const source = input ? `${quoted(stem)}.stdin` : '/dev/null';
+      const status = await worker.submit(place, argv, `4<${source} 5>${quoted(stem)}.stdout`)
         .status;
-      return { ...exitOf(status, stem), stdout: take(`${stem}.out`) };
+      return status === 'not started'
+        ? undefined
+        : { ...exitOf(status, stem), stdout: take(`${stem}.stdout`) };
     } finally {
-      if (input) rmSync(`${stem}.in`, { force: true });
+      shell.release(worker);
     }
   }
 
@@ -69,9 +68,10 @@ export class Launcher {
     argv: readonly string[],
     onOutput: (chunk: Buffer) => void,
   ): Channel | undefined {
-    const [shell, free] = [this.shellFor(place, argv), this.freeChannels];
-    const stem = shell?.isReady ? free.pop() : undefined;
-    if (!shell || stem === undefined) return undefined;
+    const shell = this.shellFor(place, argv);
+    const worker = shell?.hireForLong();
+    if (!shell || !worker) return undefined;
+    const { stem } = worker;
 
     // Opened both ways, a FIFO does not wait for its other end.
     const [inFd, outFd] = ['in', 'out'].map((end) =>
@@ -81,10 +81,9 @@ export class Launcher {
     const output = new Socket({ fd: outFd, writable: false }).on('data', onOutput);
     for (const socket of [input, output]) socket.on('error', () => undefined);
     const name = quoted(stem);
-    const { started, status } = shell.submit(
+    const { started, status } = worker.submit(
       place,
       argv,
-      stem,
       `4<>${name}.in 4<${name}.in 5<>${name}.out 5>${name}.out`,
     );
 
@@ -92,8 +91,10 @@ export class Launcher {
       drain(outFd, onOutput);
       for (const socket of [input, output]) socket.destroy();
       // What it left unread must not reach the next program.
-      if (isUnused(`${stem}.in`)) free.push(stem);
-      return exitOf(code, stem);
+      if (!isUnused(`${stem}.in`)) worker.endJobs();
+      const exit = exitOf(code, stem);
+      shell.release(worker);
+      return exit;
     });
     return {
       write: (bytes) => {
@@ -119,15 +120,7 @@ export class Launcher {
     if (this.shell?.hasEnded || (this.shell && !existsSync(this.shell.folder))) void this.close();
     if (this.shell) return this.shell;
     try {
-      const folder = mkdtempSync(join(tmpdir(), 'git-reintegrate-'));
-      this.freeChannels = Array.from({ length: channelCount }, (_, index) =>
-        join(folder, `fifo-${index}`),
-      );
-      const shell = new JobShell(
-        folder,
-        env,
-        this.freeChannels.flatMap((stem) => [`${stem}.in`, `${stem}.out`]),
-      );
+      const shell = new JobShell(mkdtempSync(join(tmpdir(), 'git-reintegrate-')), env);
       void shell.ready.then((isReady) => (this.isBroken = !isReady));
       return (this.shell = shell);
     } catch {
@@ -138,9 +131,9 @@ export class Launcher {
 }
 
 /** A shell reports a signal as 128 and its number. Git's own codes are 128, 129 and 255. */
-function exitOf(status: number | undefined, stem: string): Exit {
-  const stderr = take(`${stem}.err`);
-  if (status === undefined) return { code: undefined, stderr };
+function exitOf(status: JobStatus, stem: string): Exit {
+  const stderr = status === 'not started' ? Buffer.alloc(0) : take(`${stem}.err`);
+  if (typeof status !== 'number') return { code: undefined, stderr };
   const [signal] =
     Object.entries(system.signals).find(([, number]) => status > 129 && number === status - 128) ??
     [];
@@ -148,9 +141,7 @@ function exitOf(status: number | undefined, stem: string): Exit {
 }
 
 function take(path: string): Buffer {
-  const content = existsSync(path) ? readFileSync(path) : Buffer.alloc(0);
-  rmSync(path, { force: true });
-  return content;
+  return existsSync(path) ? readFileSync(path) : Buffer.alloc(0);
 }
 
 function drain(fd: number, onOutput: (chunk: Buffer) => void): void {
