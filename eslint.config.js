@@ -6,7 +6,18 @@ import typescript from 'typescript-eslint';
 // Within each list, a folder may import only the folders after it; and no folder imports the files
 // of the folder that holds it. So there are no cycles between folders.
 const layers = {
-  src: ['cli', 'library', 'commands', 'replay', 'store', 'git', 'system', 'sheet', 'model'],
+  src: [
+    'cli',
+    'library',
+    'commands',
+    'replay',
+    'store',
+    'git',
+    'system',
+    'patch',
+    'sheet',
+    'model',
+  ],
   'src/cli': ['markdown', 'text', 'graph', 'phrases', 'screen'],
   'src/commands': [
     'move',
@@ -45,7 +56,9 @@ function importRules(parent, folder, inherited = []) {
     ...(parent !== 'src' || ['git', 'system'].includes(folder)
       ? []
       : [['^(execa|simple-git|node:child_process)$', 'Only git/ and system/ start processes.']]),
-    ...(['sheet', 'model'].includes(folder) ? [['^node:fs', 'This folder does no I/O.']] : []),
+    ...(['patch', 'sheet', 'model'].includes(folder)
+      ? [['^node:fs', 'This folder does no I/O.']]
+      : []),
     ...(folder === 'cli'
       ? [['^(\\.\\./)+(commands|replay|store|git|system)/', 'cli/ is a client of the library.']]
       : []),

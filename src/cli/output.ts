@@ -47,6 +47,7 @@ export class Output {
     note: (problem) => {
       if (!this.quiet) this.once('note', problem);
     },
+    relay: (line) => this.terminal.err(`${plain(line)}\n`),
     explain: (text) => {
       if (this.verbose) this.terminal.err(`${this.errPalette.dim(plain(text))}\n`);
     },

@@ -2,7 +2,7 @@
 import type { Context } from '../context.ts';
 import { requireBranchName } from '../git/refs.ts';
 import { requireRemote } from '../git/remote.ts';
-import type { Repository } from '../git/repository.ts';
+import { type Repository, runMaintenance } from '../git/repository.ts';
 import { changesSheet, type Command, mayAutorebuild, onlyReads } from '../model/command.ts';
 import type { Notice, Report } from '../model/report.ts';
 import { isPublished, type Run, type RunReport, verdictOf } from '../model/run.ts';
@@ -35,14 +35,28 @@ import { undo } from './undo.ts';
 
 export type Reporter = (report: Report) => void;
 
-export function runCommand(context: Context, command: Command, report: Reporter): Promise<void> {
-  const invocation = new Invocation(context, command, report);
+export async function runCommand(
+  context: Context,
+  command: Command,
+  report: Reporter,
+): Promise<void> {
+  const { repo, listener } = context;
+  const outcomes: RunReport['outcome'][] = [];
+  const invocation = new Invocation(context, command, (each) => {
+    if (each.kind === 'run') outcomes.push(each.report.outcome);
+    report(each);
+  });
   if (onlyReads(command)) return invocation.run();
-  return withLock(context.repo, () => {
+  await withLock(repo, () => {
     if (command.resume) return invocation.resume();
-    outdateStoppedRun(context.repo, command);
+    outdateStoppedRun(repo, command);
     return invocation.run();
   });
+  const hasWritten = command.fetch || outcomes.some((outcome) => outcome !== 'unchanged');
+  // At a stop, the user's next git command would meet its locks.
+  if (!hasWritten || hasCheckpoint(repo)) return;
+  // The work is done, so not even an interrupt makes it a failure.
+  for (const line of await runMaintenance(repo).catch(() => [])) listener.relay(line);
 }
 
 class Invocation {

@@ -1,9 +1,11 @@
 // --graduate and --revert: each changes a sheet, if there is one, and then starts a run.
-import type { Context } from '../context.ts';
+import { type Context, silenced } from '../context.ts';
 import type { RunReport } from '../model/run.ts';
 import type { Settings } from '../model/settings.ts';
-import { collecting } from '../problem.ts';
+import { isMerge } from '../model/step.ts';
+import { isNamed } from '../model/topic.ts';
 import { requireCleanWorkTree } from '../replay/checkout/preflight.ts';
+import { outlineSheet } from '../replay/plan/outline.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
 import type { Sheet } from '../sheet/syntax.ts';
 import { findSheet } from '../store/sheets.ts';
@@ -41,10 +43,11 @@ export async function revert(
   const { name } = sheet;
   if (settings.checkout) await requireCleanWorkTree(context.repo);
   const steps = await revertingSteps(context, sheet, topic, settings);
-  // A topic that the sheet no longer has needs no parking.
-  await collecting([], () =>
-    changeSheet(context, name, { topics: [{ action: 'park', rev: topic }] }, settings),
-  );
+  const lines = (await outlineSheet(silenced(context), sheet, settings)).steps.filter(isMerge);
+  // A topic that the sheet no longer has needs no parking, and another sheet is not ours to change.
+  if (lines.some((step) => step.sheet === name && isNamed(step.topic, topic, settings.prefix))) {
+    await changeSheet(context, name, { topics: [{ action: 'park', rev: topic }] }, settings);
+  }
   // Half of a revert is worse than none.
   return applyTo(
     context,

@@ -2,6 +2,7 @@
 // This is a private work tree that holds the tip's `.gitattributes` files and nothing else.
 import { writeFileSync } from 'node:fs';
 import type { Oid } from '../model/objects.ts';
+import { forEitherCase } from './attributes.ts';
 import { makePrivateTree, makeRoomFor, type WorkTree } from './private-tree.ts';
 import type { Repository } from './repository.ts';
 import { Session } from './session.ts';
@@ -67,10 +68,17 @@ export class AttributesFolder {
 
   private write(path: string, rules: Buffer): void {
     const file = makeRoomFor(this.tree, path);
-    const content =
-      path === '.gitattributes' && this.outermost.length > 0
-        ? Buffer.concat([this.outermost, Buffer.from('\n'), rules])
-        : rules;
-    if (content.length > 0) writeFileSync(file, content);
+    const parts = path === '.gitattributes' ? [this.outermost, rules] : [rules];
+    // Git passes over a byte order mark only at the very start of a file.
+    const text = parts
+      .map((part) => part.toString('latin1').replace(/^\xef\xbb\xbf/, ''))
+      .filter(Boolean)
+      .join('\n');
+    if (text)
+      writeFileSync(
+        file,
+        this.repo.config.flag('core.ignorecase') ? forEitherCase(text) : text,
+        'latin1',
+      );
   }
 }

@@ -14,7 +14,11 @@ export async function configuredAttributes({
   git,
   config,
 }: Repository): Promise<Buffer | undefined> {
-  if (!config.get('core.attributesfile')) return undefined;
+  if (!config.get('core.attributesfile')) {
+    // Git finds that file by itself, but not that case does not count.
+    const usual = defaultAttributesPath({ git });
+    return config.flag('core.ignorecase') && existsSync(usual) ? readFileSync(usual) : undefined;
+  }
   const path = resolve(
     git.place.cwd,
     await git.line(['config', '--type=path', 'core.attributesFile']),
@@ -23,10 +27,30 @@ export async function configuredAttributes({
 }
 
 /** A setting under which `merge-tree --stdin` would take attributes from the wrong place. */
-export function divertedAttributes({ config, git }: Repository): string | undefined {
+export function divertedAttributes({ config, git, commonDir }: Repository): string | undefined {
+  const own = join(commonDir, 'info/attributes');
+  if (
+    config.flag('core.ignorecase') &&
+    existsSync(own) &&
+    /merge|binary/.test(readFileSync(own, 'latin1'))
+  ) {
+    return 'core.ignoreCase';
+  }
   if (config.get('attr.tree') !== undefined) return 'attr.tree';
   return config.get('core.attributesfile') !== undefined &&
     existsSync(defaultAttributesPath({ git }))
     ? 'core.attributesFile'
     : undefined;
+}
+
+/** The rules with patterns that match as under core.ignoreCase, which `merge-tree --stdin` does not read. */
+export function forEitherCase(rules: string): string {
+  return rules.replace(/^[ \t]*(?!\[attr\])("(?:[^"\\\n]|\\.)*"|[^\s#]\S*)/gm, (pattern) =>
+    pattern.replace(/\\.|\[(?:\[:\w+:\]|[^\]])*\]|[a-z]/gi, (part) => {
+      if (part.length === 1) return `[${part.toLowerCase()}${part.toUpperCase()}]`;
+      // Git lowers the name and not the class, so a small letter in one stands for both.
+      const [, small] = /^\[[!^]?([a-z\d-]+)\]$/.exec(part) ?? [];
+      return small && !/^-|-$/.test(small) ? `${part.slice(0, -1)}${small.toUpperCase()}]` : part;
+    }),
+  );
 }

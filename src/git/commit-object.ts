@@ -1,7 +1,10 @@
 // Commit objects: reading them, and writing them with no process per commit.
-import { toText } from '../bytes.ts';
+import { isAscii } from 'node:buffer';
+import { toBytes, toText } from '../bytes.ts';
 import type { Oid } from '../model/objects.ts';
 import type { Repository } from './repository.ts';
+import { showCommit } from './rev-list.ts';
+import { readGrafts } from './rewrites.ts';
 
 export interface Commit {
   tree: Oid;
@@ -19,6 +22,7 @@ export type NewCommit = Omit<Commit, 'extraHeaders'>;
 /** Who makes the commits that no person does. */
 export const standIn = { name: 'git reintegrate', email: 'git-reintegrate@localhost' };
 
+/** Its parents are those that grafts give it, and its author and message are converted to UTF-8. */
 export async function readCommit(repo: Repository, id: Oid): Promise<Commit> {
   const text = toText(await repo.objects.read(id, 'commit'));
   const end = text.includes('\n\n') ? text.indexOf('\n\n') : text.length;
@@ -27,7 +31,7 @@ export async function readCommit(repo: Repository, id: Oid): Promise<Commit> {
     headers
       .filter((line) => line.startsWith(`${name} `))
       .map((line) => line.slice(name.length + 1));
-  return {
+  const commit = {
     tree: values('tree')[0] ?? '',
     parents: values('parent'),
     author: values('author')[0] ?? '',
@@ -36,6 +40,17 @@ export async function readCommit(repo: Repository, id: Oid): Promise<Commit> {
     extraHeaders: headers
       .map((line) => line.split(' ', 1)[0] ?? '')
       .filter((name) => !['', 'tree', 'parent', 'author', 'committer'].includes(name)),
+  };
+  const isEncoded = values('encoding').length > 0 && !isAscii(toBytes(text));
+  if (!isEncoded && !readGrafts(repo).includes(id)) return commit;
+  const shown = await showCommit(repo.git, id, '%P%n%an <%ae>%n%B');
+  const [, parents = '', person = '', message = ''] =
+    /^([^\n]*)\n([^\n]*)\n(.*)$/s.exec(shown) ?? [];
+  const author = person + commit.author.slice(commit.author.lastIndexOf('>') + 1);
+  return {
+    ...commit,
+    parents: parents.split(' ').filter(Boolean),
+    ...(isEncoded && { author, message }),
   };
 }
 

@@ -29,6 +29,11 @@ export class Config {
     return this.pairs.filter(([name]) => name === key).map(([, value]) => value);
   }
 
+  /** Every value of each key, in the order in which git reads them. */
+  everyMatching(pattern: RegExp): (readonly [key: string, value: string])[] {
+    return this.pairs.filter(([key]) => pattern.test(key));
+  }
+
   matching(pattern: RegExp): [key: string, value: string][] {
     return [...this.values].filter(([key]) => pattern.test(key));
   }

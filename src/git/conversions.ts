@@ -3,7 +3,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { joinNul } from '../bytes.ts';
 import type { Oid, TreeEntry } from '../model/objects.ts';
 import { quote } from '../wording.ts';
-import { noHooks } from './hooks.ts';
+import { withoutHooks } from './hooks.ts';
 import { setEntries, stagedEntries } from './index-file.ts';
 import { type PathRules, PathRulesReader } from './path-rules.ts';
 import { makePrivateTree, makeRoomFor, type WorkTree } from './private-tree.ts';
@@ -80,7 +80,7 @@ export class Conversions {
     for (const config of key ? this.waysToRun(filter, key) : [[]]) {
       const git = workTree.git.with({
         env: { GIT_INDEX_FILE: repo.scratch.newPath('index') },
-        config: [noHooks, 'core.safecrlf=false', ...config],
+        config: [...withoutHooks(repo), 'core.safecrlf=false', ...config],
       });
       if (staged && isFile(staged.mode)) {
         await setEntries(repo, git, new Map([[site.path, staged]]));
@@ -111,7 +111,7 @@ export class Conversions {
         .matching(/^filter\..+\.(clean|smudge|process|required)$/)
         .map(([key]) => `${key}=`);
       await whole.workTree.git.run(['read-tree', '--reset', '-u', tree], {
-        config: [noHooks, ...unfiltered],
+        config: [...withoutHooks(this.repo), ...unfiltered],
       });
       whole.holds = tree;
     }

@@ -18,7 +18,10 @@ export async function shortlog(
   topic: Topic,
   length: number,
 ): Promise<string> {
-  const [description] = await Promise.all([describe(repo, topic.name), setPrivateHead(tree, tip)]);
+  const [description] = await Promise.all([
+    describe(repo, topic.name),
+    setPrivateHead(repo, tree, tip),
+  ]);
   const text = await tree.git.text(['fmt-merge-msg', `--log=${length}`, '--message=x'], {
     input: `${topic.commit}\t\t${description}\n`,
   });

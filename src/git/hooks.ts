@@ -1,10 +1,10 @@
-// Which hooks git would run.
+// Which hooks git would run. A relative core.hooksPath is looked up in the files that are checked
+// out at that moment, so the trees of a build have their say.
 import { accessSync, constants } from 'node:fs';
-import { join } from 'node:path';
+import { isAbsolute, join, posix } from 'node:path';
+import type { Oid } from '../model/objects.ts';
 import type { Repository } from './repository.ts';
-
-/** A config pair that turns the hooks off. */
-export const noHooks = 'core.hooksPath=/dev/null';
+import { entryAt, isSafePath, modes, readTree } from './tree-object.ts';
 
 export const mergeHooks = ['pre-merge-commit', 'prepare-commit-msg', 'commit-msg', 'post-merge'];
 export const commitHooks = [
@@ -15,22 +15,59 @@ export const commitHooks = [
   'post-rewrite',
 ];
 
-export function installedHooks(repo: Repository, names: readonly string[]): string[] {
-  // From git 2.54 the configuration can name hooks too.
-  const configured = repo.config.matching(/^hook\..+\.event$/).map(([, event]) => event);
-  return names.filter(
-    (name) => configured.includes(name) || isExecutable(join(repo.hooksDir, name)),
-  );
+// From git 2.54 the configuration can name hooks too.
+const eventKeys = /^hook\..+\.event$/;
+
+/** The first of these hooks that would run with `tree` checked out. */
+export async function findHook(
+  repo: Repository,
+  names: readonly string[],
+  tree: Oid,
+): Promise<string | undefined> {
+  const [own] = await untrackedHooks(repo, names);
+  const folder = trackableHooksFolder(repo);
+  if (own || folder === undefined) return own;
+  const found = await entryAt(repo, tree, folder);
+  if (!found) return undefined;
+  // A link or a submodule may lead to any hook.
+  const files = found.mode === modes.folder ? await readTree(repo, found.id) : undefined;
+  return names.find((name) => files?.has(name) ?? true);
+}
+
+/** Those that this clone has whatever is checked out. */
+export async function untrackedHooks(
+  repo: Repository,
+  names: readonly string[],
+): Promise<string[]> {
+  const configured = repo.config.everyMatching(eventKeys).map(([, event]) => event);
+  const folder = trackableHooksFolder(repo);
+  const found: string[] = [];
+  for (const name of names) {
+    const isOnDisk = ['', '.exe'].some((end) => isExecutable(join(repo.hooksDir, name + end)));
+    const isTracked =
+      isOnDisk &&
+      folder !== undefined &&
+      (await repo.objects.info(`HEAD:${posix.join(folder, name)}`));
+    if (configured.includes(name) || (isOnDisk && !isTracked)) found.push(name);
+  }
+  return found;
+}
+
+/** core.hooksPath, if it names a folder that a commit can hold. */
+export function trackableHooksFolder({ config, workTree }: Repository): string | undefined {
+  const path = config.get('core.hookspath');
+  if (!path || workTree === undefined || isAbsolute(path) || /^(~|%\()/.test(path))
+    return undefined;
+  const folder = posix.normalize(path).replace(/\/$/, '');
+  return isSafePath(folder) ? folder : undefined;
 }
 
 /** Config pairs under which git runs no hook of either kind. */
-export function withoutHooks(repo: Repository): string[] {
-  return [
-    noHooks,
-    ...repo.config
-      .matching(/^hook\..+\.event$/)
-      .map(([key]) => key.replace(/event$/, 'enabled=false')),
-  ];
+export function withoutHooks({ config }: Repository): string[] {
+  const configured = config
+    .matching(eventKeys)
+    .map(([key]) => key.replace(/event$/, 'enabled=false'));
+  return ['core.hooksPath=/dev/null', ...configured];
 }
 
 function isExecutable(path: string): boolean {

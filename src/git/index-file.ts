@@ -1,6 +1,6 @@
 // The index: conflicts in it, and trees made from it.
 import { copyFileSync, existsSync, statSync, utimesSync } from 'node:fs';
-import { joinNul, splitNul } from '../bytes.ts';
+import { joinNul, splitNul, toBytes } from '../bytes.ts';
 import type { Oid, TreeEntry } from '../model/objects.ts';
 import type { Git } from './process.ts';
 import type { Repository } from './repository.ts';
@@ -102,7 +102,7 @@ export async function markUnmerged(
 }
 
 function isFolder(path: string): boolean {
-  return existsSync(path) && statSync(path).isDirectory();
+  return existsSync(toBytes(path)) && statSync(toBytes(path)).isDirectory();
 }
 
 function parseRecord(record: string): { path: string; stage: number; entry: TreeEntry } {

@@ -24,5 +24,8 @@ export async function mergeBase(git: Git, one: Oid, other: Oid): Promise<Oid | u
 
 export async function commonAncestor(git: Git, commits: readonly Oid[]): Promise<Oid | undefined> {
   if (commits.length === 1) return commits[0];
-  return (await git.line(['merge-base', '--octopus', ...commits], { expect: [1] })) || undefined;
+  // Some systems take only 32 KiB of arguments.
+  const [first, rest] = [commits.slice(0, 400), commits.slice(400)];
+  const found = await git.line(['merge-base', '--octopus', ...first], { expect: [1] });
+  return found ? commonAncestor(git, [found, ...rest]) : undefined;
 }

@@ -22,6 +22,12 @@ export function runMerge(
   return git.run(['merge', ...flags, ...fixed, '--file', messageFile, '--', rev], noRerere);
 }
 
+/** Stops before the commit. */
+export function stageMerge(git: Git, commit: Oid, flags: readonly string[]): Promise<Result> {
+  const fixed = ['--no-ff', '--no-commit', '--no-autostash', '--no-verify-signatures'];
+  return git.run(['merge', ...flags, ...fixed, commit], noRerere);
+}
+
 export function runCherryPick(git: Git, commit: Oid, mode: 'commit' | 'stage'): Promise<Result> {
   const flags = mode === 'commit' ? ['--allow-empty', '--allow-empty-message'] : ['--no-commit'];
   return git.run(['cherry-pick', '--cleanup=verbatim', ...flags, commit], noRerere);

@@ -1,6 +1,6 @@
-// Reads and writes git objects through `cat-file` and `hash-object` processes that stay alive.
+// Reads and writes git objects through `cat-file`, `hash-object` and `mktree` processes that stay alive.
 import { unlinkSync, writeFileSync } from 'node:fs';
-import { toBytes } from '../bytes.ts';
+import { joinNul, toBytes } from '../bytes.ts';
 import type { Oid } from '../model/objects.ts';
 import { fatal } from '../problem.ts';
 import type { Scratch } from '../system/scratch.ts';
@@ -49,10 +49,19 @@ export class Objects {
     return content;
   }
 
-  async write(type: ObjectType, content: string | Buffer): Promise<Oid> {
+  /** Each record is `<mode> <type> <id>\t<name>`, in any order. */
+  writeTree(records: readonly string[]): Promise<Oid> {
     const writer =
-      this.writers.get(type) ??
-      new Session(this.git, ['hash-object', '-w', '--no-filters', '--stdin-paths', '-t', type]);
+      this.writers.get('tree') ?? new Session(this.git, ['mktree', '--batch', '--missing', '-z']);
+    this.writers.set('tree', writer);
+    return writer.ask(joinNul([...records, '']), (reader) => reader.until('\n'));
+  }
+
+  async write(type: 'blob' | 'commit', content: string | Buffer): Promise<Oid> {
+    // From 2.40 it would refuse what git's own commands carry over, such as an odd author line.
+    const flags = ['-w', '--literally', '--no-filters', '--stdin-paths'];
+    const writer =
+      this.writers.get(type) ?? new Session(this.git, ['hash-object', ...flags, '-t', type]);
     this.writers.set(type, writer);
     const file = this.scratch.newPath('object');
     const bytes = toBytes(content);
@@ -75,7 +84,7 @@ export class Objects {
 }
 
 /** Asks a `hash-object --stdin-paths` process for one file. */
-export function hashFile(hasher: Session, path: string): Promise<Oid> {
+function hashFile(hasher: Session, path: string): Promise<Oid> {
   const quoted = `"${path.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
   return hasher.ask(`${quoted}\n`, (reader) => reader.until('\n'));
 }

@@ -1,8 +1,9 @@
 // Runs git. Each call names the exit codes that it expects; any other is a failure.
-import { execa } from 'execa';
+
 import { toBytes, toText } from '../bytes.ts';
-import { Fatal, fatal } from '../problem.ts';
-import type { Exit, Launcher } from '../system/launcher.ts';
+import { fatal, Fatal } from '../problem.ts';
+import { runDirectly } from '../system/direct.ts';
+import type { Launcher } from '../system/launcher.ts';
 import { checkInterrupt, type Environment, type Place } from '../system/place.ts';
 import { lines } from '../wording.ts';
 
@@ -32,7 +33,7 @@ const plumbing = new Set([
   ...['cat-file', 'check-attr', 'config', 'diff-files', 'diff-tree', 'for-each-ref', 'hash-object'],
   ...['ls-files', 'merge-base', 'merge-file', 'merge-tree', 'patch-id', 'rev-list', 'rev-parse'],
   ...['symbolic-ref', 'update-index', 'update-ref', 'var', 'worktree', 'write-tree'],
-  ...['apply', 'clean', 'fmt-merge-msg', 'grep', 'mailinfo', 'status', 'version'],
+  ...['apply', 'clean', 'fmt-merge-msg', 'grep', 'mailinfo', 'mktree', 'status', 'version'],
 ]);
 
 /** Git, bound to one git dir and work tree. */
@@ -74,8 +75,9 @@ export class Git {
     const input = options.input === undefined ? undefined : toBytes(options.input);
     const done =
       (await this.launcherFor(args)?.run(place, ['git', ...words], input)) ??
-      (await runDirectly(place, words, input));
+      (await runDirectly(place, ['git', ...words], input));
     this.checkInterrupt();
+    if (!done) throw fatal('cannot run git', 'install git 2.39 or later');
     const { code, stdout: bytes } = done;
     const stderr = toText(done.stderr);
 
@@ -110,43 +112,4 @@ export function gitFailed(args: readonly string[], stderr: string, signal?: stri
     details: lines(stderr),
     hints: ['remove the cause, then try again'],
   });
-}
-
-async function runDirectly(
-  { cwd, env, signal }: Place,
-  words: readonly string[],
-  input: Buffer | undefined,
-): Promise<Exit & { stdout: Buffer }> {
-  const child = execa('git', words, {
-    cwd,
-    env,
-    extendEnv: false,
-    encoding: 'buffer',
-    stripFinalNewline: false,
-    maxBuffer: 2 ** 31,
-    reject: false,
-    // execa would clean up by handling the signals of whoever uses the library.
-    cleanup: false,
-    ...(input === undefined ? { stdin: 'ignore' } : { input }),
-  });
-  const stop = (): void => {
-    child.kill();
-    // A hook may outlive git and hold the pipes open.
-    child.stdout.destroy();
-    child.stderr.destroy();
-  };
-  signal.addEventListener('abort', stop);
-  const done = await child;
-  signal.removeEventListener('abort', stop);
-  if (done.code === 'ENOENT') throw fatal('cannot run git', 'install git 2.39 or later');
-  return {
-    code: done.exitCode,
-    signal: done.signal,
-    stdout: asBuffer(done.stdout),
-    stderr: asBuffer(done.stderr),
-  };
-}
-
-function asBuffer(bytes: Uint8Array | undefined): Buffer {
-  return bytes ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : Buffer.alloc(0);
 }

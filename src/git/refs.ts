@@ -12,12 +12,15 @@ export function branchRef(name: string): string {
 }
 
 export async function readRef(repo: Repository, ref: string): Promise<Oid | null> {
+  // Where no such ref exists, git takes a name like this for the output of `git describe`.
+  if (/^refs\/.*-g[0-9a-f]{4,}$/i.test(ref))
+    return (await forEachRef(repo.git, [ref])).get(ref) ?? null;
   return (await repo.objects.info(ref))?.id ?? null;
 }
 
 // One command asks for these again and again, so each set is listed once and follows our own moves.
 const listedTogether = [
-  ['refs/int/', 'refs/insns/', 'refs/reintegrate/'],
+  ['refs/int/', 'refs/insns/', 'refs/reintegrate/', 'refs/replace/'],
   ['refs/heads/', 'refs/remotes/'],
 ];
 const listings = new WeakMap<Repository['objects'], Map<string[], Promise<Map<string, Oid>>>>();

@@ -1,20 +1,11 @@
-// Fetching and pushing, with the user's own credentials and settings.
+// The remotes, and where their branches are kept.
 import type { Oid } from '../model/objects.ts';
-import { fatal, Fatal } from '../problem.ts';
-import { didYouMean, lines } from '../wording.ts';
-import { withPorcelain } from './porcelain.ts';
-import { branchRef, forgetListedRefs, readRef } from './refs.ts';
+import { shortRef } from '../model/topic.ts';
+import { fatal } from '../problem.ts';
+import { didYouMean } from '../wording.ts';
+import { branchRef, readRef } from './refs.ts';
+import { mapRef, parseRefspec } from './refspec.ts';
 import type { Repository } from './repository.ts';
-
-export interface PushItem {
-  ref: string;
-  /** Null deletes the ref. */
-  id: Oid | null;
-  /** While the remote has this other ref, a leased ref that is gone there was deleted on purpose. */
-  witness?: string;
-  /** Overwrite the remote's ref only if it is this. With no lease, only a fast-forward is allowed. */
-  lease?: Oid;
-}
 
 export function remoteNames({ config }: Repository): string[] {
   return config
@@ -36,133 +27,36 @@ export function trackingRef(remote: string, branch: string): string {
   return `refs/remotes/${remote}/${branch}`;
 }
 
+/** The name of an integration branch on the remote, which `remote.<name>.push` may change. */
+export function publishedName({ config }: Repository, remote: string, name: string): string {
+  const [ref] = config.all(`remote.${remote}.push`).flatMap((text) => {
+    const refspec = parseRefspec(text);
+    return (refspec && mapRef(branchRef(name), refspec.source, refspec.target)) ?? [];
+  });
+  return ref?.startsWith('refs/heads/') ? shortRef(ref) : name;
+}
+
+/** Our copy of the remote's integration branch. */
+export function publishedRef(repo: Repository, remote: string, name: string): string {
+  return trackingRef(remote, publishedName(repo, remote, name));
+}
+
+/** As git shows a URL. */
+export function withoutLogin(url: string): string {
+  return url.replace(/^([a-z][\w+.-]*:\/\/)[^/]*@/i, '$1').replace(/^[^/:@]*@(?=[^/]*:)/, '');
+}
+
 /** In a fresh clone, an integration branch exists only on the remote. */
 export async function findBranchTip(
   repo: Repository,
   name: string,
   remote: string,
 ): Promise<Oid | null> {
-  return (await readRef(repo, branchRef(name))) ?? readRef(repo, trackingRef(remote, name));
+  return (await readRef(repo, branchRef(name))) ?? readRef(repo, publishedRef(repo, remote, name));
 }
 
 export function configuredRefspecs(repo: Repository, remote: string): string[] {
   return repo.config.all(`remote.${remote}.fetch`);
-}
-
-/** Updates what these refspecs name, and nothing that the configuration maps besides. */
-export async function fetchRefs(
-  repo: Repository,
-  remote: string,
-  refspecs: readonly string[],
-  ...flags: string[]
-): Promise<void> {
-  const fixed = [
-    '--verbose',
-    '--refmap=',
-    '--no-write-fetch-head',
-    '--no-auto-gc',
-    '--no-recurse-submodules',
-  ];
-  forgetListedRefs(repo);
-  await withPorcelain(repo.git, `fetch from '${remote}'`, (porcelain) =>
-    porcelain.fetch([...fixed, ...flags, remote, ...refspecs]),
-  );
-}
-
-/** All or nothing. Returns the refs that changed. `retry` is the command for when others were first. */
-export async function pushRefs(
-  repo: Repository,
-  remote: string,
-  items: readonly PushItem[],
-  retry: string,
-): Promise<string[]> {
-  try {
-    return await pushOnce(repo, remote, items);
-  } catch (error) {
-    const refused = error instanceof Fatal ? refusalsIn(error) : [];
-    if (!(error instanceof Fatal) || refused.length === 0) throw error;
-    // A lease on a ref that was deleted there can never be met, and no fetch need tell us so.
-    const leased = items.filter(
-      ({ ref, lease }) =>
-        lease && refused.some((line) => line.startsWith(`${ref} [rejected] (stale`)),
-    );
-    const present =
-      leased.length > 0
-        ? await listRemote(repo, remote, [
-            ...new Set(leased.flatMap(({ ref, witness = ref }) => [ref, witness])),
-          ])
-        : [];
-    const gone = leased.filter(
-      ({ ref, witness = ref }) => !present.includes(ref) && !present.includes(witness),
-    );
-    if (gone.length === 0) throw rejection(remote, error, retry);
-    return pushRefs(
-      repo,
-      remote,
-      items.flatMap((item) =>
-        !gone.includes(item) ? item : item.id ? { ...item, lease: undefined } : [],
-      ),
-      retry,
-    );
-  }
-}
-
-async function listRemote(
-  repo: Repository,
-  remote: string,
-  refs: readonly string[],
-): Promise<string[]> {
-  const listed = await withPorcelain(repo.git, `reach '${remote}'`, (porcelain) =>
-    porcelain.listRemote([remote, ...refs]),
-  );
-  return lines(listed).map((line) => line.slice(line.indexOf('\t') + 1));
-}
-
-async function pushOnce(
-  repo: Repository,
-  remote: string,
-  items: readonly PushItem[],
-): Promise<string[]> {
-  const leases = items.flatMap(({ ref, lease }) =>
-    lease ? [`--force-with-lease=${ref}:${lease}`] : [],
-  );
-  const refspecs = items.map(({ ref, id }) => `${id ?? ''}:${ref}`);
-  const git = repo.git.with({ config: [`remote.${remote}.mirror=false`] });
-  const { pushed } = await withPorcelain(git, `push to '${remote}'`, (porcelain) =>
-    porcelain.push([
-      '--atomic',
-      '--no-follow-tags',
-      '--no-force-if-includes',
-      ...leases,
-      remote,
-      ...refspecs,
-    ]),
-  );
-  return items
-    .map(({ ref }) => ref)
-    .filter((ref) => !pushed.some((item) => item.remote === ref && item.alreadyUpdated));
-}
-
-/** Reads the lines of `--porcelain` that start with `!`; git does not translate them. */
-function refusalsIn(failure: Fatal): string[] {
-  return (failure.problems[0]?.details ?? []).flatMap(
-    (line) => /^!\t[^:]*:(\S+\t.*)/.exec(line)?.[1]?.replace('\t', ' ') ?? [],
-  );
-}
-
-function rejection(remote: string, failure: Fatal, retry: string): Fatal {
-  const output = failure.problems[0]?.details ?? [];
-  const refused = refusalsIn(failure).filter((line) => !line.includes('(atomic push failed)'));
-  const outrun = refused.some((line) => line.includes('[rejected]'));
-  return new Fatal({
-    message: `'${remote}' rejected the push, so nothing was sent`,
-    details: [...refused, ...output.filter((line) => line.startsWith('remote:'))],
-    hints: [
-      outrun
-        ? `it has changed since you last saw it: run '${retry}'`
-        : 'remove the cause there, and push again',
-    ],
-  });
 }
 
 export async function requireBranchTip(

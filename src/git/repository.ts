@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Fatal, fatal } from '../problem.ts';
+import { type Sharing, sharingFrom } from '../system/folders.ts';
 import type { Launcher } from '../system/launcher.ts';
 import type { Environment } from '../system/place.ts';
 import { Scratch } from '../system/scratch.ts';
@@ -9,6 +10,7 @@ import { lines } from '../wording.ts';
 import { Config } from './config.ts';
 import { Objects } from './objects.ts';
 import { Git } from './process.ts';
+import { gitVersion } from './version.ts';
 
 export interface Repository {
   /** Runs at the top of the work tree, or in the git dir if there is none. */
@@ -18,7 +20,9 @@ export interface Repository {
   scratch: Scratch;
   gitDir: string;
   commonDir: string;
+  /** In the work tree as it is checked out now, if core.hooksPath is relative. */
   hooksDir: string;
+  sharing: Sharing;
   /** Holds the checkpoint, the lock and scratch files of this work tree. */
   stateDir: string;
   /** Undefined in a bare repository, and inside the git dir. */
@@ -39,8 +43,8 @@ const pathVariables = [
 ];
 const pathspecModes = ['LITERAL', 'GLOB', 'NOGLOB', 'ICASE'].map((mode) => `GIT_${mode}_PATHSPECS`);
 
-// Maintenance can race with a build for rerere's lock.
-const ourConfig = ['gc.auto=0', 'maintenance.auto=false', 'submodule.recurse=false'];
+// Maintenance can race with a build for rerere's lock, so it waits until the end.
+const noMaintenance = ['gc.auto=0', 'maintenance.auto=false'];
 
 export async function openRepository(
   startDir: string,
@@ -56,20 +60,24 @@ export async function openRepository(
   const here = new Git({ cwd: startDir, env, config: [], signal, launcher });
   const [layout, config] = await Promise.all([readLayout(here), Config.read(here)]);
   if (env.GIT_DIR) env.GIT_WORK_TREE = layout.workTree;
+  // `merge-tree --stdin` reads none of the core settings.
+  if (config.flag('core.usereplacerefs') === false) env.GIT_NO_REPLACE_OBJECTS = '1';
   const git = new Git({
     cwd: layout.workTree ?? layout.gitDir,
     env,
-    config: ourConfig,
+    config: [...noMaintenance, 'submodule.recurse=false'],
     signal,
     launcher,
   });
   const stateDir = join(layout.gitDir, 'reintegrate');
-  const scratch = new Scratch(stateDir);
+  const sharing = sharingFrom(config.get('core.sharedrepository'));
+  const scratch = new Scratch(stateDir, sharing);
   return {
     ...layout,
     git,
     config,
     scratch,
+    sharing,
     stateDir,
     startDir,
     objects: new Objects(git, scratch),
@@ -79,6 +87,22 @@ export async function openRepository(
 export async function closeRepository(repo: Repository): Promise<void> {
   await repo.objects.close();
   repo.scratch.clear();
+}
+
+/** Git for fetching and pushing, which go into submodules if the user has asked for that. */
+export function forTransport({ git }: Repository): Git {
+  return new Git({ ...git.place, config: noMaintenance });
+}
+
+/** What `git merge` and `git fetch` end with. Returns what it printed; its failure is not ours. */
+export async function runMaintenance({ git, config }: Repository): Promise<string[]> {
+  if (config.flag('maintenance.auto') === false) return [];
+  // Before 2.47 it is `git gc` that goes into the background.
+  const detaches =
+    (config.flag('maintenance.autodetach') ?? config.flag('gc.autodetach') ?? true) &&
+    (await gitVersion(git)) >= 247;
+  const args = ['maintenance', 'run', '--auto', '--quiet', ...(detaches ? ['--detach'] : [])];
+  return lines((await new Git({ ...git.place, config: [] }).run(args, { expect: 'any' })).stderr);
 }
 
 /** Git for commands that change files. Git never removes the folder that it runs in. */

@@ -1,16 +1,8 @@
 // rerere's cache, a folder per conflict. `git rerere` replays the first resolution that fits, and
 // has no way to show the others or to record one beside them, so we go to the files.
-import {
-  mkdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  utimesSync,
-  writeFileSync,
-} from 'node:fs';
+import { readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listFolder } from '../system/owner.ts';
+import { listFolder, makeFolder, share } from '../system/folders.ts';
 import type { Repository } from './repository.ts';
 import { rerereCache } from './rerere.ts';
 
@@ -67,11 +59,12 @@ export class CacheEntry {
     for (let serial = 1; !known && variants.some((each) => each.suffix === suffix); serial++) {
       suffix = `.${serial}`;
     }
-    mkdirSync(this.folder, { recursive: true });
+    makeFolder(this.folder, this.repo.sharing);
     // Half a postimage would be replayed as a whole one.
     for (const [name, content] of Object.entries({ preimage, postimage })) {
       const temporary = this.repo.scratch.newPath(name);
       writeFileSync(temporary, content);
+      share(temporary, this.repo.sharing);
       renameSync(temporary, this.path(name, suffix));
     }
   }

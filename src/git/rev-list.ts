@@ -119,3 +119,16 @@ export async function namedReverts(git: Git, range: Range): Promise<{ id: Oid; t
     })),
   );
 }
+
+/** One commit in a `--format`, as git reads it: with its grafts, and in this encoding. */
+export function showCommit(git: Git, id: Oid, format: string, encoding = 'UTF-8'): Promise<string> {
+  return git.line([
+    'rev-list',
+    '--max-count=1',
+    '--no-commit-header',
+    `--encoding=${encoding}`,
+    `--format=${format}`,
+    id,
+    '--',
+  ]);
+}

@@ -18,17 +18,15 @@ export class Session {
   private connection: Connection | undefined;
   private turn: Promise<unknown> = Promise.resolve();
 
-  /** With a `script`, a shell runs that instead; it gets git's `-c` options as its arguments. */
   constructor(
     private readonly git: Git,
     private readonly args: readonly string[],
-    private readonly script?: string,
   ) {}
 
   /** Starts the process, unless it is running. `ask` does this too. */
   start(): Connection {
     this.git.checkInterrupt();
-    if (!this.connection?.alive) this.connection = new Connection(this.git, this.args, this.script);
+    if (!this.connection?.alive) this.connection = new Connection(this.git, this.args);
     return this.connection;
   }
 
@@ -66,12 +64,9 @@ class Connection implements Reader {
   constructor(
     private readonly git: Git,
     args: readonly string[],
-    script: string | undefined,
   ) {
-    const words =
-      script === undefined ? git.commandLine(args) : ['-ec', script, 'sh', ...git.commandLine([])];
     const place = { ...git.place, env: { ...git.place.env, GIT_FLUSH: '1' } };
-    const argv = [script === undefined ? 'git' : 'sh', ...words];
+    const argv = ['git', ...git.commandLine(args)];
     const onOutput = (chunk: Buffer): void => {
       this.arrived.push(chunk);
       this.arrivedLength += chunk.length;

@@ -1,5 +1,5 @@
 // Tree objects: reading them, and writing changed copies.
-import { toBytes, toText } from '../bytes.ts';
+import { toText } from '../bytes.ts';
 import type { Oid, TreeEntry } from '../model/objects.ts';
 import type { Repository } from './repository.ts';
 
@@ -40,19 +40,10 @@ export function writeTree(
   repo: Repository,
   entries: Iterable<[string, TreeEntry]> = [],
 ): Promise<Oid> {
-  // Git sorts by bytes, and a folder as if its name ended in a slash.
-  const sorted = [...entries]
-    .map(([name, entry]) => ({
-      name,
-      ...entry,
-      key: toBytes(entry.mode === modes.folder ? `${name}/` : name),
-    }))
-    .sort((one, other) => one.key.compare(other.key));
-  const parts = sorted.flatMap(({ name, mode, id }) => [
-    toBytes(`${mode} ${name}\0`),
-    Buffer.from(id, 'hex'),
-  ]);
-  return repo.objects.write('tree', Buffer.concat(parts));
+  const types = { [modes.folder]: 'tree', [modes.submodule]: 'commit' };
+  return repo.objects.writeTree(
+    [...entries].map(([name, { mode, id }]) => `${mode} ${types[mode] ?? 'blob'} ${id}\t${name}`),
+  );
 }
 
 /** A tree that holds one file. */

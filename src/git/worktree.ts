@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { shortRef } from '../model/topic.ts';
-import { listFolder } from '../system/owner.ts';
+import { listFolder } from '../system/folders.ts';
 import { readRef } from './refs.ts';
 import type { Repository } from './repository.ts';
 

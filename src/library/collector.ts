@@ -51,6 +51,10 @@ export class Collector implements Observer {
     this.once({ type: 'note', ...problem });
   }
 
+  relay(message: string): void {
+    this.emit({ type: 'note', message });
+  }
+
   explain(message: string): void {
     this.emit({ type: 'explanation', message });
   }

@@ -6,6 +6,8 @@ import type { StepResult } from './result.ts';
 export interface Listener {
   warn(problem: Problem): void;
   note(problem: Problem): void;
+  /** A line that another program printed for the user, such as where to sign in. */
+  relay(line: string): void;
   /** Shown with -v. */
   explain(text: string): void;
   buildStarted(build: Build): void;
@@ -20,6 +22,7 @@ const ignore = (): void => undefined;
 export const silence: Listener = {
   warn: ignore,
   note: ignore,
+  relay: ignore,
   explain: ignore,
   buildStarted: ignore,
   stepStarted: ignore,

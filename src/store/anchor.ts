@@ -1,15 +1,16 @@
 // A stop can last for weeks. This ref keeps `git gc` away from the commits that the run still needs.
-import { readRef, updateRefs } from '../git/refs.ts';
+import { readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { modes, writeTree } from '../git/tree-object.ts';
 import { writeRecordCommit } from '../git/var.ts';
 import type { TreeEntry } from '../model/objects.ts';
-import { stopOf, type Run } from '../model/run.ts';
+import { type Run, stopOf } from '../model/run.ts';
 import { topicOf } from '../model/step.ts';
+import { moveRefs } from './own-refs.ts';
 
 export async function dropAnchor(repo: Repository, run: Run): Promise<void> {
   const ref = anchorRef(run);
-  await updateRefs(
+  await moveRefs(
     repo,
     [{ ref, from: await readRef(repo, ref), to: null }],
     'reintegrate: the run has ended',
@@ -52,7 +53,7 @@ export async function setAnchor(repo: Repository, run: Run): Promise<void> {
     parents,
     message: 'What a stopped run needs\n',
   });
-  await updateRefs(repo, [{ ref, from: await readRef(repo, ref), to }], 'reintegrate: stopped');
+  await moveRefs(repo, [{ ref, from: await readRef(repo, ref), to }], 'reintegrate: stopped');
 }
 
 function anchorRef({ branch }: Run): string {

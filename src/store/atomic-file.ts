@@ -1,13 +1,15 @@
 // Files that hold their old content or their new one, whenever the process dies.
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Repository } from '../git/repository.ts';
 import { errorCode } from '../problem.ts';
+import { makeFolder, share } from '../system/folders.ts';
 
 export function replaceFile(repo: Repository, path: string, content: string | Buffer): void {
   const temporary = repo.scratch.newPath('new');
   writeFileSync(temporary, content, { flush: true });
-  mkdirSync(dirname(path), { recursive: true });
+  share(temporary, repo.sharing);
+  makeFolder(dirname(path), repo.sharing);
   renameSync(temporary, path);
 }
 

@@ -2,6 +2,7 @@
 // missing, damaged or not ours to write only costs time.
 import * as v from 'valibot';
 import type { Repository } from '../git/repository.ts';
+import { historyRewrites } from '../git/rewrites.ts';
 import type { Landing } from '../model/landing.ts';
 import { readIfPresent, replaceFile } from './atomic-file.ts';
 import { localPath } from './local-files.ts';
@@ -18,14 +19,18 @@ export class Cache<T> {
     name: string,
     private readonly schema: v.GenericSchema<unknown, T>,
     private readonly limit: number,
+    /** Replace refs and grafts change what ids mean, so what was found under others is dropped. */
+    private readonly rewrites: string | undefined,
   ) {
     this.path = localPath(repo, 'cache', `${name}.json`);
     try {
       const stored = JSON.parse(readIfPresent(this.path)?.toString() ?? '{}') as {
         version?: number;
+        rewrites?: string;
         entries: [string, unknown][];
       };
-      if (stored.version === formatVersion) this.entries = new Map(stored.entries);
+      if (stored.version === formatVersion && stored.rewrites === rewrites)
+        this.entries = new Map(stored.entries);
     } catch {
       // It is written anew.
     }
@@ -48,7 +53,11 @@ export class Cache<T> {
       replaceFile(
         this.repo,
         this.path,
-        JSON.stringify({ version: formatVersion, entries: [...this.entries].slice(-this.limit) }),
+        JSON.stringify({
+          version: formatVersion,
+          rewrites: this.rewrites,
+          entries: [...this.entries].slice(-this.limit),
+        }),
       );
     } catch {
       // The repository may be somebody else's.
@@ -64,11 +73,11 @@ const LandingSchema = v.object({
 });
 
 /** By base and tip. */
-export function openLandingCache(repo: Repository): Cache<Landing> {
-  return new Cache<Landing>(repo, 'landings', LandingSchema, 2000);
+export async function openLandingCache(repo: Repository): Promise<Cache<Landing>> {
+  return new Cache<Landing>(repo, 'landings', LandingSchema, 2000, await historyRewrites(repo));
 }
 
 /** A digest of the paths that a commit changes; empty if it changes none. */
-export function openPathsCache(repo: Repository): Cache<string> {
-  return new Cache(repo, 'paths', v.string(), 50_000);
+export async function openPathsCache(repo: Repository): Promise<Cache<string>> {
+  return new Cache(repo, 'paths', v.string(), 50_000, await historyRewrites(repo));
 }

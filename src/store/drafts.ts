@@ -1,9 +1,10 @@
 // Text that was typed for a sheet but not stored, kept for the next `--edit`.
 import { rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import * as v from 'valibot';
 import type { Repository } from '../git/repository.ts';
 import type { Oid } from '../model/objects.ts';
+import { listFolder } from '../system/folders.ts';
 import { readIfPresent, replaceFile } from './atomic-file.ts';
 import { localPath } from './local-files.ts';
 import { OidSchema } from './versioned-json.ts';
@@ -43,10 +44,18 @@ export function saveDraft(
 }
 
 export function removeDraft(repo: Repository, name: string): void {
-  rmSync(localPath(repo, 'drafts', name), { recursive: true, force: true });
+  rmSync(draftFolder(repo, name), { recursive: true, force: true });
 }
 
 function draftFiles(repo: Repository, name: string): { path: string; origin: string } {
-  const folder = localPath(repo, 'drafts', name);
+  const folder = draftFolder(repo, name);
   return { path: join(folder, 'GIT-INTEGRATION'), origin: join(folder, 'origin') };
+}
+
+/** Some disks do not tell `PU` from `pu`, so a capital is marked. Release 1.0 did not do that. */
+function draftFolder(repo: Repository, name: string): string {
+  const plain = localPath(repo, 'drafts', name);
+  return listFolder(dirname(plain)).includes(basename(plain))
+    ? plain
+    : localPath(repo, 'drafts', name.replace(/\p{Lu}/gu, '^$&'));
 }

@@ -1,10 +1,10 @@
 // The output of tests and commands, and the memory of which trees passed.
-import { existsSync, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { digest } from '../digest.ts';
 import type { Repository } from '../git/repository.ts';
 import type { Oid } from '../model/objects.ts';
-import { listFolder } from '../system/owner.ts';
+import { listFolder, makeFolder, share } from '../system/folders.ts';
 import { shortId } from '../wording.ts';
 import { localPath } from './local-files.ts';
 
@@ -15,13 +15,14 @@ export function startLog(repo: Repository, commit: Oid): string {
   const stamp = new Date().toISOString().replace(/[-:]|\..*/g, '');
   const path = localPath(repo, 'logs', `${stamp}-${shortId(commit)}.log`);
   const folder = dirname(path);
-  mkdirSync(folder, { recursive: true });
+  makeFolder(folder, repo.sharing);
   for (const old of listFolder(folder).map((file) => join(folder, file))) {
     if (Date.now() - (statSync(old, { throwIfNoEntry: false })?.mtimeMs ?? 0) > keptFor) {
       rmSync(old, { force: true });
     }
   }
   writeFileSync(path, `# on commit ${commit}\n`, { flag: 'a' });
+  share(path, repo.sharing);
   return path;
 }
 
@@ -32,8 +33,10 @@ export function hasPassed(repo: Repository, command: string, tree: Oid): boolean
 
 export function notePass(repo: Repository, command: string, tree: Oid): void {
   const path = passPath(repo, command, tree);
-  mkdirSync(dirname(path), { recursive: true });
+  if (existsSync(path)) return;
+  makeFolder(dirname(path), repo.sharing);
   writeFileSync(path, '');
+  share(path, repo.sharing);
 }
 
 function passPath(repo: Repository, command: string, tree: Oid): string {

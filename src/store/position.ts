@@ -2,7 +2,7 @@
 // build that another clone has since replaced; the remote's is then the one that counts.
 import { isAncestor } from '../git/merge-base.ts';
 import { branchRef, readRef } from '../git/refs.ts';
-import { trackingRef } from '../git/remote.ts';
+import { publishedRef } from '../git/remote.ts';
 import type { Repository } from '../git/repository.ts';
 import type { Oid } from '../model/objects.ts';
 import type { BuildRecord } from '../model/record.ts';
@@ -26,7 +26,7 @@ export async function readPosition(
 ): Promise<Position> {
   const [local, remote] = await Promise.all([
     readRef(repo, branchRef(name)),
-    readRef(repo, trackingRef(remoteName, name)),
+    readRef(repo, publishedRef(repo, remoteName, name)),
   ]);
   return positionOf(repo, name, local, remote);
 }

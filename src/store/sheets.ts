@@ -44,6 +44,17 @@ export async function requireSheet(repo: Repository, name: string): Promise<Stor
   );
 }
 
+/** On a disk that does not tell case apart, the refs of the two would be the same files. */
+export async function refuseNamesake(repo: Repository, name: string): Promise<void> {
+  const names = repo.config.flag('core.ignorecase') ? await listSheets(repo) : [];
+  const other = names.find((each) => each.toLowerCase() === name.toLowerCase());
+  if (other === undefined || names.includes(name)) return;
+  throw fatal(
+    `'${name}' differs from the sheet '${other}' only in case, which this disk does not tell apart`,
+    'choose another name',
+  );
+}
+
 export async function sheetAt(
   repo: Repository,
   ref: string,

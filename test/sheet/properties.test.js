@@ -2,9 +2,9 @@ import test from 'ava';
 import fc from 'fast-check';
 import { Fatal } from '../../src/problem.ts';
 import { decodeText } from '../../src/sheet/decode.ts';
-import { parsePatchHeader } from '../../src/sheet/patch-header.ts';
+import { parsePatchHeader } from '../../src/patch/header.ts';
 import { makeEntry, printSheet } from '../../src/sheet/print.ts';
-import { parseSeries } from '../../src/sheet/series.ts';
+import { parseSeries } from '../../src/patch/series.ts';
 import { meaning, parse } from '../helpers/sheets.js';
 
 const options = { seed: Number(process.env.SEED ?? 1), numRuns: 1000 };

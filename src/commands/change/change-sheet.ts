@@ -13,7 +13,7 @@ import type { Sheet } from '../../sheet/syntax.ts';
 import { findDraft, removeDraft } from '../../store/drafts.ts';
 import { Fixups } from '../../store/fixups.ts';
 import { pinUpdates } from '../../store/pins.ts';
-import { findSheet, requireSheet, sheetUpdate } from '../../store/sheets.ts';
+import { findSheet, refuseNamesake, requireSheet, sheetUpdate } from '../../store/sheets.ts';
 import { count, quote } from '../../wording.ts';
 import { dropFixups } from '../fixups/drop-fixups.ts';
 import { followLineEdits, retireRemoved } from '../fixups/follow-edits.ts';
@@ -47,6 +47,7 @@ export async function changeSheet(
   // Text that was typed for a new sheet, and refused, is all that there is of that sheet so far.
   const mayBeNew = start ?? changes.file ?? (changes.edit && findDraft(repo, name));
   const stored = mayBeNew ? await findSheet(repo, name) : await requireSheet(repo, name);
+  if (mayBeNew) await refuseNamesake(repo, name);
   const storedBytes = stored?.bytes ?? Buffer.alloc(0);
   const notices: Notice[] = start ? [{ message: `Integration branch ${name} ${start}d.` }] : [];
   const updates = creation ? [creation.branch] : [];

@@ -2,11 +2,11 @@
 import { resolve } from 'node:path';
 import { toBytes } from '../../bytes.ts';
 import type { Context } from '../../context.ts';
-import type { Commit } from '../../git/commit-object.ts';
 import { patchBetween } from '../../git/diff-tree.ts';
+import { commitAsMail } from '../../git/mail.ts';
 import type { Notice } from '../../model/report.ts';
 import { isMerge, labelOf } from '../../model/step.ts';
-import { diffStart } from '../../sheet/patch-header.ts';
+import { diffStart } from '../../patch/header.ts';
 import { writeExport } from '../../store/export-folder.ts';
 import { count, firstLine, shortId } from '../../wording.ts';
 import { readLayers } from './layers.ts';
@@ -36,7 +36,7 @@ export async function exportSeries(
       .slice(0, 60)
       .replace(/^-|-$/g, '');
     const file = `${String(files.size + 1).padStart(4, '0')}-${slug || step.kind}.patch`;
-    files.set(file, Buffer.concat([toBytes(headerOf(commit)), diff]));
+    files.set(file, Buffer.concat([toBytes(headerOf(await commitAsMail(repo.git, after))), diff]));
     for (const [what, pattern] of Object.entries(beyondQuilt)) {
       if (pattern.test(diff.toString('latin1'))) limits.push(`${file}: ${what}`);
     }
@@ -57,25 +57,14 @@ export async function exportSeries(
   };
 }
 
-function headerOf({ author, message }: Commit): string {
-  const [, person = author, seconds = '0', sign = '+', hours = '00', minutes = '00'] =
-    /^(.*) (\d+) ([-+])(\d\d)(\d\d)$/.exec(author) ?? [];
-  const offset = Number(`${sign}1`) * (Number(hours) * 3600 + Number(minutes) * 60);
-  const date = new Date((Number(seconds) + offset) * 1000)
-    .toUTCString()
-    .replace('GMT', sign + hours + minutes);
-  const [subject = '', ...body] = message.trimEnd().split(/\r\n?|\n/);
+function headerOf(mail: string): string {
+  const [head = '', ...paragraphs] = mail.trimEnd().split('\n\n');
   // patch(1) finds a diff even when it is indented, so such lines of a note are quoted.
-  const text = body.map((line) =>
-    diffStart.test(line.trim()) || /^[\sX]*(\+\+\+ |@@ -|--- )/.test(line) ? `> ${line}` : line,
-  );
-  return [
-    `From: ${person}`,
-    `Date: ${date}`,
-    `Subject: ${subject}`,
-    '',
-    text.join('\n').replace(/^\n+/, ''),
-    '---',
-    '',
-  ].join('\n');
+  const body = paragraphs
+    .join('\n\n')
+    .split(/\r\n?|\n/)
+    .map((line) =>
+      diffStart.test(line.trim()) || /^[\sX]*(\+\+\+ |@@ -|--- )/.test(line) ? `> ${line}` : line,
+    );
+  return [head, '', ...body, '---', ''].join('\n');
 }

@@ -1,10 +1,11 @@
 // --linearize: the last build as a branch with no merges.
-import { branchRef, readRef, requireBranchName, updateRefs } from '../../git/refs.ts';
+import { branchRef, readRef, requireBranchName } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Notice } from '../../model/report.ts';
 import { fatal } from '../../problem.ts';
 import { storeCommit } from '../../replay/backends/commit-writer.ts';
 import { refuseCheckedOut } from '../../replay/checkout/preflight.ts';
+import { moveRefs } from '../../store/own-refs.ts';
 import { findSheet } from '../../store/sheets.ts';
 import { count } from '../../wording.ts';
 import { readLayers } from './layers.ts';
@@ -25,7 +26,7 @@ export async function linearize(repo: Repository, name: string, branch: string):
   // With the people and dates of the build, the same build gives the same commits.
   for (const { commit } of layers) to = await storeCommit(repo, { ...commit, parents: [to] });
   if (to !== from) await refuseCheckedOut(repo, [branch]);
-  await updateRefs(
+  await moveRefs(
     repo,
     [
       { ref, from, to },

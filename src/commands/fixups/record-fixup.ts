@@ -13,6 +13,7 @@ import { fatal, Refusal } from '../../problem.ts';
 import { TreeMerger } from '../../replay/backends/tree-merger.ts';
 import { readHead } from '../../replay/checkout/head.ts';
 import { refuseDuringGitCommand } from '../../replay/checkout/preflight.ts';
+import { refuseToOverwrite } from '../../replay/checkout/untracked.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
 import { lookUpTopic, type Naming } from '../../replay/plan/find-rev.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
@@ -75,6 +76,8 @@ export async function recordFixup(
   }
 
   const [built, staged] = [await treeOf(repo, head), await writeIndexTree(repo.git)];
+  // A file that was taken out of the index alone would get its old content back.
+  await refuseToOverwrite(repo, staged, { tree: built, files: [] });
   const merger = await TreeMerger.open(repo);
   const fixed = await merger
     .mergeTrees(built, move.commit.tree, staged)

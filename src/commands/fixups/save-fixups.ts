@@ -1,6 +1,5 @@
 // Stores what became of a sheet's fixups, together with the sheet.
 import { type Context, silenced } from '../../context.ts';
-import { updateRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import type { RefUpdate } from '../../model/objects.ts';
@@ -12,6 +11,7 @@ import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { collide } from '../../store/fixup-names.ts';
 import { fixupRefs, type Fixups } from '../../store/fixups.ts';
 import { keepCommits } from '../../store/kept.ts';
+import { moveRefs } from '../../store/own-refs.ts';
 import { findSheet, listSheets, requireSheet, sheetUpdate } from '../../store/sheets.ts';
 import { quote } from '../../wording.ts';
 
@@ -69,7 +69,7 @@ export async function saveFixups(
     await keepCommits(repo, kept, `reintegrate: former fixups of ${fixups.sheet}`);
   }
 
-  await updateRefs(repo, [...(await makeWay(repo, fixups, updates, reason)), ...others], reason);
+  await moveRefs(repo, [...(await makeWay(repo, fixups, updates, reason)), ...others], reason);
   for (const branch of await detachFixups(repo, fixups.sheet, fixups.givenUp)) {
     listener.note({
       message: `'${branch}' keeps its own copy of that fixup`,
@@ -94,7 +94,7 @@ async function makeWay(
     from,
     to: null,
   }));
-  await updateRefs(
+  await moveRefs(
     repo,
     [...blocking, ...aside.map(({ ref, from }) => ({ ref, from: null, to: from }))],
     reason,

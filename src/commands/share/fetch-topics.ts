@@ -1,13 +1,20 @@
 // Fetches the remotes that the sheets' topics live on.
 import type { Context } from '../../context.ts';
+import { fetchRefs } from '../../git/fetch.ts';
 import { isBranchName } from '../../git/refs.ts';
-import { configuredRefspecs, fetchRefs, remoteNames, trackingRef } from '../../git/remote.ts';
+import { mapRef, parseRefspec } from '../../git/refspec.ts';
+import { configuredRefspecs, publishedName, remoteNames, trackingRef } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
+import { isPattern } from '../../model/pattern.ts';
 import type { Settings } from '../../model/settings.ts';
 import { topicId, withPrefix } from '../../model/topic.ts';
 import { collecting, type Problem } from '../../problem.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { firstArgument } from '../../sheet/syntax.ts';
+import { quote } from '../../wording.ts';
+
+// The user's branches, and what we unite with the remote's rather than overwrite.
+const guardedFolders = ['refs/heads/', 'refs/int/', 'refs/reintegrate/'];
 
 /** Tries every remote, and returns what went wrong. */
 export async function fetchTopics(
@@ -16,7 +23,7 @@ export async function fetchTopics(
   { remote, prefix }: Settings,
 ): Promise<Problem[]> {
   const { repo } = context;
-  const wanted = new Map([[remote, [...names]]]);
+  const wanted = new Map([[remote, names.map((name) => publishedName(repo, remote, name))]]);
   const problems: Problem[] = [];
   const collect = async (name: string): Promise<void> => {
     for (const entry of (await loadSheet(context, name)).entries) {
@@ -25,40 +32,78 @@ export async function fetchTopics(
         remoteBranchFor(repo, localRev),
       );
       if (home && entry.keyword !== '.') {
-        wanted.set(home.remote, [...(wanted.get(home.remote) ?? []), home.branch]);
+        wanted.set(home.remote, [...(wanted.get(home.remote) ?? []), ...home.branches]);
       }
     }
   };
   // A sheet that does not parse is reported by whatever uses it.
   for (const name of names) await collecting([], () => collect(name));
   for (const [name, branches] of wanted) {
-    const refspecs = refspecsFor(repo, name, branches);
-    if (refspecs.length > 0) await collecting(problems, () => fetchRefs(repo, name, refspecs));
+    await collecting(problems, () => fetchRemote(context, name, branches, prefix));
   }
   return problems;
 }
 
 /** Of a pattern or a series, the part before the `*` or the `:`. */
-function remoteBranchFor(repo: Repository, localRev: string): { remote: string; branch: string }[] {
+function remoteBranchFor(
+  repo: Repository,
+  localRev: string,
+): { remote: string; branches: string[] }[] {
   const name = topicId(localRev).replace(/[:*].*/, '');
   const upstream = repo.config.get(`branch.${name}.remote`);
   return remoteNames(repo).flatMap((remote) => {
-    if (name.startsWith(`${remote}/`)) return [{ remote, branch: name.slice(remote.length + 1) }];
-    return upstream === remote ? [{ remote, branch: name }] : [];
+    if (name.startsWith(`${remote}/`))
+      return [{ remote, branches: [name.slice(remote.length + 1)] }];
+    if (upstream === remote) return [{ remote, branches: [name] }];
+    const isMapped = configuredRefspecs(repo, remote).some((text) => {
+      const refspec = parseRefspec(text);
+      return (
+        refspec &&
+        [name, `refs/${name}`, `refs/remotes/${name}`].some(
+          (ref) =>
+            !refspec.target.startsWith('refs/*') && mapRef(ref, refspec.target, refspec.source),
+        )
+      );
+    });
+    return isMapped ? [{ remote, branches: [] }] : [];
   });
 }
 
-/** The configured refspecs, less any that would move local refs; plus the branches that they miss. */
-function refspecsFor(repo: Repository, remote: string, branches: readonly string[]): string[] {
-  const configured = configuredRefspecs(repo, remote).filter((refspec) =>
-    /^\^|:refs\/(remotes|pull)\//.test(refspec),
-  );
-  if (configured.some((refspec) => refspec.endsWith(`refs/heads/*:${trackingRef(remote, '*')}`))) {
-    return configured;
+/** As `git fetch` would, except that no local branch moves; and the branches that it would miss. */
+async function fetchRemote(
+  context: Context,
+  remote: string,
+  branches: readonly string[],
+  prefix: string,
+): Promise<void> {
+  const configured = configuredRefspecs(context.repo, remote);
+  const excluding = configured.filter((text) => text.startsWith('^'));
+  const usual: string[] = [];
+  for (const text of configured) {
+    const refspec = parseRefspec(text);
+    const guarded = guardedFolders.filter((folder) => refspec && reaches(refspec.target, folder));
+    if (refspec && guarded.length === 0) usual.push(text);
+    if (guarded.includes('refs/heads/') && prefix === '') {
+      context.listener.warn({
+        message: `--fetch moves no local branch, so it leaves that part of '${text}' out`,
+        hints: [
+          `run 'git fetch ${quote(remote)}' first, or take the topics from there with --prefix=${quote(remote)}/`,
+        ],
+      });
+    }
+    // A mirror's refspec is good for all the rest. With those left out, pruning could take them for gone.
+    if (refspec?.source !== 'refs/*' || refspec.target !== 'refs/*') continue;
+    const others = [...guardedFolders, 'refs/remotes/'].map((folder) => `^${folder}*`);
+    await fetchRefs(context, remote, [text, ...others, ...excluding], '--no-prune');
   }
-  const stems = new Set(branches.filter((branch) => isBranchName(`${branch}x`)));
-  return [
-    ...configured,
-    ...[...stems].map((stem) => `+refs/heads/${stem}*:${trackingRef(remote, stem)}*`),
-  ];
+  const hasAll = usual.some((text) => text.endsWith(`refs/heads/*:${trackingRef(remote, '*')}`));
+  const stems = new Set(hasAll ? [] : branches.filter((branch) => isBranchName(`${branch}x`)));
+  const missed = [...stems].map((stem) => `+refs/heads/${stem}*:${trackingRef(remote, stem)}*`);
+  await fetchRefs(context, remote, [...usual, ...missed, ...excluding]);
+}
+
+/** Whether the pattern, or the name, can stand for a ref in that folder. */
+function reaches(target: string, folder: string): boolean {
+  const [start = ''] = target.split('*');
+  return start.startsWith(folder) || (isPattern(target) && folder.startsWith(start));
 }

@@ -1,15 +1,17 @@
 // --fetch: brings in sheets, fixups, builds and resolutions, and fetches the topics. Nothing of ours
 // is dropped, no local branch moves, and what arrives is checked before it is used.
 import { type Context, silenced } from '../../context.ts';
+import { fetchRefs } from '../../git/fetch.ts';
 import { isAncestor } from '../../git/merge-base.ts';
-import { listRefs, readRef, requireBranchName, updateRefs } from '../../git/refs.ts';
-import { fetchRefs, requireRemote } from '../../git/remote.ts';
+import { listRefs, readRef, requireBranchName } from '../../git/refs.ts';
+import { requireRemote } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { entryKey, resolutionsRef } from '../../model/conflict.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import type { Settings } from '../../model/settings.ts';
 import { collecting, type Problem } from '../../problem.ts';
 import { buildsRef, logEntries, readRecord, writeRecord } from '../../store/builds.ts';
+import { moveRefs } from '../../store/own-refs.ts';
 import { copyRef, sharedRefspecs } from '../../store/remote-copies.ts';
 import { Resolutions } from '../../store/resolutions.ts';
 import { listSheets, sheetRef } from '../../store/sheets.ts';
@@ -32,7 +34,16 @@ export async function fetchAll(context: Context, settings: Settings): Promise<Fe
   const { remote } = settings;
   requireRemote(repo, remote);
   const seen = await listRefs(repo, copyRef(remote, 'refs/'));
-  await fetchRefs(repo, remote, sharedRefspecs(remote), '--prune', '--no-tags');
+  // These refs have nothing to do with the user's tags and submodules.
+  await fetchRefs(
+    context,
+    remote,
+    sharedRefspecs(remote),
+    '--prune',
+    '--no-prune-tags',
+    '--no-tags',
+    '--no-recurse-submodules',
+  );
 
   const news: string[] = [];
   const clashes = new Map<string, Problem>();
@@ -52,7 +63,7 @@ export async function fetchAll(context: Context, settings: Settings): Promise<Fe
       if (fixups.givenUp.size > 0) news.push(`fixups of ${name}: ${fixups.givenUp.size} dropped`);
       if (outcome === 'clash') clashes.set(name, describeClash(name, remote, copy));
       if (outcome !== 'unchanged') news.push(`sheet ${name}: ${outcome}`);
-      await updateRefs(
+      await moveRefs(
         repo,
         await uniteBuilds(repo, remote, name),
         `reintegrate: fetch from ${remote}`,

@@ -1,10 +1,10 @@
-// --push: one atomic push. Our records can only fast-forward; the branch is overwritten only if the
+// --push: what is sent. Our records can only fast-forward; the branch is overwritten only if the
 // remote has what we last saw, and one of our builds keeps that reachable.
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
-import { branchRef, readRef, updateRefs } from '../../git/refs.ts';
-import { type PushItem, pushRefs, requireRemote, trackingRef } from '../../git/remote.ts';
+import { branchRef, forgetListedRefs, readRef } from '../../git/refs.ts';
+import { publishedName, publishedRef, requireRemote, trackingRef } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { lineAbove } from '../../git/rev-list.ts';
 import { resolutionsRef } from '../../model/conflict.ts';
@@ -19,16 +19,19 @@ import { pinsIn } from '../../replay/instructions/merge.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { commandLine } from '../../replay/plan/settings.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
-import { buildsRef } from '../../store/builds.ts';
+import { buildsRef, isInLog } from '../../store/builds.ts';
 import { findDraft } from '../../store/drafts.ts';
 import { ledgerRefs } from '../../store/fixup-ledger.ts';
 import { Fixups } from '../../store/fixups.ts';
 import { hasPassed } from '../../store/logs.ts';
+import { moveRefs } from '../../store/own-refs.ts';
 import { pinUpdates } from '../../store/pins.ts';
 import { readPosition } from '../../store/position.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { sheetRef } from '../../store/sheets.ts';
 import { count, quote } from '../../wording.ts';
+import { deliver, type Parcel } from './delivery.ts';
+import { reportPush } from './push-report.ts';
 import { refuseRollback } from './refuse-rollback.ts';
 
 /** `undoing` are the ref updates of an undo, which are sent before they are made here. */
@@ -48,19 +51,39 @@ export async function pushAll(
     undoing.length > 0 ? '--fetch --undo --push' : '--fetch --rebuild --push',
     names.at(-1) ?? '',
   );
-  const changed = items.length > 0 ? await pushRefs(repo, remote, items, retry) : [];
+  warnOfPushDefault(context, remote, names);
+  if (items.length === 0) return reportPush(remote, [], retry);
+  const copyOf = (ref: string): string =>
+    ref.startsWith('refs/heads/') ? trackingRef(remote, shortRef(ref)) : copyRef(remote, ref);
+  const before = await Promise.all(items.map(({ ref }) => readRef(repo, copyOf(ref))));
+  const outcomes = await deliver(context, remote, items);
+  // Our copies stand for the first URL, whereas git moves a remote-tracking branch for any.
+  const arrived = new Set([outcomes[0]?.taken ?? [], outcomes[0]?.current ?? []].flat());
+  const copies = items.map(async ({ ref, id }, index) => ({
+    ref: copyOf(ref),
+    from: await readRef(repo, copyOf(ref)),
+    to: outcomes[0]?.isDone || arrived.has(ref) ? id : (before[index] ?? null),
+  }));
+  forgetListedRefs(repo);
+  await moveRefs(repo, await Promise.all(copies), `reintegrate: push to ${remote}`);
+  return reportPush(remote, outcomes, retry);
+}
 
-  const copies = items.map(async ({ ref, id }) => {
-    const copy = ref.startsWith('refs/heads/')
-      ? trackingRef(remote, shortRef(ref))
-      : copyRef(remote, ref);
-    return { ref: copy, from: await readRef(repo, copy), to: id };
-  });
-  await updateRefs(repo, await Promise.all(copies), `reintegrate: push to ${remote}`);
-  return {
-    message: changed.length > 0 ? `Pushed to ${remote}:` : `${remote} has everything already.`,
-    details: changed,
-  };
+/** Sheets are fetched from and pushed to one remote, so a second one for pushing is not followed. */
+function warnOfPushDefault(
+  { repo: { config }, listener }: Context,
+  remote: string,
+  names: readonly string[],
+): void {
+  for (const name of remote === 'origin' ? names : []) {
+    const other =
+      config.get(`branch.${name}.pushremote`) ?? config.get('remote.pushdefault') ?? remote;
+    if (other === remote) continue;
+    listener.note({
+      message: `'git push' would go to '${other}', but this goes to '${remote}', where the sheets are fetched from`,
+      hints: [`to share through '${other}', add --remote=${quote(other)}`],
+    });
+  }
 }
 
 class PushPlanner {
@@ -71,9 +94,9 @@ class PushPlanner {
     private readonly undoing: readonly RefUpdate[],
   ) {}
 
-  async items(): Promise<PushItem[]> {
+  async items(): Promise<Parcel[]> {
     const { context, names, settings } = this;
-    const items: PushItem[] = [];
+    const items: Parcel[] = [];
     // A sheet is of no use without those that it includes.
     const sheets = new Set(names);
     for (const name of sheets) {
@@ -95,13 +118,14 @@ class PushPlanner {
   }
 
   /** The ledger can only fast-forward, so nothing is sent or deleted in ignorance of a colleague's drop. */
-  private async fixupItems(name: string): Promise<PushItem[]> {
+  private async fixupItems(name: string): Promise<Parcel[]> {
     const { repo } = this.context;
     const [ours, theirs] = await Promise.all([
       Fixups.open(repo, name),
       Fixups.open(repo, name, this.settings.remote),
     ]);
     const ledger = ledgerRefs + name;
+    const keeps = (id: Oid): boolean => ours.ledger.entries.has(id);
     const gone = theirs.all.filter(
       ({ ref, commit }) => !ours.at(ref) && ours.ledger.entries.has(commit),
     );
@@ -111,8 +135,10 @@ class PushPlanner {
         id: commit,
         lease: theirs.at(ref)?.commit,
         witness: ledger,
+        folder: ours.prefix,
+        keeps,
       })),
-      ...gone.map(({ ref, commit }) => ({ ref, id: null, lease: commit })),
+      ...gone.map(({ ref, commit }) => ({ ref, id: null, lease: commit, keeps })),
       ...(await this.ifPresent(ledger)),
     ];
   }
@@ -124,11 +150,17 @@ class PushPlanner {
     return id ? [{ ref, id }] : [];
   }
 
-  private async branchItem(sheet: Sheet): Promise<PushItem[]> {
+  private async branchItem(sheet: Sheet): Promise<Parcel[]> {
     const { context, settings } = this;
     const { repo, listener } = context;
     const { name } = sheet;
-    const [item] = await this.ifPresent(branchRef(name));
+    const [own] = await this.ifPresent(branchRef(name));
+    const item = own && {
+      id: own.id,
+      ref: branchRef(publishedName(repo, settings.remote, name)),
+      keeps: async (id: Oid) =>
+        (await repo.objects.info(id)) !== undefined && isInLog(repo, name, id),
+    };
     const { remote: theirs, isSuperseded, last } = await readPosition(repo, name, settings.remote);
     if (!item || item.id === theirs) return item ? [item] : [];
     if (this.undoing.length === 0 && isSuperseded) {
@@ -181,7 +213,7 @@ class PushPlanner {
       builds && !last?.appends ? [id, builds] : [id],
     );
     if (unkept.length === 0) return;
-    const copy = `${settings.remote}/${name}`;
+    const copy = shortRef(publishedRef(repo, settings.remote, name));
     const hints = last?.appends
       ? [
           'the branch is append-only, so take them in:',

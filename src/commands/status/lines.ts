@@ -3,10 +3,10 @@ import type { Context } from '../../context.ts';
 import { readCommit, timeOf } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, listCommits } from '../../git/rev-list.ts';
-import { absentSteps } from '../../model/build.ts';
+import { absentSteps, builtSteps } from '../../model/build.ts';
 import type { Landing } from '../../model/landing.ts';
 import type { Oid } from '../../model/objects.ts';
-import { respelled } from '../../model/result.ts';
+import { respelled, wentIn } from '../../model/result.ts';
 import type { StatusLine, TopicStatus } from '../../model/status.ts';
 import {
   isDroppable,
@@ -15,6 +15,7 @@ import {
   isStep,
   type Line,
   nameOf,
+  type Step,
   topicOf,
 } from '../../model/step.ts';
 import { branchNameOf, type Topic } from '../../model/topic.ts';
@@ -93,7 +94,10 @@ export async function readLines(context: Context, sheet: Sheet, naming: Naming):
       !(await findSheet(repo, branchNameOf(step.topic)));
     const isReverted = (inStart[index]?.reverts.length ?? 0) > 0;
     const isBack =
-      !outline.appends && was !== undefined && !built.comparison?.baseMoved && hasReapplied(built);
+      !outline.appends &&
+      was !== undefined &&
+      !built.comparison?.baseMoved &&
+      hasReapplied(built, step);
     const topic = await topicStatus(repo, history, {
       landing: outline.appends
         ? mayLand && !isReverted
@@ -133,8 +137,12 @@ async function landingsIn(
   return found;
 }
 
-function hasReapplied({ record }: AsBuilt): boolean {
-  return record?.steps.some(({ kind, isPrelude }) => kind === 'pick' && isPrelude) ?? false;
+/** Whether the build reverted a revert before it came to this step. A topic that is built on a reapplied one shares that. */
+function hasReapplied({ record, comparison }: AsBuilt, step: Step): boolean {
+  const index = comparison?.earlier.get(step)?.index ?? 0;
+  return (record ? builtSteps(record).slice(0, index) : []).some(
+    ({ step: { kind, isPrelude }, result }) => kind === 'pick' && isPrelude && wentIn(result),
+  );
 }
 
 async function pinnedBehind(

@@ -2,7 +2,12 @@
 // tree or, when that is off limits, in a private one.
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
-import { fillPrivateTree, makePrivateTree, type WorkTree } from '../../git/private-tree.ts';
+import {
+  copyUntrackedHooks,
+  fillPrivateTree,
+  makePrivateTree,
+  type WorkTree,
+} from '../../git/private-tree.ts';
 import type { Attempt } from '../../model/attempt.ts';
 import type { Conflict } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
@@ -16,10 +21,11 @@ import { refuseToOverwrite } from '../checkout/untracked.ts';
 import { Resolver } from '../resolve/resolver.ts';
 import type { Answerer } from '../resolve/stored-answers.ts';
 import { ExecBackend } from './exec-backend.ts';
+import { strategyOf } from './hand-over.ts';
 import { MemoryBackend } from './memory-backend.ts';
 import { PatchBackend } from './patch-backend.ts';
 import { TreeMerger } from './tree-merger.ts';
-import { WorkTreeBackend } from './work-tree-backend.ts';
+import { tryInWorkTree, WorkTreeBackend } from './work-tree-backend.ts';
 
 export class Backends {
   readonly settings: Settings;
@@ -62,7 +68,7 @@ export class Backends {
       return (this.execBackend ??= new ExecBackend(repo, this.settings)).perform(tip, operation);
     }
     if (operation.kind === 'patch') {
-      listener.explain(`${label}: in a private index`);
+      listener.explain(`${label}: in memory`);
       return this.patch(tip, operation, label);
     }
     const attempt = await (await this.memory()).perform(tip, operation);
@@ -94,7 +100,7 @@ export class Backends {
   async close(): Promise<void> {
     const merger = await this.openedMerger?.catch(() => undefined);
     const resolver = await this.openedResolver?.catch(() => undefined);
-    await Promise.all([merger?.close(), resolver?.close(), this.patchBackend?.close()]);
+    await Promise.all([merger?.close(), resolver?.close()]);
   }
 
   /** The run, if a conflict stops it. Under --on-failure, whatever can conflict can be left out. */
@@ -133,16 +139,44 @@ export class Backends {
   private async inCheckout(run: ActiveRun, tip: Oid, operation: GitOperation): Promise<Attempt> {
     const { repo } = this.context;
     await enterCheckout(repo, run, tip);
-    if (operation.kind !== 'mark') await refuseToOverwrite(repo, tip, operation);
+    if (operation.kind !== 'mark') {
+      await refuseToOverwrite(repo, await treeOf(repo, tip), await this.foresee(tip, operation));
+    }
     const attempt = await this.inWorkTree(userWorkTree(repo), tip, operation);
     if (attempt.kind === 'conflict' && !this.stoppingRun) await clearStep(this.context, tip);
     return attempt;
   }
 
   private async inPrivate(tip: Oid, operation: GitOperation): Promise<Attempt> {
-    const tree = (this.privateTree ??= makePrivateTree(this.context.repo));
-    await fillPrivateTree(tree, tip);
+    const tree = await this.privateTreeAt(tip);
+    if (this.settings.verify) await copyUntrackedHooks(this.context.repo, tree);
     return this.inWorkTree(tree, tip, operation);
+  }
+
+  /** Where git will put files. Renames of folders, and other strategies, make that hard to guess. */
+  private async foresee(
+    tip: Oid,
+    operation: Exclude<GitOperation, { kind: 'mark' }>,
+  ): Promise<Conflict> {
+    const { repo } = this.context;
+    if (operation.kind === 'merge' && strategyOf(repo, operation) === 'ours') {
+      return { tree: await treeOf(repo, tip), files: [] };
+    }
+    const placesAsOrt =
+      strategyOf(repo, operation) === 'ort' &&
+      !(
+        operation.kind === 'merge' &&
+        operation.flags.some((flag) => /=(subtree|(no|find)-renames|rename-threshold)/.test(flag))
+      );
+    return placesAsOrt
+      ? this.trial(tip, operation)
+      : tryInWorkTree(repo, await this.privateTreeAt(tip), operation);
+  }
+
+  private async privateTreeAt(tip: Oid): Promise<WorkTree> {
+    const { repo } = this.context;
+    await fillPrivateTree(repo, (this.privateTree ??= makePrivateTree(repo)), tip);
+    return this.privateTree;
   }
 }
 

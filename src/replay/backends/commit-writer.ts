@@ -1,15 +1,16 @@
 // Writes the commit that `git merge`, `git cherry-pick` or `git commit` would write for a tree.
 import {
+  type NewCommit,
   readCommit,
   tidyMessage,
   treeOf,
   writeCommit,
-  type NewCommit,
 } from '../../git/commit-object.ts';
 import { commitTree } from '../../git/commit-tree.ts';
+import { commitEncoding, encodeCommit } from '../../git/encoding.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
-import { requireIdentity } from '../../git/var.ts';
+import { recordingIdentity, requireIdentity } from '../../git/var.ts';
 import type { Attempt } from '../../model/attempt.ts';
 import type { Conflict } from '../../model/conflict.ts';
 import { lastFlag } from '../../model/merge-options.ts';
@@ -97,7 +98,7 @@ export async function parentsFor(repo: Repository, tip: Oid, operation: Operatio
 }
 
 /** Signs it and sets its encoding, if `flags` or the configuration ask for that. */
-export function storeCommit(
+export async function storeCommit(
   repo: Repository,
   commit: NewCommit,
   flags: readonly string[] = [],
@@ -105,8 +106,14 @@ export function storeCommit(
   const sign =
     lastFlag(flags, 'gpg-sign') ??
     (repo.config.flag('commit.gpgsign') ? '--gpg-sign' : '--no-gpg-sign');
-  const plain = sign === '--no-gpg-sign' && !repo.config.get('i18n.commitencoding');
-  return plain ? writeCommit(repo, commit) : commitTree(repo.git, commit, sign);
+  if (sign === '--no-gpg-sign' && !commitEncoding(repo)) return writeCommit(repo, commit);
+  // Git takes the user's own name as the configuration spells it.
+  const isOwn = commit.author === (await recordingIdentity(repo)).author;
+  const { message, config } = await encodeCommit(repo, {
+    message: commit.message,
+    author: isOwn ? undefined : commit.author,
+  });
+  return commitTree(repo.git.with({ config }), { ...commit, message }, sign, isOwn);
 }
 
 export function shortlogLength({ config }: Repository, { flags }: MergeOperation): number {

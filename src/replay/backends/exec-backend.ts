@@ -26,7 +26,7 @@ export class ExecBackend {
     const { repo, settings } = this;
     if (settings.dryRun) return { kind: 'passed', reason: 'a dry run runs no commands' };
     const { git } = (this.tree ??= makePrivateTree(repo, repo.scratch.newOutsideFolder()));
-    await fillPrivateTree(this.tree, tip);
+    await fillPrivateTree(repo, this.tree, tip);
     const log = startLog(repo, tip);
     const code = await runShell(git.place, operation.command, log);
     if (code !== 0) {

@@ -1,7 +1,8 @@
 // When the in-memory backend cannot promise git's result, and why.
 import { divertedAttributes } from '../../git/attributes.ts';
-import { readCommit } from '../../git/commit-object.ts';
-import { commitHooks, installedHooks, mergeHooks } from '../../git/hooks.ts';
+import { readCommit, treeOf } from '../../git/commit-object.ts';
+import { commitEncoding } from '../../git/encoding.ts';
+import { commitHooks, findHook, mergeHooks } from '../../git/hooks.ts';
 import { stageNames } from '../../git/index-file.ts';
 import type { Repository } from '../../git/repository.ts';
 import { modes } from '../../git/tree-object.ts';
@@ -25,16 +26,14 @@ export async function reasonBefore(
   runHooks: boolean,
   gitVersion: number,
 ): Promise<string | undefined> {
-  const hook = runHooks ? installedHooks(repo, hooksOf(operation))[0] : undefined;
-  if (hook) return `the ${hook} hook is installed`;
+  const hook = runHooks && (await hookReason(repo, hooksOf(operation), await treeOf(repo, tip)));
+  if (hook) return hook;
   if (operation.kind === 'mark') return undefined;
   const setting = repo.config.flag('merge.renormalize')
     ? 'merge.renormalize'
     : divertedAttributes(repo);
   if (setting) return `${setting} is set`;
-  const strategy =
-    (operation.kind === 'merge' ? strategiesOf(operation) : '') ||
-    (repo.config.get('pull.twohead') ?? 'ort');
+  const strategy = strategyOf(repo, operation);
   if (strategy !== 'ort') return `it uses the strategy '${strategy}'`;
   if (operation.kind === 'merge') return mergeReason(repo, operation, gitVersion);
   const { extraHeaders, message, author } = await readCommit(
@@ -43,7 +42,7 @@ export async function reasonBefore(
   );
   const plain =
     extraHeaders.every((name) => name.startsWith('gpgsig')) && (author + message).isWellFormed();
-  return plain && !repo.config.get('i18n.commitencoding')
+  return plain && !commitEncoding(repo)
     ? undefined
     : 'the commit has headers or an encoding that git must carry over';
 }
@@ -61,15 +60,28 @@ export function reasonAfter(
   return submodule && `submodule '${submodule.path}' changed on both sides`;
 }
 
-function hooksOf(operation: GitOperation): string[] {
+/** A reason, if one of these hooks would run while `tree` is checked out. */
+export async function hookReason(
+  repo: Repository,
+  hooks: readonly string[],
+  tree: Oid,
+): Promise<string | undefined> {
+  const hook = await findHook(repo, hooks, tree);
+  return hook && `the ${hook} hook is installed`;
+}
+
+export function hooksOf(operation: GitOperation): string[] {
   if (operation.kind !== 'merge') return commitHooks;
   return lastFlag(operation.flags, 'verify') === '--no-verify'
     ? ['prepare-commit-msg', 'post-merge']
     : mergeHooks;
 }
 
-function strategiesOf({ flags }: MergeOperation): string {
-  return flags.flatMap((flag) => /^--strategy=(.*)/.exec(flag)?.[1] ?? []).join(' ');
+/** Several are set apart by spaces. */
+export function strategyOf({ config }: Repository, operation: GitOperation): string {
+  const flags = operation.kind === 'merge' ? operation.flags : [];
+  const named = flags.flatMap((flag) => /^--strategy=(.*)/.exec(flag)?.[1] ?? []).join(' ');
+  return named || (config.get('pull.twohead') ?? 'ort');
 }
 
 async function mergeReason(
@@ -90,6 +102,8 @@ async function mergeReason(
   ) {
     return 'signatures are verified';
   }
+  if (commitEncoding(repo) && shortlogLength(repo, operation) > 0)
+    return 'git must encode its shortlog';
   if (tag === undefined) return undefined;
   const signed = (await repo.objects.read(tag, 'tag')).includes('\n-----BEGIN ');
   return signed || shortlogLength(repo, operation) > 0

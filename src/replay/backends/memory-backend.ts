@@ -2,18 +2,18 @@
 // step over whenever it cannot promise that.
 import { treeOf } from '../../git/commit-object.ts';
 import { shortlog } from '../../git/fmt-merge-msg.ts';
-import { commitHooks, installedHooks } from '../../git/hooks.ts';
+import { commitHooks } from '../../git/hooks.ts';
 import type { Repository } from '../../git/repository.ts';
 import { editTree } from '../../git/tree-object.ts';
 import type { Attempt } from '../../model/attempt.ts';
-import { isSettled, type Conflict } from '../../model/conflict.ts';
+import { type Conflict, isSettled } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation } from '../../model/operation.ts';
 import type { Settings } from '../../model/settings.ts';
 import type { Resolver } from '../resolve/resolver.ts';
 import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
 import { commitResult, shortlogLength } from './commit-writer.ts';
-import { reasonAfter, reasonBefore, type HandOver } from './hand-over.ts';
+import { type HandOver, hookReason, hooksOf, reasonAfter, reasonBefore } from './hand-over.ts';
 import type { Merged, TreeMerger } from './tree-merger.ts';
 import { allowsUnrelated, requireRelated } from './unrelated.ts';
 
@@ -33,19 +33,16 @@ export class MemoryBackend {
     const files = await settleFiles(this.resolver, operation, merged);
     const late = reasonAfter(merged, files);
     if (late) return { kind: 'hand-over', reason: late };
-    if (merged.clean) return this.commit(tip, operation, merged.tree);
+    const conflict = merged.clean ? undefined : { tree: merged.tree, files };
+    if (conflict && !(settings.autocontinue && isSettled(files)))
+      return { kind: 'conflict', conflict };
 
-    const conflict = { tree: merged.tree, files };
-    if (!settings.autocontinue || !isSettled(files)) return { kind: 'conflict', conflict };
-    // After a conflict it is `git commit` that makes the merge, with hooks of its own.
-    const [hook] = settings.verify ? installedHooks(repo, commitHooks) : [];
-    if (hook) return { kind: 'hand-over', reason: `the ${hook} hook is installed` };
-    return this.commit(
-      tip,
-      operation,
-      await editTree(repo, merged.tree, replayedAnswers(files)),
-      conflict,
-    );
+    const tree = conflict ? await editTree(repo, merged.tree, replayedAnswers(files)) : merged.tree;
+    // After a conflict it is `git commit` that makes the merge. And a step may bring hooks with it.
+    const hook =
+      settings.verify &&
+      (await hookReason(repo, conflict ? commitHooks : hooksOf(operation), tree));
+    return hook ? { kind: 'hand-over', reason: hook } : this.commit(tip, operation, tree, conflict);
   }
 
   /** The operation's tree as git merges it, with no resolution and no commit. */

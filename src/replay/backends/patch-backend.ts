@@ -41,7 +41,7 @@ export class PatchBackend {
         return patched;
       case 'applies': {
         const attempt = await commitResult(repo, settings, tip, operation, patched);
-        return patched.fuzz ? remarked(attempt, 'applied with fuzz') : attempt;
+        return remarked(attempt, patched.remark);
       }
       case 'three-way': {
         const commit = await composeCommit(repo, patched.parent, operation, patched.tree);
@@ -72,12 +72,8 @@ export class PatchBackend {
       patched.tree,
     );
   }
-
-  close(): Promise<void> {
-    return this.patcher.close();
-  }
 }
 
-function remarked(attempt: Attempt, remark: string): Attempt {
+function remarked(attempt: Attempt, remark: string | undefined): Attempt {
   return attempt.kind === 'made' ? { ...attempt, remark } : attempt;
 }

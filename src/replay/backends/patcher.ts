@@ -1,6 +1,7 @@
 // Works out what a patch does to a tip. In this order: it applies; it is there already; it applies
-// with fuzz; it can be turned into a commit, for a three-way merge; some hunks are rejected.
-import { Applier, UnusablePatch, type Patch } from '../../git/apply.ts';
+// with fuzz; git can apply it; it can be turned into a commit, for a three-way merge; some hunks
+// are rejected.
+import { Applier, type Patch } from '../../git/apply.ts';
 import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
 import { editTree, entryAt, modes } from '../../git/tree-object.ts';
@@ -8,47 +9,47 @@ import { BadTopic } from '../../model/attempt.ts';
 import type { ConflictFile } from '../../model/conflict.ts';
 import type { Oid, TreeEntry } from '../../model/objects.ts';
 import type { PatchOperation } from '../../model/operation.ts';
+import { parseDiffs } from '../../patch/file-diffs.ts';
+import { UnusablePatch } from '../../patch/hunk.ts';
 import { readPatch } from '../instructions/read-series.ts';
+import { patchTree, type TreePatched } from './patched-tree.ts';
 
 export type Patched =
-  | { kind: 'applies'; tree: Oid; fuzz: boolean }
+  | { kind: 'applies'; tree: Oid; remark?: string }
   | { kind: 'contained' }
   /** The change from `parent` to `tree`. */
   | { kind: 'three-way'; parent: Oid; tree: Oid }
   /** The tree has the hunks that do apply. */
   | { kind: 'rejected'; tree: Oid; files: ConflictFile[] };
 
-export class Patcher {
-  private readonly applier: Applier;
+const withFuzz = 'applied with fuzz';
 
-  constructor(private readonly repo: Repository) {
-    this.applier = new Applier(repo);
-  }
+export class Patcher {
+  private openedApplier: Applier | undefined;
+
+  constructor(private readonly repo: Repository) {}
 
   async examine(tip: Oid, operation: PatchOperation): Promise<Patched> {
-    const { repo, applier } = this;
+    const { repo } = this;
     const patch = { ...operation, content: await readPatch(repo, operation.blob) };
     const tree = await treeOf(repo, tip);
     try {
-      const exact = await applier.apply(tree, patch);
-      if (exact) {
-        return exact === tree
-          ? { kind: 'contained' }
-          : { kind: 'applies', tree: exact, fuzz: false };
-      }
-      if (await applier.apply(tree, { ...patch, reverse: !patch.reverse })) {
-        return { kind: 'contained' };
-      }
-      const fuzzy = await applier.apply(tree, patch, { fuzz: true });
-      if (fuzzy) return { kind: 'applies', tree: fuzzy, fuzz: true };
+      const own = await this.asQuilt(tree, patch);
+      if (own.rejects.size === 0 && !own.isGuess) return applied(tree, own.tree, own.remark);
+      const back = await this.asQuilt(tree, { ...patch, reverse: !patch.reverse });
+      if (back.rejects.size === 0 && !back.isGuess) return { kind: 'contained' };
+      if (own.rejects.size === 0) return applied(tree, own.tree, own.remark ?? withFuzz);
       return (
+        (await this.asGit(tree, patch)) ??
         (await this.asThreeWay(tree, patch, operation.base)) ??
-        (await this.withRejects(tree, patch, operation.blob))
+        (await this.withRejects(tree, own, operation.blob))
       );
     } catch (error) {
       if (!(error instanceof UnusablePatch)) throw error;
+      const patched = await this.asGit(tree, patch);
+      if (patched) return patched;
       const hints = [
-        'it must be a unified diff whose paths stay inside the tree; check its -p<n> in the series too',
+        'it must be a diff whose paths stay inside the tree; check its -p<n> in the series too',
       ];
       throw new BadTopic({
         message: `cannot use the patch '${operation.name}'`,
@@ -58,17 +59,47 @@ export class Patcher {
     }
   }
 
-  close(): Promise<void> {
-    return this.applier.close();
+  private get applier(): Applier {
+    return (this.openedApplier ??= new Applier(this.repo));
+  }
+
+  private async asQuilt(tree: Oid, patch: Patch): Promise<TreePatched & { remark?: string }> {
+    const { diffs, strayHunk } = parseDiffs(
+      patch.content.toString('latin1'),
+      patch.strip,
+      patch.reverse,
+    );
+    if (diffs.length === 0) throw new UnusablePatch(['it holds no diff']);
+    const patched = await patchTree(this.repo, tree, diffs, (onto, { text }) =>
+      this.applier.apply(onto, { ...patch, content: Buffer.from(text, 'latin1') }),
+    );
+    return strayHunk
+      ? {
+          ...patched,
+          remark: `the hunk at line ${strayHunk} has no header, and is passed over as quilt does`,
+        }
+      : patched;
+  }
+
+  /** Git takes some that patch(1) does not, such as hunks that are out of order. */
+  private async asGit(tree: Oid, patch: Patch): Promise<Patched | undefined> {
+    const exact = await this.applier.apply(tree, patch);
+    if (exact) return applied(tree, exact);
+    if (await this.applier.apply(tree, { ...patch, reverse: !patch.reverse }))
+      return { kind: 'contained' };
+    const fuzzy = await this.applier.apply(tree, patch, true);
+    return fuzzy ? applied(tree, fuzzy, withFuzz) : undefined;
   }
 
   /** From the blobs that its `index` lines name, or else from the base, if it applies there. */
   private async asThreeWay(tree: Oid, patch: Patch, base: Oid): Promise<Patched | undefined> {
-    const { repo, applier } = this;
-    const sides = await applier.originalSides(patch);
+    const { repo } = this;
+    const sides = await this.applier.originalSides(patch);
     if (!sides) {
-      const patched = await applier.apply(await treeOf(repo, base), patch);
-      return patched === undefined ? undefined : { kind: 'three-way', parent: base, tree: patched };
+      const onBase = await this.asQuilt(await treeOf(repo, base), patch);
+      return onBase.rejects.size > 0 || onBase.isGuess
+        ? undefined
+        : { kind: 'three-way', parent: base, tree: onBase.tree };
     }
     // Laid over the tip's tree, so that the files which it does not name do not look new.
     const paths = [...sides.before.keys(), ...sides.after.keys()];
@@ -81,24 +112,26 @@ export class Patcher {
     };
   }
 
-  private async withRejects(start: Oid, patch: Patch, blob: Oid): Promise<Patched> {
-    const { repo, applier } = this;
+  private async withRejects(
+    start: Oid,
+    { tree, rejects }: TreePatched,
+    blob: Oid,
+  ): Promise<Patched> {
+    const { repo } = this;
     const files: ConflictFile[] = [];
-    let tree = start;
-    for (const path of await applier.paths(patch)) {
-      const whole = await applier.apply(tree, patch, { fuzz: true, only: path });
-      const partly = whole === undefined ? await applier.applyPartly(tree, patch, path) : undefined;
-      tree = whole ?? partly?.tree ?? tree;
-      if (!partly) continue;
+    for (const [path, text] of rejects) {
       const ours = await entryAt(repo, start, path);
-      const rejects = await repo.objects.write('blob', partly.rejected ?? patch.content);
       files.push({
         path,
         ours: ours?.mode === modes.folder ? undefined : ours,
         patch: blob,
-        rejects,
+        rejects: await repo.objects.write('blob', Buffer.from(text, 'latin1')),
       });
     }
     return { kind: 'rejected', tree, files };
   }
+}
+
+function applied(before: Oid, tree: Oid, remark?: string): Patched {
+  return tree === before ? { kind: 'contained' } : { kind: 'applies', tree, remark };
 }

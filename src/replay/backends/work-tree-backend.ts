@@ -6,6 +6,7 @@ import { toBytes, toText } from '../../bytes.ts';
 import { resetIndex, settlePaths } from '../../git/checkout.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { authorVariables } from '../../git/commit-tree.ts';
+import { encodeCommit } from '../../git/encoding.ts';
 import { withoutHooks } from '../../git/hooks.ts';
 import {
   snapshotTree,
@@ -13,7 +14,7 @@ import {
   unmergedFiles,
   writeIndexTree,
 } from '../../git/index-file.ts';
-import { runCherryPick, runCommit, runMerge } from '../../git/merge.ts';
+import { runCherryPick, runCommit, runMerge, stageMerge } from '../../git/merge.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
 import type { Git, Result } from '../../git/process.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -86,11 +87,7 @@ export class WorkTreeBackend {
       await resetIndex(this.tree.git, tip);
       return conflict ? { kind: 'made', commit: tip, conflict } : { kind: 'contained' };
     }
-    const env =
-      operation.kind === 'patch'
-        ? authorVariables(authorOf(operation, (await requireIdentity(this.repo)).author))
-        : {};
-    const result = await runCommit(this.committer.with({ env }), this.commitFlags(operation));
+    const result = await this.commit(operation);
     if (result.code !== 0) return { kind: 'refused', output: outputOf(result) };
     return { kind: 'made', commit: await this.head(), conflict };
   }
@@ -110,13 +107,10 @@ export class WorkTreeBackend {
   private async merge({ name, commit, tag, message, flags }: MergeOperation): Promise<Result> {
     // The name reads better in conflict markers, but the ids are fixed for the run.
     const now = await resolveRev(this.repo, name);
-    const rev = now?.commit === commit && now.tag === tag ? name : (tag ?? commit);
-    return runMerge(
-      this.committer,
-      rev,
-      this.messageFile(message),
-      this.settings.dryRun ? [...flags, '--no-gpg-sign'] : flags,
-    );
+    const rev =
+      now?.commit === commit && now.tag === tag && name.isWellFormed() ? name : (tag ?? commit);
+    const { git, file } = await this.withMessage(message);
+    return runMerge(git, rev, file, this.settings.dryRun ? [...flags, '--no-gpg-sign'] : flags);
   }
 
   private async replay(operation: Operation, unmerged: readonly UnmergedFile[]): Promise<Conflict> {
@@ -129,29 +123,42 @@ export class WorkTreeBackend {
     return { tree: answers.size > 0 ? await snapshotTree(repo, git) : marked, marked, files };
   }
 
-  private commitFlags(operation: Operation): string[] {
-    if (operation.kind === 'fold') return ['--amend', '--cleanup=verbatim'];
+  private async commit(operation: Operation): Promise<Result> {
+    const { committer, repo } = this;
+    if (operation.kind === 'fold') return runCommit(committer, ['--amend', '--cleanup=verbatim']);
     if (operation.kind === 'pick') {
-      return ['--cleanup=verbatim', `--reuse-message=${operation.commit}`];
+      return runCommit(committer, ['--cleanup=verbatim', `--reuse-message=${operation.commit}`]);
     }
-    if (operation.kind !== 'merge') {
-      return ['--cleanup=whitespace', `--file=${this.messageFile(operation.message)}`];
-    }
+    const author =
+      operation.kind === 'patch'
+        ? authorOf(operation, (await requireIdentity(repo)).author)
+        : undefined;
+    const { git, file } = await this.withMessage(operation.message, author);
+    if (operation.kind !== 'merge')
+      return runCommit(git, ['--cleanup=whitespace', `--file=${file}`]);
+
     // MERGE_MSG has the shortlog that git added, and then a list of conflicts that we do not want.
     const prepared = readIfPresent(join(this.tree.gitDir, 'MERGE_MSG'));
-    const message = prepared
-      ? toText(prepared).replace(/\n\S+ Conflicts:\n(\S+\t.*\n)*$/, '')
-      : operation.message;
+    if (prepared)
+      writeFileSync(file, toBytes(toText(prepared).replace(/\n\S+ Conflicts:\n(\S+\t.*\n)*$/, '')));
     const shared = operation.flags.filter((flag) =>
       /^--(no-)?(signoff|gpg-sign|verify)(=|$)/.test(flag),
     );
-    return ['--cleanup=whitespace', `--file=${this.messageFile(message)}`, ...shared];
+    return runCommit(git, ['--cleanup=whitespace', `--file=${file}`, ...shared]);
   }
 
-  private messageFile(message: string): string {
-    const path = this.repo.scratch.newPath('message');
-    writeFileSync(path, toBytes(message));
-    return path;
+  /** A file with the message, and git as it must be run to commit that. */
+  private async withMessage(text: string, person?: string): Promise<{ git: Git; file: string }> {
+    const { message, author, config } = await encodeCommit(this.repo, {
+      message: text,
+      author: person,
+    });
+    const file = this.repo.scratch.newPath('message');
+    writeFileSync(file, toBytes(message));
+    return {
+      git: this.committer.with({ config, env: author ? authorVariables(author) : {} }),
+      file,
+    };
   }
 
   private async addsNothing(tip: Oid): Promise<boolean> {
@@ -166,6 +173,24 @@ export class WorkTreeBackend {
   private head(): Promise<Oid> {
     return this.tree.git.line(['rev-parse', '--verify', 'HEAD']);
   }
+}
+
+/** What the operation leaves in a private work tree, with no hook run and no commit made. */
+export async function tryInWorkTree(
+  repo: Repository,
+  { git: plain }: WorkTree,
+  operation: Exclude<GitOperation, { kind: 'mark' }>,
+): Promise<Conflict> {
+  // What a driver makes of a file does not change where it goes.
+  const drivers = repo.config.matching(/^merge\..+\.driver$/).map(([key]) => `${key}=true`);
+  const git = plain.with({ config: [...withoutHooks(repo), ...drivers] });
+  if (operation.kind === 'merge') {
+    const flags = operation.flags.filter((flag) =>
+      /^--(strategy|(no-)?allow-unrelated)/.test(flag),
+    );
+    await stageMerge(git, operation.commit, flags);
+  } else await runCherryPick(git, operation.commit, 'stage');
+  return { tree: await snapshotTree(repo, git), files: await unmergedFiles(git) };
 }
 
 function outputOf(result: Result): string[] {

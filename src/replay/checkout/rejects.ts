@@ -4,11 +4,11 @@ import { existsSync, lstatSync, readFileSync, rmSync, writeFileSync } from 'node
 import { join, relative } from 'node:path';
 import { toBytes } from '../../bytes.ts';
 import { switchTree } from '../../git/checkout.ts';
-import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
+import { treeOf } from '../../git/commit-object.ts';
 import { markUnmerged, setEntries } from '../../git/index-file.ts';
 import { fromStartDir, type Repository } from '../../git/repository.ts';
 import { entryAt, modes } from '../../git/tree-object.ts';
-import { rejectsName, type Conflict, type ConflictFile } from '../../model/conflict.ts';
+import { type Conflict, type ConflictFile, rejectsName } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import { refuseToOverwrite } from './untracked.ts';
 
@@ -19,10 +19,7 @@ export async function layOutRejects(
   { tree, files }: Conflict,
   message: string,
 ): Promise<void> {
-  await refuseToOverwrite(repo, tip, {
-    kind: 'pick',
-    commit: await writeThrowaway(repo, tree, [tip]),
-  });
+  await refuseToOverwrite(repo, await treeOf(repo, tip), { tree, files: [] });
   await switchTree(fromStartDir(repo), await treeOf(repo, tip), tree);
   const empty = { mode: modes.file, id: await repo.objects.write('blob', '') };
   const open = files.filter((file) => !file.replay);

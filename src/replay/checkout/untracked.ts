@@ -1,35 +1,35 @@
-// `git merge` and `git cherry-pick` refuse to overwrite an untracked file, unless it is ignored.
-// This closes that gap.
-import { lstatSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { splitNul, toBytes } from '../../bytes.ts';
-import { readCommit } from '../../git/commit-object.ts';
+// `git merge`, `git cherry-pick` and `git read-tree` refuse to overwrite an untracked file, unless it
+// is ignored. This closes that gap.
+import { lstatSync, readdirSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { splitNul, toBytes, toText } from '../../bytes.ts';
 import { differingPaths } from '../../git/diff-tree.ts';
-import { mergeBase } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
-import { writeTree } from '../../git/tree-object.ts';
+import { entryAt, modes } from '../../git/tree-object.ts';
+import type { Conflict, ConflictFile } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import { Fatal } from '../../problem.ts';
+import { stablePath } from '../resolve/conflict-identity.ts';
 
-export async function refuseToOverwrite(
-  repo: Repository,
-  tip: Oid,
-  operation: { kind: string; commit: Oid },
-): Promise<void> {
-  const { git } = repo;
-  const arriving = await differingPaths(git, tip, operation.commit, 'A');
-  const blocked = new Map(arriving.map((path) => [path, obstacle(git.place.cwd, path)]));
-  if ([...blocked.values()].every((found) => found === undefined)) return;
-
-  const start =
-    operation.kind === 'merge'
-      ? await mergeBase(git, tip, operation.commit)
-      : (await readCommit(repo, operation.commit)).parents[0];
-  const changed = await differingPaths(git, start ?? (await writeTree(repo)), operation.commit);
-  const obstacles = changed.flatMap((path) => blocked.get(path) ?? []);
+/** The files are about to go from the tree `from` to `to`, which may have conflicts. */
+export async function refuseToOverwrite(repo: Repository, from: Oid, to: Conflict): Promise<void> {
+  const { git, config } = repo;
+  const top = git.place.cwd;
+  const obstacles = to.files.flatMap((file) => namesakes(top, file));
+  for (const path of await differingPaths(git, from, to.tree, 'AT')) {
+    const found = obstacle(top, path);
+    // A submodule takes over whatever folder is there.
+    const isAdopted =
+      found?.isFolder && (await entryAt(repo, to.tree, path))?.mode === modes.submodule;
+    if (found && !isAdopted) obstacles.push(found.path);
+  }
   if (obstacles.length === 0) return;
-  const untracked = splitNul(
-    await git.text(['--literal-pathspecs', 'ls-files', '--others', '-z', '--', ...obstacles]),
+
+  const keyOf = (path: string): string =>
+    config.flag('core.ignorecase') ? path.toLowerCase().normalize() : path;
+  const blocked = new Set(obstacles.map(keyOf));
+  const untracked = splitNul(await git.text(['ls-files', '--others', '-z'])).filter((path) =>
+    withParents(keyOf(path)).some((each) => blocked.has(each)),
   );
   if (untracked.length === 0) return;
   throw new Fatal({
@@ -40,14 +40,27 @@ export async function refuseToOverwrite(
 }
 
 /** What is on disk at `path`, or a file where one of its folders must go. */
-function obstacle(top: string, path: string): string | undefined {
-  for (let at = path; at !== '.'; at = dirname(at)) {
-    try {
-      const isFolder = lstatSync(toBytes(join(top, at))).isDirectory();
-      return at === path || !isFolder ? at : undefined;
-    } catch {
-      // Nothing is there: look one level up.
-    }
+function obstacle(top: string, path: string): { path: string; isFolder: boolean } | undefined {
+  for (const at of withParents(path).reverse()) {
+    const found = lstatSync(toBytes(join(top, at)), { throwIfNoEntry: false });
+    if (!found) break;
+    if (at === path || !found.isDirectory()) return { path: at, isFolder: found.isDirectory() };
   }
   return undefined;
+}
+
+/** Git moves a file out of a folder's way to `<path>~<label>`, and each command has labels of its own. */
+function namesakes(top: string, file: ConflictFile): string[] {
+  const stem = stablePath(file);
+  const folder = posix.dirname(stem);
+  if (stem === file.path || obstacle(top, folder)?.isFolder !== true) return [];
+  return readdirSync(toBytes(join(top, folder)), 'buffer')
+    .map((name) => posix.join(folder, toText(name)))
+    .filter((path) => path.startsWith(stem) && path !== stem);
+}
+
+/** `a/b/c`, `a/b` and `a`. */
+function withParents(path: string): string[] {
+  const names = path.split('/').filter(Boolean);
+  return names.map((_, index) => names.slice(0, names.length - index).join('/'));
 }

@@ -57,7 +57,7 @@ export class Tester {
     const log = startLog(repo, commit);
     listener.testing(subject, log);
     this.tree ??= makePrivateTree(repo, repo.scratch.newOutsideFolder());
-    await fillPrivateTree(this.tree, commit);
+    await fillPrivateTree(repo, this.tree, commit);
     const passed = (await runShell(this.tree.git.place, this.command, log)) === 0;
     listener.tested(subject, passed ? 'passed' : 'failed', log);
     if (passed) notePass(repo, this.command, tree);

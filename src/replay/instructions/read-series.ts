@@ -1,6 +1,6 @@
 // Reads a quilt series out of a commit. No name in it can reach outside that commit's tree.
 import { posix } from 'node:path';
-import { gunzipSync } from 'node:zlib';
+
 import { toText } from '../../bytes.ts';
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
@@ -8,10 +8,11 @@ import type { Repository } from '../../git/repository.ts';
 import { entryAt, isFile, isSafePath, modes } from '../../git/tree-object.ts';
 import type { Oid } from '../../model/objects.ts';
 import { nameOf, type SeriesStep } from '../../model/step.ts';
+import { parseSeries, type SeriesEntry } from '../../patch/series.ts';
 import { Fatal, type Problem } from '../../problem.ts';
 import { decodeText } from '../../sheet/decode.ts';
-import { parseSeries, type SeriesEntry } from '../../sheet/series.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
+import { decompress } from '../../system/decompress.ts';
 
 const maxLinks = 8;
 
@@ -75,13 +76,6 @@ async function findFile(repo: Repository, tree: Oid, start: string): Promise<Oid
   return undefined;
 }
 
-/** quilt also reads patches that are compressed with gzip. */
 export async function readPatch(repo: Repository, blob: Oid): Promise<Buffer> {
-  const content = await repo.objects.read(blob, 'blob');
-  if (content.toString('hex', 0, 2) !== '1f8b') return content;
-  try {
-    return gunzipSync(content, { maxOutputLength: 2 ** 28 });
-  } catch {
-    return content;
-  }
+  return decompress(repo.git.place, await repo.objects.read(blob, 'blob'));
 }

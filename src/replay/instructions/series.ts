@@ -1,12 +1,13 @@
 import { posix } from 'node:path';
 import { toText, withWindows1252 } from '../../bytes.ts';
 import { tidyMessage } from '../../git/commit-object.ts';
+import { decodeMail } from '../../git/mail.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isSafePath } from '../../git/tree-object.ts';
 import { tipOf } from '../../model/build.ts';
 import type { PatchStep, SeriesStep, Step } from '../../model/step.ts';
+import { encodedMailIn, parsePatchHeader, withDecoded } from '../../patch/header.ts';
 import { Fatal } from '../../problem.ts';
-import { parsePatchHeader } from '../../sheet/patch-header.ts';
 import { type Entry, firstArgument, locate } from '../../sheet/syntax.ts';
 import { Fixups } from '../../store/fixups.ts';
 import { count } from '../../wording.ts';
@@ -78,7 +79,9 @@ export const patchRules: StepRules<PatchStep> = {
     if (content.toString('latin1').trim() === '') {
       return { kind: 'passed', reason: 'the patch is empty' };
     }
-    const { message, ...author } = parsePatchHeader(withWindows1252(toText(content)), file);
+    const mail = encodedMailIn(toText(content));
+    const header = mail ? withDecoded(mail, await decodeMail(repo, mail)) : toText(content);
+    const { message, ...author } = parsePatchHeader(withWindows1252(header), file);
     const base = build.base.commit;
     return {
       kind: 'patch',

@@ -27,7 +27,7 @@ export class BaseChanges {
     history: BaseHistory,
     soon: readonly Span[],
   ): Promise<BaseChanges> {
-    const changes = new BaseChanges(repo.git, openPathsCache(repo));
+    const changes = new BaseChanges(repo.git, await openPathsCache(repo));
     const { patches } = history;
     await Promise.all([changes.loadPaths(patches), changes.loadPaths(soon)]);
     for (const id of patches.filter((each) => !changes.isEmpty(each))) {

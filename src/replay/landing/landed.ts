@@ -33,7 +33,7 @@ export class Landings {
   async of(tip: Oid): Promise<Landing> {
     const { repo, base, known } = this;
     if (!known.has(tip)) {
-      const cache = openLandingCache(repo);
+      const cache = await openLandingCache(repo);
       const keyOf = (id: Oid): string => `${base} ${id}`;
       const wanted = [...new Set([tip, ...this.expected])];
       const unknown = wanted.filter((id) => !known.has(id) && !cache.get(keyOf(id)));

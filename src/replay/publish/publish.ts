@@ -1,7 +1,7 @@
 // The one moment at which branches move: a single ref transaction that checks every old value.
 // The files are updated before it, so a failure there leaves the branches as they were.
 import { treeOf } from '../../git/commit-object.ts';
-import { branchRef, readRef, setOrigHead, updateRefs } from '../../git/refs.ts';
+import { branchRef, readRef, setOrigHead } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import type { Run } from '../../model/run.ts';
@@ -10,6 +10,7 @@ import { Fatal } from '../../problem.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
 import { dropAnchor } from '../../store/anchor.ts';
 import { hasCheckpoint, removeCheckpoint } from '../../store/checkpoint.ts';
+import { moveRefs } from '../../store/own-refs.ts';
 import { shortId } from '../../wording.ts';
 import { isSameHead, moveHead, readHead } from '../checkout/head.ts';
 import { refuseCheckedOut } from '../checkout/preflight.ts';
@@ -41,11 +42,11 @@ export async function publish(
     .map(({ ref }) => shortRef(ref));
   const others = branches.filter((branch) => !checkout || branch !== now.branch);
   if (others.length > 0) await refuseCheckedOut(repo, others);
-  const moveRefs = async (): Promise<void> => {
+  const moveBranches = async (): Promise<void> => {
     await beforeMoving?.();
-    await updateRefs(repo, updates, reason);
+    await moveRefs(repo, updates, reason);
   };
-  if (!checkout) return moveRefs();
+  if (!checkout) return moveBranches();
 
   const staysPut =
     now.branch === head.branch &&
@@ -54,7 +55,7 @@ export async function publish(
       : await haveSameTree(repo, now.commit, head.commit));
   if (!staysPut || hasCheckpoint(repo)) run.save();
   if (!staysPut) await moveHead(repo, { branch: null, commit: head.commit });
-  await moveRefs();
+  await moveBranches();
   if (!staysPut) await moveHead(repo, head, origin);
   const replaced = publication.updates.find(
     ({ ref }) => ref === branchRef(head.branch ?? ''),

@@ -3,16 +3,17 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { digest } from '../../digest.ts';
 import { configuredAttributes, defaultAttributesPath } from '../../git/attributes.ts';
-import { commitHooks, installedHooks, mergeHooks } from '../../git/hooks.ts';
+import { commitHooks, mergeHooks, untrackedHooks } from '../../git/hooks.ts';
 import { readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { rerereCache, rerereIsOn } from '../../git/rerere.ts';
+import { historyRewrites } from '../../git/rewrites.ts';
 import { requireIdentity } from '../../git/var.ts';
 import { resolutionsRef } from '../../model/conflict.ts';
 import type { Conditions } from '../../model/record.ts';
 import type { Settings } from '../../model/settings.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
-import { listFolder } from '../../system/owner.ts';
+import { listFolder } from '../../system/folders.ts';
 
 const mergingKeys = new RegExp(
   `^(${[
@@ -32,7 +33,7 @@ const committingKeys = new RegExp(
 export async function readConditions(repo: Repository, settings: Settings): Promise<Conditions> {
   const { config } = repo;
   const { author, committer } = await requireIdentity(repo);
-  const hooks = settings.verify ? installedHooks(repo, [...mergeHooks, ...commitHooks]) : [];
+  const hooks = settings.verify ? await untrackedHooks(repo, [...mergeHooks, ...commitHooks]) : [];
   return {
     merging: await mergingFingerprint(repo),
     committing: digest(
@@ -50,6 +51,7 @@ export async function mergingFingerprint(repo: Repository): Promise<string> {
   return digest(
     repo.config.matching(mergingKeys).sort(),
     attributes.map((content) => content?.toString('latin1')),
+    ...[(await historyRewrites(repo)) ?? []].flat(),
   );
 }
 

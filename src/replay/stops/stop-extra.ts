@@ -2,7 +2,6 @@
 // line in the sheet where there is a place for one.
 import type { Context } from '../../context.ts';
 import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
-import { updateRefs } from '../../git/refs.ts';
 import { writeRecordCommit } from '../../git/var.ts';
 import { type Build, finishStep, insertSteps, nextStep, shiftLines } from '../../model/build.ts';
 import { identityOf } from '../../model/comparison.ts';
@@ -19,6 +18,7 @@ import { firstArgument } from '../../sheet/syntax.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
 import { fixupMessage, stopSubject } from '../../store/fixup-facts.ts';
 import { Fixups, type RecordedFixup } from '../../store/fixups.ts';
+import { moveRefs } from '../../store/own-refs.ts';
 import { requireSheet, sheetUpdate } from '../../store/sheets.ts';
 import type { Backends } from '../backends/backends.ts';
 import { hasFixup, stopFixupOf, withCarriedFixups } from '../fixups/carry.ts';
@@ -84,7 +84,7 @@ export class StopExtra {
   async store(run: ActiveRun): Promise<void> {
     const { context, step, recorded } = this;
     const line = recorded && !step.hasNoSheetLine ? await this.lineUpdate(recorded) : [];
-    await updateRefs(
+    await moveRefs(
       context.repo,
       [...(await this.fixups.updates()), ...line],
       `reintegrate: fixup for ${nameOf(step)}`,

@@ -1,6 +1,6 @@
 import test from 'ava';
 import { tidyMessage } from '../../src/git/commit-object.ts';
-import { parsePatchHeader } from '../../src/sheet/patch-header.ts';
+import { parsePatchHeader } from '../../src/patch/header.ts';
 
 function read(...lines) {
   const { message, ...rest } = parsePatchHeader(

@@ -16,23 +16,53 @@ const used = ['from', 'author', 'date', 'last-update', 'subject', 'description']
 const mailOnly =
   /^(to|cc|message-id|in-reply-to|references|mime-version|content-.*|received|return-path|reply-to|sender|x-.*|list-.*)$/;
 
-/** `file` is the subject where the header gives none. */
-export function parsePatchHeader(patch: string, file: string): PatchHeader {
+/** The text above the diff, if it has MIME's encodings. Few patches do, and only git decodes them. */
+export function encodedMailIn(patch: string): string | undefined {
+  const header = headerLines(patch).join('\n');
+  const encoded =
+    /=\?[\w-]+\?[bq]\?|^Content-Transfer-Encoding: *(quoted-printable|base64)|^Content-Type:.*charset="?(?!utf-?8|us-ascii)\w/im;
+  return encoded.test(header) ? `${header}\n` : undefined;
+}
+
+/** The mail with what git made of it in place of its encoded fields and its body. */
+export function withDecoded(
+  mail: string,
+  { fields, body }: { fields: string; body: string },
+): string {
+  if (fields === '') return mail;
+  const [head = ''] = mail.split('\n\n', 1);
+  const given = fields
+    .split('\n')
+    .map((line) => line.slice(0, line.indexOf(':') + 1).toLowerCase());
+  const others = head
+    .split(/\n(?![ \t])/)
+    .filter((field) => !given.some((name) => field.toLowerCase().startsWith(name)));
+  // Git ends the header at the first line that is no field, and has the rest in the body.
+  const end = others.findIndex((field) => !/^([\w-]+:|From )/.test(field));
+  return `${[...others.slice(0, end < 0 ? undefined : end), fields].join('\n')}\n\n${body}`;
+}
+
+function headerLines(patch: string): string[] {
   const all = patch.replace(/^\ufeff/, '').split(/\r?\n/);
   const end = all.findIndex((line) => diffStart.test(line));
-  const { fields, rest } = splitFields(uncommented(all.slice(0, end < 0 ? undefined : end)));
+  return uncommented(all.slice(0, end < 0 ? undefined : end));
+}
+
+/** `file` is the subject where the header gives none. */
+export function parsePatchHeader(patch: string, file: string): PatchHeader {
+  const { fields, rest } = splitFields(headerLines(patch));
   const field = (...names: string[]): string[] | undefined =>
     names.map((name) => fields.get(name)).find((lines) => lines !== undefined);
 
   const description = (fields.get('description') ?? []).map((line) =>
     line.trim() === '.' ? '' : line,
   );
-  const mailSubject = decodeWords(field('subject')?.join(' ') ?? '').replace(
+  const mailSubject = (field('subject')?.join(' ') ?? '').replace(
     /^(\s*\[[^\]]*PATCH[^\]]*\])+/i,
     '',
   );
   const subject = mailSubject.trim() || description.shift()?.trim() || file;
-  const from = decodeWords(field('from', 'author')?.join(' ') ?? '');
+  const from = field('from', 'author')?.join(' ') ?? '';
   return {
     ...parsePerson(from),
     date: parseDate(field('date')?.[0]) ?? parseDate(field('last-update')?.[0]),
@@ -93,23 +123,4 @@ function parseDate(text: string | undefined): string | undefined {
   return time >= 0
     ? `${Math.floor(time)} ${zone ? `${zone[1] ?? ''}${zone[2] ?? ''}` : '+0000'}`
     : undefined;
-}
-
-/** RFC 2047's `=?UTF-8?q?...?=`. */
-function decodeWords(text: string): string {
-  return text.replace(
-    /=\?([\w-]+)\?([bq])\?([^?\s]*)\?=(\s+(?==\?))?/gi,
-    (word, charset: string, encoding: string, data: string) => {
-      const unquoted = data
-        .replaceAll('_', ' ')
-        .replace(/=([0-9a-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
-      try {
-        return new TextDecoder(charset).decode(
-          /b/i.test(encoding) ? Buffer.from(data, 'base64') : Buffer.from(unquoted, 'latin1'),
-        );
-      } catch {
-        return word;
-      }
-    },
-  );
 }

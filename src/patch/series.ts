@@ -3,7 +3,7 @@ import { Fatal } from '../problem.ts';
 import { didYouMean } from '../wording.ts';
 
 export interface SeriesEntry {
-  /** BranchStatus to the folder of the series. */
+  /** Relative to the folder of the series. */
   file: string;
   strip: number;
   reverse: boolean;

@@ -1,0 +1,177 @@
+// Gets refs to every URL of a remote: in one atomic push where that can be had, and else in stages,
+// each of which leaves the remote in a state that other clones can use.
+import type { Context } from '../../context.ts';
+import { listRemote } from '../../git/fetch.ts';
+import {
+  batchesOf,
+  type Destination,
+  fitsOnePush,
+  hasSeveralUrls,
+  lacksAtomic,
+  push,
+  type PushItem,
+  type PushResult,
+  pushUrls,
+  type Receipt,
+} from '../../git/push.ts';
+import { withoutLogin } from '../../git/remote.ts';
+import type { Oid } from '../../model/objects.ts';
+import { fixupRefs } from '../../store/fixups.ts';
+import { pinRefs } from '../../store/pins.ts';
+
+export interface Parcel extends PushItem {
+  /** While the remote has this other ref, a leased ref that is gone there was deleted on purpose. */
+  witness?: string;
+  /** Whether we keep this commit reachable, so that a mirror which has fallen behind may lose it. */
+  keeps?: (id: Oid) => boolean | Promise<boolean>;
+}
+
+export interface Outcome extends Receipt {
+  isDone: boolean;
+  said: string[];
+}
+
+/** An outcome for each URL, in their order. */
+export async function deliver(
+  context: Context,
+  remote: string,
+  parcels: readonly Parcel[],
+): Promise<Outcome[]> {
+  if (!hasSeveralUrls(context.repo, remote))
+    return [await new Courier(context, { remote }).send(parcels)];
+  // By name, so that hooks see the name. Only a URL that needs more than that is then pushed to alone.
+  const all = fitsOnePush(parcels)
+    ? await push(context, { remote }, parcels, ['--atomic'])
+    : undefined;
+  const outcomes: Outcome[] = [];
+  for (const [index, url] of (await pushUrls(context.repo, remote)).entries()) {
+    const receipt = all?.receipts.find((each) => each.url === withoutLogin(url));
+    const needsMore = !all || (receipt ? isOutrun(receipt) : lacksAtomic(all));
+    const outcome = needsMore
+      ? await new Courier(context, { remote, url }, index > 0).send(parcels)
+      : { ...(receipt ?? emptyReceipt()), isDone: receipt?.refused.size === 0, said: all.said };
+    outcomes.push({ ...outcome, url: withoutLogin(url) });
+  }
+  return outcomes;
+}
+
+/** Whether git itself held back, since the remote has something else than we thought. */
+export function isOutrun({ refused }: Receipt): boolean {
+  return [...refused.values()].some((why) => why.startsWith('[rejected]'));
+}
+
+function emptyReceipt(): Receipt {
+  return { url: '', taken: [], current: [], refused: new Map() };
+}
+
+class Courier {
+  private isAtomic = true;
+
+  constructor(
+    private readonly context: Context,
+    private readonly to: Destination,
+    private readonly isMirror = false,
+  ) {}
+
+  async send(parcels: readonly Parcel[]): Promise<Outcome> {
+    const outcome = await this.attempt(parcels);
+    const amended = outcome.taken.length === 0 && (await this.withNewLeases(parcels, outcome));
+    return amended ? this.send(amended) : outcome;
+  }
+
+  private async attempt(parcels: readonly Parcel[]): Promise<Outcome> {
+    const { context, to } = this;
+    if (this.isAtomic) {
+      const isOnePush = fitsOnePush(parcels);
+      const result = isOnePush ? await push(context, to, parcels, ['--atomic']) : undefined;
+      if (result && !lacksAtomic(result)) return sumOf([result]);
+      if (result) this.giveUpAtomic();
+    }
+    // What git would refuse halfway is found first, so that a lost race still sends nothing.
+    const trial = await this.pushEach(batchesOf(parcels), ['--dry-run', '--no-verify']);
+    if (!trial.isDone) return { ...trial, taken: [] };
+    const stages = [0, 1, 2, 3].map((stage) =>
+      parcels.filter((each) => this.stageOf(each) === stage),
+    );
+    return this.pushEach(stages.flatMap(batchesOf), []);
+  }
+
+  /** A ledger must never name a fixup that is not there, nor a branch lose a commit that no log keeps. */
+  private stageOf({ ref, id }: Parcel): number {
+    if (id === null) return 3;
+    if (ref.startsWith(fixupRefs) || ref.startsWith(pinRefs)) return 0;
+    return ref.startsWith('refs/heads/') && !this.isAtomic ? 2 : 1;
+  }
+
+  /** Up to the first that fails. */
+  private async pushEach(
+    batches: readonly PushItem[][],
+    flags: readonly string[],
+  ): Promise<Outcome> {
+    const results: PushResult[] = [];
+    for (const batch of batches) {
+      const run = (): Promise<PushResult> =>
+        push(this.context, this.to, batch, [...(this.isAtomic ? ['--atomic'] : []), ...flags]);
+      let result = await run();
+      if (this.isAtomic && lacksAtomic(result)) {
+        this.giveUpAtomic();
+        result = await run();
+      }
+      results.push(result);
+      if (!result.isDone) break;
+    }
+    return sumOf(results);
+  }
+
+  private giveUpAtomic(): void {
+    const { remote, url = remote } = this.to;
+    this.isAtomic = false;
+    this.context.listener.note({
+      message: `'${withoutLogin(url)}' has no atomic push, so the records go first and the branch last`,
+    });
+  }
+
+  /** Undefined unless some refusal can be overcome without losing anybody's work. */
+  private async withNewLeases(
+    parcels: readonly Parcel[],
+    { refused }: Outcome,
+  ): Promise<Parcel[] | undefined> {
+    const { context, to, isMirror } = this;
+    const held = parcels.filter(
+      ({ ref, lease }) =>
+        (lease ?? isMirror) && /^\[rejected\] \((stale|non-fast)/.test(refused.get(ref) ?? ''),
+    );
+    if (held.length === 0) return undefined;
+    const branches = held.map(({ ref }) => ref).filter((ref) => ref.startsWith('refs/heads/'));
+    const present = await listRemote(context, to.url ?? to.remote, [
+      'refs/reintegrate/*',
+      ...branches,
+    ]);
+    const leases = new Map<Parcel, Oid | undefined>();
+    for (const parcel of held) {
+      const { ref, witness = ref, lease, keeps } = parcel;
+      const id = present.get(ref);
+      // A lease on a ref that was deleted there can never be met, and no fetch need tell us so.
+      const mayGoOn =
+        id === undefined ? isMirror || !present.has(witness) : isMirror && (await keeps?.(id));
+      if (mayGoOn && id !== lease) leases.set(parcel, id);
+    }
+    if (leases.size === 0) return undefined;
+    return parcels.flatMap((parcel) => {
+      const lease = leases.get(parcel);
+      return !leases.has(parcel) ? parcel : (parcel.id ?? lease) ? { ...parcel, lease } : [];
+    });
+  }
+}
+
+function sumOf(results: readonly PushResult[]): Outcome {
+  const receipts = results.flatMap((result) => result.receipts);
+  return {
+    url: receipts[0]?.url ?? '',
+    taken: receipts.flatMap(({ taken }) => taken),
+    current: receipts.flatMap(({ current }) => current),
+    refused: new Map(receipts.flatMap(({ refused }) => [...refused])),
+    isDone: results.every(({ isDone }) => isDone),
+    said: results.at(-1)?.said ?? [],
+  };
+}

@@ -1,0 +1,42 @@
+// `git fetch` and `git ls-remote`, with the user's own credentials and settings.
+import type { Context } from '../context.ts';
+import type { Oid } from '../model/objects.ts';
+import { lines } from '../wording.ts';
+import { forgetListedRefs } from './refs.ts';
+import { withoutLogin } from './remote.ts';
+import { exchange, inBatches, requireDone } from './transport.ts';
+
+/** Updates what these refspecs name, and nothing that the configuration maps besides. */
+export async function fetchRefs(
+  context: Context,
+  remote: string,
+  refspecs: readonly string[],
+  ...flags: string[]
+): Promise<void> {
+  const fixed = ['--refmap=', '--no-write-fetch-head', '--no-auto-gc'];
+  const excluding = refspecs.filter((refspec) => refspec.startsWith('^'));
+  forgetListedRefs(context.repo);
+  for (const batch of inBatches(
+    refspecs.filter((refspec) => !excluding.includes(refspec)),
+    (refspec) => [refspec],
+  )) {
+    const words = [...fixed, ...flags, remote, ...batch, ...excluding];
+    requireDone(
+      await exchange(context, (porcelain) => porcelain.fetch(words)),
+      `fetch from '${remote}'`,
+    );
+  }
+}
+
+/** `place` is a remote's name or a URL. */
+export async function listRemote(
+  context: Context,
+  place: string,
+  patterns: readonly string[],
+): Promise<Map<string, Oid>> {
+  const listed = await exchange(context, (porcelain) => porcelain.listRemote([place, ...patterns]));
+  const rows = lines(requireDone(listed, `reach '${withoutLogin(place)}'`)).map((line) =>
+    line.split('\t'),
+  );
+  return new Map(rows.map(([id = '', ref = '']) => [ref, id]));
+}

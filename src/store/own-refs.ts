@@ -1,0 +1,67 @@
+// Moves refs of ours. A ref cannot lie below another, so one that we no longer need makes way; what
+// it held stays reachable.
+import { listRefs, updateRefs } from '../git/refs.ts';
+import type { Repository } from '../git/repository.ts';
+import { resolveCommit } from '../git/rev-parse.ts';
+import type { Oid, RefUpdate } from '../model/objects.ts';
+import { fatal } from '../problem.ts';
+import { quote } from '../wording.ts';
+import { fixupRefs } from './fixups.ts';
+import { keepCommits } from './kept.ts';
+import { listSheets, sheetRef } from './sheets.ts';
+
+const perSheet = /^refs\/reintegrate\/(?:builds|fixup-ledgers)\/(.*)/;
+
+export async function moveRefs(
+  repo: Repository,
+  updates: readonly RefUpdate[],
+  reason: string,
+): Promise<void> {
+  try {
+    await updateRefs(repo, updates, reason);
+  } catch (error) {
+    if (!(await clearWay(repo, updates))) throw error;
+    await updateRefs(repo, updates, reason);
+  }
+}
+
+/** Says whether anything was in the way. */
+async function clearWay(repo: Repository, updates: readonly RefUpdate[]): Promise<boolean> {
+  const created = updates
+    .filter(({ from, to }) => from === null && to !== null)
+    .map(({ ref }) => ref);
+  const refs =
+    created.length > 0
+      ? await listRefs(repo, 'refs/int/', 'refs/reintegrate/', 'refs/remotes/')
+      : [];
+  const sheets = await listSheets(repo);
+  const stale: (RefUpdate & { from: Oid })[] = [];
+  for (const [ref, from] of refs) {
+    const blocked = created.find(
+      (other) => other.startsWith(`${ref}/`) || ref.startsWith(`${other}/`),
+    );
+    if (!blocked || updates.some((update) => update.ref === ref)) continue;
+    const sheet = sheets.find(
+      (name) =>
+        ref === sheetRef(name) ||
+        perSheet.exec(ref)?.[1] === name ||
+        ref.startsWith(`${fixupRefs}${name}/`),
+    );
+    if (sheet === undefined) stale.push({ ref, from, to: null });
+    else if (!ref.startsWith(fixupRefs)) {
+      throw fatal(
+        `the sheet '${sheet}' is in the way of ${blocked}, since one name cannot lie below another`,
+        `choose another name or, if that sheet is no longer needed, run: git reintegrate --delete ${quote(sheet)}`,
+      );
+    }
+  }
+  if (stale.length === 0) return false;
+  const held = await Promise.all(stale.map(({ from }) => resolveCommit(repo, from)));
+  await keepCommits(
+    repo,
+    held.filter((id) => id !== undefined),
+    `reintegrate: formerly ${stale.map(({ ref }) => ref).join(' ')}`,
+  );
+  await updateRefs(repo, stale, 'reintegrate: make way');
+  return true;
+}

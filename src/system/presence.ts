@@ -1,0 +1,67 @@
+// A file that shows that its maker is still running, to other users and containers too.
+//
+// It is a FIFO that the maker holds open, so the kernel knows at once when that has died. Another
+// kernel cannot tell, nor can a disk without FIFOs; for those the maker touches it now and then.
+import { randomBytes } from 'node:crypto';
+import { closeSync, constants, futimesSync, lstatSync, openSync, rmSync } from 'node:fs';
+import { execa } from 'execa';
+import { errorCode } from '../problem.ts';
+import type { Launcher } from './launcher.ts';
+import type { Place } from './place.ts';
+
+const beat = 5000;
+/** How long a file may go untouched before its maker counts as dead, where nothing else tells. */
+export const patience = 2 * 60_000;
+const clockTolerance = 20;
+
+/** For example `4242.1766297346120.9f2c01ab`: the process, when its kernel started, and chance. */
+export function newOwnerId(): string {
+  return `${process.pid}.${bootTime()}.${randomBytes(4).toString('hex')}`;
+}
+
+/** Makes the file, and returns what removes it. Its name must end in an owner's id. */
+export async function showPresence(
+  path: string,
+  launcher: Launcher | undefined,
+  place: Place,
+): Promise<() => void> {
+  // A probe needs the right to write, and nothing that is written is ever read.
+  const args = ['-m', '622', path];
+  const { cwd, env } = place;
+  if (process.platform !== 'win32' && !(await launcher?.run(place, ['mkfifo', ...args]))) {
+    await execa('mkfifo', args, { cwd, env, extendEnv: false, reject: false, cleanup: false });
+  }
+  const fd = openSync(path, constants.O_RDWR | constants.O_CREAT);
+  const timer = setInterval(() => {
+    try {
+      futimesSync(fd, new Date(), new Date());
+    } catch {
+      // The next beat may get through.
+    }
+  }, beat).unref();
+  return () => {
+    clearInterval(timer);
+    closeSync(fd);
+    rmSync(path, { force: true });
+  };
+}
+
+export function isPresent(path: string): boolean {
+  const found = lstatSync(path, { throwIfNoEntry: false });
+  if (!found) return false;
+  const isThisKernel = Math.abs(Number(path.split('.').at(-2)) - bootTime()) <= clockTolerance;
+  if (found.isFIFO()) {
+    try {
+      closeSync(openSync(path, constants.O_WRONLY | constants.O_NONBLOCK));
+      return true;
+    } catch (error) {
+      if (errorCode(error) === 'ENXIO' && isThisKernel) return false;
+    }
+  }
+  return Date.now() - found.mtimeMs < patience;
+}
+
+/** In milliseconds. A suspend or a reset of the clock changes it, which only makes others wait. */
+function bootTime(): number {
+  return Date.now() - Number(process.hrtime.bigint() / 1_000_000n);
+}
