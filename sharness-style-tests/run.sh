@@ -27,5 +27,7 @@ printf '%s\n' "$@" | sed 's,.*/,,' | xargs -n 1 -P "$(getconf _NPROCESSORS_ONLN)
 		exit 1
 	fi' "$results"
 status=$?
-echo "$(cat "$results"/* | grep -c '^ok') passed, $(cat "$results"/* | grep -c '^not ok') failed"
+count() { cat "$results"/* | grep -c "$1"; }
+skipped=$(count '^ok .* # skip')
+echo "$(($(count '^ok') - skipped)) passed, $(count '^not ok') failed, $skipped skipped"
 test "$status" = 0

@@ -82,6 +82,29 @@ test_expect_success 'a gzipped patch gives the tree that quilt gives, and its he
 	expect 0 --rebuild pu && same "pu^{tree}" "$(quilt_tree master patches)" && is "$(cat file) $(subjects -1)" "patched Packed"
 '
 
+test_expect_success 'whatever quilt applies gives the same tree' '
+	for name in list.c context kept emptied epoch "with space" real/file swap-a swap-b twice; do commit "$name" "$(lines 1 "${name% *}" 5 "\\tfive")" || return; done &&
+	ln -s real link && mkdir patches && put() { name=$1 && shift && printf "%b\n" "$@" >"patches/$name"; } &&
+	put names "diff --git a/list.c b/list.c" "--- a/list\t2024-01-01" "+++ b/list.c\t2024-01-01" "@@ -4,2 +4,3 @@" " 4" +new "\tfive" &&
+	put orig "--- a/kept.orig" "+++ b/kept" "@@ -12 +12 @@" -12 +end "--- a/with space\t" "+++ b/with space\t" "@@ -2 +2 @@" -2 +two &&
+	{ sed s/7/seven/ context | diff -c --label a/context --label b/context context - | bzip2 >patches/context.bz2; } &&
+	{ diff -u --label a/emptied --label b/emptied emptied /dev/null; diff -u --label a/epoch --label "$(printf "b/epoch\t1970-01-01 01:00:00 +0100")" epoch /dev/null; :; } >patches/gone &&
+	put link "--- a/link/file" "+++ b/link/file" "@@ -3 +3 @@" -3 +three "--- a/new/deep/file" "+++ b/new/deep/file" "@@ -0,0 +1 @@" +made &&
+	put swap "diff --git a/swap-a b/swap-b" "rename from swap-a" "rename to swap-b" "diff --git a/kept b/copy" "copy from kept" "copy to copy" \
+		"diff --git a/empty b/empty" "new file mode 100755" "index 0000000..e69de29" &&
+	put twice "--- a/twice" "+++ b/twice" "@@ -2 +2 @@" -2 +b "--- a/twice" "+++ b/twice" "@@ -2 +2 @@" -b +c "" "@@ -9 +9 @@" -9 +stray &&
+	commit_series names orig context.bz2 gone link swap twice && expect 0 --rebuild --no-checkout pu &&
+	same "pu^{tree}" "$(quilt_tree master patches)" && out_has "the hunk at line 12 has no header"
+'
+
+test_expect_success 'a mail gives the author and the message that git am gives' '
+	commit one 1 && commit two 2 &&
+	make_patch patches/plain one new "From 1234 Mon Sep 17 00:00:00 2001\nFrom: \"Doe, J\" <j@example.com>\nDate: Sun, 9 Sep 2001 07:16:40 +0530\nSubject: [PATCH v2 1/2] [core] A long\n subject\n\nBody\n---\n" &&
+	make_patch patches/mime two new "From: =?UTF-8?q?Zo=C3=AB?= =?ISO-8859-1?b?IFP4?= <z@example.com>\nDate: 1 Jan 2020 00:00:00 -0800\nSubject: [PATCH] =?ISO-8859-1?q?=E9t=E9?=\nContent-Type: text/plain; charset=ISO-8859-1\nContent-Transfer-Encoding: quoted-printable\n\nCaf=E9 au=\n lait\n---\n" &&
+	commit_series plain mime && expect 0 --rebuild --no-checkout pu && git am -q --keep-non-patch patches/plain && git am -q patches/mime &&
+	is "$(git log -2 --format="%an %ae %ai%n%B" pu)" "$(git log -2 --format="%an %ae %ai%n%B")"
+'
+
 test_expect_success 'applying a series twice changes nothing' '
 	make_patch patches/one file one && echo one >file && make_patch patches/two file two && git restore file &&
 	commit_series one two && expect 0 --apply pu && before=$(git rev-parse HEAD) && expect 0 --apply pu && same HEAD "$before"

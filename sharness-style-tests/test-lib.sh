@@ -45,6 +45,16 @@ test_expect_success() {
 	tail -n 40 "$TRASH/log" | sed 's/^/#   /'
 }
 
+# test_expect_success_from <release of git, as 254> <title> <body>
+test_expect_success_from() {
+	if test -n "${TEST_PRINT_BODIES-}" || test "$(git version | awk -F '[ .]' '{ print $3 * 100 + $4 }')" -ge "$1"; then
+		test_expect_success "$2" "$3"
+	else
+		test_count=$((test_count + 1))
+		echo "ok $test_count - $2 # skip: needs a newer git"
+	fi
+}
+
 test_done() {
 	test -n "${TEST_PRINT_BODIES-}" || echo "1..$test_count"
 	test "$test_failures" = 0

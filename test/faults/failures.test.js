@@ -164,6 +164,7 @@ test.serial('a git that dies in the middle of its answer is a failure, never a r
     'merge-tree',
     'cat-file',
     'hash-object',
+    'mktree',
     'diff-tree',
     'rev-list',
     'status',
@@ -171,10 +172,7 @@ test.serial('a git that dies in the middle of its answer is a failure, never a r
     wrapGit(box, `case " $* " in *" ${command} "*) printf '1\\0000123'; kill -9 $$ ;; esac`);
     const { stderr } = box.expect(128, '-r', 'pu');
     box.sh('rm ../bin/git');
-    t.regex(
-      stderr,
-      new RegExp(`^fatal: ('git ${command}' was killed by SIGKILL|cannot read the state)`),
-    );
+    t.regex(stderr, new RegExp(`^fatal: 'git ${command}' was killed by SIGKILL`));
     assertUntouched(t, box);
   }
 });

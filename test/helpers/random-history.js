@@ -10,8 +10,24 @@ const rules = [
   '* conflict-marker-size=12',
   'four binary',
   '* text eol=crlf',
+  '\ufeff* -merge',
+  'ONE merge=union',
 ];
 const lineCount = 24;
+
+/** What real repositories have, as commands for one that holds a history. */
+export const circumstances = {
+  'a file of attributes':
+    "echo 'two merge=union' >~/rules && git config core.attributesFile ~/rules",
+  'case that does not count': 'git config core.ignoreCase true',
+  'a replace ref': 'git replace t1 t0',
+  'a replace ref that is turned off': 'git replace t3 t2 && git config core.useReplaceRefs false',
+  'a graft':
+    'git config advice.graftFileDeprecated false && git rev-parse t2 base | xargs >.git/info/grafts',
+  'another encoding': 'git config i18n.commitEncoding ISO-8859-1',
+  'a relative folder of hooks':
+    'git config core.hooksPath .hooks && echo .hooks >.git/info/exclude',
+};
 
 const path = fc.constantFrom(...paths);
 const edit = fc.record({ kind: fc.constant('edit'), path, line: fc.constantFrom(0, 8, 16, 23) });
@@ -79,6 +95,8 @@ export function writeHistory(box, { base, topics }) {
       },
     ]),
   );
+  // From 2.40, `git hash-object` refuses a tree with this in it.
+  start['.gitignore'] = { mode: '120000', text: 'one' };
   const root = commit('base', start, []);
   commit('base', applied(start, base, 'base'), [root]);
   const leftFiles = applied(start, [{ kind: 'edit', path: 'two', line: 4 }], 'left');
@@ -90,7 +108,7 @@ export function writeHistory(box, { base, topics }) {
     let files = crissCross ? [leftFiles, rightFiles][index % 3 === 2 ? 1 : 0] : start;
     let tip = crissCross ? commit(name, files, index % 2 ? crossed : crossed.toReversed()) : root;
     for (const list of commits) tip = commit(name, (files = applied(files, list, name)), [tip]);
-    return `${instruction} ${name}${instruction === 'merge' ? options : ''}\n  about ${name}`;
+    return `${instruction} ${name}${instruction === 'merge' ? options : ''}\n  à propos de ${name}`;
   });
   box.sh('git fast-import --quiet', { input: stream.join('') });
   return ['base base', ...lines];

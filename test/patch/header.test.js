@@ -13,7 +13,7 @@ function read(...lines) {
 test('a mail gives author, date and message, without its diffstat', (t) => {
   const header = read(
     'From 1234abcd Mon Sep 17 00:00:00 2001',
-    'From: =?UTF-8?q?Zo=C3=AB?= =?ISO-8859-1?b?IFP4?= <z@example.com>',
+    'From: Zoë Sø <z@example.com>',
     'Date: Sun, 9 Sep 2001 07:16:40 +0530',
     'Subject: [PATCH v2 1/3] [core] A long',
     ' subject',

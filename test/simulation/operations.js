@@ -25,7 +25,9 @@ export async function call(clone, method, ...args) {
   world.log.push(
     `    ${error ? `${error.message}\n      ${error.hints?.join('\n      ')}` : (result.outcome ?? 'done')}`,
   );
-  if (error && !(error.name === 'ReintegrateError' && foreseeable.test(error.message))) throw error;
+  const cause = clone.hasFileInTheWay && /overwrite untracked|cannot update the work tree/;
+  const isForeseen = [foreseeable, cause || []].flat().some((each) => each.test(error?.message));
+  if (error && !(error.name === 'ReintegrateError' && isForeseen)) throw error;
   if (error) assert.ok(error.hints.length > 0, `6: no hint for: ${error.message}`);
   clone.look();
   if (options.fetch || method === 'fetch') await checkFetched(clone, before);

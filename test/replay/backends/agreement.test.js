@@ -1,6 +1,6 @@
 // Both backends must give the same commits, to the byte, and the same conflicts.
 import test from 'ava';
-import { randomHistories, writeHistory } from '../../helpers/random-history.js';
+import { circumstances, randomHistories, writeHistory } from '../../helpers/random-history.js';
 import { Sandbox } from '../../helpers/sandbox.js';
 
 const seed = Number(process.env.SEED ?? 1);
@@ -9,7 +9,7 @@ const date = '1700000000 +0000';
 
 /** The hand-overs that these histories can give cause for. */
 const excuses =
-  /since (the conflict is (yours to look at|in no one file)|merge-tree takes -X only from)/;
+  /since (the conflict is (yours to look at|in no one file)|merge-tree takes -X only from|git must encode|the commit has headers or an encoding)/;
 
 let resolvedInMemory = 0;
 
@@ -40,9 +40,10 @@ function resolveAll(box, { conflicts }) {
 function compareBackends(t, box, atStop) {
   const inMemory = build(box, atStop);
   // A hook, even one that does nothing, sends every step to the real git commands.
-  box.script('.git/hooks/prepare-commit-msg', '');
+  const hook = `${box.git('rev-parse', '--git-path', 'hooks')}/prepare-commit-msg`;
+  box.script(hook, '');
   const reference = build(box, atStop);
-  box.write({ '.git/hooks/prepare-commit-msg': null });
+  box.write({ [hook]: null });
 
   t.true(inMemory.places.some((place) => place.endsWith('in memory')));
   t.deepEqual(
@@ -59,28 +60,34 @@ function compareBackends(t, box, atStop) {
 }
 
 for (const [index, history] of randomHistories(seed, cases).entries()) {
-  test.serial(`memory and work tree agree on history ${index} of seed ${seed}`, (t) => {
-    const box = Sandbox.create(t);
-    Object.assign(box.env, { GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date });
-    box.sheet('pu', ...writeHistory(box, history));
-    const foreseen = JSON.parse(box.attempt(['--dry-run', '--format=json', 'pu']).stdout);
-    const { conflicts } = compareBackends(t, box, () => '--skip');
-    t.deepEqual(
-      foreseen.steps
-        .filter(({ outcome }) => ['conflict', 'failed'].includes(outcome))
-        .map(({ name }) => name),
-      conflicts.map(([name]) => name),
-    );
-    if (conflicts.length === 0) return;
+  // Any four histories in a row have every circumstance between them.
+  const given = Object.keys(circumstances).filter((_, at) => at % 4 === (index + seed) % 4);
+  test.serial(
+    `memory and work tree agree on history ${index} of seed ${seed}, with ${given.join(' and ')}`,
+    (t) => {
+      const box = Sandbox.create(t);
+      Object.assign(box.env, { GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date });
+      box.sheet('pu', ...writeHistory(box, history));
+      for (const name of given) box.sh(circumstances[name]);
+      const foreseen = JSON.parse(box.attempt(['--dry-run', '--format=json', 'pu']).stdout);
+      const { conflicts } = compareBackends(t, box, () => '--skip');
+      t.deepEqual(
+        foreseen.steps
+          .filter(({ outcome }) => ['conflict', 'failed'].includes(outcome))
+          .map(({ name }) => name),
+        conflicts.map(([name]) => name),
+      );
+      if (conflicts.length === 0) return;
 
-    const tree = box.id(`${build(box, (step) => resolveAll(box, step)).commit}^{tree}`);
-    const { steps, places, commit } = compareBackends(t, box, (step) => resolveAll(box, step));
-    t.is(box.id(`${commit}^{tree}`), tree);
-    resolvedInMemory += steps.filter(
-      ({ instruction, name, outcome }) =>
-        outcome === 'resolved' && places.includes(`${instruction} ${name}: in memory`),
-    ).length;
-  });
+      const tree = box.id(`${build(box, (step) => resolveAll(box, step)).commit}^{tree}`);
+      const { steps, places, commit } = compareBackends(t, box, (step) => resolveAll(box, step));
+      t.is(box.id(`${commit}^{tree}`), tree);
+      resolvedInMemory += steps.filter(
+        ({ instruction, name, outcome }) =>
+          outcome === 'resolved' && places.includes(`${instruction} ${name}: in memory`),
+      ).length;
+    },
+  );
 }
 
 test.serial('some of those histories had a resolution replayed in memory', (t) => {
