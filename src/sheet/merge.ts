@@ -29,6 +29,19 @@ export function mergeSheets(...sheets: Three<Sheet>): string | undefined {
   return parts.join('');
 }
 
+/** Whether `merged` has a step that one side took out, as a merge of lines does if the other side moved it. */
+export function revivesStep(versions: Three<Sheet>, merged: Sheet): boolean {
+  const [base, ours, theirs] = versions.map(
+    (sheet) => new Set(groupsIn(sheet).map(({ subject }) => subject)),
+  ) as Three<Set<string>>;
+  const isRemoved = (subject: string): boolean =>
+    base.has(subject) && !(ours.has(subject) && theirs.has(subject));
+  // Markers share their subject, so they are not told apart by it.
+  return groupsIn(merged).some(
+    ({ subject }) => !['commit', 'pause'].includes(subject) && isRemoved(subject),
+  );
+}
+
 function groupsIn({ preamble, entries }: Sheet): Group[] {
   const groups: Group[] = [{ subject: '', text: preamble, fixups: [] }];
   for (const entry of entries) {

@@ -6,7 +6,7 @@ import type { RefUpdate } from '../../model/objects.ts';
 import { Fatal } from '../../problem.ts';
 import { readSheet } from '../../replay/plan/read-sheet.ts';
 import { decodeText } from '../../sheet/decode.ts';
-import { mergeSheets } from '../../sheet/merge.ts';
+import { mergeSheets, revivesStep } from '../../sheet/merge.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { findDraft, saveDraft } from '../../store/drafts.ts';
 import { copyRef } from '../../store/remote-copies.ts';
@@ -87,5 +87,10 @@ async function mergeTexts(
   if (byStep !== undefined) return { text: byStep, clean: true };
   const byLine = await mergeFile(context.repo, versions, { style: 'diff3', size: 7 });
   const text = byLine?.content.toString() ?? versions.ours;
-  return { text, clean: byLine?.clean === true && parse(text) !== undefined };
+  const merged = byLine?.clean ? parse(text) : undefined;
+  if (!merged || !base || !ours || !theirs || !revivesStep([base, ours, theirs], merged)) {
+    return { text, clean: merged !== undefined };
+  }
+  const whole = `<<<<<<< ours\n${versions.ours}||||||| base\n${versions.base}=======\n${versions.theirs}>>>>>>> theirs\n`;
+  return { text: whole, clean: false };
 }
