@@ -106,7 +106,8 @@ export async function checkBuild(clone, run, { branch, base, commit, steps: repo
   assert.deepEqual(fixed(actual), fixed(marks), `3: '${branch}' has the wrong files`);
   assert.deepEqual(without(run.extras[branch] ?? [], actual), [], '2: the work of a stop is gone');
   if (!run.wasReset) {
-    checkLooseGlue(world, view.glue(branch), reported, without(actual, before.marks), actual);
+    const recorded = view.glue(branch).filter((glue) => !isNamedAsUnused(view, run, glue));
+    checkLooseGlue(world, recorded, reported, without(actual, before.marks), actual);
   }
   if (run.isTested) {
     assert.deepEqual([...actual].filter(breaksTest), [], '5: what was published fails the test');
@@ -126,6 +127,17 @@ export async function checkBuild(clone, run, { branch, base, commit, steps: repo
   }
   world.builds.set(commit, branch === 'pu' ? new Map([...topics, ['master', start]]) : topics);
   return !reported.some(isLeftOut) && !/lacks fixups/.test(textOf(run.warnings));
+}
+
+/** One from --record-fixup goes by its line. If that was deleted with its topic's, and only the topic is back, the build must say so. */
+function isNamedAsUnused(view, { warnings }, { branch, ref, step = '', isFromStop }) {
+  const lines = entriesOf(view.sheet(branch));
+  return (
+    !isFromStop &&
+    lines.includes(step) &&
+    !lines.some((line) => line.split(' ')[1] === ref) &&
+    textOf(warnings).includes(`add 'fixup ${ref} `)
+  );
 }
 
 /** A fixup is there if both its topics are. One that the branch has not recorded needs a conflict to bring it. */

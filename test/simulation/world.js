@@ -303,7 +303,7 @@ class Clone extends Place {
       world.texts.set(id, message);
       const partner = /^Fixup-With: (.*)/m.exec(message)?.[1];
       glue.push(
-        ...changes.get(id).map((mark) => ({ branch, mark, partner, ...world.glue.get(mark) })),
+        ...changes.get(id).map((mark) => ({ branch, ref, mark, partner, ...world.glue.get(mark) })),
       );
     }
     return {
