@@ -91,10 +91,11 @@ test_expect_success 'whatever quilt applies gives the same tree' '
 	{ diff -u --label a/emptied --label b/emptied emptied /dev/null; diff -u --label a/epoch --label "$(printf "b/epoch\t1970-01-01 01:00:00 +0100")" epoch /dev/null; :; } >patches/gone &&
 	put link "--- a/link/file" "+++ b/link/file" "@@ -3 +3 @@" -3 +three "--- a/new/deep/file" "+++ b/new/deep/file" "@@ -0,0 +1 @@" +made &&
 	put swap "diff --git a/swap-a b/swap-b" "rename from swap-a" "rename to swap-b" "diff --git a/kept b/copy" "copy from kept" "copy to copy" \
-		"diff --git a/empty b/empty" "new file mode 100755" "index 0000000..e69de29" &&
+		"diff --git a/empty b/empty" "new file mode 100755" "index 0000000..e69de29" \
+		"diff --git a/blob b/blob" "new file mode 100644" "index 0000000..07b393b" "Binary files /dev/null and b/blob differ" &&
 	put twice "--- a/twice" "+++ b/twice" "@@ -2 +2 @@" -2 +b "--- a/twice" "+++ b/twice" "@@ -2 +2 @@" -b +c "" "@@ -9 +9 @@" -9 +stray &&
 	commit_series names orig context.bz2 gone link swap twice && expect 0 --rebuild --no-checkout pu &&
-	same "pu^{tree}" "$(quilt_tree master patches)" && out_has "the hunk at line 12 has no header"
+	same "pu^{tree}" "$(quilt_tree master patches)" && out_has "the hunk at line 12 has no header" && out_has "lacks the content of the binary file blob"
 '
 
 test_expect_success 'a mail gives the author and the message that git am gives' '

@@ -19,6 +19,8 @@ export interface FileDiff {
   relation?: 'rename' | 'copy';
   /** Binary data or a submodule, which only git can apply. */
   needsGit: boolean;
+  /** It says that a binary file differs, and not how. */
+  lacksData?: boolean;
   hunks: Hunk[];
   /** As it stands in the patch. */
   text: string;
@@ -154,6 +156,7 @@ function readGitHeader(diff: FileDiff, line: string): boolean {
   }
   if (relation === 'rename' || relation === 'copy') diff.relation = relation;
   diff.needsGit ||= isBinary;
+  diff.lacksData ||= isBinary && line.startsWith('Binary');
   return isBinary || [what, isIndex, relation].some(Boolean);
 }
 

@@ -15,6 +15,8 @@ export interface TreePatched {
   isGuess: boolean;
   /** By path, as the text of a patch. */
   rejects: Map<string, string>;
+  /** What was passed over, as quilt does. */
+  remarks: string[];
 }
 
 const maxLinks = 8;
@@ -29,12 +31,18 @@ export async function patchTree(
   const patched = new PatchedTree(repo, tree);
   for (const diff of diffs)
     await (diff.needsGit ? patched.applyBy(byGit, diff) : patched.apply(diff));
-  return { tree: await patched.write(), isGuess: patched.isGuess, rejects: patched.rejects };
+  return {
+    tree: await patched.write(),
+    isGuess: patched.isGuess,
+    rejects: patched.rejects,
+    remarks: patched.remarks,
+  };
 }
 
 class PatchedTree {
   isGuess = false;
   readonly rejects = new Map<string, string>();
+  readonly remarks: string[] = [];
   private readonly changed = new Map<string, TreeEntry | null>();
   /** The diffs of one `git diff` all start from the same files, so these are not yet to be seen. */
   private readonly pending = new Map<string, TreeEntry | null>();
@@ -98,8 +106,13 @@ class PatchedTree {
     diff: FileDiff,
   ): Promise<void> {
     const tree = await byGit(await this.write(), diff);
+    const path = tree ? '' : ((await this.namesOf(diff)).at(-1) ?? '');
     if (tree) this.tree = tree;
-    else this.reject((await this.namesOf(diff)).at(-1) ?? '', diff.text);
+    else if (!diff.lacksData) this.reject(path, diff.text);
+    else {
+      this.remarks.push(`it lacks the content of the binary file ${path}`);
+      await this.apply(diff);
+    }
   }
 
   async write(): Promise<Oid> {

@@ -73,11 +73,10 @@ export class Patcher {
     const patched = await patchTree(this.repo, tree, diffs, (onto, { text }) =>
       this.applier.apply(onto, { ...patch, content: Buffer.from(text, 'latin1') }),
     );
-    return strayHunk
-      ? {
-          ...patched,
-          remark: `the hunk at line ${strayHunk} has no header, and is passed over as quilt does`,
-        }
+    const stray = strayHunk ? [`the hunk at line ${strayHunk} has no header`] : [];
+    const gaps = [...stray, ...patched.remarks];
+    return gaps.length > 0
+      ? { ...patched, remark: `applied as quilt does, though ${gaps.join(', and ')}` }
       : patched;
   }
 
