@@ -72,14 +72,5 @@ async function mergeEntries(
 }
 
 async function readMessage(repo: Repository, id: Oid): Promise<string> {
-  const { message, extraHeaders } = await readCommit(repo, id);
-  if (!extraHeaders.includes('encoding')) return withWindows1252(message);
-  return repo.git.text([
-    'rev-list',
-    '--no-walk',
-    '--no-commit-header',
-    '--encoding=UTF-8',
-    '--format=%B',
-    id,
-  ]);
+  return withWindows1252((await readCommit(repo, id)).message);
 }

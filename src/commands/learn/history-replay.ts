@@ -10,10 +10,9 @@ import type { Repository } from '../../git/repository.ts';
 import { type Replayed, tipOf } from '../../model/build.ts';
 import { identityOf } from '../../model/comparison.ts';
 import { marksLanded } from '../../model/landing.ts';
-import { parseMergeOptions } from '../../model/merge-options.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
-import { type FixupStep, pairOf, type PickStep, type Step } from '../../model/step.ts';
+import { type FixupStep, optionsOf, pairOf, type PickStep, type Step } from '../../model/step.ts';
 import type { Backends } from '../../replay/backends/backends.ts';
 import { findCulprits } from '../../replay/failures/culprits.ts';
 import { stopFixupOf } from '../../replay/fixups/carry.ts';
@@ -21,7 +20,6 @@ import { findPartner } from '../../replay/fixups/partner.ts';
 import type { Plan } from '../../replay/fixups/presence.ts';
 import { commitOf } from '../../replay/instructions/instruction.ts';
 import type { Move } from '../../replay/reuse/alignment.ts';
-import { sheetLine } from '../../sheet/syntax.ts';
 import { learnedSubject } from '../../store/fixup-facts.ts';
 import { fixupRefs } from '../../store/fixups.ts';
 import { shortId } from '../../wording.ts';
@@ -219,9 +217,7 @@ async function firstHolding(repo: Repository, moves: readonly Move[], base: Oid)
 
 function operationOf({ commit, topic, step }: Move): Operation {
   if (topic === undefined) return { kind: 'pick', commit: step?.topic.commit ?? commit.id };
-  const { flags } = parseMergeOptions(step?.kind === 'merge' ? step.options : [], () =>
-    sheetLine(step?.sheet ?? '', step?.line ?? 0),
-  );
+  const flags = step?.kind === 'merge' ? optionsOf(step).flags : [];
   return {
     kind: 'merge',
     commit: topic,
