@@ -27,7 +27,14 @@ test_expect_success 'each push URL is named with what it took, and a mirror that
 	err_has "../origin.git took refs/heads/pu" && err_lacks "mirror.git took" && err_has "remote: closed" && err_lacks "nothing was sent" &&
 	rm ../mirror.git/hooks/pre-receive && topic a a.txt again && expect 0 --rebuild --push && has_build origin && has_build mirror &&
 	topic foreign && git push -q -f ../mirror.git foreign:pu && topic a a.txt last && expect 128 --rebuild --push &&
-	is "$(git -C ../mirror.git rev-parse pu)" "$(git rev-parse foreign)"
+	is "$(git -C ../mirror.git rev-parse pu)" "$(git rev-parse foreign)" && run_hints && expect 0 --push && has_build mirror
+'
+
+test_expect_success 'an undo that the remote took in part is finished by a push' '
+	built && git -C ../origin.git config receive.advertiseAtomic false && good=$(git rev-parse pu) &&
+	topic a a.txt bad && expect 0 --rebuild --push && script ../origin.git/hooks/update "test \$1 != refs/heads/pu" &&
+	expect 128 --undo --push && err_lacks "nothing has changed" && same pu "$good" &&
+	rm ../origin.git/hooks/update && expect 0 --push && has_build origin
 '
 
 test_expect_success 'push refspecs, tags and push options are honoured' '

@@ -50,7 +50,8 @@ test_expect_success 'rejected hunks are a stop, and the resolution is remembered
 '
 
 test_expect_success '--skip, --abort and --on-failure work patch by patch' '
-	stale_series && expect 1 --rebuild pu && expect 0 --abort && is "$(git status --porcelain)" "" && on master &&
+	stale_series && echo mine >file.rej && expect 1 --rebuild pu && err_has file.2.rej && grep "^+two" file.2.rej &&
+	expect 0 --abort && is "$(cat file.rej)" mine && rm file.rej && is "$(git status --porcelain)" "" && on master &&
 	expect 1 --rebuild pu && expect 0 --skip && is "$(subjects master..pu)" one three && ! test -e file.rej &&
 	expect 2 --rebuild --on-failure=skip && is "$(subjects master..pu)" one three &&
 	expect 1 --status --exit-code && out_has "patch two: left out: it conflicts with master" &&
@@ -96,6 +97,21 @@ test_expect_success 'whatever quilt applies gives the same tree' '
 	put twice "--- a/twice" "+++ b/twice" "@@ -2 +2 @@" -2 +b "--- a/twice" "+++ b/twice" "@@ -2 +2 @@" -b +c "" "@@ -9 +9 @@" -9 +stray &&
 	commit_series names orig context.bz2 gone link swap twice && expect 0 --rebuild --no-checkout pu &&
 	same "pu^{tree}" "$(quilt_tree master patches)" && out_has "the hunk at line 12 has no header" && out_has "lacks the content of the binary file blob"
+'
+
+test_expect_success 'so it does where a lookalike of its result stands elsewhere, attributes convert, or a patch is patched' '
+	commit .gitattributes "*.bat text eol=crlf" && commit old.bat "1\n2" && rm old.bat && git restore old.bat &&
+	commit bare "lock\n1\n2\n3\n4" && commit fuzzy "z\nb\nc\nX\nd\ne\nf\n$(lines)\na\nb\nc\nd\ne\nf" && mkdir patches &&
+	printf "%s\n" "--- a/bare" "+++ b/bare" "@@ -4,0 +5 @@" +lock "--- a/fuzzy" "+++ b/fuzzy" "@@ -1,7 +1,6 @@" " a" " b" " c" -X " d" " e" " f" >patches/alike &&
+	printf -- "--- a/old.bat\n+++ b/old.bat\n@@ -1,2 +1,2 @@\n 1\r\n-2\r\n+two\r\n--- /dev/null\n+++ b/new.bat\n@@ -0,0 +1 @@\n+new\r\n" >patches/crlf &&
+	make_patch patches/last file first && make_patch patches/edit patches/last "$(sed s/first/edited/ patches/last)" &&
+	commit_series alike crlf edit last && expect 0 --rebuild --no-checkout --export=../out.d pu &&
+	same "pu^{tree}" "$(quilt_tree master patches)" && err_has "crlf.patch: files that a checkout converts"
+'
+
+test_expect_success 'a patch that is there already is left out, though it would apply again with fuzz' '
+	commit file "a\nb\nc\nd\ne\nf" && make_patch patches/one file "a\nb\nc\nd\nnew\nc\nd\ne\nf" &&
+	commit file "top\na\nb\nc\nd\nnew\nc\nd\ne\nf" && commit_series one && expect 0 --rebuild pu && same pu master
 '
 
 test_expect_success 'a mail gives the author and the message that git am gives' '

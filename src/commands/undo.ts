@@ -13,7 +13,7 @@ import type { Notice } from '../model/report.ts';
 import { startPublishing, startRun } from '../model/run.ts';
 import type { Settings } from '../model/settings.ts';
 import { isMerge, labelOf } from '../model/step.ts';
-import { fatal, Fatal } from '../problem.ts';
+import { fatal, Fatal, withHints } from '../problem.ts';
 import { readHead } from '../replay/checkout/head.ts';
 import { requireCleanWorkTree } from '../replay/checkout/preflight.ts';
 import { drive } from '../replay/engine/drive.ts';
@@ -23,6 +23,7 @@ import { buildsRef, isInLog, standingBuilds, writeRecord } from '../store/builds
 import { readPosition } from '../store/position.ts';
 import { requireSheet } from '../store/sheets.ts';
 import { quote, shortId } from '../wording.ts';
+import { PartlyPushed } from './share/push-report.ts';
 import { pushAll } from './share/push.ts';
 
 /** The last build that moved a branch, and the later ones that did not. */
@@ -72,11 +73,20 @@ export async function undo(
     reason: `reintegrate: undo ${branches.join(' ')}`,
     head: { branch, commit: back },
   };
+  const failures: PartlyPushed[] = [];
   await drive(context, new ActiveRun(repo, startPublishing(run, publication)), {
     beforeMoving: async () => {
-      if (settings.push) notices.push(await pushAll(context, branches, settings, updates));
+      try {
+        if (settings.push) notices.push(await pushAll(context, branches, settings, updates));
+      } catch (error) {
+        // The remote has part of the undo, so it must stand here too, for the next push to finish it.
+        if (!(error instanceof PartlyPushed)) throw error;
+        failures.push(error);
+      }
     },
   });
+  if (failures[0])
+    throw withHints(failures[0], 'the undo is done in this clone, so do not undo again');
   return notices;
 }
 

@@ -20,6 +20,20 @@ export async function differingPaths(
   );
 }
 
+/** The paths that are submodules in `from` and not in `to`. */
+export async function goneSubmodules(git: Git, from: Oid, to: Oid): Promise<string[]> {
+  const flags = [
+    '-r',
+    '-z',
+    '--raw',
+    '--no-renames',
+    '--diff-filter=DT',
+    '--ignore-submodules=none',
+  ];
+  const fields = splitNul(await git.text(['diff-tree', ...flags, from, to]));
+  return fields.filter((_, at) => at % 2 === 1 && fields[at - 1]?.startsWith(':160000 '));
+}
+
 /** For each commit that changes anything, its paths as one string. */
 export async function commitPaths(git: Git, commits: readonly Oid[]): Promise<Map<Oid, string>> {
   // A long list is split in two, for a second core.

@@ -13,6 +13,8 @@ export interface PathRules {
   filter: string | undefined;
   /** Whether a checkout gives the blob's very bytes, and `git add` keeps bytes that hold no CR. */
   isPlain: boolean;
+  /** Whether attributes ask for a conversion, and not only this clone's configuration. */
+  isConverted: boolean;
   markerSize: number;
   /** The same for any two paths that `git add` converts alike. */
   digest: string;
@@ -59,6 +61,9 @@ export class PathRulesReader {
     return {
       filter,
       isPlain: !filter && !writesCrlf && values.ident !== 'set' && !values['working-tree-encoding'],
+      isConverted: converting.some(
+        (name) => ![undefined, 'unset'].includes({ ...values, filter }[name]),
+      ),
       markerSize: Math.max(0, parseInt(values['conflict-marker-size'] ?? '')) || 7,
       digest: digest(converting.map((name) => ({ ...values, filter })[name])),
     };

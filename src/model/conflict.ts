@@ -64,6 +64,8 @@ export interface ConflictFile {
   /** For a patch with no three-way form: its blob, and a blob of this file's rejected hunks. */
   readonly patch?: Oid;
   readonly rejects?: Oid;
+  /** Part of the name of the file with those hunks, if the usual one is taken. */
+  readonly rejectsSerial?: number;
   /** Absent if rerere is off, or cannot hold this conflict. */
   readonly cache?: CacheState;
   /** What rerere offered, if it was asked, whether or not that was taken. */
@@ -103,6 +105,6 @@ export function describeOrigin({ author, branch, time }: Origin): string {
 }
 
 /** Beside the file; for one that the tree lacks, at the top, since its folder may be a link. */
-export function rejectsName({ path, ours }: ConflictFile): string {
-  return `${ours ? path : path.replaceAll('/', '_')}.rej`;
+export function rejectsName({ path, ours, rejectsSerial }: ConflictFile): string {
+  return `${ours ? path : path.replaceAll('/', '_')}${rejectsSerial ? `.${rejectsSerial}` : ''}.rej`;
 }

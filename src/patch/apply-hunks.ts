@@ -7,14 +7,33 @@ export interface Hunked {
   /** Some hunk was placed with less context than it has, or has none to be placed by. */
   isGuess: boolean;
   rejected: Hunk[];
+  placements: Placement[];
 }
 
+/** The lines that a hunk matched, and how far that is from its own place. */
+export type Placement = Readonly<{ start: number; end: number; offset: number }>;
+
 const maxFuzz = 2;
+
+/**
+ * Whether a patch that applies only by guessing is there already. `back` are the places where its
+ * result is found. That may be a mere lookalike, unless it is at the same spot or nearer.
+ */
+export function isThereAlready(forward: readonly Placement[], back: readonly Placement[]): boolean {
+  return forward.every(({ start, end, offset }, index) => {
+    const found = back[index];
+    return (
+      found !== undefined &&
+      ((found.start < end && start < found.end) || Math.abs(found.offset) <= Math.abs(offset))
+    );
+  });
+}
 
 export function applyHunks(content: string, hunks: readonly Hunk[]): Hunked {
   const file = content === '' ? [] : content.split(/(?<=\n)/);
   const output: string[] = [];
   const rejected: Hunk[] = [];
+  const placements: Placement[] = [];
   // `done` lines of the file are in the output, or removed. `drift` is how far off the last hunk was.
   let [done, drift, isGuess] = [0, 0, false];
   const copyUpTo = (end: number): void => {
@@ -30,7 +49,9 @@ export function applyHunks(content: string, hunks: readonly Hunk[]): Hunked {
       rejected.push(hunk);
       continue;
     }
-    isGuess ||= found.isGuess;
+    const hasContext = hunk.lines.some(({ kind }) => kind === ' ');
+    isGuess ||= found.isGuess || (!hasContext && drift !== 0);
+
     // Context comes from the file, where it may differ.
     let at = found.at;
     for (const { kind, text } of hunk.lines) {
@@ -39,12 +60,13 @@ export function applyHunks(content: string, hunks: readonly Hunk[]): Hunked {
       else at++;
       if (kind === '-') done = at;
     }
+    placements.push({ start: found.at, end: at, offset: drift });
   }
   copyUpTo(file.length);
   const ended = output.map((line, index) =>
     line.endsWith('\n') || index === output.length - 1 ? line : `${line}\n`,
   );
-  return { content: ended.join(''), isGuess, rejected };
+  return { content: ended.join(''), isGuess, rejected, placements };
 }
 
 class Search {

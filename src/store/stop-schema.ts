@@ -30,6 +30,7 @@ const ConflictFileSchema = v.object({
   theirs: v.optional(EntrySchema),
   patch: v.optional(OidSchema),
   rejects: v.optional(OidSchema),
+  rejectsSerial: v.optional(v.number()),
   rerere: v.optional(EntrySchema),
   cache: v.optional(CacheStateSchema),
   replay: v.optional(ReplaySchema),

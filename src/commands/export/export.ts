@@ -2,14 +2,17 @@
 import { resolve } from 'node:path';
 import { toBytes } from '../../bytes.ts';
 import type { Context } from '../../context.ts';
-import { patchBetween } from '../../git/diff-tree.ts';
+import { treeOf } from '../../git/commit-object.ts';
+import { Conversions } from '../../git/conversions.ts';
+import { differingPaths, patchBetween } from '../../git/diff-tree.ts';
 import { commitAsMail } from '../../git/mail.ts';
+import type { Repository } from '../../git/repository.ts';
 import type { Notice } from '../../model/report.ts';
 import { isMerge, labelOf } from '../../model/step.ts';
 import { diffStart } from '../../patch/header.ts';
 import { writeExport } from '../../store/export-folder.ts';
 import { count, firstLine, shortId } from '../../wording.ts';
-import { readLayers } from './layers.ts';
+import { type Layer, readLayers } from './layers.ts';
 
 /** What git can apply and patch(1) cannot. */
 const beyondQuilt = {
@@ -25,21 +28,22 @@ export async function exportSeries(
   const { base, layers } = await readLayers(repo, name);
   const files = new Map<string, Buffer>();
   const limits: string[] = [];
-  for (const { step, before, after, commit } of layers) {
-    const diff = await patchBetween(repo.git, before, after);
-    // `git quiltimport` stops at a patch with no diff.
-    if (diff.length === 0) continue;
-    const title = isMerge(step) ? labelOf(step, 'rev') : firstLine(commit.message);
-    const slug = title
-      .replace(/\.(patch|diff)$/, '')
-      .replace(/[^\w]+/g, '-')
-      .slice(0, 60)
-      .replace(/^-|-$/g, '');
-    const file = `${String(files.size + 1).padStart(4, '0')}-${slug || step.kind}.patch`;
-    files.set(file, Buffer.concat([toBytes(headerOf(await commitAsMail(repo.git, after))), diff]));
-    for (const [what, pattern] of Object.entries(beyondQuilt)) {
-      if (pattern.test(diff.toString('latin1'))) limits.push(`${file}: ${what}`);
+  const conversions = new Conversions(repo);
+  try {
+    for (const layer of layers) {
+      const diff = await patchBetween(repo.git, layer.before, layer.after);
+      // `git quiltimport` stops at a patch with no diff.
+      if (diff.length === 0) continue;
+      const file = `${String(files.size + 1).padStart(4, '0')}-${slugOf(layer)}.patch`;
+      files.set(
+        file,
+        Buffer.concat([toBytes(headerOf(await commitAsMail(repo.git, layer.after))), diff]),
+      );
+      const obstacles = await obstaclesForQuilt(repo, conversions, layer, diff);
+      limits.push(...obstacles.map((what) => `${file}: ${what}`));
     }
+  } finally {
+    await conversions.close();
   }
   const series = [`# The patches apply to commit ${base}.`, ...files.keys()]
     .map((line) => `${line}\n`)
@@ -55,6 +59,37 @@ export async function exportSeries(
   return {
     message: `Exported ${count(files.size, 'patch', 'patches')} to ${folder}; they apply to ${shortId(base)}.`,
   };
+}
+
+function slugOf({ step, commit }: Layer): string {
+  const title = isMerge(step) ? labelOf(step, 'rev') : firstLine(commit.message);
+  const slug = title
+    .replace(/\.(patch|diff)$/, '')
+    .replace(/[^\w]+/g, '-')
+    .slice(0, 60)
+    .replace(/^-|-$/g, '');
+  return slug || step.kind;
+}
+
+async function obstaclesForQuilt(
+  repo: Repository,
+  conversions: Conversions,
+  { before, after }: Layer,
+  diff: Buffer,
+): Promise<string[]> {
+  const found = Object.entries(beyondQuilt).flatMap(([what, pattern]) =>
+    pattern.test(diff.toString('latin1')) ? what : [],
+  );
+  const [paths, tree] = [await differingPaths(repo.git, before, after), await treeOf(repo, before)];
+  const folders = new Set(
+    paths.flatMap((path) => [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index))),
+  );
+  if (paths.some((path) => folders.has(path))) found.push('a file and a folder that swap places');
+  for (const path of paths) {
+    const { isConverted, isPlain } = await conversions.rulesAt({ tree, path });
+    if (isConverted && !isPlain) return [...found, 'files that a checkout converts'];
+  }
+  return found;
 }
 
 function headerOf(mail: string): string {

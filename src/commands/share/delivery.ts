@@ -27,6 +27,8 @@ export interface Parcel extends PushItem {
 }
 
 export interface Outcome extends Receipt {
+  /** For one of several URLs: as it can be typed, with no password. */
+  address?: string;
   isDone: boolean;
   said: string[];
 }
@@ -50,7 +52,13 @@ export async function deliver(
     const outcome = needsMore
       ? await new Courier(context, { remote, url }, index > 0).send(parcels)
       : { ...(receipt ?? emptyReceipt()), isDone: receipt?.refused.size === 0, said: all.said };
-    outcomes.push({ ...outcome, url: withoutLogin(url) });
+    outcomes.push({
+      ...outcome,
+      url: withoutLogin(url),
+      address: /^https?:/i.test(url)
+        ? withoutLogin(url)
+        : url.replace(/(:\/\/[^/:@]*):[^/@]*@/, '$1@'),
+    });
   }
   return outcomes;
 }

@@ -1,11 +1,20 @@
 // Says exactly which refs each URL of a remote took, and what to do about the rest.
+import type { PushItem } from '../../git/push.ts';
 import type { Notice } from '../../model/report.ts';
 import { Fatal, type Problem } from '../../problem.ts';
-import { count } from '../../wording.ts';
+import { count, quote } from '../../wording.ts';
 import { isOutrun, type Outcome } from './delivery.ts';
 
+/** A push that failed after the remote's first URL had taken some of it. */
+export class PartlyPushed extends Fatal {}
+
 /** Throws unless every URL has everything. `retry` is the command for when others were first. */
-export function reportPush(remote: string, outcomes: readonly Outcome[], retry: string): Notice {
+export function reportPush(
+  remote: string,
+  items: readonly PushItem[],
+  outcomes: readonly Outcome[],
+  retry: string,
+): Notice {
   const takenBy = ({ url, taken }: Outcome): string[] =>
     outcomes.length > 1 ? taken.map((ref) => `${url} took ${ref}`) : taken;
   const taken = outcomes.flatMap(takenBy);
@@ -17,16 +26,38 @@ export function reportPush(remote: string, outcomes: readonly Outcome[], retry: 
     };
   }
 
-  const problems = failed.map((outcome) =>
-    describeFailure(outcomes.length > 1 ? outcome.url : remote, outcome, retry, taken.length === 0),
-  );
+  const problems = failed.map((outcome) => {
+    const problem = describeFailure(
+      outcomes.length > 1 ? outcome.url : remote,
+      outcome,
+      retry,
+      taken.length === 0,
+    );
+    // No fetch brings what only a further push URL has.
+    return isOutrun(outcome) && outcomes[0]?.isDone
+      ? { ...problem, hints: mirrorHints(outcome, items) }
+      : problem;
+  });
   const details = outcomes.length > 1 ? taken : taken.map((ref) => `it took ${ref}`);
   const partly = {
     message: `only part of the push to '${remote}' went through`,
     details,
     hints: ['once the cause is gone, another --push sends the rest'],
   };
-  throw new Fatal([...problems, ...(taken.length > 0 ? [partly] : [])]);
+  throw new (outcomes[0]?.taken.length ? PartlyPushed : Fatal)([
+    ...problems,
+    ...(taken.length > 0 ? [partly] : []),
+  ]);
+}
+
+function mirrorHints({ address = '', refused }: Outcome, items: readonly PushItem[]): string[] {
+  const own = items.filter(({ ref }) => refused.get(ref)?.includes('(atomic ') === false);
+  const words = (wordOf: (item: PushItem) => string): string =>
+    [address, ...own.map(wordOf)].map(quote).join(' ');
+  return [
+    `it has commits that you never fetched; to get them as FETCH_HEAD, run: git fetch ${words(({ ref }) => ref)}`,
+    `once you have kept what you need, run: git push --force ${words(({ ref, id }) => `${id ?? ''}:${ref}`)}`,
+  ];
 }
 
 function describeFailure(

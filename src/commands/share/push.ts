@@ -52,7 +52,7 @@ export async function pushAll(
     names.at(-1) ?? '',
   );
   warnOfPushDefault(context, remote, names);
-  if (items.length === 0) return reportPush(remote, [], retry);
+  if (items.length === 0) return reportPush(remote, [], [], retry);
   const copyOf = (ref: string): string =>
     ref.startsWith('refs/heads/') ? trackingRef(remote, shortRef(ref)) : copyRef(remote, ref);
   const before = await Promise.all(items.map(({ ref }) => readRef(repo, copyOf(ref))));
@@ -66,7 +66,7 @@ export async function pushAll(
   }));
   forgetListedRefs(repo);
   await moveRefs(repo, await Promise.all(copies), `reintegrate: push to ${remote}`);
-  return reportPush(remote, outcomes, retry);
+  return reportPush(remote, items, outcomes, retry);
 }
 
 /** Sheets are fetched from and pushed to one remote, so a second one for pushing is not followed. */

@@ -1,6 +1,7 @@
 // --status: each line's state, and whether the branch is what a rebuild would make it.
 import type { Context } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
+import { publishedRef } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { lineAbove } from '../../git/rev-list.ts';
 import { absentSteps } from '../../model/build.ts';
@@ -16,6 +17,7 @@ import {
   type Line,
   reapplies,
 } from '../../model/step.ts';
+import { shortRef } from '../../model/topic.ts';
 import { collecting, type Problem } from '../../problem.ts';
 import { buildOf, refuseOwnBase } from '../../replay/plan/plan.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
@@ -44,7 +46,7 @@ export async function readStatus(
     ...(run ? ['a run on it is in progress'] : []),
     ...problems.map(({ message }) => message),
     ...faultsIn(survey),
-    ...(await divergence(repo, survey, `${settings.remote}/${sheet.name}`)),
+    ...(await divergence(repo, survey, shortRef(publishedRef(repo, settings.remote, sheet.name)))),
   ];
   const { tip } = position;
   if (tip === null) {
@@ -114,7 +116,7 @@ async function newsOnRemote(
   remoteName: string,
 ): Promise<string[]> {
   const { local, remote, last, isSuperseded } = position;
-  const copy = `${remoteName}/${name}`;
+  const copy = shortRef(publishedRef(repo, remoteName, name));
   if (isSuperseded) return [`your '${name}' is not the last build, which '${copy}' has`];
   if (outline.appends || !last || local === null || remote === null || remote === local) return [];
   return (await isInLog(repo, name, remote))

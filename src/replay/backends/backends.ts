@@ -131,7 +131,10 @@ export class Backends {
     const attempt = await this.patches().perform(tip, operation, label);
     if (attempt.kind === 'conflict' && !attempt.standIn && this.stoppingRun) {
       await enterCheckout(repo, this.stoppingRun, tip);
-      await layOutRejects(repo, tip, attempt.conflict, operation.message);
+      return {
+        ...attempt,
+        conflict: await layOutRejects(repo, tip, attempt.conflict, operation.message),
+      };
     }
     return attempt;
   }

@@ -29,7 +29,7 @@ export class PatchBackend {
     private readonly repo: Repository,
     private readonly services: Services,
   ) {
-    this.patcher = new Patcher(repo);
+    this.patcher = new Patcher(repo, async () => (await services.resolver()).conversions);
   }
 
   async perform(tip: Oid, operation: PatchOperation, label: string): Promise<Attempt> {

@@ -2,12 +2,13 @@
 // under quilt.
 import { posix } from 'node:path';
 import { toBytes, toText } from '../../bytes.ts';
+import type { Conversions } from '../../git/conversions.ts';
 import type { Repository } from '../../git/repository.ts';
 import { editTree, entryAt, isFile, isSafePath, modes } from '../../git/tree-object.ts';
 import type { Oid, TreeEntry } from '../../model/objects.ts';
-import { applyHunks } from '../../patch/apply-hunks.ts';
+import { applyHunks, type Hunked, type Placement } from '../../patch/apply-hunks.ts';
 import type { FileDiff } from '../../patch/file-diffs.ts';
-import { printHunk, UnusablePatch } from '../../patch/hunk.ts';
+import { type Hunk, printHunk, UnusablePatch } from '../../patch/hunk.ts';
 
 export interface TreePatched {
   /** It has every hunk that applies. */
@@ -17,6 +18,7 @@ export interface TreePatched {
   rejects: Map<string, string>;
   /** What was passed over, as quilt does. */
   remarks: string[];
+  placements: Placement[];
 }
 
 const maxLinks = 8;
@@ -24,31 +26,30 @@ const maxLinks = 8;
 /** `byGit` applies a diff that only git can read, if it fits. */
 export async function patchTree(
   repo: Repository,
+  conversions: Conversions,
   tree: Oid,
   diffs: readonly FileDiff[],
   byGit: (tree: Oid, diff: FileDiff) => Promise<Oid | undefined>,
 ): Promise<TreePatched> {
-  const patched = new PatchedTree(repo, tree);
+  const patched = new PatchedTree(repo, conversions, tree);
   for (const diff of diffs)
     await (diff.needsGit ? patched.applyBy(byGit, diff) : patched.apply(diff));
-  return {
-    tree: await patched.write(),
-    isGuess: patched.isGuess,
-    rejects: patched.rejects,
-    remarks: patched.remarks,
-  };
+  const { isGuess, rejects, remarks, placements } = patched;
+  return { tree: await patched.write(), isGuess, rejects, remarks, placements };
 }
 
 class PatchedTree {
   isGuess = false;
   readonly rejects = new Map<string, string>();
   readonly remarks: string[] = [];
+  readonly placements: Placement[] = [];
   private readonly changed = new Map<string, TreeEntry | null>();
   /** The diffs of one `git diff` all start from the same files, so these are not yet to be seen. */
   private readonly pending = new Map<string, TreeEntry | null>();
 
   constructor(
     private readonly repo: Repository,
+    private readonly conversions: Conversions,
     private tree: Oid,
   ) {}
 
@@ -75,7 +76,9 @@ class PatchedTree {
       return;
     }
 
-    const { content, isGuess, rejected } = applyHunks(text, diff.hunks);
+    const converted = isLink ? undefined : await this.applyAsCheckedOut(target, old, diff.hunks);
+    const { content, isGuess, rejected, placements } = converted ?? applyHunks(text, diff.hunks);
+    this.placements.push(...placements);
     const isRemoved = after.isAbsent === 'surely';
     this.isGuess ||= isGuess;
     if (rejected.length > 0)
@@ -120,6 +123,27 @@ class PatchedTree {
     if (this.changed.size > 0) this.tree = await editTree(this.repo, this.tree, this.changed);
     this.changed.clear();
     return this.tree;
+  }
+
+  /**
+   * Quilt patches files, which attributes may make differ from their blobs. The content is that of
+   * the new blob. Undefined if the hunks do not fit the file; one from `git diff` fits the blob.
+   */
+  private async applyAsCheckedOut(
+    path: string,
+    old: TreeEntry | undefined,
+    hunks: readonly Hunk[],
+  ): Promise<Hunked | undefined> {
+    const { conversions } = this;
+    const site = { tree: this.tree, path };
+    if (hunks.length === 0 || !(await conversions.rulesAt(site)).isConverted) return undefined;
+    const file = old ? await conversions.toFile(site, old) : Buffer.alloc(0);
+    const hunked = file && applyHunks(file.toString('latin1'), hunks);
+    if (!hunked || hunked.rejected.length > 0) return undefined;
+    const id = await conversions.toBlob(site, Buffer.from(hunked.content, 'latin1'), old);
+    return id === undefined
+      ? undefined
+      : { ...hunked, content: (await this.repo.objects.read(id, 'blob')).toString('latin1') };
   }
 
   /** Those that the header gives, the old one first. */

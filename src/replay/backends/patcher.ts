@@ -3,12 +3,14 @@
 // are rejected.
 import { Applier, type Patch } from '../../git/apply.ts';
 import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
+import type { Conversions } from '../../git/conversions.ts';
 import type { Repository } from '../../git/repository.ts';
 import { editTree, entryAt, modes } from '../../git/tree-object.ts';
 import { BadTopic } from '../../model/attempt.ts';
 import type { ConflictFile } from '../../model/conflict.ts';
 import type { Oid, TreeEntry } from '../../model/objects.ts';
 import type { PatchOperation } from '../../model/operation.ts';
+import { isThereAlready } from '../../patch/apply-hunks.ts';
 import { parseDiffs } from '../../patch/file-diffs.ts';
 import { UnusablePatch } from '../../patch/hunk.ts';
 import { readPatch } from '../instructions/read-series.ts';
@@ -27,7 +29,10 @@ const withFuzz = 'applied with fuzz';
 export class Patcher {
   private openedApplier: Applier | undefined;
 
-  constructor(private readonly repo: Repository) {}
+  constructor(
+    private readonly repo: Repository,
+    private readonly conversions: () => Promise<Conversions>,
+  ) {}
 
   async examine(tip: Oid, operation: PatchOperation): Promise<Patched> {
     const { repo } = this;
@@ -37,7 +42,9 @@ export class Patcher {
       const own = await this.asQuilt(tree, patch);
       if (own.rejects.size === 0 && !own.isGuess) return applied(tree, own.tree, own.remark);
       const back = await this.asQuilt(tree, { ...patch, reverse: !patch.reverse });
-      if (back.rejects.size === 0 && !back.isGuess) return { kind: 'contained' };
+      const isFound = back.rejects.size === 0 && !back.isGuess;
+      if (isFound && (own.rejects.size > 0 || isThereAlready(own.placements, back.placements)))
+        return { kind: 'contained' };
       if (own.rejects.size === 0) return applied(tree, own.tree, own.remark ?? withFuzz);
       return (
         (await this.asGit(tree, patch)) ??
@@ -70,8 +77,13 @@ export class Patcher {
       patch.reverse,
     );
     if (diffs.length === 0) throw new UnusablePatch(['it holds no diff']);
-    const patched = await patchTree(this.repo, tree, diffs, (onto, { text }) =>
-      this.applier.apply(onto, { ...patch, content: Buffer.from(text, 'latin1') }),
+    const patched = await patchTree(
+      this.repo,
+      await this.conversions(),
+      tree,
+      diffs,
+      (onto, { text }) =>
+        this.applier.apply(onto, { ...patch, content: Buffer.from(text, 'latin1') }),
     );
     const stray = strayHunk ? [`the hunk at line ${strayHunk} has no header`] : [];
     const gaps = [...stray, ...patched.remarks];

@@ -1,6 +1,6 @@
 // Moves the user's HEAD during a run. The checkpoint is on disk before HEAD first moves.
 import { attachTo, detachAt } from '../../git/checkout.ts';
-import { writeThrowaway } from '../../git/commit-object.ts';
+import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
 import { branchRef, currentBranch, readRef } from '../../git/refs.ts';
 import { fromStartDir, type Repository } from '../../git/repository.ts';
@@ -8,6 +8,7 @@ import { writeTree } from '../../git/tree-object.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Head } from '../../model/run.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
+import { refuseToReplaceSubmodule } from './submodules.ts';
 
 export async function readHead(repo: Repository): Promise<Head> {
   const [branch, commit] = await Promise.all([currentBranch(repo.git), readRef(repo, 'HEAD')]);
@@ -31,6 +32,9 @@ export async function enterCheckout(repo: Repository, run: ActiveRun, tip: Oid):
 export async function moveHead(repo: Repository, to: Head, from?: Head): Promise<void> {
   const now = await readHead(repo);
   if (isSameHead(now, to)) return;
+  if (now.commit && to.commit && now.commit !== to.commit) {
+    await refuseToReplaceSubmodule(repo, now.commit, await treeOf(repo, to.commit));
+  }
   if (now.commit !== to.commit || to.branch === null) {
     await detachAt(fromStartDir(repo), to.commit ?? (await emptyCommit(repo)));
   }

@@ -12,15 +12,17 @@ import { type Conflict, type ConflictFile, rejectsName } from '../../model/confl
 import type { Oid } from '../../model/objects.ts';
 import { refuseToOverwrite } from './untracked.ts';
 
-/** The work tree must be clean at `tip`. */
+/** The work tree must be clean at `tip`. Returns the conflict with the names that its rejects got. */
 export async function layOutRejects(
   repo: Repository,
   tip: Oid,
-  { tree, files }: Conflict,
+  conflict: Conflict,
   message: string,
-): Promise<void> {
+): Promise<Conflict> {
+  const { tree } = conflict;
   await refuseToOverwrite(repo, await treeOf(repo, tip), { tree, files: [] });
   await switchTree(fromStartDir(repo), await treeOf(repo, tip), tree);
+  const files = conflict.files.map((file) => withFreeName(repo, file));
   const empty = { mode: modes.file, id: await repo.objects.write('blob', '') };
   const open = files.filter((file) => !file.replay);
   await markUnmerged(
@@ -42,6 +44,14 @@ export async function layOutRejects(
       writeFileSync(toBytes(path), await repo.objects.read(file.rejects, 'blob'), { flag: 'wx' });
     }
   }
+  return { ...conflict, files };
+}
+
+/** The user, or the tree, may have a file of the usual name. */
+function withFreeName(repo: Repository, file: ConflictFile, serial = 2): ConflictFile {
+  const path = rejectsPath(repo, file);
+  const isTaken = path && lstatSync(toBytes(path), { throwIfNoEntry: false });
+  return isTaken ? withFreeName(repo, { ...file, rejectsSerial: serial }, serial + 1) : file;
 }
 
 /** Removes the `.rej` files that are still as we wrote them, even if they were staged by accident. */

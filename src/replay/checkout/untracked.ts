@@ -10,10 +10,12 @@ import type { Conflict, ConflictFile } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import { Fatal } from '../../problem.ts';
 import { stablePath } from '../resolve/conflict-identity.ts';
+import { refuseToReplaceSubmodule } from './submodules.ts';
 
 /** The files are about to go from the tree `from` to `to`, which may have conflicts. */
 export async function refuseToOverwrite(repo: Repository, from: Oid, to: Conflict): Promise<void> {
   const { git, config } = repo;
+  await refuseToReplaceSubmodule(repo, from, to.tree);
   const top = git.place.cwd;
   const obstacles = to.files.flatMap((file) => namesakes(top, file));
   for (const path of await differingPaths(git, from, to.tree, 'AT')) {

@@ -66,7 +66,11 @@ export async function readSeries(
   return patches;
 }
 
-async function findFile(repo: Repository, tree: Oid, start: string): Promise<Oid | undefined> {
+export async function findFile(
+  repo: Repository,
+  tree: Oid,
+  start: string,
+): Promise<Oid | undefined> {
   for (let [path, links] = [start, 0]; isSafePath(path) && links <= maxLinks; links++) {
     const entry = await entryAt(repo, tree, path);
     if (entry?.mode !== modes.symlink) return isFile(entry?.mode) ? entry?.id : undefined;

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { toText, withWindows1252 } from '../../bytes.ts';
-import { tidyMessage } from '../../git/commit-object.ts';
+import { tidyMessage, treeOf } from '../../git/commit-object.ts';
 import { decodeMail } from '../../git/mail.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isSafePath } from '../../git/tree-object.ts';
@@ -12,7 +12,7 @@ import { type Entry, firstArgument, locate } from '../../sheet/syntax.ts';
 import { Fixups } from '../../store/fixups.ts';
 import { count } from '../../wording.ts';
 import type { Instruction, StepRules } from './instruction.ts';
-import { readPatch, readSeries } from './read-series.ts';
+import { findFile, readPatch, readSeries } from './read-series.ts';
 import { withRecordedFixups } from './recorded-fixups.ts';
 
 export const seriesInstruction: Instruction = {
@@ -74,7 +74,16 @@ export const seriesRules: StepRules<SeriesStep> = {
 };
 
 export const patchRules: StepRules<PatchStep> = {
-  async action({ file, blob, strip, reverse }, { repo, build }) {
+  async action({ file, blob: listed, strip, reverse }, { repo, build }) {
+    const series = build.steps
+      .slice(0, build.results.length)
+      .findLast((step) => step.kind === 'series');
+    // Where the series lies in the tree that it patches, one patch may have edited a later one.
+    const edited =
+      series &&
+      !series.topic &&
+      (await findFile(repo, await treeOf(repo, tipOf(build)), posix.join(series.folder, file)));
+    const blob = edited || listed;
     const content = await readPatch(repo, blob);
     if (content.toString('latin1').trim() === '') {
       return { kind: 'passed', reason: 'the patch is empty' };
