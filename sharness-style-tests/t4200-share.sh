@@ -103,7 +103,7 @@ test_expect_success 'fetched data cannot reach outside our refs and folders' '
 test_expect_success 'a step that one side removed, and the other moved and changed, is a clash' '
 	two_clones && sheet pu "base master" "merge b" "merge c" "merge a" "  with a note" && expect 0 --push pu &&
 	cd ../other && sheet pu "base master" "merge b" "merge c" && expect 1 --fetch && err_has clash &&
-	GIT_EDITOR=cat expect 128 --edit pu && out_has "<<<<<<< ours" && out_has "with a note"
+	GIT_EDITOR="cat" expect 128 --edit pu && out_has "<<<<<<< ours" && out_has "with a note"
 '
 
 test_done

@@ -76,4 +76,13 @@ test_expect_success '9,000 fixups are pushed at once' '
 	expect 128 --push >/dev/null && is "$(cat ../count)" 9000
 '
 
+test_expect_success 'more changed fixups than a command line holds go in stages' '
+	built && topic fix && long=$(printf "%0200d" 0) &&
+	record() { seq 400 | sed "s,.*,update refs/reintegrate/fixups/pu/$long-& $(git rev-parse fix)," | git update-ref --stdin; } &&
+	record && expect 0 --push >/dev/null && topic fix fix.txt again && record &&
+	script ../origin.git/hooks/pre-receive "grep -c refs/int/ >>\"$WORK/pushes\"; :" && expect 0 --push >/dev/null &&
+	test "$(wc -l <../pushes)" -gt 1 &&
+	is "$(git -C ../origin.git for-each-ref --format="%(objectname)" refs/reintegrate/fixups | uniq -c | xargs)" "400 $(git rev-parse fix)"
+'
+
 test_done

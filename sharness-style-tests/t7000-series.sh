@@ -74,6 +74,7 @@ test_expect_success 'a missing patch, a bad line and a path that leaves the tree
 	refused() { commit_series "# first" "$1" && expect 128 --rebuild pu && err_has "$2" && absent pu && on master; } &&
 	refused gone "line 2: the patch" && refused ../../outside "leaves the tree" && refused /etc/passwd "leaves the tree" &&
 	refused "evil --force" "unknown option" && refused evil "invalid path" && refused hook "invalid path" && refused prose "cannot use" &&
+	printf "\377\376-\000" >patches/wide && refused wide UTF-16 &&
 	! test -e ../escape && sheet pu "series ../up" && expect 128 --rebuild pu && err_has "leaves the tree" &&
 	sheet pu "base master" "series nowhere" && expect 128 --rebuild pu
 '

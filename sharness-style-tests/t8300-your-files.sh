@@ -31,8 +31,8 @@ test_expect_success 'and one whose name is not UTF-8, or that lies in a folder w
 test_expect_success 'the checkout of a submodule is spared when a file takes its place' '
 	git init -q sub && (cd sub && commit s 1) && git add sub && git commit -q -m sub && mv sub ../sub &&
 	git switch -q -c a && git rm -q --cached sub && commit sub text && git switch -q master && rmdir sub && mv ../sub sub &&
-	sheet pu "base master" "merge a" && spared=sub/mine && precious $spared && spared $spared &&
-	script .git/hooks/post-merge : && spared $spared
+	sheet pu "base master" "merge a" && precious sub/mine && spared sub/mine &&
+	script .git/hooks/post-merge : && spared sub/mine
 '
 
 test_expect_success '--record-fixup does not bring a file back over an ignored one' '

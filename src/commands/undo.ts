@@ -85,8 +85,9 @@ export async function undo(
       }
     },
   });
-  if (failures[0])
+  if (failures[0]) {
     throw withHints(failures[0], 'the undo is done in this clone, so do not undo again');
+  }
   return notices;
 }
 

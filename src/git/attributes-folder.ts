@@ -74,11 +74,12 @@ export class AttributesFolder {
       .map((part) => part.toString('latin1').replace(/^\xef\xbb\xbf/, ''))
       .filter(Boolean)
       .join('\n');
-    if (text)
+    if (text) {
       writeFileSync(
         file,
         this.repo.config.flag('core.ignorecase') ? forEitherCase(text) : text,
         'latin1',
       );
+    }
   }
 }

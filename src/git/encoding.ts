@@ -23,8 +23,9 @@ export async function encodeCommit<T extends CommitText>(
   const encoding = commitEncoding(repo);
   const { message, author = '' } = text;
   // Bytes that are not UTF-8 are taken to be in that encoding already.
-  if (!encoding || isAscii(toBytes(author + message)) || !message.isWellFormed())
+  if (!encoding || isAscii(toBytes(author + message)) || !message.isWellFormed()) {
     return { ...text, config: [] };
+  }
   // Variables reach git as UTF-8, so a name in any other encoding cannot be given to it.
   const converted = isAscii(toBytes(author)) && (await convert(repo, message, encoding));
   return converted && converted !== message

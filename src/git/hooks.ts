@@ -56,8 +56,9 @@ export async function untrackedHooks(
 /** core.hooksPath, if it names a folder that a commit can hold. */
 export function trackableHooksFolder({ config, workTree }: Repository): string | undefined {
   const path = config.get('core.hookspath');
-  if (!path || workTree === undefined || isAbsolute(path) || /^(~|%\()/.test(path))
+  if (!path || workTree === undefined || isAbsolute(path) || /^(~|%\()/.test(path)) {
     return undefined;
+  }
   const folder = posix.normalize(path).replace(/\/$/, '');
   return isSafePath(folder) ? folder : undefined;
 }

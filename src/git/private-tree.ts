@@ -76,8 +76,9 @@ export async function copyUntrackedHooks(repo: Repository, tree: WorkTree): Prom
       isTracked ||
       !existsSync(join(repo.hooksDir, name)) ||
       lstatSync(join(target, name), { throwIfNoEntry: false })
-    )
+    ) {
       continue;
+    }
     cpSync(join(repo.hooksDir, name), join(target, name), { recursive: true, dereference: true });
   }
 }

@@ -13,8 +13,9 @@ export function branchRef(name: string): string {
 
 export async function readRef(repo: Repository, ref: string): Promise<Oid | null> {
   // Where no such ref exists, git takes a name like this for the output of `git describe`.
-  if (/^refs\/.*-g[0-9a-f]{4,}$/i.test(ref))
+  if (/^refs\/.*-g[0-9a-f]{4,}$/i.test(ref)) {
     return (await forEachRef(repo.git, [ref])).get(ref) ?? null;
+  }
   return (await repo.objects.info(ref))?.id ?? null;
 }
 

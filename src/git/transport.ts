@@ -57,8 +57,11 @@ export async function exchange(
     allowEnvironment: Object.keys(env),
     allowConfig: ['*'],
     unsafe: new Proxy({}, { get: (_, name) => name !== 'recommended' }),
-    // Otherwise an exit code without words on stderr, or a signal, counts as success.
-    errors: (error, { exitCode }) => ((state.isDone = exitCode === 0) ? undefined : error),
+    // It would take an exit code without words on stderr, or a signal, for success.
+    errors: (error, { exitCode }) => {
+      state.isDone = exitCode === 0;
+      return state.isDone ? undefined : error;
+    },
     // A hook's background job, or a shared ssh connection, may hold the pipes open.
     completion: { onClose: true, onExit: true },
   }).outputHandler((_, stdout, stderr) => {
@@ -74,8 +77,10 @@ export async function exchange(
     (error: unknown) => (error instanceof Error ? lines(error.message) : []),
   );
   // What git wrote before it ended may still be in the pipes.
-  for (let seen = -1; seen < out.length + err.length; await nextTurn(), await nextTurn())
+  for (let seen = -1; seen < out.length + err.length;) {
     seen = out.length + err.length;
+    await nextTurn().then(() => nextTurn());
+  }
   state.isOver = true;
   const { isDone } = state;
   for (const pipe of pipes) pipe.unref();

@@ -90,15 +90,17 @@ class Search {
 
   run(): { at: number; leading: number; isGuess: boolean } | undefined {
     const { file, old, guess, leading, trailing } = this;
-    if (old.length === 0)
+    if (old.length === 0) {
       return guess < 0 ? undefined : { at: guess, leading, isGuess: file.length > 0 };
+    }
     const context = Math.max(leading, trailing);
     for (let fuzz = 0; fuzz <= Math.min(maxFuzz, context); fuzz++) {
       // The side with less context loses lines only once the other has come down to as few.
       const [top, bottom] = [fuzz + leading - context, fuzz + trailing - context];
       for (const at of this.places(top, bottom)) {
-        if (this.fitsAt(at, Math.max(0, top), Math.max(0, bottom)))
+        if (this.fitsAt(at, Math.max(0, top), Math.max(0, bottom))) {
           return { at, leading, isGuess: fuzz > 0 };
+        }
       }
     }
     return undefined;
@@ -127,8 +129,9 @@ class Search {
 
   private fitsAt(at: number, top: number, bottom: number): boolean {
     const { file, old } = this;
-    for (let index = top; index < old.length - bottom; index++)
+    for (let index = top; index < old.length - bottom; index++) {
       if (file[at + index] !== old[index]) return false;
+    }
     return at >= 0;
   }
 }

@@ -143,8 +143,9 @@ function readGitHeader(diff: FileDiff, line: string): boolean {
   const [, relation] = /^(rename|copy) (?:from|to) /.exec(line) ?? [];
   const isBinary = /^(GIT binary patch$|Binary files .* differ$)/.test(line);
   if (what) Object.assign(what.startsWith('new') ? diff.after : diff.before, { mode });
-  if (what?.endsWith('file'))
+  if (what?.endsWith('file')) {
     (what.startsWith('new') ? diff.before : diff.after).isAbsent = 'surely';
+  }
   for (const [side, id] of isIndex
     ? ([
         [diff.before, from],

@@ -102,8 +102,9 @@ function readUnified(cursor: Cursor): Hunk | undefined {
       : [line[0]?.replace('=', ' '), line.slice(1)];
     if (kind !== '+') old--;
     if (kind !== '-') fresh--;
-    if ((kind !== ' ' && kind !== '-' && kind !== '+') || old < 0 || fresh < 0)
+    if ((kind !== ' ' && kind !== '-' && kind !== '+') || old < 0 || fresh < 0) {
       throw cursor.malformed();
+    }
     lines.push({ kind, text: cursor.take(text) });
   }
   return { start, lines };

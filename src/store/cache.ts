@@ -29,8 +29,9 @@ export class Cache<T> {
         rewrites?: string;
         entries: [string, unknown][];
       };
-      if (stored.version === formatVersion && stored.rewrites === rewrites)
+      if (stored.version === formatVersion && stored.rewrites === rewrites) {
         this.entries = new Map(stored.entries);
+      }
     } catch {
       // It is written anew.
     }

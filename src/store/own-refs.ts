@@ -1,6 +1,6 @@
 // Moves refs of ours. A ref cannot lie below another, so one that we no longer need makes way; what
 // it held stays reachable.
-import { listRefs, updateRefs } from '../git/refs.ts';
+import { branchRef, listRefs, readRef, updateRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { resolveCommit } from '../git/rev-parse.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
@@ -47,6 +47,8 @@ async function clearWay(repo: Repository, updates: readonly RefUpdate[]): Promis
         perSheet.exec(ref)?.[1] === name ||
         ref.startsWith(`${fixupRefs}${name}/`),
     );
+    const flat = /^refs\/reintegrate\/linear\/(.*)/.exec(ref)?.[1];
+    if (flat !== undefined && (await readRef(repo, branchRef(flat)))) continue;
     if (sheet === undefined) stale.push({ ref, from, to: null });
     else if (!ref.startsWith(fixupRefs)) {
       throw fatal(

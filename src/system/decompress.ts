@@ -26,10 +26,11 @@ export async function decompress(place: Place, content: Buffer): Promise<Buffer>
   if (tool === undefined) return content;
   const done = await runDirectly(place, [tool, '-dc'], content);
   checkInterrupt(place);
-  if (!done)
+  if (!done) {
     throw fatal(
       `a patch is compressed with ${tool}, which is not installed`,
       `install ${tool}, or commit the patch as plain text`,
     );
+  }
   return done.code === 0 ? done.stdout : content;
 }

@@ -57,8 +57,9 @@ function removeScratch(folder: string): void {
     for (const name of listFolder(folder).filter((each) => each.startsWith('outside-'))) {
       unlessBusy(() => {
         const outside = readFileSync(join(folder, name), 'utf8');
-        if (basename(outside).startsWith(outsidePrefix))
+        if (basename(outside).startsWith(outsidePrefix)) {
           rmSync(outside, { recursive: true, force: true });
+        }
       });
     }
     rmSync(folder, { recursive: true, force: true });

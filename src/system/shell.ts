@@ -34,11 +34,12 @@ export async function runShell(place: Place, command: string, log: string): Prom
       if (child.pid === undefined) return;
       if (hasGroups) process.kill(-child.pid, name);
       // Windows can only find the children of a process that is still there.
-      else if (child.exitCode === null)
+      else if (child.exitCode === null) {
         void execa('taskkill', ['/pid', String(child.pid), '/t', '/f'], {
           reject: false,
           cleanup: false,
         });
+      }
     } catch {
       // No process is left in it.
     }

@@ -21,12 +21,12 @@ export const circumstances = {
     "echo 'two merge=union' >~/rules && git config core.attributesFile ~/rules",
   'case that does not count': 'git config core.ignoreCase true',
   'a replace ref': 'git replace t1 t0',
-  'a replace ref that is turned off': 'git replace t3 t2 && git config core.useReplaceRefs false',
-  'a graft':
-    'git config advice.graftFileDeprecated false && git rev-parse t2 base | xargs >.git/info/grafts',
-  'another encoding': 'git config i18n.commitEncoding ISO-8859-1',
   'a relative folder of hooks':
     'git config core.hooksPath .hooks && echo .hooks >.git/info/exclude',
+  'a graft':
+    'git config advice.graftFileDeprecated false && git rev-parse t2 base | xargs >.git/info/grafts',
+  'a replace ref that is turned off': 'git replace t3 t2 && git config core.useReplaceRefs false',
+  'another encoding': 'git config i18n.commitEncoding ISO-8859-1',
 };
 
 const path = fc.constantFrom(...paths);

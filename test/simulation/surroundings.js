@@ -30,8 +30,9 @@ export const surroundingKinds = {
       clone.hasFileInTheWay = true;
       const { error } = await rebuild(clone, 'pu', { autocontinue });
       clone.hasFileInTheWay = false;
-      if (/overwrite|cannot update/.test(error?.message ?? ''))
+      if (/overwrite|cannot update/.test(error?.message ?? '')) {
         clone.world.count('an ignored file that was spared');
+      }
       assert.equal(
         readFileSync(join(clone.folder, path), 'utf8'),
         'mine\n',
@@ -54,8 +55,9 @@ export const surroundingKinds = {
         autocontinue: true,
         push: true,
       });
-      if (error)
+      if (error) {
         assert.deepEqual(remote.refs, remoteBefore, '3: a refused push changed the remote');
+      }
       await remote.sh('git config receive.advertiseAtomic true');
     },
   },

@@ -6,7 +6,7 @@ import type { TopicChange } from '../../model/command.ts';
 import { isPattern, matchesPattern } from '../../model/pattern.ts';
 import { isNamed, shortRef, topicId, withoutPrefix, withPrefix } from '../../model/topic.ts';
 import { collecting, Fatal, fatal, type Problem, withHints } from '../../problem.ts';
-import { isExcepted, mergeOptionsIn } from '../../replay/instructions/merge.ts';
+import { isExcepted, mergeOptionsIn, topicIdIn } from '../../replay/instructions/merge.ts';
 import { parkedTopic } from '../../replay/instructions/parked.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
@@ -120,7 +120,7 @@ class TopicEditor {
     } = this;
     const sheet = await this.outOfPatterns();
     const [line] = own;
-    const id = line ? topicId(firstArgument(line), valuesOf(line).slice(1)) : name;
+    const id = line ? topicIdIn(line) : name;
     // A sheet that is only included has no builds of its own.
     let commit = await lastMergedCommit(repo, sheet.name, id);
     for (const other of commit ? [] : await listSheets(repo)) {

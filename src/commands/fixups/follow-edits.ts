@@ -4,6 +4,7 @@ import type { Repository } from '../../git/repository.ts';
 import { shortRef, topicId, withoutPrefix } from '../../model/topic.ts';
 import { collecting } from '../../problem.ts';
 import { isParked } from '../../replay/fixups/carry.ts';
+import { topicIdIn } from '../../replay/instructions/merge.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
@@ -70,12 +71,5 @@ function hasLineFor(sheet: Sheet, fixup: RecordedFixup): boolean {
 }
 
 function topicsWithLines({ entries }: Sheet): string[] {
-  return entries
-    .filter(({ keyword }) => keyword === 'merge' || keyword === 'pick')
-    .map((entry) =>
-      topicId(
-        firstArgument(entry),
-        entry.args.slice(1).map(({ value }) => value),
-      ),
-    );
+  return entries.filter(({ keyword }) => keyword === 'merge' || keyword === 'pick').map(topicIdIn);
 }

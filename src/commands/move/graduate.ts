@@ -17,7 +17,7 @@ import { isNamed, shortRef, topicId } from '../../model/topic.ts';
 import { fatal, Fatal } from '../../problem.ts';
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
 import { commitOf } from '../../replay/instructions/instruction.ts';
-import { mergeOptionsIn } from '../../replay/instructions/merge.ts';
+import { mergeOptionsIn, topicIdIn } from '../../replay/instructions/merge.ts';
 import { parkedTopic } from '../../replay/instructions/parked.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
@@ -32,7 +32,7 @@ import {
   withWords,
 } from '../../sheet/edit.ts';
 import { makeEntry, printSheet } from '../../sheet/print.ts';
-import { type Entry, firstArgument, type Sheet, valuesOf } from '../../sheet/syntax.ts';
+import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { fixupRefs, Fixups } from '../../store/fixups.ts';
 import { requireSheet, sheetUpdate } from '../../store/sheets.ts';
 import { saveFixups } from '../fixups/save-fixups.ts';
@@ -62,8 +62,7 @@ export async function graduateToSheet(
 
   let sheet = start;
   const isIt = (entry: Entry): boolean =>
-    entry.keyword === 'merge' &&
-    topicId(firstArgument(entry), valuesOf(entry).slice(1)) === topic.id;
+    entry.keyword === 'merge' && topicIdIn(entry) === topic.id;
   const words = [topic.rev, ...options];
   // A line for an earlier version, as --generate writes them, is history and stays.
   const known = start.entries.findLast(

@@ -39,8 +39,9 @@ export async function deliver(
   remote: string,
   parcels: readonly Parcel[],
 ): Promise<Outcome[]> {
-  if (!hasSeveralUrls(context.repo, remote))
+  if (!hasSeveralUrls(context.repo, remote)) {
     return [await new Courier(context, { remote }).send(parcels)];
+  }
   // By name, so that hooks see the name. Only a URL that needs more than that is then pushed to alone.
   const all = fitsOnePush(parcels)
     ? await push(context, { remote }, parcels, ['--atomic'])

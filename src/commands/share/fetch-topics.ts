@@ -52,8 +52,9 @@ function remoteBranchFor(
   const name = topicId(localRev).replace(/[:*].*/, '');
   const upstream = repo.config.get(`branch.${name}.remote`);
   return remoteNames(repo).flatMap((remote) => {
-    if (name.startsWith(`${remote}/`))
+    if (name.startsWith(`${remote}/`)) {
       return [{ remote, branches: [name.slice(remote.length + 1)] }];
+    }
     if (upstream === remote) return [{ remote, branches: [name] }];
     const isMapped = configuredRefspecs(repo, remote).some((text) => {
       const refspec = parseRefspec(text);

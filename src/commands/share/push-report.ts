@@ -87,8 +87,9 @@ function describeFailure(
     };
   }
   const message = `'${place}' rejected ${isUntouched ? 'the push, so nothing was sent' : count(refused.size, 'ref')}`;
-  if (isOutrun(outcome))
+  if (isOutrun(outcome)) {
     return { message, details, hints: [`it has changed since you last saw it: run '${retry}'`] };
+  }
   const hints = reasons.some(([ref]) => /^refs\/(int|reintegrate)\//.test(ref))
     ? [
         'if it takes only branches and tags, have it accept refs/int/* and refs/reintegrate/*, which hold the sheets and records',

@@ -102,8 +102,9 @@ async function mergeReason(
   ) {
     return 'signatures are verified';
   }
-  if (commitEncoding(repo) && shortlogLength(repo, operation) > 0)
+  if (commitEncoding(repo) && shortlogLength(repo, operation) > 0) {
     return 'git must encode its shortlog';
+  }
   if (tag === undefined) return undefined;
   const signed = (await repo.objects.read(tag, 'tag')).includes('\n-----BEGIN ');
   return signed || shortlogLength(repo, operation) > 0

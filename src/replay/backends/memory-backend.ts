@@ -34,8 +34,9 @@ export class MemoryBackend {
     const late = reasonAfter(merged, files);
     if (late) return { kind: 'hand-over', reason: late };
     const conflict = merged.clean ? undefined : { tree: merged.tree, files };
-    if (conflict && !(settings.autocontinue && isSettled(files)))
+    if (conflict && !(settings.autocontinue && isSettled(files))) {
       return { kind: 'conflict', conflict };
+    }
 
     const tree = conflict ? await editTree(repo, merged.tree, replayedAnswers(files)) : merged.tree;
     // After a conflict it is `git commit` that makes the merge. And a step may bring hooks with it.

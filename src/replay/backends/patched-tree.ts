@@ -32,8 +32,9 @@ export async function patchTree(
   byGit: (tree: Oid, diff: FileDiff) => Promise<Oid | undefined>,
 ): Promise<TreePatched> {
   const patched = new PatchedTree(repo, conversions, tree);
-  for (const diff of diffs)
+  for (const diff of diffs) {
     await (diff.needsGit ? patched.applyBy(byGit, diff) : patched.apply(diff));
+  }
   const { isGuess, rejects, remarks, placements } = patched;
   return { tree: await patched.write(), isGuess, rejects, remarks, placements };
 }
@@ -81,12 +82,12 @@ class PatchedTree {
     this.placements.push(...placements);
     const isRemoved = after.isAbsent === 'surely';
     this.isGuess ||= isGuess;
-    if (rejected.length > 0)
+    if (rejected.length > 0) {
       this.reject(
         target,
         `--- ${bytesOf(source)}\n+++ ${bytesOf(target)}\n${rejected.map(printHunk).join('')}`,
       );
-    else if (isRemoved && content !== '') {
+    } else if (isRemoved && content !== '') {
       this.reject(source, diff.text);
       return;
     }
@@ -171,8 +172,9 @@ class PatchedTree {
       while (
         lacking < parts.length &&
         !(await this.at(parts.slice(0, parts.length - lacking).join('/')))
-      )
+      ) {
         lacking++;
+      }
       ranked.push({
         name,
         lacking: before.isAbsent ? lacking : Math.min(lacking, 1),

@@ -43,8 +43,9 @@ export class Patcher {
       if (own.rejects.size === 0 && !own.isGuess) return applied(tree, own.tree, own.remark);
       const back = await this.asQuilt(tree, { ...patch, reverse: !patch.reverse });
       const isFound = back.rejects.size === 0 && !back.isGuess;
-      if (isFound && (own.rejects.size > 0 || isThereAlready(own.placements, back.placements)))
+      if (isFound && (own.rejects.size > 0 || isThereAlready(own.placements, back.placements))) {
         return { kind: 'contained' };
+      }
       if (own.rejects.size === 0) return applied(tree, own.tree, own.remark ?? withFuzz);
       return (
         (await this.asGit(tree, patch)) ??
@@ -76,7 +77,7 @@ export class Patcher {
       patch.strip,
       patch.reverse,
     );
-    if (diffs.length === 0) throw new UnusablePatch(['it holds no diff']);
+    if (diffs.length === 0) throw new UnusablePatch([whyNoDiff(patch.content)]);
     const patched = await patchTree(
       this.repo,
       await this.conversions(),
@@ -96,8 +97,9 @@ export class Patcher {
   private async asGit(tree: Oid, patch: Patch): Promise<Patched | undefined> {
     const exact = await this.applier.apply(tree, patch);
     if (exact) return applied(tree, exact);
-    if (await this.applier.apply(tree, { ...patch, reverse: !patch.reverse }))
+    if (await this.applier.apply(tree, { ...patch, reverse: !patch.reverse })) {
       return { kind: 'contained' };
+    }
     const fuzzy = await this.applier.apply(tree, patch, true);
     return fuzzy ? applied(tree, fuzzy, withFuzz) : undefined;
   }
@@ -141,6 +143,16 @@ export class Patcher {
     }
     return { kind: 'rejected', tree, files };
   }
+}
+
+function whyNoDiff(content: Buffer): string {
+  // PowerShell writes `git diff >file` like this.
+  if (/^(fffe|feff)/.test(content.toString('hex', 0, 2))) {
+    return 'it is in UTF-16; save it as UTF-8';
+  }
+  return content.includes('\r') && !content.includes('\n')
+    ? 'its lines end in a lone CR'
+    : 'it holds no diff';
 }
 
 function applied(before: Oid, tree: Oid, remark?: string): Patched {

@@ -134,13 +134,15 @@ export class WorkTreeBackend {
         ? authorOf(operation, (await requireIdentity(repo)).author)
         : undefined;
     const { git, file } = await this.withMessage(operation.message, author);
-    if (operation.kind !== 'merge')
+    if (operation.kind !== 'merge') {
       return runCommit(git, ['--cleanup=whitespace', `--file=${file}`]);
+    }
 
     // MERGE_MSG has the shortlog that git added, and then a list of conflicts that we do not want.
     const prepared = readIfPresent(join(this.tree.gitDir, 'MERGE_MSG'));
-    if (prepared)
+    if (prepared) {
       writeFileSync(file, toBytes(toText(prepared).replace(/\n\S+ Conflicts:\n(\S+\t.*\n)*$/, '')));
+    }
     const shared = operation.flags.filter((flag) =>
       /^--(no-)?(signoff|gpg-sign|verify)(=|$)/.test(flag),
     );

@@ -3,9 +3,16 @@ import { resolveCommit } from '../../git/rev-parse.ts';
 import { type MergeOptions, parseMergeOptions } from '../../model/merge-options.ts';
 import { isPattern, matchesPattern } from '../../model/pattern.ts';
 import { type MergeStep, optionsOf } from '../../model/step.ts';
-import { shortRef, withPrefix } from '../../model/topic.ts';
+import { shortRef, topicId, withPrefix } from '../../model/topic.ts';
 import { Fatal } from '../../problem.ts';
-import { type Entry, firstArgument, locate, type Sheet, sheetLine } from '../../sheet/syntax.ts';
+import {
+  type Entry,
+  firstArgument,
+  locate,
+  type Sheet,
+  sheetLine,
+  valuesOf,
+} from '../../sheet/syntax.ts';
 import { checkRev } from './checks.ts';
 import { commitOf, type Instruction, type StepRules } from './instruction.ts';
 
@@ -74,11 +81,13 @@ export const mergeRules: StepRules<MergeStep> = {
 };
 
 /** Of an entry that has been checked. */
-export function mergeOptionsIn({ args, line }: Entry): MergeOptions {
-  return parseMergeOptions(
-    args.slice(1).map(({ value }) => value),
-    () => sheetLine('', line),
-  );
+export function mergeOptionsIn(entry: Entry): MergeOptions {
+  return parseMergeOptions(valuesOf(entry).slice(1), () => sheetLine('', entry.line));
+}
+
+/** The identity of the topic that a `merge` or `pick` line names. */
+export function topicIdIn(entry: Entry): string {
+  return topicId(firstArgument(entry), valuesOf(entry).slice(1));
 }
 
 export function isExcepted(name: string, except: readonly string[]): boolean {
