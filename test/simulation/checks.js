@@ -260,8 +260,13 @@ export async function checkNothingLost(clone) {
 }
 
 /** Point 3: a push never takes a colleague's commit out just because the local branch lacks it. */
-export function checkNoRollback(clone, before, after) {
+export function checkNoRollback(clone, replaced, after) {
   const { builds, commits } = clone.world;
+  // Whoever has undone the published build means to go back to the one before it.
+  let before = replaced;
+  for (const [from, to] of clone.undos) {
+    if (before?.startsWith(from)) before = [...builds.keys()].find((tip) => tip.startsWith(to));
+  }
   const holds = (tip, commit) => commits.get(tip)?.ancestors.has(commit) ?? false;
   const tips = [...(builds.get(after)?.values() ?? [])];
   for (const [name, was] of clone.prefix ? [] : (builds.get(before) ?? [])) {

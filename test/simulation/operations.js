@@ -192,6 +192,10 @@ export async function undo(clone, branch, options) {
     (await followsRemote(clone, branch));
   const answer = await call(clone, 'undo', branch, options);
   const { error, before, remoteBefore } = answer;
+  for (const { message } of options.push ? [] : (answer.result?.notices ?? [])) {
+    const [, to, from] = /^Put \S+ back to (\w+); it was at (\w+)/.exec(message) ?? [];
+    if (from) clone.undos.push([from, to]);
+  }
   const moved = branches.filter((name) => clone.tip(name) !== before.get(`refs/heads/${name}`));
   if (error) {
     assert.deepEqual(moved, [], '3: an undo failed, and moved a branch');
@@ -228,6 +232,7 @@ function notePushes(clone, { remoteBefore }, isDirect) {
     const [replaced, tip] = [remoteBefore.get(`refs/heads/${name}`), remote.tip(name)];
     if (replaced === tip) continue;
     if (name !== 'next') checkNoRollback(clone, replaced, tip);
+    clone.undos = clone.undos.filter(([from]) => !replaced?.startsWith(from));
     pushes[name].push({
       tip,
       replaced,

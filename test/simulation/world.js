@@ -273,6 +273,8 @@ class Clone extends Place {
   run;
   /** The commits that were made by hand here. None may ever be lost. */
   precious = [];
+  /** The undos that were made here and not pushed, each as the short ids from and to. */
+  undos = [];
   /** The last call of the product here, and what came of it. */
   latest;
   /** The last status of each branch, with the refs that it was read from. */
