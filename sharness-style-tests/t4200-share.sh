@@ -106,4 +106,11 @@ test_expect_success 'a step that one side removed, and the other moved and chang
 	GIT_EDITOR="cat" expect 128 --edit pu && out_has "<<<<<<< ours" && out_has "with a note"
 '
 
+test_expect_success 'work by hand never replaces a newer build, and an undo brings back what was published' '
+	two_clones && expect 0 --remove=b --rebuild --push pu && cd ../other && expect 0 --fetch --add=d --rebuild --push pu &&
+	cd ../repo && commit hand text && expect 0 --fetch && expect 128 --push && err_has "an older build" &&
+	git reset -q --hard origin/pu && commit hand text && expect 0 --push && hand=$(git rev-parse pu) &&
+	cd ../other && expect 0 --fetch --add=e --rebuild --push && expect 0 --undo --push && same origin/pu "$hand"
+'
+
 test_done

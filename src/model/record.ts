@@ -16,7 +16,7 @@ export interface BuildRecord extends Logged, Replayed {
   readonly tip: Oid;
   /** Where an undo puts the branch. */
   readonly replaced: Oid | null;
-  /** What the remote had, if `replaced` held work by hand that was never pushed. */
+  /** What the remote had, if it or `replaced` held work by hand that the other lacked. */
   readonly published?: Oid;
   /** The same for the builds of one command. */
   readonly run: string;

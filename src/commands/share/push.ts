@@ -32,7 +32,7 @@ import { sheetRef } from '../../store/sheets.ts';
 import { count, quote } from '../../wording.ts';
 import { deliver, type Parcel } from './delivery.ts';
 import { reportPush } from './push-report.ts';
-import { refuseRollback } from './refuse-rollback.ts';
+import { refuseOlderBuild, refuseRollback } from './refuse-rollback.ts';
 
 /** `undoing` are the ref updates of an undo, which are sent before they are made here. */
 export async function pushAll(
@@ -174,6 +174,7 @@ class PushPlanner {
     if (overwrites) await this.requireKept(name, item.id, theirs, last);
     // An undo goes back on purpose, to what was there before.
     if (this.undoing.length === 0) {
+      if (overwrites) await refuseOlderBuild(context, name, item.id, settings);
       if (overwrites && last) await refuseRollback(context, sheet, last, settings);
       await this.requireTested(name, item.id);
     }

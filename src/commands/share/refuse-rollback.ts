@@ -1,14 +1,17 @@
 // No push may take a topic back in the published branch just because this clone is behind.
 import type { Context } from '../../context.ts';
+import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Replayed } from '../../model/build.ts';
+import type { Oid } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import type { Settings } from '../../model/settings.ts';
-import { Fatal } from '../../problem.ts';
+import { Fatal, fatal } from '../../problem.ts';
 import { commandLine } from '../../replay/plan/settings.ts';
-import { findRollbacks } from '../../replay/publish/rollback.ts';
+import { findRollbacks, onceHad } from '../../replay/publish/rollback.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { buildsRef, logEntries, standingBuilds } from '../../store/builds.ts';
+import { loggedTip } from '../../store/position.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 
 /** `wanted` is the build that would be pushed. */
@@ -32,6 +35,22 @@ export async function refuseRollback(
       `then run: ${commandLine(repo, settings, '--fetch --rebuild --push', sheet.name)}`,
     ],
   });
+}
+
+/** A commit by hand on an older build must not take the place of a newer one that this branch never had. */
+export async function refuseOlderBuild(
+  { repo }: Context,
+  name: string,
+  tip: Oid,
+  settings: Settings,
+): Promise<void> {
+  const logged = await loggedTip(repo, name);
+  if (!logged || (await isAncestor(repo.git, logged, tip)) || (await onceHad(repo, name, logged)))
+    return;
+  throw fatal(
+    `pushing would put an older build of '${name}', changed by hand, in place of the last one, so nothing was sent`,
+    `a rebuild names what you made by hand, and how to keep it; run: ${commandLine(repo, settings, '--fetch --rebuild --push', name)}`,
+  );
 }
 
 /** The remote's newest build that nobody has taken back. */

@@ -65,7 +65,9 @@ async function recordBuild(
 
   const previous = await readRef(repo, buildsRef(branch));
   const isOffLog =
-    !appends && position.tip !== remoteTip && position.tip !== (await loggedTip(repo, branch));
+    !appends &&
+    position.tip !== remoteTip &&
+    (unrecorded.includes(remoteTip ?? '') || position.tip !== (await loggedTip(repo, branch)));
   const record: NewRecord = {
     kind: 'build',
     previous: previous ? [previous] : [],
