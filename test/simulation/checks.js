@@ -86,14 +86,23 @@ export async function checkBuild(clone, run, { branch, base, commit, steps: repo
   const { world } = clone;
   const view = await clone.view(run.topics);
   const steps = stepsOf(view, branch);
-  for (const { instruction, name, outcome, commit: id, reason } of reported) {
+  for (const [
+    index,
+    { instruction, name, outcome, commit: id, reason, held },
+  ] of reported.entries()) {
     const step = steps.find(
       (each) => instruction === 'merge' && each.kind === 'merge' && each.name === neutral(name),
     );
     if (!step) continue;
     if (!step.commit && outcome !== 'skipped') step.commit = requireLanded(world, view, branch, id);
-    step.hasLanded = outcome === 'contained' && /^landed/.test(reason ?? '');
-    if (step.hasLanded) requireLanded(world, view, branch, id, await clone.marks(base.commit));
+    // Of a version that is held, only its fixup tells that it had landed.
+    const inBase = await clone.marks(base.commit);
+    const isHeldInBase =
+      held && without(world.commits.get(held.commit)?.marks ?? [], inBase).length === 0;
+    step.hasLanded = isHeldInBase
+      ? /made no commit/.test(reported[index + 1]?.reason ?? '')
+      : outcome === 'contained' && /^landed/.test(reason ?? '');
+    if (step.hasLanded && !held) requireLanded(world, view, branch, id, inBase);
   }
   readFates(world, run, branch, steps, reported);
   const start = { pu: view.commit('master'), top: clone.tip('pu'), next: base.commit }[branch];
