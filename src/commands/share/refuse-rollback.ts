@@ -45,8 +45,8 @@ export async function refuseOlderBuild(
   settings: Settings,
 ): Promise<void> {
   const logged = await loggedTip(repo, name);
-  if (!logged || (await isAncestor(repo.git, logged, tip)) || (await onceHad(repo, name, logged)))
-    return;
+  if (!logged || (await isAncestor(repo.git, logged, tip))) return;
+  if (await onceHad(repo, name, logged)) return;
   throw fatal(
     `pushing would put an older build of '${name}', changed by hand, in place of the last one, so nothing was sent`,
     `a rebuild names what you made by hand, and how to keep it; run: ${commandLine(repo, settings, '--fetch --rebuild --push', name)}`,
