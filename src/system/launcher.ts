@@ -40,6 +40,7 @@ export interface Channel {
 export class Launcher {
   private shell: JobShell | undefined;
   private isBroken = process.platform === 'win32';
+  private readonly channels = new Set<Channel>();
 
   async run(
     place: Place,
@@ -96,7 +97,7 @@ export class Launcher {
       shell.release(worker);
       return exit;
     });
-    return {
+    const channel: Channel = {
       write: (bytes) => {
         if (!input.destroyed) input.write(bytes);
       },
@@ -107,11 +108,16 @@ export class Launcher {
         ),
       exit,
     };
+    this.channels.add(channel);
+    void exit.then(() => this.channels.delete(channel));
+    return channel;
   }
 
   async close(): Promise<void> {
     const { shell } = this;
     this.shell = undefined;
+    // After a failure, work that ran beside it may have left a program waiting for requests.
+    for (const channel of this.channels) channel.end();
     await shell?.close();
   }
 

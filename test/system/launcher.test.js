@@ -42,6 +42,14 @@ test('a channel passes more than a pipe holds, and leaves nothing for the next',
   }
 });
 
+test('closing ends a program that still waits for requests', async (t) => {
+  const { launcher, place } = setUp(t);
+  await launcher.run(place, ['true']);
+  const { exit } = launcher.open(place, ['cat'], t.fail);
+  await launcher.close();
+  t.is((await exit).code, 0);
+});
+
 test('an abort ends the program', async (t) => {
   const controller = new AbortController();
   const { launcher, place } = setUp(t, controller.signal);

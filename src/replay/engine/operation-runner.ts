@@ -83,10 +83,10 @@ export class OperationRunner {
     const { backends } = this;
     const tip = tipOf(build);
     if (operation.kind === 'merge') {
-      const [brings] = await Promise.all([
-        this.newCommits.brings(tip, operation.commit),
-        backends.warmUp(tip),
-      ]);
+      const tasks = [this.newCommits.brings(tip, operation.commit), backends.warmUp(tip)] as const;
+      // If one fails, the other must not go on starting processes after they were all closed.
+      await Promise.allSettled(tasks);
+      const [brings] = await Promise.all(tasks);
       if (brings.size === 0) return { kind: 'contained' };
     }
     if (build.appends && (await this.alreadyMade.has(build, operation))) {
