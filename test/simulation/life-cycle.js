@@ -171,7 +171,9 @@ export const lifeCycleKinds = {
             other !== name && kitchen.topics.get(other).some((change) => fresh.includes(change)),
         );
         const merges = how === 'merge' && !isCopied;
-        const squashes = how === 'squash' && !isShared;
+        // So would a squash of more than the version that is pinned.
+        const isPartlyHeld = (kitchen.lines.get(name).pinned ?? changes).length < changes.length;
+        const squashes = how === 'squash' && !isShared && !isPartlyHeld;
         const copy = squashes ? `${pick}; git commit -q -m squash` : pick.replace('-n', '');
         await onRemote(
           world,
