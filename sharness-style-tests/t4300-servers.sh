@@ -53,6 +53,14 @@ test_expect_success 'a commit of a submodule is never published before the submo
 	is "$(git -C ../sub.git rev-parse master)" "$(git rev-parse pu:sub)"
 '
 
+test_expect_success 'a push in stages sends the submodules too' '
+	git config --global protocol.file.allow always && git clone -q --bare . ../sub.git && git submodule -q add "$WORK/sub.git" sub &&
+	git commit -q -m sub && add_origin && git switch -q -c a && (cd sub && commit file unpushed) && git commit -q -a -m bump &&
+	git -C ../origin.git config receive.advertiseAtomic false && git config push.recurseSubmodules on-demand &&
+	sheet pu "base master" "merge a" && expect 0 --rebuild --push pu && has_build origin &&
+	is "$(git -C ../sub.git rev-parse master)" "$(git rev-parse pu:sub)"
+'
+
 test_expect_success 'every fetch refspec is followed, except into local branches' '
 	topic a && add_origin && git push -q origin a:refs/changes/1 && git clone -q --mirror ../origin.git ../mirror.git &&
 	git config --add remote.origin.fetch "+refs/changes/*:refs/changes/*" && git config fetch.pruneTags true && git tag mine &&

@@ -1,5 +1,5 @@
 // Moves refs of ours. A ref cannot lie below another, so one that we no longer need makes way; what
-// it held stays reachable.
+// it held stays reachable. So does a remote-tracking branch, once the remote has taken such a name.
 import { branchRef, listRefs, readRef, updateRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { resolveCommit } from '../git/rev-parse.ts';
