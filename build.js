@@ -1,27 +1,19 @@
 // Compiles the grammar, bundles the command and the library into dist/, and writes the completions.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
 import { tsImport } from 'tsx/esm/api';
 import ts from 'typescript';
-import { bundleOptions, libraryOptions } from './contrib/bundle-options.js';
-
-const command = 'dist/git-reintegrate.cjs';
+import { bundleCommand } from './contrib/bundle-command.js';
+import { libraryOptions } from './contrib/bundle-options.js';
 
 compileGrammar();
-const { metafile } = await build({
-  ...bundleOptions,
-  entryPoints: ['src/main.ts'],
-  outfile: command,
-  minify: true,
-  metafile: true,
-  banner: { js: '#!/usr/bin/env node' },
-});
-chmodSync(command, 0o755);
+rmSync('dist', { recursive: true, force: true });
+const inputs = await bundleCommand();
 await build({ ...libraryOptions, outfile: 'dist/index.js' });
 writeTypes();
-collectLicences(Object.keys(metafile.inputs));
+collectLicences(inputs);
 await writeCompletions();
 
 function compileGrammar() {
@@ -33,7 +25,6 @@ function compileGrammar() {
 
 /** The declarations of index.ts, and of the files that those mention. */
 function writeTypes() {
-  rmSync('dist/types', { recursive: true, force: true });
   const files = new Set(['index.ts']);
   for (const file of files) {
     const { outputText, diagnostics } = ts.transpileDeclaration(

@@ -1,61 +1,50 @@
 // Makes a repository in the shape of git.git: 4,800 files, a long history, topics forked at
-// different ages, and a conflict in about every sixth merge of 'seen'.
+// different ages, a conflict in about every sixth merge of 'seen', and 150 pull requests.
+import { History, textOf, times } from './history.js';
+import { createRepository } from './scratch-repository.js';
 import { git, run } from './shell.js';
 
 const files = 4800;
-const history = 20_000;
+const length = 20_000;
 const forkSpread = 3000;
+const [topics, requests] = [64, 150];
 
-export function generateRepository(dir, topics) {
-  git('.', ['init', '-q', '-b', 'master', dir]);
-  git(dir, ['fast-import', '--quiet'], { input: importStream(topics) });
+export function generateRepository(dir) {
+  makeHistory().writeTo(createRepository(dir));
   git(dir, ['switch', '-q', '-f', '-c', 'seen', 'master']);
   for (let topic = 0; topic < topics; topic++) {
     const message = `Merge branch 'topic/${topic}' into seen`;
-    if (
-      !run(dir, 'git', ['merge', '--no-ff', '-m', message, `topic/${topic}`], { reject: false })
-        .failed
-    ) {
-      continue;
-    }
+    const merge = ['merge', '--no-ff', '-m', message, `topic/${topic}`];
+    if (run(dir, 'git', merge, { expect: [0, 1] }).status === 0) continue;
     git(dir, ['checkout', '--theirs', '--', pathOf(contested(topic))]);
     git(dir, ['commit', '-q', '-a', '-m', message]);
   }
+  return dir;
 }
 
-function importStream(topics) {
-  const parts = [];
-  let clock = 1_500_000_000;
-  const data = (text) => `data ${text.length}\n${text}\n`;
-  const commit = (branch, head, changes) => {
-    parts.push(
-      `commit refs/heads/${branch}\n${head.mark ?? ''}committer Bench <bench@example.com> ${(clock += 600)} +0000\n`,
-    );
-    parts.push(data(`Change at ${clock}`), head.from ?? '');
-    for (const [file, line] of changes) {
-      parts.push(`M 100644 inline ${pathOf(file)}\n`, data(contentOf(file, line)));
-    }
-  };
-  commit(
-    'master',
-    {},
-    Array.from({ length: files }, (_, file) => [file, 'start']),
+function makeHistory() {
+  const history = new History();
+  const change = (file, line) => [pathOf(file), textOf(file, line)];
+  history.commit(
+    'refs/heads/master',
+    times(files, (file) => change(file, 'start')),
   );
   // master changes the upper half of the files, and the topics the lower.
-  for (let step = 1; step <= history; step++) {
-    commit('master', { mark: `mark :${step}\n` }, [
-      [files / 2 + ((step * 7) % (files / 2)), `master ${step}`],
-    ]);
-  }
-  for (let topic = 0; topic < topics; topic++) {
-    const branch = `topic/${topic}`;
-    commit(branch, { from: `from :${history - ((topic * 379) % forkSpread)}\n` }, [
-      [topic * 3, branch],
-    ]);
-    commit(branch, {}, [[topic * 3 + 1, branch]]);
-    commit(branch, {}, [[contested(topic), branch]]);
-  }
-  return parts.join('');
+  const master = times(length, (step) =>
+    history.commit('refs/heads/master', [
+      change(files / 2 + ((step * 7) % (files / 2)), `master ${step}`),
+    ]),
+  );
+  const addTopic = (ref, topic) => {
+    history.commit(ref, [change(topic * 3, ref)], {
+      from: master.at(-1 - ((topic * 379) % forkSpread)),
+    });
+    history.commit(ref, [change(topic * 3 + 1, ref)]);
+    history.commit(ref, [change(contested(topic), ref)]);
+  };
+  times(topics, (topic) => addTopic(`refs/heads/topic/${topic}`, topic));
+  times(requests, (request) => addTopic(`refs/pull/${request + 1}/head`, request));
+  return history;
 }
 
 /** Every sixth topic changes the file that the one before it changed. */
@@ -65,12 +54,4 @@ function contested(topic) {
 
 function pathOf(file) {
   return `dir-${file % 24}/file-${file}.c`;
-}
-
-function contentOf(file, line) {
-  return (
-    Array.from({ length: 40 }, (_, index) =>
-      index === 20 ? line : `line ${index} of file ${file}`,
-    ).join('\n') + '\n'
-  );
 }

@@ -1,23 +1,18 @@
-// Sets up a scratch repository that borrows the source's objects, with a branch per topic, rerere
-// trained on the published merges, and a sheet that both programs can read. The source is only read.
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { git, run } from './shell.js';
+// Sets up a published integration branch anew: a branch per topic, rerere trained on the published
+// merges, and a sheet that the Ruby program can read too.
+import {
+  borrowObjects,
+  findCommit,
+  requireBranch,
+  storeSheet,
+  writeGraph,
+} from './scratch-repository.js';
+import { git, run, treeOf } from './shell.js';
 
 export function prepare(source, dir, { branch, base }) {
-  const find = (rev) =>
-    run(source, 'git', ['rev-parse', '-q', '--verify', `${rev}^{commit}`], { reject: false })
-      .stdout;
-  const [tip, start] = [branch, base].map((name) => find(name) || find(`origin/${name}`));
-  if (!tip || !start) {
-    throw new Error(`${source} has no '${tip ? base : branch}'; see --branch and --base`);
-  }
-  git('.', ['init', '-q', '-b', 'master', dir]);
-  const objects = git(source, ['rev-parse', '--path-format=absolute', '--git-path', 'objects']);
-  writeFileSync(join(dir, '.git/objects/info/alternates'), `${objects}\n`);
-  for (const pair of ['rerere.enabled true', 'core.commitGraph false', 'gc.auto 0']) {
-    git(dir, ['config', ...pair.split(' ')]);
-  }
+  const [tip, start] = [branch, base].map((name) => requireBranch(source, name));
+  borrowObjects(dir, source);
+  git(dir, ['config', 'rerere.enabled', 'true']);
   git(dir, ['reset', '-q', '--hard', start]);
 
   const merges = git(dir, [
@@ -34,29 +29,26 @@ export function prepare(source, dir, { branch, base }) {
   for (const [index, { ids, name }] of merges.entries()) {
     git(dir, ['branch', `topic-${index}`, ids[2]]);
     sheet.push(`merge topic-${index}`);
-    const fixup = find(`refs/merge-fix/${name}`);
+    const fixup = findCommit(source, `refs/merge-fix/${name}`);
     if (fixup) sheet.push(`fixup ${fixup}`);
   }
-  const pairs = merges.map(({ ids }) => `${ids[1]} ${ids[2]}\n`).join('');
-  const answers = git(dir, ['merge-tree', '--stdin', '--no-messages'], { input: pairs }).split(
-    '\0\0',
-  );
+  // The floor merges into the published commits, so the commit-graph must have those too.
+  git(dir, ['tag', 'published', tip]);
+  writeGraph(dir);
+  const pairs = merges.map(({ ids }) => `${ids[1]} ${ids[2]}`);
+  const answers = git(dir, ['merge-tree', '--stdin', '--no-messages'], {
+    input: `${pairs.join('\n')}\n`,
+  }).split('\0\0');
   const conflicted = merges.filter((_, index) => answers[index].startsWith('0'));
   for (const { ids } of conflicted) train(dir, ids);
   git(dir, ['switch', '-q', '-c', 'seen', 'master']);
-  return {
-    dir,
-    pairs,
-    sheet: `${sheet.join('\n')}\n`,
-    merges: merges.length,
-    conflicts: conflicted.length,
-    published: git(dir, ['rev-parse', `${tip}^{tree}`]),
-  };
+  storeSheet(dir, 'seen', sheet);
+  return { dir, pairs, sheet, conflicts: conflicted.length, published: treeOf(dir, tip) };
 }
 
 function train(dir, [merge, ours, theirs]) {
   git(dir, ['checkout', '-q', '--detach', ours]);
-  run(dir, 'git', ['merge', '--no-commit', theirs], { reject: false });
+  run(dir, 'git', ['merge', '--no-commit', theirs], { expect: [1] });
   git(dir, ['checkout', '-q', merge, '--', '.']);
   git(dir, ['rerere']);
   git(dir, ['reset', '-q', '--hard']);

@@ -6,8 +6,7 @@ PROJECT=$(cd "$(dirname "$0")/.." && pwd)
 TRASH=$(mktemp -d)
 trap 'rm -rf "$TRASH"' EXIT
 mkdir "$TRASH/bin" "$TRASH/tmp"
-ln -s "$PROJECT/sharness-style-tests/cached-command.cjs" "$TRASH/bin/git-reintegrate"
-export TEST_CODE_CACHE="$TRASH/code-cache"
+ln -s "$PROJECT/dist/git-reintegrate.cjs" "$TRASH/bin/git-reintegrate"
 
 # shellcheck disable=SC2046 # a list of names
 unset $(env | sed -n 's/^\(GIT_[A-Z0-9_]*\)=.*/\1/p') XDG_CONFIG_HOME NO_COLOR EDITOR VISUAL NODE_EXTRA_CA_CERTS

@@ -2,11 +2,12 @@
 // unchanged, each as a lone surrogate.
 import { isUtf8 } from 'node:buffer';
 
-export function toText(bytes: Buffer): string {
-  if (isUtf8(bytes)) return bytes.toString();
+export function toText(bytes: Buffer, start?: number, end?: number): string {
+  const text = bytes.toString('utf8', start, end);
+  if (!text.includes('\ufffd')) return text;
   // Each match is at most one character's worth of bytes.
   return bytes
-    .toString('latin1')
+    .toString('latin1', start, end)
     .replace(
       /[\xc0-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf7][\x80-\xbf]{3}|[\x80-\xff]/g,
       (match) => {

@@ -93,3 +93,12 @@ export async function collecting(problems: Problem[], task: () => unknown): Prom
     problems.push(...error.problems);
   }
 }
+
+/** Like `Promise.all`, but no task is still starting processes when another's failure is thrown. The first in order counts. */
+export async function allEnded<const T extends readonly unknown[]>(
+  tasks: T,
+): Promise<{ -readonly [Index in keyof T]: Awaited<T[Index]> }> {
+  await Promise.allSettled(tasks);
+  for (const task of tasks) await task;
+  return Promise.all(tasks);
+}

@@ -37,7 +37,7 @@ export class Output {
   readonly observer: Observer = {
     report: (report) => {
       this.reports.push(report);
-      this.document.add(report);
+      if (this.format === 'json') this.document.add(report);
       this.show(report);
     },
     warn: (problem) => {

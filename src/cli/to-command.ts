@@ -45,6 +45,7 @@ export function commandFrom(args: Arguments, editor: Editor): Command {
     onFailure: failurePolicies.find((policy) => policy === args.value('on-failure')),
     test: args.value('test'),
     all: args.has('all'),
+    isBrief: !args.has('verbose') && args.value('format') !== 'json',
     onto: args.value('onto'),
     remote: args.value('remote'),
     verify: args.flag('verify'),

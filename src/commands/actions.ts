@@ -7,6 +7,7 @@ import { changesSheet, type Command, mayAutorebuild, onlyReads } from '../model/
 import type { Notice, Report } from '../model/report.ts';
 import { isPublished, type Run, type RunReport, verdictOf } from '../model/run.ts';
 import type { Settings } from '../model/settings.ts';
+import { briefLength } from '../model/status.ts';
 import { shortRef } from '../model/topic.ts';
 import { Fatal, Refusal } from '../problem.ts';
 import { readFamily } from '../replay/plan/family.ts';
@@ -46,6 +47,7 @@ export async function runCommand(
     if (each.kind === 'run') outcomes.push(each.report.outcome);
     report(each);
   });
+  repo.objects.warmUp();
   if (onlyReads(command)) return invocation.run();
   await withLock(repo, () => {
     if (command.resume) return invocation.resume();
@@ -209,7 +211,7 @@ class Invocation {
     if (command.rebuild ?? isDue) {
       const report = command.all
         ? await rebuildAll(context, await target.root(), settings)
-        : await rebuild(context, await target.sheet(), settings);
+        : await rebuild(context, target.sheet(), settings);
       if (!show(report)) return false;
     }
     return (
@@ -225,15 +227,19 @@ class Invocation {
     if (command.fixups) {
       report({ kind: 'fixups', list: await listFixups(context, await target.sheet(), settings) });
     }
+    const listed = command.isBrief ? briefLength : Infinity;
     const wantsFamily = command.graph === true || (command.all && command.status);
     const family = wantsFamily
-      ? await readFamilyStatus(context, settings, await target.root())
+      ? await readFamilyStatus(context, settings, listed, await target.root())
       : [];
     if (command.graph) report({ kind: 'graph', family });
     if (!command.status) return;
     if (command.all) report({ kind: 'family', family });
     else {
-      report({ kind: 'status', status: await readStatus(context, await target.sheet(), settings) });
+      report({
+        kind: 'status',
+        status: await readStatus(context, await target.sheet(), settings, listed),
+      });
     }
   }
 

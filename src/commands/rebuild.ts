@@ -5,7 +5,7 @@ import { requireIdentity } from '../git/var.ts';
 import type { Build } from '../model/build.ts';
 import { type Run, type RunReport, startRun } from '../model/run.ts';
 import type { Settings } from '../model/settings.ts';
-import { collecting, Fatal, fatal, type Problem } from '../problem.ts';
+import { allEnded, collecting, Fatal, fatal, type Problem } from '../problem.ts';
 import { readHead } from '../replay/checkout/head.ts';
 import {
   refuseCheckedOut,
@@ -22,10 +22,18 @@ import { lastBuild } from '../store/builds.ts';
 import { quote } from '../wording.ts';
 import { refuseRollback } from './share/refuse-rollback.ts';
 
-export function rebuild(context: Context, sheet: Sheet, settings: Settings): Promise<RunReport> {
-  return start(context, { action: 'rebuild', settings, restoresHead: false }, async () => [
-    await planChecked(context, sheet, settings),
+/** The sheet may still be on its way, while the work tree is checked. */
+export async function rebuild(
+  context: Context,
+  sheet: Sheet | Promise<Sheet>,
+  settings: Settings,
+): Promise<RunReport> {
+  const plan = async (): Promise<Build[]> => [await planChecked(context, await sheet, settings)];
+  const [, report] = await allEnded([
+    sheet,
+    start(context, { action: 'rebuild', settings, restoresHead: false }, plan),
   ]);
+  return report;
 }
 
 /** Every sheet or, given one, those linked to it. */
@@ -128,16 +136,12 @@ async function start(
   const { repo } = context;
   const { checkout, dryRun } = kind.settings;
   if (!dryRun) refuseDuringRubyRebuild(repo);
-  const checks = [
+  const [, builds, , origin] = await allEnded([
     checkout && requireCleanWorkTree(repo),
     plan(),
     requireIdentity(repo),
     readHead(repo),
-  ] as const;
-  // They run together, and their failures are reported in this order.
-  await Promise.allSettled(checks.map(async (check) => check));
-  for (const check of checks) await check;
-  const [builds, origin] = [await checks[1], await checks[3]];
+  ]);
   const branch = builds.at(-1)?.branch;
   if (branch === undefined) {
     throw fatal(

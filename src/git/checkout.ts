@@ -40,8 +40,11 @@ export async function resetIndex(git: Git, commit: Oid): Promise<void> {
 
 /** Changes the index and the files from one tree to another, keeping other local changes. */
 export async function switchTree(git: Git, from: Oid, to: Oid): Promise<void> {
+  const args = ['read-tree', '-m', '-u', from, to];
+  // It takes a file that was only touched for a changed one, and then changes nothing.
+  if ((await git.uninterruptible.run(args, { expect: [128] })).code === 0) return;
   await git.run(['update-index', '-q', '--refresh'], { expect: [1] });
-  await git.uninterruptible.run(['read-tree', '-m', '-u', from, to]);
+  await git.uninterruptible.run(args);
 }
 
 /** Settles conflicted paths, in the index and on disk. */

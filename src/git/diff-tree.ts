@@ -1,58 +1,71 @@
 // What differs between two trees.
 import { splitNul } from '../bytes.ts';
 import type { Oid } from '../model/objects.ts';
+import { allEnded } from '../problem.ts';
 import { lines } from '../wording.ts';
 import type { Git } from './process.ts';
 
 // Each line of input is a commit, or a commit and what to take for its parent.
 const eachCommit = ['diff-tree', '--stdin', '-r', '--root', '--no-renames'];
 
-/** The paths that differ. `only` is a `--diff-filter`, such as `A` for added. */
-export async function differingPaths(
-  git: Git,
-  from: string,
-  to: string,
-  only?: string,
-): Promise<string[]> {
-  const filter = only === undefined ? [] : [`--diff-filter=${only}`];
+export async function differingPaths(git: Git, from: string, to: string): Promise<string[]> {
   return splitNul(
-    await git.text(['diff-tree', '-r', '-z', '--name-only', '--no-renames', ...filter, from, to]),
+    await git.text(['diff-tree', '-r', '-z', '--name-only', '--no-renames', from, to]),
   );
 }
 
-/** The paths that are submodules in `from` and not in `to`. */
-export async function goneSubmodules(git: Git, from: Oid, to: Oid): Promise<string[]> {
-  const flags = [
-    '-r',
-    '-z',
-    '--raw',
-    '--no-renames',
-    '--diff-filter=DT',
-    '--ignore-submodules=none',
-  ];
-  const fields = splitNul(await git.text(['diff-tree', ...flags, from, to]));
-  return fields.filter((_, at) => at % 2 === 1 && fields[at - 1]?.startsWith(':160000 '));
+/** With its modes, and the id that it gets. A mode is all zeros where there is nothing. */
+export type PathChange = Readonly<{ path: string; before: string; after: string; id: Oid }>;
+
+export async function pathChanges(git: Git, from: Oid, to: Oid): Promise<PathChange[]> {
+  const flags = ['-r', '-z', '--raw', '--no-renames', '--ignore-submodules=none'];
+  const text = await git.text(['diff-tree', ...flags, from, to]);
+  return [...text.matchAll(/:(\d+) (\d+) \w+ (\w+) \w+\0([^\0]*)\0/g)].map(
+    ([, before = '', after = '', id = '', path = '']) => ({ path, before, after, id }),
+  );
 }
 
-/** For each commit that changes anything, its paths as one string. */
-export async function commitPaths(git: Git, commits: readonly Oid[]): Promise<Map<Oid, string>> {
-  // A long list is split in two, for a second core.
-  const half = commits.length > 500 ? commits.length >> 1 : 0;
-  const parts = [commits.slice(0, half), commits.slice(half)].filter((part) => part.length > 0);
-  const outputs = await Promise.all(
-    parts.map((part) =>
-      git.text([...eachCommit, '-z', '--raw'], { input: `${part.join('\n')}\n` }),
-    ),
-  );
-  const fields = splitNul(outputs.join(''));
-  const paths = new Map<Oid, string>();
-  // The raw format has a record before each path, so no path can be taken for an id.
-  for (let at = 0, commit = ''; at < fields.length; at++) {
-    if (fields[at]?.startsWith(':')) {
-      paths.set(commit, `${paths.get(commit) ?? ''}${fields[++at] ?? ''}\0`);
-    } else commit = fields[at] ?? '';
-  }
-  return paths;
+/** The paths that a commit changes, each ended by a NUL, and the modes and ids that they get. */
+export type Footprint = Readonly<{ paths: string; results: string }>;
+
+/** What `keep` makes of each commit that changes anything. A long list goes in batches, on two cores. */
+export async function footprints<T>(
+  git: Git,
+  commits: readonly string[],
+  keep: (footprint: Footprint) => T,
+): Promise<Map<Oid, T>> {
+  const found = new Map<Oid, T>();
+  await inTwoLanes(commits, 150, async (batch) => {
+    const text = await git.text([...eachCommit, '-z', '--raw'], { input: `${batch.join('\n')}\n` });
+    // The raw format has a record before each path, so no path can be taken for an id.
+    const field = /:\d+ (\d+ )\w+ (\w+) \w+\0([^\0]*\0)|(\w+)\0|$/y;
+    for (let [commit, paths, results] = ['', '', '']; ;) {
+      const [, mode = '', id = '', path, next] = field.exec(text) ?? [];
+      if (path !== undefined) {
+        paths += path;
+        results += mode + id;
+        continue;
+      }
+      if (paths) found.set(commit, keep({ paths, results }));
+      if (next === undefined) break;
+      [commit, paths, results] = [next, '', ''];
+    }
+  });
+  return found;
+}
+
+/** A process is not worth starting for fewer than `least` items. */
+async function inTwoLanes<T>(
+  items: readonly T[],
+  least: number,
+  task: (batch: T[]) => Promise<void>,
+): Promise<void> {
+  const size = Math.min(1500, Math.max(least, Math.ceil(items.length / 2)));
+  let next = 0;
+  const lane = async (): Promise<void> => {
+    while (next < items.length) await task(items.slice(next, (next += size)));
+  };
+  await allEnded([lane(), lane()]);
 }
 
 /** For each commit that changes anything, an id of the lines that it changes, white space and all. */
@@ -61,16 +74,19 @@ export async function patchIds(
   commits: readonly string[],
   inverse = false,
 ): Promise<Map<Oid, string>> {
-  if (commits.length === 0) return new Map();
   const flags = ['--unified=0', '--full-index', '--no-prefix', ...(inverse ? ['-R'] : [])];
-  const patches = await git.run([...eachCommit, ...flags], {
-    input: `${commits.join('\n')}\n`,
-    env: { GIT_DIFF_OPTS: undefined },
+  const ids = new Map<Oid, string>();
+  await inTwoLanes(commits, 100, async (batch) => {
+    const patches = await git.run([...eachCommit, ...flags], {
+      input: `${batch.join('\n')}\n`,
+      env: { GIT_DIFF_OPTS: undefined },
+    });
+    for (const row of lines(await git.text(['patch-id', '--verbatim'], { input: patches.bytes }))) {
+      const [patch = '', commit = ''] = row.split(' ');
+      ids.set(commit, patch);
+    }
   });
-  const rows = lines(await git.text(['patch-id', '--verbatim'], { input: patches.bytes })).map(
-    (row) => row.split(' '),
-  );
-  return new Map(rows.map(([patch = '', commit = '']) => [commit, patch]));
+  return ids;
 }
 
 /** A patch that `git apply` can apply in full, whatever the user's diff settings. */

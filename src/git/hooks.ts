@@ -1,8 +1,11 @@
 // Which hooks git would run. A relative core.hooksPath is looked up in the files that are checked
 // out at that moment, so the trees of a build have their say.
-import { accessSync, constants } from 'node:fs';
+import { accessSync, constants, readFileSync, statSync } from 'node:fs';
 import { isAbsolute, join, posix } from 'node:path';
 import type { Oid } from '../model/objects.ts';
+import { listFolder } from '../system/folders.ts';
+import type { Environment } from '../system/place.ts';
+import type { Git, Result } from './process.ts';
 import type { Repository } from './repository.ts';
 import { entryAt, isSafePath, modes, readTree } from './tree-object.ts';
 
@@ -18,13 +21,17 @@ export const commitHooks = [
 // From git 2.54 the configuration can name hooks too.
 const eventKeys = /^hook\..+\.event$/;
 
-/** The first of these hooks that would run with `tree` checked out. */
+// What `git lfs install` writes. It only makes the files that can be locked read-only.
+const lfsHook =
+  /^#!\/bin\/sh\n(command -v git-lfs [^\n]*exit 2; \}\n)?git lfs post-(merge|commit) "\$@"\n?$/;
+
+/** The first of these hooks that must run for a commit made with `tree` checked out. */
 export async function findHook(
   repo: Repository,
   names: readonly string[],
   tree: Oid,
 ): Promise<string | undefined> {
-  const [own] = await untrackedHooks(repo, names);
+  const own = (await untrackedHooks(repo, names)).find((name) => !isLfsHook(repo, name));
   const folder = trackableHooksFolder(repo);
   if (own || folder === undefined) return own;
   const found = await entryAt(repo, tree, folder);
@@ -32,6 +39,23 @@ export async function findHook(
   // A link or a submodule may lead to any hook.
   const files = found.mode === modes.folder ? await readTree(repo, found.id) : undefined;
   return names.find((name) => files?.has(name) ?? true);
+}
+
+/** Whether that hook is Git LFS's own and nothing else, so that it need run only once, at the end. */
+export function isLfsHook({ config, hooksDir }: Repository, name: string): boolean {
+  const path = join(hooksDir, name);
+  const isConfigured = config.everyMatching(eventKeys).some(([, event]) => event === name);
+  const isShortFile = isExecutable(path) && statSync(path).isFile() && statSync(path).size < 1000;
+  return !isConfigured && isShortFile && lfsHook.test(readFileSync(path, 'latin1'));
+}
+
+export function runHook(
+  git: Git,
+  name: string,
+  args: readonly string[],
+  env?: Environment,
+): Promise<Result> {
+  return git.run(['hook', 'run', '--ignore-missing', name, '--', ...args], { env, expect: 'any' });
 }
 
 /** Those that this clone has whatever is checked out. */
@@ -42,8 +66,11 @@ export async function untrackedHooks(
   const configured = repo.config.everyMatching(eventKeys).map(([, event]) => event);
   const folder = trackableHooksFolder(repo);
   const found: string[] = [];
+  const files = new Set(listFolder(repo.hooksDir));
   for (const name of names) {
-    const isOnDisk = ['', '.exe'].some((end) => isExecutable(join(repo.hooksDir, name + end)));
+    const isOnDisk = ['', '.exe'].some(
+      (end) => files.has(name + end) && isExecutable(join(repo.hooksDir, name + end)),
+    );
     const isTracked =
       isOnDisk &&
       folder !== undefined &&

@@ -1,5 +1,6 @@
 // Questions about ancestry.
 import type { Oid } from '../model/objects.ts';
+import { lines } from '../wording.ts';
 import type { Git } from './process.ts';
 
 const answers = new WeakMap<Git, Map<string, Promise<boolean>>>();
@@ -17,9 +18,19 @@ export async function isAncestor(git: Git, ancestor: Oid, descendant: Oid): Prom
   return answer;
 }
 
+/** Spares `isAncestor` its process. */
+export function noteNoAncestor(git: Git, commit: Oid, tip: Oid): void {
+  const known = answers.get(git) ?? new Map<string, Promise<boolean>>();
+  answers.set(git, known.set(commit + tip, Promise.resolve(false)));
+}
+
 export async function mergeBase(git: Git, one: Oid, other: Oid): Promise<Oid | undefined> {
   if (one === other) return one;
   return (await git.line(['merge-base', one, other], { expect: [1] })) || undefined;
+}
+
+export async function mergeBases(git: Git, one: Oid, other: Oid): Promise<Oid[]> {
+  return lines(await git.text(['merge-base', '--all', one, other], { expect: [1] }));
 }
 
 export async function commonAncestor(git: Git, commits: readonly Oid[]): Promise<Oid | undefined> {

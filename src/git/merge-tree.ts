@@ -18,9 +18,6 @@ export interface TreeMerge {
 const firstThatFlushes = 249;
 const nudgeInterval = 20;
 
-// Otherwise glibc hands the memory of each merge back to the kernel, and faults it in again.
-const keepMemory = { MALLOC_TRIM_THRESHOLD_: String(2 ** 28), MALLOC_TOP_PAD_: String(2 ** 24) };
-
 /**
  * Before 2.49, git leaves its answer in a buffer. So a filler merge with a long answer follows each
  * request, and more follow for as long as we wait: no buffer size can make us hang.
@@ -36,12 +33,7 @@ export class MergeTree {
     flags: readonly string[],
     private readonly gitVersion: number,
   ) {
-    this.session = new Session(git.with({ env: keepMemory }), [
-      'merge-tree',
-      '--stdin',
-      '--no-messages',
-      ...flags,
-    ]);
+    this.session = new Session(git, ['merge-tree', '--stdin', '--no-messages', ...flags]);
   }
 
   async start(): Promise<void> {

@@ -4,6 +4,7 @@ import { joinNul, toBytes } from '../bytes.ts';
 import type { Oid } from '../model/objects.ts';
 import { fatal } from '../problem.ts';
 import type { Scratch } from '../system/scratch.ts';
+import type { LooseObjects } from './loose-object.ts';
 import type { Git } from './process.ts';
 import { Session } from './session.ts';
 
@@ -15,17 +16,28 @@ export interface ObjectInfo {
   size: number;
 }
 
+const maxRecent = 2 ** 21;
+/** Git first looks whether a pack has the object, which pays for a large one. */
+const maxOwnWrite = 2 ** 16;
+
 export class Objects {
   private readonly reader: Session;
   private readonly writers = new Map<ObjectType, Session>();
   /** The latest commits and trees, which a build reads again and again. */
   private readonly recent = new Map<string, Buffer>();
+  private recentSize = 0;
 
   constructor(
     private readonly git: Git,
     private readonly scratch: Scratch,
+    private readonly loose: LooseObjects | undefined,
   ) {
     this.reader = new Session(git, ['cat-file', '--batch-command']);
+  }
+
+  /** Lets the reader start while the caller waits for something else. */
+  warmUp(): void {
+    this.reader.start();
   }
 
   /** Looks up any name that `git rev-parse` knows. */
@@ -35,18 +47,9 @@ export class Objects {
   }
 
   async read(name: Oid, type: ObjectType): Promise<Buffer> {
-    const known = this.recent.get(`${type} ${name}`);
-    if (known) return known;
-    const content = await this.reader.ask(`contents ${name}\n`, async (reader) => {
-      const info = parseInfo(await reader.until('\n'));
-      const bytes = info && (await reader.bytes(info.size + 1));
-      return info?.type === type ? bytes?.subarray(0, -1) : undefined;
-    });
-    if (!content) {
-      throw fatal(`cannot read ${type} ${name}`, "check the repository with 'git fsck'");
-    }
-    this.remember(type, name, content);
-    return content;
+    const content = this.recent.get(`${type} ${name}`) ?? (await this.find(name, type));
+    if (content) return content;
+    throw fatal(`cannot read ${type} ${name}`, "check the repository with 'git fsck'");
   }
 
   /** Each record is `<mode> <type> <id>\t<name>`, in any order. */
@@ -58,27 +61,52 @@ export class Objects {
   }
 
   async write(type: 'blob' | 'commit', content: string | Buffer): Promise<Oid> {
+    const bytes = toBytes(content);
+    const id =
+      (bytes.length <= maxOwnWrite && this.loose?.write(type, bytes)) ||
+      (await this.writeByGit(type, bytes));
+    this.remember(type, id, bytes);
+    return id;
+  }
+
+  private async writeByGit(type: 'blob' | 'commit', bytes: Buffer): Promise<Oid> {
     // From 2.40 it would refuse what git's own commands carry over, such as an odd author line.
     const flags = ['-w', '--literally', '--no-filters', '--stdin-paths'];
     const writer =
       this.writers.get(type) ?? new Session(this.git, ['hash-object', ...flags, '-t', type]);
     this.writers.set(type, writer);
     const file = this.scratch.newPath('object');
-    const bytes = toBytes(content);
     writeFileSync(file, bytes);
     const id = await hashFile(writer, file);
     unlinkSync(file);
-    this.remember(type, id, bytes);
     return id;
+  }
+
+  /** Undefined if there is no such commit. */
+  async findCommit(id: Oid): Promise<Buffer | undefined> {
+    return this.recent.get(`commit ${id}`) ?? this.find(id, 'commit');
   }
 
   async close(): Promise<void> {
     await Promise.all([this.reader, ...this.writers.values()].map((session) => session.close()));
   }
 
+  private async find(name: Oid, type: ObjectType): Promise<Buffer | undefined> {
+    const content = await this.reader.ask(`contents ${name}\n`, async (reader) => {
+      const info = parseInfo(await reader.until('\n'));
+      const bytes = info && (await reader.bytes(info.size + 1));
+      return info?.type === type ? bytes?.subarray(0, -1) : undefined;
+    });
+    if (content) this.remember(type, name, content);
+    return content;
+  }
+
   private remember(type: ObjectType, id: Oid, content: Buffer): void {
     if (type === 'blob') return;
-    if (this.recent.size >= 32) this.recent.clear();
+    if ((this.recentSize += content.length) > maxRecent) {
+      this.recent.clear();
+      this.recentSize = 0;
+    }
     this.recent.set(`${type} ${id}`, content);
   }
 }

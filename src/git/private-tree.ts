@@ -9,7 +9,7 @@ import { listFolder } from '../system/folders.ts';
 import { trackableHooksFolder, withoutHooks } from './hooks.ts';
 import type { Git } from './process.ts';
 import type { Repository } from './repository.ts';
-import { isSafePath } from './tree-object.ts';
+import { isSafePath, withParents } from './tree-object.ts';
 
 export interface WorkTree {
   /** Runs at the top. */
@@ -103,11 +103,7 @@ function ownConfig({ gitDir, workTree }: Repository, folder: string): string {
 }
 
 function leadsThroughLink(top: string, folder: string): boolean {
-  const names = folder.split('/');
-  return names.some(
-    (_, depth) =>
-      lstatSync(join(top, ...names.slice(0, depth + 1)), {
-        throwIfNoEntry: false,
-      })?.isDirectory() === false,
-  );
+  return withParents(folder)
+    .reverse()
+    .some((path) => lstatSync(join(top, path), { throwIfNoEntry: false })?.isDirectory() === false);
 }

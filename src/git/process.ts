@@ -34,7 +34,17 @@ const plumbing = new Set([
   ...['ls-files', 'merge-base', 'merge-file', 'merge-tree', 'patch-id', 'rev-list', 'rev-parse'],
   ...['symbolic-ref', 'update-index', 'update-ref', 'var', 'worktree', 'write-tree'],
   ...['apply', 'clean', 'fmt-merge-msg', 'grep', 'mailinfo', 'mktree', 'status', 'version'],
+  'read-tree',
+  'maintenance',
 ]);
+
+// These spend a third of their time on page faults, unless glibc keeps what they free and takes huge pages.
+const hungry = new Set(['diff-tree', 'merge-tree', 'rev-list']);
+const memorySettings = {
+  MALLOC_TRIM_THRESHOLD_: String(2 ** 28),
+  MALLOC_TOP_PAD_: String(2 ** 24),
+  GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1',
+};
 
 /** Git, bound to one git dir and work tree. */
 export class Git {
@@ -63,6 +73,14 @@ export class Git {
     return [...[...this.place.config, ...config].flatMap((pair) => ['-c', pair]), ...args];
   }
 
+  placeFor([command = '']: readonly string[], env: Environment | undefined): GitPlace {
+    const { place } = this;
+    const isHungry = hungry.has(command);
+    return env || isHungry
+      ? { ...place, env: { ...(isHungry && memorySettings), ...place.env, ...env } }
+      : place;
+  }
+
   /** The cheap way to start this command, if there is one. */
   launcherFor([command = '']: readonly string[]): Launcher | undefined {
     return plumbing.has(command) ? this.place.launcher : undefined;
@@ -70,7 +88,7 @@ export class Git {
 
   async run(args: readonly string[], options: RunOptions = {}): Promise<Result> {
     this.checkInterrupt();
-    const place = { ...this.place, env: { ...this.place.env, ...options.env } };
+    const place = this.placeFor(args, options.env);
     const words = this.commandLine(args, options.config);
     const input = options.input === undefined ? undefined : toBytes(options.input);
     const done =

@@ -28,14 +28,25 @@ const listings = new WeakMap<Repository['objects'], Map<string[], Promise<Map<st
 
 /** Full names and ids, sorted by name, without symbolic refs. Each folder ends in a slash. */
 export async function listRefs(repo: Repository, ...folders: string[]): Promise<Map<string, Oid>> {
-  const isIn = (ref: string, among: readonly string[]): boolean =>
-    among.some((folder) => ref.startsWith(folder));
+  return new Map([...(await listingWith(repo, folders))].filter(([ref]) => isIn(ref, folders)));
+}
+
+/** For asking about many refs of ours, none of which has to be as of this instant. */
+export async function isListed(repo: Repository, ref: string): Promise<boolean> {
+  return (await listingWith(repo, [ref])).has(ref);
+}
+
+function listingWith(repo: Repository, folders: readonly string[]): Promise<Map<string, Oid>> {
   const set = listedTogether.find((among) => folders.every((folder) => isIn(folder, among)));
   if (!set) return forEachRef(repo.git, folders);
   const known = listings.get(repo.objects) ?? new Map<string[], Promise<Map<string, Oid>>>();
   const listing = known.get(set) ?? forEachRef(repo.git, set);
   listings.set(repo.objects, known.set(set, listing));
-  return new Map([...(await listing)].filter(([ref]) => isIn(ref, folders)));
+  return listing;
+}
+
+function isIn(ref: string, folders: readonly string[]): boolean {
+  return folders.some((folder) => ref.startsWith(folder));
 }
 
 /** For when refs may have moved by other means than `updateRefs`. */
@@ -96,6 +107,14 @@ function withUpdates(
 
 export async function setOrigHead(git: Git, id: Oid): Promise<void> {
   await git.run(['update-ref', '--no-deref', 'ORIG_HEAD', id]);
+}
+
+export async function moveDetachedHead(
+  git: Git,
+  { from, to }: Record<'from' | 'to', Oid>,
+  reason: string,
+): Promise<void> {
+  await git.uninterruptible.run(['update-ref', '--no-deref', '-m', reason, 'HEAD', to, from]);
 }
 
 /** The branch that HEAD names, or null when it is detached. */

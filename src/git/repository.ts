@@ -8,6 +8,7 @@ import type { Environment } from '../system/place.ts';
 import { Scratch } from '../system/scratch.ts';
 import { lines } from '../wording.ts';
 import { Config } from './config.ts';
+import { LooseObjects } from './loose-object.ts';
 import { Objects } from './objects.ts';
 import { Git } from './process.ts';
 import { gitVersion } from './version.ts';
@@ -80,7 +81,15 @@ export async function openRepository(
     sharing,
     stateDir,
     startDir,
-    objects: new Objects(git, scratch),
+    objects: new Objects(
+      git,
+      scratch,
+      LooseObjects.open(
+        config,
+        env.GIT_OBJECT_DIRECTORY || join(layout.commonDir, 'objects'),
+        layout.idLength === 40 ? 'sha1' : 'sha256',
+      ),
+    ),
   };
 }
 

@@ -1,7 +1,9 @@
 // Walks history. Revisions go on stdin, so there may be any number of them.
+import { toText } from '../bytes.ts';
 import type { Origin } from '../model/conflict.ts';
 import type { CommitSummary, Oid } from '../model/objects.ts';
 import { lines } from '../wording.ts';
+import { CommitGraph } from './commit-graph.ts';
 import type { Git } from './process.ts';
 
 export interface Range {
@@ -15,11 +17,8 @@ export async function commitGraph(
   git: Git,
   range: Range,
   ...options: string[]
-): Promise<Map<Oid, Oid[]>> {
-  const rows = lines(await walk(git, range, ['--parents', ...options])).map((line) =>
-    line.split(' '),
-  );
-  return new Map(rows.map(([id = '', ...parents]) => [id, parents]));
+): Promise<CommitGraph> {
+  return new CommitGraph(await walkBytes(git, range, ['--timestamp', '--parents', ...options]));
 }
 
 /** The commits of the range, children before parents. */
@@ -31,10 +30,11 @@ export async function listCommits(
   const format = [
     '--no-commit-header',
     '--encoding=UTF-8',
-    '--format=%H%x00%P%x00%T%x00%aN%x00%ct%x00%s',
+    '--format=%H%x00%P%x00%T%x00%aN%x00%ct%x00%at%x00%s',
   ];
-  return lines(await walk(git, range, [...format, '--topo-order', ...filters])).map((line) => {
-    const [id = '', parents = '', tree = '', author = '', time = '', subject = ''] =
+  const order = filters.includes('--no-walk=unsorted') ? [] : ['--topo-order'];
+  return lines(await walk(git, range, [...format, ...order, ...filters])).map((line) => {
+    const [id = '', parents = '', tree = '', author = '', time = '', authored = '', subject = ''] =
       line.split('\0');
     return {
       id,
@@ -42,9 +42,18 @@ export async function listCommits(
       tree,
       author,
       time: Number(time),
+      authored: Number(authored),
       subject,
     };
   });
+}
+
+export async function describeCommits(
+  git: Git,
+  ids: readonly Oid[],
+): Promise<Map<Oid, CommitSummary>> {
+  const commits = await listCommits(git, { from: ids, not: [] }, '--no-walk=unsorted');
+  return new Map(commits.map((commit) => [commit.id, commit]));
 }
 
 /** Every commit that the ref's reflog names. */
@@ -67,15 +76,14 @@ export function firstParents(commits: readonly CommitSummary[], tip: Oid): Commi
 
 /** The commits of `graph` that `from` reaches without entering `known`. */
 export function reachable(
-  graph: ReadonlyMap<Oid, readonly Oid[]>,
+  graph: Pick<ReadonlyMap<Oid, readonly Oid[]>, 'get'>,
   from: readonly Oid[],
-  known: ReadonlySet<Oid> = new Set(),
 ): Set<Oid> {
   const found = new Set<Oid>();
   const queue = [...from];
   for (const id of queue) {
     const parents = graph.get(id);
-    if (!parents || found.has(id) || known.has(id)) continue;
+    if (!parents || found.has(id)) continue;
     found.add(id);
     queue.push(...parents);
   }
@@ -83,10 +91,15 @@ export function reachable(
 }
 
 async function walk(git: Git, range: Range, options: string[]): Promise<string> {
-  if (range.from.length === 0) return '';
+  return toText(await walkBytes(git, range, options));
+}
+
+async function walkBytes(git: Git, range: Range, options: string[]): Promise<Buffer> {
+  if (range.from.length === 0) return Buffer.alloc(0);
   const input = [...range.from, ...range.not.map((id) => `^${id}`)].join('\n');
   const first = range.firstParent ? ['--first-parent'] : [];
-  return git.text(['rev-list', ...options, ...first, '--stdin'], { input: `${input}\n` });
+  return (await git.run(['rev-list', ...options, ...first, '--stdin'], { input: `${input}\n` }))
+    .bytes;
 }
 
 /** For each folder at the top of a history's trees, who first added it, and when. */
@@ -104,20 +117,22 @@ export async function folderOrigins(git: Git, tip: Oid): Promise<Map<string, Ori
   return origins;
 }
 
-/** The commits of the range that say, as `git revert` does, which commit they revert. That id may be cut short. */
-export async function namedReverts(git: Git, range: Range): Promise<{ id: Oid; target: string }[]> {
+/** A commit that speaks of a revert, with those that it names as `git revert` does. Their ids may be cut short. */
+export type RevertMention = Readonly<{ id: Oid; targets: readonly string[] }>;
+
+export async function revertMentions(git: Git, range: Range): Promise<RevertMention[]> {
+  const words = ['revert', 'back out', 'backed out', 'roll back'].map((word) => `--grep=${word}`);
   const flags = [
     '--no-commit-header',
     '--format=%x00%H %B',
     '--fixed-strings',
-    '--grep=This reverts commit ',
+    '--regexp-ignore-case',
   ];
-  return (await walk(git, range, flags)).split('\0').flatMap((text) =>
-    [...text.matchAll(/This reverts commit ([0-9a-f]{7,64})\b/g)].map(([, target = '']) => ({
-      id: text.slice(0, text.indexOf(' ')),
-      target,
-    })),
-  );
+  const texts = (await walk(git, range, [...flags, ...words])).split('\0').slice(1);
+  return texts.map((text) => ({
+    id: text.slice(0, text.indexOf(' ')),
+    targets: [...text.matchAll(/This reverts commit ([0-9a-f]{7,64})\b/g)].map(([, id = '']) => id),
+  }));
 }
 
 /** One commit in a `--format`, as git reads it: with its grafts, and in this encoding. */

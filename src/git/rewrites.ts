@@ -5,11 +5,16 @@ import { digest } from '../digest.ts';
 import { listRefs } from './refs.ts';
 import type { Repository } from './repository.ts';
 
-/** The text of the graft file; empty if there is none. */
-export function readGrafts({ git, commonDir, startDir }: Repository): string {
-  const named = git.place.env.GIT_GRAFT_FILE;
-  const path = named ? resolve(startDir, named) : join(commonDir, 'info/grafts');
-  return existsSync(path) ? readFileSync(path, 'latin1') : '';
+const grafts = new WeakMap<Repository['objects'], string>();
+
+/** The text of the graft file; empty if there is none. Like git, a command reads it once. */
+export function readGrafts({ git, commonDir, startDir, objects }: Repository): string {
+  if (!grafts.has(objects)) {
+    const named = git.place.env.GIT_GRAFT_FILE;
+    const path = named ? resolve(startDir, named) : join(commonDir, 'info/grafts');
+    grafts.set(objects, existsSync(path) ? readFileSync(path, 'latin1') : '');
+  }
+  return grafts.get(objects) ?? '';
 }
 
 /** A digest of those that are in force; undefined if none is. */
@@ -17,6 +22,6 @@ export async function historyRewrites(repo: Repository): Promise<string | undefi
   const { GIT_NO_REPLACE_OBJECTS: isOff, GIT_REPLACE_REF_BASE: folder = 'refs/replace/' } =
     repo.git.place.env;
   const replaced = isOff === undefined ? [...(await listRefs(repo, folder))] : [];
-  const grafts = readGrafts(repo);
-  return replaced.length > 0 || grafts ? digest(replaced, grafts) : undefined;
+  const grafted = readGrafts(repo);
+  return replaced.length > 0 || grafted ? digest(replaced, grafted) : undefined;
 }

@@ -1,9 +1,8 @@
 // A git process that stays alive and answers requests in order. Requests may overlap.
 // If the process dies, every waiting request fails: none can hang.
-import { execa } from 'execa';
+
 import { toBytes, toText } from '../bytes.ts';
-import type { Channel } from '../system/launcher.ts';
-import type { Place } from '../system/place.ts';
+import { openDirectly } from '../system/direct.ts';
 import { type Git, gitFailed } from './process.ts';
 
 export interface Reader {
@@ -56,6 +55,8 @@ class Connection implements Reader {
   readonly write: (bytes: Buffer) => void;
   readonly close: () => Promise<void>;
   private buffer: Buffer = Buffer.alloc(0);
+  /** How much of the buffer has been read. */
+  private at = 0;
   private arrived: Buffer[] = [];
   private arrivedLength = 0;
   private failure: Error | undefined;
@@ -65,7 +66,7 @@ class Connection implements Reader {
     private readonly git: Git,
     args: readonly string[],
   ) {
-    const place = { ...git.place, env: { ...git.place.env, GIT_FLUSH: '1' } };
+    const place = git.placeFor(args, { GIT_FLUSH: '1' });
     const argv = ['git', ...git.commandLine(args)];
     const onOutput = (chunk: Buffer): void => {
       this.arrived.push(chunk);
@@ -79,25 +80,36 @@ class Connection implements Reader {
       this.failure = gitFailed(args, toText(stderr.subarray(-4000)), signal);
       this.wake();
     });
-    this.write = channel.write;
+    // Requests that are made together go in one write.
+    const queued: Buffer[] = [];
+    const flush = (): void => {
+      if (queued.length > 0) channel.write(Buffer.concat(queued.splice(0)));
+    };
+    this.write = (bytes) => {
+      if (queued.push(bytes) === 1) queueMicrotask(flush);
+    };
     this.close = async () => {
+      flush();
       channel.end();
       await ended;
     };
   }
 
   async until(delimiter: string): Promise<string> {
-    let end = this.buffer.indexOf(delimiter);
+    const byte = delimiter.charCodeAt(0);
+    let end = this.buffer.indexOf(byte, this.at);
     while (end < 0) {
-      await this.fill(this.buffer.length + 1);
-      end = this.buffer.indexOf(delimiter);
+      await this.fill(this.buffer.length - this.at + 1);
+      end = this.buffer.indexOf(byte, this.at);
     }
-    return toText(this.take(end + 1).subarray(0, end));
+    const text = toText(this.buffer, this.at, end);
+    this.at = end + 1;
+    return text;
   }
 
   async bytes(length: number): Promise<Buffer> {
-    if (this.buffer.length < length) await this.fill(length);
-    return this.take(length);
+    if (this.buffer.length - this.at < length) await this.fill(length);
+    return this.buffer.subarray(this.at, (this.at += length));
   }
 
   async fields(): Promise<string[]> {
@@ -106,47 +118,19 @@ class Connection implements Reader {
     return fields;
   }
 
-  private take(length: number): Buffer {
-    const taken = this.buffer.subarray(0, length);
-    this.buffer = this.buffer.subarray(length);
-    return taken;
-  }
-
   private async fill(length: number): Promise<void> {
-    while (this.buffer.length + this.arrivedLength < length) {
+    while (this.buffer.length - this.at + this.arrivedLength < length) {
       this.git.checkInterrupt();
       if (this.failure) throw this.failure;
       await new Promise<void>((resolve) => (this.wake = resolve));
     }
-    this.buffer = Buffer.concat([this.buffer, ...this.arrived]);
+    const parts = [
+      ...(this.at < this.buffer.length ? [this.buffer.subarray(this.at)] : []),
+      ...this.arrived,
+    ];
+    this.buffer = (parts.length === 1 && parts[0]) || Buffer.concat(parts);
+    this.at = 0;
     this.arrived = [];
     this.arrivedLength = 0;
   }
-}
-
-function openDirectly(
-  { cwd, env, signal }: Place,
-  [program = '', ...words]: readonly string[],
-  onOutput: (chunk: Buffer) => void,
-): Channel {
-  const child = execa(program, words, {
-    cwd,
-    env,
-    extendEnv: false,
-    buffer: false,
-    reject: false,
-    cleanup: false,
-    cancelSignal: signal,
-  });
-  let stderr = Buffer.alloc(0);
-  child.stderr.on(
-    'data',
-    (chunk: Buffer) => (stderr = Buffer.concat([stderr.subarray(-4000), chunk])),
-  );
-  child.stdout.on('data', onOutput);
-  return {
-    write: (bytes) => void child.stdin.write(bytes),
-    end: () => void child.stdin.end(),
-    exit: child.then(({ exitCode: code, signal: name }) => ({ code, signal: name, stderr })),
-  };
 }

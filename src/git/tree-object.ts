@@ -1,5 +1,5 @@
 // Tree objects: reading them, and writing changed copies.
-import { toText } from '../bytes.ts';
+import { toBytes, toText } from '../bytes.ts';
 import type { Oid, TreeEntry } from '../model/objects.ts';
 import type { Repository } from './repository.ts';
 
@@ -20,20 +20,60 @@ export function isSafePath(path: string): boolean {
   return path.split('/').every((name) => !['', '.', '..', '.git'].includes(name.toLowerCase()));
 }
 
+/** `a/b/c`, `a/b` and `a`. */
+export function withParents(path: string): string[] {
+  const names = path.split('/').filter(Boolean);
+  return names.map((_, index) => names.slice(0, names.length - index).join('/'));
+}
+
 export async function readTree(repo: Repository, id: Oid): Promise<Map<string, TreeEntry>> {
   const bytes = await repo.objects.read(id, 'tree');
   const entries = new Map<string, TreeEntry>();
-  for (let at = 0; at < bytes.length;) {
-    const space = bytes.indexOf(0x20, at);
-    const nul = bytes.indexOf(0, space);
-    const end = nul + 1 + repo.idLength / 2;
-    entries.set(toText(bytes.subarray(space + 1, nul)), {
-      mode: bytes.toString('latin1', at, space).replace(/^0/, ''),
-      id: bytes.toString('hex', nul + 1, end),
-    });
-    at = end;
+  for (const record of recordsIn(bytes, repo.idLength)) {
+    entries.set(toText(bytes, record.start, record.nul), entryIn(bytes, record));
   }
   return entries;
+}
+
+/** Where an entry's mode starts, where its name starts and ends, and where its id ends. */
+type TreeRecord = Readonly<Record<'mode' | 'start' | 'nul' | 'end', number>>;
+
+function recordsIn(bytes: Buffer, idLength: number): TreeRecord[] {
+  const records: TreeRecord[] = [];
+  for (let mode = 0; mode < bytes.length;) {
+    let start = mode;
+    while (start < bytes.length && bytes[start++] !== 0x20);
+    let nul = start;
+    while (bytes[nul]) nul++;
+    const end = nul + 1 + idLength / 2;
+    records.push({ mode, start, nul, end });
+    mode = end;
+  }
+  return records;
+}
+
+function entryIn(bytes: Buffer, { mode, start, nul, end }: TreeRecord): TreeEntry {
+  return {
+    mode: bytes.toString('latin1', mode, start - 1).replace(/^0/, ''),
+    id: bytes.toString('hex', nul + 1, end),
+  };
+}
+
+/** A folder has thousands of entries, so only the one that is wanted becomes text. */
+async function findEntry(
+  repo: Repository,
+  tree: Oid,
+  name: string,
+): Promise<TreeEntry | undefined> {
+  const [bytes, wanted] = [await repo.objects.read(tree, 'tree'), toBytes(name)];
+  if (!bytes.includes(wanted)) return undefined;
+  const found = recordsIn(bytes, repo.idLength).find(
+    ({ start, nul }) =>
+      nul - start === wanted.length &&
+      bytes[start] === wanted[0] &&
+      wanted.compare(bytes, start, nul) === 0,
+  );
+  return found && entryIn(bytes, found);
 }
 
 export function writeTree(
@@ -60,7 +100,7 @@ export async function entryAt(
 ): Promise<TreeEntry | undefined> {
   let entry: TreeEntry | undefined = { mode: modes.folder, id: tree };
   for (const name of path.split('/')) {
-    entry = entry?.mode === modes.folder ? (await readTree(repo, entry.id)).get(name) : undefined;
+    entry = entry?.mode === modes.folder ? await findEntry(repo, entry.id, name) : undefined;
   }
   return entry;
 }

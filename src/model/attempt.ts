@@ -15,6 +15,7 @@ export type Attempt =
   | { kind: 'passed'; reason: string }
   /** `standIn` is what git is in the middle of, if that is not the operation that was asked for. */
   | { kind: 'conflict'; conflict: Conflict; standIn?: Operation }
+
   /** A hook or a signer would not let git commit. */
   | { kind: 'refused'; output: string[]; standIn?: Operation }
   /** The step must not go in, and nothing can be done about that at a stop. */
@@ -37,8 +38,8 @@ export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
         reason: attempt.remark,
       };
     case 'reused': {
-      const { tip, conflicts, replays, fixups, stopped } = attempt.earlier;
-      return { outcome: 'reused', tip, conflicts, replays, fixups, stopped };
+      const { tip, conflicts, rerereIds, replays, fixups, stopped } = attempt.earlier;
+      return { outcome: 'reused', tip, conflicts, rerereIds, replays, fixups, stopped };
     }
     case 'contained':
       return { outcome: 'contained', tip, reason: attempt.remark };
@@ -46,6 +47,7 @@ export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
       return { outcome: 'skipped', tip, reason: attempt.reason };
     case 'conflict':
       return { outcome: 'conflict', tip, ...summary(attempt.conflict) };
+
     case 'refused':
       return { outcome: 'failed', tip, reason: attempt.output.join('\n') };
     case 'blocked':
@@ -55,11 +57,12 @@ export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
   }
 }
 
-function summary({ files }: Conflict): Pick<StepResult, 'conflicts' | 'replays'> {
+function summary({ files }: Conflict): Pick<StepResult, 'conflicts' | 'rerereIds' | 'replays'> {
   const replays = files.flatMap(({ path, replay }) => {
     if (!replay) return [];
     const { source, author, time, branch } = replay;
     return { path, source, author, time, branch };
   });
-  return { conflicts: files.map((file) => file.path), replays };
+  const rerereIds = files.flatMap(({ cache }) => cache?.id ?? []);
+  return { conflicts: files.map((file) => file.path), rerereIds, replays };
 }

@@ -36,7 +36,10 @@ export interface Build extends Replayed {
 }
 
 /** Why --on-failure leaves a step out or, with `held`, puts an older commit in its place. */
-export interface Setback extends Pick<StepResult, 'conflicts' | 'conflictsWith' | 'held'> {
+export interface Setback extends Pick<
+  StepResult,
+  'conflicts' | 'rerereIds' | 'conflictsWith' | 'held'
+> {
   readonly reason: string;
   /** It was skipped at a stop, before the run was planned again. */
   readonly isSkipped?: boolean;
@@ -65,7 +68,15 @@ export function nextStep({ steps, results }: Replayed): Step | undefined {
   return steps[results.length];
 }
 
-export function builtSteps(build: Replayed): BuiltStep[] {
+const listed = new WeakMap<Replayed, readonly BuiltStep[]>();
+
+export function builtSteps(build: Replayed): readonly BuiltStep[] {
+  const steps = listed.get(build) ?? listBuiltSteps(build);
+  listed.set(build, steps);
+  return steps;
+}
+
+function listBuiltSteps(build: Replayed): BuiltStep[] {
   return build.results.flatMap((result, index) => {
     const step = build.steps[index];
     if (!step) return [];

@@ -48,6 +48,8 @@ export interface CommandOptions extends Partial<
   Omit<Settings, 'fetch' | 'push' | 'family' | 'outputs' | 'isPartial'>
 > {
   readonly all?: boolean;
+  /** A status lists only the newest commits of a long topic. */
+  readonly isBrief?: boolean;
   readonly onto?: string;
   /** For `recordFixup`: the other topic that the fixup needs. */
   readonly with?: string;

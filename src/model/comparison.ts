@@ -25,6 +25,8 @@ export interface Comparison {
   readonly dropped: readonly BuiltStep[];
 }
 
+const signatures = new WeakMap<Step, string>();
+
 export function compare(wanted: Wanted, built: Replayed): Comparison {
   const unclaimed = new Set(builtSteps(built));
   const earlier = new Map<Step, BuiltStep>();
@@ -103,7 +105,11 @@ export function identityOf(step: Step): string {
 
 /** What the sheet says of a step, apart from where its rev points. */
 function signatureOf(step: Step): string {
-  return JSON.stringify([step.kind, nameOf(step, 'rev'), argumentsOf(step), step.note]);
+  const signature =
+    signatures.get(step) ??
+    JSON.stringify([step.kind, nameOf(step, 'rev'), argumentsOf(step), step.note]);
+  signatures.set(step, signature);
+  return signature;
 }
 
 function inputOf(step: Step): string {

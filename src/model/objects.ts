@@ -22,6 +22,8 @@ export interface CommitSummary {
   readonly author: string;
   /** The committer's, in seconds. */
   readonly time: number;
+  /** The author's. */
+  readonly authored: number;
   readonly subject: string;
 }
 

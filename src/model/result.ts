@@ -22,6 +22,8 @@ export interface StepResult {
   /** The run stopped here, so the commit may hold more than a replay would give. */
   readonly stopped?: boolean;
   readonly conflicts?: readonly string[];
+  /** The entries of rerere's cache that were asked about them. */
+  readonly rerereIds?: readonly string[];
   /** The base and the earlier steps that it conflicts with, as the clone that built spells them. */
   readonly conflictsWith?: readonly string[];
   /** What went in instead, and the time of the last build in which that was current. */

@@ -130,7 +130,7 @@ export function buildsBefore({ builds }: Run, { branch }: Build): Build[] {
 }
 
 /** The steps that have run, and the one that the run is stuck at. */
-export function stepsSoFar(run: Run, build: Build): BuiltStep[] {
+export function stepsSoFar(run: Run, build: Build): readonly BuiltStep[] {
   const stop = stopOf(run);
   const isStuck = stop && stop.reason !== 'pause' && build === currentBuild(run);
   return builtSteps(isStuck ? finishStep(build, stop.result) : build);

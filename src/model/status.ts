@@ -13,7 +13,9 @@ export type Holder = Readonly<{ branch: string; since: number | undefined; isRev
 
 export interface TopicStatus {
   readonly state: TopicState;
-  /** Its commits that the base lacks, newest first. */
+  /** How many of its commits the base lacks. */
+  readonly size: number;
+  /** Those commits, newest first; in a brief status, only the first of them. */
   readonly commits: readonly (CommitSummary & { readonly inBase: boolean })[];
   readonly author?: string;
   /** When its tip was committed, in seconds. */
@@ -69,3 +71,6 @@ export interface BranchStatus extends Status {
 export function gateFailures({ staleBecause, blockedBecause }: Status): string[] {
   return [...staleBecause, ...blockedBecause];
 }
+
+/** How many commits of each topic a brief status lists. */
+export const briefLength = 25;

@@ -1,5 +1,5 @@
 // Files that hold their old content or their new one, whenever the process dies.
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Repository } from '../git/repository.ts';
 import { errorCode } from '../problem.ts';
@@ -15,7 +15,7 @@ export function replaceFile(repo: Repository, path: string, content: string | Bu
 
 export function readIfPresent(path: string): Buffer | undefined {
   try {
-    return readFileSync(path);
+    return statSync(path, { throwIfNoEntry: false }) && readFileSync(path);
   } catch (error) {
     if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return undefined;
     throw error;

@@ -3,13 +3,10 @@
 import { isAncestor } from '../git/merge-base.ts';
 import { readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
-import { resolveCommit } from '../git/rev-parse.ts';
 import { writeFileTree } from '../git/tree-object.ts';
 import { writeRecordCommit } from '../git/var.ts';
-import { builtSteps } from '../model/build.ts';
 import type { Oid } from '../model/objects.ts';
 import type { BuildRecord, LogEntry, LogRecord, NewRecord } from '../model/record.ts';
-import { isTopicStep } from '../model/step.ts';
 import { fatal } from '../problem.ts';
 import { quote, shortId } from '../wording.ts';
 import { decodeRecord, encodeRecord } from './record-codec.ts';
@@ -35,21 +32,6 @@ export async function requireLastBuild(repo: Repository, name: string): Promise<
     `no build of '${name}' is recorded`,
     `run 'git reintegrate --rebuild ${quote(name)}' first`,
   );
-}
-
-/** The commit with which this topic last went into a build that stands, if this clone has it. */
-export async function lastMergedCommit(
-  repo: Repository,
-  name: string,
-  topic: string,
-): Promise<Oid | undefined> {
-  for await (const record of standingBuilds(repo, name)) {
-    const found = builtSteps(record).findLast(
-      ({ step, commit }) => commit && isTopicStep(step) && step.topic.id === topic,
-    );
-    if (found?.commit) return resolveCommit(repo, found.commit);
-  }
-  return undefined;
 }
 
 /** The builds that were not undone, newest first. */

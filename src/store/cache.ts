@@ -78,7 +78,7 @@ export async function openLandingCache(repo: Repository): Promise<Cache<Landing>
   return new Cache<Landing>(repo, 'landings', LandingSchema, 2000, await historyRewrites(repo));
 }
 
-/** A digest of the paths that a commit changes; empty if it changes none. */
+/** Digests of the paths that a commit changes and of what they become; empty if it changes none. */
 export async function openPathsCache(repo: Repository): Promise<Cache<string>> {
-  return new Cache(repo, 'paths', v.string(), 50_000, await historyRewrites(repo));
+  return new Cache(repo, 'footprints', v.string(), 100_000, await historyRewrites(repo));
 }

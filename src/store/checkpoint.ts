@@ -48,7 +48,7 @@ const SettingsSchema = v.object({
 });
 
 const SetbackSchema = v.object({
-  ...v.pick(ResultSchema, ['conflicts', 'conflictsWith', 'held']).entries,
+  ...v.pick(ResultSchema, ['conflicts', 'rerereIds', 'conflictsWith', 'held']).entries,
   reason: v.string(),
   isSkipped: v.optional(v.boolean()),
 });

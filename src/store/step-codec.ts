@@ -51,6 +51,7 @@ export const ResultSchema = v.object({
   tip: OidSchema,
   stopped: v.optional(v.boolean()),
   conflicts: v.optional(v.array(v.string())),
+  rerereIds: v.optional(v.array(OidSchema)),
   conflictsWith: v.optional(v.array(v.string())),
   held: v.optional(v.object({ commit: OidSchema, since: v.number() })),
   replays: v.optional(

@@ -4,8 +4,8 @@ import { randomBytes } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync, unlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { execa, type Options } from 'execa';
-import type { Exit } from './launcher.ts';
+import type { Options } from 'execa';
+import type { Channel, Exit } from './launcher.ts';
 import type { Place } from './place.ts';
 
 /** Undefined if there is no such program. */
@@ -14,6 +14,8 @@ export async function runDirectly(
   [program = '', ...words]: readonly string[],
   input: Buffer | undefined,
 ): Promise<(Exit & { stdout: Buffer }) | undefined> {
+  const { execa } = await import('execa');
+  if (signal.aborted) return { code: undefined, stdout: Buffer.alloc(0), stderr: Buffer.alloc(0) };
   const [out, err] = [openNameless(), openNameless()];
   try {
     const child = execa(program, words, {
@@ -47,6 +49,39 @@ export async function runDirectly(
   } finally {
     for (const fd of [out, err]) if (fd !== undefined) closeSync(fd);
   }
+}
+
+/** For a program that answers requests. */
+export function openDirectly(
+  { cwd, env, signal }: Place,
+  [program = '', ...words]: readonly string[],
+  onOutput: (chunk: Buffer) => void,
+): Channel {
+  let stderr = Buffer.alloc(0);
+  const started = import('execa').then(({ execa }) => {
+    const child = execa(program, words, {
+      cwd,
+      env,
+      extendEnv: false,
+      buffer: false,
+      reject: false,
+      cleanup: false,
+      cancelSignal: signal,
+    });
+    child.stderr.on(
+      'data',
+      (chunk: Buffer) => (stderr = Buffer.concat([stderr.subarray(-4000), chunk])),
+    );
+    child.stdout.on('data', onOutput);
+    return { child };
+  });
+  return {
+    write: (bytes) => void started.then(({ child }) => child.stdin.write(bytes)),
+    end: () => void started.then(({ child }) => child.stdin.end()),
+    exit: started
+      .then(({ child }) => child)
+      .then(({ exitCode: code, signal: name }) => ({ code, signal: name, stderr })),
+  };
 }
 
 /** Undefined where there is no temporary folder; a pipe must do then. */

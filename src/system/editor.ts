@@ -1,5 +1,4 @@
 // Opens a file in the user's editor, as git does: through the shell, on the terminal.
-import { execa } from 'execa';
 import { fatal } from '../problem.ts';
 import type { Place } from './place.ts';
 
@@ -15,6 +14,7 @@ export async function runEditor(
       'set core.editor, or use --file=<path>',
     );
   }
+  const { execa } = await import('execa');
   const options = { cwd, env, extendEnv: false, stdio: 'inherit', reject: false } as const;
   return !(await execa('sh', ['-c', `${editor} "$@"`, editor, file], options)).failed;
 }

@@ -38,7 +38,8 @@ export function share(path: string, sharing: Sharing): void {
 
 export function listFolder(folder: string): string[] {
   try {
-    return readdirSync(folder);
+    // An exception costs more than a look.
+    return existsSync(folder) ? readdirSync(folder) : [];
   } catch (error) {
     if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return [];
     throw error;

@@ -1,11 +1,12 @@
 // The launcher's shell. It forks a worker for each job that runs at the same time as others. A
 // worker runs one script after another in the foreground, which takes no further fork.
-import { rmSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { rmdirSync, unlinkSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
-import { execa } from 'execa';
+
 import { toBytes } from '../bytes.ts';
+import { listFolder } from './folders.ts';
 import type { Environment } from './place.ts';
 import { quoted, Worker } from './worker.ts';
 
@@ -32,15 +33,9 @@ export class JobShell {
     readonly folder: string,
     env: Environment,
   ) {
-    const child = execa('sh', [], {
-      cwd: '/',
-      env,
-      extendEnv: false,
-      stderr: 'ignore',
-      buffer: false,
-      reject: false,
-      cleanup: false,
-    });
+    // Most commands start nothing but this shell, and execa takes longer to load than they to run.
+    const child = spawn('sh', [], { cwd: '/', env, stdio: ['pipe', 'pipe', 'ignore'] });
+    for (const source of [child, child.stdin]) source.on('error', () => undefined);
     const pipes = [child.stdin, child.stdout].filter((pipe) => pipe instanceof Socket);
     this.send = (text) => void child.stdin.write(toBytes(`${text}\n`));
     this.endInput = () => void child.stdin.end();
@@ -56,20 +51,24 @@ export class JobShell {
 
     let onReady: (isReady: boolean) => void = () => undefined;
     this.ready = new Promise((resolve) => (onReady = resolve));
-    createInterface({ input: child.stdout }).on('line', (line) => {
-      const [index, event = '', value = ''] = line.split(' ');
-      if (line === 'ready') onReady((this.isReady = true));
-      else this.workers[Number(index)]?.hear(event, value);
+    let unread = '';
+    child.stdout.setEncoding('latin1').on('data', (chunk: string) => {
+      const lines = (unread + chunk).split('\n');
+      unread = lines.pop() ?? '';
+      for (const [index, event = '', value = ''] of lines.map((line) => line.split(' '))) {
+        if (index === 'ready') onReady((this.isReady = true));
+        else this.workers[Number(index)]?.hear(event, value);
+      }
     });
     const dismiss = (): void => {
       this.hasEnded = true;
       for (const worker of this.workers) worker.dismiss();
     };
     child.once('exit', dismiss);
-    this.ended = child.then(() => {
+    this.ended = new Promise((resolve) => child.once('close', resolve)).then(() => {
       dismiss();
       onReady(false);
-      rmSync(folder, { recursive: true, force: true });
+      this.removeFolder();
     });
     // A signal to the whole process group is for the jobs, and for us.
     this.send(`trap '' INT; trap : HUP PIPE TERM; set -- ${quoted(folder)}`);
@@ -108,5 +107,14 @@ export class JobShell {
     this.send('wait; trap - EXIT');
     this.endInput();
     await this.ended;
+  }
+
+  private removeFolder(): void {
+    try {
+      for (const name of listFolder(this.folder)) unlinkSync(join(this.folder, name));
+      rmdirSync(this.folder);
+    } catch {
+      // The shell has done it, or a job has yet to end.
+    }
   }
 }

@@ -4,7 +4,6 @@
 // kernel cannot tell, nor can a disk without FIFOs; for those the maker touches it now and then.
 import { randomBytes } from 'node:crypto';
 import { closeSync, constants, futimesSync, lstatSync, openSync, rmSync } from 'node:fs';
-import { execa } from 'execa';
 import { errorCode } from '../problem.ts';
 import type { Launcher } from './launcher.ts';
 import type { Place } from './place.ts';
@@ -29,6 +28,7 @@ export async function showPresence(
   const args = ['-m', '622', path];
   const { cwd, env } = place;
   if (process.platform !== 'win32' && !(await launcher?.run(place, ['mkfifo', ...args]))) {
+    const { execa } = await import('execa');
     await execa('mkfifo', args, { cwd, env, extendEnv: false, reject: false, cleanup: false });
   }
   const fd = openSync(path, constants.O_RDWR | constants.O_CREAT);

@@ -1,7 +1,6 @@
 // Runs a command of the user's in a shell, with its output in a log. Nothing that it starts
 // outlives it, and an interrupt ends it with all its children.
 import { dirname } from 'node:path';
-import { execa } from 'execa';
 import { checkInterrupt, type Place } from './place.ts';
 
 const gracePeriod = 2000;
@@ -9,6 +8,7 @@ const hasGroups = process.platform !== 'win32';
 
 /** A git that it starts must find the work tree by itself. Returns the exit code. */
 export async function runShell(place: Place, command: string, log: string): Promise<number> {
+  const { execa } = await import('execa');
   checkInterrupt(place);
   const { cwd, env, signal } = place;
   const child = execa('sh', ['-c', 'exec >>"$0" 2>&1; exec sh -c "$1"', log, command], {

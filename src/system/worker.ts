@@ -1,7 +1,6 @@
 // One fork of the launcher's shell. Each line on its FIFO makes it run the script that we have
 // written for it, and report when the program has its files open and when it has ended.
 import { closeSync, constants, openSync, writeFileSync, writeSync } from 'node:fs';
-import { execa } from 'execa';
 import { toBytes } from '../bytes.ts';
 import type { Environment, Place } from './place.ts';
 
@@ -101,6 +100,7 @@ exec 4<&- 5>&- 6>&-; cd /
   /** A shell does not know the id of a program in its foreground. With no `ps`, that runs to its end. */
   private async terminate(job: Job): Promise<void> {
     const parent = await this.pid;
+    const { execa } = await import('execa');
     const list = ['-A', '-o', 'pid=', '-o', 'ppid='];
     while (this.job === job) {
       const { stdout, failed } = await execa('ps', list, { reject: false, cleanup: false });
@@ -122,7 +122,7 @@ exec 4<&- 5>&- 6>&-; cd /
 
   /** The commands that turn the worker's environment into this one. */
   private changesTo(env: Environment): string {
-    return Object.keys({ ...this.env, ...env })
+    return Object.keys(env === this.env ? {} : { ...this.env, ...env })
       .filter((name) => env[name] !== this.env[name] && /^[a-z_]\w*$/i.test(name))
       .map((name) =>
         env[name] === undefined ? `unset ${name};` : `export ${name}=${quoted(env[name])};`,

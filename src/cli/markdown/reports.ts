@@ -13,6 +13,7 @@ import {
   outcomeText,
   progressText,
   topicFacts,
+  unlistedText,
 } from '../phrases/phrases.ts';
 import { joinLines } from '../screen/plain-text.ts';
 import { name, section, text } from './escape.ts';
@@ -120,6 +121,7 @@ function statusItem(line: StatusLine): string[] {
     ...note,
     ...(line.details ?? []).map((detail) => `  - ${text(detail)}`),
     ...(topic?.commits ?? []).map(commitItem),
+    ...unlistedText(topic).map((each) => `  - ${each}`),
   ];
 }
 

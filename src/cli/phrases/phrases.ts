@@ -26,7 +26,7 @@ export function stateText(
 export function topicFacts({ topic, setback, violation, parts = [] }: StatusLine): string[] {
   const facts: string[] = [];
   if (topic?.time !== undefined) {
-    const size = topic.commits.length > 0 ? [count(topic.commits.length, 'commit')] : [];
+    const size = topic.size > 0 ? [count(topic.size, 'commit')] : [];
     const landing =
       topic.landedBy && topic.landedBy !== 'merge' ? `landed by ${topic.landedBy}` : undefined;
     const changes = {
@@ -53,6 +53,12 @@ export function topicFacts({ topic, setback, violation, parts = [] }: StatusLine
     ...parts.map(({ step, result }) => `last build: ${describeStep(step)}: ${outcomeText(result)}`),
   );
   return setback ? [...facts, `last build: ${outcomeText(setback)}`] : facts;
+}
+
+/** The line that stands for the commits that are not listed, if there are any. */
+export function unlistedText(topic: TopicStatus | undefined): string[] {
+  const more = topic ? topic.size - topic.commits.length : 0;
+  return more > 0 ? [`and ${more} more; -v lists all`] : [];
 }
 
 function pinText({ pinnedBehind }: TopicStatus): string[] {

@@ -4,7 +4,7 @@ import type { Run } from '../../model/run.ts';
 import type { Status, StatusLine, TopicState } from '../../model/status.ts';
 import { describeStep, isMissing, labelOf, nameOf } from '../../model/step.ts';
 import { count, shortId } from '../../wording.ts';
-import { progressText, stateText, topicFacts } from '../phrases/phrases.ts';
+import { progressText, stateText, topicFacts, unlistedText } from '../phrases/phrases.ts';
 import type { Palette } from '../screen/palette.ts';
 import { columns, fit, indented, joinLines, padTo, plain, wrap } from '../screen/plain-text.ts';
 
@@ -33,6 +33,7 @@ export function renderStatus(status: Status, palette: Palette, width: number | u
       ...(topic?.commits ?? []).map((commit) =>
         commitLine(commit.inBase ? '=' : '+', commit, palette, width),
       ),
+      ...unlistedText(topic).map((text) => palette.dim(`  ... ${text}`)),
     ];
     const title = topic
       ? paintFor(

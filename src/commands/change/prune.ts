@@ -26,7 +26,7 @@ export async function prune(
     outline: { steps },
     home: base,
     lines,
-  } = await readLines(context, sheet, settings);
+  } = await readLines(context, sheet, settings, 0);
   const nothing = { sheet, notice: { message: 'No topic has landed in the base.', details: [] } };
   if (!base?.commit) return nothing;
   const plan = { branch: sheet.name, base: { ...base, commit: base.commit }, steps };

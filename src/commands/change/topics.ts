@@ -23,7 +23,8 @@ import {
 } from '../../sheet/edit.ts';
 import { makeEntry, printSheet } from '../../sheet/print.ts';
 import { type Entry, firstArgument, type Sheet, valuesOf } from '../../sheet/syntax.ts';
-import { lastBuild, lastMergedCommit } from '../../store/builds.ts';
+import { lastBuild } from '../../store/builds.ts';
+import { lastMergedCommit } from '../../store/log-summary.ts';
 import { listSheets } from '../../store/sheets.ts';
 import { notInSheet } from '../revs/find-topic.ts';
 import { revToStore } from '../revs/rev-to-store.ts';

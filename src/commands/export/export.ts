@@ -7,6 +7,7 @@ import { Conversions } from '../../git/conversions.ts';
 import { differingPaths, patchBetween } from '../../git/diff-tree.ts';
 import { commitAsMail } from '../../git/mail.ts';
 import type { Repository } from '../../git/repository.ts';
+import { withParents } from '../../git/tree-object.ts';
 import type { Notice } from '../../model/report.ts';
 import { isMerge, labelOf } from '../../model/step.ts';
 import { diffStart } from '../../patch/header.ts';
@@ -81,9 +82,7 @@ async function obstaclesForQuilt(
     pattern.test(diff.toString('latin1')) ? what : [],
   );
   const [paths, tree] = [await differingPaths(repo.git, before, after), await treeOf(repo, before)];
-  const folders = new Set(
-    paths.flatMap((path) => [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index))),
-  );
+  const folders = new Set(paths.flatMap((path) => withParents(path).slice(1)));
   if (paths.some((path) => folders.has(path))) found.push('a file and a folder that swap places');
   for (const path of paths) {
     const { isConverted, isPlain } = await conversions.rulesAt({ tree, path });

@@ -1,4 +1,5 @@
 // Finds the name by which a sheet can refer to a commit that was merged.
+import type { CommitGraph } from '../../git/commit-graph.ts';
 import { listRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph } from '../../git/rev-list.ts';
@@ -20,7 +21,7 @@ export class TopicNames {
     private readonly setting: Setting,
     /** Branches first, then remote-tracking branches, tags and pull requests. */
     private readonly tips: ReadonlyMap<string, Oid>,
-    private readonly graph: ReadonlyMap<Oid, Oid[]>,
+    private readonly graph: CommitGraph,
   ) {}
 
   static async load(repo: Repository, setting: Setting): Promise<TopicNames> {
@@ -65,7 +66,8 @@ export class TopicNames {
     if (at === undefined || this.graph.has(commit)) return -1;
     // Both are in the base, where the graph ends.
     const line = await commitGraph(this.repo.git, { from: [at], not: [commit], firstParent: true });
-    return [...line.values()].some((parents) => parents[0] === commit) ? steps + line.size : -1;
+    const isOnLine = line.size > 0 && line.get(line.idAt(line.size - 1))?.[0] === commit;
+    return isOnLine ? steps + line.size : -1;
   }
 
   /** The shortest spelling that means this ref, under the prefix. */

@@ -14,7 +14,7 @@ import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import { type FixupStep, optionsOf, pairOf, type PickStep, type Step } from '../../model/step.ts';
 import type { Backends } from '../../replay/backends/backends.ts';
-import { findCulprits } from '../../replay/failures/culprits.ts';
+import { Culprits } from '../../replay/failures/culprits.ts';
 import { stopFixupOf } from '../../replay/fixups/carry.ts';
 import { findPartner } from '../../replay/fixups/partner.ts';
 import type { Plan } from '../../replay/fixups/presence.ts';
@@ -150,7 +150,7 @@ export class HistoryReplay {
     }
     const build = this.upTo(move);
     const culprits = learner.hasAnswered
-      ? await findCulprits(repo, backends, build, operationOf(move))
+      ? await new Culprits(repo, backends).find(build, operationOf(move))
       : [];
     const partner = isOwn ? await findPartner(repo, backends, build, bare, culprits) : undefined;
     const commit = await fixups.add(step, change, {

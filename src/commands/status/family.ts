@@ -9,6 +9,7 @@ import { readStatus } from './status.ts';
 export async function readFamilyStatus(
   context: Context,
   settings: Settings,
+  listed: number,
   root?: Sheet,
 ): Promise<BranchStatus[]> {
   const members = (await readFamily(context, settings, root)).filter(
@@ -16,7 +17,7 @@ export async function readFamilyStatus(
   );
   const family: BranchStatus[] = [];
   for (const { sheet, needs } of members) {
-    const status = await readStatus(context, sheet, settings);
+    const status = await readStatus(context, sheet, settings, listed);
     family.push({
       ...status,
       needs: needs.filter((name) => members.some((member) => member.sheet.name === name)),

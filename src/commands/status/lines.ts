@@ -1,11 +1,11 @@
 // The state of each line of a sheet, from a few walks of history that all topics share.
 import type { Context } from '../../context.ts';
-import { readCommit, timeOf } from '../../git/commit-object.ts';
+import type { CommitGraph, CommitSet } from '../../git/commit-graph.ts';
 import type { Repository } from '../../git/repository.ts';
-import { commitGraph, listCommits } from '../../git/rev-list.ts';
+import { commitGraph, describeCommits } from '../../git/rev-list.ts';
 import { absentSteps, builtSteps } from '../../model/build.ts';
 import type { Landing } from '../../model/landing.ts';
-import type { Oid } from '../../model/objects.ts';
+import type { CommitSummary, Oid } from '../../model/objects.ts';
 import { respelled, wentIn } from '../../model/result.ts';
 import type { StatusLine, TopicStatus } from '../../model/status.ts';
 import {
@@ -19,10 +19,10 @@ import {
   topicOf,
 } from '../../model/step.ts';
 import { branchNameOf, type Topic } from '../../model/topic.ts';
-import { collecting, type Problem } from '../../problem.ts';
+import { allEnded, collecting, type Problem } from '../../problem.ts';
 import { Forbidden } from '../../replay/failures/forbidden.ts';
 import { rulesFor } from '../../replay/instructions/registry.ts';
-import { historiesOf, Landings, type TopicHistory } from '../../replay/landing/landed.ts';
+import { Landings } from '../../replay/landing/landed.ts';
 import { findDefaultBranch } from '../../replay/plan/default-branch.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { missingSteps } from '../../replay/plan/missing.ts';
@@ -42,7 +42,13 @@ export interface Survey {
   lines: StatusLine[];
 }
 
-export async function readLines(context: Context, sheet: Sheet, naming: Naming): Promise<Survey> {
+/** `listed` is how many commits of each topic are wanted. */
+export async function readLines(
+  context: Context,
+  sheet: Sheet,
+  naming: Naming,
+  listed: number,
+): Promise<Survey> {
   const { repo, listener } = context;
   const [outline, position] = await Promise.all([
     outlineSheet(context, sheet, naming),
@@ -56,23 +62,15 @@ export async function readLines(context: Context, sheet: Sheet, naming: Naming):
   const tips = outline.all.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
 
   const built = await readAsBuilt(repo, position, outline);
-  const [commits, unbuilt, forbidden] = await Promise.all([
-    listCommits(
-      repo.git,
-      { from: [...tips, ...built.commits.values()], not: [base ?? tip ?? []].flat() },
-      '--ignore-missing',
-    ),
-    commitGraph(repo.git, { from: [...tips, base ?? []].flat(), not: tip ? [tip] : [] }),
-    Forbidden.load(repo.git, outline.forbids, base ?? tip),
-  ]);
-  const histories = historiesOf(commits, tips);
   const home = outline.appends ? await findDefaultBranch(repo, sheet.name, naming) : outline.base;
   const start = outline.appends ? tip : base;
-  const [inStart, inHome] = [
-    await landingsIn(repo, start, tips),
-    await landingsIn(repo, outline.appends ? home?.commit : null, tips),
-  ];
-  const outsideBase = new Set(commits.map(({ id }) => id));
+  const [{ outsideBase, histories }, unbuilt, forbidden, inStart] = await allEnded([
+    readHistories(repo, tips, [...built.commits.values()], base ?? tip, listed),
+    commitGraph(repo.git, { from: [...tips, base ?? []].flat(), not: tip ? [tip] : [] }),
+    Forbidden.load(repo.git, outline.forbids, base ?? tip),
+    landingsIn(repo, start, tips),
+  ]);
+  const inHome = await landingsIn(repo, outline.appends ? home?.commit : null, tips);
 
   const lineOf = async (step: Line): Promise<StatusLine> => {
     const commit = topicOf(step)?.commit ?? '';
@@ -83,10 +81,10 @@ export async function readLines(context: Context, sheet: Sheet, naming: Naming):
     }
     const index = tips.indexOf(commit);
     const history = histories[index];
-    if (!history) return { ...past, topic: { state: 'missing', commits: [] } };
-    const own = new Set(history.commits.map(({ id }) => id));
+    if (!history) return { ...past, topic: { state: 'missing', size: 0, commits: [] } };
+    const { own } = history;
     const was = built.commits.get(step);
-    const lacks = history.commits.filter(({ id }) => unbuilt.has(id)).length;
+    const lacks = own.countIn(unbuilt);
     // In a cascade the default branch is itself a topic, and never done.
     const mayLand =
       lacks === 0 &&
@@ -98,7 +96,7 @@ export async function readLines(context: Context, sheet: Sheet, naming: Naming):
       was !== undefined &&
       !built.comparison?.baseMoved &&
       hasReapplied(built, step);
-    const topic = await topicStatus(repo, history, {
+    const topic = topicStatus(history, {
       landing: outline.appends
         ? mayLand && !isReverted
           ? inHome[index]
@@ -124,6 +122,38 @@ export async function readLines(context: Context, sheet: Sheet, naming: Naming):
     home,
     lacksBase: base !== undefined && unbuilt.has(base),
   };
+}
+
+interface History {
+  tip: CommitSummary | undefined;
+  /** Its commits that the base lacks, and the newest of those. */
+  own: CommitSet;
+  commits: CommitSummary[];
+}
+
+/** `outsideBase` has the history of `others` too, as far as this clone has them. */
+async function readHistories(
+  { git }: Repository,
+  tips: readonly Oid[],
+  others: readonly Oid[],
+  base: Oid | null,
+  listed: number,
+): Promise<{ outsideBase: CommitGraph; histories: History[] }> {
+  const range = { from: [...tips, ...others], not: base ? [base] : [] };
+  const outsideBase = await commitGraph(git, range, '--ignore-missing', '--topo-order');
+  const topics = tips.map((tip) => {
+    const own = outsideBase.reach([tip]);
+    return { tip, own, ids: own.list(listed) };
+  });
+  const described = await describeCommits(git, [
+    ...new Set(topics.flatMap(({ tip, ids }) => [tip, ...ids])),
+  ]);
+  const histories = topics.map(({ tip, own, ids }) => ({
+    tip: described.get(tip),
+    own,
+    commits: ids.flatMap((id) => described.get(id) ?? []),
+  }));
+  return { outsideBase, histories };
 }
 
 async function landingsIn(
@@ -199,28 +229,23 @@ interface Facts {
   unbuilt: number;
 }
 
-async function topicStatus(
-  repo: Repository,
-  history: TopicHistory,
+function topicStatus(
+  history: History,
   { landing, was, wasDropped, isReverted, unbuilt }: Facts,
-): Promise<TopicStatus> {
+): TopicStatus {
   const commits = history.commits.map((commit) => ({
     ...commit,
     inBase: landing?.same.includes(commit.id) ?? false,
   }));
-  const tip = await readCommit(repo, history.tip);
-  const about = {
-    commits,
-    author: commits[0]?.author ?? tip.author.replace(/ <.*/, ''),
-    time: timeOf(tip.committer),
-  };
+  const { tip, own } = history;
+  const about = { size: own.size, commits, author: tip?.author, time: tip?.time };
   if (isReverted) return { ...about, state: 'changed', isReverted, unbuilt };
   const landedBy = landing?.by;
   if (landedBy) return { ...about, state: 'merged', landedBy };
   if (unbuilt === 0 && !wasDropped) return { ...about, state: 'up-to-date' };
   const change = wasDropped
     ? 'rewritten'
-    : was !== undefined || unbuilt < commits.length
+    : was !== undefined || unbuilt < own.size
       ? 'advanced'
       : 'new';
   return { ...about, state: 'changed', change, unbuilt };

@@ -28,13 +28,15 @@ import { withHolders } from './also-in.ts';
 import { checkByRehearsal } from './check.ts';
 import { readLines, type Survey } from './lines.ts';
 
+/** `listed` is how many commits of each topic are wanted. */
 export async function readStatus(
   context: Context,
   sheet: Sheet,
   settings: Settings,
+  listed: number,
 ): Promise<Status> {
   const { repo } = context;
-  const survey = await readLines(context, sheet, settings);
+  const survey = await readLines(context, sheet, settings, listed);
   const { outline, position, home } = survey;
   const lines = await withHolders(repo, sheet.name, survey.lines, settings);
   const stopped = loadCheckpoint(repo);

@@ -21,7 +21,8 @@ import { refuseToOverwrite } from '../checkout/untracked.ts';
 import { Resolver } from '../resolve/resolver.ts';
 import type { Answerer } from '../resolve/stored-answers.ts';
 import { ExecBackend } from './exec-backend.ts';
-import { strategyOf } from './hand-over.ts';
+import { type HandOver, strategyOf } from './hand-over.ts';
+import { HookedCommit } from './hooked-commit.ts';
 import { MemoryBackend } from './memory-backend.ts';
 import { PatchBackend } from './patch-backend.ts';
 import { TreeMerger } from './tree-merger.ts';
@@ -34,6 +35,8 @@ export class Backends {
   private patchBackend: PatchBackend | undefined;
   private execBackend: ExecBackend | undefined;
   private privateTree: WorkTree | undefined;
+  /** The commit that the last step in the private tree made there. */
+  private privateTip: Oid | undefined;
 
   /** The user's work tree is used only for a `run`, whose checkpoint is saved first. */
   constructor(
@@ -55,9 +58,15 @@ export class Backends {
   }
 
   /** Starts the processes that the first merge needs, while the caller waits for something else. */
-  async warmUp(tip: Oid): Promise<void> {
+  warmUp(tip: Oid): void {
     if (this.openedMerger) return;
-    await (await this.merger()).start(tip);
+    const started = TreeMerger.open(this.context.repo).then(async (merger) => {
+      // A merge that is really needed reports the failure.
+      await merger.start(tip).catch(() => undefined);
+      return merger;
+    });
+    started.catch(() => undefined);
+    this.openedMerger = started;
   }
 
   /** `label` names the step for -v. A conflict is left in the user's work tree, if we may use it. */
@@ -77,10 +86,16 @@ export class Backends {
       return attempt;
     }
     const { run } = this;
-    const reason =
-      attempt.kind === 'hand-over' ? attempt.reason : 'the conflict is yours to look at';
-    listener.explain(`${label}: in ${run ? 'the' : 'a private'} work tree, since ${reason}`);
-    return run ? this.inCheckout(run, tip, operation) : this.inPrivate(tip, operation);
+    const why: HandOver =
+      attempt.kind === 'hand-over'
+        ? attempt
+        : {
+            kind: 'hand-over',
+            reason: 'the conflict is yours to look at',
+            merged: attempt.conflict,
+          };
+    listener.explain(`${label}: in ${run ? 'the' : 'a private'} work tree, since ${why.reason}`);
+    return run ? this.inCheckout(run, tip, operation, why) : this.inPrivate(tip, operation, why);
   }
 
   /** The operation's tree and conflicts, with no resolutions and no effects. */
@@ -88,6 +103,10 @@ export class Backends {
     if (operation.kind === 'exec') return { tree: await treeOf(this.context.repo, tip), files: [] };
     if (operation.kind === 'patch') return this.patches().trial(tip, operation);
     return (await this.memory()).mergeTrees(tip, operation);
+  }
+
+  rejectsOf(tip: Oid, operation: PatchOperation): Promise<Map<string, string>> {
+    return this.patches().patcher.rejects(tip, operation);
   }
 
   /** What picking this commit would do to `tip`. */
@@ -117,13 +136,17 @@ export class Backends {
     return (this.patchBackend ??= new PatchBackend(this.context.repo, this));
   }
 
-  private async inWorkTree(tree: WorkTree, tip: Oid, operation: GitOperation): Promise<Attempt> {
-    return new WorkTreeBackend(
-      this.context.repo,
-      tree,
-      await this.resolver(),
-      this.settings,
-    ).perform(tip, operation);
+  private async inWorkTree(
+    tree: WorkTree,
+    tip: Oid,
+    operation: GitOperation,
+    { outcome }: HandOver,
+  ): Promise<Attempt> {
+    const { repo } = this.context;
+    const backend = new WorkTreeBackend(repo, tree, await this.resolver(), this.settings);
+    return outcome && HookedCommit.takes(repo, operation)
+      ? new HookedCommit(repo, tree, backend).perform(tip, operation, outcome)
+      : backend.perform(tip, operation);
   }
 
   private async patch(tip: Oid, operation: PatchOperation, label: string): Promise<Attempt> {
@@ -139,21 +162,32 @@ export class Backends {
     return attempt;
   }
 
-  private async inCheckout(run: ActiveRun, tip: Oid, operation: GitOperation): Promise<Attempt> {
+  private async inCheckout(
+    run: ActiveRun,
+    tip: Oid,
+    operation: GitOperation,
+    why: HandOver,
+  ): Promise<Attempt> {
     const { repo } = this.context;
     await enterCheckout(repo, run, tip);
     if (operation.kind !== 'mark') {
-      await refuseToOverwrite(repo, await treeOf(repo, tip), await this.foresee(tip, operation));
+      await refuseToOverwrite(
+        repo,
+        await treeOf(repo, tip),
+        why.merged ?? (await this.foresee(tip, operation)),
+      );
     }
-    const attempt = await this.inWorkTree(userWorkTree(repo), tip, operation);
+    const attempt = await this.inWorkTree(userWorkTree(repo), tip, operation, why);
     if (attempt.kind === 'conflict' && !this.stoppingRun) await clearStep(this.context, tip);
     return attempt;
   }
 
-  private async inPrivate(tip: Oid, operation: GitOperation): Promise<Attempt> {
+  private async inPrivate(tip: Oid, operation: GitOperation, why: HandOver): Promise<Attempt> {
     const tree = await this.privateTreeAt(tip);
     if (this.settings.verify) await copyUntrackedHooks(this.context.repo, tree);
-    return this.inWorkTree(tree, tip, operation);
+    const attempt = await this.inWorkTree(tree, tip, operation, why);
+    if (attempt.kind === 'made') this.privateTip = attempt.commit;
+    return attempt;
   }
 
   /** Where git will put files. Renames of folders, and other strategies, make that hard to guess. */
@@ -162,11 +196,8 @@ export class Backends {
     operation: Exclude<GitOperation, { kind: 'mark' }>,
   ): Promise<Conflict> {
     const { repo } = this.context;
-    if (operation.kind === 'merge' && strategyOf(repo, operation) === 'ours') {
-      return { tree: await treeOf(repo, tip), files: [] };
-    }
     const placesAsOrt =
-      strategyOf(repo, operation) === 'ort' &&
+      ['ort', 'ours'].includes(strategyOf(repo, operation)) &&
       !(
         operation.kind === 'merge' &&
         operation.flags.some((flag) => /=(subtree|(no|find)-renames|rename-threshold)/.test(flag))
@@ -178,7 +209,9 @@ export class Backends {
 
   private async privateTreeAt(tip: Oid): Promise<WorkTree> {
     const { repo } = this.context;
-    await fillPrivateTree(repo, (this.privateTree ??= makePrivateTree(repo)), tip);
+    this.privateTree ??= makePrivateTree(repo);
+    if (tip !== this.privateTip) await fillPrivateTree(repo, this.privateTree, tip);
+    this.privateTip = undefined;
     return this.privateTree;
   }
 }

@@ -60,13 +60,16 @@ export async function composeCommit(
   }
 }
 
+/** An operation's tree, the conflict that was settled to get it, and the shortlog of a merge. */
+export type NewTree = Readonly<{ tree: Oid; conflict?: Conflict; log?: string }>;
+
 /** Ends an operation with this tree: with a commit, or with none where git would make none. */
 export async function commitResult(
   repo: Repository,
   settings: Settings,
   tip: Oid,
   operation: Operation,
-  result: { tree: Oid; conflict?: Conflict; log?: string },
+  result: NewTree,
 ): Promise<Attempt> {
   const { tree, conflict, log } = result;
   if (tree === (await treeOf(repo, tip)) && (await isRedundant(repo, tip, operation))) {
@@ -103,17 +106,30 @@ export async function storeCommit(
   commit: NewCommit,
   flags: readonly string[] = [],
 ): Promise<Oid> {
-  const sign =
-    lastFlag(flags, 'gpg-sign') ??
-    (repo.config.flag('commit.gpgsign') ? '--gpg-sign' : '--no-gpg-sign');
-  if (sign === '--no-gpg-sign' && !commitEncoding(repo)) return writeCommit(repo, commit);
+  if (isPlainCommit(repo, flags)) return writeCommit(repo, commit);
   // Git takes the user's own name as the configuration spells it.
   const isOwn = commit.author === (await recordingIdentity(repo)).author;
   const { message, config } = await encodeCommit(repo, {
     message: commit.message,
     author: isOwn ? undefined : commit.author,
   });
-  return commitTree(repo.git.with({ config }), { ...commit, message }, sign, isOwn);
+  return commitTree(
+    repo.git.with({ config }),
+    { ...commit, message },
+    signFlag(repo, flags),
+    isOwn,
+  );
+}
+
+/** Whether it is neither signed nor in another encoding. */
+export function isPlainCommit(repo: Repository, flags: readonly string[]): boolean {
+  return signFlag(repo, flags) === '--no-gpg-sign' && !commitEncoding(repo);
+}
+
+function signFlag({ config }: Repository, flags: readonly string[]): string {
+  return (
+    lastFlag(flags, 'gpg-sign') ?? (config.flag('commit.gpgsign') ? '--gpg-sign' : '--no-gpg-sign')
+  );
 }
 
 export function shortlogLength({ config }: Repository, { flags }: MergeOperation): number {

@@ -1,21 +1,25 @@
 // When the in-memory backend cannot promise git's result, and why.
 import { divertedAttributes } from '../../git/attributes.ts';
-import { readCommit, treeOf } from '../../git/commit-object.ts';
+import { readCommit } from '../../git/commit-object.ts';
 import { commitEncoding } from '../../git/encoding.ts';
 import { commitHooks, findHook, mergeHooks } from '../../git/hooks.ts';
 import { stageNames } from '../../git/index-file.ts';
 import type { Repository } from '../../git/repository.ts';
 import { modes } from '../../git/tree-object.ts';
-import type { ConflictFile } from '../../model/conflict.ts';
+import type { Conflict, ConflictFile } from '../../model/conflict.ts';
 import { lastFlag } from '../../model/merge-options.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, MergeOperation } from '../../model/operation.ts';
-import { shortlogLength } from './commit-writer.ts';
+import { type NewTree, shortlogLength } from './commit-writer.ts';
 import type { Merged } from './tree-merger.ts';
 
 export interface HandOver {
   kind: 'hand-over';
   reason: string;
+  /** The merged tree and its conflicts, if it got that far. */
+  merged?: Conflict;
+  /** Set if only hooks are in the way: what remains is to commit this. */
+  outcome?: NewTree;
 }
 
 /** A reason that is known before merging. */
@@ -23,18 +27,16 @@ export async function reasonBefore(
   repo: Repository,
   tip: Oid,
   operation: GitOperation,
-  runHooks: boolean,
   gitVersion: number,
 ): Promise<string | undefined> {
-  const hook = runHooks && (await hookReason(repo, hooksOf(operation), await treeOf(repo, tip)));
-  if (hook) return hook;
   if (operation.kind === 'mark') return undefined;
   const setting = repo.config.flag('merge.renormalize')
     ? 'merge.renormalize'
     : divertedAttributes(repo);
   if (setting) return `${setting} is set`;
   const strategy = strategyOf(repo, operation);
-  if (strategy !== 'ort') return `it uses the strategy '${strategy}'`;
+  if (strategy !== 'ort' && !keepsTree(repo, operation))
+    return `it uses the strategy '${strategy}'`;
   if (operation.kind === 'merge') return mergeReason(repo, operation, gitVersion);
   const { extraHeaders, message, author } = await readCommit(
     repo,
@@ -75,6 +77,10 @@ export function hooksOf(operation: GitOperation): string[] {
   return lastFlag(operation.flags, 'verify') === '--no-verify'
     ? ['prepare-commit-msg', 'post-merge']
     : mergeHooks;
+}
+
+export function keepsTree(repo: Repository, operation: GitOperation): boolean {
+  return operation.kind === 'merge' && strategyOf(repo, operation) === 'ours';
 }
 
 /** Several are set apart by spaces. */

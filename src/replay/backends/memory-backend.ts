@@ -3,17 +3,25 @@
 import { treeOf } from '../../git/commit-object.ts';
 import { shortlog } from '../../git/fmt-merge-msg.ts';
 import { commitHooks } from '../../git/hooks.ts';
+import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { editTree } from '../../git/tree-object.ts';
 import type { Attempt } from '../../model/attempt.ts';
-import { type Conflict, isSettled } from '../../model/conflict.ts';
+import { isSettled } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation } from '../../model/operation.ts';
 import type { Settings } from '../../model/settings.ts';
 import type { Resolver } from '../resolve/resolver.ts';
 import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
-import { commitResult, shortlogLength } from './commit-writer.ts';
-import { type HandOver, hookReason, hooksOf, reasonAfter, reasonBefore } from './hand-over.ts';
+import { commitResult, type NewTree, shortlogLength } from './commit-writer.ts';
+import {
+  type HandOver,
+  hookReason,
+  hooksOf,
+  keepsTree,
+  reasonAfter,
+  reasonBefore,
+} from './hand-over.ts';
 import type { Merged, TreeMerger } from './tree-merger.ts';
 import { allowsUnrelated, requireRelated } from './unrelated.ts';
 
@@ -27,29 +35,43 @@ export class MemoryBackend {
 
   async perform(tip: Oid, operation: GitOperation): Promise<Attempt | HandOver> {
     const { repo, settings } = this;
-    const early = await reasonBefore(repo, tip, operation, settings.verify, this.merger.gitVersion);
-    if (early) return { kind: 'hand-over', reason: early };
+    const early = await reasonBefore(repo, tip, operation, this.merger.gitVersion);
+    if (early) {
+      const isHeld =
+        operation.kind === 'merge' && (await isAncestor(repo.git, operation.commit, tip));
+      return isHeld ? { kind: 'contained' } : { kind: 'hand-over', reason: early };
+    }
     const merged = await this.mergeTrees(tip, operation);
     const files = await settleFiles(this.resolver, operation, merged);
     const late = reasonAfter(merged, files);
-    if (late) return { kind: 'hand-over', reason: late };
+    if (late) return { kind: 'hand-over', reason: late, merged };
     const conflict = merged.clean ? undefined : { tree: merged.tree, files };
     if (conflict && !(settings.autocontinue && isSettled(files))) {
       return { kind: 'conflict', conflict };
     }
 
     const tree = conflict ? await editTree(repo, merged.tree, replayedAnswers(files)) : merged.tree;
-    // After a conflict it is `git commit` that makes the merge. And a step may bring hooks with it.
-    const hook =
-      settings.verify &&
-      (await hookReason(repo, conflict ? commitHooks : hooksOf(operation), tree));
-    return hook ? { kind: 'hand-over', reason: hook } : this.commit(tip, operation, tree, conflict);
+    const outcome = { tree, conflict, log: await this.shortlogOf(tip, operation) };
+    const hook = settings.verify && (await this.hookFor(operation, outcome));
+    const isChange = tree !== (await treeOf(repo, tip));
+    if (
+      hook &&
+      (isChange ||
+        operation.kind !== 'merge' ||
+        !(await isAncestor(repo.git, operation.commit, tip)))
+    ) {
+      return { kind: 'hand-over', reason: hook, merged, outcome: isChange ? outcome : undefined };
+    }
+    this.merger.expect(tree);
+    return commitResult(repo, settings, tip, operation, outcome);
   }
 
   /** The operation's tree as git merges it, with no resolution and no commit. */
   async mergeTrees(tip: Oid, operation: GitOperation): Promise<Merged> {
     const { repo, merger } = this;
-    if (operation.kind === 'mark') {
+    if (operation.kind === 'merge' && keepsTree(repo, operation))
+      await requireRelated(repo, tip, operation);
+    if (operation.kind === 'mark' || keepsTree(repo, operation)) {
       return { tree: await treeOf(repo, tip), clean: true, files: [], needsDriver: false };
     }
     if (operation.kind !== 'merge') return merger.cherryPick(tip, operation.commit);
@@ -68,22 +90,19 @@ export class MemoryBackend {
     }
   }
 
-  private async commit(
-    tip: Oid,
+  /** Git looks for hooks when the result is checked out. After a conflict it is `git commit` that makes the merge. */
+  private hookFor(
     operation: GitOperation,
-    tree: Oid,
-    conflict?: Conflict,
-  ): Promise<Attempt> {
+    { tree, conflict }: NewTree,
+  ): Promise<string | undefined> {
+    return hookReason(this.repo, conflict ? commitHooks : hooksOf(operation), tree);
+  }
+
+  private async shortlogOf(tip: Oid, operation: GitOperation): Promise<string> {
     const { repo, merger } = this;
     const length = operation.kind === 'merge' ? shortlogLength(repo, operation) : 0;
-    const log =
-      operation.kind === 'merge' && length > 0
-        ? await shortlog(repo, merger.tree, tip, operation, length)
-        : '';
-    const [attempt] = await Promise.all([
-      commitResult(repo, this.settings, tip, operation, { tree, conflict, log }),
-      merger.prepareFor(tree),
-    ]);
-    return attempt;
+    return operation.kind === 'merge' && length > 0
+      ? shortlog(repo, merger.tree, tip, operation, length)
+      : '';
   }
 }

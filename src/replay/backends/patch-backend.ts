@@ -23,7 +23,7 @@ interface Services {
 }
 
 export class PatchBackend {
-  private readonly patcher: Patcher;
+  readonly patcher: Patcher;
 
   constructor(
     private readonly repo: Repository,

@@ -67,6 +67,13 @@ export class Patcher {
     }
   }
 
+  /** The hunks that quilt would reject, as a patch for each path. */
+  async rejects(tip: Oid, operation: PatchOperation): Promise<Map<string, string>> {
+    const { repo } = this;
+    const patch = { ...operation, content: await readPatch(repo, operation.blob) };
+    return (await this.asQuilt(await treeOf(repo, tip), patch)).rejects;
+  }
+
   private get applier(): Applier {
     return (this.openedApplier ??= new Applier(this.repo));
   }

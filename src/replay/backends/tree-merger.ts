@@ -9,6 +9,7 @@ import type { Repository } from '../../git/repository.ts';
 import { writeTree } from '../../git/tree-object.ts';
 import { gitVersion } from '../../git/version.ts';
 import type { Oid } from '../../model/objects.ts';
+import { allEnded } from '../../problem.ts';
 import { quote } from '../../wording.ts';
 
 export interface Merged extends TreeMerge {
@@ -19,14 +20,19 @@ export interface Merged extends TreeMerge {
 export class TreeMerger {
   private readonly processes = new Map<string, MergeTree>();
 
+  /** The look at a tree's attributes that is under way. It says whether they changed. */
+  private showing: { tree: Oid; isChanged: Promise<boolean> } | undefined;
+
   private constructor(
     private readonly repo: Repository,
     readonly gitVersion: number,
     private readonly attributes: AttributesFolder,
     private readonly driverMark: string,
+    private readonly fixedTree: Oid | undefined,
   ) {}
 
-  static async open(repo: Repository): Promise<TreeMerger> {
+  /** With `fixedTree`, its attributes count for every merge. */
+  static async open(repo: Repository, fixedTree?: Oid): Promise<TreeMerger> {
     // With --stdin, no version of merge-tree reads core.attributesFile.
     const [version, outermost] = await Promise.all([
       gitVersion(repo.git),
@@ -37,6 +43,7 @@ export class TreeMerger {
       version,
       new AttributesFolder(repo, outermost ?? Buffer.alloc(0)),
       repo.scratch.newPath('driver'),
+      fixedTree,
     );
   }
 
@@ -46,11 +53,18 @@ export class TreeMerger {
   }
 
   async merge(ours: Oid, theirs: Oid, flags: readonly string[] = []): Promise<Merged> {
-    await this.prepareFor(await treeOf(this.repo, ours));
-    const merged = await this.processFor(flags).merge(ours, theirs);
+    const tree = this.fixedTree ?? (await treeOf(this.repo, ours));
+    // Attributes seldom change from one step to the next, so the merge does not wait to hear that.
+    const isGuess = this.showing?.tree === tree;
+    if (!isGuess) await this.prepareFor(tree);
+    const [merged, isChanged] = await allEnded([
+      this.processFor(flags).merge(ours, theirs),
+      isGuess && this.showing?.isChanged,
+    ]);
     const needsDriver = existsSync(this.driverMark);
     if (needsDriver) rmSync(this.driverMark);
-    return { ...merged, needsDriver };
+    await this.finishShowing();
+    return isChanged ? this.merge(ours, theirs, flags) : { ...merged, needsDriver };
   }
 
   async start(tip: Oid): Promise<void> {
@@ -58,10 +72,12 @@ export class TreeMerger {
     await this.processFor([]).start();
   }
 
-  /** Gets ready to merge into this tree. Calling it early lets that overlap with other work. */
-  async prepareFor(tree: Oid): Promise<void> {
-    // A process remembers the attributes that it has read.
-    if (await this.attributes.show(tree)) await this.endProcesses();
+  /** Says that the next merge is likely to be into this tree. */
+  expect(tree: Oid): void {
+    if (this.showing) return;
+    this.showing = { tree, isChanged: this.attributes.show(tree) };
+    // Whoever needs the answer hears of a failure.
+    this.showing.isChanged.catch(() => undefined);
   }
 
   /** Applies one commit's change to `tip`. */
@@ -85,7 +101,21 @@ export class TreeMerger {
   }
 
   async close(): Promise<void> {
+    await this.showing?.isChanged.catch(() => undefined);
     await Promise.all([this.endProcesses(), this.attributes.close()]);
+  }
+
+  private async prepareFor(tree: Oid): Promise<void> {
+    await this.finishShowing();
+    this.expect(tree);
+    await this.finishShowing();
+  }
+
+  private async finishShowing(): Promise<void> {
+    const { showing } = this;
+    this.showing = undefined;
+    // A process remembers the attributes that it has read.
+    if (await showing?.isChanged) await this.endProcesses();
   }
 
   private processFor(flags: readonly string[]): MergeTree {

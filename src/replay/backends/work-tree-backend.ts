@@ -172,7 +172,7 @@ export class WorkTreeBackend {
     return commit === tip ? { kind: 'contained' } : { kind: 'made', commit };
   }
 
-  private head(): Promise<Oid> {
+  head(): Promise<Oid> {
     return this.tree.git.line(['rev-parse', '--verify', 'HEAD']);
   }
 }

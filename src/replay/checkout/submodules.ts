@@ -1,27 +1,27 @@
 // Where a file or a folder takes a submodule's place, git removes or overwrites its checkout, with
 // whatever work is in it.
 import { join, relative } from 'node:path';
-import { goneSubmodules } from '../../git/diff-tree.ts';
+import type { PathChange } from '../../git/diff-tree.ts';
 import type { Repository } from '../../git/repository.ts';
-import { entryAt, modes } from '../../git/tree-object.ts';
+import { entryAt, modes, withParents } from '../../git/tree-object.ts';
 import type { Oid } from '../../model/objects.ts';
 import { Fatal } from '../../problem.ts';
 import { listFolder } from '../../system/folders.ts';
 import { quote } from '../../wording.ts';
 
+/** `changes` lead to the tree `to`. */
 export async function refuseToReplaceSubmodule(
   repo: Repository,
-  from: Oid,
+  changes: readonly PathChange[],
   to: Oid,
 ): Promise<void> {
   const doomed: string[] = [];
-  for (const path of await goneSubmodules(repo.git, from, to)) {
-    const names = path.split('/');
-    const entries = await Promise.all(
-      names.map((_, depth) => entryAt(repo, to, names.slice(0, depth + 1).join('/'))),
-    );
+  for (const { path } of changes.filter(
+    ({ before, after }) => before === modes.submodule && after !== before,
+  )) {
+    const entries = await Promise.all(withParents(path).map((each) => entryAt(repo, to, each)));
     const isReplaced =
-      entries.some((entry) => entry && entry.mode !== modes.folder) || entries.at(-1) !== undefined;
+      entries.some((entry) => entry && entry.mode !== modes.folder) || entries[0] !== undefined;
     if (isReplaced && listFolder(join(repo.git.place.cwd, path)).length > 0) doomed.push(path);
   }
   if (doomed.length === 0) return;

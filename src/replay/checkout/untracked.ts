@@ -3,9 +3,9 @@
 import { lstatSync, readdirSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { splitNul, toBytes, toText } from '../../bytes.ts';
-import { differingPaths } from '../../git/diff-tree.ts';
+import { type PathChange, pathChanges } from '../../git/diff-tree.ts';
 import type { Repository } from '../../git/repository.ts';
-import { entryAt, modes } from '../../git/tree-object.ts';
+import { isFile, modes, withParents } from '../../git/tree-object.ts';
 import type { Conflict, ConflictFile } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import { Fatal } from '../../problem.ts';
@@ -15,14 +15,14 @@ import { refuseToReplaceSubmodule } from './submodules.ts';
 /** The files are about to go from the tree `from` to `to`, which may have conflicts. */
 export async function refuseToOverwrite(repo: Repository, from: Oid, to: Conflict): Promise<void> {
   const { git, config } = repo;
-  await refuseToReplaceSubmodule(repo, from, to.tree);
+  const changes = await pathChanges(git, from, to.tree);
+  await refuseToReplaceSubmodule(repo, changes, to.tree);
   const top = git.place.cwd;
   const obstacles = to.files.flatMap((file) => namesakes(top, file));
-  for (const path of await differingPaths(git, from, to.tree, 'AT')) {
+  for (const { path, after } of changes.filter(putsSomethingNew)) {
     const found = obstacle(top, path);
     // A submodule takes over whatever folder is there.
-    const isAdopted =
-      found?.isFolder && (await entryAt(repo, to.tree, path))?.mode === modes.submodule;
+    const isAdopted = found?.isFolder && after === modes.submodule;
     if (found && !isAdopted) obstacles.push(found.path);
   }
   if (obstacles.length === 0) return;
@@ -39,6 +39,10 @@ export async function refuseToOverwrite(repo: Repository, from: Oid, to: Conflic
     details: untracked,
     hints: ['move them out of the way'],
   });
+}
+
+function putsSomethingNew({ before, after }: PathChange): boolean {
+  return Number(after) !== 0 && before !== after && !(isFile(before) && isFile(after));
 }
 
 /** What is on disk at `path`, or a file where one of its folders must go. */
@@ -59,10 +63,4 @@ function namesakes(top: string, file: ConflictFile): string[] {
   return readdirSync(toBytes(join(top, folder)), 'buffer')
     .map((name) => posix.join(folder, toText(name)))
     .filter((path) => path.startsWith(stem) && path !== stem);
-}
-
-/** `a/b/c`, `a/b` and `a`. */
-function withParents(path: string): string[] {
-  const names = path.split('/').filter(Boolean);
-  return names.map((_, index) => names.slice(0, names.length - index).join('/'));
 }

@@ -3,7 +3,7 @@ import type { Context } from '../../context.ts';
 import { snapshotTree } from '../../git/index-file.ts';
 import { type Build, reviseResult, tipOf } from '../../model/build.ts';
 import { advanceRun, buildsBefore, type Stop, stopRun } from '../../model/run.ts';
-import { describeStep } from '../../model/step.ts';
+import { describeStep, isMerge } from '../../model/step.ts';
 import type { Problem } from '../../problem.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
 import { setAnchor } from '../../store/anchor.ts';
@@ -35,6 +35,7 @@ export async function completeBuild(
   const { settings } = run.state;
   const start = run.build(branch);
   const reuse = await Reuse.open(context.repo, start, settings);
+  if (start.steps.some(isMerge) && !reuse.hasBase(start)) backends.warmUp(tipOf(start));
   const operations = new OperationRunner(
     context,
     buildsBefore(run.state, start),

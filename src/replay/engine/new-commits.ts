@@ -1,34 +1,68 @@
-// Which commits a topic would bring into the tip. One walk of history serves a whole build.
+// Which commits a topic would bring into the tip. One walk of history serves a whole build, however
+// often it goes back.
+import { CommitGraph, type CommitSet } from '../../git/commit-graph.ts';
 import type { Git } from '../../git/process.ts';
-import { commitGraph, reachable } from '../../git/rev-list.ts';
+import { commitGraph } from '../../git/rev-list.ts';
 import type { Oid } from '../../model/objects.ts';
 
 export class NewCommits {
-  private graph = new Map<Oid, Oid[]>();
+  private graph = new CommitGraph(Buffer.alloc(0));
   private walked = new Set<Oid>();
-  private merged = new Set<Oid>();
-  private tip: Oid | undefined;
+  /** The tip that the walk left out. */
+  private root: Oid | undefined;
+  /** The steps that we made ourselves, by the tip that each gave. */
+  private readonly steps = new Map<Oid, { from: Oid; topic: Oid | undefined }>();
+  /** The places in the graph that this tip holds. */
+  private held = { tip: '', places: new Set<number>() };
+  private readonly histories = new Map<Oid, CommitSet>();
 
   constructor(
     private readonly git: Git,
     private readonly topics: readonly Oid[],
   ) {}
 
-  async brings(tip: Oid, topic: Oid): Promise<Set<Oid>> {
-    if (tip !== this.tip || !this.walked.has(topic)) {
-      this.walked = new Set([...this.topics, topic]);
-      this.graph = await commitGraph(this.git, { from: [...this.walked], not: [tip] });
-      this.merged = new Set();
-      this.tip = tip;
-    }
-    return reachable(this.graph, [topic], this.merged);
+  async brings(tip: Oid, topic: Oid): Promise<CommitSet> {
+    await this.follow(tip, topic);
+    return this.graph.reach([topic], this.held.places);
   }
 
-  /** Follows a step that we made ourselves, which saves the next walk. */
+  /** Like `brings`, but it may have commits of the tip too, and is worked out only once. */
+  async historyOf(tip: Oid, topic: Oid): Promise<CommitSet> {
+    await this.follow(tip, topic);
+    const history = this.histories.get(topic) ?? this.graph.reach([topic]);
+    this.histories.set(topic, history);
+    return history;
+  }
+
+  /** Notes a step, which saves a walk. */
   advance(from: Oid, to: Oid, topic?: Oid): void {
-    if (from !== this.tip || (topic !== undefined && !this.walked.has(topic))) return;
-    this.tip = to;
-    if (topic === undefined) return;
-    for (const commit of reachable(this.graph, [topic], this.merged)) this.merged.add(commit);
+    if (from !== to) this.steps.set(to, { from, topic });
+  }
+
+  private async follow(tip: Oid, topic: Oid): Promise<void> {
+    const isKnown = (id: Oid): boolean => this.walked.has(id) || this.graph.has(id);
+    if (tip === this.held.tip && isKnown(topic)) return;
+    const { root, merged } = this.pathTo(tip);
+    if (root !== this.root || ![topic, ...merged].every(isKnown)) {
+      this.walked = new Set([...this.topics, ...this.walked, ...merged, topic]);
+      this.graph = await commitGraph(this.git, { from: [...this.walked], not: [root] });
+      this.root = root;
+      this.held = { tip: root, places: new Set() };
+      this.histories.clear();
+    }
+    const since = this.pathTo(tip, this.held.tip);
+    const places = since.root === this.held.tip ? this.held.places : new Set<number>();
+    for (const place of this.graph.reach(since.merged, places).places) places.add(place);
+    this.held = { tip, places };
+  }
+
+  /** What our steps merged on the way to `tip`, from `start` or else from the first of them. */
+  private pathTo(tip: Oid, start?: Oid): { root: Oid; merged: Oid[] } {
+    const merged: Oid[] = [];
+    let root = tip;
+    for (let step; root !== start && (step = this.steps.get(root)); root = step.from) {
+      if (step.topic) merged.push(step.topic);
+    }
+    return { root, merged };
   }
 }

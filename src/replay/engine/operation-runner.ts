@@ -1,6 +1,8 @@
 // Carries out the next step's operation on a build's tip, by the cheapest means that gives git's
 // result: it is ruled out, or reused, or there already, or else a backend makes it.
 import type { Context } from '../../context.ts';
+import type { CommitSet } from '../../git/commit-graph.ts';
+import { noteNoAncestor } from '../../git/merge-base.ts';
 import { type Attempt, resultOf } from '../../model/attempt.ts';
 import { type Build, tipOf } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
@@ -8,6 +10,7 @@ import type { Operation } from '../../model/operation.ts';
 import { describeStep, isMerge, type Step } from '../../model/step.ts';
 import { describeViolation } from '../../model/violation.ts';
 import type { Backends } from '../backends/backends.ts';
+import { Culprits } from '../failures/culprits.ts';
 import { Forbidden } from '../failures/forbidden.ts';
 import { checkLeftOutAncestors } from '../failures/left-out-ancestors.ts';
 import { AlreadyMade } from '../reuse/already-made.ts';
@@ -20,6 +23,7 @@ export class OperationRunner {
   /** The conflicts met so far, in order. */
   readonly conflicts: MetConflict[] = [];
   readonly preludes: Preludes;
+  readonly culprits: Culprits;
   private readonly newCommits: NewCommits;
   private readonly alreadyMade: AlreadyMade;
   private forbidden: Forbidden | undefined;
@@ -34,6 +38,7 @@ export class OperationRunner {
   ) {
     const topics = build.steps.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
     this.preludes = new Preludes(context.repo, build);
+    this.culprits = new Culprits(context.repo, backends);
     this.newCommits = new NewCommits(context.repo.git, topics);
     this.alreadyMade = new AlreadyMade(context.repo, build.branch, build.base.commit, backends);
   }
@@ -62,7 +67,8 @@ export class OperationRunner {
   ): Promise<string | undefined> {
     const { context, backends } = this;
     if (!('commit' in operation)) return undefined;
-    const brings = (commit: Oid): Promise<Set<Oid>> => this.newCommits.brings(tipOf(build), commit);
+    const brings = (commit: Oid): Promise<CommitSet> =>
+      this.newCommits.brings(tipOf(build), commit);
     const { commit, kind } = operation;
     if (build.forbids.length > 0) {
       this.forbidden ??= await Forbidden.load(context.repo.git, build.forbids, build.base.commit);
@@ -76,19 +82,28 @@ export class OperationRunner {
       step,
       topic: commit,
       brings,
+      historyOf: (other) => this.newCommits.historyOf(tipOf(build), other),
     });
+  }
+
+  /** A plain merge in memory finds that out by itself, for less than a walk of all topics costs. */
+  private async isContained(build: Build, step: Step, operation: Operation): Promise<boolean> {
+    if (operation.kind !== 'merge') return false;
+    // At a pause the user may have left the base behind.
+    if (!isPastPause(build) && (await this.preludes.isInBase(step))) return true;
+    if (operation.flags.length === 0 && !operation.tag && !this.reuse.madeNoCommit(build))
+      return false;
+    const isHeld = (await this.newCommits.brings(tipOf(build), operation.commit)).size === 0;
+    // Marking a commit as landed twice does no harm, so there the walk's word will do.
+    if (step.isPrelude && !isHeld)
+      noteNoAncestor(this.context.repo.git, operation.commit, tipOf(build));
+    return isHeld;
   }
 
   private async runAnew(build: Build, step: Step, operation: Operation): Promise<Attempt> {
     const { backends } = this;
     const tip = tipOf(build);
-    if (operation.kind === 'merge') {
-      const tasks = [this.newCommits.brings(tip, operation.commit), backends.warmUp(tip)] as const;
-      // If one fails, the other must not go on starting processes after they were all closed.
-      await Promise.allSettled(tasks);
-      const [brings] = await Promise.all(tasks);
-      if (brings.size === 0) return { kind: 'contained' };
-    }
+    if (await this.isContained(build, step, operation)) return { kind: 'contained' };
     if (build.appends && (await this.alreadyMade.has(build, operation))) {
       return { kind: 'contained' };
     }

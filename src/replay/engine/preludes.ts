@@ -18,7 +18,7 @@ import {
   type Step,
 } from '../../model/step.ts';
 import { type FoundTopic, prefixOf } from '../../model/topic.ts';
-import { lastMergedCommit } from '../../store/builds.ts';
+import { lastMergedCommit } from '../../store/log-summary.ts';
 import { quote, shortId } from '../../wording.ts';
 import { Landings } from '../landing/landed.ts';
 import { findDefaultBranch } from '../plan/default-branch.ts';
@@ -61,6 +61,10 @@ export class Preludes {
     return by && by !== 'merge' && !build.appends
       ? { kind: 'contained', remark: `landed by ${by}` }
       : undefined;
+  }
+
+  async isInBase(step: Step): Promise<boolean> {
+    return isOwnMerge(step) && (await this.landings.of(step.topic.commit)).by === 'merge';
   }
 
   private async objectionTo(build: Build, step: FoundMerge): Promise<string | undefined> {

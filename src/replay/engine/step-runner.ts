@@ -17,7 +17,6 @@ import { describeCulprits, isInTheWay, type StepResult } from '../../model/resul
 import { advanceRun, type Stop } from '../../model/run.ts';
 import { isMissing, type Step } from '../../model/step.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
-import { findCulprits } from '../failures/culprits.ts';
 import { setBack } from '../failures/setbacks.ts';
 import { withCarriedFixups } from '../fixups/carry.ts';
 import { placeFixups } from '../fixups/placement.ts';
@@ -50,7 +49,9 @@ export class StepRunner {
     for (;;) {
       const carrying = await withCarriedFixups(context, run.build(branch));
       const { backends, preludes } = this.operations;
-      const build = await preludes.addTo(await placeFixups(context, backends, carrying));
+      const build = await preludes.addTo(
+        await this.withKnownConflict(await placeFixups(context, backends, carrying)),
+      );
       const step = nextStep(build);
       if (!step) return undefined;
       run.apply(advanceRun, build);
@@ -60,6 +61,16 @@ export class StepRunner {
       if ('kind' in next) return next;
       recordProgress(context, run, next);
     }
+  }
+
+  /** Sets the next step back untried, if the last build shows that it conflicts. */
+  private async withKnownConflict(build: Build): Promise<Build> {
+    const { settings } = this.run.state;
+    const why =
+      settings.onFailure === 'stop' ? undefined : this.operations.reuse.findConflict(build);
+    return (
+      (why && (await setBack(this.context, build, settings, build.results.length, why))) ?? build
+    );
   }
 
   private async runStep(build: Build, step: Step): Promise<Build | Stop> {
@@ -76,8 +87,8 @@ export class StepRunner {
     const tried = await this.attempt(build, asHeld(build, step));
     const { attempt, result, expansion } = tried;
     if (attempt.kind === 'blocked' || this.stopsAtConflict(tried)) {
-      const { conflicts, conflictsWith } = result;
-      const why = { reason: reasonFor(result), conflicts, conflictsWith };
+      const { conflicts, rerereIds, conflictsWith } = result;
+      const why = { reason: reasonFor(result), conflicts, rerereIds, conflictsWith };
       const without = await setBack(this.context, build, settings, build.results.length, why);
       if (without) return without;
     }
@@ -93,6 +104,7 @@ export class StepRunner {
     const { reason, held, conflictsWith } = setback;
     return finishStep(build, {
       ...result,
+      rerereIds: [result.rerereIds ?? [], setback.rerereIds ?? []].flat(),
       reason,
       held,
       conflictsWith,
@@ -118,7 +130,8 @@ export class StepRunner {
       }
       const done = { ...tried(await operations.run(build, step, action)), operation: action };
       if (!this.stopsAtConflict(done)) return done;
-      const conflictsWith = await findCulprits(context.repo, operations.backends, build, action);
+      const met = done.attempt.kind === 'conflict' ? done.attempt.conflict.files : undefined;
+      const conflictsWith = await operations.culprits.find(build, action, met);
       return { ...done, result: { ...done.result, conflictsWith } };
     } catch (error) {
       if (!(error instanceof BadTopic) || this.run.state.settings.onFailure === 'stop') throw error;

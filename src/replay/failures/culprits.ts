@@ -1,137 +1,111 @@
-// Finds what a step conflicts with, by trial merges. Touching the same file proves nothing.
-import { treeOf } from '../../git/commit-object.ts';
-import { isAncestor, mergeBase } from '../../git/merge-base.ts';
+// Finds what a step conflicts with. Touching the same file proves nothing, and to merge the whole
+// step with each suspect takes too long; so only the conflicted files are merged again.
+import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
-import { writeRecordCommit } from '../../git/var.ts';
+import { isTextConflict } from '../../git/rerere.ts';
 import { nextStep, type Replayed, tipOf } from '../../model/build.ts';
-import { groupsWithCommits } from '../../model/group.ts';
+import type { ConflictFile } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
-import { isMerge, nameOf, type Step } from '../../model/step.ts';
+import { nameOf } from '../../model/step.ts';
+import { allEnded } from '../../problem.ts';
 import type { Backends } from '../backends/backends.ts';
 import { stablePath } from '../resolve/conflict-identity.ts';
+import { atOurPaths, authorsOf, spoilersOf } from './blame-file.ts';
+import { type Suspect, Suspects, touches } from './suspects.ts';
 
-/** An earlier step with its fixups. */
-interface Suspect {
-  step: Step;
-  topic: Oid | undefined;
-  before: Oid;
-  after: Oid;
-}
+export class Culprits {
+  private readonly suspects: Suspects;
 
-/** The names of the base and the earlier steps that the next step's operation conflicts with. */
-export async function findCulprits(
-  repo: Repository,
-  backends: Backends,
-  build: Replayed,
-  operation: Operation,
-): Promise<string[]> {
-  const trials = new Trials(repo, backends, operation, build.base.commit);
-  const paths = await trials.conflictsOn(tipOf(build));
-  const withBase = (await trials.conflictsOn(build.base.commit)).filter((path) =>
-    paths.includes(path),
-  );
-  const suspects = suspectsOf(build);
-  const culprits: string[] = [];
-  for (const suspect of suspects) {
-    const touches = await Promise.all(
-      paths.map((path) => isTouched(repo, suspect, path.replace(/~$/, ''))),
-    );
-    const contested = paths.filter((_, index) => touches[index]);
-    if (contested.length > 0 && (await trials.convicts(suspect, contested, withBase))) {
-      culprits.push(nameOf(suspect.step));
-    }
-  }
-  // A change taken from one commit may need the earlier steps, and so fail on the bare base. A
-  // fixup is sure to.
-  const isFixup = nextStep(build)?.kind === 'fixup';
-  const blamesBase =
-    withBase.length > 0 && !isFixup && (operation.kind === 'merge' || culprits.length === 0);
-  if (culprits.length > 0 || (blamesBase && operation.kind === 'merge')) {
-    return [...(blamesBase ? [build.base.localRev] : []), ...culprits];
-  }
-
-  // No step alone does it, as after a rename: name the one since which it has conflicted.
-  for (const { step, before } of suspects.toReversed()) {
-    if (!(await trials.conflictsOn(before)).some((path) => paths.includes(path))) {
-      return [nameOf(step)];
-    }
-  }
-  return blamesBase ? [build.base.localRev] : [];
-}
-
-export async function isTouched(
-  repo: Repository,
-  { before, after }: Pick<Suspect, 'before' | 'after'>,
-  path: string,
-): Promise<boolean> {
-  const [one, other] = await Promise.all(
-    [before, after].map((commit) => repo.objects.info(`${commit}:${path}`)),
-  );
-  return one?.id !== other?.id;
-}
-
-function suspectsOf(build: Replayed): Suspect[] {
-  return groupsWithCommits(build).map(({ lead, result, before, after }) => ({
-    step: lead,
-    topic: isMerge(lead) ? (result.held?.commit ?? lead.topic.commit ?? undefined) : undefined,
-    before,
-    after,
-  }));
-}
-
-class Trials {
   constructor(
     private readonly repo: Repository,
     private readonly backends: Backends,
-    private readonly operation: Operation,
-    private readonly base: Oid,
-  ) {}
+  ) {
+    this.suspects = new Suspects(repo);
+  }
 
-  async conflictsOn(tip: Oid): Promise<string[]> {
-    const { operation } = this;
+  /** The names of the base and the earlier steps that the next step's operation conflicts with. `met` is that conflict. */
+  async find(
+    build: Replayed,
+    operation: Operation,
+    met?: readonly ConflictFile[],
+  ): Promise<string[]> {
+    const files = met ?? (await this.trial(tipOf(build), operation));
+    const paths = new Set(files.map((file) => file.stablePath ?? stablePath(file)));
+    const isClean = async (tip: Oid): Promise<boolean> =>
+      !(await this.trial(tip, operation)).some((file) => paths.has(stablePath(file)));
+    const all = await this.suspects.in(build);
+    const ours = await atOurPaths(this.repo, files, build.base.commit, tipOf(build));
+    const touching = all.filter((suspect) => ours.some((file) => touches(suspect, file)));
+
+    const isUntouched = (file: ConflictFile): boolean =>
+      isTextConflict(file) && !touching.some((suspect) => touches(suspect, file));
+    const isMergeStep = operation.kind === 'merge';
+    const [convicted, withBase] = await allEnded([
+      this.convict(touching, ours, operation, tipOf(build)),
+      all.length === 0 ||
+        (isMergeStep && ours.some(isUntouched)) ||
+        isClean(build.base.commit).then((clean) => !clean),
+    ]);
+    const names = convicted.map(({ step }) => nameOf(step));
+    // A change taken from one commit may need the earlier steps, and so fail on the bare base. A
+    // fixup is sure to.
+    const blamesBase =
+      withBase && nextStep(build)?.kind !== 'fixup' && (isMergeStep || names.length === 0);
+    if (names.length > 0 || withBase)
+      return [...(blamesBase ? [build.base.localRev] : []), ...names];
+    // No file shows it, as after a rename: name the step since which it has conflicted.
+    return (await bisect(all, isClean)).map(({ step }) => nameOf(step));
+  }
+
+  private async convict(
+    suspects: readonly Suspect[],
+    files: readonly ConflictFile[],
+    operation: Operation,
+    tip: Oid,
+  ): Promise<Suspect[]> {
+    const { repo } = this;
+    const guilty = new Set<Suspect>();
+    const rejects =
+      operation.kind === 'patch' ? await this.backends.rejectsOf(tip, operation) : undefined;
+    for (const file of files) {
+      const own = suspects.filter((suspect) => touches(suspect, file));
+      if (own.every((suspect) => guilty.has(suspect))) continue;
+      const text = rejects?.get(file.path);
+      // Trying a patch's hunks costs less than a merge, and leaves few to be merged.
+      const likely = text === undefined ? own : await spoilersOf(repo, own, file.path, text);
+      const found = file.patch ? likely : await authorsOf(repo, likely, file, tip);
+      for (const suspect of found) guilty.add(suspect);
+    }
+    // A topic does not conflict with what it is built on.
+    for (const suspect of guilty) {
+      const { topic } = suspect;
+      if (
+        topic &&
+        operation.kind === 'merge' &&
+        (await isAncestor(repo.git, topic, operation.commit))
+      )
+        guilty.delete(suspect);
+    }
+    return suspects.filter((suspect) => guilty.has(suspect));
+  }
+
+  private async trial(tip: Oid, operation: Operation): Promise<readonly ConflictFile[]> {
     const trial =
       operation.kind === 'merge'
         ? { ...operation, flags: [...operation.flags, '--allow-unrelated-histories'] }
         : operation;
-    return (await this.backends.trial(tip, trial)).files.map((file) => stablePath(file));
+    return (await this.backends.trial(tip, trial)).files;
   }
+}
 
-  /** Whether the operation conflicts with this suspect in one of the `contested` paths. */
-  async convicts(
-    { topic, before, after }: Suspect,
-    contested: readonly string[],
-    withBase: readonly string[],
-  ): Promise<boolean> {
-    const { repo, operation, base } = this;
-    const hits = async (tip: Oid, paths: readonly string[]): Promise<string[]> =>
-      (await this.conflictsOn(tip)).filter((path) => paths.includes(path));
-    if (
-      topic &&
-      operation.kind === 'merge' &&
-      (await isAncestor(repo.git, topic, operation.commit))
-    ) {
-      return false;
-    }
-
-    const fresh = contested.filter((path) => !withBase.includes(path));
-    if (fresh.length > 0) {
-      // Its own change on the bare base: a topic is not to blame for the one that it is built on.
-      const alone = await (
-        await this.backends.merger()
-      ).mergeTrees(await treeOf(repo, before), await treeOf(repo, base), await treeOf(repo, after));
-      const trial = alone.clean
-        ? await writeRecordCommit(repo, { tree: alone.tree, parents: [base], message: 'trial\n' })
-        : (topic ?? after);
-      if ((await hits(trial, fresh)).length > 0) return true;
-    }
-    // Where the base conflicts too, try the topic on the older base that it forked from.
-    const fork =
-      topic && fresh.length < contested.length ? await mergeBase(repo.git, topic, base) : undefined;
-    if (!topic || !fork) return false;
-    const atFork = await hits(fork, contested);
-    return (await hits(topic, contested)).some(
-      (path) => !atFork.includes(path) && withBase.includes(path),
-    );
-  }
+/** One before which the operation is clean, and after which it is not. It is clean on the base. */
+async function bisect(
+  suspects: readonly Suspect[],
+  isClean: (tip: Oid) => Promise<boolean>,
+): Promise<Suspect[]> {
+  if (suspects.length < 2) return [...suspects];
+  const half = suspects.length >> 1;
+  const isLater = await isClean(suspects[half]?.before ?? '');
+  return bisect(isLater ? suspects.slice(half) : suspects.slice(0, half), isClean);
 }

@@ -21,7 +21,7 @@ export class Forbidden {
   }
 
   /** The first rule that bringing in these commits would break. */
-  violatedBy(commits: ReadonlySet<Oid>): Violation | undefined {
+  violatedBy(commits: Pick<ReadonlySet<Oid>, 'has'>): Violation | undefined {
     return this.lines
       .map(({ rev, commits: line }) => ({ rev, commits: line.filter(({ id }) => commits.has(id)) }))
       .find((found) => found.commits.length > 0);

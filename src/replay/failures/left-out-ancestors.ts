@@ -1,5 +1,6 @@
 // A topic that is built on a left-out one would bring it back in.
 import type { Context } from '../../context.ts';
+import type { CommitSet } from '../../git/commit-graph.ts';
 import { absentSteps, type Build } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Settings } from '../../model/settings.ts';
@@ -11,7 +12,9 @@ interface Arrival {
   step: Step;
   topic: Oid;
   /** The commits that merging this commit would bring into the tip. */
-  brings: (commit: Oid) => Promise<Set<Oid>>;
+  brings: (commit: Oid) => Promise<CommitSet>;
+  /** Those, and maybe some that the tip has. */
+  historyOf: (commit: Oid) => Promise<CommitSet>;
 }
 
 /**
@@ -22,14 +25,16 @@ export async function checkLeftOutAncestors(
   { repo, listener }: Context,
   builds: readonly Build[],
   settings: Settings,
-  { step, topic, brings }: Arrival,
+  { step, topic, brings, historyOf }: Arrival,
 ): Promise<string | undefined> {
+  let ours: CommitSet | undefined;
   for (const build of builds.filter(({ results }) => results.some((result) => result.leftOutBy))) {
     for (const { step: absent, result } of absentSteps(build)) {
       if (!isMerge(absent)) continue;
       const commit = absent.topic.commit ?? (await lastBuiltVersion(repo, build, absent))?.commit;
       if (!commit) continue;
-      const [theirs, ours] = [await brings(commit), await brings(topic)];
+      const theirs = await historyOf(commit);
+      ours ??= await brings(topic);
       const fate = result.held ? 'held back' : 'left out';
       const binds =
         build === builds.at(-1) &&
@@ -39,11 +44,11 @@ export async function checkLeftOutAncestors(
       if (binds && ours.has(commit)) {
         return `it is built on ${labelOf(absent, 'rev')}, which is ${fate}`;
       }
-      const shared = [...ours].filter((id) => theirs.has(id));
+      const shared = ours.countIn(theirs);
       // If the other was built on this one, these commits are this topic's own.
-      if (shared.length === 0 || (theirs.has(topic) && topic !== commit)) continue;
+      if (shared === 0 || (theirs.has(topic) && topic !== commit)) continue;
       listener.warn({
-        message: `'${labelOf(step)}' brings in ${count(shared.length, 'commit')} of '${labelOf(absent)}', which is ${fate} in '${build.branch}'`,
+        message: `'${labelOf(step)}' brings in ${count(shared, 'commit')} of '${labelOf(absent)}', which is ${fate} in '${build.branch}'`,
       });
     }
   }

@@ -2,13 +2,14 @@
 // goes back to just before that topic, and on from there.
 import type { Context } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
-import { nextStep, setbackOf, setBackStep, type Build, type Setback } from '../../model/build.ts';
-import { compare } from '../../model/comparison.ts';
-import { groupAt, type Group } from '../../model/group.ts';
+import { type Build, nextStep, type Setback, setbackOf, setBackStep } from '../../model/build.ts';
+import { compare, identityOf } from '../../model/comparison.ts';
+import { type Group, groupAt } from '../../model/group.ts';
 import type { Held } from '../../model/result.ts';
 import type { Settings } from '../../model/settings.ts';
-import { describeStep, isDroppable, isMerge, topicOf, type Step } from '../../model/step.ts';
+import { describeStep, isDroppable, isMerge, type Step, topicOf } from '../../model/step.ts';
 import { standingBuilds } from '../../store/builds.ts';
+import { lastBuildWith } from '../../store/log-summary.ts';
 import { handWorkIn, keepAbandoned } from '../checkout/abandoned.ts';
 
 /** The build without step `index`, which failed; or undefined if it cannot go on without it. */
@@ -60,7 +61,8 @@ export async function lastBuiltVersion(
   build: Build,
   step: Step,
 ): Promise<Held | undefined> {
-  if (!isMerge(step)) return undefined;
+  if (!isMerge(step) || !(await lastBuildWith(repo, build.branch, [identityOf(step)])))
+    return undefined;
   for await (const record of standingBuilds(repo, build.branch)) {
     const old = compare(build, record).earlier.get(step);
     if (old?.commit && (await repo.objects.info(old.commit))) {

@@ -13,7 +13,6 @@ import { isTopicStep } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
 import type { NamedCommit } from '../../store/fixup-facts.ts';
 import type { Backends } from '../backends/backends.ts';
-import { isTouched } from '../failures/culprits.ts';
 import { contentOf } from '../resolve/conflict-identity.ts';
 
 /** An earlier topic, with the tips around it. */
@@ -136,6 +135,17 @@ async function coinersOfWords(
     }
   }
   return [...coiners];
+}
+
+async function isTouched(
+  repo: Repository,
+  { before, after }: Candidate,
+  path: string,
+): Promise<boolean> {
+  const [one, other] = await Promise.all(
+    [before, after].map((commit) => repo.objects.info(`${commit}:${path}`)),
+  );
+  return one?.id !== other?.id;
 }
 
 function wordsIn(text: string): Set<string> {

@@ -3,7 +3,7 @@ import type { Context } from '../../context.ts';
 import { readCommit } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
-import { commitGraph, reachable } from '../../git/rev-list.ts';
+import { commitGraph } from '../../git/rev-list.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import type { Build } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
@@ -16,9 +16,9 @@ import {
   type Step,
 } from '../../model/step.ts';
 import { isNamed, topicId } from '../../model/topic.ts';
-import { lastMergedCommit } from '../../store/builds.ts';
 import { factsIn } from '../../store/fixup-facts.ts';
 import { FixupLedger, ledgerRefs } from '../../store/fixup-ledger.ts';
+import { lastMergedCommit } from '../../store/log-summary.ts';
 import { Landings } from '../landing/landed.ts';
 import { lookUpTopic, type Naming } from '../plan/find-rev.ts';
 
@@ -69,7 +69,7 @@ export async function arrivalOf(
     not: [base],
   });
   const carrier = merges.find(({ topic }) => {
-    const brought = reachable(graph, topic.commit ? [topic.commit] : []);
+    const brought = graph.reach(topic.commit ? [topic.commit] : []);
     return versions.some((id) => brought.has(id));
   });
   return carrier ?? 'absent';

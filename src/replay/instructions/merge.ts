@@ -75,7 +75,8 @@ export const mergeRules: StepRules<MergeStep> = {
       tag: topic.tag,
       name: topic.localRev,
       message,
-      flags,
+      // What has landed is known to be related, which spares a check.
+      flags: step.isPrelude ? [...flags, '--allow-unrelated-histories'] : flags,
     };
   },
 };

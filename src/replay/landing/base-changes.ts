@@ -1,12 +1,11 @@
 // Finds the commits of the base that make a given change, or take it back, with a few git processes
 // however many changes there are. Only those that touch the same paths have their lines compared.
 import { digest } from '../../digest.ts';
-import { commitPaths, patchIds } from '../../git/diff-tree.ts';
+import { footprints, patchIds } from '../../git/diff-tree.ts';
 import type { Git } from '../../git/process.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Oid } from '../../model/objects.ts';
 import { type Cache, openPathsCache } from '../../store/cache.ts';
-import type { BaseHistory } from './base-history.ts';
 
 /** A commit, or a commit and what to take for its parent. One call takes each commit only once. */
 export type Span = string;
@@ -21,24 +20,29 @@ export class BaseChanges {
     private readonly paths: Cache<string>,
   ) {}
 
-  /** `soon` are spans that will be asked about. */
-  static async load(
-    repo: Repository,
-    history: BaseHistory,
-    soon: readonly Span[],
-  ): Promise<BaseChanges> {
-    const changes = new BaseChanges(repo.git, await openPathsCache(repo));
-    const { patches } = history;
-    await Promise.all([changes.loadPaths(patches), changes.loadPaths(soon)]);
-    for (const id of patches.filter((each) => !changes.isEmpty(each))) {
-      const paths = changes.paths.get(id);
-      changes.byPaths.set(paths, [...(changes.byPaths.get(paths) ?? []), id]);
+  static async open(repo: Repository): Promise<BaseChanges> {
+    return new BaseChanges(repo.git, await openPathsCache(repo));
+  }
+
+  /** These are the commits that `find` looks at, newest first. */
+  async searchAmong(suspects: readonly Oid[]): Promise<void> {
+    await this.loadPaths(suspects);
+    for (const id of suspects.filter((each) => !this.isEmpty(each))) {
+      const paths = this.pathsOf(id);
+      this.byPaths
+        .set(paths, this.byPaths.get(paths) ?? [])
+        .get(paths)
+        ?.push(id);
     }
-    return changes;
   }
 
   isEmpty(span: Span): boolean {
     return !this.paths.get(span);
+  }
+
+  /** Whether both change the same paths, to the very same files. */
+  haveSameResult(one: Span, other: Span): boolean {
+    return !this.isEmpty(one) && this.paths.get(one) === this.paths.get(other);
   }
 
   save(): void {
@@ -57,7 +61,7 @@ export class BaseChanges {
         (span) =>
           [
             span,
-            (this.byPaths.get(this.paths.get(span)) ?? []).filter((id) => fits(commitIn(span), id)),
+            (this.byPaths.get(this.pathsOf(span)) ?? []).filter((id) => fits(commitIn(span), id)),
           ] as const,
       )
       .filter(([, ids]) => ids.length > 0);
@@ -81,13 +85,19 @@ export class BaseChanges {
     return new Map(found.filter(([, ids]) => ids.length > 0));
   }
 
-  private async loadPaths(spans: readonly Span[]): Promise<void> {
+  /** Calling it early lets that overlap with other work. */
+  async loadPaths(spans: readonly Span[]): Promise<void> {
     const wanted = [...new Set(spans)].filter((span) => this.paths.get(span) === undefined);
-    const found = await commitPaths(this.git, wanted);
-    for (const span of wanted) {
-      const paths = found.get(commitIn(span));
-      this.paths.set(span, paths ? digest(paths).slice(0, 12) : '');
-    }
+    const found = await footprints(
+      this.git,
+      wanted,
+      ({ paths, results }) => `${digest(paths).slice(0, 12)} ${digest(results)}`,
+    );
+    for (const span of wanted) this.paths.set(span, found.get(commitIn(span)) ?? '');
+  }
+
+  private pathsOf(span: Span): string | undefined {
+    return this.paths.get(span)?.slice(0, 12);
   }
 }
 

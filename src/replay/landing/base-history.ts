@@ -1,49 +1,89 @@
 // The base's history back to the oldest point that a topic forked from.
+import type { CommitGraph } from '../../git/commit-graph.ts';
 import { readCommit, timeOf } from '../../git/commit-object.ts';
 import { commonAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, type Range } from '../../git/rev-list.ts';
 import type { Oid } from '../../model/objects.ts';
 
+/** Where a topic builds on the base, and when its oldest commit was written. */
+export type Footing = Readonly<{ forks: readonly Oid[]; since: number }>;
+
+// A change cannot land before it is written. These allow for wrong clocks, and for a change that was made twice.
+const slack = 24 * 60 * 60;
+const alwaysSearched = 1000;
+
 export class BaseHistory {
-  /** For each commit, a bit for every topic that already had it when it forked. */
-  private readonly pastOf = new Map<Oid, bigint>();
-  /** Children come before their parents. */
-  private readonly places: Map<Oid, number>;
+  /** By place; children come before their parents. */
+  private readonly parents: number[][];
+  /** By place, a bit for every topic that already had that commit when it forked. */
+  private readonly past: bigint[];
   private readonly mainLine = new Set<Oid>();
-  private readonly merges: Oid[];
+  /** The merges of side branches, with a bit for every topic that holds that branch and not the merge. */
+  private readonly sideMerges: { id: Oid; topics: bigint }[] = [];
+  private readonly carriers = new Map<Oid, Oid[]>();
 
   private constructor(
     readonly range: Range,
-    private readonly graph: ReadonlyMap<Oid, Oid[]>,
-    forks: readonly Oid[][],
+    private readonly graph: CommitGraph,
+    private readonly topics: readonly Footing[],
   ) {
-    const mark = (id: Oid, bits: bigint): unknown =>
-      this.pastOf.set(id, (this.pastOf.get(id) ?? 0n) | bits);
-    for (const [topic, ids] of forks.entries()) for (const id of ids) mark(id, 1n << BigInt(topic));
-    for (const [id, parents] of graph) {
-      for (const parent of parents) mark(parent, this.pastOf.get(id) ?? 0n);
+    const parents = (this.parents = Array.from({ length: graph.size }, (_, at) =>
+      graph.parentsAt(at),
+    ));
+    const past = (this.past = new Array<bigint>(graph.size).fill(0n));
+    const mark = (place: number, bits: bigint): void => {
+      const known = past[place];
+      if (known !== undefined && known !== bits) past[place] = known === 0n ? bits : known | bits;
+    };
+    for (const [topic, { forks }] of topics.entries()) {
+      for (const id of forks) mark(graph.placeOf(id), 1n << BigInt(topic));
     }
-    this.merges = [...graph].filter(([, parents]) => parents.length > 1).map(([id]) => id);
-    this.places = new Map([...graph.keys()].map((id, place) => [id, place]));
+    for (const [place, own] of parents.entries())
+      for (const parent of own) mark(parent, past[place] ?? 0n);
     for (let at = range.from[0]; at; at = graph.get(at)?.[0]) this.mainLine.add(at);
+
+    for (const [place, [, merged]] of parents.entries()) {
+      // What lies beyond the graph is an ancestor of every topic.
+      const bits = merged === undefined ? 0n : (past[merged] ?? -1n) & ~(past[place] ?? 0n);
+      const id = bits === 0n ? undefined : graph.idAt(place);
+      if (id && !this.isOnMainLine(this.parentsOf(id)[1] ?? ''))
+        this.sideMerges.push({ id, topics: bits });
+    }
   }
 
-  /** `forks` has, for each topic, the commits of the base that it builds on. */
-  static async load(repo: Repository, base: Oid, forks: readonly Oid[][]): Promise<BaseHistory> {
-    const distinct = [...new Set(forks.flat())];
+  static async load(repo: Repository, base: Oid, topics: readonly Footing[]): Promise<BaseHistory> {
     const dated = await Promise.all(
-      distinct.map(async (id) => ({ id, time: timeOf((await readCommit(repo, id)).committer) })),
+      [...new Set(topics.flatMap(({ forks }) => forks))].map(async (id) => ({
+        id,
+        time: timeOf((await readCommit(repo, id)).committer),
+      })),
     );
-    // Git takes them pair by pair, so with the newest first it walks far back only once.
     const newestFirst = dated.sort((one, other) => other.time - one.time).map(({ id }) => id);
-    const oldest = await commonAncestor(repo.git, newestFirst);
-    const range = { from: [base], not: oldest ? [oldest] : [] };
-    return new BaseHistory(range, await commitGraph(repo.git, range, '--topo-order'), forks);
+    const backTo = async (oldest: Oid | undefined): Promise<BaseHistory> => {
+      const range = { from: [base], not: oldest ? [oldest] : [] };
+      return new BaseHistory(range, await commitGraph(repo.git, range, '--topo-order'), topics);
+    };
+    // The oldest fork is mostly an ancestor of the others, and git is slow to confirm that for many.
+    const oldest = newestFirst.at(-1) ?? base;
+    const history = await backTo(oldest);
+    const apart = history.notAbove(oldest, newestFirst);
+    return apart.length === 0
+      ? history
+      : backTo(await commonAncestor(repo.git, [...apart, oldest]));
   }
 
-  get patches(): Oid[] {
-    return [...this.graph].filter(([, parents]) => parents.length === 1).map(([id]) => id);
+  /** The plain commits that may be a copy of some topic's, and those of `others`, newest first. */
+  suspects(others: readonly Oid[]): Oid[] {
+    const { graph } = this;
+    const related = this.topics.filter(({ forks }) => forks.length > 0);
+    const since = Math.min(...related.map((topic) => topic.since));
+    const named = new Set(others.map((id) => graph.placeOf(id)));
+    return this.parents.flatMap((parents, place) =>
+      parents.length === 1 && (named.has(place) || this.isLateEnough(place, since))
+        ? graph.idAt(place)
+        : [],
+    );
   }
 
   isOnMainLine(commit: Oid): boolean {
@@ -64,34 +104,63 @@ export class BaseHistory {
 
   /** False if `one` is `other`, or an ancestor of it. */
   mayFollow(one: Oid, other: Oid): boolean {
-    return (this.places.get(one) ?? Infinity) < (this.places.get(other) ?? Infinity);
+    const [first, second] = [this.graph.placeOf(one), this.graph.placeOf(other)];
+    return first >= 0 && (second < 0 || first < second);
   }
 
-  /** Whether the base gained this commit after that topic forked. */
+  /** Whether the base gained this commit after that topic forked, and late enough to be a copy. */
   isNewTo(topic: number, commit: Oid): boolean {
-    return (((this.pastOf.get(commit) ?? 0n) >> BigInt(topic)) & 1n) === 0n;
+    const place = this.graph.placeOf(commit);
+    return (
+      !hasBit(this.past[place] ?? 0n, topic) &&
+      this.isLateEnough(place, this.topics[topic]?.since ?? 0)
+    );
   }
 
   /** The merges, new to that topic, of a side branch that it holds: its earlier parts, or what it is built on. */
   mergesBelow(topic: number): Oid[] {
-    return this.merges.filter((id) => {
-      const [, merged = ''] = this.parentsOf(id);
-      // What lies beyond the graph is an ancestor of every topic.
-      const isHeld = !this.graph.has(merged) || !this.isNewTo(topic, merged);
-      return isHeld && !this.mainLine.has(merged) && this.isNewTo(topic, id);
-    });
+    return this.sideMerges.filter(({ topics }) => hasBit(topics, topic)).map(({ id }) => id);
   }
 
   /** The merges that brought this commit in from the side; none if it is on the base's own line. */
   mergesOf(commit: Oid): Oid[] {
-    if (this.mainLine.has(commit)) return [];
-    const holders = new Set([commit]);
+    const { graph, parents } = this;
+    const known = this.isOnMainLine(commit) ? [] : this.carriers.get(commit);
+    if (known) return known;
+    const start = graph.placeOf(commit);
+    const holds = new Uint8Array(graph.size);
+    if (start >= 0) holds[start] = 1;
     const merges: Oid[] = [];
-    for (const [id, parents] of [...this.graph].slice(0, this.places.get(commit)).reverse()) {
-      if (!parents.some((parent) => holders.has(parent))) continue;
-      holders.add(id);
-      if (!holders.has(parents[0] ?? '')) merges.push(id);
+    for (let place = (start < 0 ? graph.size : start) - 1; place >= 0; place--) {
+      const through = (parents[place] ?? []).findIndex((parent, index) =>
+        parent >= 0
+          ? holds[parent]
+          : start < 0 && this.parentsOf(graph.idAt(place))[index] === commit,
+      );
+      if (through >= 0) holds[place] = 1;
+      if (through > 0) merges.push(graph.idAt(place));
     }
+    this.carriers.set(commit, merges);
     return merges;
   }
+
+  private isLateEnough(place: number, since: number): boolean {
+    return place < alwaysSearched || this.graph.timeAt(place) >= since - slack;
+  }
+
+  /** Those of the commits that do not descend from `oldest`, where the graph ends. */
+  private notAbove(oldest: Oid, commits: readonly Oid[]): Oid[] {
+    const { graph, parents } = this;
+    const isAbove = new Uint8Array(graph.size);
+    for (let place = graph.size - 1; place >= 0; place--) {
+      const reaches = (parent: number): unknown =>
+        parent >= 0 ? isAbove[parent] : this.parentsOf(graph.idAt(place)).includes(oldest);
+      isAbove[place] = Number(parents[place]?.some(reaches));
+    }
+    return commits.filter((id) => id !== oldest && !isAbove[graph.placeOf(id)]);
+  }
+}
+
+function hasBit(bits: bigint, index: number): boolean {
+  return ((bits >> BigInt(index)) & 1n) === 1n;
 }

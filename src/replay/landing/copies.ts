@@ -67,6 +67,7 @@ export class CopyFinder {
     );
     const undone = await reverts.takingOut([...alike.values()].flat());
     const isAbove = (upper: Oid, lower: Oid): boolean => reachable(this.graph, [upper]).has(lower);
+    const takers = new Map<Oid, Oid[]>();
     for (const {
       id,
       parents: [parent],
@@ -75,17 +76,16 @@ export class CopyFinder {
       const isOwn = (revert: Oid): boolean =>
         [...alike].some(([other, ids]) => ids.includes(revert) && isAbove(other, id));
       for (const suspect of alike.get(id)?.toReversed() ?? []) {
-        const isTaken = [...this.twins].some(
-          ([other, twin]) => twin === suspect && isAbove(id, other),
-        );
+        const isTaken = takers.get(suspect)?.some((other) => isAbove(id, other));
         if (
           isTaken ||
           !undone.get(suspect)?.every(isOwn) ||
-          !(await this.addsNothing(parent, id, suspect))
+          !(changes.haveSameResult(id, suspect) || (await this.addsNothing(parent, id, suspect)))
         ) {
           continue;
         }
         this.twins.set(id, suspect);
+        takers.set(suspect, [...(takers.get(suspect) ?? []), id]);
         break;
       }
     }
@@ -118,7 +118,10 @@ export class CopyFinder {
     for (const [span, suspects] of alike) {
       const [commit = '', start] = span.split(' ');
       for (const suspect of suspects.filter((id) => undone.get(id)?.length === 0)) {
-        if (await this.addsNothing(start, commit, suspect)) {
+        if (
+          changes.haveSameResult(span, suspect) ||
+          (await this.addsNothing(start, commit, suspect))
+        ) {
           this.landed.set(commit, { by: 'squash', as: suspect });
         }
       }
@@ -132,9 +135,10 @@ export class CopyFinder {
     for (const { id, parents } of this.commits.filter((each) => !this.landed.has(each.id))) {
       const below = parents.map((parent) => open.get(parent) ?? { start: parent, size: 0 });
       const starts = below.map(({ start }) => start).filter(Boolean);
-      const start =
-        starts.find((each) => this.landed.has(each)) ?? this.search.history.newestOf(starts);
-      open.set(id, { start, size: 1 + Math.max(0, ...below.map(({ size }) => size)) });
+      open.set(id, {
+        start: this.latestOf(starts),
+        size: below.reduce((sum, { size }) => sum + size, 1),
+      });
     }
     return [...open]
       .filter(
@@ -142,6 +146,12 @@ export class CopyFinder {
           start && size > 1 && (size <= maxSquashed || this.tips.includes(id)),
       )
       .map(([id, { start }]) => `${id} ${start}`);
+  }
+
+  /** A commit that has landed stands in the base where its copy does. */
+  private latestOf(starts: readonly Oid[]): Oid {
+    const places = starts.map((start) => this.landed.get(start)?.as ?? start);
+    return starts[places.indexOf(this.search.history.newestOf(places))] ?? '';
   }
 
   /** An empty commit, or a merge that holds nothing but its two sides. */
@@ -171,6 +181,11 @@ export class CopyFinder {
   }
 
   private async openMerger(): Promise<TreeMerger> {
-    return (this.merger ??= await TreeMerger.open(this.search.repo));
+    const { repo, history } = this.search;
+    // These merges are all over history, and each change of attributes would cost a new process.
+    return (this.merger ??= await TreeMerger.open(
+      repo,
+      await treeOf(repo, history.range.from[0] ?? ''),
+    ));
   }
 }

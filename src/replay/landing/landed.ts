@@ -2,20 +2,15 @@
 // other way.
 import { readCommit } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
-import { listCommits, namedReverts, reachable } from '../../git/rev-list.ts';
+import { reachable, revertMentions } from '../../git/rev-list.ts';
 import type { Landing, Revert } from '../../model/landing.ts';
-import type { CommitSummary, Oid } from '../../model/objects.ts';
+import type { Oid } from '../../model/objects.ts';
 import { openLandingCache } from '../../store/cache.ts';
 import { BaseChanges, type Span } from './base-changes.ts';
 import { BaseHistory } from './base-history.ts';
 import { CopyFinder, type Search } from './copies.ts';
 import { Reverts } from './reverts.ts';
-
-export interface TopicHistory {
-  tip: Oid;
-  /** Its commits that the base lacks, children first. */
-  commits: CommitSummary[];
-}
+import { forkPoints, readTopicHistories, type TopicHistory } from './topic-history.ts';
 
 const maxBackedOut = 25;
 
@@ -49,30 +44,14 @@ export class Landings {
   }
 }
 
-/** `commits` are those of the tips that the base lacks, children first. */
-export function historiesOf(
-  commits: readonly CommitSummary[],
-  tips: readonly Oid[],
-): TopicHistory[] {
-  const graph = new Map(commits.map(({ id, parents }) => [id, parents]));
-  const position = new Map(commits.map(({ id }, index) => [id, index]));
-  return tips.map((tip) => {
-    const positions = [...reachable(graph, [tip])]
-      .map((id) => position.get(id) ?? 0)
-      .sort((one, other) => one - other);
-    return { tip, commits: positions.flatMap((index) => commits[index] ?? []) };
-  });
-}
-
 async function findLandings(
   repo: Repository,
   base: Oid,
   tips: readonly Oid[],
 ): Promise<[Oid, Landing][]> {
   const { git } = repo;
-  const commits = await listCommits(git, { from: tips, not: [base] });
-  const topics = historiesOf(commits, tips);
-  const forks = topics.map(forkPoints);
+  const { commits, topics } = await readTopicHistories(git, base, tips);
+  const forks = topics.map((topic) => topic.forks);
   // Nothing can have happened to them if the base has not moved since they left it.
   if (forks.flat().every((id) => id === base)) {
     return tips.map((tip) => [
@@ -81,12 +60,17 @@ async function findLandings(
     ]);
   }
 
-  const history = await BaseHistory.load(repo, base, forks);
-  const plain = commits.filter(({ parents }) => parents.length <= 1).map(({ id }) => id);
-  const [changes, named] = await Promise.all([
-    BaseChanges.load(repo, history, plain),
-    namedReverts(git, { ...history.range, from: [base, ...tips] }),
+  const changes = await BaseChanges.open(repo);
+  const [history] = await Promise.all([
+    BaseHistory.load(repo, base, topics),
+    changes.loadPaths(commits.filter(({ parents }) => parents.length <= 1).map(({ id }) => id)),
   ]);
+  const from = [base, ...topics.flatMap((topic) => topic.commits[0]?.id ?? [])];
+  const [named] = await Promise.all([
+    revertMentions(git, { ...history.range, from }),
+    changes.loadPaths(history.suspects([])),
+  ]);
+  await changes.searchAmong(history.suspects(named.map(({ id }) => id)));
   const holders = new Map<Oid, number[]>();
   for (const [index, topic] of topics.entries()) {
     for (const { id } of topic.commits) holders.set(id, [...(holders.get(id) ?? []), index]);
@@ -97,11 +81,10 @@ async function findLandings(
   const copies = new CopyFinder(search, commits.toReversed(), tips);
   await copies.run();
 
-  const ofForks = new Map([...new Set(forks.flat())].map((fork) => [fork, history.mergesOf(fork)]));
   const merges = forks.map((own, index) =>
     own.length === 0
       ? []
-      : [...own.flatMap((fork) => ofForks.get(fork) ?? []), ...history.mergesBelow(index)],
+      : [...own.flatMap((fork) => history.mergesOf(fork)), ...history.mergesBelow(index)],
   );
   const undone = await search.reverts.of([...new Set(merges.flat())]);
   const landings: [Oid, Landing][] = [];
@@ -126,12 +109,11 @@ async function findLandings(
       .filter(({ commit }) => !search.reverts.naming(commit).some((id) => own.has(id)))
       .sort((one, other) => (history.mayFollow(one.commit, other.commit) ? -1 : 1));
     const landed = await landedHeads(search, copies, topic, index);
-    const by =
-      own.size === 0
-        ? 'merge'
-        : landed.includes(topic.tip)
-          ? copies.landed.get(topic.tip)?.by
-          : undefined;
+    const by = topic.forks.includes(topic.tip)
+      ? 'merge'
+      : landed.includes(topic.tip)
+        ? copies.landed.get(topic.tip)?.by
+        : undefined;
     landings.push([
       topic.tip,
       {
@@ -149,10 +131,10 @@ async function findLandings(
 /** A topic that went in with no merge is reverted commit by commit. */
 async function revertsOfTip(
   { repo, reverts, history }: Search,
-  { tip, commits }: TopicHistory,
+  { tip, forks }: TopicHistory,
 ): Promise<Revert[]> {
   const found: Revert[] = [];
-  for (let at = commits.length === 0 ? tip : undefined; at;) {
+  for (let at = forks.includes(tip) ? tip : undefined; at;) {
     const id: Oid = at;
     const standing = await reverts.standing(
       reverts.naming(id).filter((each) => history.mayFollow(each, id)),
@@ -200,9 +182,7 @@ async function landedHeads(
     const below = reachable(graph, [id]);
     for (const each of below) covered.add(each);
     // One commit may have taken back all that landed in several.
-    const fork = history.newestOf(
-      forkPoints({ tip: id, commits: topic.commits.filter((each) => below.has(each.id)) }),
-    );
+    const fork = history.newestOf(forkPoints(topic.commits.filter((each) => below.has(each.id))));
     const spans = below.size > 1 && fork ? [`${id} ${fork}`] : [];
     const opposite = await changes.find(spans, 'inverse', (_, suspect) =>
       history.mayFollow(suspect, copy.as),
@@ -210,11 +190,4 @@ async function landedHeads(
     if ((await reverts.standing([...opposite.values()].flat())).size === 0) heads.push(id);
   }
   return heads;
-}
-
-/** The commits of the base that the topic builds on: itself, if the base holds it. */
-function forkPoints({ tip, commits }: TopicHistory): Oid[] {
-  if (commits.length === 0) return [tip];
-  const own = new Set(commits.map(({ id }) => id));
-  return [...new Set(commits.flatMap(({ parents }) => parents).filter((id) => !own.has(id)))];
 }

@@ -1,5 +1,5 @@
 // Where this clone finds the commit of a rev in a sheet.
-import { branchRef, isBranchName, listRefs, readRef } from '../../git/refs.ts';
+import { branchRef, isBranchName, isListed, listRefs, readRef } from '../../git/refs.ts';
 import { remoteNames, trackingRef } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { resolveCommit, resolveRev } from '../../git/rev-parse.ts';
@@ -9,10 +9,10 @@ import {
   branchNameOf,
   shortRef,
   splitRev,
+  type Topic,
   topicId,
   withoutPrefix,
   withPrefix,
-  type Topic,
 } from '../../model/topic.ts';
 import { buildsRef, isInLog } from '../../store/builds.ts';
 import { loggedTip, readPosition } from '../../store/position.ts';
@@ -87,7 +87,7 @@ export async function atLastBuild(
   const name = branchNameOf(topic);
   const isOurs =
     (prefix === '' || prefix === `${remote}/`) && isBranchName(name) && !topic.shadowsBranch;
-  if (!isOurs || !(await readRef(repo, buildsRef(name)))) return topic;
+  if (!isOurs || !(await isListed(repo, buildsRef(name)))) return topic;
   const position = await readPosition(repo, name, remote);
   const isUnpushed =
     topic.localRev !== topic.rev &&

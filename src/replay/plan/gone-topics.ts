@@ -6,7 +6,7 @@ import type { Repository } from '../../git/repository.ts';
 import type { Oid } from '../../model/objects.ts';
 import { atCommit, isMerge, isMissing, isPinned, type Line } from '../../model/step.ts';
 import { branchNameOf, type Topic } from '../../model/topic.ts';
-import { lastMergedCommit } from '../../store/builds.ts';
+import { lastMergedCommit } from '../../store/log-summary.ts';
 import { Landings } from '../landing/landed.ts';
 
 /** The lines, with each missing topic at its last built commit if that has landed in `base`. */

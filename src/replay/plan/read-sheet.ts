@@ -1,13 +1,17 @@
 // From bytes to a sheet that is known to be well formed. Every action reads sheets this way.
 import type { Context } from '../../context.ts';
+import type { Repository } from '../../git/repository.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
-import { Fatal, withHints, type Problem } from '../../problem.ts';
+import { Fatal, type Problem, withHints } from '../../problem.ts';
 import { decodeText } from '../../sheet/decode.ts';
 import { parseSheet } from '../../sheet/parse.ts';
-import { sheetLine, type Sheet } from '../../sheet/syntax.ts';
+import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { requireSheet } from '../../store/sheets.ts';
 import { quote } from '../../wording.ts';
 import { instructionFor } from '../instructions/registry.ts';
+
+// One command reads its sheet several times.
+const lastRead = new WeakMap<Repository, { text: string; sheet: Sheet }>();
 
 export async function loadSheet(context: Context, name: string): Promise<Sheet> {
   return readStoredSheet(context, name, (await requireSheet(context.repo, name)).bytes);
@@ -24,7 +28,13 @@ export function readStoredSheet(context: Context, name: string, bytes: Buffer): 
 export function readSheet({ repo, listener }: Context, name: string, bytes: Buffer): Sheet {
   const { text, warnings } = decodeText(bytes, `sheet '${name}'`);
   for (const warning of warnings) listener.warn(warning);
-  return checkedSheet(name, text, repo.config.comment);
+  const last = lastRead.get(repo);
+  const sheet =
+    last?.text === text && last.sheet.name === name
+      ? last.sheet
+      : checkedSheet(name, text, repo.config.comment);
+  lastRead.set(repo, { text, sheet });
+  return sheet;
 }
 
 /** `text` is as `decodeText` returns it, and `comment` is what starts one besides `#`. */

@@ -1,7 +1,7 @@
 // A topic that has left the sheet is still in the branch if another topic is built on it.
 import type { Context } from '../../context.ts';
-import { commitGraph, reachable } from '../../git/rev-list.ts';
-import { builtSteps, type Build, type BuiltStep } from '../../model/build.ts';
+import { commitGraph } from '../../git/rev-list.ts';
+import { type Build, type BuiltStep, builtSteps } from '../../model/build.ts';
 import { compare, identityOf } from '../../model/comparison.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
@@ -26,18 +26,16 @@ export async function warnOfCarriedTopics(
   const graph = await commitGraph(repo.git, { from: tips, not: [build.base.commit, ...landed] });
 
   for (const { step, commit, index } of removed) {
-    const whole = reachable(graph, [commit]);
+    const whole = graph.reach([commit]);
     // What the topics above it had brought in already is theirs, not its own.
-    const above = reachable(
-      graph,
+    const above = graph.reach(
       before.filter((other) => other.index < index).map((other) => other.commit),
     );
-    const own = [...whole].filter((id) => id === commit || !above.has(id));
+    const own = { has: (id: Oid) => whole.has(id) && (id === commit || !above.has(id)) };
     for (const carrier of now.filter(
       (other) => other.commit === commit || !whole.has(other.commit),
     )) {
-      const brought = reachable(graph, [carrier.commit]);
-      const carried = own.filter((id) => brought.has(id)).length;
+      const carried = graph.reach([carrier.commit]).countIn(own);
       if (carried === 0) continue;
       listener.warn({
         message: `'${labelOf(step, 'rev')}' has left the sheet, but '${labelOf(carrier.step)}' still brings ${count(carried, 'commit')} of it into '${build.branch}'`,

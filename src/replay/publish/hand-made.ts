@@ -1,4 +1,5 @@
 // Which commits of a branch no build of ours made.
+import type { CommitGraph } from '../../git/commit-graph.ts';
 import { readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph } from '../../git/rev-list.ts';
@@ -29,7 +30,7 @@ async function newestBuildIn(
   const log = await readRef(repo, buildsRef(branch));
   if (log === null || !line[0]) return undefined;
   // No record can reach above the first commit that the log holds, so the search may end there.
-  let unlogged: Map<Oid, Oid[]> | undefined;
+  let unlogged: CommitGraph | undefined;
   let best: { makers: Map<Oid, boolean>; depth: number } | undefined;
   for await (const { record } of logEntries(repo, branch)) {
     if (record.kind !== 'build') continue;

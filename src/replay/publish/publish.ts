@@ -1,6 +1,7 @@
 // The one moment at which branches move: a single ref transaction that checks every old value.
 // The files are updated before it, so a failure there leaves the branches as they were.
 import { treeOf } from '../../git/commit-object.ts';
+import { isLfsHook, runHook } from '../../git/hooks.ts';
 import { branchRef, readRef, setOrigHead } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
@@ -62,6 +63,9 @@ export async function publish(
   )?.from;
   if (replaced && replaced !== (await readRef(repo, 'ORIG_HEAD'))) {
     await setOrigHead(repo.git, replaced);
+  }
+  if (!staysPut && run.state.settings.verify && isLfsHook(repo, 'post-merge')) {
+    await runHook(repo.git.uninterruptible, 'post-merge', ['0']);
   }
   await dropAnchor(repo, run.state);
   removeCheckpoint(repo);

@@ -80,7 +80,7 @@ async function recordBuild(
     appends,
     steps,
     results,
-    resolutions: await resolutionsFingerprint(repo),
+    resolutions: await resolutionsFingerprint(repo, build),
     conditions: await readConditions(repo, run.settings),
   };
   const to = await writeRecord(repo, branch, record, [

@@ -9,6 +9,7 @@ import type { Repository } from '../../git/repository.ts';
 import { rerereCache, rerereIsOn } from '../../git/rerere.ts';
 import { historyRewrites } from '../../git/rewrites.ts';
 import { requireIdentity } from '../../git/var.ts';
+import type { Replayed } from '../../model/build.ts';
 import { resolutionsRef } from '../../model/conflict.ts';
 import type { Conditions } from '../../model/record.ts';
 import type { Settings } from '../../model/settings.ts';
@@ -55,19 +56,25 @@ export async function mergingFingerprint(repo: Repository): Promise<string> {
   );
 }
 
-/** It also changes when a resolution is merely used elsewhere, which costs a check and no more. */
-export async function resolutionsFingerprint(repo: Repository): Promise<string> {
+/** Of the store, and of rerere's answers to this build's conflicts. A change that is of no matter only costs a check. */
+export async function resolutionsFingerprint(
+  repo: Repository,
+  { results }: Replayed,
+): Promise<string> {
   const cache = rerereCache(repo);
-  const images = (rerereIsOn(repo) ? listFolder(cache) : []).flatMap((conflict) =>
-    listFolder(join(cache, conflict))
-      .filter((file) => file.startsWith('postimage'))
-      .map((file) => {
-        const found = statSync(join(cache, conflict, file), { throwIfNoEntry: false });
-        return [conflict, file, found?.size, found?.mtimeMs];
-      }),
-  );
+  const images = results
+    .flatMap(({ rerereIds = [] }) => rerereIds)
+    .flatMap((conflict) =>
+      listFolder(join(cache, conflict))
+        .filter((file) => file.startsWith('postimage'))
+        .map((file) => {
+          const found = statSync(join(cache, conflict, file), { throwIfNoEntry: false });
+          return [conflict, file, found?.size, found?.mtimeMs];
+        }),
+    );
   return digest(
-    images,
+    rerereIsOn(repo) && images,
+    'by conflict',
     await readRef(repo, resolutionsRef),
     repo.config.get('merge.conflictstyle'),
   );

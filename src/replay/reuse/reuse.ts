@@ -4,14 +4,23 @@ import { readCommit, treeOf } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { asHeld, nextStep, tipOf, type Build } from '../../model/build.ts';
-import { compare, isBuiltAs, type Comparison } from '../../model/comparison.ts';
+import {
+  asHeld,
+  type Build,
+  type BuiltStep,
+  nextStep,
+  type Setback,
+  setbackOf,
+  tipOf,
+} from '../../model/build.ts';
+import { compare, type Comparison, isBuiltAs, isSameStep } from '../../model/comparison.ts';
+import { groupAt } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { BuildRecord } from '../../model/record.ts';
-import { isMadeByHand, type StepResult } from '../../model/result.ts';
+import { describeCulprits, isMadeByHand, type StepResult } from '../../model/result.ts';
 import type { Settings } from '../../model/settings.ts';
-import type { Step } from '../../model/step.ts';
+import { nameOf, type Step } from '../../model/step.ts';
 import { buildsRef, lastBuild } from '../../store/builds.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { parentsFor } from '../backends/commit-writer.ts';
@@ -23,7 +32,9 @@ export type Purpose = 'build' | 'check';
 interface Trust {
   /** A merge would give the tree that it gave last time. */
   merges: boolean;
-  /** A conflict would be settled as it was last time, with no stop. */
+  /** A conflict would find the answers that it found last time. */
+  answers: boolean;
+  /** Those would also settle it with no stop. */
   resolutions: boolean;
   /** A person would do at a stop what was done last time. */
   people: boolean;
@@ -31,6 +42,7 @@ interface Trust {
 
 export class Reuse {
   private compared: { steps: readonly Step[]; comparison: Comparison } | undefined;
+  private parents: Map<Oid, readonly Oid[] | undefined> | undefined;
 
   private constructor(
     private readonly repo: Repository,
@@ -47,18 +59,28 @@ export class Reuse {
     const last = settings.fresh ? undefined : await lastBuild(repo, build.branch);
     const people = purpose === 'check';
     if (!last || !(people || (await keepsCommits(repo, build, last, settings)))) {
-      return new Reuse(repo, undefined, { merges: false, resolutions: false, people });
+      return new Reuse(repo, undefined, {
+        merges: false,
+        answers: false,
+        resolutions: false,
+        people,
+      });
     }
     const merging = await mergingFingerprint(repo);
-    const resolutions =
-      settings.autocontinue &&
+    const answers =
       last.results.some((result) => result.conflicts) &&
-      last.resolutions === (await resolutionsFingerprint(repo));
+      last.resolutions === (await resolutionsFingerprint(repo, last));
     return new Reuse(repo, last, {
       merges: (last.conditions?.merging ?? merging) === merging,
-      resolutions,
+      answers,
+      resolutions: answers && settings.autocontinue,
       people,
     });
+  }
+
+  /** Whether there is a last build to reuse that started where this one does. */
+  hasBase({ base, appends }: Build): boolean {
+    return base.commit === (appends ? this.last?.tip : this.last?.base.commit);
   }
 
   /** The last build's result for the next step, if running it is sure to give that again. */
@@ -71,6 +93,28 @@ export class Reuse {
     if (operation.kind === 'exec' && found.tip === tipOf(build)) return found;
     const isSure = trust.merges || operation.kind === 'exec' || operation.kind === 'mark';
     return isSure && (await this.fits(found, build, operation)) ? found : undefined;
+  }
+
+  /** Why the last build went without the next step, if that was a conflict that it is sure to meet again. */
+  findConflict(build: Build): Omit<Setback, 'held'> | undefined {
+    const [step, old] = [nextStep(build), this.counterpart(build)];
+    if (!step || !old || !this.trust.merges || !this.trust.answers) return undefined;
+    const { leftOutBy, reason, conflicts, rerereIds, conflictsWith = [] } = old.result;
+    // Any other reason is that of a fixup or of an older version, or has to do with --autocontinue.
+    const isOwn = leftOutBy === 'policy' && conflicts && reason === describeCulprits(conflictsWith);
+    const names = [build.base.localRev, ...build.steps.map((each) => nameOf(each))];
+    const isSame =
+      isSameStep(step, old.step) && conflictsWith.every((name) => names.includes(name));
+    const isFirstTry =
+      !setbackOf(build, step) && groupAt(build.steps, build.results.length).lead === step;
+    return isOwn && isSame && isFirstTry
+      ? { reason, conflicts, rerereIds, conflictsWith }
+      : undefined;
+  }
+
+  /** Whether the tip had the next step already, last time. */
+  madeNoCommit(build: Build): boolean {
+    return this.counterpart(build)?.result.outcome === 'contained';
   }
 
   /** What a person did at the next step last time, if that may stand in for doing it again. */
@@ -88,22 +132,39 @@ export class Reuse {
   }
 
   private async earlier(build: Build): Promise<StepResult | undefined> {
+    const [step, old] = [nextStep(build), this.counterpart(build)];
+    if (!step || !old || !isBuiltAs(asHeld(build, step), old)) return undefined;
+    return (await this.lookUp(old.result.tip)) && old.result;
+  }
+
+  /** The next step in the last build, if it ran on the same tip. */
+  private counterpart(build: Build): BuiltStep | undefined {
     const step = nextStep(build);
     if (!step || !this.last) return undefined;
     if (this.compared?.steps !== build.steps) {
       this.compared = { steps: build.steps, comparison: compare(build, this.last) };
     }
     const old = this.compared.comparison.earlier.get(step);
-    if (old?.before !== tipOf(build) || !isBuiltAs(asHeld(build, step), old)) return undefined;
-    return (await this.repo.objects.info(old.result.tip))?.type === 'commit'
-      ? old.result
-      : undefined;
+    return old?.before === tipOf(build) ? old : undefined;
+  }
+
+  /** The parents of a commit of the last build, if this clone has it. All are asked for at once. */
+  private async lookUp(id: Oid): Promise<readonly Oid[] | undefined> {
+    const { repo, last } = this;
+    const read = async (tip: Oid): Promise<[Oid, Oid[] | undefined]> => [
+      tip,
+      (await repo.objects.findCommit(tip)) && (await readCommit(repo, tip)).parents,
+    ];
+    this.parents ??= new Map(await Promise.all((last?.results ?? []).map(({ tip }) => read(tip))));
+    return this.parents.get(id);
   }
 
   // A record can come from a remote, so its commit must really have the parents that it claims.
   private async fits({ tip }: StepResult, build: Build, operation: Operation): Promise<boolean> {
-    const { parents } = await readCommit(this.repo, tip);
-    return parents.join() === (await parentsFor(this.repo, tipOf(build), operation)).join();
+    return (
+      (await this.lookUp(tip))?.join() ===
+      (await parentsFor(this.repo, tipOf(build), operation)).join()
+    );
   }
 }
 

@@ -1,0 +1,54 @@
+// What the user runs. It loads the bundles with V8's code cache, which spares each start the
+// compiling. Under each version of Node, the first few runs add what they have used to that cache.
+import {
+  accessSync,
+  constants,
+  existsSync,
+  readFileSync,
+  renameSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { Script } from 'node:vm';
+
+/** Each bundle's file, which has a digest in its name: V8 would not notice a stale cache. */
+declare const bundles: Record<string, string | undefined>;
+
+const trainingRuns = 8;
+const loaded = new Map<string, unknown>();
+
+load('main');
+
+function load(name: string): unknown {
+  const bundle = bundles[name];
+  if (bundle === undefined) return process.getBuiltinModule(name);
+  if (loaded.has(name)) return loaded.get(name);
+
+  const filename = join(import.meta.dirname, `${bundle}.cjs`);
+  const cache = join(import.meta.dirname, `${bundle}-${process.version}-${process.arch}.cache`);
+  // Its last byte counts the runs that it has learned from.
+  const stored = existsSync(cache) ? readFileSync(cache) : undefined;
+  const script = new Script(readFileSync(filename, 'latin1'), {
+    filename,
+    cachedData: stored?.subarray(0, -1),
+  });
+  const runs = stored?.at(-1) ?? 0;
+  if (runs < trainingRuns && !script.cachedDataRejected) {
+    process.once('exit', () => save(cache, script, runs + 1));
+  }
+  const module = { exports: {} };
+  (script.runInThisContext() as (...args: unknown[]) => void)(load, module, module.exports);
+  loaded.set(name, module.exports);
+  return module.exports;
+}
+
+function save(cache: string, script: Script, runs: number): void {
+  try {
+    accessSync(import.meta.dirname, constants.W_OK);
+    const content = Buffer.concat([script.createCachedData(), Buffer.of(runs)]);
+    writeFileSync(`${cache}.${process.pid}`, content, { flush: true, mode: 0o644 });
+    renameSync(`${cache}.${process.pid}`, cache);
+  } catch {
+    // It is installed for all users, and starts a little more slowly.
+  }
+}
