@@ -18,6 +18,12 @@ const trainingRuns = 8;
 const loaded = new Map<string, unknown>();
 
 load('main');
+// Left alone, V8 gives a long run 48 MB for new objects, and is slow to free the buffers among them.
+setTimeout(() => setGrowth(1), 500).unref();
+
+function setGrowth(factor: number): void {
+  process.getBuiltinModule('node:v8').setFlagsFromString(`--semi-space-growth-factor=${factor}`);
+}
 
 function load(name: string): unknown {
   const bundle = bundles[name];
@@ -45,6 +51,8 @@ function load(name: string): unknown {
 function save(cache: string, script: Script, runs: number): void {
   try {
     accessSync(import.meta.dirname, constants.W_OK);
+    // A cache is valid only under the flags that it was made with.
+    setGrowth(2);
     const content = Buffer.concat([script.createCachedData(), Buffer.of(runs)]);
     writeFileSync(`${cache}.${process.pid}`, content, { flush: true, mode: 0o644 });
     renameSync(`${cache}.${process.pid}`, cache);

@@ -47,7 +47,9 @@ export async function runCommand(
     if (each.kind === 'run') outcomes.push(each.report.outcome);
     report(each);
   });
+  // Nearly every action needs these, and they take a while to come.
   repo.objects.warmUp();
+  listSheets(repo).catch(() => undefined);
   if (onlyReads(command)) return invocation.run();
   await withLock(repo, () => {
     if (command.resume) return invocation.resume();

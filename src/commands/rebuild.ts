@@ -68,7 +68,7 @@ export async function apply(
 ): Promise<RunReport> {
   const branch =
     onto === undefined
-      ? await currentBranch(context.repo.git)
+      ? await currentBranch(context.repo)
       : requireBranchName(onto.replace(/^refs\/heads\//, ''));
   if (branch === null) {
     throw fatal(
@@ -136,6 +136,7 @@ async function start(
   const { repo } = context;
   const { checkout, dryRun } = kind.settings;
   if (!dryRun) refuseDuringRubyRebuild(repo);
+
   const [, builds, , origin] = await allEnded([
     checkout && requireCleanWorkTree(repo),
     plan(),

@@ -39,7 +39,7 @@ export class TargetBranch {
   private async findName(): Promise<string> {
     const { repo } = this.context;
     const run = loadCheckpoint(repo);
-    const name = run ? (currentBuild(run)?.sheet ?? run.branch) : await currentBranch(repo.git);
+    const name = run ? (currentBuild(run)?.sheet ?? run.branch) : await currentBranch(repo);
     if (name !== null) return name;
     throw fatal(
       'HEAD is detached, so there is no branch to go by',

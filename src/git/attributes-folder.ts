@@ -6,7 +6,7 @@ import { forEitherCase } from './attributes.ts';
 import { makePrivateTree, makeRoomFor, type WorkTree } from './private-tree.ts';
 import type { Repository } from './repository.ts';
 import { Session } from './session.ts';
-import { isFile, writeTree } from './tree-object.ts';
+import { emptyTree, isFile } from './tree-object.ts';
 
 export class AttributesFolder {
   readonly tree: WorkTree;
@@ -51,19 +51,16 @@ export class AttributesFolder {
 
   private async changesTo(tree: Oid): Promise<{ path: string; mode: string; id: Oid }[]> {
     // diff-tree echoes a line that is no id, which marks the end of its answer.
-    return this.differ.ask(
-      `${this.shown ?? (await writeTree(this.repo))} ${tree}\n.\n`,
-      async (reader) => {
-        await reader.until('\n');
-        const changes = [];
-        while ((await reader.bytes(1)).toString() === ':') {
-          const [, mode = '', , id = ''] = (await reader.until('\0')).split(' ');
-          changes.push({ path: await reader.until('\0'), mode, id });
-        }
-        await reader.until('\n');
-        return changes.filter(({ path }) => /^(?!.*\.gitattributes\/)/.test(path));
-      },
-    );
+    return this.differ.ask(`${this.shown ?? emptyTree(this.repo)} ${tree}\n.\n`, async (reader) => {
+      await reader.until('\n');
+      const changes = [];
+      while ((await reader.bytes(1)).toString() === ':') {
+        const [, mode = '', , id = ''] = (await reader.until('\0')).split(' ');
+        changes.push({ path: await reader.until('\0'), mode, id });
+      }
+      await reader.until('\n');
+      return changes.filter(({ path }) => /^(?!.*\.gitattributes\/)/.test(path));
+    });
   }
 
   private write(path: string, rules: Buffer): void {

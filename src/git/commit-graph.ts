@@ -14,7 +14,7 @@ export class CommitGraph {
   private readonly idLength: number;
   private readonly sought = Buffer.alloc(64);
 
-  constructor(private readonly text: Buffer) {
+  constructor(readonly text: Buffer) {
     let size = 0;
     for (let at = 0; (at = text.indexOf(lineFeed, at) + 1) > 0;) size++;
     this.size = size;

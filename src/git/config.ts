@@ -7,6 +7,9 @@ export class Config {
   /** Keys are as git lists them: section and name in lower case. The last value wins. */
   private readonly values: ReadonlyMap<string, string>;
 
+  /** Each step asks the same again. */
+  private readonly matches = new Map<string, [string, string][]>();
+
   private constructor(private readonly pairs: readonly [string, string][]) {
     this.values = new Map(pairs);
   }
@@ -35,7 +38,10 @@ export class Config {
   }
 
   matching(pattern: RegExp): [key: string, value: string][] {
-    return [...this.values].filter(([key]) => pattern.test(key));
+    const found =
+      this.matches.get(pattern.source) ?? [...this.values].filter(([key]) => pattern.test(key));
+    this.matches.set(pattern.source, found);
+    return [...found];
   }
 
   flag(key: string): boolean | undefined {

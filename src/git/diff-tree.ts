@@ -35,7 +35,7 @@ export async function footprints<T>(
   keep: (footprint: Footprint) => T,
 ): Promise<Map<Oid, T>> {
   const found = new Map<Oid, T>();
-  await inTwoLanes(commits, 150, async (batch) => {
+  await inTwoLanes(commits, 400, async (batch) => {
     const text = await git.text([...eachCommit, '-z', '--raw'], { input: `${batch.join('\n')}\n` });
     // The raw format has a record before each path, so no path can be taken for an id.
     const field = /:\d+ (\d+ )\w+ (\w+) \w+\0([^\0]*\0)|(\w+)\0|$/y;

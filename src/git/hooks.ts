@@ -25,13 +25,23 @@ const eventKeys = /^hook\..+\.event$/;
 const lfsHook =
   /^#!\/bin\/sh\n(command -v git-lfs [^\n]*exit 2; \}\n)?git lfs post-(merge|commit) "\$@"\n?$/;
 
+/** Looked up once for a command, and not at each step. */
+const committingHooks = new WeakMap<Repository, Promise<string[]>>();
+
 /** The first of these hooks that must run for a commit made with `tree` checked out. */
 export async function findHook(
   repo: Repository,
   names: readonly string[],
   tree: Oid,
 ): Promise<string | undefined> {
-  const own = (await untrackedHooks(repo, names)).find((name) => !isLfsHook(repo, name));
+  const installed =
+    committingHooks.get(repo) ??
+    untrackedHooks(repo, [...mergeHooks, ...commitHooks]).then((all) =>
+      all.filter((name) => !isLfsHook(repo, name)),
+    );
+  committingHooks.set(repo, installed);
+  const all = await installed;
+  const own = names.find((name) => all.includes(name));
   const folder = trackableHooksFolder(repo);
   if (own || folder === undefined) return own;
   const found = await entryAt(repo, tree, folder);

@@ -34,7 +34,16 @@ export class PathRulesReader {
     this.session = new Session(this.tree.git, ['check-attr', '--stdin', '-z', ...asked]);
   }
 
+  /** The last answer, which one conflict asks for several times. */
+  private last: { key: string; rules: PathRules } | undefined;
+
   async read(tree: Oid, path: string): Promise<PathRules> {
+    const key = `${tree} ${path}`;
+    if (this.last?.key !== key) this.last = { key, rules: await this.lookUp(tree, path) };
+    return this.last.rules;
+  }
+
+  private async lookUp(tree: Oid, path: string): Promise<PathRules> {
     await this.show(tree, path);
     const values = await this.session.ask(`${path}\0`, async (reader) => {
       const found: Partial<Record<(typeof asked)[number], string>> = {};
@@ -71,7 +80,9 @@ export class PathRulesReader {
 
   /** Says that the file at `path` was overwritten. */
   disturb(path: string): void {
-    if (path.endsWith('.gitattributes')) this.written.set(path, 'unknown');
+    if (!path.endsWith('.gitattributes')) return;
+    this.written.set(path, 'unknown');
+    this.last = undefined;
   }
 
   close(): Promise<void> {

@@ -1,5 +1,7 @@
 // Reading refs, and moving them all at once or not at all.
-import { joinNul } from '../bytes.ts';
+import { lstatSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { joinNul, toText } from '../bytes.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
 import { shortRef } from '../model/topic.ts';
 import { fatal } from '../problem.ts';
@@ -118,9 +120,31 @@ export async function moveDetachedHead(
 }
 
 /** The branch that HEAD names, or null when it is detached. */
-export async function currentBranch(git: Git): Promise<string | null> {
+export async function currentBranch(repo: Repository): Promise<string | null> {
+  const plain = readPlainHead(repo);
+  if (plain !== undefined) return plain;
+  const { git } = repo;
   const ref = await git.line(['symbolic-ref', '--quiet', 'HEAD'], { expect: [1] });
   return ref.startsWith('refs/heads/') ? shortRef(ref) : null;
+}
+
+/** Every command asks, and a process costs more than the rest of some. Undefined where only git can tell. */
+function readPlainHead({ config, gitDir, commonDir }: Repository): string | null | undefined {
+  const textOf = (path: string): string | undefined =>
+    lstatSync(path, { throwIfNoEntry: false })?.isFile() ? toText(readFileSync(path)) : undefined;
+  try {
+    const head =
+      config.get('extensions.refstorage') === undefined ? textOf(join(gitDir, 'HEAD')) : undefined;
+    if (/^[0-9a-f]{40,64}\n$/.test(head ?? '')) return null;
+    const [, name = ''] = /^ref: refs\/heads\/(.*)\n$/.exec(head ?? '') ?? [];
+    const isPlain =
+      isBranchName(name) &&
+      name.isWellFormed() &&
+      !textOf(join(commonDir, branchRef(name)))?.startsWith('ref:');
+    return isPlain ? name : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** The rules of git-check-ref-format(1), for branches. */

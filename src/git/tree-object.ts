@@ -1,4 +1,5 @@
 // Tree objects: reading them, and writing changed copies.
+import { createHash } from 'node:crypto';
 import { toBytes, toText } from '../bytes.ts';
 import type { Oid, TreeEntry } from '../model/objects.ts';
 import type { Repository } from './repository.ts';
@@ -84,6 +85,13 @@ export function writeTree(
   return repo.objects.writeTree(
     [...entries].map(([name, { mode, id }]) => `${mode} ${types[mode] ?? 'blob'} ${id}\t${name}`),
   );
+}
+
+/** Git can read it though it was never written. */
+export function emptyTree({ idLength }: Repository): Oid {
+  return createHash(idLength === 40 ? 'sha1' : 'sha256')
+    .update('tree 0\0')
+    .digest('hex');
 }
 
 /** A tree that holds one file. */

@@ -3,6 +3,7 @@ import type { Oid } from '../model/objects.ts';
 import { Fatal } from '../problem.ts';
 import { lines } from '../wording.ts';
 import { standIn, writeCommit } from './commit-object.ts';
+import type { Result } from './process.ts';
 import type { Repository } from './repository.ts';
 
 /** Each as a commit stores it: `Name <mail> 1700000000 +0100`. */
@@ -54,18 +55,28 @@ export async function recordingIdentity(repo: Repository): Promise<Identity> {
 
 /** The identity, or git's words on why there is none. */
 function lookUp(repo: Repository): Promise<Identity | string> {
-  const ask = (name: string): ReturnType<typeof repo.git.run> =>
-    repo.git.run(['var', name], { expect: [128] });
+  const ask = (name: string): Promise<Result> => repo.git.run(['var', name], { expect: [128] });
+  const askBoth = (): Promise<[Result, Result]> => {
+    const committer = ask('GIT_COMMITTER_IDENT');
+    return Promise.all([isOnePerson(repo) ? committer : ask('GIT_AUTHOR_IDENT'), committer]);
+  };
   const identity =
     known.get(repo) ??
-    Promise.all([ask('GIT_AUTHOR_IDENT'), ask('GIT_COMMITTER_IDENT')]).then(
-      ([author, committer]) => {
-        const failed = [author, committer].find((result) => result.code !== 0);
-        return (
-          failed?.stderr ?? { author: author.stdout.trim(), committer: committer.stdout.trim() }
-        );
-      },
-    );
+    askBoth().then(([author, committer]) => {
+      const failed = [author, committer].find((result) => result.code !== 0);
+      return failed?.stderr ?? { author: author.stdout.trim(), committer: committer.stdout.trim() };
+    });
   known.set(repo, identity);
   return identity;
+}
+
+/** Whether nothing tells the author from the committer. */
+function isOnePerson({ git, config }: Repository): boolean {
+  const { env } = git.place;
+  return (
+    config.matching(/^(author|committer)\./).length === 0 &&
+    ['NAME', 'EMAIL', 'DATE'].every(
+      (part) => env[`GIT_AUTHOR_${part}`] === env[`GIT_COMMITTER_${part}`],
+    )
+  );
 }

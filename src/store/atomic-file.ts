@@ -5,9 +5,14 @@ import type { Repository } from '../git/repository.ts';
 import { errorCode } from '../problem.ts';
 import { makeFolder, share } from '../system/folders.ts';
 
-export function replaceFile(repo: Repository, path: string, content: string | Buffer): void {
+export function replaceFile(
+  repo: Repository,
+  path: string,
+  content: string | Buffer,
+  { flush } = { flush: true },
+): void {
   const temporary = repo.scratch.newPath('new');
-  writeFileSync(temporary, content, { flush: true });
+  writeFileSync(temporary, content, { flush });
   share(temporary, repo.sharing);
   makeFolder(dirname(path), repo.sharing);
   renameSync(temporary, path);

@@ -1,12 +1,14 @@
 // Results that depend only on the ids in their key. So they never go stale, and a cache that is
 // missing, damaged or not ours to write only costs time.
+import { createHash } from 'node:crypto';
 import * as v from 'valibot';
+import manifest from '../../package.json' with { type: 'json' };
 import type { Repository } from '../git/repository.ts';
 import { historyRewrites } from '../git/rewrites.ts';
 import type { Landing } from '../model/landing.ts';
 import { readIfPresent, replaceFile } from './atomic-file.ts';
 import { localPath } from './local-files.ts';
-import { formatVersion, OidSchema } from './versioned-json.ts';
+import { OidSchema } from './versioned-json.ts';
 
 export class Cache<T> {
   private readonly entries = new Map<string, unknown>();
@@ -22,15 +24,12 @@ export class Cache<T> {
     /** Replace refs and grafts change what ids mean, so what was found under others is dropped. */
     private readonly rewrites: string | undefined,
   ) {
-    this.path = localPath(repo, 'cache', `${name}.json`);
+    this.path = localPath(repo, 'cache', name);
     try {
-      const stored = JSON.parse(readIfPresent(this.path)?.toString() ?? '{}') as {
-        version?: number;
-        rewrites?: string;
-        entries: [string, unknown][];
-      };
-      if (stored.version === formatVersion && stored.rewrites === rewrites) {
-        this.entries = new Map(stored.entries);
+      const bytes = readIfPresent(this.path) ?? Buffer.alloc(0);
+      const body = bytes.subarray(bytes.indexOf('\n') + 1);
+      if (bytes.toString('latin1', 0, bytes.length - body.length) === this.sealOf(body)) {
+        this.entries = new Map(JSON.parse(body.toString()) as [string, unknown][]);
       }
     } catch {
       // It is written anew.
@@ -51,18 +50,16 @@ export class Cache<T> {
     // In a shallow clone an answer may change when more history comes.
     if (!this.isChanged || this.repo.shallow) return;
     try {
-      replaceFile(
-        this.repo,
-        this.path,
-        JSON.stringify({
-          version: formatVersion,
-          rewrites: this.rewrites,
-          entries: [...this.entries].slice(-this.limit),
-        }),
-      );
+      const body = JSON.stringify([...this.entries].slice(-this.limit));
+      replaceFile(this.repo, this.path, this.sealOf(body) + body, { flush: false });
     } catch {
       // The repository may be somebody else's.
     }
+  }
+
+  /** The file's first line. Another release may work out other answers. */
+  private sealOf(body: string | Buffer): string {
+    return `${manifest.version} ${this.rewrites ?? ''} ${createHash('sha1').update(body).digest('hex')}\n`;
   }
 }
 

@@ -32,5 +32,5 @@ export async function chooseBase(
 
 async function* defaults(repo: Repository): AsyncGenerator<string | null | undefined> {
   yield* defaultNames(repo);
-  yield await currentBranch(repo.git);
+  yield await currentBranch(repo);
 }

@@ -3,6 +3,7 @@ import type { Context } from '../../context.ts';
 import type { CommitGraph, CommitSet } from '../../git/commit-graph.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, describeCommits } from '../../git/rev-list.ts';
+import { resolveCommit } from '../../git/rev-parse.ts';
 import { absentSteps, builtSteps } from '../../model/build.ts';
 import type { Landing } from '../../model/landing.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
@@ -30,6 +31,7 @@ import { type Outline, outlineSheet } from '../../replay/plan/outline.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { type Position, readPosition } from '../../store/position.ts';
 import { findSheet } from '../../store/sheets.ts';
+import { graphAbove } from '../../store/walks.ts';
 import { type AsBuilt, readAsBuilt } from './as-built.ts';
 
 export interface Survey {
@@ -66,7 +68,7 @@ export async function readLines(
   const start = outline.appends ? tip : base;
   const [{ outsideBase, histories }, unbuilt, forbidden, inStart] = await allEnded([
     readHistories(repo, tips, [...built.commits.values()], base ?? tip, listed),
-    commitGraph(repo.git, { from: [...tips, base ?? []].flat(), not: tip ? [tip] : [] }),
+    graphAbove(repo, [...tips, base ?? []].flat(), tip),
     Forbidden.load(repo.git, outline.forbids, base ?? tip),
     landingsIn(repo, start, tips),
   ]);
@@ -133,19 +135,25 @@ interface History {
 
 /** `outsideBase` has the history of `others` too, as far as this clone has them. */
 async function readHistories(
-  { git }: Repository,
+  repo: Repository,
   tips: readonly Oid[],
   others: readonly Oid[],
   base: Oid | null,
   listed: number,
 ): Promise<{ outsideBase: CommitGraph; histories: History[] }> {
-  const range = { from: [...tips, ...others], not: base ? [base] : [] };
-  const outsideBase = await commitGraph(git, range, '--ignore-missing', '--topo-order');
+  const found = await Promise.all(
+    others.filter((id) => !tips.includes(id)).map((id) => resolveCommit(repo, id)),
+  );
+  const outsideBase = await graphAbove(
+    repo,
+    [...tips, ...found.filter((id) => id !== undefined)],
+    base,
+  );
   const topics = tips.map((tip) => {
     const own = outsideBase.reach([tip]);
     return { tip, own, ids: own.list(listed) };
   });
-  const described = await describeCommits(git, [
+  const described = await describeCommits(repo.git, [
     ...new Set(topics.flatMap(({ tip, ids }) => [tip, ...ids])),
   ]);
   const histories = topics.map(({ tip, own, ids }) => ({

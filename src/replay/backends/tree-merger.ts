@@ -68,8 +68,11 @@ export class TreeMerger {
   }
 
   async start(tip: Oid): Promise<void> {
-    await this.prepareFor(await treeOf(this.repo, tip));
-    await this.processFor([]).start();
+    // A process reads no attributes before its first merge.
+    await allEnded([
+      this.attributes.show(await treeOf(this.repo, tip)),
+      this.processFor([]).start(),
+    ]);
   }
 
   /** Says that the next merge is likely to be into this tree. */

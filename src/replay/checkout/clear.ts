@@ -23,7 +23,7 @@ import { removeRejects } from './rejects.ts';
 /** Work on a branch, or in a rebase, is the user's own. */
 export async function isOursToClear(repo: Repository): Promise<boolean> {
   return (
-    (await currentBranch(repo.git)) === null &&
+    (await currentBranch(repo)) === null &&
     !['rebase', 'am'].includes((await commandInProgress(repo)) ?? '')
   );
 }

@@ -12,7 +12,7 @@ import type { ActiveRun } from '../../store/active-run.ts';
 import { refuseToReplaceSubmodule } from './submodules.ts';
 
 export async function readHead(repo: Repository): Promise<Head> {
-  const [branch, commit] = await Promise.all([currentBranch(repo.git), readRef(repo, 'HEAD')]);
+  const [branch, commit] = await Promise.all([currentBranch(repo), readRef(repo, 'HEAD')]);
   return { branch, commit };
 }
 

@@ -1,9 +1,9 @@
 // Which commits a topic would bring into the tip. One walk of history serves a whole build, however
 // often it goes back.
 import { CommitGraph, type CommitSet } from '../../git/commit-graph.ts';
-import type { Git } from '../../git/process.ts';
-import { commitGraph } from '../../git/rev-list.ts';
+import type { Repository } from '../../git/repository.ts';
 import type { Oid } from '../../model/objects.ts';
+import { graphAbove } from '../../store/walks.ts';
 
 export class NewCommits {
   private graph = new CommitGraph(Buffer.alloc(0));
@@ -17,7 +17,7 @@ export class NewCommits {
   private readonly histories = new Map<Oid, CommitSet>();
 
   constructor(
-    private readonly git: Git,
+    private readonly repo: Repository,
     private readonly topics: readonly Oid[],
   ) {}
 
@@ -45,7 +45,7 @@ export class NewCommits {
     const { root, merged } = this.pathTo(tip);
     if (root !== this.root || ![topic, ...merged].every(isKnown)) {
       this.walked = new Set([...this.topics, ...this.walked, ...merged, topic]);
-      this.graph = await commitGraph(this.git, { from: [...this.walked], not: [root] });
+      this.graph = await graphAbove(this.repo, [...this.walked], root);
       this.root = root;
       this.held = { tip: root, places: new Set() };
       this.histories.clear();

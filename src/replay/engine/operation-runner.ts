@@ -39,7 +39,7 @@ export class OperationRunner {
     const topics = build.steps.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
     this.preludes = new Preludes(context.repo, build);
     this.culprits = new Culprits(context.repo, backends);
-    this.newCommits = new NewCommits(context.repo.git, topics);
+    this.newCommits = new NewCommits(context.repo, topics);
     this.alreadyMade = new AlreadyMade(context.repo, build.branch, build.base.commit, backends);
   }
 

@@ -5,6 +5,7 @@ import type { Repository } from '../../git/repository.ts';
 import { reachable } from '../../git/rev-list.ts';
 import { writeTree } from '../../git/tree-object.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
+import { allEnded } from '../../problem.ts';
 import { TreeMerger } from '../backends/tree-merger.ts';
 import type { BaseChanges, Span } from './base-changes.ts';
 import type { BaseHistory } from './base-history.ts';
@@ -28,6 +29,8 @@ export interface Search {
 
 /** Further up a topic, only its tip is looked for as a squash. */
 const maxSquashed = 250;
+/** Above many merges, the change since the start is large, and hardly one that anybody squashes. */
+const mergeWeight = 50;
 
 export class CopyFinder {
   readonly landed = new Map<Oid, Copy>();
@@ -47,7 +50,7 @@ export class CopyFinder {
 
   async run(): Promise<void> {
     try {
-      await this.findTwins();
+      await allEnded([this.findTwins(), this.search.changes.loadPaths(this.openSpans())]);
       // A topic on top of a squashed one is squashed without it, so each find opens a new search.
       const tried = new Set<Span>();
       do await this.findRebased();
@@ -137,7 +140,7 @@ export class CopyFinder {
       const starts = below.map(({ start }) => start).filter(Boolean);
       open.set(id, {
         start: this.latestOf(starts),
-        size: below.reduce((sum, { size }) => sum + size, 1),
+        size: below.reduce((sum, { size }) => sum + size, parents.length > 1 ? mergeWeight : 1),
       });
     }
     return [...open]

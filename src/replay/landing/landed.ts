@@ -5,6 +5,7 @@ import type { Repository } from '../../git/repository.ts';
 import { reachable, revertMentions } from '../../git/rev-list.ts';
 import type { Landing, Revert } from '../../model/landing.ts';
 import type { Oid } from '../../model/objects.ts';
+import { allEnded } from '../../problem.ts';
 import { openLandingCache } from '../../store/cache.ts';
 import { BaseChanges, type Span } from './base-changes.ts';
 import { BaseHistory } from './base-history.ts';
@@ -50,7 +51,7 @@ async function findLandings(
   tips: readonly Oid[],
 ): Promise<[Oid, Landing][]> {
   const { git } = repo;
-  const { commits, topics } = await readTopicHistories(git, base, tips);
+  const { commits, topics } = await readTopicHistories(repo, base, tips);
   const forks = topics.map((topic) => topic.forks);
   // Nothing can have happened to them if the base has not moved since they left it.
   if (forks.flat().every((id) => id === base)) {
@@ -61,14 +62,12 @@ async function findLandings(
   }
 
   const changes = await BaseChanges.open(repo);
-  const [history] = await Promise.all([
-    BaseHistory.load(repo, base, topics),
-    changes.loadPaths(commits.filter(({ parents }) => parents.length <= 1).map(({ id }) => id)),
-  ]);
   const from = [base, ...topics.flatMap((topic) => topic.commits[0]?.id ?? [])];
-  const [named] = await Promise.all([
-    revertMentions(git, { ...history.range, from }),
-    changes.loadPaths(history.suspects([])),
+  const loading = BaseHistory.load(repo, base, topics);
+  const [history, named] = await allEnded([
+    loading,
+    loading.then(({ range }) => revertMentions(git, { ...range, from })),
+    changes.loadPaths(commits.filter(({ parents }) => parents.length <= 1).map(({ id }) => id)),
   ]);
   await changes.searchAmong(history.suspects(named.map(({ id }) => id)));
   const holders = new Map<Oid, number[]>();
@@ -79,14 +78,13 @@ async function findLandings(
     holders.get(id)?.some((topic) => history.isNewTo(topic, suspect)) ?? false;
   const search = { repo, history, changes, reverts: new Reverts(history, changes, named), isNew };
   const copies = new CopyFinder(search, commits.toReversed(), tips);
-  await copies.run();
 
   const merges = forks.map((own, index) =>
     own.length === 0
       ? []
       : [...own.flatMap((fork) => history.mergesOf(fork)), ...history.mergesBelow(index)],
   );
-  const undone = await search.reverts.of([...new Set(merges.flat())]);
+  const [undone] = await allEnded([search.reverts.of([...new Set(merges.flat())]), copies.run()]);
   const landings: [Oid, Landing][] = [];
   for (const [index, topic] of topics.entries()) {
     const own = new Set(topic.commits.map(({ id }) => id));

@@ -1,9 +1,10 @@
 // What each topic has that the base lacks, and where it builds on the base.
 import { mergeBases } from '../../git/merge-base.ts';
-import type { Git } from '../../git/process.ts';
-import { commitGraph, describeCommits } from '../../git/rev-list.ts';
+import type { Repository } from '../../git/repository.ts';
+import { describeCommits } from '../../git/rev-list.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
 import { allEnded } from '../../problem.ts';
+import { graphAbove } from '../../store/walks.ts';
 import type { Footing } from './base-history.ts';
 
 export interface TopicHistory extends Footing {
@@ -17,11 +18,12 @@ const maxCommits = 2000;
 
 /** `commits` are those of all the topics, children first. */
 export async function readTopicHistories(
-  git: Git,
+  repo: Repository,
   base: Oid,
   tips: readonly Oid[],
 ): Promise<{ commits: CommitSummary[]; topics: TopicHistory[] }> {
-  const graph = await commitGraph(git, { from: tips, not: [base] }, '--topo-order');
+  const { git } = repo;
+  const graph = await graphAbove(repo, tips, base);
   const own = tips.map((tip) => {
     const reached = graph.reach([tip], undefined, maxCommits + 1);
     return reached.size > maxCommits ? undefined : reached.list();

@@ -103,7 +103,7 @@ export async function refuseOwnBase(
   base: BaseLine | undefined,
 ): Promise<void> {
   if (!base || !/^(HEAD|@)$/.test(splitRev(base.topic.localRev).name)) return;
-  if ((await currentBranch(repo.git)) !== branch) return;
+  if ((await currentBranch(repo)) !== branch) return;
   throw new Fatal({
     message: `the base '${base.topic.rev}' is '${branch}' itself, so no step could ever leave it`,
     at: sheetLine(base.sheet, base.line),

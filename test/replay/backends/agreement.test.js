@@ -39,10 +39,14 @@ function resolveAll(box, { conflicts }) {
 
 function compareBackends(t, box, atStop) {
   const inMemory = build(box, atStop);
-  // A hook, even one that does nothing, sends every step to the real git commands.
+  // With a hook, the merges are in memory and the commits in the work tree.
   const hook = `${box.git('rev-parse', '--git-path', 'hooks')}/prepare-commit-msg`;
   box.script(hook, '');
+  t.is(build(box, atStop).commit, inMemory.commit);
+  // This sends every merge to the real git commands. No history has files that it would change.
+  box.git('config', 'merge.renormalize', 'true');
   const reference = build(box, atStop);
+  box.git('config', '--unset', 'merge.renormalize');
   box.write({ [hook]: null });
 
   t.true(inMemory.places.some((place) => place.endsWith('in memory')));

@@ -1,0 +1,41 @@
+#!/bin/sh
+# Hooks run on merges that were made in memory, and must not be able to tell.
+. ./test-lib.sh
+
+# Each hook notes its arguments, git's variables and the state of the repository.
+spies() {
+	for hook in pre-merge-commit prepare-commit-msg commit-msg post-merge pre-commit post-commit; do
+		script ".git/hooks/$hook" "exec >>\"$WORK/seen\" 2>&1" 'echo "== ${0##*/} $*" && pwd' \
+			'env | grep -E "^GIT(HEAD_|_INDEX_FILE|_EDITOR|_REFLOG)" | sort' \
+			'git rev-parse HEAD ORIG_HEAD && git write-tree && git status --porcelain && git hash-object ./*' \
+			'for name in MERGE_HEAD MERGE_MODE; do cat ".git/$name" || :; done; test -f "$1" && git stripspace -s <"$1"; :'
+	done
+}
+
+test_expect_success 'each hook sees what it sees under git merge, and may change the message' '
+	export GIT_AUTHOR_DATE="1700000000 +0000" GIT_COMMITTER_DATE="1700000000 +0000" &&
+	conflicting_sheet && expect 1 --rebuild pu && resolve && expect 0 --continue && topic fix fix.txt &&
+	sheet pu "base master" "merge a" "  A note." "merge b" "merge c --log" "fixup fix" && spies &&
+	echo "echo \"# Change-Id\" >>\"\$1\"" >>.git/hooks/commit-msg &&
+	expect 0 --rebuild --fresh --autocontinue && built=$(git rev-parse pu) && mv ../seen ../ours &&
+	git config merge.renormalize true && expect 0 --rebuild --fresh --autocontinue -v && err_has merge.renormalize &&
+	same pu "$built" && diff ../seen ../ours && is "$(grep -c "^== commit-msg" ../ours)" 4 &&
+	is "$(git log -1 --format=%B pu~2)" "Merge branch '"'a'"' into pu" "" "A note." "# Change-Id"
+'
+
+test_expect_success 'a hook that refuses stops with the merge open, and one that stages files cannot slip them in' '
+	conflicting_sheet && script .git/hooks/commit-msg "echo no way; exit 1" &&
+	expect 1 --rebuild pu && err_has "no way" && same MERGE_HEAD a && is "$(git show :file)" from-a &&
+	rm .git/hooks/commit-msg && expect 1 --continue && resolve && expect 0 --continue && built=$(git rev-parse pu) &&
+	script .git/hooks/commit-msg "echo x >extra && git add extra" &&
+	expect 128 --rebuild --fresh --autocontinue && err_has "left changes in the index" && same pu "$built"
+'
+
+test_expect_success 'the hooks of Git LFS leave the merges in memory, and its post-merge runs once' '
+	topic a && topic b && sheet pu "base master" "merge a" "merge b" && git lfs install --local >/dev/null &&
+	GIT_TRACE="$WORK/trace" expect 0 --rebuild -v pu && err_lacks "work tree" &&
+	is "$(grep -c "run_command: .*hooks/post-merge" ../trace)" 1 &&
+	echo : >>.git/hooks/post-merge && expect 0 --rebuild -v && err_has "the post-merge hook is installed"
+'
+
+test_done
