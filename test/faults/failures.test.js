@@ -160,6 +160,8 @@ test.serial('a signer that fails changes nothing, and keeps a resolution', (t) =
 
 test.serial('a git that dies in the middle of its answer is a failure, never a result', (t) => {
   const box = twoTopics(t);
+  // So that git writes the commits too.
+  box.git('config', 'core.fsync', 'all');
   for (const command of [
     'merge-tree',
     'cat-file',
