@@ -38,4 +38,25 @@ test_expect_success 'the hooks of Git LFS leave the merges in memory, and its po
 	echo : >>.git/hooks/post-merge && expect 0 --rebuild -v && err_has "the post-merge hook is installed"
 '
 
+test_expect_success '--continue asks the hook that refused again, unless told not to' '
+	topic a && sheet pu "base master" "merge a" && script .git/hooks/pre-merge-commit "echo no way; exit 1" &&
+	expect 1 --rebuild pu && expect 1 --continue && err_has "no way" && ! git rev-parse -q --verify pu^2 &&
+	expect 0 --continue --no-verify && same pu^2 a
+'
+
+test_expect_success 'a hook that a topic brings runs, through an absolute path or a link' '
+	git switch -q -c a && mkdir hk && script hk/pre-merge-commit "echo no way; exit 1" && git add hk &&
+	git commit -q -m hook && git switch -q master && sheet pu "base master" "merge a" &&
+	git config core.hooksPath "$(pwd -P)/hk" && expect 1 --rebuild pu && err_has "no way" && expect 0 --abort &&
+	git config --unset core.hooksPath && mkdir -p .git/hooks && ln -s ../../hk/pre-merge-commit .git/hooks/ &&
+	expect 1 --rebuild pu && err_has "no way"
+'
+
+test_expect_success 'what a hook prints is shown, and one that dirties the next step is named' '
+	commit file && topic a && topic b file from-b && sheet pu "base master" "merge a" "merge b" &&
+	script .git/hooks/pre-merge-commit "echo take care" && script .git/hooks/post-merge "echo it failed; exit 1" &&
+	expect 0 --rebuild pu && err_has "take care" && err_has "it failed" &&
+	script .git/hooks/post-merge "echo more >>file" && expect 128 --rebuild pu && err_has "a hook has changed files"
+'
+
 test_done

@@ -37,6 +37,26 @@ test_expect_success 'a step that renames the conflicted file is told who changed
 	expect 1 --dry-run --format=json pu && json_is "it.steps[2].conflictsWith" a
 '
 
+test_expect_success 'an earlier step that only renames the file is not blamed' '
+	commit old "$(lines)" && topic a old "$(lines 6 a)" && topic b old "$(lines 6 b)" &&
+	git switch -q -c mv master && git mv old new && git commit -q -m rename && sheet pu "base master" "merge a" "merge mv" "merge b" &&
+	expect 1 --dry-run --format=json pu && json_is "it.steps[2].conflictsWith" a
+'
+
+test_expect_success 'a conflict is tried again when a merge driver may have been mended' '
+	commit .gitattributes "file merge=own" && conflicting_sheet && git config merge.own.driver "$WORK/driver %A" &&
+	script ../driver "exit 1" && expect 2 --rebuild --autocontinue --on-failure=skip pu &&
+	script ../driver "echo both >\$1" && expect 0 --rebuild --autocontinue --on-failure=skip && is "$(cat file)" both
+'
+
+test_expect_success 'whether a topic was taken back does not depend on the attributes that are checked out' '
+	commit file "$(lines)" && topic a file "$(lines 12 a)" && commit other && git merge -q --no-ff --no-edit a &&
+	commit file "$(lines 12 a | sed 1s/.*/m/)" && commit file "$(lines 1 m)" && sheet pu "base master" "merge a" &&
+	echo "file -diff" >.gitattributes && expect 0 --status pu && out_has reverted && rm .gitattributes &&
+	echo "file -diff" >.git/info/attributes && rm -r .git/reintegrate-local/cache && expect 0 --status pu &&
+	rm .git/info/attributes && expect 0 --status pu && out_has reverted
+'
+
 test_expect_success 'status lists 25 commits of a topic, and all with -v or in JSON' '
 	git branch long && many long 2100 1700000000 && topic a && sheet pu "base master" "merge long" "merge a" &&
 	expect 0 --status pu && out_has "2100 commits" && out_has "long 2076" && out_lacks "long 2075" && out_has "and 2075 more" &&

@@ -129,7 +129,7 @@ async function takeInStop(
 
   let result;
   try {
-    result = await concludeStop(repo, run.state, build, stop);
+    result = await concludeStop(context, run.state, build, stop);
   } catch (error) {
     if (!(error instanceof Refusal) || !now || !step) throw error;
     const isWanted = now.steps.some(

@@ -1,7 +1,7 @@
 // Which hooks git would run. A relative core.hooksPath is looked up in the files that are checked
 // out at that moment, so the trees of a build have their say.
-import { accessSync, constants, readFileSync, statSync } from 'node:fs';
-import { isAbsolute, join, posix } from 'node:path';
+import { accessSync, constants, lstatSync, readFileSync, readlinkSync, statSync } from 'node:fs';
+import { isAbsolute, join, posix, relative, resolve, sep } from 'node:path';
 import type { Oid } from '../model/objects.ts';
 import { listFolder } from '../system/folders.ts';
 import type { Environment } from '../system/place.ts';
@@ -27,6 +27,7 @@ const lfsHook =
 
 /** Looked up once for a command, and not at each step. */
 const committingHooks = new WeakMap<Repository, Promise<string[]>>();
+const placesOfHooks = new WeakMap<Repository, Map<string, string>>();
 
 /** The first of these hooks that must run for a commit made with `tree` checked out. */
 export async function findHook(
@@ -42,6 +43,9 @@ export async function findHook(
   committingHooks.set(repo, installed);
   const all = await installed;
   const own = names.find((name) => all.includes(name));
+  for (const [name, path] of own ? [] : hooksInWorkTree(repo)) {
+    if (names.includes(name) && (await entryAt(repo, tree, path))) return name;
+  }
   const folder = trackableHooksFolder(repo);
   if (own || folder === undefined) return own;
   const found = await entryAt(repo, tree, folder);
@@ -49,6 +53,29 @@ export async function findHook(
   // A link or a submodule may lead to any hook.
   const files = found.mode === modes.folder ? await readTree(repo, found.id) : undefined;
   return names.find((name) => files?.has(name) ?? true);
+}
+
+/** The path that a commit would have each hook at, where a link or an absolute core.hooksPath leads into the work tree. */
+function hooksInWorkTree(repo: Repository): Map<string, string> {
+  const { hooksDir, workTree } = repo;
+  const known = placesOfHooks.get(repo);
+  if (known) return known;
+  const follow = (path: string): string =>
+    lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()
+      ? resolve(path, '..', readlinkSync(path))
+      : path;
+  const places = new Map<string, string>();
+  if (workTree !== undefined && trackableHooksFolder(repo) === undefined) {
+    const folder = follow(hooksDir);
+    const files = listFolder(folder);
+    for (const name of [...mergeHooks, ...commitHooks]) {
+      const file = files.includes(name) ? follow(join(folder, name)) : join(folder, name);
+      const path = relative(workTree, file).replaceAll(sep, '/');
+      if (isSafePath(path)) places.set(name, path);
+    }
+  }
+  placesOfHooks.set(repo, places);
+  return places;
 }
 
 /** Whether that hook is Git LFS's own and nothing else, so that it need run only once, at the end. */

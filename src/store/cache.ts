@@ -70,9 +70,9 @@ const LandingSchema = v.object({
   reverts: v.array(v.object({ commit: OidSchema, undid: OidSchema })),
 });
 
-/** By base and tip. */
-export async function openLandingCache(repo: Repository): Promise<Cache<Landing>> {
-  return new Cache<Landing>(repo, 'landings', LandingSchema, 2000, await historyRewrites(repo));
+/** By base and tip. `merging` stands for the settings and attributes that shape diffs and merges. */
+export function openLandingCache(repo: Repository, merging: string): Cache<Landing> {
+  return new Cache<Landing>(repo, 'landings', LandingSchema, 2000, merging);
 }
 
 /** Digests of the paths that a commit changes and of what they become; empty if it changes none. */

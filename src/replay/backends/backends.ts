@@ -143,7 +143,13 @@ export class Backends {
     { outcome }: HandOver,
   ): Promise<Attempt> {
     const { repo } = this.context;
-    const backend = new WorkTreeBackend(repo, tree, await this.resolver(), this.settings);
+    const backend = new WorkTreeBackend(
+      repo,
+      tree,
+      await this.resolver(),
+      this.settings,
+      this.context.listener,
+    );
     return outcome && HookedCommit.takes(repo, operation)
       ? new HookedCommit(repo, tree, backend).perform(tip, operation, outcome)
       : backend.perform(tip, operation);

@@ -11,10 +11,11 @@ import type { WorkTree } from '../../git/private-tree.ts';
 import type { Result } from '../../git/process.ts';
 import { moveDetachedHead, setOrigHead } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
+import { readChanges } from '../../git/status.ts';
 import type { Attempt } from '../../model/attempt.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, MergeOperation } from '../../model/operation.ts';
-import { fatal } from '../../problem.ts';
+import { fatal, Fatal } from '../../problem.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
 import type { Environment } from '../../system/place.ts';
 import { lines } from '../../wording.ts';
@@ -42,7 +43,7 @@ export class HookedCommit {
 
   async perform(tip: Oid, operation: GitOperation, outcome: NewTree): Promise<Attempt> {
     const { repo, tree } = this;
-    await switchTree(tree.gitInStartDir, await treeOf(repo, tip), outcome.tree);
+    await this.switchTo(await treeOf(repo, tip), outcome.tree);
     if (operation.kind === 'merge') await setOrigHead(tree.git, tip);
     if (operation.kind === 'merge' && !outcome.conflict) return this.merge(tip, operation, outcome);
 
@@ -56,6 +57,20 @@ export class HookedCommit {
     if (operation.kind === 'merge') this.openMerge(operation, outcome);
     else this.write('MERGE_MSG', (await readCommit(repo, tip)).message);
     return this.backend.conclude(tip, operation, outcome.conflict);
+  }
+
+  private async switchTo(from: Oid, to: Oid): Promise<void> {
+    try {
+      await switchTree(this.tree.gitInStartDir, from, to);
+    } catch (error) {
+      const { staged, unstaged } = await readChanges(this.tree.git);
+      if (staged.length + unstaged.length === 0) throw error;
+      throw new Fatal({
+        message: 'a hook has changed files that the next step needs',
+        details: [...new Set([...staged, ...unstaged])],
+        hints: ['make it leave tracked files as it found them, or use --no-verify'],
+      });
+    }
   }
 
   /** The end of `git merge`, in its order. */
@@ -75,10 +90,13 @@ export class HookedCommit {
       name: string,
       args: string[],
       env: Environment = committing,
-    ): Promise<Result | undefined> =>
-      hooksOf(operation).includes(name) && (await findHook(repo, [name], outcome.tree))
-        ? runHook(tree.git, name, args, env)
-        : undefined;
+    ): Promise<Result | undefined> => {
+      if (!hooksOf(operation).includes(name) || !(await findHook(repo, [name], outcome.tree)))
+        return undefined;
+      const result = await runHook(tree.git, name, args, env);
+      if (result.code === 0 || name === 'post-merge') this.backend.relay(result);
+      return result;
+    };
 
     let last = await run('pre-merge-commit', []);
     this.openMerge(operation, outcome);

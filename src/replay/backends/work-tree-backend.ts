@@ -7,7 +7,7 @@ import { resetIndex, settlePaths } from '../../git/checkout.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { authorVariables } from '../../git/commit-tree.ts';
 import { encodeCommit } from '../../git/encoding.ts';
-import { withoutHooks } from '../../git/hooks.ts';
+import { runHook, withoutHooks } from '../../git/hooks.ts';
 import {
   snapshotTree,
   type UnmergedFile,
@@ -22,6 +22,7 @@ import { resolveRev } from '../../git/rev-parse.ts';
 import { requireIdentity } from '../../git/var.ts';
 import type { Attempt } from '../../model/attempt.ts';
 import { type Conflict, isSettled } from '../../model/conflict.ts';
+import type { Listener } from '../../model/listener.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, MergeOperation, Operation } from '../../model/operation.ts';
 import type { Settings } from '../../model/settings.ts';
@@ -31,6 +32,7 @@ import { lines } from '../../wording.ts';
 import type { Resolver } from '../resolve/resolver.ts';
 import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
 import { authorOf } from './commit-writer.ts';
+import { hooksOf } from './hand-over.ts';
 import { requireRelated } from './unrelated.ts';
 
 export class WorkTreeBackend {
@@ -41,6 +43,7 @@ export class WorkTreeBackend {
     private readonly tree: WorkTree,
     private readonly resolver: Resolver,
     private readonly settings: Settings,
+    private readonly listener: Listener,
   ) {
     const config = [
       ...(settings.verify ? [] : withoutHooks(repo)),
@@ -60,6 +63,7 @@ export class WorkTreeBackend {
             operation.kind === 'pick' ? 'commit' : 'stage',
           );
     if (result.code === 0) {
+      this.relay(result);
       return operation.kind === 'fold' ? this.conclude(tip, operation) : this.made(tip);
     }
 
@@ -89,7 +93,31 @@ export class WorkTreeBackend {
     }
     const result = await this.commit(operation);
     if (result.code !== 0) return { kind: 'refused', output: outputOf(result) };
+    this.relay(result);
     return { kind: 'made', commit: await this.head(), conflict };
+  }
+
+  /** For a merge that was refused. `git commit` would not ask pre-merge-commit again. */
+  async retry(tip: Oid, operation: Operation): Promise<Attempt> {
+    const hook = 'pre-merge-commit';
+    if (operation.kind === 'merge' && hooksOf(operation).includes(hook)) {
+      const result = await runHook(this.committer, hook, [], { GIT_EDITOR: ':' });
+      if (result.code !== 0)
+        return {
+          kind: 'refused',
+          output: [
+            ...outputOf(result),
+            `the ${hook} hook refuses; '--continue --no-verify' goes past it`,
+          ],
+        };
+      this.relay(result);
+    }
+    return this.conclude(tip, operation);
+  }
+
+  /** Shows what hooks have printed. */
+  relay({ stderr }: Result): void {
+    for (const line of lines(stderr)) this.listener.relay(line);
   }
 
   /** Whether git still holds this operation open: it was neither committed nor aborted. */

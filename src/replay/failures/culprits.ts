@@ -32,8 +32,15 @@ export class Culprits {
   ): Promise<string[]> {
     const files = met ?? (await this.trial(tipOf(build), operation));
     const paths = new Set(files.map((file) => file.stablePath ?? stablePath(file)));
+    // Before a step that renames it, the file has another path.
+    const isOneOfThem = (file: ConflictFile): boolean =>
+      paths.has(stablePath(file)) ||
+      files.some(
+        ({ base, theirs }) =>
+          base && theirs && base.id === file.base?.id && theirs.id === file.theirs?.id,
+      );
     const isClean = async (tip: Oid): Promise<boolean> =>
-      !(await this.trial(tip, operation)).some((file) => paths.has(stablePath(file)));
+      !(await this.trial(tip, operation)).some(isOneOfThem);
     const all = await this.suspects.in(build);
     const ours = await atOurPaths(this.repo, files, build.base.commit, tipOf(build));
     const touching = all.filter((suspect) => ours.some((file) => touches(suspect, file)));

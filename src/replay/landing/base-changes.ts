@@ -2,8 +2,10 @@
 // however many changes there are. Only those that touch the same paths have their lines compared.
 import { digest } from '../../digest.ts';
 import { footprints, patchIds } from '../../git/diff-tree.ts';
+import { makePrivateTree } from '../../git/private-tree.ts';
 import type { Git } from '../../git/process.ts';
 import type { Repository } from '../../git/repository.ts';
+import { emptyTree } from '../../git/tree-object.ts';
 import type { Oid } from '../../model/objects.ts';
 import { type Cache, openPathsCache } from '../../store/cache.ts';
 
@@ -15,13 +17,15 @@ export class BaseChanges {
   private readonly inverseIds = new Map<Span, string | undefined>();
   private readonly byPaths = new Map<string | undefined, Oid[]>();
 
+  private blind: Git | undefined;
+
   private constructor(
-    private readonly git: Git,
+    private readonly repo: Repository,
     private readonly paths: Cache<string>,
   ) {}
 
   static async open(repo: Repository): Promise<BaseChanges> {
-    return new BaseChanges(repo.git, await openPathsCache(repo));
+    return new BaseChanges(repo, await openPathsCache(repo));
   }
 
   /** These are the commits that `find` looks at, newest first. */
@@ -70,12 +74,12 @@ export class BaseChanges {
       fill(
         this.ids,
         suspects.flatMap(([, ids]) => ids),
-        (list) => patchIds(this.git, list),
+        (list) => patchIds(this.blindGit(), list),
       ),
       fill(
         own,
         suspects.map(([span]) => span),
-        (list) => patchIds(this.git, list, direction === 'inverse'),
+        (list) => patchIds(this.blindGit(), list, direction === 'inverse'),
       ),
     ]);
     const found = suspects.map(([span, ids]): [Span, Oid[]] => [
@@ -89,11 +93,19 @@ export class BaseChanges {
   async loadPaths(spans: readonly Span[]): Promise<void> {
     const wanted = [...new Set(spans)].filter((span) => this.paths.get(span) === undefined);
     const found = await footprints(
-      this.git,
+      this.repo.git,
       wanted,
       ({ paths, results }) => `${digest(paths).slice(0, 12)} ${digest(results)}`,
     );
     for (const span of wanted) this.paths.set(span, found.get(commitIn(span)) ?? '');
+  }
+
+  /** What is checked out must not decide which files count as binary. */
+  private blindGit(): Git {
+    return (this.blind ??= makePrivateTree(this.repo).git.with({
+      config: ['core.attributesFile=/dev/null'],
+      env: { GIT_ATTR_SOURCE: emptyTree(this.repo) },
+    }));
   }
 
   private pathsOf(span: Span): string | undefined {

@@ -7,6 +7,7 @@ import type { Landing, Revert } from '../../model/landing.ts';
 import type { Oid } from '../../model/objects.ts';
 import { allEnded } from '../../problem.ts';
 import { openLandingCache } from '../../store/cache.ts';
+import { mergingFingerprint } from '../reuse/fingerprints.ts';
 import { BaseChanges, type Span } from './base-changes.ts';
 import { BaseHistory } from './base-history.ts';
 import { CopyFinder, type Search } from './copies.ts';
@@ -29,7 +30,7 @@ export class Landings {
   async of(tip: Oid): Promise<Landing> {
     const { repo, base, known } = this;
     if (!known.has(tip)) {
-      const cache = await openLandingCache(repo);
+      const cache = openLandingCache(repo, await mergingFingerprint(repo));
       const keyOf = (id: Oid): string => `${base} ${id}`;
       const wanted = [...new Set([tip, ...this.expected])];
       const unknown = wanted.filter((id) => !known.has(id) && !cache.get(keyOf(id)));

@@ -99,6 +99,8 @@ export class Reuse {
   findConflict(build: Build): Omit<Setback, 'held'> | undefined {
     const [step, old] = [nextStep(build), this.counterpart(build)];
     if (!step || !old || !this.trust.merges || !this.trust.answers) return undefined;
+    // We cannot see that a driver's program has been mended.
+    if (this.repo.config.matching(/^merge\..+\.driver$/).length > 0) return undefined;
     const { leftOutBy, reason, conflicts, rerereIds, conflictsWith = [] } = old.result;
     // Any other reason is that of a fixup or of an older version, or has to do with --autocontinue.
     const isOwn = leftOutBy === 'policy' && conflicts && reason === describeCulprits(conflictsWith);

@@ -1,4 +1,5 @@
 // Takes in what the user did at a stop. Nothing is committed but the index.
+import type { Context } from '../../context.ts';
 import { readCommit } from '../../git/commit-object.ts';
 import { unmergedFiles } from '../../git/index-file.ts';
 import { isAncestor } from '../../git/merge-base.ts';
@@ -26,13 +27,13 @@ const again = "then run 'git reintegrate --continue' again";
 
 /** The stopped step's result, or undefined if the user aborted the step and it must run again. */
 export function concludeStop(
-  repo: Repository,
+  { repo, listener }: Context,
   run: Run,
   build: Build,
   stop: Stop,
 ): Promise<StepResult | undefined> {
   return withResolver(repo, build, async (resolver) => {
-    const backend = new WorkTreeBackend(repo, userWorkTree(repo), resolver, run.settings);
+    const backend = new WorkTreeBackend(repo, userWorkTree(repo), resolver, run.settings, listener);
     const tip = tipOf(build);
     const isClosed =
       stop.operation &&
@@ -82,7 +83,12 @@ async function conclude(
       });
     }
 
-    const made = committed(await backend.conclude(tip, operation), tip);
+    const made = committed(
+      await (stop.reason === 'refused'
+        ? backend.retry(tip, operation)
+        : backend.conclude(tip, operation)),
+      tip,
+    );
     // Settling a known conflict in the known way gives the known commit.
     const reuse = await Reuse.open(repo, build, run.settings);
     return done((await reuse.sameTreeCommit(build, operation, made)) ?? made);
