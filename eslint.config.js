@@ -12,8 +12,10 @@ const layers = {
     'commands',
     'replay',
     'store',
+    'forge',
     'git',
     'system',
+    'foreign',
     'patch',
     'sheet',
     'model',
@@ -25,6 +27,7 @@ const layers = {
     'learn',
     'generate',
     'export',
+    'sources',
     'share',
     'fixups',
     'status',
@@ -56,11 +59,16 @@ function importRules(parent, folder, inherited = []) {
     ...(parent !== 'src' || ['git', 'system'].includes(folder)
       ? []
       : [['^(execa|simple-git|node:child_process)$', 'Only git/ and system/ start processes.']]),
-    ...(['patch', 'sheet', 'model'].includes(folder)
+    ...(['foreign', 'patch', 'sheet', 'model'].includes(folder)
       ? [['^node:fs', 'This folder does no I/O.']]
       : []),
     ...(folder === 'cli'
-      ? [['^(\\.\\./)+(commands|replay|store|git|system)/', 'cli/ is a client of the library.']]
+      ? [
+          [
+            '^(\\.\\./)+(commands|replay|store|forge|git|system)/',
+            'cli/ is a client of the library.',
+          ],
+        ]
       : []),
   ];
   const patterns = forbidden.map(([regex, message]) => ({ regex, message }));

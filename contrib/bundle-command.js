@@ -6,7 +6,16 @@ import { build } from 'esbuild';
 import { bundleOptions } from './bundle-options.js';
 
 const command = 'dist/git-reintegrate.cjs';
-const lateLibraries = ['execa', 'simple-git'];
+const lateLibraries = [
+  'execa',
+  'simple-git',
+  'yaml',
+  'smol-toml',
+  '@octokit/request',
+  '@gitbeaker/core',
+  '@gitbeaker/requester-utils',
+  'gitea-js',
+];
 
 /** Returns the files that went into it. */
 export async function bundleCommand() {
@@ -52,6 +61,6 @@ async function bundle(name, options) {
     /[\u0080-\uffff]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
-  const file = `${name}-${createHash('sha256').update(text).digest('hex').slice(0, 12)}`;
+  const file = `${name.replace('@', '').replace('/', '-')}-${createHash('sha256').update(text).digest('hex').slice(0, 12)}`;
   return { name, file, text, inputs: Object.keys(metafile.inputs) };
 }

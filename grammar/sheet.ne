@@ -39,8 +39,10 @@ comment ->
   | %space %comment {% ([space, text]) => space.value + text.value %}
 
 instruction ->
-    "base"    argument
+    "base"    argument arguments
   | "merge"   argument arguments
+  | "pull"    argument argument arguments
+  | "pr"      argument arguments
   | "fixup"   argument arguments
   | "pick"    argument
   | "include" argument

@@ -21,11 +21,12 @@ const runOptions: OptionName[] = [
 ];
 
 /** What a dry run can preview. */
-const previewable: OptionName[] = ['file', ...topicActions, 'prune', 'rebuild', 'apply'];
+const previewable: OptionName[] = ['file', 'import', ...topicActions, 'prune', 'rebuild', 'apply'];
 
 const sheetChanges: OptionName[] = [
   'create',
   'generate',
+  'import',
   'file',
   ...topicActions,
   'prune',
@@ -37,6 +38,10 @@ const sheetChanges: OptionName[] = [
 
 const rivals: [OptionName, OptionName][] = [
   ['create', 'generate'],
+  ['import', 'generate'],
+  ['import', 'file'],
+  ['comment', 'apply'],
+  ['comment', 'revert'],
   ['create', 'learn'],
   ['create', 'record-fixup'],
   ['learn', 'record-fixup'],
@@ -74,7 +79,8 @@ const formats: Record<string, OptionName[]> = {
 /** Options that mean something only with one of these actions. */
 const needs: [OptionName, OptionName[]][] = [
   ['exit-code', ['status']],
-  ['all', ['rebuild', 'status', 'push', 'graph', 'fetch', 'undo']],
+  ['all', ['rebuild', 'status', 'push', 'graph', 'fetch', 'undo', 'comment']],
+  ['entry', ['import']],
   ['onto', ['apply', 'graduate']],
   ['graduate', ['onto']],
   ['with', ['record-fixup']],

@@ -68,6 +68,7 @@ const findingTopics = [
   'graph',
   'fetch',
   'push',
+  'comment',
   'undo',
 ];
 
@@ -81,6 +82,8 @@ export const optionTable = [
   { name: 'prune', action: true, group: 'Change', summary: 'remove the topics that have landed' },
   { name: 'edit', short: 'e', action: true, group: 'Change', summary: 'edit the sheet' },
   { name: 'file', value: 'path', action: true, group: 'Start', summary: 'replace the sheet with a file' },
+  { name: 'import', value: 'path', action: true, group: 'Start', summary: 'write the sheet from the file of another tool' },
+  { name: 'entry', value: 'text', group: 'Start', summary: 'choose the part of that file' },
   { name: 'delete', short: 'd', action: true, group: 'Change', summary: 'remove the sheet' },
 
   { name: 'park', value: 'topic', repeats: true, action: true, group: 'Move', summary: 'set a topic aside until it is added again' },
@@ -92,7 +95,7 @@ export const optionTable = [
   { name: 'apply', action: true, group: 'Build', summary: 'replay the sheet on the current branch' },
   { name: 'onto', value: 'branch', group: 'Build', summary: 'apply or graduate to this branch' },
   { name: 'undo', action: true, group: 'Build', summary: 'put the branch back to before the last build' },
-  { name: 'all', group: 'Build', summary: 'every sheet, or those linked to the name', affects: ['rebuild', 'status', 'push', 'graph', 'undo'] },
+  { name: 'all', group: 'Build', summary: 'every sheet, or those linked to the name', affects: ['rebuild', 'status', 'push', 'graph', 'undo', 'comment', 'fetch'] },
 
   { name: 'autocontinue', group: 'Build how', summary: 'go on when resolutions settle every conflict', negated: 'stop at every conflict', affects: resuming },
   { name: 'on-failure', value: 'policy', choices: failurePolicies, group: 'Build how', summary: 'choose what a failing topic does', affects: [...building, 'fetch'] },
@@ -125,6 +128,7 @@ export const optionTable = [
 
   { name: 'fetch', action: true, group: 'Share', summary: 'fetch sheets, resolutions and topics' },
   { name: 'push', action: true, group: 'Share', summary: 'push the branch, its sheet and its records' },
+  { name: 'comment', action: true, group: 'Share', summary: 'tell each request that was left out why' },
   { name: 'remote', value: 'name', group: 'Share', summary: 'choose the remote', affects: findingTopics.filter((name) => !['create', 'add', 'remove'].includes(name)) },
   { name: 'export', value: 'dir', repeats: true, action: true, group: 'Share', summary: 'write the last build as a quilt series' },
   { name: 'linearize', value: 'branch', repeats: true, action: true, group: 'Share', summary: 'write the last build as a branch with no merges' },

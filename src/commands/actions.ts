@@ -1,5 +1,6 @@
 // Runs the actions of a command in their fixed order.
 import type { Context } from '../context.ts';
+import { requireForge } from '../forge/place.ts';
 import { requireBranchName } from '../git/refs.ts';
 import { requireRemote } from '../git/remote.ts';
 import { type Repository, runMaintenance } from '../git/repository.ts';
@@ -9,7 +10,6 @@ import { isPublished, type Run, type RunReport, verdictOf } from '../model/run.t
 import type { Settings } from '../model/settings.ts';
 import { briefLength } from '../model/status.ts';
 import { shortRef } from '../model/topic.ts';
-import { Fatal, Refusal } from '../problem.ts';
 import { readFamily } from '../replay/plan/family.ts';
 import { settingsFrom } from '../replay/plan/settings.ts';
 import { hasCheckpoint } from '../store/checkpoint.ts';
@@ -20,6 +20,7 @@ import { deleteSheet } from './delete.ts';
 import { readDiff } from './diff.ts';
 import { exportSeries } from './export/export.ts';
 import { linearize } from './export/linearize.ts';
+import { Fetcher } from './fetcher.ts';
 import { listFixups } from './fixups/list-fixups.ts';
 import { reconcileFixups } from './fixups/reconcile.ts';
 import { forget, forgetWithoutSheet } from './forget.ts';
@@ -27,8 +28,8 @@ import { readLog } from './log.ts';
 import { graduate, revert } from './move-topic.ts';
 import { apply, rebuild, rebuildAll } from './rebuild.ts';
 import { abortRun, continueRun, outdateStoppedRun, restartRun, skipStep } from './resume.ts';
-import { fetchAll } from './share/fetch.ts';
 import { pushAll } from './share/push.ts';
+import { commentOnRequests } from './sources/comment.ts';
 import { readFamilyStatus } from './status/family.ts';
 import { readStatus } from './status/status.ts';
 import { TargetBranch } from './target-branch.ts';
@@ -65,7 +66,7 @@ export async function runCommand(
 
 class Invocation {
   private readonly repo: Repository;
-  private readonly settings: Settings;
+  private settings: Settings;
   private target: TargetBranch;
 
   constructor(
@@ -97,10 +98,12 @@ class Invocation {
       await this.writeOutputs(settings.outputs, () => Promise.resolve(own));
     }
     if (settings.push) this.notice(await pushAll(context, sheets, settings));
+    if (settings.comment) this.notice(await commentOnRequests(context, sheets, settings));
   }
 
   async run(): Promise<void> {
     const { context, repo, command, settings, target, report } = this;
+    if (command.comment) await requireForge(repo, settings.remote);
     if (command.push) requireRemote(repo, settings.remote);
     for (const branch of [command.linearize ?? [], command.onto ?? []].flat()) {
       requireBranchName(branch);
@@ -109,8 +112,13 @@ class Invocation {
     if (command.list) report({ kind: 'list', names: await listSheets(repo) });
     if (command.delete) this.notice(await deleteSheet(repo, await target.name()));
     if (!onlyReads(command)) await reconcileFixups(context, settings.remote);
-    if (command.fetch) await this.fetch();
+    const fetcher = command.fetch
+      ? new Fetcher(context, command, settings, target, (notice) => this.notice(notice))
+      : undefined;
+    await fetcher?.fetch();
     const changed = changesSheet(command) && (await this.changeSheet());
+    if (changed) await fetcher?.fetchNew();
+    if (fetcher) this.settings = { ...settings, unreachable: await fetcher.finish() };
     if (command.forget?.length) this.notice(await this.forget(command.forget));
     if (command.cat) {
       const branch = await target.name();
@@ -123,6 +131,8 @@ class Invocation {
     if (command.push && !command.undo) {
       this.notice(await pushAll(context, await this.names(), settings));
     }
+    if (command.comment)
+      this.notice(await commentOnRequests(context, await this.names(), settings));
     await this.inspect();
   }
 
@@ -136,28 +146,6 @@ class Invocation {
     for (const branch of outputs.linearize ?? []) {
       this.notice(await linearize(this.repo, await name(), branch));
     }
-  }
-
-  private async fetch(): Promise<void> {
-    const { context, settings } = this;
-    const { news, clashes, unreachable } = await fetchAll(context, settings);
-    this.notice({
-      message: `Fetched from ${settings.remote}${news.length > 0 ? ':' : '; the sheets and resolutions have nothing new.'}`,
-      details: news,
-    });
-    const only = this.target.given;
-    const blocking = [...clashes]
-      .filter(([name]) => name === (only ?? name))
-      .map(([, problem]) => problem);
-    for (const problem of clashes.values()) {
-      if (!blocking.includes(problem)) context.listener.warn(problem);
-    }
-    // A contributor's server that is down must not cost an unattended build.
-    if (unreachable.length > 0 && settings.onFailure === 'stop') {
-      throw new Fatal([...blocking, ...unreachable]);
-    }
-    for (const problem of unreachable) context.listener.warn(problem);
-    if (blocking.length > 0) throw new Refusal(blocking);
   }
 
   private async changeSheet(): Promise<boolean> {

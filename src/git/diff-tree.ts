@@ -1,7 +1,7 @@
 // What differs between two trees.
 import { splitNul } from '../bytes.ts';
+import { inLanes } from '../lanes.ts';
 import type { Oid } from '../model/objects.ts';
-import { allEnded } from '../problem.ts';
 import { lines } from '../wording.ts';
 import type { Git } from './process.ts';
 
@@ -61,11 +61,10 @@ async function inTwoLanes<T>(
   task: (batch: T[]) => Promise<void>,
 ): Promise<void> {
   const size = Math.min(1500, Math.max(least, Math.ceil(items.length / 2)));
-  let next = 0;
-  const lane = async (): Promise<void> => {
-    while (next < items.length) await task(items.slice(next, (next += size)));
-  };
-  await allEnded([lane(), lane()]);
+  const batches = Array.from({ length: Math.ceil(items.length / size) }, (_, at) =>
+    items.slice(at * size, (at + 1) * size),
+  );
+  await inLanes(batches, 2, task);
 }
 
 /** For each commit that changes anything, an id of the lines that it changes, white space and all. */

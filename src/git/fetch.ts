@@ -20,12 +20,21 @@ export async function fetchRefs(
     refspecs.filter((refspec) => !excluding.includes(refspec)),
     (refspec) => [refspec],
   )) {
-    const words = [...fixed, ...flags, remote, ...batch, ...excluding];
+    const words = [...fixed, ...flags, '--', remote, ...batch, ...excluding];
     requireDone(
-      await exchange(context, (porcelain) => porcelain.fetch(words)),
-      `fetch from '${remote}'`,
+      await exchange(context, (porcelain) => porcelain.raw(['fetch', ...words])),
+      `fetch from '${withoutLogin(remote)}'`,
     );
   }
+}
+
+/** For a sheet's URL, which may use only the protocols that git allows a submodule. */
+export function distrusting(context: Context): Context {
+  const { repo } = context;
+  return {
+    ...context,
+    repo: { ...repo, git: repo.git.with({ env: { GIT_PROTOCOL_FROM_USER: '0' } }) },
+  };
 }
 
 /** `place` is a remote's name or a URL. */

@@ -18,6 +18,11 @@ export async function isAncestor(git: Git, ancestor: Oid, descendant: Oid): Prom
   return answer;
 }
 
+/** For when a shallow clone has got more history. */
+export function forgetAncestry(git: Git): void {
+  answers.delete(git);
+}
+
 /** Spares `isAncestor` its process. */
 export function noteNoAncestor(git: Git, commit: Oid, tip: Oid): void {
   const known = answers.get(git) ?? new Map<string, Promise<boolean>>();

@@ -46,6 +46,16 @@ export function withoutLogin(url: string): string {
   return url.replace(/^([a-z][\w+.-]*:\/\/)[^/]*@/i, '$1').replace(/^[^/:@]*@(?=[^/]*:)/, '');
 }
 
+/** As it can be typed: ssh needs its user, whereas over HTTP that may be a token. */
+export function withoutPassword(url: string): string {
+  return /^https?:/i.test(url) ? withoutLogin(url) : url.replace(/(:\/\/[^/:@]*):[^/@]*@/, '$1@');
+}
+
+/** Where git would go for this remote or URL, after `insteadOf`. */
+export function urlOf({ git }: Repository, place: string): Promise<string> {
+  return git.line(['ls-remote', '--get-url', '--', place]);
+}
+
 /** In a fresh clone, an integration branch exists only on the remote. */
 export async function findBranchTip(
   repo: Repository,

@@ -63,6 +63,8 @@ export interface SharingOptions extends NamingOptions {
 }
 
 export interface BuildOptions extends SharingOptions, ResumeOptions {
+  /** Afterwards, tell each request that was left out why. */
+  readonly comment?: boolean;
   readonly dryRun?: boolean;
   readonly fresh?: boolean;
   readonly onFailure?: 'stop' | 'skip' | 'hold';
@@ -92,6 +94,12 @@ export interface Reintegrate {
   ): Promise<NoticeDocument>;
   /** Replaces the sheet with the file at `path`. */
   file(name: string, path: string, options?: ChangeOptions): Promise<NoticeDocument>;
+  /** Writes the sheet from another tool's file. */
+  import(
+    name: string,
+    path: string,
+    options?: ChangeOptions & { readonly entry?: string },
+  ): Promise<NoticeDocument>;
   /** Replaces the sheet with this text. */
   write(name: string, text: string, options?: ChangeOptions): Promise<NoticeDocument>;
   /** Replaces the sheet with what `change` makes of its text, which ends in a few lines of help. */
@@ -166,6 +174,7 @@ export interface Reintegrate {
     name?: string,
     options?: NamingOptions & FamilyOption & Pick<BuildOptions, 'test'>,
   ): Promise<NoticeDocument>;
+  comment(name?: string, options?: NamingOptions & FamilyOption): Promise<NoticeDocument>;
   export(name: string, folder: string, options?: CallOptions): Promise<NoticeDocument>;
   linearize(name: string, branch: string, options?: CallOptions): Promise<NoticeDocument>;
 

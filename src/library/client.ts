@@ -41,6 +41,8 @@ function methodsOf(caller: Caller): Reintegrate {
     generate: (name, options) => act('generate', options, () => ({ name, generate: true })),
     file: (name, path, options) =>
       act('change', options, () => ({ name, file: word('the path', path) })),
+    import: (name, path, options) =>
+      act('import', options, () => ({ name, import: word('the path', path) })),
     write: (name, text, options) =>
       act('change', options, () => ({
         name,
@@ -89,6 +91,7 @@ function methodsOf(caller: Caller): Reintegrate {
       act('naming', options, () => ({ name, forget: requireWords('a topic', names) })),
     fetch: (name, options) => act('naming', options, () => ({ name, fetch: true })),
     push: (name, options) => act('push', options, () => ({ name, push: true })),
+    comment: (name, options) => act('comment', options, () => ({ name, comment: true })),
     export: (name, folder, options) =>
       act('call', options, () => ({ name, export: [word('the folder', folder)] })),
     linearize: (name, branch, options) =>

@@ -76,6 +76,14 @@ export interface TopicEntry {
   readonly alsoIn: List<Readonly<{ branch: string; since: Time; reverted?: boolean }>>;
   readonly reverted: boolean;
   readonly pinned: boolean;
+  /** What no forge has said is null. */
+  readonly request?: Readonly<{
+    number: number;
+    title: string | null;
+    author: string | null;
+    state: 'open' | 'closed' | 'merged' | null;
+    url: string | null;
+  }>;
   /** How many commits the branch of a pinned topic has besides; null if that is gone. */
   readonly pinnedBehind?: number | null;
   readonly lastBuild?: StepEntry;

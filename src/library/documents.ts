@@ -12,6 +12,7 @@ import {
   stopOf,
   verdictOf,
 } from '../model/run.ts';
+import type { PullRequest } from '../model/source.ts';
 import { type BranchStatus, gateFailures, type Status, type StatusLine } from '../model/status.ts';
 import { isMerge, isPinned, type Line, nameOf, topicOf } from '../model/step.ts';
 import { isoTime } from '../model/time.ts';
@@ -157,9 +158,20 @@ function topicEntry({ step, topic, setback, violation }: StatusLine): TopicEntry
     })),
     reverted: topic.isReverted ?? false,
     pinned: isPinned(step),
+    request: step.topic.from?.request && requestEntry(step.topic.from.request),
     pinnedBehind: topic.pinnedBehind,
     lastBuild: setback && stepEntry(step, setback),
     forbidden: violation && { rev: violation.rev, commits: violation.commits.map(commitEntry) },
+  };
+}
+
+function requestEntry({ number, title, author, state, url }: PullRequest): TopicEntry['request'] {
+  return {
+    number,
+    title: title ?? null,
+    author: author ?? null,
+    state: state ?? null,
+    url: url ?? null,
   };
 }
 

@@ -16,6 +16,7 @@ const sharing = { ...naming, fetch: flag, push: flag, checkout: flag };
 const build = {
   ...sharing,
   ...resume,
+  comment: flag,
   dryRun: flag,
   fresh: flag,
   onFailure: v.optional(v.picklist(failurePolicies)),
@@ -32,6 +33,8 @@ const optionSets = {
   create: { ...change, base: text },
   generate: { ...change, base: text, learn: flag },
   recordFixup: { ...change, with: text },
+  import: { ...change, entry: text },
+  comment: { ...naming, all: flag },
   rebuild: { ...build, all: flag },
   apply: { ...build, onto: text },
   undo: { ...sharing, all: flag },
@@ -86,6 +89,7 @@ export function checkCommand(command: Command): void {
   const { fetch, push, create, generate, edit, learn, recordFixup, dropFixup, graduate, revert } =
     command;
   const rival = Object.entries({
+    comment: command.comment,
     fetch,
     push,
     create,

@@ -15,6 +15,8 @@ export interface Actions {
   readonly generate?: boolean;
   /** A path, or the bytes themselves. */
   readonly file?: string | NodeJS.ReadableStream;
+  /** The path of another tool's file. */
+  readonly import?: string;
   /** In the order in which they take effect. */
   readonly topics?: readonly TopicChange[];
   readonly prune?: boolean;
@@ -34,6 +36,7 @@ export interface Actions {
   readonly export?: readonly string[];
   readonly linearize?: readonly string[];
   readonly push?: boolean;
+  readonly comment?: boolean;
   readonly resume?: 'continue' | 'skip' | 'restart' | 'abort';
   readonly status?: boolean;
   readonly log?: boolean;
@@ -45,12 +48,14 @@ export interface Actions {
 }
 
 export interface CommandOptions extends Partial<
-  Omit<Settings, 'fetch' | 'push' | 'family' | 'outputs' | 'isPartial'>
+  Omit<Settings, 'fetch' | 'push' | 'family' | 'outputs' | 'isPartial' | 'comment' | 'unreachable'>
 > {
   readonly all?: boolean;
   /** A status lists only the newest commits of a long topic. */
   readonly isBrief?: boolean;
   readonly onto?: string;
+  /** For `import`: which part of the file. */
+  readonly entry?: string;
   /** For `recordFixup`: the other topic that the fixup needs. */
   readonly with?: string;
 }
@@ -76,7 +81,7 @@ export function changesSheet(command: Command): boolean {
   } = command;
   return (
     topics.length + dropFixup.length > 0 ||
-    [create, generate, file, prune, edit, learn, recordFixup].some(Boolean)
+    [create, generate, file, command.import, prune, edit, learn, recordFixup].some(Boolean)
   );
 }
 
@@ -109,6 +114,7 @@ function movesRefs(command: Command): boolean {
     push,
     resume,
     command.delete,
+    command.comment,
     ...linearize,
   ].some(Boolean);
 }

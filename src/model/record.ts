@@ -1,6 +1,7 @@
 // The log of a branch: what each build was made from, and which builds were taken back.
 import type { Replayed } from './build.ts';
 import type { Oid } from './objects.ts';
+import type { Reply } from './source.ts';
 
 interface Logged {
   readonly id: Oid;
@@ -24,6 +25,8 @@ export interface BuildRecord extends Logged, Replayed {
   readonly resolutions: string;
   /** Unknown for the records of release 1.0. */
   readonly conditions?: Conditions;
+  /** What the sources had replied, by the key of each want. */
+  readonly replies?: Readonly<Record<string, Reply>>;
 }
 
 /** Digests of what shapes a build besides its steps. */

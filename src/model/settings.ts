@@ -18,6 +18,10 @@ export interface Settings {
   /** Whether the run began with a fetch, and whether it ends with a push. */
   readonly fetch: boolean;
   readonly push: boolean;
+  /** Whether it ends by telling the requests that were left out. */
+  readonly comment?: boolean;
+  /** The keys of the wants and remotes that the fetch did not get. */
+  readonly unreachable?: readonly string[];
   /** What is written from the branch `name` once the run is published. The folders are absolute. */
   readonly outputs?: Readonly<{
     name?: string;

@@ -1,6 +1,7 @@
 // What a rev in a sheet stands for. Every rule about the names of topics is in this file.
 import { shortId } from '../wording.ts';
 import type { Oid } from './objects.ts';
+import type { TopicSource } from './source.ts';
 
 export interface Topic {
   /** The same in every clone: `fix` for `fix`, `fix~2` and `refs/heads/fix`, under any prefix. */
@@ -17,6 +18,8 @@ export interface Topic {
   readonly shadowsBranch?: boolean;
   /** For a pinned topic: where its branch is now. */
   readonly unpinned?: Oid | null;
+  /** Set if only --fetch knows where it is. */
+  readonly from?: TopicSource;
 }
 
 export type FoundTopic = Topic & { readonly commit: Oid };
@@ -58,7 +61,8 @@ export function shortRef(ref: string): string {
 }
 
 /** The branch that a topic starts from, if it is one at all; other refs keep their full name. */
-export function branchNameOf({ rev }: Pick<Topic, 'rev'>): string {
+export function branchNameOf({ rev, from }: Pick<Topic, 'rev' | 'from'>): string {
+  if (from) return '';
   return splitRev(rev).name.replace(/^refs\/heads\//, '');
 }
 

@@ -1,6 +1,6 @@
 // Changes to a sheet that keep the rest of its text as it is.
 import { makeEntry } from './print.ts';
-import { type Entry, firstArgument, type Sheet } from './syntax.ts';
+import { type Entry, firstArgument, type Sheet, valuesOf } from './syntax.ts';
 
 export function appendEntry(sheet: Sheet, entry: Entry): Sheet {
   return { ...sheet, entries: [...sheet.entries, entry] };
@@ -99,4 +99,17 @@ function withText(entry: Entry, keyword: string, text: string): Entry {
     comment: '',
     args: [{ value: text, column: keyword.length + 2, end: head.length + 1 }],
   };
+}
+
+/** The entry's words without `--name=value` or `--name value`. */
+export function withoutOption(entry: Entry, name: string, value?: string): string[] {
+  const words = valuesOf(entry);
+  const fits = (word: string | undefined): boolean =>
+    word !== undefined && word === (value ?? word);
+  return words.filter(
+    (word, index) =>
+      !(word.startsWith(`${name}=`) && fits(word.slice(name.length + 1))) &&
+      !(word === name && fits(words[index + 1])) &&
+      !(words[index - 1] === name && fits(word)),
+  );
 }

@@ -1,7 +1,7 @@
 // Merges two edits of a sheet step by step. Unlike a merge of lines, it does not mind changes to
 // neighbouring steps, or two additions at the end.
 import { printEntry } from './print.ts';
-import { firstArgument, type Sheet } from './syntax.ts';
+import { firstArgument, type Sheet, valuesOf } from './syntax.ts';
 
 interface Group {
   /** What the step is about, so that a changed or parked step is still the same step. */
@@ -46,15 +46,21 @@ function groupsIn({ preamble, entries }: Sheet): Group[] {
   const groups: Group[] = [{ subject: '', text: preamble, fixups: [] }];
   for (const entry of entries) {
     const text = printEntry(entry);
-    const words =
-      entry.keyword === '.'
-        ? firstArgument(entry).split(' ', 2)
-        : [entry.keyword, firstArgument(entry)];
+    const words = namingWords(
+      entry.keyword === '.' ? firstArgument(entry).split(' ') : [entry.keyword, ...valuesOf(entry)],
+    );
     const subject = entry.keyword === 'base' ? 'base' : words.join(' ').trim() || '.';
     if (entry.keyword === 'fixup') groups.at(-1)?.fixups.push(text);
     else groups.push({ subject, text, fixups: [] });
   }
   return groups;
+}
+
+function namingWords(words: readonly string[]): string[] {
+  const [keyword] = words;
+  const source =
+    keyword === 'pr' ? words.slice(2).filter((word) => word.startsWith('--from=')) : [];
+  return [...words.slice(0, keyword === 'pull' ? 3 : 2), ...source];
 }
 
 /**

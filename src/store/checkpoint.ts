@@ -37,6 +37,8 @@ const SettingsSchema = v.object({
   family: v.optional(v.picklist(['every', 'linked'])),
   fetch: v.boolean(),
   push: v.boolean(),
+  comment: v.optional(v.boolean()),
+  unreachable: v.optional(v.array(v.string())),
   outputs: v.optional(
     v.object({
       name: v.optional(BranchSchema),

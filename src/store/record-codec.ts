@@ -4,6 +4,7 @@ import type { Repository } from '../git/repository.ts';
 import type { Oid } from '../model/objects.ts';
 import type { LogRecord, NewRecord } from '../model/record.ts';
 import { withPrefix } from '../model/topic.ts';
+import { RepliesSchema } from './reply-schema.ts';
 import { findSheet } from './sheets.ts';
 import {
   BaseSchema,
@@ -35,6 +36,7 @@ const BuildSchema = v.object({
   steps: v.array(StepSchema),
   results: v.array(ResultSchema),
   resolutions: v.string(),
+  replies: v.optional(RepliesSchema),
   conditions: v.optional(
     v.object({ merging: v.string(), committing: v.string(), identity: v.string() }),
   ),

@@ -1,6 +1,8 @@
 // Steps and their results as the checkpoint and the build records spell them.
 import * as v from 'valibot';
+import { withoutPassword } from '../git/remote.ts';
 import { outcomes } from '../model/result.ts';
+import type { TopicSource } from '../model/source.ts';
 import {
   argumentsOf,
   type ForbidLine,
@@ -13,6 +15,7 @@ import {
   topicOf,
 } from '../model/step.ts';
 import { type FoundTopic, type Topic, topicId, withoutPrefix } from '../model/topic.ts';
+import { TopicSourceSchema } from './reply-schema.ts';
 import { OidSchema, originFields, ReplaySourceSchema, StopFixupsSchema } from './versioned-json.ts';
 
 const stepKinds = ['merge', 'pick', 'fixup', 'series', 'patch', 'exec', 'commit', 'pause'] as const;
@@ -27,6 +30,7 @@ const lineFields = {
   /** Null if the rev was not found, absent if the step takes none. */
   commit: v.optional(v.nullable(OidSchema)),
   tag: v.optional(OidSchema),
+  from: v.optional(TopicSourceSchema),
   shared: v.optional(v.boolean()),
   derived: v.optional(v.boolean()),
   prelude: v.optional(v.boolean()),
@@ -43,6 +47,7 @@ export const ForbidSchema = v.object({ instruction: v.literal('forbid'), ...line
 export const BaseSchema = v.object({
   rev: v.string(),
   sheetRev: v.optional(v.string()),
+  from: v.optional(TopicSourceSchema),
   commit: OidSchema,
 });
 
@@ -75,6 +80,7 @@ export function encodeLine(line: Step | ForbidLine): StoredLine & { instruction:
     note: line.note,
     commit: topic?.commit,
     tag: topic?.tag,
+    from: encodeSource(topic?.from),
     shared: line.hasNoSheetLine,
     derived: line.isFromSeries,
     prelude: line.isPrelude,
@@ -129,16 +135,20 @@ export function decodeForbid(stored: StoredLine, prefix: string): ForbidLine {
   return { kind: 'forbid', ...placeOf(stored), topic: decodeTopic(stored, stored.name, prefix) };
 }
 
-export function encodeBase({ localRev, rev, commit }: FoundTopic): StoredBase {
-  return { rev: localRev, sheetRev: rev, commit };
+export function encodeBase({ localRev, rev, commit, from }: FoundTopic): StoredBase {
+  return { rev: localRev, sheetRev: rev, commit, from: encodeSource(from) };
 }
 
 export function decodeBase(
-  { rev: localRev, sheetRev, commit }: StoredBase,
+  { rev: localRev, sheetRev, commit, from }: StoredBase,
   prefix: string,
 ): FoundTopic {
   const rev = sheetRev ?? withoutPrefix(prefix, localRev);
-  return { id: topicId(rev), rev, localRev, commit };
+  return { id: topicId(rev), rev, localRev, commit, from };
+}
+
+function encodeSource(from: TopicSource | undefined): TopicSource | undefined {
+  return from && { ...from, source: withoutPassword(from.source) };
 }
 
 function placeOf({ sheet, line, note, shared, derived, prelude }: StoredLine): Placed {
@@ -153,5 +163,6 @@ function decodeTopic(stored: StoredLine, localRev: string, prefix: string): Topi
     localRev,
     commit: stored.commit ?? null,
     tag: stored.tag,
+    from: stored.from,
   };
 }

@@ -19,6 +19,8 @@ export function graphAbove(
   base: Oid | null | undefined,
 ): Promise<CommitGraph> {
   const range = { from: [...new Set(tips)].sort(), not: base ? [base] : [] };
+  // A fetch may deepen it.
+  if (repo.shallow) return commitGraph(repo.git, range, '--topo-order');
   const key = digest(range);
   const known = recent.get(repo.objects) ?? new Map<string, Promise<CommitGraph>>();
   const graph = known.get(key) ?? load(repo, key, range);

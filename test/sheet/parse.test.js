@@ -75,7 +75,7 @@ test('every bad line is reported at once', (t) => {
     problems.map(({ message, at }) => [at.line, at.column, message]),
     [
       [1, 6, "'merge' needs an argument"],
-      [2, 8, "unexpected text after 'base'"],
+      [2, 8, "unexpected text after 'pick'"],
       [3, 9, 'the line ends inside a quote, or after a backslash'],
       [4, 1, "unknown instruction '.merge'"],
     ],

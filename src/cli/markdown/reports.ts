@@ -12,6 +12,7 @@ import {
   culpritsText,
   outcomeText,
   progressText,
+  requestText,
   topicFacts,
   unlistedText,
 } from '../phrases/phrases.ts';
@@ -117,6 +118,7 @@ function statusItem(line: StatusLine): string[] {
       : step.note.split('\n').map((each) => `  > ${text(each)}`.trimEnd());
   return [
     `- ${name(topic ? labelOf(step) : describeStep(step))}${facts ? `: ${facts}` : ''}`,
+    ...requestText(line).map((each) => `  - ${text(each)}`),
     ...alerts.map((alert) => `  - **${alert}**`),
     ...note,
     ...(line.details ?? []).map((detail) => `  - ${text(detail)}`),

@@ -3,8 +3,9 @@ import type { Build } from '../../model/build.ts';
 import type { Change } from '../../model/report.ts';
 import type { StepResult } from '../../model/result.ts';
 import { buildsBefore, currentBuild, type Run } from '../../model/run.ts';
+import { describeRequest } from '../../model/source.ts';
 import type { Status, StatusLine, TopicStatus } from '../../model/status.ts';
-import { describeStep, labelOf, nameOf } from '../../model/step.ts';
+import { describeStep, labelOf, nameOf, topicOf } from '../../model/step.ts';
 import { age, timeSince } from '../../model/time.ts';
 import { describeViolation } from '../../model/violation.ts';
 import { count, firstLine, shortId } from '../../wording.ts';
@@ -59,6 +60,12 @@ export function topicFacts({ topic, setback, violation, parts = [] }: StatusLine
 export function unlistedText(topic: TopicStatus | undefined): string[] {
   const more = topic ? topic.size - topic.commits.length : 0;
   return more > 0 ? [`and ${more} more; -v lists all`] : [];
+}
+
+/** Nothing unless a forge has said more of it than its number. */
+export function requestText({ step }: StatusLine): string[] {
+  const request = topicOf(step)?.from?.request;
+  return request?.title === undefined ? [] : [describeRequest(request)];
 }
 
 function pinText({ pinnedBehind }: TopicStatus): string[] {

@@ -4,7 +4,13 @@ import type { Run } from '../../model/run.ts';
 import type { Status, StatusLine, TopicState } from '../../model/status.ts';
 import { describeStep, isMissing, labelOf, nameOf } from '../../model/step.ts';
 import { count, shortId } from '../../wording.ts';
-import { progressText, stateText, topicFacts, unlistedText } from '../phrases/phrases.ts';
+import {
+  progressText,
+  requestText,
+  stateText,
+  topicFacts,
+  unlistedText,
+} from '../phrases/phrases.ts';
 import type { Palette } from '../screen/palette.ts';
 import { columns, fit, indented, joinLines, padTo, plain, wrap } from '../screen/plain-text.ts';
 
@@ -26,6 +32,7 @@ export function renderStatus(status: Status, palette: Palette, width: number | u
     const alerts = topicFacts(line);
     const facts = topic?.time === undefined ? undefined : alerts.shift();
     const detail = [
+      ...requestText(line).flatMap((text) => wrap(`  ${plain(text)}`, width)),
       ...(facts ? wrap(`  ${plain(facts)}`, width).map(palette.dim) : []),
       ...alerts.flatMap((alert) => wrap(`  ${plain(alert)}`, width)).map(palette.bad),
       ...indented(noteOf(line), '  ').flatMap((text) => wrap(text, width)),

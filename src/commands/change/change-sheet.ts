@@ -5,7 +5,7 @@ import type { Command } from '../../model/command.ts';
 import type { Notice } from '../../model/report.ts';
 import type { Settings } from '../../model/settings.ts';
 import { collecting } from '../../problem.ts';
-import { pinsIn } from '../../replay/instructions/merge.ts';
+import { pinsIn } from '../../replay/instructions/topic-line.ts';
 import { readSheet, readStoredSheet, warnOfIndented } from '../../replay/plan/read-sheet.ts';
 import { decodeText } from '../../sheet/decode.ts';
 import { printSheet } from '../../sheet/print.ts';
@@ -23,7 +23,7 @@ import { generateSheet } from '../generate/generate.ts';
 import { learn, type LearnResult } from '../learn/learn.ts';
 import { checkOutCreation, prepareCreation } from './create.ts';
 import { editSheet } from './edit.ts';
-import { sheetFromFile } from './file.ts';
+import { importSheet, sheetFromFile } from './file.ts';
 import { prune } from './prune.ts';
 import { changeTopics } from './topics.ts';
 
@@ -45,7 +45,8 @@ export async function changeSheet(
   const creation =
     start === 'create' ? await prepareCreation(repo, name, changes.base, settings) : undefined;
   // Text that was typed for a new sheet, and refused, is all that there is of that sheet so far.
-  const mayBeNew = start ?? changes.file ?? (changes.edit && findDraft(repo, name));
+  const mayBeNew =
+    start ?? changes.file ?? changes.import ?? (changes.edit && findDraft(repo, name));
   const stored = mayBeNew ? await findSheet(repo, name) : await requireSheet(repo, name);
   if (mayBeNew) await refuseNamesake(repo, name);
   const storedBytes = stored?.bytes ?? Buffer.alloc(0);
@@ -67,6 +68,13 @@ export async function changeSheet(
   };
   const { file, edit } = changes;
   if (file !== undefined) sheet = await rewrite(() => sheetFromFile(context, name, file));
+  const { import: foreign, entry } = changes;
+  if (foreign !== undefined) {
+    sheet = await rewrite(() => importSheet(context, name, foreign, entry));
+    notices.push({
+      message: `Imported ${count(sheet.entries.length, 'instruction')} into ${name}.`,
+    });
+  }
   if (changes.topics?.length) {
     const before = current();
     sheet = await changeTopics(context, before, changes.topics, settings);
@@ -133,7 +141,7 @@ export async function changeSheet(
   const merged =
     changes.edit || changes.file !== undefined ? findDraft(repo, name)?.merges : undefined;
   const changed = merged !== undefined || !stored?.bytes.equals(Buffer.from(text));
-  if (start === 'generate' && stored && changed) {
+  if ((start === 'generate' || foreign !== undefined) && stored && changed) {
     context.listener.note({
       message: `this replaces the sheet that '${name}' had`,
       hints: [`'git log -p ${quote(stored.ref)}' shows the old one`],

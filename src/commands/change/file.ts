@@ -3,9 +3,11 @@ import { createReadStream } from 'node:fs';
 import { resolve } from 'node:path';
 import { addAbortSignal, type Readable } from 'node:stream';
 import type { Context } from '../../context.ts';
+import { convertFile } from '../../foreign/convert.ts';
+import { listRefs } from '../../git/refs.ts';
 import { errorCode, fatal, withHints } from '../../problem.ts';
 import { readSheet } from '../../replay/plan/read-sheet.ts';
-import { maxBytes } from '../../sheet/decode.ts';
+import { decodeText, maxBytes } from '../../sheet/decode.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 
 export async function sheetFromFile(
@@ -14,9 +16,7 @@ export async function sheetFromFile(
   file: string | NodeJS.ReadableStream,
 ): Promise<Sheet> {
   const path = typeof file === 'string' ? file : '-';
-  const source =
-    typeof file === 'string' ? createReadStream(resolve(context.repo.startDir, file)) : file;
-  const bytes = await readLimited(context, source as Readable, path);
+  const bytes = await readLimited(context, file);
   if (bytes.toString().trim() === '') {
     throw fatal(`'${path}' is empty, so the sheet is unchanged`, 'to remove a sheet, use --delete');
   }
@@ -27,8 +27,41 @@ export async function sheetFromFile(
   }
 }
 
+/** --import. */
+export async function importSheet(
+  context: Context,
+  name: string,
+  path: string,
+  entry: string | undefined,
+): Promise<Sheet> {
+  const { repo, listener } = context;
+  const { text, warnings } = decodeText(await readLimited(context, path), `'${path}'`);
+  const fixes = new Set((await listRefs(repo, 'refs/merge-fix/')).keys());
+  const imported = await convertFile({
+    source: `'${path}'`,
+    text,
+    name,
+    entry,
+    env: repo.git.place.env,
+    fixes,
+  });
+  for (const warning of [...warnings, ...imported.warnings]) listener.warn(warning);
+  try {
+    return readSheet(context, name, Buffer.from(imported.text));
+  } catch (error) {
+    throw withHints(error, `that line comes from '${path}'; the stored sheet is unchanged`);
+  }
+}
+
 /** Stops just past the size limit, since the input may be endless. */
-async function readLimited({ repo }: Context, source: Readable, path: string): Promise<Buffer> {
+async function readLimited(
+  { repo }: Context,
+  file: string | NodeJS.ReadableStream,
+): Promise<Buffer> {
+  const path = typeof file === 'string' ? file : '-';
+  const source = (
+    typeof file === 'string' ? createReadStream(resolve(repo.startDir, file)) : file
+  ) as Readable;
   const stream = addAbortSignal(repo.git.place.signal, source);
   const chunks: Buffer[] = [];
   let size = 0;

@@ -5,14 +5,15 @@ import { commitGraph } from '../../git/rev-list.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Notice } from '../../model/report.ts';
 import type { Settings } from '../../model/settings.ts';
+import { describeRequest } from '../../model/source.ts';
 import { isMerge, labelOf, type MergeStep } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
 import { withDryBackends } from '../../replay/backends/backends.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { onceHad, remoteCopyOf } from '../../replay/publish/rollback.ts';
-import type { Sheet } from '../../sheet/syntax.ts';
+import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import type { Fixups } from '../../store/fixups.ts';
-import { count } from '../../wording.ts';
+import { count, quote } from '../../wording.ts';
 import { FixupPruner } from '../fixups/prune-fixups.ts';
 import { readLines } from '../status/lines.ts';
 
@@ -39,7 +40,11 @@ export async function prune(
       const pruner = new FixupPruner(context, backends, fixups, plan);
       const landed = new Map<MergeStep, string>();
       for (const { step, topic } of lines) {
-        if (!isMerge(step) || topic?.state !== 'merged' || step.hasNoSheetLine) continue;
+        if (!isMerge(step) || step.hasNoSheetLine) continue;
+        if (topic?.state !== 'merged') {
+          warnIfClosed(context, step, base);
+          continue;
+        }
         const doubt =
           (await doubtAbout(context.repo, step.topic, base.commit, settings)) ??
           pruner.obstacleTo(step);
@@ -57,6 +62,17 @@ export async function prune(
       };
     },
   );
+}
+
+function warnIfClosed({ listener }: Context, { topic, sheet, line }: MergeStep, base: Topic): void {
+  const request = topic.from?.request;
+  if (!request?.state || request.state === 'open') return;
+  listener.warn({
+    message: `'${topic.rev}' was ${request.state} without landing in '${base.localRev}', so it stays`,
+    at: sheetLine(sheet, line),
+    details: [describeRequest(request)],
+    hints: [`to drop it, run: git reintegrate --remove=${quote(topic.rev)} ${quote(sheet)}`],
+  });
 }
 
 /** Why what has landed may not be what the line means in another clone. */

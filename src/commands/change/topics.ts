@@ -1,14 +1,23 @@
 // --add, --remove, --park, --pin and --unpin, in the order given.
+import { basename } from 'node:path/posix';
 import { type Context, silenced } from '../../context.ts';
 import { isBranchName } from '../../git/refs.ts';
 import { builtSteps } from '../../model/build.ts';
 import type { TopicChange } from '../../model/command.ts';
 import { isPattern, matchesPattern } from '../../model/pattern.ts';
-import { isNamed, shortRef, topicId, withoutPrefix, withPrefix } from '../../model/topic.ts';
+import { isNamed, shortRef, withoutPrefix, withPrefix } from '../../model/topic.ts';
 import { collecting, Fatal, fatal, type Problem, withHints } from '../../problem.ts';
-import { isExcepted, mergeOptionsIn, topicIdIn } from '../../replay/instructions/merge.ts';
+import { isExcepted } from '../../replay/instructions/merge.ts';
 import { parkedTopic } from '../../replay/instructions/parked.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
+import {
+  isTopicLine,
+  mergeOptionsIn,
+  readTopicLine,
+  revIn,
+  topicEntry,
+  topicIdIn,
+} from '../../replay/instructions/topic-line.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { missingRevs } from '../../replay/plan/missing.ts';
 import { readSheet } from '../../replay/plan/read-sheet.ts';
@@ -19,6 +28,7 @@ import {
   removeEntries,
   replaceEntry,
   unparkGroup,
+  withoutOption,
   withWords,
 } from '../../sheet/edit.ts';
 import { makeEntry, printSheet } from '../../sheet/print.ts';
@@ -28,6 +38,7 @@ import { lastMergedCommit } from '../../store/log-summary.ts';
 import { listSheets } from '../../store/sheets.ts';
 import { notInSheet } from '../revs/find-topic.ts';
 import { revToStore } from '../revs/rev-to-store.ts';
+import { remoteTopicEntry } from './remote-topic.ts';
 
 export async function changeTopics(
   context: Context,
@@ -61,10 +72,9 @@ class TopicEditor {
     private readonly naming: Naming,
   ) {
     this.name = withoutPrefix(naming.prefix, shortRef(typed));
-    this.own = merges(sheet).filter((entry) => {
-      const [rev = '', ...options] = valuesOf(entry);
-      return isNamed({ id: topicId(rev, options), rev }, typed, naming.prefix);
-    });
+    this.own = merges(sheet).filter((entry) =>
+      isNamed({ id: topicIdIn(entry), rev: revIn(entry) }, typed, naming.prefix),
+    );
   }
 
   async add(): Promise<Sheet> {
@@ -74,17 +84,23 @@ class TopicEditor {
       typed,
       naming,
     } = this;
-    const rev = isPattern(typed) ? typed : await revToStore(repo, typed, naming);
+    const local = isPattern(typed) ? typed : await revToStore(repo, typed, naming);
+    const remote =
+      local === undefined ? await remoteTopicEntry(repo, sheet, typed, naming) : undefined;
+    const rev = local ?? (remote && revIn(remote));
     if (rev === undefined || (isPattern(rev) && !isBranchName(rev.replaceAll('*', 'x')))) {
       throw new Fatal(await missingRevs(repo, [withPrefix(naming.prefix, typed)]));
     }
-    if (merges(sheet).some((entry) => shortRef(firstArgument(entry)) === shortRef(rev))) {
+    if (merges(sheet).some((entry) => shortRef(revIn(entry)) === shortRef(rev))) {
       listener.note({ message: `'${typed}' is already in sheet '${sheet.name}'` });
       return sheet;
     }
     const parked = sheet.entries.findLast((entry) => parkedTopic(entry) === shortRef(rev));
     if (parked) return unparkGroup(sheet, parked);
-    return this.backInPatterns(sheet) ?? appendEntry(sheet, makeEntry('merge', [rev]));
+    return (
+      this.backInPatterns(sheet, remote ? rev : this.name) ??
+      appendEntry(sheet, remote ?? makeEntry('merge', [rev]))
+    );
   }
 
   async remove(): Promise<Sheet> {
@@ -148,9 +164,13 @@ class TopicEditor {
     // A topic from a pattern gets a line of its own, after the pattern.
     const [pattern] = this.patternsIn(this.sheet);
     const above = sheet.entries.find((entry) => entry.line === pattern?.line);
-    const entry = makeEntry(
-      'merge',
-      [name, ...(pattern ? mergeOptionsIn(pattern).words : []), `--at=${commit}`],
+    const want = pattern && readTopicLine(pattern).want;
+    const entry = topicEntry(
+      {
+        rev: name,
+        from: want && { source: want.source, request: { number: Number(basename(name)) } },
+      },
+      [...(pattern ? mergeOptionsIn(pattern).words : []), `--at=${commit}`],
       pattern?.note,
     );
     return above ? appendToGroup(sheet, above, entry) : sheet;
@@ -169,7 +189,8 @@ class TopicEditor {
       const index = sheet.entries.indexOf(entry);
       const above = sheet.entries.slice(0, index).findLast(({ keyword }) => keyword !== 'fixup');
       const isAsPatternHadIt =
-        above?.keyword === 'merge' &&
+        above &&
+        isTopicLine(above) &&
         above.note === entry.note &&
         sheet.entries[index + 1]?.keyword !== 'fixup' &&
         mergeOptionsIn(above).except.includes(this.name) &&
@@ -183,14 +204,15 @@ class TopicEditor {
   }
 
   /** The patterns that bring the topic. */
-  private patternsIn(sheet: Sheet): Entry[] {
+  private patternsIn(sheet: Sheet, name = this.name): Entry[] {
     return merges(sheet).filter((entry) => {
-      const pattern = shortRef(firstArgument(entry));
+      const pattern = shortRef(revIn(entry));
       return (
         isPattern(pattern) &&
         !this.own.includes(entry) &&
-        matchesPattern(pattern, this.name) &&
-        !isExcepted(this.name, mergeOptionsIn(entry).except)
+        matchesPattern(pattern, name) &&
+        (entry.keyword !== 'pr' || /\/[1-9]\d*$/.test(name)) &&
+        !isExcepted(name, mergeOptionsIn(entry).except)
       );
     });
   }
@@ -204,31 +226,37 @@ class TopicEditor {
       own,
     } = this;
     const isThere = isPattern(name) || (await revToStore(repo, name, this.naming)) !== undefined;
-    const patterns = isThere ? this.patternsIn(sheet) : [];
+    const patterns = this.patternsIn(sheet).filter(({ keyword }) => isThere || keyword === 'pr');
     if (own.length + patterns.length === 0) throw this.notInSheet();
     return patterns.reduce(
       (changed, entry) =>
-        replaceEntry(changed, entry, withWords(entry, [...valuesOf(entry), `--except=${name}`])),
+        replaceEntry(
+          changed,
+          entry,
+          withWords(entry, [...valuesOf(entry), `--except=${exceptWord(entry, name)}`]),
+        ),
       sheet,
     );
   }
 
   /** Undefined unless taking away its `--except` is enough to bring the topic back. */
-  private backInPatterns(sheet: Sheet): Sheet | undefined {
-    const excepting = merges(sheet).filter((entry) =>
-      mergeOptionsIn(entry).except.includes(this.name),
-    );
+  private backInPatterns(sheet: Sheet, name = this.name): Sheet | undefined {
+    const excepting = merges(sheet).filter((entry) => mergeOptionsIn(entry).except.includes(name));
     const changed = excepting.reduce(
       (each, entry) =>
-        replaceEntry(each, entry, withWords(entry, withoutOption(entry, '--except', this.name))),
+        replaceEntry(
+          each,
+          entry,
+          withWords(entry, withoutOption(entry, '--except', exceptWord(entry, name))),
+        ),
       sheet,
     );
-    return excepting.length > 0 && this.patternsIn(changed).length > 0 ? changed : undefined;
+    return excepting.length > 0 && this.patternsIn(changed, name).length > 0 ? changed : undefined;
   }
 
   private notInSheet(): Fatal {
     const { sheet, typed } = this;
-    const failure = notInSheet(sheet.name, typed, merges(sheet).map(firstArgument));
+    const failure = notInSheet(sheet.name, typed, merges(sheet).map(revIn));
     const included = sheet.entries
       .filter(({ keyword }) => keyword === 'include')
       .map(firstArgument);
@@ -243,18 +271,10 @@ class TopicEditor {
 }
 
 function merges({ entries }: Sheet): Entry[] {
-  return entries.filter(({ keyword }) => keyword === 'merge');
+  return entries.filter(isTopicLine);
 }
 
-/** The entry's words without `--name=value` or `--name value`. */
-function withoutOption(entry: Entry, name: string, value?: string): string[] {
-  const words = valuesOf(entry);
-  const fits = (word: string | undefined): boolean =>
-    word !== undefined && word === (value ?? word);
-  return words.filter(
-    (word, index) =>
-      !(word.startsWith(`${name}=`) && fits(word.slice(name.length + 1))) &&
-      !(word === name && fits(words[index + 1])) &&
-      !(words[index - 1] === name && fits(word)),
-  );
+/** A query leaves out a request by its number. */
+function exceptWord({ keyword }: Entry, name: string): string {
+  return keyword === 'pr' ? basename(name) : name;
 }

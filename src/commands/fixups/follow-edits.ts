@@ -4,8 +4,8 @@ import type { Repository } from '../../git/repository.ts';
 import { shortRef, topicId, withoutPrefix } from '../../model/topic.ts';
 import { collecting } from '../../problem.ts';
 import { isParked } from '../../replay/fixups/carry.ts';
-import { topicIdIn } from '../../replay/instructions/merge.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
+import { isTopicLine, topicIdIn } from '../../replay/instructions/topic-line.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
@@ -71,5 +71,5 @@ function hasLineFor(sheet: Sheet, fixup: RecordedFixup): boolean {
 }
 
 function topicsWithLines({ entries }: Sheet): string[] {
-  return entries.filter(({ keyword }) => keyword === 'merge' || keyword === 'pick').map(topicIdIn);
+  return entries.filter((entry) => isTopicLine(entry) || entry.keyword === 'pick').map(topicIdIn);
 }

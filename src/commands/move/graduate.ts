@@ -17,21 +17,21 @@ import { isNamed, shortRef, topicId } from '../../model/topic.ts';
 import { fatal, Fatal } from '../../problem.ts';
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
 import { commitOf } from '../../replay/instructions/instruction.ts';
-import { mergeOptionsIn, topicIdIn } from '../../replay/instructions/merge.ts';
 import { parkedTopic } from '../../replay/instructions/parked.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
+import {
+  isTopicLine,
+  mergeOptionsIn,
+  revIn,
+  topicEntry,
+  topicIdIn,
+} from '../../replay/instructions/topic-line.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { missingSteps } from '../../replay/plan/missing.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import { loadSheet, readSheet } from '../../replay/plan/read-sheet.ts';
-import {
-  appendEntry,
-  appendToGroup,
-  replaceEntry,
-  unparkGroup,
-  withWords,
-} from '../../sheet/edit.ts';
-import { makeEntry, printSheet } from '../../sheet/print.ts';
+import { appendEntry, appendToGroup, replaceEntry, unparkGroup } from '../../sheet/edit.ts';
+import { printSheet } from '../../sheet/print.ts';
 import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { fixupRefs, Fixups } from '../../store/fixups.ts';
 import { requireSheet, sheetUpdate } from '../../store/sheets.ts';
@@ -61,12 +61,10 @@ export async function graduateToSheet(
   const { topic, options, note } = merge;
 
   let sheet = start;
-  const isIt = (entry: Entry): boolean =>
-    entry.keyword === 'merge' && topicIdIn(entry) === topic.id;
-  const words = [topic.rev, ...options];
+  const isIt = (entry: Entry): boolean => isTopicLine(entry) && topicIdIn(entry) === topic.id;
   // A line for an earlier version, as --generate writes them, is history and stays.
   const known = start.entries.findLast(
-    (entry) => isIt(entry) && shortRef(firstArgument(entry)) === shortRef(topic.rev),
+    (entry) => isIt(entry) && shortRef(revIn(entry)) === shortRef(topic.rev),
   );
   const isThere = there.some(
     (step) => identityOf(step) === identityOf(merge) && topicOf(step)?.commit === topic.commit,
@@ -74,14 +72,14 @@ export async function graduateToSheet(
   const parked = start.entries.findLast((entry) => parkedTopic(entry) === topic.id);
   if (known) {
     const reapplies = mergeOptionsIn(known).reapply && !optionsOf(merge).reapply;
-    sheet = replaceEntry(
-      sheet,
-      known,
-      withWords(known, [...words, ...(reapplies ? ['--reapply'] : [])]),
-    );
+    sheet = replaceEntry(sheet, known, {
+      ...topicEntry(topic, [...options, ...(reapplies ? ['--reapply'] : [])]),
+      body: known.body,
+      comment: known.comment,
+    });
   } else if (parked) sheet = unparkGroup(sheet, parked);
   else if (!isThere) {
-    sheet = appendEntry(sheet, makeEntry('merge', words, note));
+    sheet = appendEntry(sheet, topicEntry(topic, options, note));
   }
   sheet = readSheet(context, onto, Buffer.from(printSheet(sheet)));
 

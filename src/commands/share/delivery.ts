@@ -14,7 +14,7 @@ import {
   pushUrls,
   type Receipt,
 } from '../../git/push.ts';
-import { withoutLogin } from '../../git/remote.ts';
+import { withoutLogin, withoutPassword } from '../../git/remote.ts';
 import type { Oid } from '../../model/objects.ts';
 import { fixupRefs } from '../../store/fixups.ts';
 import { pinRefs } from '../../store/pins.ts';
@@ -56,9 +56,7 @@ export async function deliver(
     outcomes.push({
       ...outcome,
       url: withoutLogin(url),
-      address: /^https?:/i.test(url)
-        ? withoutLogin(url)
-        : url.replace(/(:\/\/[^/:@]*):[^/@]*@/, '$1@'),
+      address: withoutPassword(url),
     });
   }
   return outcomes;

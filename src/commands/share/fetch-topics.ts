@@ -9,6 +9,7 @@ import { isPattern } from '../../model/pattern.ts';
 import type { Settings } from '../../model/settings.ts';
 import { topicId, withPrefix } from '../../model/topic.ts';
 import { collecting, type Problem } from '../../problem.ts';
+import { baseWantIn } from '../../replay/instructions/base.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { firstArgument } from '../../sheet/syntax.ts';
 import { quote } from '../../wording.ts';
@@ -21,17 +22,19 @@ export async function fetchTopics(
   context: Context,
   names: readonly string[],
   { remote, prefix }: Settings,
-): Promise<Problem[]> {
+): Promise<Map<string, Problem[]>> {
   const { repo } = context;
   const wanted = new Map([[remote, names.map((name) => publishedName(repo, remote, name))]]);
-  const problems: Problem[] = [];
+  const failed = new Map<string, Problem[]>();
   const collect = async (name: string): Promise<void> => {
     for (const entry of (await loadSheet(context, name)).entries) {
       const rev = firstArgument(entry);
       const [home] = [withPrefix(prefix, rev), rev].flatMap((localRev) =>
         remoteBranchFor(repo, localRev),
       );
-      if (home && entry.keyword !== '.') {
+      const hasSource =
+        ['pull', 'pr'].includes(entry.keyword) || (entry.keyword === 'base' && baseWantIn(entry));
+      if (home && entry.keyword !== '.' && !hasSource) {
         wanted.set(home.remote, [...(wanted.get(home.remote) ?? []), ...home.branches]);
       }
     }
@@ -39,9 +42,11 @@ export async function fetchTopics(
   // A sheet that does not parse is reported by whatever uses it.
   for (const name of names) await collecting([], () => collect(name));
   for (const [name, branches] of wanted) {
+    const problems: Problem[] = [];
     await collecting(problems, () => fetchRemote(context, name, branches, prefix));
+    if (problems.length > 0) failed.set(name, problems);
   }
-  return problems;
+  return failed;
 }
 
 /** Of a pattern or a series, the part before the `*` or the `:`. */

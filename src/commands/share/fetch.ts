@@ -26,7 +26,8 @@ export interface Fetched {
   news: string[];
   /** By the name of the sheet. */
   clashes: Map<string, Problem>;
-  unreachable: Problem[];
+  /** By the name of the remote. */
+  unreachable: Map<string, Problem[]>;
 }
 
 export async function fetchAll(context: Context, settings: Settings): Promise<Fetched> {

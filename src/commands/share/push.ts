@@ -15,7 +15,7 @@ import type { Settings } from '../../model/settings.ts';
 import { shortRef } from '../../model/topic.ts';
 import { Fatal, fatal, Refusal } from '../../problem.ts';
 import { Tester } from '../../replay/failures/tester.ts';
-import { pinsIn } from '../../replay/instructions/merge.ts';
+import { pinsIn } from '../../replay/instructions/topic-line.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { commandLine } from '../../replay/plan/settings.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';

@@ -1,4 +1,6 @@
 // Explains a merge of two histories that share no commit.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { mergeBase } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { BadTopic } from '../../model/attempt.ts';
@@ -17,10 +19,10 @@ export async function requireRelated(
   operation: MergeOperation,
 ): Promise<void> {
   if (allowsUnrelated(operation) || (await mergeBase(repo.git, tip, operation.commit))) return;
-  if (repo.shallow) {
+  if (repo.shallow && existsSync(join(repo.commonDir, 'shallow'))) {
     throw fatal(
       `this clone is too shallow to merge '${operation.name}': its fork point is cut off`,
-      "run 'git fetch --unshallow'",
+      "add --fetch, which deepens it, or run 'git fetch --unshallow'",
     );
   }
   throw new BadTopic({

@@ -15,7 +15,7 @@ import {
 import type { Operation } from '../../model/operation.ts';
 import { describeCulprits, isInTheWay, type StepResult } from '../../model/result.ts';
 import { advanceRun, type Stop } from '../../model/run.ts';
-import { isMissing, type Step } from '../../model/step.ts';
+import { isMissing, type Step, topicOf } from '../../model/step.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
 import { setBack } from '../failures/setbacks.ts';
 import { withCarriedFixups } from '../fixups/carry.ts';
@@ -117,7 +117,13 @@ export class StepRunner {
     const { context, operations } = this;
     const tip = tipOf(build);
     const tried = (attempt: Attempt): Tried => ({ attempt, result: resultOf(step, tip, attempt) });
-    if (isMissing(step)) return tried({ kind: 'blocked', reason: 'it was not found' });
+    if (isMissing(step)) {
+      const isUnfetched = topicOf(step)?.from?.isFetched === false;
+      return tried({
+        kind: 'blocked',
+        reason: isUnfetched ? 'it has not been fetched' : 'it was not found',
+      });
+    }
     try {
       const action = await rulesFor(step).action(step, { ...context, build });
       if (action.kind === 'passed') return tried(action);

@@ -5,8 +5,8 @@ import { absentSteps, type Build } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Settings } from '../../model/settings.ts';
 import { isMerge, labelOf, type Step } from '../../model/step.ts';
+import { lastBuiltVersion } from '../../store/last-built.ts';
 import { count } from '../../wording.ts';
-import { lastBuiltVersion } from './setbacks.ts';
 
 interface Arrival {
   step: Step;

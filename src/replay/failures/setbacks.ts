@@ -1,15 +1,11 @@
 // --on-failure: a topic that fails is held back at its last good commit, or left out. The build
 // goes back to just before that topic, and on from there.
 import type { Context } from '../../context.ts';
-import type { Repository } from '../../git/repository.ts';
 import { type Build, nextStep, type Setback, setbackOf, setBackStep } from '../../model/build.ts';
-import { compare, identityOf } from '../../model/comparison.ts';
 import { type Group, groupAt } from '../../model/group.ts';
-import type { Held } from '../../model/result.ts';
 import type { Settings } from '../../model/settings.ts';
-import { describeStep, isDroppable, isMerge, type Step, topicOf } from '../../model/step.ts';
-import { standingBuilds } from '../../store/builds.ts';
-import { lastBuildWith } from '../../store/log-summary.ts';
+import { describeStep, isDroppable, type Step, topicOf } from '../../model/step.ts';
+import { lastBuiltVersion } from '../../store/last-built.ts';
 import { handWorkIn, keepAbandoned } from '../checkout/abandoned.ts';
 
 /** The build without step `index`, which failed; or undefined if it cannot go on without it. */
@@ -53,21 +49,4 @@ export function stepToDrop(build: Build, { lead, fixups }: Group, failed = lead)
   const isIn = (step: Step): boolean => isDroppable(step) && !setbackOf(build, step);
   const isRunning = failed === nextStep(build);
   return (isRunning ? [lead] : [lead, ...fixups]).findLast(isIn);
-}
-
-/** The topic as it was in the last build that had it, in whichever clone that was made. */
-export async function lastBuiltVersion(
-  repo: Repository,
-  build: Build,
-  step: Step,
-): Promise<Held | undefined> {
-  if (!isMerge(step) || !(await lastBuildWith(repo, build.branch, [identityOf(step)])))
-    return undefined;
-  for await (const record of standingBuilds(repo, build.branch)) {
-    const old = compare(build, record).earlier.get(step);
-    if (old?.commit && (await repo.objects.info(old.commit))) {
-      return { commit: old.commit, since: old.result.held?.since ?? record.time };
-    }
-  }
-  return undefined;
 }

@@ -18,9 +18,10 @@ import { listSheets } from '../../store/sheets.ts';
 import { quote, shortId } from '../../wording.ts';
 import { withDryBackends } from '../backends/backends.ts';
 import { fixupEntry } from '../instructions/fixup.ts';
-import { isExcepted, mergeOptionsIn } from '../instructions/merge.ts';
+import { isExcepted } from '../instructions/merge.ts';
 import { parkedTopic } from '../instructions/parked.ts';
 import { fixupName, mentions } from '../instructions/recorded-fixups.ts';
+import { isTopicLine, mergeOptionsIn } from '../instructions/topic-line.ts';
 import type { Naming } from '../plan/find-rev.ts';
 import { loadSheet } from '../plan/read-sheet.ts';
 import { isParked } from './carry.ts';
@@ -65,7 +66,7 @@ async function unused(context: Context, build: Build, fixups: Fixups): Promise<P
 /** Whether the topic is parked, or kept out of a pattern. */
 function isSetAside({ entries }: Sheet, topic: string): boolean {
   return entries.some((entry) =>
-    entry.keyword === 'merge'
+    isTopicLine(entry)
       ? isExcepted(topic, mergeOptionsIn(entry).except)
       : parkedTopic(entry) === topic,
   );

@@ -1,12 +1,39 @@
-import { firstArgument } from '../../sheet/syntax.ts';
+import type { Want } from '../../model/source.ts';
+import { Fatal } from '../../problem.ts';
+import { type Entry, firstArgument, locate } from '../../sheet/syntax.ts';
 import { checkRev } from './checks.ts';
 import type { Instruction } from './instruction.ts';
+import { readSourceRef, takeOptions } from './topic-line.ts';
+
+const usage = 'base <rev> [--from=<source>]';
 
 export const baseInstruction: Instruction = {
-  usage: 'base <rev>',
-  summary: 'start here; with no base, the build adds to the branch',
-  check: checkRev,
-  outline: async (entry, scope) => [
-    { kind: 'base', ...scope.place(entry), topic: await scope.topic(entry, firstArgument(entry)) },
-  ],
+  usage,
+  summary: 'start here; with no base, add to the branch',
+
+  check(entry, sheet) {
+    checkRev(entry, sheet);
+    baseWantIn(entry, sheet);
+  },
+
+  async outline(entry, scope) {
+    const want = baseWantIn(entry);
+    const topics = want
+      ? await scope.fetched(entry, want)
+      : [await scope.topic(entry, firstArgument(entry))];
+    return topics.map((topic) => ({ kind: 'base', ...scope.place(entry), topic }));
+  },
 };
+
+export function baseWantIn(entry: Entry, sheet = ''): Want | undefined {
+  const [ref, option, ...others] = entry.args;
+  if (!ref || !option) return undefined;
+  const [source] = takeOptions(sheet, entry, [option, ...others]).taken('from');
+  if (source && others.length === Number(option.value === '--from'))
+    return readSourceRef(sheet, entry, source, ref);
+  throw new Fatal({
+    message: "unexpected text after 'base'",
+    at: locate(sheet, entry, source ? others.at(-1) : option),
+    hints: [`write it as: ${usage}`],
+  });
+}

@@ -1,33 +1,26 @@
 import { tidyMessage } from '../../git/commit-object.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
-import { type MergeOptions, parseMergeOptions } from '../../model/merge-options.ts';
 import { isPattern, matchesPattern } from '../../model/pattern.ts';
+import type { PullRequest } from '../../model/source.ts';
 import { type MergeStep, optionsOf } from '../../model/step.ts';
-import { shortRef, topicId, withPrefix } from '../../model/topic.ts';
+import { shortRef, withPrefix } from '../../model/topic.ts';
 import { Fatal } from '../../problem.ts';
-import {
-  type Entry,
-  firstArgument,
-  locate,
-  type Sheet,
-  sheetLine,
-  valuesOf,
-} from '../../sheet/syntax.ts';
+import { locate, sheetLine } from '../../sheet/syntax.ts';
 import { checkRev } from './checks.ts';
 import { commitOf, type Instruction, type StepRules } from './instruction.ts';
+import { readTopicLine } from './topic-line.ts';
 
 export const mergeInstruction: Instruction = {
   usage: 'merge <rev> [<options>]',
   summary: 'merge a topic, or each branch that a * matches',
 
   check(entry, sheet) {
-    checkRev(entry, sheet);
-    const words = entry.args.slice(1);
-    const { at, except } = parseMergeOptions(
-      words.map((word) => word.value),
-      (index) => locate(sheet, entry, words[index]),
-    );
-    const isMany = isPattern(firstArgument(entry));
+    if (entry.keyword === 'merge') checkRev(entry, sheet);
+    const {
+      rev,
+      options: { at, except },
+    } = readTopicLine(entry, sheet);
+    const isMany = isPattern(rev);
     if (isMany ? at === undefined : except.length === 0) return;
     throw new Fatal({
       message: isMany ? 'a pattern cannot be pinned' : '--except needs a pattern',
@@ -41,19 +34,32 @@ export const mergeInstruction: Instruction = {
   },
 
   async outline(entry, scope) {
-    const rev = firstArgument(entry);
-    const { words: options, at, except } = mergeOptionsIn(entry);
+    const {
+      rev,
+      want,
+      options: { words: options, at, except },
+    } = readTopicLine(entry);
     const step = { kind: 'merge', ...scope.place(entry), options } as const;
+    const topics = await (want
+      ? scope.fetched(entry, want)
+      : isPattern(rev)
+        ? scope.matching(rev)
+        : Promise.all([scope.topic(entry, rev, { options })]));
     if (!isPattern(rev)) {
-      const topic = await scope.topic(entry, rev, { options });
-      if (at === undefined) return [{ ...step, topic }];
-      const commit = (await resolveCommit(scope.repo, at)) ?? null;
-      return [{ ...step, topic: { ...topic, commit, tag: undefined, unpinned: topic.commit } }];
+      const commit = at === undefined ? undefined : ((await resolveCommit(scope.repo, at)) ?? null);
+      return topics.map((topic) => ({
+        ...step,
+        topic:
+          commit === undefined
+            ? topic
+            : { ...topic, commit, tag: undefined, unpinned: topic.commit },
+      }));
     }
-    const topics = await scope.matching(rev);
     if (topics.length === 0) {
       scope.listener.warn({
-        message: `'${withPrefix(scope.prefix, rev)}' matches no branch`,
+        message: want
+          ? 'no open request matches'
+          : `'${withPrefix(scope.prefix, rev)}' matches no branch`,
         at: sheetLine(step.sheet, step.line),
       });
     }
@@ -63,12 +69,24 @@ export const mergeInstruction: Instruction = {
   },
 };
 
+export const pullInstruction: Instruction = {
+  ...mergeInstruction,
+  usage: 'pull <source> <ref>',
+  summary: 'merge a ref of a remote or URL',
+};
+
+export const prInstruction: Instruction = {
+  ...mergeInstruction,
+  usage: 'pr <number> | --label=<name>',
+  summary: 'merge a pull request, or each that matches',
+};
+
 export const mergeRules: StepRules<MergeStep> = {
   action(step, { build }) {
     const { topic, note } = step;
     const { flags, subject } = optionsOf(step);
     const title = subject ?? `Merge branch '${topic.localRev}' into ${build.branch}`;
-    const message = tidyMessage(`${title}\n\n${note}`);
+    const message = tidyMessage(`${title}\n\n${aboutRequest(topic.from?.request)}\n\n${note}`);
     return {
       kind: 'merge',
       commit: commitOf(topic),
@@ -81,22 +99,15 @@ export const mergeRules: StepRules<MergeStep> = {
   },
 };
 
-/** Of an entry that has been checked. */
-export function mergeOptionsIn(entry: Entry): MergeOptions {
-  return parseMergeOptions(valuesOf(entry).slice(1), () => sheetLine('', entry.line));
-}
-
-/** The identity of the topic that a `merge` or `pick` line names. */
-export function topicIdIn(entry: Entry): string {
-  return topicId(firstArgument(entry), valuesOf(entry).slice(1));
+/** With no `#`, which would make the forge note every night's merge on the request. A title must not pass for a revert. */
+function aboutRequest(request: PullRequest | undefined): string {
+  if (request?.title === undefined) return '';
+  const title = request.title.replaceAll('This reverts commit', 'this reverts commit');
+  return `Request ${request.number}${request.author ? `, by ${request.author}` : ''}: ${title}`;
 }
 
 export function isExcepted(name: string, except: readonly string[]): boolean {
   return except
     .map(shortRef)
     .some((each) => (isPattern(each) ? matchesPattern(each, name) : each === name));
-}
-
-export function pinsIn({ entries }: Sheet): string[] {
-  return entries.flatMap((entry) => (entry.keyword === 'merge' && mergeOptionsIn(entry).at) || []);
 }

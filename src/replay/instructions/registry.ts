@@ -7,15 +7,17 @@ import { fixupInstruction, fixupRules } from './fixup.ts';
 import { forbidInstruction } from './forbid.ts';
 import { includeInstruction } from './include.ts';
 import type { Instruction, StepRules } from './instruction.ts';
-import { mergeInstruction, mergeRules } from './merge.ts';
+import { mergeInstruction, mergeRules, prInstruction, pullInstruction } from './merge.ts';
 import { parkedInstruction } from './parked.ts';
 import { pauseInstruction, pauseRules } from './pause.ts';
 import { pickInstruction, pickRules } from './pick.ts';
 import { patchRules, seriesInstruction, seriesRules } from './series.ts';
 
-const instructions: Record<Exclude<Line['kind'], 'patch'>, Instruction> = {
+const instructions: Record<Exclude<Line['kind'], 'patch'> | 'pull' | 'pr', Instruction> = {
   base: baseInstruction,
   merge: mergeInstruction,
+  pull: pullInstruction,
+  pr: prInstruction,
   fixup: fixupInstruction,
   pick: pickInstruction,
   include: includeInstruction,

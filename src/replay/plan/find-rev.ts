@@ -18,7 +18,7 @@ import { buildsRef, isInLog } from '../../store/builds.ts';
 import { loggedTip, readPosition } from '../../store/position.ts';
 import type { Lookup } from '../instructions/instruction.ts';
 
-export type Naming = Pick<Settings, 'prefix' | 'remote'>;
+export type Naming = Pick<Settings, 'prefix' | 'remote' | 'unreachable'>;
 
 export async function lookUpTopic(
   repo: Repository,

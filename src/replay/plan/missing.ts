@@ -1,8 +1,10 @@
 // Says that a rev was not found, with the likeliest reason.
 import { listRefs } from '../../git/refs.ts';
+import { withoutLogin } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
-import { isMerge, type Line, optionsOf, topicOf } from '../../model/step.ts';
-import { shortRef } from '../../model/topic.ts';
+import type { TopicSource } from '../../model/source.ts';
+import { isMerge, isPinned, type Line, optionsOf, topicOf } from '../../model/step.ts';
+import { shortRef, type Topic } from '../../model/topic.ts';
 import type { Problem } from '../../problem.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
 import { didYouMean } from '../../wording.ts';
@@ -40,6 +42,21 @@ export async function missingSteps(repo: Repository, steps: readonly Line[]): Pr
   );
   return problems.map((problem, index) => {
     const step = steps[index];
-    return { ...problem, at: step && sheetLine(step.sheet, step.line) };
+    const topic = step && topicOf(step);
+    return {
+      ...(topic?.from ? unfetched(topic, topic.from, isPinned(step)) : problem),
+      at: step && sheetLine(step.sheet, step.line),
+    };
   });
+}
+
+function unfetched({ rev }: Topic, { source, isFetched }: TopicSource, hasPin: boolean): Problem {
+  if (!isFetched) return { message: `'${rev}' has not been fetched`, hints: ['add --fetch'] };
+  const place = source ? `'${withoutLogin(source)}'` : 'the remote';
+  return {
+    message: hasPin
+      ? `cannot find the commit that '${rev}' is pinned at`
+      : `cannot find '${rev}': ${place} did not have it at the last fetch`,
+    hints: ['check the line, or try again with --fetch'],
+  };
 }

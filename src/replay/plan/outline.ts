@@ -4,17 +4,21 @@ import type { Context } from '../../context.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Wanted } from '../../model/comparison.ts';
 import type { Oid } from '../../model/objects.ts';
+import { keyOfWant, nameOfWant, type Want } from '../../model/source.ts';
 import { type BaseLine, type ForbidLine, isStep, type Line } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
 import { fatal, Fatal, type Location } from '../../problem.ts';
 import { maxInstructions } from '../../sheet/parse.ts';
 import { locate, type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { Fixups } from '../../store/fixups.ts';
+import { Replies } from '../../store/replies.ts';
 import { findSheet } from '../../store/sheets.ts';
 import type { Lookup, Scope } from '../instructions/instruction.ts';
 import { withRecordedFixups } from '../instructions/recorded-fixups.ts';
 import { instructionFor } from '../instructions/registry.ts';
+import { isTopicLine } from '../instructions/topic-line.ts';
 import { findDefaultBranch } from './default-branch.ts';
+import { reviewWant, topicsFor, withMergedRequests, withReviewRef } from './fetched-topics.ts';
 import { atLastBuild, lookUpTopic, matchingTopics, type Naming } from './find-rev.ts';
 import { withGoneTopics } from './gone-topics.ts';
 import { readStoredSheet, warnOfIndented } from './read-sheet.ts';
@@ -46,12 +50,18 @@ export async function outlineSheet(
     sheet.name,
   ]);
   const last = written.findLast((line) => line.kind === 'base');
-  const isOwn = last && [sheet.name, branchRef(sheet.name)].includes(last.topic.rev);
+  const isOwn =
+    last && !last.topic.from && [sheet.name, branchRef(sheet.name)].includes(last.topic.rev);
   const baseLine = isOwn ? undefined : last;
   const { repo } = context;
   const home = async (): Promise<Oid | null | undefined> =>
     (baseLine?.topic ?? (await findDefaultBranch(repo, sheet.name, naming)))?.commit;
-  const flat = await withGoneTopics(repo, sheet.name, written, home);
+  const flat = await withGoneTopics(
+    repo,
+    sheet.name,
+    await withMergedRequests(repo, written, home),
+    home,
+  );
   return {
     baseLine,
     base: baseLine?.topic,
@@ -64,6 +74,7 @@ export async function outlineSheet(
 
 class Outliner {
   private entries = 0;
+  private replies: Promise<Replies> | undefined;
 
   constructor(
     private readonly context: Context,
@@ -88,6 +99,7 @@ class Outliner {
       prefix,
       place: ({ line, note }) => ({ sheet: sheet.name, line, note }),
       topic: (entry, rev, how) => this.topic(sheetLine(sheet.name, entry.line), rev, how),
+      fetched: async (entry, want) => this.fetched(want, sheetLine(sheet.name, entry.line)),
       outlineOf: (entry, name) => this.nested(locate(sheet.name, entry), name, path),
     };
     const [fixups, lists] = await Promise.all([
@@ -103,9 +115,25 @@ class Outliner {
     return withRecordedFixups(context.repo, fixups, lines);
   }
 
+  private openReplies(): Promise<Replies> {
+    return (this.replies ??= Replies.open(this.context.repo, [this.outlining.branch]));
+  }
+
+  private async fetched(want: Want, at: Location): Promise<Topic[]> {
+    const replies = await this.openReplies();
+    const topics = await topicsFor(this.context, replies, want, at);
+    const key = keyOfWant(want);
+    if (topics.length > 0 || !this.naming.unreachable?.includes(key)) return topics;
+    // That nothing matched last time does not show that nothing matches now.
+    const rev = nameOfWant(want);
+    return [{ id: rev, rev, localRev: rev, commit: null, from: { source: want.source, key } }];
+  }
+
   private async topic(at: Location, rev: string, how: Lookup | undefined): Promise<Topic> {
     const { repo, listener } = this.context;
     const topic = await lookUpTopic(repo, rev, this.naming, how);
+    const want = reviewWant(rev);
+    if (want) return withReviewRef(this.context, await this.openReplies(), topic, want, at);
     if (topic.shadowsBranch) {
       listener.warn({
         message: `'${topic.localRev}' is ambiguous, and git does not take it for the branch`,
@@ -149,7 +177,7 @@ function withoutOrphans({ listener }: Context, sheet: Sheet, lists: readonly Lin
   return sheet.entries.flatMap(({ keyword, line }, index) => {
     const steps = lists[index] ?? [];
     if (keyword !== 'fixup' && keyword !== '.') {
-      isOrphaned = ['merge', 'include'].includes(keyword) && !steps.some(isStep);
+      isOrphaned = (isTopicLine({ keyword }) || keyword === 'include') && !steps.some(isStep);
     }
     if (keyword !== 'fixup' || !isOrphaned) return steps;
     listener.warn({

@@ -24,6 +24,7 @@ import { quote } from '../../wording.ts';
 import { rulesFor } from '../instructions/registry.ts';
 import { missingSteps } from './missing.ts';
 import { type Outline, outlineSheet } from './outline.ts';
+import { holdUnreachable, refuseUnreachableBase } from './unreachable.ts';
 
 export interface Placing {
   /** The steps go on top of this branch, and `base` is passed over. */
@@ -54,6 +55,7 @@ export async function planBuild(
     after.includes(branchNameOf(topicOf(line) ?? { rev: '' })) ||
     (settings.onFailure !== 'stop' && isDroppable(line));
   const lines = [outline.baseLine ?? [], outline.forbids, outline.steps].flat();
+  refuseUnreachableBase(outline.baseLine, settings);
   await verifyLines(
     context,
     sheet.name,
@@ -65,7 +67,12 @@ export async function planBuild(
   const start = outline.base
     ? (outline.base.commit ?? '0'.repeat(repo.idLength))
     : await ownTip(repo, position, settings.fetch || onto === undefined);
-  if (start) return buildOf(outline, { branch, sheet: sheet.name, position, start });
+  if (start)
+    return holdUnreachable(
+      repo,
+      buildOf(outline, { branch, sheet: sheet.name, position, start }),
+      settings,
+    );
   throw fatal(
     `there is no branch '${branch}' to add to`,
     `create it with 'git branch ${quote(branch)} <rev>'${onto === undefined ? ", or start its sheet with 'base <rev>'" : ''}`,
@@ -162,7 +169,8 @@ function warnOfRestart({ listener }: Context, sheet: Sheet): void {
 function warnOfParkedTargets({ listener }: Context, all: readonly Line[]): void {
   for (const [index, line] of all.entries()) {
     const above = all[index - 1];
-    if (line.kind !== 'fixup' || above?.kind !== '.' || !/^merge\s/i.test(above.text)) continue;
+    if (line.kind !== 'fixup' || above?.kind !== '.' || !/^(merge|pull|pr)\s/i.test(above.text))
+      continue;
     listener.warn({
       message: 'the merge above this fixup is parked, so it folds into an earlier step',
       at: sheetLine(line.sheet, line.line),

@@ -29,6 +29,7 @@ export function settingsFrom(repo: Repository, given: Command): Settings {
     family: given.all ? (given.name === undefined ? 'every' : 'linked') : undefined,
     fetch,
     push,
+    comment: given.comment,
     outputs: {
       name: given.name?.replace(/^refs\/heads\//, ''),
       export: (given.export ?? []).map((folder) => resolve(repo.startDir, folder)),

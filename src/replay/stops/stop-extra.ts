@@ -25,6 +25,7 @@ import { hasFixup, stopFixupOf, withCarriedFixups } from '../fixups/carry.ts';
 import { findPartner } from '../fixups/partner.ts';
 import { fixupEntry } from '../instructions/fixup.ts';
 import { fixupName, impliedStep } from '../instructions/recorded-fixups.ts';
+import { isTopicLine, revIn } from '../instructions/topic-line.ts';
 import { readStoredSheet } from '../plan/read-sheet.ts';
 
 export class StopExtra {
@@ -132,8 +133,8 @@ export class StopExtra {
     const entry = sheet.entries.find(
       (each) =>
         each.line === step.line &&
-        each.keyword === step.kind &&
-        firstArgument(each) === nameOf(step, 'rev'),
+        (isTopicLine(each) ? 'merge' : each.keyword) === step.kind &&
+        revIn(each) === nameOf(step, 'rev'),
     );
     // The sheet has changed during the stop. The fixup applies without a line all the same.
     if (!entry) return [];

@@ -1,0 +1,104 @@
+import type { ForgeKind } from '../../forge/place.ts';
+import { remoteNames, withoutPassword } from '../../git/remote.ts';
+import type { Repository } from '../../git/repository.ts';
+import type { BuiltStep } from '../../model/build.ts';
+import type { BuildRecord } from '../../model/record.ts';
+import { isMerge, nameOf, topicOf } from '../../model/step.ts';
+import { splitRev, type Topic } from '../../model/topic.ts';
+import { firstLine, quote, shortId } from '../../wording.ts';
+import { refsOfRequest } from './source-reader.ts';
+
+// What a comment says. It has nothing that changes from night to night, and all foreign text is code.
+interface Setting {
+  repo: Repository;
+  remote: string;
+  /** The integration branch. */
+  name: string;
+  kind: ForgeKind;
+}
+
+const maxListed = 20;
+
+export function leftOutText(
+  setting: Setting,
+  build: BuildRecord,
+  { step, result }: BuiltStep,
+): string {
+  const { conflicts = [], conflictsWith = [], held, reason = '' } = result;
+  const own = topicOf(step);
+  const topics = build.steps.flatMap((each) =>
+    conflictsWith.includes(nameOf(each)) && isMerge(each) ? each.topic : [],
+  );
+  const culprits = conflictsWith.map((name) => {
+    const topic = topics.find(({ localRev }) => localRev === name);
+    const request = topic?.from?.request;
+    if (!request?.project)
+      return name === build.base.localRev
+        ? `the base, ${code(build.base.rev)}`
+        : code(topic?.rev ?? name);
+    const project =
+      request.project === own?.from?.request?.project
+        ? ''
+        : request.project.replace(/[^\w./-]/g, '');
+    return `${project}${setting.kind === 'gitlab' ? '!' : '#'}${request.number} ${code(request.title ?? '')}`;
+  });
+  const fate = held
+    ? `is in ${code(setting.name)} only as it was at ${shortId(held.commit)}`
+    : `was left out of ${code(setting.name)}`;
+  // A log's path is of no use on a forge, and differs each night.
+  const why =
+    conflicts.length > 0 && reason.startsWith('it conflicts')
+      ? `it conflicts${culprits.length > 0 ? ` with ${culprits.join(', ')}` : ''}`
+      : code(firstLine(reason).replace(/; see .*/, ''));
+  const files = [
+    ...conflicts.slice(0, maxListed).map((path) => `- ${code(path)}`),
+    ...(conflicts.length > maxListed ? [`- and ${conflicts.length - maxListed} more`] : []),
+  ];
+  const merged = [...topics, ...(own ? [own] : [])];
+  const from = (topic: Topic): string => whereIs(setting, topic, own?.from?.source ?? '');
+  const commands = [
+    `git fetch ${from(build.appends ? { ...build.base, localRev: `${setting.remote}/${setting.name}` } : build.base)}`,
+    'git switch --detach FETCH_HEAD',
+    ...merged.map((topic) => `git pull --no-rebase --no-ff --no-edit ${from(topic)}`),
+  ];
+  const paragraphs = [
+    `This request ${fate}: ${why}.`,
+    files.join('\n'),
+    `To ${conflicts.length > 0 ? 'see the conflict' : 'try it on the base'}, in a clone of this repository:`,
+    ['```sh', ...commands.map((command) => command.replace(/\p{Cc}/gu, ' ')), '```'].join('\n'),
+  ];
+  return paragraphs.filter(Boolean).join('\n\n');
+}
+
+export function endedText(name: string, isIn: boolean): string {
+  return isIn
+    ? `This request is in ${code(name)} now.`
+    : `${code(name)} no longer asks for this request.`;
+}
+
+/** The repository and the ref, for a reader whose `origin` is the source `home`. */
+function whereIs(
+  { repo, remote, kind }: Setting,
+  { from, rev, localRev }: Topic,
+  home: string,
+): string {
+  const owner = remoteNames(repo).find((name) => localRev.startsWith(`${name}/`));
+  const source = (from ? from.source : owner) || remote;
+  const place =
+    source === (home || remote)
+      ? 'origin'
+      : withoutPassword(repo.config.get(`remote.${source}.url`) ?? source);
+  const ofRequest = from?.request && refsOfRequest(from.request.number)[kind === 'gitlab' ? 1 : 0];
+  const ref = ofRequest ?? from?.ref ?? (owner ? localRev.slice(owner.length + 1) : rev);
+  return `${quote(place)} ${quote(splitRev(ref).name)}`;
+}
+
+function code(text: string): string {
+  const safe = text
+    .toWellFormed()
+    .replace(/\p{Cc}/gu, ' ')
+    .replaceAll('`', "'")
+    .slice(0, 200)
+    .toWellFormed();
+  return `\`${safe.replaceAll('@', '@\u200d') || ' '}\``;
+}

@@ -1,0 +1,112 @@
+import { Fatal, type Problem } from '../problem.ts';
+import { makeEntry, printEntry } from '../sheet/print.ts';
+import { count, didYouMean } from '../wording.ts';
+
+// A sheet that is being written from another tool's file.
+export interface ForeignFile {
+  /** For messages. */
+  source: string;
+  /** As `decodeText` returns it. */
+  text: string;
+  /** The integration branch. */
+  name: string;
+  /** Which part of the file is meant. */
+  entry: string | undefined;
+  env: Readonly<Record<string, string | undefined>>;
+  /** The refs under refs/merge-fix/ that this clone has. */
+  fixes: ReadonlySet<string>;
+}
+
+export class SheetDraft {
+  readonly warnings: Problem[] = [];
+  /** Each piece with the line that it comes from. */
+  private readonly pieces: { line: number; text: string }[] = [];
+  private readonly comments: { line: number; text: string }[] = [];
+
+  constructor(private readonly file: ForeignFile) {}
+
+  /** The instructions in the order of the calls, each after the comments above it. */
+  get text(): string {
+    const waiting = this.comments.toSorted((one, other) => other.line - one.line);
+    const parts: string[] = [];
+    for (const { line, text } of [...this.pieces, { line: Infinity, text: '' }]) {
+      while ((waiting.at(-1)?.line ?? Infinity) < line)
+        parts.push(`${waiting.pop()?.text ?? ''}\n`);
+      const beside =
+        waiting.at(-1)?.line === line && !text.startsWith('commit')
+          ? `  ${waiting.pop()?.text ?? ''}`
+          : '';
+      parts.push(text.replace('\n', () => `${beside}\n`));
+    }
+    return parts.join('');
+  }
+
+  get isEmpty(): boolean {
+    return this.pieces.length === 0;
+  }
+
+  add(line: number, keyword: string, values: string[], note = ''): void {
+    const bad = values.find((value) => value === '' || /\p{Cc}/u.test(value));
+    if (bad !== undefined) throw this.error(line, `'${bad}' cannot be a name`, 'correct that line');
+    this.pieces.push({ line, text: printEntry(makeEntry(keyword, values, note)) });
+  }
+
+  /** A ref of a URL, as the base or as a topic. */
+  addFrom(line: number, url: string, ref: string, isBase: boolean, options: string[] = []): void {
+    const source = url.replace(/^(https?:\/\/)[^/]*@/i, '$1');
+    if (source !== url)
+      this.leave(line, "the login in a URL, since a sheet is shared; give it to 'git credential'");
+    const [, number] = /^refs\/(?:pull|merge-requests)\/([1-9]\d*)\/head$/.exec(ref) ?? [];
+    if (isBase) this.add(line, 'base', [ref, `--from=${source}`]);
+    else if (number) this.add(line, 'pr', [number, `--from=${source}`, ...options]);
+    else this.add(line, 'pull', [source, ref, ...options]);
+  }
+
+  /** `text` starts with `#`. */
+  comment(line: number, text: string): void {
+    this.comments.push({ line, text: text.replace(/\p{Cc}/gu, ' ').trimEnd() });
+  }
+
+  /** Names what a sheet has no word for, in a warning and in a comment. */
+  leave(line: number, what: string, ...hints: string[]): void {
+    this.warn(line, `not carried over: ${what}`, ...hints);
+    this.comment(line - 0.5, `# Not carried over: ${what}`);
+  }
+
+  warn(line: number, message: string, ...hints: string[]): void {
+    this.warnings.push({ message, at: { source: this.file.source, line }, hints });
+  }
+
+  error(line: number, message: string, ...hints: string[]): Fatal {
+    return new Fatal({ message, at: { source: this.file.source, line }, hints });
+  }
+
+  /** The part that --entry names, or else the one named like the branch, or else the only one. */
+  choose(keys: readonly string[]): string {
+    const { entry, name, source } = this.file;
+    const bare = (key: string): string => key.replace(/^\.\/|\/$/g, '');
+    const found =
+      keys.find((key) => bare(key) === bare(entry ?? name)) ??
+      (entry === undefined && keys.length === 1 ? keys[0] : undefined);
+    if (found !== undefined) return found;
+    throw new Fatal({
+      message:
+        entry === undefined
+          ? `${source} has ${count(keys.length, 'entry', 'entries')}`
+          : `${source} has no entry '${entry}'`,
+      details: keys,
+      hints: [...didYouMean(entry ?? '', keys), 'choose one with --entry=<key>'],
+    });
+  }
+}
+
+/** Each line that is not blank, with its number and what follows a `#` that starts a word. */
+export function rowsOf(text: string): { line: number; words: string[]; comment: string }[] {
+  return text.split('\n').flatMap((row, index) => {
+    const start = row.search(/(?<=^|\s)#/);
+    const words = (start < 0 ? row : row.slice(0, start)).split(/\s+/).filter(Boolean);
+    return row.trim() === ''
+      ? []
+      : { line: index + 1, words, comment: start < 0 ? '' : row.slice(start) };
+  });
+}

@@ -1,0 +1,19 @@
+// Runs tasks a few at a time.
+import { allEnded } from './problem.ts';
+
+/** After a failure no further task starts, and it is thrown once those under way have ended. */
+export async function inLanes<T>(
+  items: readonly T[],
+  lanes: number,
+  task: (item: T) => Promise<void>,
+): Promise<void> {
+  const waiting = items.toReversed();
+  const lane = async (): Promise<void> => {
+    try {
+      for (let item; (item = waiting.pop()) !== undefined;) await task(item);
+    } finally {
+      waiting.length = 0;
+    }
+  };
+  await allEnded(Array.from({ length: lanes }, lane));
+}
