@@ -1,34 +1,10 @@
 // Installs the package as a user would, outside the checkout.
-import { cpSync, existsSync } from 'node:fs';
+
 import { dirname, join } from 'node:path';
 import test from 'ava';
 import { execaSync } from 'execa';
+import { copyProject, npm, packProject } from './helpers/package.js';
 import { project, Sandbox } from './helpers/sandbox.js';
-
-// npm's own settings for the running script would leak into the install.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) =>
-      !/^npm_(package|lifecycle|command|config_(local_)?prefix|config_allow_scripts)/i.test(name),
-  ),
-);
-
-/** A repository that holds the project's files as they are now, and nothing built. */
-function copyProject(box) {
-  const source = box.at('source');
-  const files = execaSync('git', ['ls-files', '-co', '--exclude-standard', '-z'], {
-    cwd: project,
-  }).stdout.split('\0');
-  for (const file of files.filter((name) => name && existsSync(join(project, name)))) {
-    cpSync(join(project, file), join(source.dir, file));
-  }
-  source.sh('git init -q && git add . && git commit -q -m source');
-  return source.dir;
-}
-
-function npm(cwd, ...args) {
-  return execaSync('npm', [...args, '--prefer-offline'], { cwd, env, extendEnv: false }).stdout;
-}
 
 function checkInstall(t, box, spec) {
   const prefix = join(box.home, 'prefix');
@@ -44,17 +20,11 @@ function checkInstall(t, box, spec) {
 
 test.serial('the packed tarball gives the command and its man pages', (t) => {
   const box = Sandbox.create(t);
-  const tarball = npm(project, 'pack', '--ignore-scripts', '--pack-destination', box.home)
-    .split('\n')
-    .at(-1);
-  checkInstall(t, box, join(box.home, tarball));
+  checkInstall(t, box, packProject(box));
 });
 
 test.serial('the library imports from the installed package, with its types', (t) => {
   const box = Sandbox.create(t);
-  const tarball = npm(project, 'pack', '--ignore-scripts', '--pack-destination', box.home)
-    .split('\n')
-    .at(-1);
   const bot = box.at('bot');
   bot.write({
     'package.json': '{ "type": "module" }',
@@ -71,7 +41,7 @@ test.serial('the library imports from the installed package, with its types', (t
         run.steps.length = 0;
       }`,
   });
-  npm(bot.dir, 'install', join(box.home, tarball));
+  npm(bot.dir, 'install', packProject(box));
   const tsc = join(project, 'node_modules/typescript/bin/tsc');
   t.is(
     bot.sh(`node '${tsc}' --strict --module nodenext --target es2022 bot.ts && node bot.js`),

@@ -70,7 +70,7 @@ export function requests({ meter, scratch, source, base, isGenerated }) {
   const plain = mergeWithGit(
     dir,
     start,
-    tried.map(({ commit }) => commit),
+    tried.map(({ name }) => name),
   );
   meter.check(
     'plain git leaves out as many, and gives the same tree',

@@ -70,7 +70,7 @@ test('an unknown instruction gets its place and a suggestion', (t) => {
 });
 
 test('every bad line is reported at once', (t) => {
-  const problems = problemsOf(t, "merge\nbase a b\nmerge 'a\n.merge a\n");
+  const problems = problemsOf(t, "merge\npick a b\nmerge 'a\n.merge a\n");
   t.deepEqual(
     problems.map(({ message, at }) => [at.line, at.column, message]),
     [

@@ -15,7 +15,7 @@ import { readChanges } from '../../git/status.ts';
 import type { Attempt } from '../../model/attempt.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, MergeOperation } from '../../model/operation.ts';
-import { fatal, Fatal } from '../../problem.ts';
+import { allEnded, fatal, Fatal } from '../../problem.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
 import type { Environment } from '../../system/place.ts';
 import { lines } from '../../wording.ts';
@@ -43,8 +43,10 @@ export class HookedCommit {
 
   async perform(tip: Oid, operation: GitOperation, outcome: NewTree): Promise<Attempt> {
     const { repo, tree } = this;
-    await this.switchTo(await treeOf(repo, tip), outcome.tree);
-    if (operation.kind === 'merge') await setOrigHead(tree.git, tip);
+    await allEnded([
+      this.switchTo(await treeOf(repo, tip), outcome.tree),
+      operation.kind === 'merge' && setOrigHead(tree.git, tip),
+    ]);
     if (operation.kind === 'merge' && !outcome.conflict) return this.merge(tip, operation, outcome);
 
     // An earlier hook may have staged something, which `git commit` would take along.

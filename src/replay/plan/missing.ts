@@ -44,7 +44,9 @@ export async function missingSteps(repo: Repository, steps: readonly Line[]): Pr
     const step = steps[index];
     const topic = step && topicOf(step);
     return {
-      ...(topic?.from ? unfetched(topic, topic.from, isPinned(step)) : problem),
+      ...(topic?.from
+        ? unfetched(topic, topic.from, step !== undefined && isPinned(step))
+        : problem),
       at: step && sheetLine(step.sheet, step.line),
     };
   });
