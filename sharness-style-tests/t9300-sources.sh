@@ -66,7 +66,7 @@ test_expect_success 'a shallow clone is deepened to the fork points, and no furt
 '
 
 test_expect_success 'the URL in a sheet is no option, and gets only the protocols of a submodule' '
-	fork && sheet pu "base master" "pull --upload-pack=touch feature" && expect 128 --fetch pu && err_has "cannot be a remote or a URL" &&
+	add_origin && fork && sheet pu "base master" "pull --upload-pack=touch feature" && expect 128 --fetch --rebuild pu && err_has "cannot be a remote or a URL" &&
 	sheet pu "base master" "pull \"ext::sh -c touch% ../ran\" feature" && expect 128 --fetch pu && ! test -e ../ran &&
 	git config protocol.file.allow user && sheet pu "base master" "pull $FORK feature" &&
 	expect 128 --fetch pu && err_has "not allowed" &&

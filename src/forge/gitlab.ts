@@ -79,10 +79,17 @@ export async function openGitLab(
       headers,
       body,
       searchParams,
-    }: { method?: string; headers?: Record<string, string>; body?: string; searchParams?: string },
+      prefixUrl,
+    }: {
+      method?: string;
+      headers?: Record<string, string>;
+      body?: string;
+      searchParams?: string;
+      prefixUrl: string;
+    },
   ) => {
     const response = await http.fetch(
-      `${url}/${endpoint}${searchParams ? `?${searchParams}` : ''}`,
+      `${prefixUrl.replace(/^.*?\/api\/v4/, () => url).replace(/\/$/, '')}/${endpoint}${searchParams ? `?${searchParams}` : ''}`,
       { method, headers, body },
     );
     return {
