@@ -20,7 +20,7 @@ const layers = {
     'sheet',
     'model',
   ],
-  'src/cli': ['markdown', 'text', 'graph', 'phrases', 'screen'],
+  'src/cli': ['html', 'markdown', 'text', 'graph', 'phrases', 'screen'],
   'src/commands': [
     'move',
     'change',
@@ -34,6 +34,7 @@ const layers = {
     'revs',
   ],
   'src/replay': [
+    'forecast',
     'engine',
     'stops',
     'publish',

@@ -47,11 +47,15 @@ instruction ->
   | "pick"    argument
   | "include" argument
   | "forbid"  argument
+  | "resolve" argument argument
+  | "resolve" argument execWord text
   | "series"  argument
   | "exec"    text
   | "commit"  remark
   | "pause"   remark
   | "."       remark
+
+execWord -> %space "exec" {% ([, token]) => spanning(token, token, token.value) %}
 
 # Words are split on spaces and quoted as in a shell. Nothing is expanded.
 arguments ->

@@ -73,6 +73,24 @@ test_expect_success 'the URL in a sheet is no option, and gets only the protocol
 	git remote add lab "$FORK" && sheet pu "base master" "pull lab feature" && expect 0 --fetch --rebuild pu
 '
 
+test_expect_success 'two sources cannot give one name, in a sheet or by graduating' '
+	fork && git clone -q --bare "$FORK" ../other/lab/fork.git && git branch next &&
+	sheet pu "base master" "pull $FORK feature" "pull $WORK/other/lab/fork.git feature" &&
+	expect 128 --fetch --rebuild pu && err_has "two sources would give" &&
+	sheet pu "base master" "pull $FORK feature" && sheet next "pull $WORK/other/lab/fork.git feature" &&
+	expect 128 --fetch --graduate=lab/fork/feature --onto=next pu && expect 0 --cat next && out_has other/lab
+'
+
+test_expect_success 'forbid keeps out a request that another is built on' '
+	add_origin && request 1 one 1 && git branch work2 work1 && request 2 two 2 && enter_clone job &&
+	sheet pu "base master" "forbid refs/pull/1/head" "pr 2" && expect 1 --fetch --rebuild pu && err_has forbidden
+'
+
+test_expect_success 'an import does not put the prefix twice' '
+	topic a && add_origin && printf "stage pu master\nmerge pu origin/a\n" >../rules &&
+	expect 0 --import=../rules --prefix=origin/ --rebuild pu && holds pu a
+'
+
 test_expect_success 'bad lines are named' '
 	for line in "pr seven" "pr 7 --label=x" "pr --lable=x" "pr --label" "pull origin" "pull origin a..b" "base master --form=x"; do
 		sheet pu "$line" && expect 128 --rebuild pu && err_has "line 1" || exit

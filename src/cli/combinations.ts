@@ -51,6 +51,7 @@ const rivals: [OptionName, OptionName][] = [
   ['undo', 'apply'],
   ['undo', 'create'],
   ['all', 'apply'],
+  ['all', 'conflicts'],
   ['graduate', 'revert'],
   ...(['rebuild', 'apply', 'undo', 'all'] as const).flatMap((name): [OptionName, OptionName][] => [
     ['graduate', name],
@@ -70,10 +71,11 @@ const running: OptionName[] = [
 
 /** The actions that have a report in each format. */
 const formats: Record<string, OptionName[]> = {
-  json: ['status', ...running, 'list', 'log', 'diff', 'graph', 'fixups'],
-  dot: ['graph'],
-  mermaid: ['graph'],
-  markdown: ['status', ...running, 'diff'],
+  json: ['status', ...running, 'list', 'log', 'diff', 'graph', 'fixups', 'conflicts'],
+  dot: ['graph', 'conflicts'],
+  mermaid: ['graph', 'conflicts'],
+  markdown: ['status', ...running, 'diff', 'conflicts'],
+  html: ['status', 'conflicts', 'rebuild'],
 };
 
 /** Options that mean something only with one of these actions. */
@@ -141,6 +143,14 @@ function checkFormat(args: Arguments): void {
   const format = args.value('format') ?? 'text';
   const suited = formats[format];
   const { actions } = args;
+  const unshown = (['dry-run', 'log', 'diff', 'fixups', 'apply'] as const).find((name) =>
+    args.has(name),
+  );
+  if (format === 'html' && unshown)
+    throw usageError(
+      `--format=html does not suit --${unshown}`,
+      'run that as a command of its own',
+    );
   if (!suited || (actions.some((name) => suited.includes(name)) && !args.has('cat'))) return;
   throw usageError(
     `--format=${format} does not suit --${args.has('cat') ? 'cat' : (actions[0] ?? '')}`,

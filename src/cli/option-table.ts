@@ -66,6 +66,7 @@ const findingTopics = [
   'forget',
   'status',
   'graph',
+  'conflicts',
   'fetch',
   'push',
   'comment',
@@ -120,6 +121,7 @@ export const optionTable = [
 
   { name: 'status', short: 's', action: true, group: 'Inspect', summary: 'show the state of each topic' },
   { name: 'exit-code', group: 'Inspect', summary: 'exit 1 unless the branch is fit to release', affects: ['status'] },
+  { name: 'conflicts', action: true, group: 'Inspect', summary: 'show which topics conflict with each other' },
   { name: 'cat', action: true, group: 'Inspect', summary: 'print the sheet' },
   { name: 'list', short: 'l', action: true, group: 'Inspect', summary: 'list the branches that have sheets' },
   { name: 'log', action: true, group: 'Inspect', summary: 'list the builds' },
@@ -133,7 +135,7 @@ export const optionTable = [
   { name: 'export', value: 'dir', repeats: true, action: true, group: 'Share', summary: 'write the last build as a quilt series' },
   { name: 'linearize', value: 'branch', repeats: true, action: true, group: 'Share', summary: 'write the last build as a branch with no merges' },
 
-  { name: 'format', value: 'format', choices: ['text', 'json', 'markdown', 'dot', 'mermaid'], group: 'Output', summary: 'choose the output format' },
+  { name: 'format', value: 'format', choices: ['text', 'json', 'markdown', 'html', 'dot', 'mermaid'], group: 'Output', summary: 'choose the output format' },
   { name: 'color', value: 'when', choices: ['auto', 'always', 'never'], optionalValue: true, group: 'Output', summary: 'use colour', negated: 'use no colour' },
   { name: 'quiet', short: 'q', group: 'Output', summary: 'print less' },
   { name: 'verbose', short: 'v', group: 'Output', summary: 'explain more' },

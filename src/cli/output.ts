@@ -6,19 +6,29 @@ import { isPublished, type RunReport, stopOf } from '../model/run.ts';
 import type { Status } from '../model/status.ts';
 import { type Fatal, type Problem, Refusal, UsageError } from '../problem.ts';
 import type { Arguments } from './arguments.ts';
+import { clashesDot, clashesMermaid } from './graph/conflicts.ts';
 import { diagramOf } from './graph/diagram.ts';
 import { renderDot, renderMermaid } from './graph/formats.ts';
+import { renderPage } from './html/page.ts';
+import { clashesMarkdown } from './markdown/conflicts.ts';
 import { diffMarkdown, runMarkdown, statusMarkdown } from './markdown/reports.ts';
 import { basicPalette, choosePalette } from './screen/palette.ts';
 import { fit, joinLines, plain, printJson } from './screen/plain-text.ts';
 import type { Terminal } from './screen/terminal.ts';
+import { renderClashes } from './text/conflicts.ts';
 import { renderFamily, renderTree } from './text/family.ts';
 import { renderFixups } from './text/fixups.ts';
 import { renderDiff, renderLog } from './text/history.ts';
 import { renderProblem, type Severity } from './text/problem.ts';
 import { describeStop, omissions, renderBuilt, renderForecast } from './text/run.ts';
 import { renderStatus } from './text/status.ts';
-import { renderBuildStart, renderProgress, renderReplays, renderStep } from './text/steps.ts';
+import {
+  renderBuildStart,
+  renderProgress,
+  renderReplays,
+  renderRuleUses,
+  renderStep,
+} from './text/steps.ts';
 
 export class Output {
   readonly reports: Report[] = [];
@@ -69,7 +79,8 @@ export class Output {
     stepEnded: (build, index, result) =>
       this.chatter(
         renderStep(build, index, result, this.palette) +
-          renderReplays(result, this.palette, this.verbose),
+          renderReplays(result, this.palette, this.verbose) +
+          renderRuleUses(result, this.palette),
       ),
   };
 
@@ -164,6 +175,19 @@ export class Output {
         this.print(() => draw?.(diagram) ?? renderTree(diagram, palette));
         return;
       }
+      case 'conflicts': {
+        const { forecast } = report;
+        const draw = { dot: clashesDot, mermaid: clashesMermaid }[this.format];
+        this.print(
+          () => draw?.(forecast) ?? renderClashes(forecast, palette, width),
+          () => clashesMarkdown(forecast),
+        );
+        return;
+      }
+      case 'page': {
+        this.raw(renderPage(report.page));
+        return;
+      }
       case 'run': {
         this.run(report.report);
         return;
@@ -206,9 +230,9 @@ export class Output {
     }
   }
 
-  /** A report that lacks the chosen format is given as text. JSON waits for the end. */
+  /** A report that lacks the chosen format is given as text. JSON and the page wait for the end. */
   private print(text: () => string, markdown?: () => string): void {
-    if (this.format === 'json') return;
+    if (this.format === 'json' || this.format === 'html') return;
     this.terminal.out(this.format === 'markdown' && markdown ? `${markdown()}\n` : text());
   }
 

@@ -38,6 +38,8 @@ export function commandFrom(args: Arguments, editor: Editor): Command {
     log: args.has('log'),
     diff: args.has('diff'),
     graph: args.has('graph'),
+    conflicts: args.has('conflicts'),
+    page: args.value('format') === 'html',
     list: args.has('list'),
     delete: args.has('delete'),
     autocontinue: args.flag('autocontinue'),

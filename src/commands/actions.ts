@@ -8,7 +8,6 @@ import { changesSheet, type Command, mayAutorebuild, onlyReads } from '../model/
 import type { Notice, Report } from '../model/report.ts';
 import { isPublished, type Run, type RunReport, verdictOf } from '../model/run.ts';
 import type { Settings } from '../model/settings.ts';
-import { briefLength } from '../model/status.ts';
 import { shortRef } from '../model/topic.ts';
 import { readFamily } from '../replay/plan/family.ts';
 import { settingsFrom } from '../replay/plan/settings.ts';
@@ -17,21 +16,17 @@ import { withLock } from '../store/lock.ts';
 import { findSheet, listSheets, requireSheet } from '../store/sheets.ts';
 import { changeSheet } from './change/change-sheet.ts';
 import { deleteSheet } from './delete.ts';
-import { readDiff } from './diff.ts';
 import { exportSeries } from './export/export.ts';
 import { linearize } from './export/linearize.ts';
 import { Fetcher } from './fetcher.ts';
-import { listFixups } from './fixups/list-fixups.ts';
 import { reconcileFixups } from './fixups/reconcile.ts';
 import { forget, forgetWithoutSheet } from './forget.ts';
-import { readLog } from './log.ts';
+import { Inspection } from './inspect.ts';
 import { graduate, revert } from './move-topic.ts';
 import { apply, rebuild, rebuildAll } from './rebuild.ts';
 import { abortRun, continueRun, outdateStoppedRun, restartRun, skipStep } from './resume.ts';
 import { pushAll } from './share/push.ts';
 import { commentOnRequests } from './sources/comment.ts';
-import { readFamilyStatus } from './status/family.ts';
-import { readStatus } from './status/status.ts';
 import { TargetBranch } from './target-branch.ts';
 import { undo } from './undo.ts';
 
@@ -68,6 +63,7 @@ class Invocation {
   private readonly repo: Repository;
   private settings: Settings;
   private target: TargetBranch;
+  private lastRun: RunReport | undefined;
 
   constructor(
     private readonly context: Context,
@@ -126,14 +122,23 @@ class Invocation {
     }
     // An undo sends its own push, since neither may happen without the other.
     if (command.undo) this.notice(...(await undo(context, await this.names(), settings)));
-    if (!(await this.build(changed))) return;
-    await this.writeOutputs(command, () => this.target.name());
-    if (command.push && !command.undo) {
-      this.notice(await pushAll(context, await this.names(), settings));
+    const goesOn = await this.build(changed);
+    const inspection = new Inspection(context, command, this.settings, this.target);
+    if (goesOn) {
+      await this.deliver();
+      await inspection.run(report);
     }
+    // The night on which the build stops is the one whose page is read.
+    if (command.page) report({ kind: 'page', page: await inspection.page(this.lastRun) });
+  }
+
+  private async deliver(): Promise<void> {
+    const { context, command, settings } = this;
+    await this.writeOutputs(command, () => this.target.name());
+    if (command.push && !command.undo)
+      this.notice(await pushAll(context, await this.names(), settings));
     if (command.comment)
       this.notice(await commentOnRequests(context, await this.names(), settings));
-    await this.inspect();
   }
 
   private async writeOutputs(
@@ -177,6 +182,7 @@ class Invocation {
   private async build(changed: boolean): Promise<boolean> {
     const { context, command, settings, target } = this;
     const show = (report: RunReport): boolean => {
+      this.lastRun = report;
       this.report({ kind: 'run', report });
       return verdictOf(report) !== 'stopped';
     };
@@ -207,30 +213,6 @@ class Invocation {
     return (
       !command.apply || show(await apply(context, await target.sheet(), settings, command.onto))
     );
-  }
-
-  /** The actions that only read and report. */
-  private async inspect(): Promise<void> {
-    const { context, repo, command, settings, target, report } = this;
-    if (command.log) report({ kind: 'log', log: await readLog(repo, await target.name()) });
-    if (command.diff) report({ kind: 'diff', diff: await readDiff(repo, await target.name()) });
-    if (command.fixups) {
-      report({ kind: 'fixups', list: await listFixups(context, await target.sheet(), settings) });
-    }
-    const listed = command.isBrief ? briefLength : Infinity;
-    const wantsFamily = command.graph === true || (command.all && command.status);
-    const family = wantsFamily
-      ? await readFamilyStatus(context, settings, listed, await target.root())
-      : [];
-    if (command.graph) report({ kind: 'graph', family });
-    if (!command.status) return;
-    if (command.all) report({ kind: 'family', family });
-    else {
-      report({
-        kind: 'status',
-        status: await readStatus(context, await target.sheet(), settings, listed),
-      });
-    }
   }
 
   private async names(): Promise<string[]> {

@@ -36,6 +36,7 @@ import { concludeStop } from '../replay/stops/conclude.ts';
 import { keepWork } from '../replay/stops/keep-work.ts';
 import { recordProgress } from '../replay/stops/progress.ts';
 import { abandonAnswers } from '../replay/stops/rerere-at-stop.ts';
+import { runWaitingRules } from '../replay/stops/waiting-rules.ts';
 import { ActiveRun } from '../store/active-run.ts';
 import { loadCheckpoint, saveCheckpoint } from '../store/checkpoint.ts';
 
@@ -43,7 +44,8 @@ export async function continueRun(context: Context, options: CommandOptions): Pr
   const { repo } = context;
   const run = requireRun(repo, options);
   const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
-  if (build && stop && stop.reason !== 'error') await takeInStop(context, run, build, stop);
+  if (build && stop && stop.reason !== 'error')
+    await takeInStop(context, run, build, await runWaitingRules(context, run, build, stop));
   else if (build) await clearLeftovers(context, run, tipOf(build));
   return goOn(context, run, options);
 }
@@ -62,6 +64,7 @@ export async function skipStep(context: Context, options: CommandOptions): Promi
     outcome: 'skipped',
     stopped: true,
     replays: undefined,
+    rules: undefined,
     reason: 'skipped with --skip',
     leftOutBy: stop.reason === 'pause' ? undefined : 'user',
   });

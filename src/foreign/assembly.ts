@@ -1,8 +1,9 @@
+import { withoutPrefix } from '../model/topic.ts';
 import { quote } from '../wording.ts';
 import { type ForeignFile, rowsOf, type SheetDraft } from './draft.ts';
 
 // git-assembler's .gitassembly: rules for any number of branches.
-export function readAssembly({ text }: ForeignFile, draft: SheetDraft): void {
+export function readAssembly({ text, prefix }: ForeignFile, draft: SheetDraft): void {
   const rows = rowsOf(text).map(({ words: [rule = '', branch = '', ...revs], ...place }) => ({
     ...place,
     rule: rule.toLowerCase(),
@@ -25,7 +26,7 @@ export function readAssembly({ text }: ForeignFile, draft: SheetDraft): void {
   const rules = rows.filter(({ rule }) => rule !== '' && rule !== 'target');
   const chosen = draft.choose([...new Set(rules.map(({ branch }) => branch))]);
   const own = rules.filter(({ branch }) => branch === chosen);
-  const local = (rev: string): string => rev.replace(/^remotes\//, '');
+  const local = (rev: string): string => withoutPrefix(prefix, rev.replace(/^remotes\//, ''));
 
   for (const { line, rule, revs } of own.filter((row) => row.rule !== 'merge')) {
     if (rule === 'rebase')

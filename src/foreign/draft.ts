@@ -10,6 +10,8 @@ export interface ForeignFile {
   text: string;
   /** The integration branch. */
   name: string;
+  /** What this clone puts before each rev of a sheet. */
+  prefix: string;
   /** Which part of the file is meant. */
   entry: string | undefined;
   env: Readonly<Record<string, string | undefined>>;

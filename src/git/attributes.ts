@@ -1,7 +1,8 @@
 // The user's own attributes files, outside any tree.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { joinNul, toBytes } from '../bytes.ts';
 import type { Repository } from './repository.ts';
 
 /** The file that git reads unless core.attributesFile names another. */
@@ -52,5 +53,30 @@ export function forEitherCase(rules: string): string {
       const [, small] = /^\[[!^]?([a-z\d-]+)\]$/.exec(part) ?? [];
       return small && !/^-|-$/.test(small) ? `${part.slice(0, -1)}${small.toUpperCase()}]` : part;
     }),
+  );
+}
+
+/** For each path that matches one of these globs of .gitattributes, the index of the last that it matches. */
+export async function matchGlobs(
+  repo: Repository,
+  globs: readonly string[],
+  paths: readonly string[],
+): Promise<Map<string, number>> {
+  const [file, name] = [repo.scratch.newPath('globs'), 'reintegrate-glob'];
+  writeFileSync(
+    file,
+    toBytes(
+      globs.map((glob, index) => `"${glob.replace(/["\\]/g, '\\$&')}" ${name}=${index}\n`).join(''),
+    ),
+  );
+  const text = await repo.git.text(['check-attr', '--stdin', '-z', name], {
+    input: joinNul(paths),
+    config: [`core.attributesFile=${file}`],
+  });
+  const rows = [...text.matchAll(/([^\0]*)\0[^\0]*\0([^\0]*)\0/g)];
+  return new Map(
+    rows.flatMap(([, path = '', value = '']) =>
+      /^\d+$/.test(value) ? [[path, Number(value)]] : [],
+    ),
   );
 }

@@ -91,14 +91,15 @@ export async function setEntries(
 export async function markUnmerged(
   repo: Repository,
   files: readonly UnmergedFile[],
+  git = repo.git,
 ): Promise<void> {
-  await setEntries(repo, repo.git, new Map(files.map(({ path }) => [path, null])));
+  await setEntries(repo, git, new Map(files.map(({ path }) => [path, null])));
   const records = files.flatMap((file) =>
     stageNames.flatMap((name, index) =>
       file[name] ? `${file[name].mode} ${file[name].id} ${index + 1}\t${file.path}` : [],
     ),
   );
-  await repo.git.run(['update-index', '-z', '--index-info'], { input: joinNul(records) });
+  await git.run(['update-index', '-z', '--index-info'], { input: joinNul(records) });
 }
 
 function isFolder(path: string): boolean {

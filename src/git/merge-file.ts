@@ -12,6 +12,8 @@ export interface Versions {
 interface Markers {
   style: 'merge' | 'diff3';
   size: number;
+  /** What takes the place of each conflict. */
+  favor?: 'ours' | 'theirs' | 'union';
 }
 
 /** Undefined for binary content. The user's merge.conflictStyle has no say. */
@@ -29,7 +31,15 @@ export async function mergeFile(
   const labels = sides.flatMap((side) => ['-L', side]);
   // The exit code counts the conflicts, up to 127.
   const { code, bytes } = await repo.git.run(
-    ['merge-file', '--stdout', '--quiet', `--marker-size=${markers.size}`, ...labels, ...files],
+    [
+      'merge-file',
+      '--stdout',
+      '--quiet',
+      `--marker-size=${markers.size}`,
+      ...(markers.favor ? [`--${markers.favor}`] : []),
+      ...labels,
+      ...files,
+    ],
     {
       expect: [...Array(128).keys(), 255],
       config: [`merge.conflictStyle=${markers.style}`],

@@ -1,6 +1,7 @@
 // The library's methods and their options. docs/library.md is their guide.
 import type { Problem } from '../problem.ts';
 import type {
+  ConflictsDocument,
   DiffDocument,
   FamilyDocument,
   FixupsDocument,
@@ -187,6 +188,7 @@ export interface Reintegrate {
     options: NamingOptions & { readonly fetch?: boolean; readonly all: true },
   ): Promise<FamilyDocument>;
   graph(name?: string, options?: NamingOptions): Promise<FamilyDocument>;
+  conflicts(name?: string, options?: NamingOptions): Promise<ConflictsDocument>;
   log(name?: string, options?: CallOptions): Promise<LogDocument>;
   diff(name?: string, options?: CallOptions): Promise<DiffDocument>;
 

@@ -99,6 +99,7 @@ function methodsOf(caller: Caller): Reintegrate {
 
     status: (name?: string, options?: AnyOptions) =>
       report<never>('status', options, () => ({ name, status: true })),
+    conflicts: (name, options) => report('naming', options, () => ({ name, conflicts: true })),
     graph: (name, options) => report('naming', options, () => ({ name, graph: true })),
     log: (name, options) => report('call', options, () => ({ name, log: true })),
     diff: (name, options) => report('call', options, () => ({ name, diff: true })),

@@ -46,6 +46,16 @@ export interface StepEntry {
   readonly conflicts: List<string>;
   readonly conflictsWith: List<string>;
   readonly replays: List<ReplayEntry>;
+  /** The files that `resolve` lines settled. */
+  readonly rules?: List<
+    Readonly<{
+      path: string;
+      how: 'ours' | 'theirs' | 'union' | 'exec';
+      sheet: string;
+      line: number;
+    }>
+  >;
+  readonly ruleFailure?: string;
   readonly reason?: string;
   readonly held?: Readonly<{ commit: Id; since: Time }>;
 }
@@ -186,6 +196,22 @@ export interface FixupEntries {
   >;
 }
 
+export interface ForecastEntry {
+  readonly branch: string;
+  /** `topics` has two names, or one for a conflict with the base. */
+  readonly conflicts: List<
+    Readonly<{
+      topics: List<string>;
+      files: List<string>;
+      resolved: boolean;
+      settledBy?: 'resolution' | 'rule';
+    }>
+  >;
+  /** They merge together with no new conflict. */
+  readonly clean: List<string>;
+}
+
+export interface ConflictsDocument extends Document, ForecastEntry {}
 export interface FixupsDocument extends Document, FixupEntries {}
 export interface StatusDocument extends Document, StatusEntry {}
 export interface FamilyDocument extends Document, FamilyEntry {}

@@ -1,5 +1,6 @@
 // From reports to documents, for the library's results and for --format=json alike.
 import { builtSteps, tipOf } from '../model/build.ts';
+import type { Forecast } from '../model/forecast.ts';
 import type { CommitSummary } from '../model/objects.ts';
 import type { Change, Diff, FixupList, Log, Report } from '../model/report.ts';
 import type { StepResult } from '../model/result.ts';
@@ -26,6 +27,7 @@ import type {
   Document,
   FamilyEntry,
   FixupEntries,
+  ForecastEntry,
   LogEntries,
   RunEntry,
   StatusEntry,
@@ -79,6 +81,13 @@ export function stepEntry(line: Line, result: StepResult): StepEntry {
       time: isoTime(time),
       branch,
     })),
+    rules: result.rules?.map(({ path, rule: { how, sheet, line } }) => ({
+      path,
+      how,
+      sheet,
+      line,
+    })),
+    ruleFailure: result.ruleFailure,
     reason,
     held: held && { commit: held.commit, since: isoTime(held.since) },
   };
@@ -92,6 +101,7 @@ function partFor(report: Report): [string, object] | undefined {
   switch (report.kind) {
     case 'notice':
     case 'sheet':
+    case 'page':
       return undefined;
     case 'list':
       return ['list', { branches: report.names }];
@@ -105,6 +115,8 @@ function partFor(report: Report): [string, object] | undefined {
       return ['graph', familyEntry(report.family)];
     case 'fixups':
       return ['fixups', fixupEntries(report.list)];
+    case 'conflicts':
+      return ['forecast', forecastEntry(report.forecast)];
     case 'log':
       return ['log', logEntriesOf(report.log)];
     case 'diff':
@@ -205,6 +217,16 @@ function familyEntry(family: readonly BranchStatus[]): FamilyEntry {
     releasable: branches.every(({ releasable }) => releasable),
     branches,
   };
+}
+
+function forecastEntry({ branch, clashes, clean }: Forecast): ForecastEntry {
+  const conflicts = clashes.map(({ topics, files, settledBy }) => ({
+    topics,
+    files,
+    resolved: settledBy !== undefined,
+    settledBy,
+  }));
+  return { branch, conflicts, clean };
 }
 
 function fixupEntries({ branch, fixups }: FixupList): FixupEntries {

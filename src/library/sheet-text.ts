@@ -71,7 +71,9 @@ function textOf(entry: SheetEntry, options: SheetOptions): string {
   const { instruction, args, note = '', comment = '' } = entry;
   const head = takesText(instruction)
     ? [instruction, ...args].join(' ')
-    : makeEntry(instruction, [...args]).head;
+    : instruction === 'resolve'
+      ? [makeEntry(instruction, args.slice(0, 2)).head, ...args.slice(2)].join(' ')
+      : makeEntry(instruction, [...args]).head;
   const text = head + (comment && ` ${comment}`) + bodyFor(note);
   if (says(text)) return text;
   throw fatal(

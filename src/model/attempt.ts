@@ -38,8 +38,8 @@ export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
         reason: attempt.remark,
       };
     case 'reused': {
-      const { tip, conflicts, rerereIds, replays, fixups, stopped } = attempt.earlier;
-      return { outcome: 'reused', tip, conflicts, rerereIds, replays, fixups, stopped };
+      const { tip, conflicts, rerereIds, replays, rules, fixups, stopped } = attempt.earlier;
+      return { outcome: 'reused', tip, conflicts, rerereIds, replays, rules, fixups, stopped };
     }
     case 'contained':
       return { outcome: 'contained', tip, reason: attempt.remark };
@@ -57,12 +57,24 @@ export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
   }
 }
 
-function summary({ files }: Conflict): Pick<StepResult, 'conflicts' | 'rerereIds' | 'replays'> {
+export function summary({
+  files,
+}: Pick<Conflict, 'files'>): Pick<
+  StepResult,
+  'conflicts' | 'rerereIds' | 'replays' | 'rules' | 'ruleFailure'
+> {
   const replays = files.flatMap(({ path, replay }) => {
     if (!replay) return [];
     const { source, author, time, branch } = replay;
     return { path, source, author, time, branch };
   });
   const rerereIds = files.flatMap(({ cache }) => cache?.id ?? []);
-  return { conflicts: files.map((file) => file.path), rerereIds, replays };
+  const rules = files.flatMap(({ path, ruling }) => (ruling ? { ...ruling, path } : []));
+  return {
+    conflicts: files.map((file) => file.path),
+    rerereIds,
+    replays,
+    rules: rules.length > 0 ? rules : undefined,
+    ruleFailure: files.find((file) => file.ruleFailure)?.ruleFailure,
+  };
 }

@@ -2,6 +2,7 @@
 import { groupAt } from './group.ts';
 import type { Oid } from './objects.ts';
 import { type StepResult, wentIn } from './result.ts';
+import type { Rule } from './rule.ts';
 import {
   atCommit,
   describeStep,
@@ -32,6 +33,7 @@ export interface Build extends Replayed {
   /** The remote's branch, as last fetched. */
   readonly remoteTip: Oid | null;
   readonly forbids: readonly ForbidLine[];
+  readonly rules: readonly Rule[];
   readonly setbacks: Readonly<Record<string, Setback>>;
 }
 

@@ -43,6 +43,9 @@ export interface Actions {
   readonly diff?: boolean;
   readonly fixups?: boolean;
   readonly graph?: boolean;
+  readonly conflicts?: boolean;
+  /** Last of all, gather what the page shows. */
+  readonly page?: boolean;
   readonly list?: boolean;
   readonly delete?: boolean;
 }

@@ -3,6 +3,7 @@
 import { absentSteps, type BuiltStep, builtSteps, type Replayed, tipOf } from './build.ts';
 import type { BuildRecord } from './record.ts';
 import { wentIn } from './result.ts';
+import { ruleText } from './rule.ts';
 import { argumentsOf, atCommit, isDerived, nameOf, pairOf, type Step, topicOf } from './step.ts';
 import type { Topic } from './topic.ts';
 
@@ -89,8 +90,13 @@ export function isRecordedBy(build: Replayed, record: BuildRecord): boolean {
         result.held?.commit,
       ]),
     );
+  const rulingsOf = ({ results }: Replayed): string =>
+    results
+      .flatMap(({ rules = [] }) => rules.map(({ rule, inputs }) => [ruleText(rule), inputs]))
+      .join();
   return (
     tipOf(build) === record.tip &&
+    rulingsOf(build) === rulingsOf(record) &&
     !baseMoved &&
     !sheetChanged &&
     moved.length === 0 &&

@@ -1,5 +1,6 @@
 // A conflict, with what is recorded for each of its files.
 import type { Oid, TreeEntry } from './objects.ts';
+import type { Rule, Ruling } from './rule.ts';
 import { isoTime } from './time.ts';
 
 export interface Conflict {
@@ -75,10 +76,30 @@ export interface ConflictFile {
   readonly overruled?: Answer;
   /** Recorded answers that disagree. */
   readonly rivals?: readonly Replay[];
+  /** Only where nothing is recorded. */
+  readonly ruling?: Ruling;
+  /** The `exec` rule that can run once the other files are settled. */
+  readonly awaits?: Rule;
+  /** Why its rule did not settle it. */
+  readonly ruleFailure?: string;
+}
+
+export function isOpen({ replay, ruling }: ConflictFile): boolean {
+  return !replay && !ruling;
 }
 
 export function isSettled(files: readonly ConflictFile[]): boolean {
-  return files.length > 0 && files.every((file) => file.replay);
+  return files.length > 0 && !files.some(isOpen);
+}
+
+/** A rule needs no --autocontinue, since the sheet asks for it. */
+export function needsNoStop(files: readonly ConflictFile[], autocontinue: boolean): boolean {
+  return isSettled(files) && (autocontinue || !files.some((file) => file.replay));
+}
+
+/** Whether the answer is only what a rule gave, and so nobody's resolution. */
+export function isRuled({ ruling }: ConflictFile, answer: Answer): boolean {
+  return isSameAnswer(ruling?.result, answer);
 }
 
 export function entryKey(entry: Answer | undefined): string {
@@ -107,4 +128,13 @@ export function describeOrigin({ author, branch, time }: Origin): string {
 /** Beside the file; for one that the tree lacks, at the top, since its folder may be a link. */
 export function rejectsName({ path, ours, rejectsSerial }: ConflictFile): string {
   return `${ours ? path : path.replaceAll('/', '_')}${rejectsSerial ? `.${rejectsSerial}` : ''}.rej`;
+}
+
+/** What resolutions and rules make of the paths. */
+export function settledAnswers(files: readonly ConflictFile[]): Map<string, Answer> {
+  const answers = files.flatMap(({ path, replay, ruling }) => {
+    const settled = replay ?? ruling;
+    return settled ? [{ path, result: settled.result }, ...(ruling?.others ?? [])] : [];
+  });
+  return new Map(answers.map(({ path, result }) => [path, result]));
 }

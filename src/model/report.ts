@@ -1,4 +1,5 @@
 // What the actions have to report. cli/ renders these, and library/ turns them into documents.
+import type { Forecast } from './forecast.ts';
 import type { CommitSummary, Oid } from './objects.ts';
 import type { BuildRecord, LogEntry } from './record.ts';
 import type { RunReport } from './run.ts';
@@ -12,6 +13,8 @@ export type Report =
   | Readonly<{ kind: 'status'; status: Status }>
   | Readonly<{ kind: 'family'; family: readonly BranchStatus[] }>
   | Readonly<{ kind: 'graph'; family: readonly BranchStatus[] }>
+  | Readonly<{ kind: 'conflicts'; forecast: Forecast }>
+  | Readonly<{ kind: 'page'; page: Page }>
   | Readonly<{ kind: 'fixups'; list: FixupList }>
   | Readonly<{ kind: 'log'; log: Log }>
   | Readonly<{ kind: 'diff'; diff: Diff }>;
@@ -20,6 +23,23 @@ export type Report =
 export interface Notice {
   readonly message: string;
   readonly details?: readonly string[];
+}
+
+/** All that --format=html shows. */
+export interface Page {
+  readonly branches: readonly PageBranch[];
+  /** The rebuild of the same command. */
+  readonly run?: RunReport;
+}
+
+export interface PageBranch {
+  readonly status: BranchStatus;
+  /** Undefined if there is no base to try the topics on. */
+  readonly forecast?: Forecast;
+  /** The latest, newest first. */
+  readonly builds: readonly Readonly<{ record: BuildRecord; undone: boolean }>[];
+  /** The one before those, against which the oldest is shown. */
+  readonly earlier?: BuildRecord;
 }
 
 export interface FixupSummary {

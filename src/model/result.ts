@@ -1,6 +1,7 @@
 // What became of a step.
 import type { Origin, ReplaySource, StopFixup } from './conflict.ts';
 import type { Oid } from './objects.ts';
+import type { RuleUse } from './rule.ts';
 import { revLabel } from './topic.ts';
 
 export const outcomes = [
@@ -29,6 +30,9 @@ export interface StepResult {
   /** What went in instead, and the time of the last build in which that was current. */
   readonly held?: Held;
   readonly replays?: readonly (Origin & Readonly<{ path: string; source: ReplaySource }>)[];
+  readonly rules?: readonly RuleUse[];
+  /** Why a rule that matches did not settle a file. */
+  readonly ruleFailure?: string;
   /** The fixups that were made at the same stops as the answers that it has. */
   readonly fixups?: readonly StopFixup[];
   /** Why the step is not in the result as the sheet has it. */
@@ -41,6 +45,17 @@ export type Held = Readonly<{ commit: Oid; since: number }>;
 
 export function isInTheWay({ outcome }: StepResult): boolean {
   return outcome === 'conflict' || outcome === 'failed';
+}
+
+/** Whether it has a conflict that rules alone do not settle. */
+export function needsResolutions({ conflicts, rules }: StepResult): boolean {
+  return conflicts !== undefined && conflicts.length !== rules?.length;
+}
+
+/** The conflicted paths that nothing has settled. */
+export function openPaths({ conflicts = [], replays = [], rules = [] }: StepResult): string[] {
+  const settled = new Set([...replays, ...rules].map(({ path }) => path));
+  return conflicts.filter((path) => !settled.has(path));
 }
 
 /** Whether the branch got this step, if only in an older version. */

@@ -76,6 +76,11 @@ export function stopRun(run: Run, stop: Stop): Run {
   return { ...run, phase: stop };
 }
 
+/** The run is still at the same stop, of which more is known now. */
+export function reviseStop(run: Run, stop: Stop): Run {
+  return stopRun(resumeRun(run), stop);
+}
+
 export function resumeRun(run: Run): Run {
   return run.phase.kind === 'stopped' ? { ...run, phase: { kind: 'running' } } : run;
 }

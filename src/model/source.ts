@@ -107,3 +107,18 @@ export function isReviewRef(name: string): boolean {
 export function describeRequest({ number, title, author, state = 'open' }: PullRequest): string {
   return `#${number}${title ? ` ${title}` : ''}${author ? `, by ${author}` : ''}${state === 'open' ? '' : ` (${state})`}`;
 }
+
+/** Whether both are spellings of one repository, as over ssh and https. */
+export function isSameSource(one: string, other: string): boolean {
+  const placeOf = (source: string): string =>
+    source.replace(/^([a-z][\w+.-]*:\/\/)?([^/]*@)?|(\.git)?\/*$/gi, '').replace(':', '/');
+  return placeOf(one) === placeOf(other);
+}
+
+/** Whether filters chose the request, and not its number. */
+export function isFromQuery(from: TopicSource | undefined): boolean {
+  return (
+    from?.request !== undefined &&
+    from.key !== keyOfWant({ kind: 'request', source: from.source, number: from.request.number })
+  );
+}

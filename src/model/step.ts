@@ -3,6 +3,7 @@
 import { firstLine } from '../wording.ts';
 import { type MergeOptions, parseMergeOptions } from './merge-options.ts';
 import type { Oid } from './objects.ts';
+import { type Rule, ruleText } from './rule.ts';
 import { revLabel, type Topic } from './topic.ts';
 
 export interface Placed {
@@ -50,11 +51,12 @@ export type Step =
 
 export type BaseLine = Kind<'base', { topic: Topic }>;
 export type ForbidLine = Kind<'forbid', { topic: Topic }>;
+export type ResolveLine = Kind<'resolve', Rule>;
 export type IncludeLine = Kind<'include', { name: string }>;
 export type ParkedLine = Kind<'.', { text: string }>;
 
 /** A step, or a line that only shapes the build. */
-export type Line = Step | BaseLine | ForbidLine | IncludeLine | ParkedLine;
+export type Line = Step | BaseLine | ForbidLine | ResolveLine | IncludeLine | ParkedLine;
 
 interface Traits {
   isStep: boolean;
@@ -73,6 +75,7 @@ const traits: Record<Line['kind'], Traits> = {
   pause: { isStep: true, isDroppable: false },
   base: { isStep: false, isDroppable: false },
   forbid: { isStep: false, isDroppable: false },
+  resolve: { isStep: false, isDroppable: false },
   include: { isStep: false, isDroppable: false },
   '.': { isStep: false, isDroppable: false },
 };
@@ -156,6 +159,8 @@ export function nameOf(line: Line, spelling: 'id' | 'rev' | 'localRev' = 'localR
       return firstLine(line.note);
     case 'pause':
       return line.remark;
+    case 'resolve':
+      return ruleText(line);
     case 'include':
       return line.name;
     case '.':

@@ -28,7 +28,7 @@ export const lexer = {
     const [first, ...rest] = tokens.reset(text);
     const keyword = first && { ...first, type: 'keyword', text: first.text.toLowerCase() };
     queue = keyword
-      ? [keyword, ...(takesText(keyword.text) ? rest : withComment(rest))].reverse()
+      ? [keyword, ...(takesText(keyword.text) ? rest : withComment(rest, keyword.text))].reverse()
       : [];
   },
   save: (): moo.LexerState => tokens.save(),
@@ -38,7 +38,8 @@ export const lexer = {
 };
 
 /** A comment starts with an unquoted `#` where a further argument could start. */
-function withComment(line: readonly moo.Token[]): readonly moo.Token[] {
+function withComment(line: readonly moo.Token[], keyword: string): readonly moo.Token[] {
+  let spaces = 0;
   let [word, previous, quote] = ['', '', ''];
   for (const [index, token] of line.entries()) {
     const { type = '', value } = token;
@@ -58,8 +59,10 @@ function withComment(line: readonly moo.Token[]): readonly moo.Token[] {
     if ((type === 'single' || type === 'double') && !isEscaped) {
       quote = quote === type ? '' : quote || type;
     }
-    if (type === 'space' && !quote) [word, previous] = ['', word];
-    else word += value;
+    if (type !== 'space' || quote) word += value;
+    // The command of a rule is text.
+    else if (++spaces === 3 && keyword === 'resolve' && word === 'exec') break;
+    else [word, previous] = ['', word];
   }
   return line;
 }

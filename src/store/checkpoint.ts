@@ -8,6 +8,7 @@ import type { Run } from '../model/run.ts';
 import { failurePolicies } from '../model/settings.ts';
 import { quote } from '../wording.ts';
 import { readIfPresent, replaceFile } from './atomic-file.ts';
+import { RuleSchema } from './rule-schema.ts';
 import {
   BaseSchema,
   decodeBase,
@@ -63,6 +64,7 @@ const BuildSchema = v.object({
   base: BaseSchema,
   appends: v.boolean(),
   forbids: v.array(ForbidSchema),
+  rules: v.optional(v.array(RuleSchema), []),
   steps: v.array(StepSchema),
   results: v.array(ResultSchema),
   setbacks: v.record(v.string(), SetbackSchema),

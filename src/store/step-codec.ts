@@ -16,6 +16,7 @@ import {
 } from '../model/step.ts';
 import { type FoundTopic, type Topic, topicId, withoutPrefix } from '../model/topic.ts';
 import { TopicSourceSchema } from './reply-schema.ts';
+import { RulingSchema } from './rule-schema.ts';
 import { OidSchema, originFields, ReplaySourceSchema, StopFixupsSchema } from './versioned-json.ts';
 
 const stepKinds = ['merge', 'pick', 'fixup', 'series', 'patch', 'exec', 'commit', 'pause'] as const;
@@ -62,6 +63,8 @@ export const ResultSchema = v.object({
   replays: v.optional(
     v.array(v.object({ path: v.string(), source: ReplaySourceSchema, ...originFields })),
   ),
+  rules: v.optional(v.array(v.object({ ...RulingSchema.entries, path: v.string() }))),
+  ruleFailure: v.optional(v.string()),
   fixups: StopFixupsSchema,
   reason: v.optional(v.string()),
   leftOutBy: v.optional(v.picklist(['user', 'policy'])),

@@ -1,5 +1,6 @@
 // A stop as the checkpoint spells it.
 import * as v from 'valibot';
+import { RuleSchema, RulingSchema } from './rule-schema.ts';
 import { ResultSchema } from './step-codec.ts';
 import {
   EntrySchema,
@@ -36,6 +37,9 @@ const ConflictFileSchema = v.object({
   replay: v.optional(ReplaySchema),
   overruled: v.optional(v.nullable(EntrySchema)),
   rivals: v.optional(v.array(ReplaySchema)),
+  ruling: v.optional(RulingSchema),
+  awaits: v.optional(RuleSchema),
+  ruleFailure: v.optional(v.string()),
 });
 
 const OperationSchema = v.variant('kind', [

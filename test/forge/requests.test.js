@@ -195,3 +195,18 @@ test.serial(
     t.is(box.expect(0, '--cat', 'pu').stdout, 'base origin/master\npr 4\npr 5');
   },
 );
+
+test.serial('a request that was approved graduates as it was approved', async (t) => {
+  const forge = await Forge.start(t, 'github');
+  const { box } = forge;
+  forge.push({ number: 4 });
+  const approved = forge.requests.get(4).head;
+  forge.set(4, { approved });
+  box.git('branch', 'next');
+  box.sheet('next', 'merge master');
+  box.sheet('pu', 'base master', 'pr --approved');
+  await forge.expect(0, '--fetch --graduate=pr/4 --onto=next pu');
+  forge.push({ number: 4, content: 'unreviewed' });
+  await forge.expect(0, '--fetch --rebuild --all');
+  t.is(box.id('next^2'), approved);
+});

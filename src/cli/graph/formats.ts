@@ -19,8 +19,6 @@ const strokes: Record<DiagramEdge['kind'], string> = {
 };
 
 export function renderDot({ nodes, edges }: Diagram): string {
-  const quoted = (text: string): string =>
-    `"${plain(text).replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;')}"`;
   return joinLines([
     'digraph reintegrate {',
     '  rankdir=LR; nodesep=0.15;',
@@ -28,25 +26,23 @@ export function renderDot({ nodes, edges }: Diagram): string {
     '  edge [fontname=Helvetica, fontsize=10];',
     ...nodes.map(
       (node) =>
-        `  ${node.id} [label=${quoted(labelFor(node))}, fillcolor="${fills[node.kind]}"${node.kind === 'topic' ? ', fontsize=11' : ', penwidth=2'}];`,
+        `  ${node.id} [label=${dotString(labelFor(node))}, fillcolor="${fills[node.kind]}"${node.kind === 'topic' ? ', fontsize=11' : ', penwidth=2'}];`,
     ),
     ...edges.map(
       ({ from, to, kind, label }) =>
-        `  ${from.id} -> ${to.id} [label=${quoted(label)}, color="${strokes[kind]}", fontcolor="${strokes[kind]}"${kind === 'base' ? ', penwidth=2, weight=10' : ''}];`,
+        `  ${from.id} -> ${to.id} [label=${dotString(label)}, color="${strokes[kind]}", fontcolor="${strokes[kind]}"${kind === 'base' ? ', penwidth=2, weight=10' : ''}];`,
     ),
     '}',
   ]);
 }
 
 export function renderMermaid({ nodes, edges }: Diagram): string {
-  const quoted = (text: string): string =>
-    `"${plain(text).replace(/[^\w /.,()\u0080-\uffff-]/g, (character) => `#${character.charCodeAt(0)};`)}"`;
   return joinLines([
     'flowchart LR',
-    ...nodes.map((node) => `  ${node.id}[${quoted(labelFor(node))}]:::${node.kind}`),
+    ...nodes.map((node) => `  ${node.id}[${mermaidString(labelFor(node))}]:::${node.kind}`),
     ...edges.map(
       ({ from, to, kind, label }) =>
-        `  ${from.id} ${kind === 'base' ? '==>' : '-->'}|${quoted(label)}| ${to.id}`,
+        `  ${from.id} ${kind === 'base' ? '==>' : '-->'}|${mermaidString(label)}| ${to.id}`,
     ),
     ...Object.entries(fills).map(([kind, fill]) => `  classDef ${kind} fill:${fill},color:#111827`),
   ]);
@@ -54,4 +50,12 @@ export function renderMermaid({ nodes, edges }: Diagram): string {
 
 function labelFor({ name, kind }: DiagramNode): string {
   return kind === 'stale' ? `${name} (stale)` : name;
+}
+
+export function dotString(text: string): string {
+  return `"${plain(text).replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;')}"`;
+}
+
+export function mermaidString(text: string): string {
+  return `"${plain(text).replace(/[^\w /.,()\u0080-\uffff-]/g, (character) => `#${character.charCodeAt(0)};`)}"`;
 }

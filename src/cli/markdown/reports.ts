@@ -3,6 +3,7 @@ import { type Build, tipOf } from '../../model/build.ts';
 import type { CommitSummary } from '../../model/objects.ts';
 import type { Change, Diff } from '../../model/report.ts';
 import type { StepResult } from '../../model/result.ts';
+import { describeRule } from '../../model/rule.ts';
 import { isPublished, type RunReport, stepsSoFar } from '../../model/run.ts';
 import type { Holder, Status, StatusLine } from '../../model/status.ts';
 import { describeStep, labelOf, type Step } from '../../model/step.ts';
@@ -152,6 +153,9 @@ function buildMarkdown(report: RunReport, build: Build): string {
     return [
       `- ${title}${isTrouble && why ? `: ${text(why)}` : ''}`,
       ...(isTrouble ? (result.conflicts ?? []) : []).map((path) => `  - ${name(path)}`),
+      ...(result.rules ?? []).map(
+        ({ path, rule }) => `  - ${name(path)}: settled by ${text(describeRule(rule))}`,
+      ),
     ];
   };
   const endings = {

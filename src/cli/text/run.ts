@@ -9,6 +9,8 @@ import {
   rejectsName,
   type Replay,
 } from '../../model/conflict.ts';
+import { openPaths } from '../../model/result.ts';
+import { describeRule } from '../../model/rule.ts';
 import { currentBuild, foreseenStops, type Run, type Stop } from '../../model/run.ts';
 import { describeStep } from '../../model/step.ts';
 import type { Problem } from '../../problem.ts';
@@ -89,7 +91,7 @@ export function describeStop(folders: Folders, run: Run, stop: Stop): Problem {
     };
   }
   if (run.settings.checkout) return problem;
-  const settled = stop.result.conflicts?.length === (stop.result.replays?.length ?? -1);
+  const settled = stop.result.conflicts && openPaths(stop.result).length === 0;
   const hint = settled
     ? 'recorded resolutions settle it: add --autocontinue'
     : `to stop there, run this in a work tree, without --no-checkout${run.action === 'apply' && !run.settings.isPartial ? ' or --onto' : ''}`;
@@ -122,12 +124,13 @@ function describeStopInCheckout(folders: Folders, run: Run, stop: Stop): Problem
       hints,
     };
   }
-  const { conflicts = [], replays = [] } = stop.result;
-  const settled = new Set(replays.map(({ path }) => path));
+  const waiting = new Set(stop.files?.flatMap(({ path, awaits }) => (awaits ? path : [])));
   const shown = (path: string): string => relative(folders.start, resolve(folders.top, path));
-  const open = conflicts.filter((path) => !settled.has(path)).map(shown);
+  const open = openPaths(stop.result)
+    .filter((path) => !waiting.has(path))
+    .map(shown);
   const stage =
-    open.length > 5
+    open.length > 5 && waiting.size === 0
       ? '-u'
       : `${open.some((path) => path.startsWith('-')) ? '-- ' : ''}${open.map(quote).join(' ')}`;
   const next =
@@ -144,6 +147,7 @@ function describeStopInCheckout(folders: Folders, run: Run, stop: Stop): Problem
         shown(file.path) + remarkOn(file),
         ...(file.rivals ?? []).map(describeRival),
       ]),
+      ...new Set(stop.files?.flatMap(({ ruleFailure }) => ruleFailure ?? [])),
       ...fixupsOf(stop.files ?? []).map(
         ({ topic, branch }) => `the fixup made with it for ${topic} on ${branch} is applied next`,
       ),
@@ -154,7 +158,9 @@ function describeStopInCheckout(folders: Folders, run: Run, stop: Stop): Problem
 }
 
 function remarkOn(file: ConflictFile): string {
-  const { replay, rivals, rejects } = file;
+  const { replay, rivals, rejects, ruling, awaits } = file;
+  if (ruling) return ` (settled by ${describeRule(ruling.rule)})`;
+  if (awaits) return ` (leave it: --continue runs ${describeRule(awaits)})`;
   if (rejects && !replay && !rivals) {
     return ` (${file.ours ? 'the hunks that do not apply are' : 'no such file; the patch is'} in ${basename(rejectsName(file))})`;
   }

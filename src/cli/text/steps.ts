@@ -2,6 +2,7 @@
 import type { Build } from '../../model/build.ts';
 import { describeOrigin, resolutionsRef } from '../../model/conflict.ts';
 import type { StepResult } from '../../model/result.ts';
+import { describeRule } from '../../model/rule.ts';
 import { describeStep } from '../../model/step.ts';
 import { shortId } from '../../wording.ts';
 import { outcomeText } from '../phrases/phrases.ts';
@@ -47,6 +48,16 @@ export function renderReplays(
         ...(origin ? [`        recorded ${origin}`] : []),
       ].map((line) => palette.dim(plain(line)));
     }),
+  );
+}
+
+export function renderRuleUses({ outcome, rules = [] }: StepResult, palette: Palette): string {
+  return joinLines(
+    (outcome === 'reused' ? [] : rules).map(({ path, rule, isAssumed }) =>
+      palette.dim(
+        plain(`    ${path}: ${isAssumed ? 'left to' : 'settled by'} ${describeRule(rule)}`),
+      ),
+    ),
   );
 }
 

@@ -70,7 +70,9 @@ export async function changeSheet(
   if (file !== undefined) sheet = await rewrite(() => sheetFromFile(context, name, file));
   const { import: foreign, entry } = changes;
   if (foreign !== undefined) {
-    sheet = await rewrite(() => importSheet(context, name, foreign, entry));
+    sheet = await rewrite(() =>
+      importSheet(context, name, foreign, { entry, prefix: settings.prefix }),
+    );
     notices.push({
       message: `Imported ${count(sheet.entries.length, 'instruction')} into ${name}.`,
     });

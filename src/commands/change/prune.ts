@@ -6,7 +6,7 @@ import type { Oid } from '../../model/objects.ts';
 import type { Notice } from '../../model/report.ts';
 import type { Settings } from '../../model/settings.ts';
 import { describeRequest } from '../../model/source.ts';
-import { isMerge, labelOf, type MergeStep } from '../../model/step.ts';
+import { isMerge, isPinned, labelOf, type MergeStep } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
 import { withDryBackends } from '../../replay/backends/backends.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
@@ -64,11 +64,14 @@ export async function prune(
   );
 }
 
-function warnIfClosed({ listener }: Context, { topic, sheet, line }: MergeStep, base: Topic): void {
+function warnIfClosed({ listener }: Context, step: MergeStep, base: Topic): void {
+  const { topic, sheet, line } = step;
   const request = topic.from?.request;
   if (!request?.state || request.state === 'open') return;
   listener.warn({
-    message: `'${topic.rev}' was ${request.state} without landing in '${base.localRev}', so it stays`,
+    message: isPinned(step)
+      ? `'${topic.rev}' was ${request.state}, but its pinned version has not landed in '${base.localRev}', so it stays`
+      : `'${topic.rev}' was ${request.state} without landing in '${base.localRev}', so it stays`,
     at: sheetLine(sheet, line),
     details: [describeRequest(request)],
     hints: [`to drop it, run: git reintegrate --remove=${quote(topic.rev)} ${quote(sheet)}`],

@@ -37,7 +37,7 @@ export async function learn(
   const { repo } = context;
   const branch = sheet.name;
   const tip = await requireBranchTip(repo, branch, settings.remote);
-  const { baseLine, steps } = await outlineSheet(context, sheet, settings);
+  const { baseLine, steps, rules } = await outlineSheet(context, sheet, settings);
   if (baseLine && isMissing(baseLine)) throw new Fatal(await missingSteps(repo, [baseLine]));
   const base = baseLine?.topic.commit ?? undefined;
   const moves = await alignHistory(repo, tip, base, steps);
@@ -46,7 +46,7 @@ export async function learn(
   const backends = new Backends(
     context,
     { ...settings, dryRun: true, autocontinue: false },
-    { branch, sheet: branch },
+    { branch, sheet: branch, rules, commands: 'leave' },
   );
   const listed = new Set(steps.flatMap((step) => topicOf(step)?.commit ?? []));
   const learner = new ResolutionLearner(repo, backends, listed);

@@ -4,7 +4,7 @@ import type { Repository } from '../../git/repository.ts';
 import { editTree } from '../../git/tree-object.ts';
 import { writeRecordCommit } from '../../git/var.ts';
 import { identityOf } from '../../model/comparison.ts';
-import type { Answer, ConflictFile, StopFixup } from '../../model/conflict.ts';
+import { type Answer, type ConflictFile, isRuled, type StopFixup } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { Backends } from '../../replay/backends/backends.ts';
@@ -59,7 +59,7 @@ export class ResolutionLearner {
     for (const file of files) {
       const answer = await this.answer(file, target, trustsReplay(file.path));
       answers.set(file.path, answer);
-      this.found.push({ file, answer, tree: marked ?? merged });
+      if (!isRuled(file, answer)) this.found.push({ file, answer, tree: marked ?? merged });
     }
     const tree = await editTree(repo, merged, answers);
     if (operation.kind !== 'merge' && tree === (await treeOf(repo, tip))) return tip;

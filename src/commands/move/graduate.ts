@@ -3,11 +3,13 @@ import type { Context } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import { identityOf } from '../../model/comparison.ts';
 import { groupsOf } from '../../model/group.ts';
+import { isFromQuery } from '../../model/source.ts';
 import {
   describeStep,
   type FixupStep,
   isMerge,
   isMissing,
+  isPinned,
   type MergeStep,
   optionsOf,
   type Step,
@@ -26,6 +28,7 @@ import {
   topicEntry,
   topicIdIn,
 } from '../../replay/instructions/topic-line.ts';
+import { refuseNamesakes } from '../../replay/plan/fetched-topics.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { missingSteps } from '../../replay/plan/missing.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
@@ -58,7 +61,16 @@ export async function graduateToSheet(
   );
   const start = await loadSheet(context, onto);
   const there = (await outlineSheet(context, start, naming)).steps;
-  const { topic, options, note } = merge;
+  const { topic, note } = merge;
+  refuseNamesakes([merge, ...there.filter(isMerge)]);
+  // The filters that let it in do not come along, so what they vouched for is pinned.
+  const isFiltered = isFromQuery(topic.from) && !isPinned(merge);
+  const options = [...merge.options, ...(isFiltered ? [`--at=${commitOf(topic)}`] : [])];
+  if (isFiltered)
+    listener.note({
+      message: `'${topic.rev}' is pinned in '${onto}', since its filters do not apply there`,
+      hints: ['to take a later version, graduate it again'],
+    });
 
   let sheet = start;
   const isIt = (entry: Entry): boolean => isTopicLine(entry) && topicIdIn(entry) === topic.id;

@@ -1,14 +1,15 @@
 // The last word of the gate: run the build in memory, reusing what the record vouches for, and see
 // whether it gives the branch. This catches what no list of ids shows, such as a changed resolution.
-import { silenced, type Context } from '../../context.ts';
+import { type Context, silenced } from '../../context.ts';
 import { differingPaths } from '../../git/diff-tree.ts';
 import type { Repository } from '../../git/repository.ts';
 import { lineAbove } from '../../git/rev-list.ts';
 import { withStandInIdentity } from '../../git/var.ts';
-import { builtSteps, tipOf, type Build } from '../../model/build.ts';
-import { groupsWithCommits, type Group } from '../../model/group.ts';
+import { type Build, builtSteps, tipOf } from '../../model/build.ts';
+import { type Group, groupsWithCommits } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import { isInTheWay } from '../../model/result.ts';
+import { describeRule } from '../../model/rule.ts';
 import type { Settings } from '../../model/settings.ts';
 import { describeStep, nameOf } from '../../model/step.ts';
 import { asFatal, Interrupted } from '../../problem.ts';
@@ -48,6 +49,8 @@ export async function checkByRehearsal(
 function unsettledSteps(build: Build): string[] {
   return builtSteps(build).flatMap(({ step, result }) => {
     if (isInTheWay(result)) return `a rebuild would stop at '${describeStep(step)}'`;
+    const untried = result.rules?.find(({ isAssumed }) => isAssumed);
+    if (untried) return `${describeRule(untried.rule)} has not run on it`;
     return step.kind === 'exec' && result.outcome === 'skipped'
       ? `'${describeStep(step)}' has not run on it`
       : [];

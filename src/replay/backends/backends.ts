@@ -19,6 +19,7 @@ import { enterCheckout, userWorkTree } from '../checkout/head.ts';
 import { layOutRejects } from '../checkout/rejects.ts';
 import { refuseToOverwrite } from '../checkout/untracked.ts';
 import { Resolver } from '../resolve/resolver.ts';
+import type { RuleSetting } from '../resolve/rules.ts';
 import type { Answerer } from '../resolve/stored-answers.ts';
 import { ExecBackend } from './exec-backend.ts';
 import { type HandOver, strategyOf } from './hand-over.ts';
@@ -42,7 +43,7 @@ export class Backends {
   constructor(
     private readonly context: Context,
     settings: Settings,
-    private readonly answerer: Answerer,
+    private readonly answerer: Answerer & Partial<RuleSetting>,
     private readonly run?: ActiveRun,
   ) {
     // A dry run has no effects outside git.
@@ -50,7 +51,12 @@ export class Backends {
   }
 
   resolver(): Promise<Resolver> {
-    return (this.openedResolver ??= Resolver.open(this.context.repo, this.answerer));
+    const { dryRun, fresh } = this.settings;
+    return (this.openedResolver ??= Resolver.open(this.context.repo, {
+      commands: dryRun ? 'assume' : 'run',
+      fresh,
+      ...this.answerer,
+    }));
   }
 
   merger(): Promise<TreeMerger> {

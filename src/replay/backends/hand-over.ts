@@ -6,7 +6,7 @@ import { commitHooks, findHook, mergeHooks } from '../../git/hooks.ts';
 import { stageNames } from '../../git/index-file.ts';
 import type { Repository } from '../../git/repository.ts';
 import { modes } from '../../git/tree-object.ts';
-import type { Conflict, ConflictFile } from '../../model/conflict.ts';
+import { type Conflict, type ConflictFile, isOpen } from '../../model/conflict.ts';
 import { lastFlag } from '../../model/merge-options.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, MergeOperation } from '../../model/operation.ts';
@@ -57,7 +57,7 @@ export function reasonAfter(
   if (needsDriver) return 'a custom merge driver applies';
   if (!clean && files.length === 0) return 'the conflict is in no one file';
   const submodule = files.find(
-    (file) => !file.replay && stageNames.some((stage) => file[stage]?.mode === modes.submodule),
+    (file) => isOpen(file) && stageNames.some((stage) => file[stage]?.mode === modes.submodule),
   );
   return submodule && `submodule '${submodule.path}' changed on both sides`;
 }

@@ -7,12 +7,12 @@ import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { editTree } from '../../git/tree-object.ts';
 import type { Attempt } from '../../model/attempt.ts';
-import { isSettled } from '../../model/conflict.ts';
+import { needsNoStop, settledAnswers } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation } from '../../model/operation.ts';
 import type { Settings } from '../../model/settings.ts';
 import type { Resolver } from '../resolve/resolver.ts';
-import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
+import { settleFiles } from '../resolve/settle.ts';
 import { commitResult, type NewTree, shortlogLength } from './commit-writer.ts';
 import {
   type HandOver,
@@ -42,15 +42,15 @@ export class MemoryBackend {
       return isHeld ? { kind: 'contained' } : { kind: 'hand-over', reason: early };
     }
     const merged = await this.mergeTrees(tip, operation);
-    const files = await settleFiles(this.resolver, operation, merged);
+    const files = merged.needsDriver ? [] : await settleFiles(this.resolver, operation, merged);
     const late = reasonAfter(merged, files);
     if (late) return { kind: 'hand-over', reason: late, merged };
     const conflict = merged.clean ? undefined : { tree: merged.tree, files };
-    if (conflict && !(settings.autocontinue && isSettled(files))) {
+    if (conflict && !needsNoStop(files, settings.autocontinue)) {
       return { kind: 'conflict', conflict };
     }
 
-    const tree = conflict ? await editTree(repo, merged.tree, replayedAnswers(files)) : merged.tree;
+    const tree = conflict ? await editTree(repo, merged.tree, settledAnswers(files)) : merged.tree;
     const outcome = { tree, conflict, log: await this.shortlogOf(tip, operation) };
     const hook = settings.verify && (await this.hookFor(operation, outcome));
     const isChange = tree !== (await treeOf(repo, tip));

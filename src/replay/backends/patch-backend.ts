@@ -4,12 +4,12 @@ import { treeOf, writeCommit } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
 import { editTree } from '../../git/tree-object.ts';
 import type { Attempt } from '../../model/attempt.ts';
-import { isSettled, type Conflict } from '../../model/conflict.ts';
+import { type Conflict, needsNoStop, settledAnswers } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, PatchOperation } from '../../model/operation.ts';
 import type { Settings } from '../../model/settings.ts';
 import type { Resolver } from '../resolve/resolver.ts';
-import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
+import { settleFiles } from '../resolve/settle.ts';
 import { commitResult, composeCommit } from './commit-writer.ts';
 import { Patcher } from './patcher.ts';
 import type { TreeMerger } from './tree-merger.ts';
@@ -54,9 +54,9 @@ export class PatchBackend {
       }
       case 'rejected': {
         const files = await settleFiles(await services.resolver(), operation, patched);
-        const tree = await editTree(repo, patched.tree, replayedAnswers(files));
+        const tree = await editTree(repo, patched.tree, settledAnswers(files));
         const conflict = { tree, files };
-        if (!settings.autocontinue || !isSettled(files)) return { kind: 'conflict', conflict };
+        if (!needsNoStop(files, settings.autocontinue)) return { kind: 'conflict', conflict };
         return commitResult(repo, settings, tip, operation, { tree, conflict });
       }
     }

@@ -21,7 +21,7 @@ import type { Repository } from '../../git/repository.ts';
 import { resolveRev } from '../../git/rev-parse.ts';
 import { requireIdentity } from '../../git/var.ts';
 import type { Attempt } from '../../model/attempt.ts';
-import { type Conflict, isSettled } from '../../model/conflict.ts';
+import { type Conflict, needsNoStop, settledAnswers } from '../../model/conflict.ts';
 import type { Listener } from '../../model/listener.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, MergeOperation, Operation } from '../../model/operation.ts';
@@ -30,7 +30,7 @@ import { Fatal } from '../../problem.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
 import { lines } from '../../wording.ts';
 import type { Resolver } from '../resolve/resolver.ts';
-import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
+import { settleFiles } from '../resolve/settle.ts';
 import { authorOf } from './commit-writer.ts';
 import { hooksOf } from './hand-over.ts';
 import { requireRelated } from './unrelated.ts';
@@ -70,7 +70,7 @@ export class WorkTreeBackend {
     const files = await unmergedFiles(this.tree.git);
     if (files.length > 0) {
       const conflict = await this.replay(operation, files);
-      if (!this.settings.autocontinue || !isSettled(conflict.files)) {
+      if (!needsNoStop(conflict.files, this.settings.autocontinue)) {
         return { kind: 'conflict', conflict };
       }
       return this.conclude(tip, operation, conflict);
@@ -146,7 +146,7 @@ export class WorkTreeBackend {
     const { git } = this.tree;
     const marked = await snapshotTree(repo, git);
     const files = await settleFiles(this.resolver, operation, { tree: marked, files: unmerged });
-    const answers = replayedAnswers(files);
+    const answers = settledAnswers(files);
     await settlePaths(repo, git, answers);
     return { tree: answers.size > 0 ? await snapshotTree(repo, git) : marked, marked, files };
   }

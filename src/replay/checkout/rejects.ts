@@ -8,7 +8,7 @@ import { treeOf } from '../../git/commit-object.ts';
 import { markUnmerged, setEntries } from '../../git/index-file.ts';
 import { fromStartDir, type Repository } from '../../git/repository.ts';
 import { entryAt, modes } from '../../git/tree-object.ts';
-import { type Conflict, type ConflictFile, rejectsName } from '../../model/conflict.ts';
+import { type Conflict, type ConflictFile, isOpen, rejectsName } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import { refuseToOverwrite } from './untracked.ts';
 
@@ -24,7 +24,7 @@ export async function layOutRejects(
   await switchTree(fromStartDir(repo), await treeOf(repo, tip), tree);
   const files = conflict.files.map((file) => withFreeName(repo, file));
   const empty = { mode: modes.file, id: await repo.objects.write('blob', '') };
-  const open = files.filter((file) => !file.replay);
+  const open = files.filter(isOpen);
   await markUnmerged(
     repo,
     await Promise.all(

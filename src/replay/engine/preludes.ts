@@ -104,7 +104,7 @@ export class Preludes {
     // The name may have been used again since the old topic landed.
     const home = await findDefaultBranch(repo, build.branch, { prefix: prefixOf(topic) });
     if (home && (await new Landings(repo, home.commit).of(old)).by) return undefined;
-    return `it was rewritten since ${shortId(old)} went in; merge it by hand or, once no old commit is left in it ('git rebase --no-ff'), use --revert=${quote(topic.id)} and --add it again`;
+    return `it was rewritten since ${shortId(old)} went in; merge ${shortId(topic.commit)} by hand or, once no old commit is left in it ('git rebase --no-ff'), use --revert=${quote(topic.id)} and --add it again`;
   }
 
   private async neededBy(build: Build, step: FoundMerge): Promise<Step[]> {

@@ -10,6 +10,7 @@ import {
   withSetback,
 } from '../../model/build.ts';
 import { identityOf, isSameStep } from '../../model/comparison.ts';
+import { digestOfRules } from '../../model/rule.ts';
 import type { Run } from '../../model/run.ts';
 import {
   isCarried,
@@ -104,7 +105,8 @@ function withProgress(planned: Build, old: Build, redoesConflicts: boolean): Bui
     if (startsUnit) kept = { steps: index, left: [...left] };
     if (startsUnit && !result) return upTo(index, left);
     const now = isDerived(step) ? step : left.shift();
-    if (!now || !isSameStep(now, step) || (redoesConflicts && result?.conflicts)) {
+    const isRuledAnew = result?.rules && digestOfRules(planned.rules) !== digestOfRules(old.rules);
+    if (!now || !isSameStep(now, step) || (redoesConflicts && result?.conflicts) || isRuledAnew) {
       return upTo(kept.steps, kept.left);
     }
     steps.push(now);

@@ -13,7 +13,13 @@ import {
   tipOf,
 } from '../../model/build.ts';
 import type { Operation } from '../../model/operation.ts';
-import { describeCulprits, isInTheWay, type StepResult } from '../../model/result.ts';
+import {
+  describeCulprits,
+  isInTheWay,
+  needsResolutions,
+  openPaths,
+  type StepResult,
+} from '../../model/result.ts';
 import { advanceRun, type Stop } from '../../model/run.ts';
 import { isMissing, type Step, topicOf } from '../../model/step.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
@@ -148,9 +154,7 @@ export class StepRunner {
   /** Whether a real run would stop, even where a dry one has settled the conflict. */
   private stopsAtConflict({ attempt, result }: Tried): boolean {
     const { dryRun, autocontinue } = this.run.state.settings;
-    return (
-      attempt.kind === 'conflict' || (dryRun && !autocontinue && result.conflicts !== undefined)
-    );
+    return attempt.kind === 'conflict' || (dryRun && !autocontinue && needsResolutions(result));
   }
 }
 
@@ -186,12 +190,8 @@ function foresee(build: Build, { attempt, result }: Tried): Build {
   return finishStep(build, { ...result, outcome: 'skipped', reason: 'a rebuild would wait here' });
 }
 
-function reasonFor({
-  reason,
-  conflicts = [],
-  conflictsWith = [],
-  replays = [],
-}: StepResult): string {
-  const what = describeCulprits(conflictsWith);
-  return reason ?? (replays.length === conflicts.length ? `${what}; ${settledReason}` : what);
+function reasonFor(result: StepResult): string {
+  const { reason, conflictsWith = [], ruleFailure } = result;
+  const more = openPaths(result).length === 0 ? settledReason : ruleFailure;
+  return reason ?? [describeCulprits(conflictsWith), more ?? []].flat().join('; ');
 }

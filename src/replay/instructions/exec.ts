@@ -1,4 +1,6 @@
 import { tidyMessage } from '../../git/commit-object.ts';
+import type { Repository } from '../../git/repository.ts';
+import type { Rule } from '../../model/rule.ts';
 import type { ExecStep } from '../../model/step.ts';
 import { Fatal } from '../../problem.ts';
 import { firstArgument, sheetLine } from '../../sheet/syntax.ts';
@@ -13,17 +15,7 @@ export const execInstruction: Instruction = {
 };
 
 export const execRules: StepRules<ExecStep> = {
-  verify(step, { repo }) {
-    if (repo.config.flag('integration.allowexec')) return;
-    throw new Fatal({
-      message: "'exec' is not allowed, since a sheet can come from someone else",
-      at: sheetLine(step.sheet, step.line),
-      details: [step.command],
-      hints: [
-        "if you trust everyone who can change this sheet, run 'git config integration.allowExec true'",
-      ],
-    });
-  },
+  verify: (step, { repo }) => requireExecAllowed(repo, step),
 
   action: ({ command, note }) => ({
     kind: 'exec',
@@ -31,3 +23,18 @@ export const execRules: StepRules<ExecStep> = {
     message: tidyMessage(note || `Run '${command}'`),
   }),
 };
+
+export function requireExecAllowed(
+  { config }: Repository,
+  { sheet, line, command }: Pick<Rule, 'sheet' | 'line' | 'command'>,
+): void {
+  if (command === undefined || config.flag('integration.allowexec')) return;
+  throw new Fatal({
+    message: "'exec' is not allowed, since a sheet can come from someone else",
+    at: sheetLine(sheet, line),
+    details: [command],
+    hints: [
+      "if you trust everyone who can change this sheet, run 'git config integration.allowExec true'",
+    ],
+  });
+}

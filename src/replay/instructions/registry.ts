@@ -11,6 +11,7 @@ import { mergeInstruction, mergeRules, prInstruction, pullInstruction } from './
 import { parkedInstruction } from './parked.ts';
 import { pauseInstruction, pauseRules } from './pause.ts';
 import { pickInstruction, pickRules } from './pick.ts';
+import { resolveInstruction } from './resolve.ts';
 import { patchRules, seriesInstruction, seriesRules } from './series.ts';
 
 const instructions: Record<Exclude<Line['kind'], 'patch'> | 'pull' | 'pr', Instruction> = {
@@ -22,6 +23,7 @@ const instructions: Record<Exclude<Line['kind'], 'patch'> | 'pull' | 'pr', Instr
   pick: pickInstruction,
   include: includeInstruction,
   forbid: forbidInstruction,
+  resolve: resolveInstruction,
   series: seriesInstruction,
   exec: execInstruction,
   commit: commitInstruction,

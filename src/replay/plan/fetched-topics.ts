@@ -2,14 +2,15 @@
 import { type Context, silenced } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { isBranchName, readRef } from '../../git/refs.ts';
+import { withoutLogin } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import type { Oid } from '../../model/objects.ts';
-import { isReviewRef, keyOfWant, nameOfWant, type Want } from '../../model/source.ts';
+import { isReviewRef, isSameSource, keyOfWant, nameOfWant, type Want } from '../../model/source.ts';
 import { atCommit, isPinned, type Line, topicOf } from '../../model/step.ts';
 import { age } from '../../model/time.ts';
 import { splitRev, type Topic, topicId } from '../../model/topic.ts';
-import { collecting, type Location } from '../../problem.ts';
+import { collecting, Fatal, type Location } from '../../problem.ts';
 import { takesText } from '../../sheet/lexer.ts';
 import { firstArgument, type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import type { Replies } from '../../store/replies.ts';
@@ -131,4 +132,29 @@ export async function withMergedRequests(
     known.push(isIn && !landing?.by && !landing?.reverts.length ? atCommit(line, merge) : line);
   }
   return known;
+}
+
+/** A topic is known by its name, so two sources must not give the same one. */
+export function refuseNamesakes(
+  topics: readonly { topic: Topic; sheet: string; line: number }[],
+): void {
+  const sources = new Map<string, string>();
+  for (const {
+    topic: { id, from },
+    sheet,
+    line,
+  } of topics) {
+    if (!from) continue;
+    const first = sources.get(id) ?? from.source;
+    sources.set(id, first);
+    if (isSameSource(first, from.source)) continue;
+    throw new Fatal({
+      message: `two sources would give a topic the name '${id}'`,
+      at: sheetLine(sheet, line),
+      details: [first, from.source].map(withoutLogin),
+      hints: [
+        "add one of them with 'git remote add <name> <url>', and write that name in its line with --edit",
+      ],
+    });
+  }
 }

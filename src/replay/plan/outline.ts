@@ -5,7 +5,14 @@ import { branchRef } from '../../git/refs.ts';
 import type { Wanted } from '../../model/comparison.ts';
 import type { Oid } from '../../model/objects.ts';
 import { keyOfWant, nameOfWant, type Want } from '../../model/source.ts';
-import { type BaseLine, type ForbidLine, isStep, type Line } from '../../model/step.ts';
+import {
+  type BaseLine,
+  type ForbidLine,
+  isMerge,
+  isStep,
+  type Line,
+  type ResolveLine,
+} from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
 import { fatal, Fatal, type Location } from '../../problem.ts';
 import { maxInstructions } from '../../sheet/parse.ts';
@@ -18,7 +25,13 @@ import { withRecordedFixups } from '../instructions/recorded-fixups.ts';
 import { instructionFor } from '../instructions/registry.ts';
 import { isTopicLine } from '../instructions/topic-line.ts';
 import { findDefaultBranch } from './default-branch.ts';
-import { reviewWant, topicsFor, withMergedRequests, withReviewRef } from './fetched-topics.ts';
+import {
+  refuseNamesakes,
+  reviewWant,
+  topicsFor,
+  withMergedRequests,
+  withReviewRef,
+} from './fetched-topics.ts';
 import { atLastBuild, lookUpTopic, matchingTopics, type Naming } from './find-rev.ts';
 import { withGoneTopics } from './gone-topics.ts';
 import { readStoredSheet, warnOfIndented } from './read-sheet.ts';
@@ -29,6 +42,7 @@ export interface Outline extends Wanted {
   /** Everything but the `base` lines. */
   readonly all: readonly Line[];
   readonly forbids: readonly ForbidLine[];
+  readonly rules: readonly ResolveLine[];
 }
 
 const maxDepth = 32;
@@ -49,6 +63,7 @@ export async function outlineSheet(
   const written = await new Outliner(context, naming, { branch, expected }).flatten(sheet, [
     sheet.name,
   ]);
+  refuseNamesakes(written.filter(isMerge));
   const last = written.findLast((line) => line.kind === 'base');
   const isOwn =
     last && !last.topic.from && [sheet.name, branchRef(sheet.name)].includes(last.topic.rev);
@@ -69,6 +84,7 @@ export async function outlineSheet(
     all: flat.filter((line) => line.kind !== 'base'),
     steps: flat.slice(last ? flat.indexOf(last) : 0).filter(isStep),
     forbids: flat.filter((line) => line.kind === 'forbid'),
+    rules: flat.filter((line) => line.kind === 'resolve'),
   };
 }
 
@@ -176,7 +192,7 @@ function withoutOrphans({ listener }: Context, sheet: Sheet, lists: readonly Lin
   let isOrphaned = false;
   return sheet.entries.flatMap(({ keyword, line }, index) => {
     const steps = lists[index] ?? [];
-    if (keyword !== 'fixup' && keyword !== '.') {
+    if (!['fixup', '.', 'forbid', 'resolve'].includes(keyword)) {
       isOrphaned = (isTopicLine({ keyword }) || keyword === 'include') && !steps.some(isStep);
     }
     if (keyword !== 'fixup' || !isOrphaned) return steps;

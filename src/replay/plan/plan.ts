@@ -21,6 +21,7 @@ import { collecting, fatal, Fatal, withHints } from '../../problem.ts';
 import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { type Position, readPosition } from '../../store/position.ts';
 import { quote } from '../../wording.ts';
+import { requireExecAllowed } from '../instructions/exec.ts';
 import { rulesFor } from '../instructions/registry.ts';
 import { missingSteps } from './missing.ts';
 import { type Outline, outlineSheet } from './outline.ts';
@@ -54,7 +55,7 @@ export async function planBuild(
   const mayBeMissing = (line: Line): boolean =>
     after.includes(branchNameOf(topicOf(line) ?? { rev: '' })) ||
     (settings.onFailure !== 'stop' && isDroppable(line));
-  const lines = [outline.baseLine ?? [], outline.forbids, outline.steps].flat();
+  const lines = [outline.baseLine ?? [], outline.forbids, outline.rules, outline.steps].flat();
   refuseUnreachableBase(outline.baseLine, settings);
   await verifyLines(
     context,
@@ -81,7 +82,7 @@ export async function planBuild(
 
 /** `start` is the commit that the first step runs on. */
 export function buildOf(
-  { base, appends, forbids, steps }: Outline,
+  { base, appends, forbids, rules, steps }: Outline,
   {
     branch,
     sheet,
@@ -97,6 +98,13 @@ export function buildOf(
     base: { ...(base ?? { id: branch, rev: branch, localRev: branch }), commit: start },
     appends,
     forbids,
+    rules: rules.map(({ glob, how, command, sheet: from, line }) => ({
+      glob,
+      how,
+      command,
+      sheet: from,
+      line,
+    })),
     steps,
     results: [],
     setbacks: {},
@@ -148,6 +156,9 @@ async function verifyLines(context: Context, name: string, lines: readonly Line[
   for (const step of lines.filter(isStep)) {
     await collecting(problems, () => rulesFor(step).verify?.(step, context));
   }
+  for (const rule of lines.filter((line) => line.kind === 'resolve')) {
+    await collecting(problems, () => requireExecAllowed(context.repo, rule));
+  }
   if (problems.length === 0) return;
   const sheet = problems.at(-1)?.at?.source.match(/^sheet '(.*)'$/)?.[1] ?? name;
   throw withHints(
@@ -157,7 +168,9 @@ async function verifyLines(context: Context, name: string, lines: readonly Line[
 }
 
 function warnOfRestart({ listener }: Context, sheet: Sheet): void {
-  const active = sheet.entries.filter(({ keyword }) => keyword !== '.' && keyword !== 'forbid');
+  const active = sheet.entries.filter(
+    ({ keyword }) => !['.', 'forbid', 'resolve'].includes(keyword),
+  );
   for (const entry of active.slice(1).filter(({ keyword }) => keyword === 'base')) {
     listener.warn({
       message: "this 'base' starts over, so the steps above it are not in the result",

@@ -69,6 +69,15 @@ export async function warnOfLostWork(
   const fixups = await Fixups.open(context.repo, build.sheet);
   const hints: string[] = [];
   for (const loss of losses.slice(0, 5).reverse()) hints.push(await hintFor(loss, fixups));
+  if (
+    build.remoteTip !== replacement.last?.tip &&
+    replaced.includes(build.remoteTip ?? '') &&
+    build.steps.some((step) => topicOf(step)?.from)
+  ) {
+    hints.unshift(
+      "if another clone has built it, rebuild with --fetch: plain 'git fetch' brings neither its builds nor requests",
+    );
+  }
   context.listener.warn({
     message: `'${build.branch}' had ${count(losses.length, 'commit')} made by hand, which the rebuild leaves out`,
     details: losses.map(({ commit, step }) => describeCommit(commit) + (step ? ' (amended)' : '')),

@@ -84,7 +84,7 @@ async function recordBuild(
     appends,
     steps,
     results,
-    resolutions: await resolutionsFingerprint(repo, build),
+    resolutions: await resolutionsFingerprint(repo, build, build.rules),
     conditions: await readConditions(repo, run.settings),
     replies: await repliesUsed(context, build),
   };

@@ -15,6 +15,7 @@ import type { Oid } from '../../model/objects.ts';
 import { Resolutions } from '../../store/resolutions.ts';
 import { CachedAnswers } from './cached-answers.ts';
 import { contentOf, leavesMarkers } from './conflict-identity.ts';
+import { Rules, type RuleSetting } from './rules.ts';
 import {
   type Answerer,
   type Choice,
@@ -25,16 +26,23 @@ import {
 
 export class Resolver {
   readonly conversions: Conversions;
+  readonly rules: Rules;
 
   private constructor(
     readonly repo: Repository,
     readonly stored: StoredAnswers,
+    setting: RuleSetting,
   ) {
     this.conversions = new Conversions(repo);
+    this.rules = new Rules(repo, this.conversions, setting);
   }
 
-  static async open(repo: Repository, answerer: Answerer): Promise<Resolver> {
-    return new Resolver(repo, new StoredAnswers(repo, await Resolutions.open(repo), answerer));
+  static async open(
+    repo: Repository,
+    answerer: Answerer & Partial<RuleSetting>,
+  ): Promise<Resolver> {
+    const stored = new StoredAnswers(repo, await Resolutions.open(repo), answerer);
+    return new Resolver(repo, stored, { rules: [], commands: 'leave', fresh: false, ...answerer });
   }
 
   /** Fills in the file's `replay` or `rivals`. `tree` is the merged one. It changes nothing. */

@@ -11,7 +11,7 @@ export async function settleFiles(
   resolver: Resolver,
   operation: Operation,
   { tree, files }: Conflict,
-): Promise<ConflictFile[]> {
+): Promise<readonly ConflictFile[]> {
   const settled: ConflictFile[] = [];
   for (const file of files) {
     const stable = stablePath(file, operation.kind === 'merge' ? operation.name : undefined);
@@ -22,11 +22,7 @@ export async function settleFiles(
       }),
     );
   }
-  return settled;
-}
-
-export function replayedAnswers(files: readonly ConflictFile[]): Map<string, Answer> {
-  return new Map(files.flatMap(({ path, replay }) => (replay ? [[path, replay.result]] : [])));
+  return resolver.rules.apply({ tree, files: settled });
 }
 
 /** What became of a conflicted path in a tree that someone resolved. */

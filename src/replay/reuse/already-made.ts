@@ -8,6 +8,7 @@ import { listCommits } from '../../git/rev-list.ts';
 import { editTree } from '../../git/tree-object.ts';
 import { type Build, nextStep, tipOf } from '../../model/build.ts';
 import { compare, isBuiltAs } from '../../model/comparison.ts';
+import { isOpen, settledAnswers } from '../../model/conflict.ts';
 import { groupAt } from '../../model/group.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
 import type { ExecOperation, Operation } from '../../model/operation.ts';
@@ -17,7 +18,7 @@ import { lastBuild } from '../../store/builds.ts';
 import { hasPassed } from '../../store/logs.ts';
 import { firstLine } from '../../wording.ts';
 import type { Backends } from '../backends/backends.ts';
-import { replayedAnswers, settleFiles } from '../resolve/settle.ts';
+import { settleFiles } from '../resolve/settle.ts';
 import { hasTakenFixup } from './taken-fixups.ts';
 
 export class AlreadyMade {
@@ -123,9 +124,9 @@ export class AlreadyMade {
     for (const operation of operations) {
       const trial = await this.backends.trial(tip, operation);
       const files = await settleFiles(await this.backends.resolver(), operation, trial);
-      if (files.some((file) => !file.replay)) return false;
+      if (files.some(isOpen)) return false;
       const again =
-        files.length > 0 ? await editTree(repo, trial.tree, replayedAnswers(files)) : trial.tree;
+        files.length > 0 ? await editTree(repo, trial.tree, settledAnswers(files)) : trial.tree;
       if (again === tree) return true;
       // What was changed besides, at a stop, is in that commit too.
       const touched = await differingPaths(repo.git, parent, again);

@@ -9,9 +9,10 @@ import type { Repository } from '../../git/repository.ts';
 import { rerereCache, rerereIsOn } from '../../git/rerere.ts';
 import { historyRewrites } from '../../git/rewrites.ts';
 import { requireIdentity } from '../../git/var.ts';
-import type { Replayed } from '../../model/build.ts';
 import { resolutionsRef } from '../../model/conflict.ts';
 import type { Conditions } from '../../model/record.ts';
+import type { StepResult } from '../../model/result.ts';
+import { digestOfRules, type Rule } from '../../model/rule.ts';
 import type { Settings } from '../../model/settings.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
 import { listFolder } from '../../system/folders.ts';
@@ -46,6 +47,11 @@ export async function readConditions(repo: Repository, settings: Settings): Prom
   };
 }
 
+/** What they do is in no fingerprint. */
+export function hasMergeDrivers({ config }: Repository): boolean {
+  return config.matching(/^merge\..+\.driver$/).length > 0;
+}
+
 export async function mergingFingerprint(repo: Repository): Promise<string> {
   const files = [join(repo.commonDir, 'info/attributes'), defaultAttributesPath(repo)];
   const attributes = [...files.map(readIfPresent), await configuredAttributes(repo)];
@@ -56,10 +62,11 @@ export async function mergingFingerprint(repo: Repository): Promise<string> {
   );
 }
 
-/** Of the store, and of rerere's answers to this build's conflicts. A change that is of no matter only costs a check. */
+/** Of the rules, the store, and rerere's answers to this build's conflicts. A change that is of no matter only costs a check. */
 export async function resolutionsFingerprint(
   repo: Repository,
-  { results }: Replayed,
+  { results }: { results: readonly Pick<StepResult, 'rerereIds'>[] },
+  rules: readonly Rule[],
 ): Promise<string> {
   const cache = rerereCache(repo);
   const images = results
@@ -77,5 +84,6 @@ export async function resolutionsFingerprint(
     'by conflict',
     await readRef(repo, resolutionsRef),
     repo.config.get('merge.conflictstyle'),
+    ...(rules.length > 0 ? [digestOfRules(rules)] : []),
   );
 }

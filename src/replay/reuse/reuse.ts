@@ -18,13 +18,23 @@ import { groupAt } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { BuildRecord } from '../../model/record.ts';
-import { describeCulprits, isMadeByHand, type StepResult } from '../../model/result.ts';
+import {
+  describeCulprits,
+  isMadeByHand,
+  needsResolutions,
+  type StepResult,
+} from '../../model/result.ts';
 import type { Settings } from '../../model/settings.ts';
 import { nameOf, type Step } from '../../model/step.ts';
 import { buildsRef, lastBuild } from '../../store/builds.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { parentsFor } from '../backends/commit-writer.ts';
-import { mergingFingerprint, readConditions, resolutionsFingerprint } from './fingerprints.ts';
+import {
+  hasMergeDrivers,
+  mergingFingerprint,
+  readConditions,
+  resolutionsFingerprint,
+} from './fingerprints.ts';
 
 /** A `check` asks whether the branch is right, so who made its commits, and how, does not matter. */
 export type Purpose = 'build' | 'check';
@@ -69,7 +79,7 @@ export class Reuse {
     const merging = await mergingFingerprint(repo);
     const answers =
       last.results.some((result) => result.conflicts) &&
-      last.resolutions === (await resolutionsFingerprint(repo, last));
+      last.resolutions === (await resolutionsFingerprint(repo, last, build.rules));
     return new Reuse(repo, last, {
       merges: (last.conditions?.merging ?? merging) === merging,
       answers,
@@ -88,7 +98,8 @@ export class Reuse {
     const { trust } = this;
     const found = await this.earlier(build);
     if (!found || isMadeByHand(found)) return this.findHandMade(build);
-    if (found.stopped || (found.conflicts && !trust.resolutions)) return undefined;
+    const isAnswered = needsResolutions(found) ? trust.resolutions : trust.answers;
+    if (found.stopped || (found.conflicts && !isAnswered)) return undefined;
     if (isPastPause(build) && !trust.people) return undefined;
     if (operation.kind === 'exec' && found.tip === tipOf(build)) return found;
     const isSure = trust.merges || operation.kind === 'exec' || operation.kind === 'mark';
@@ -100,7 +111,7 @@ export class Reuse {
     const [step, old] = [nextStep(build), this.counterpart(build)];
     if (!step || !old || !this.trust.merges || !this.trust.answers) return undefined;
     // We cannot see that a driver's program has been mended.
-    if (this.repo.config.matching(/^merge\..+\.driver$/).length > 0) return undefined;
+    if (hasMergeDrivers(this.repo)) return undefined;
     const { leftOutBy, reason, conflicts, rerereIds, conflictsWith = [] } = old.result;
     // Any other reason is that of a fixup or of an older version, or has to do with --autocontinue.
     const isOwn = leftOutBy === 'policy' && conflicts && reason === describeCulprits(conflictsWith);

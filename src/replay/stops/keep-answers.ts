@@ -6,6 +6,7 @@ import {
   type Answer,
   type ConflictFile,
   distinctFixups,
+  isRuled,
   type StopFixup,
 } from '../../model/conflict.ts';
 import { groupAt } from '../../model/group.ts';
@@ -30,6 +31,7 @@ export async function keepAnswers(
   const accepted: ConflictFile[] = [];
   for (const file of stop.files ?? []) {
     const answer = answers.get(file.path) ?? null;
+    if (isRuled(file, answer)) continue;
     if (await resolver.hasMarkers(tree, file, answer)) {
       listener.warn({
         message: `'${file.path}' was committed with conflict markers, so its resolution is not kept`,

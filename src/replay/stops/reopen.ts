@@ -7,7 +7,7 @@ import { differingPaths } from '../../git/diff-tree.ts';
 import { markUnmerged, setEntries, snapshotTree, stagedEntries } from '../../git/index-file.ts';
 import { readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { type Answer, type ConflictFile, isSameAnswer } from '../../model/conflict.ts';
+import { type Answer, type ConflictFile, isOpen, isSameAnswer } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Stop } from '../../model/run.ts';
 import { Refusal } from '../../problem.ts';
@@ -43,7 +43,7 @@ export async function reopenStep(
   for (const file of files) {
     const answer = entries.get(file.path) ?? null;
     const isUntouched =
-      !file.replay && isSameAnswer(answer, await answerIn(repo, snapshot, { path: file.path }));
+      isOpen(file) && isSameAnswer(answer, await answerIn(repo, snapshot, { path: file.path }));
     const wasAdded = changed.has(file.path) && isSameAnswer(answer, staged.get(file.path) ?? null);
     if (
       !wasAdded &&

@@ -6,7 +6,7 @@ import type { Repository } from '../../git/repository.ts';
 import { CacheEntry } from '../../git/rerere-cache.ts';
 import { clearRerere, noteConflicts } from '../../git/rerere.ts';
 import type { Build } from '../../model/build.ts';
-import type { ConflictFile } from '../../model/conflict.ts';
+import { type ConflictFile, isOpen } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Stop } from '../../model/run.ts';
 import { digestsOf, isResolved } from '../resolve/cached-answers.ts';
@@ -15,7 +15,7 @@ import { withResolver } from '../resolve/resolver.ts';
 
 /** For `git rerere diff` and `status`. With an answer in the cache, it would replay what we turned down. */
 export async function showRerereTheStop(repo: Repository, { files = [] }: Stop): Promise<void> {
-  const open = files.filter((file) => !file.replay).flatMap((file) => file.cache ?? []);
+  const open = files.filter(isOpen).flatMap((file) => file.cache ?? []);
   if (open.length > 0 && open.every(({ variants }) => Object.keys(variants).length === 0)) {
     await noteConflicts(repo.git);
   }

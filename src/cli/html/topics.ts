@@ -1,0 +1,100 @@
+import { describeRequest } from '../../model/source.ts';
+import type { Status, StatusLine } from '../../model/status.ts';
+import { describeStep, isMissing, labelOf, topicOf } from '../../model/step.ts';
+import { count, shortId } from '../../wording.ts';
+import { stateText, topicFacts, unlistedText } from '../phrases/phrases.ts';
+import { type Content, folded, html, link, list, withLinks } from './markup.ts';
+
+// The page's list of topics. Those that need a person come first.
+interface Standing {
+  title: string;
+  sign: string;
+  tone: 'bad' | 'warn' | 'good' | 'dim';
+  has: (line: StatusLine) => boolean;
+}
+
+const standings: readonly Standing[] = [
+  {
+    title: 'Left out or held back',
+    sign: '✕',
+    tone: 'bad',
+    has: ({ setback, parts }) => Boolean(setback ?? parts?.length),
+  },
+  {
+    title: 'Missing, reverted or forbidden',
+    sign: '!',
+    tone: 'bad',
+    has: ({ step, topic, violation }) => isMissing(step) || Boolean(violation ?? topic?.isReverted),
+  },
+  {
+    title: 'Changed since the last build',
+    sign: '+',
+    tone: 'warn',
+    has: ({ topic }) => topic?.state === 'changed',
+  },
+  {
+    title: 'Up to date',
+    sign: '✓',
+    tone: 'good',
+    has: ({ topic }) => topic?.state === 'up-to-date',
+  },
+  { title: 'Landed', sign: '↓', tone: 'dim', has: ({ topic }) => topic?.state === 'merged' },
+  { title: 'Other lines', sign: '·', tone: 'dim', has: () => true },
+];
+
+/** A longer list starts folded, so that the rest of the page stays in reach. */
+const linesUnfolded = 12;
+
+export function topicsSection(status: Status): Content {
+  return groupsIn(status).map(({ standing, lines }) =>
+    folded(
+      html`<span class="${standing.tone}">${standing.sign}</span> ${standing.title} (${lines.length})`,
+      list(
+        lines.map((line) => itemOf(status, line)),
+        'topics',
+      ),
+      lines.length <= linesUnfolded && standing.tone !== 'dim',
+    ),
+  );
+}
+
+export function topicCounts(status: Status): Content {
+  const groups = groupsIn(status).filter(({ standing }) => standing !== standings.at(-1));
+  return list(
+    groups.map(
+      ({ standing, lines }) =>
+        html`<b class="${standing.tone}">${lines.length}</b> ${standing.title.toLowerCase()}`,
+    ),
+    'counts',
+  );
+}
+
+function groupsIn({ lines }: Status): { standing: Standing; lines: StatusLine[] }[] {
+  return standings
+    .map((standing) => ({
+      standing,
+      lines: lines.filter((line) => standings.find(({ has }) => has(line)) === standing),
+    }))
+    .filter((group) => group.lines.length > 0);
+}
+
+function itemOf(status: Status, line: StatusLine): Content {
+  const { step, topic, details = [] } = line;
+  const request = topicOf(step)?.from?.request;
+  const [about, ...trouble] =
+    topic?.time === undefined ? [undefined, ...topicFacts(line)] : topicFacts(line);
+  const commits = (topic?.commits ?? []).map(
+    ({ id, subject, inBase }) =>
+      html`<code>${shortId(id)}</code> ${subject} ${inBase && html`<span class="dim">(in the base)</span>`}`,
+  );
+  return html`<div class="head">
+      <b>${topic ? labelOf(step) : describeStep(step)}</b>
+      ${request?.title !== undefined && html`<span>${link(request.url, describeRequest(request))}</span>`}
+      ${topic && html`<span class="state">${stateText(status, topic)}</span>`}
+    </div>
+    ${about && html`<div class="dim">${about}</div>`}
+    ${trouble.map((fact) => html`<div class="bad">${fact}</div>`)}
+    ${step.note && html`<p class="note">${withLinks(step.note)}</p>`}
+    ${list(details, 'commits')}
+    ${topic && commits.length > 0 && folded(count(topic.size, 'commit'), list([...commits, ...unlistedText(topic)], 'commits'))}`;
+}

@@ -1,0 +1,161 @@
+// --conflicts. It moves no ref, and runs no command of the sheet.
+import * as v from 'valibot';
+import { type Context, silenced } from '../../context.ts';
+import { digest } from '../../digest.ts';
+import type { Repository } from '../../git/repository.ts';
+import { withStandInIdentity } from '../../git/var.ts';
+import type { Build } from '../../model/build.ts';
+import type { Forecast } from '../../model/forecast.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { Settings } from '../../model/settings.ts';
+import { isMerge, isMissing, labelOf } from '../../model/step.ts';
+import { Fatal, fatal } from '../../problem.ts';
+import type { Sheet } from '../../sheet/syntax.ts';
+import { Cache } from '../../store/cache.ts';
+import { readPosition } from '../../store/position.ts';
+import { encodeLine } from '../../store/step-codec.ts';
+import { graphAbove } from '../../store/walks.ts';
+import { withDryBackends } from '../backends/backends.ts';
+import { Landings } from '../landing/landed.ts';
+import { missingSteps } from '../plan/missing.ts';
+import { outlineSheet } from '../plan/outline.ts';
+import { buildOf } from '../plan/plan.ts';
+import {
+  hasMergeDrivers,
+  mergingFingerprint,
+  resolutionsFingerprint,
+} from '../reuse/fingerprints.ts';
+import { buildSet, proposeSet } from './clean-set.ts';
+import { type Candidate, Trials } from './trials.ts';
+
+const NamesSchema = v.array(v.string());
+const RememberedSchema = v.object({
+  topics: NamesSchema,
+  clashes: v.array(
+    v.object({
+      topics: NamesSchema,
+      files: NamesSchema,
+      settledBy: v.optional(v.picklist(['resolution', 'rule'])),
+    }),
+  ),
+  clean: NamesSchema,
+  rerereIds: NamesSchema,
+  answers: v.string(),
+});
+
+export async function forecastConflicts(
+  context: Context,
+  sheet: Sheet,
+  settings: Settings,
+): Promise<Forecast> {
+  const { repo } = context;
+  const build = await planOf(context, sheet, settings);
+  const { branch, base, rules } = build;
+  // We cannot see that a driver's program has changed.
+  const merging = hasMergeDrivers(repo) ? undefined : await mergingFingerprint(repo);
+  const cache = new Cache(repo, 'forecasts', RememberedSchema, 10, merging);
+  const key = digest(
+    branch,
+    base.commit,
+    build.appends,
+    [...build.steps, ...build.forbids].map(encodeLine),
+  );
+  const answersTo = (rerereIds: readonly string[]): Promise<string> =>
+    resolutionsFingerprint(repo, { results: [{ rerereIds }] }, rules);
+
+  let found = merging ? cache.get(key) : undefined;
+  if (!found || found.answers !== (await answersTo(found.rerereIds))) {
+    const made = await work(
+      silenced({ ...context, repo: withStandInIdentity(repo) }),
+      build,
+      settings,
+      merging,
+    );
+    found = { ...made, answers: await answersTo(made.rerereIds) };
+    if (merging) cache.set(key, found);
+    cache.save();
+  }
+  return {
+    branch,
+    base: base.localRev,
+    topics: found.topics,
+    clashes: found.clashes,
+    clean: found.clean,
+  };
+}
+
+async function planOf(context: Context, sheet: Sheet, settings: Settings): Promise<Build> {
+  const { repo, listener } = context;
+  const { name } = sheet;
+  const [outline, position] = await Promise.all([
+    outlineSheet(context, sheet, settings),
+    readPosition(repo, name, settings.remote),
+  ]);
+  if (outline.baseLine && isMissing(outline.baseLine))
+    throw new Fatal(await missingSteps(repo, [outline.baseLine]));
+  const start = outline.base?.commit ?? position.tip;
+  if (!start)
+    throw fatal(
+      `there is no branch '${name}' to add to`,
+      "create it, or start its sheet with 'base <rev>'",
+    );
+  for (const problem of await missingSteps(repo, outline.steps.filter(isMissing)))
+    listener.warn(problem);
+  const forbids = outline.forbids.filter((line) => !isMissing(line));
+  return buildOf({ ...outline, forbids }, { branch: name, sheet: name, position, start });
+}
+
+async function work(
+  context: Context,
+  build: Build,
+  settings: Settings,
+  merging: string | undefined,
+): Promise<Omit<v.InferOutput<typeof RememberedSchema>, 'answers'>> {
+  const candidates = await candidatesIn(context.repo, build);
+  return withDryBackends(
+    context,
+    { ...settings, checkout: false, fresh: true },
+    build,
+    async (backends) => {
+      const trials = new Trials(context, backends, build, merging);
+      const proposed = proposeSet(await trials.run(candidates), trials.clashes);
+      const { clean, rerereIds } = await buildSet(context, backends, build, proposed);
+      return {
+        topics: candidates.map(({ name }) => name),
+        clashes: trials.clashes.map((clash) => ({
+          ...clash,
+          topics: [...clash.topics],
+          files: [...clash.files],
+        })),
+        clean,
+        rerereIds: [...new Set([...trials.rerereIds, ...rerereIds])],
+      };
+    },
+  );
+}
+
+async function candidatesIn(repo: Repository, { base, steps }: Build): Promise<Candidate[]> {
+  const merges = [...new Map(steps.filter(isMerge).map((step) => [labelOf(step), step]))];
+  const tips = steps.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
+  const landings = new Landings(repo, base.commit, tips);
+  const open: (Omit<Candidate, 'builtOn' | 'roots'> & { tip: Oid })[] = [];
+  for (const [name, step] of merges) {
+    const tip = step.topic.commit;
+    const landing = tip && (await landings.of(tip));
+    if (landing && !landing.by) open.push({ name, step, tip, landed: landing.landed });
+  }
+  const graph = await graphAbove(repo, tips, base.commit);
+  const roots = [...Array(graph.size).keys()].filter((place) =>
+    graph.parentsAt(place).every((parent) => parent < 0),
+  );
+  return open.map(({ tip, ...topic }) => {
+    const own = graph.reach([tip]);
+    return {
+      ...topic,
+      builtOn: open
+        .filter((other) => other.name !== topic.name && own.has(other.tip))
+        .map(({ name }) => name),
+      roots: new Set(roots.filter((place) => own.places.has(place))),
+    };
+  });
+}
