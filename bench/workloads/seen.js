@@ -48,6 +48,8 @@ export function seen(setting) {
       before: () => emptyCache(dir),
     }),
     row('--status again', ['--status'], 0.4),
+    row('--conflicts, with an empty cache', ['--conflicts'], 6, { before: () => emptyCache(dir) }),
+    row('--conflicts again', ['--conflicts'], 0.5),
     ...(hasLfs ? [row('fresh, with the hooks of git lfs install', fresh, 2, lfs)] : []),
     row('fresh, with a commit-msg hook', fresh, 7, hook),
     ...(original ? [ofRuby('Ruby: rebuild', rebuild), ofRuby('Ruby: --status', ['--status'])] : []),

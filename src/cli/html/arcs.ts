@@ -10,12 +10,13 @@ export type Arc = Readonly<{
 
 /** The style sheet gives each row this height. */
 export const rowHeight = 30;
-const width = 120;
 
 export function arcDiagram(label: string, rows: readonly Content[], arcs: readonly Arc[]): Markup {
+  const longest = Math.max(1, ...arcs.map(({ from, to }) => Math.abs(to - from)));
+  const width = Math.min(110, 24 + 10 * longest);
   const [edge, height] = [width - 6, rows.length * rowHeight];
   const middleOf = (row: number): number => (row + 0.5) * rowHeight;
-  const longest = Math.max(4, ...arcs.map(({ from, to }) => Math.abs(to - from)));
+
   const paths = arcs.map(({ from, to, kind, title }) => {
     const [top, bottom] = [middleOf(Math.min(from, to)), middleOf(Math.max(from, to))];
     const bulge = Math.round((edge - 4) * (Math.abs(to - from) / longest) ** 0.7);

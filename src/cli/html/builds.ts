@@ -4,7 +4,7 @@ import type { PageBranch } from '../../model/report.ts';
 import { wentIn } from '../../model/result.ts';
 import { describeStep, isMerge, isTopicStep, labelOf } from '../../model/step.ts';
 import { isoTime } from '../../model/time.ts';
-import { count, shortId } from '../../wording.ts';
+import { count, firstLine, shortId } from '../../wording.ts';
 import { type Content, folded, html, type Markup } from './markup.ts';
 
 // The page's grid of topics by builds.
@@ -43,9 +43,9 @@ export function buildsSection({ builds, earlier }: PageBranch): Content {
       kind: record.base.commit === records[at + 1]?.base.commit ? 'same' : 'changed',
     })),
   };
-  // The newest trouble comes first.
+  // Whoever broke most lately comes first.
   const trouble = (row: Row): number =>
-    row.cells.findIndex(({ kind }) => kind === 'out' || kind === 'held');
+    row.cells.findIndex((cell, at) => isTrouble(cell) && !isTrouble(row.cells[at + 1]));
   const troubled = rows
     .filter((row) => trouble(row) >= 0)
     .sort((one, other) => trouble(one) - trouble(other));
@@ -64,6 +64,10 @@ export function buildsSection({ builds, earlier }: PageBranch): Content {
       quiet.length > 0 &&
       folded(`${count(quiet.length, 'topic')} that always went in`, grid(builds, quiet)),
   ];
+}
+
+function isTrouble(cell: Cell | undefined): boolean {
+  return cell?.kind === 'out' || cell?.kind === 'held';
 }
 
 function isShown({ step, result }: BuiltStep): boolean {
@@ -85,6 +89,6 @@ function grid(builds: PageBranch['builds'], rows: readonly Row[]): Markup {
   });
   // prettier-ignore
   const body = rows.map((row) => html`<tr><th scope="row" title="${row.name}">${row.name}</th>${row.cells.map(({ kind, title }) =>
-    html`<td class="${kind}"${title !== undefined && html` title="${title}"`}>${cells[kind].sign}</td>`)}</tr>`);
+    html`<td class="${kind}"${title !== undefined && html` title="${title}"`}>${cells[kind].sign}</td>`)}<td class="why">${firstLine(row.cells.find(isTrouble)?.title ?? '')}</td></tr>`);
   return html`<div class="grid" tabindex="0"><table><thead><tr><td></td>${heads}</tr></thead><tbody>${body}</tbody></table></div>`;
 }

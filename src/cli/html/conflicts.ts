@@ -7,7 +7,7 @@ import {
   cleanTitle,
 } from '../phrases/clashes.ts';
 import { type Arc, arcDiagram } from './arcs.ts';
-import { type Content, folded, html, list } from './markup.ts';
+import { type Content, folded, html, list, shortened } from './markup.ts';
 
 // The page's part on who conflicts with whom.
 export function conflictsSection(forecast: Forecast | undefined): Content {
@@ -21,7 +21,11 @@ export function conflictsSection(forecast: Forecast | undefined): Content {
     html`<p>${clashSummary(forecast)}</p>`,
     picture(forecast),
     clashSections(forecast).map(({ title, clashes: own }) =>
-      folded(`${title} (${own.length})`, list(own.map(rowOf), 'clashes'), clashes.length <= 8),
+      folded(
+        `${title} (${own.length})`,
+        shortened(own.map(rowOf), 'clashes', 4),
+        own.some(({ settledBy }) => !settledBy),
+      ),
     ),
     clashes.length > 0 && folded(cleanTitle(forecast), list(clean, 'names')),
   ];

@@ -37,6 +37,15 @@ export function folded(summary: Content, body: Content, isOpen = false): Markup 
   return html`<details ${isOpen && 'open'}><summary>${summary}</summary>${body}</details>`;
 }
 
+/** Of a long list only the start shows, so that the rest of the page stays in reach. */
+export function shortened(items: readonly Content[], kind: string, shown: number): Content {
+  if (items.length <= shown + 3) return list(items, kind);
+  return [
+    list(items.slice(0, shown), kind),
+    html`<div class="more">${folded(`${items.length - shown} more`, list(items.slice(shown), kind))}</div>`,
+  ];
+}
+
 function sourceOf(content: Content): string {
   if (content instanceof Markup) return content.source;
   if (typeof content === 'object') return content.map(sourceOf).join('');

@@ -22,7 +22,8 @@ main ul { margin: 0; padding: 0; list-style: none; }
 summary { padding: 0.4rem 0; cursor: pointer; font-weight: 600; }
 .good { color: var(--good); } .warn { color: var(--warn); } .bad { color: var(--bad); } .dim { color: var(--dim); }
 .counts { display: flex; flex-wrap: wrap; gap: 0.6rem; }
-.counts li { flex: 1 1 9rem; padding: 0.6rem 0.9rem; border-radius: 8px; background: var(--panel); color: var(--dim); }
+.more > details > summary { padding-top: 0; color: var(--link); font-weight: 400; }
+.counts li { flex: 0 1 10.5rem; padding: 0.6rem 0.9rem; border-radius: 8px; background: var(--panel); color: var(--dim); }
 .counts b { display: block; font-size: 1.6rem; line-height: 1.2; }
 .topics, .clashes { margin-bottom: 0.6rem; border: 1px solid var(--line); border-radius: 8px; }
 .topics > li, .clashes > li { padding: 0.5rem 0.8rem; }
@@ -51,6 +52,7 @@ thead th span { color: var(--dim); font-weight: 400; white-space: nowrap; writin
 thead th { padding: 0; vertical-align: bottom; }
 tbody th, thead td { position: sticky; left: 0; z-index: 1; width: min(15rem, 42vw); min-width: min(15rem, 42vw); max-width: min(15rem, 42vw); overflow: hidden; background: var(--page); font-weight: 400; text-align: left; text-overflow: ellipsis; white-space: nowrap; }
 tbody td { min-width: 1.35rem; padding: 0; border-radius: 4px; text-align: center; }
+tbody .why { padding-left: 0.6rem; color: var(--dim); text-align: left; white-space: nowrap; }
 .same { background: var(--panel); color: var(--dim); } .changed { background: var(--good-fill); color: var(--good); }
 .held { background: var(--warn-fill); color: var(--warn); font-weight: 700; } .out { background: var(--bad); color: var(--page); font-weight: 700; }
 `;

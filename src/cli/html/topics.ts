@@ -3,7 +3,7 @@ import type { Status, StatusLine } from '../../model/status.ts';
 import { describeStep, isMissing, labelOf, topicOf } from '../../model/step.ts';
 import { count, shortId } from '../../wording.ts';
 import { stateText, topicFacts, unlistedText } from '../phrases/phrases.ts';
-import { type Content, folded, html, link, list, withLinks } from './markup.ts';
+import { type Content, folded, html, link, list, shortened, withLinks } from './markup.ts';
 
 // The page's list of topics. Those that need a person come first.
 interface Standing {
@@ -42,18 +42,18 @@ const standings: readonly Standing[] = [
   { title: 'Other lines', sign: '·', tone: 'dim', has: () => true },
 ];
 
-/** A longer list starts folded, so that the rest of the page stays in reach. */
-const linesUnfolded = 12;
+const linesShown = 5;
 
 export function topicsSection(status: Status): Content {
   return groupsIn(status).map(({ standing, lines }) =>
     folded(
       html`<span class="${standing.tone}">${standing.sign}</span> ${standing.title} (${lines.length})`,
-      list(
+      shortened(
         lines.map((line) => itemOf(status, line)),
         'topics',
+        linesShown,
       ),
-      lines.length <= linesUnfolded && standing.tone !== 'dim',
+      standing.tone !== 'dim',
     ),
   );
 }

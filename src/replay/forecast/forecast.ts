@@ -15,7 +15,7 @@ import { Cache } from '../../store/cache.ts';
 import { readPosition } from '../../store/position.ts';
 import { encodeLine } from '../../store/step-codec.ts';
 import { graphAbove } from '../../store/walks.ts';
-import { withDryBackends } from '../backends/backends.ts';
+import { type Backends, withDryBackends } from '../backends/backends.ts';
 import { Landings } from '../landing/landed.ts';
 import { missingSteps } from '../plan/missing.ts';
 import { outlineSheet } from '../plan/outline.ts';
@@ -112,14 +112,13 @@ async function work(
   merging: string | undefined,
 ): Promise<Omit<v.InferOutput<typeof RememberedSchema>, 'answers'>> {
   const candidates = await candidatesIn(context.repo, build);
-  return withDryBackends(
-    context,
-    { ...settings, checkout: false, fresh: true },
-    build,
-    async (backends) => {
-      const trials = new Trials(context, backends, build, merging);
+  const inLane = <T>(task: (backends: Backends) => Promise<T>): Promise<T> =>
+    withDryBackends(context, { ...settings, checkout: false, fresh: true }, build, task);
+  return inLane((first) =>
+    inLane(async (second) => {
+      const trials = new Trials(context, [first, second], build, merging);
       const proposed = proposeSet(await trials.run(candidates), trials.clashes);
-      const { clean, rerereIds } = await buildSet(context, backends, build, proposed);
+      const { clean, rerereIds } = await buildSet(context, first, build, proposed);
       return {
         topics: candidates.map(({ name }) => name),
         clashes: trials.clashes.map((clash) => ({
@@ -130,7 +129,7 @@ async function work(
         clean,
         rerereIds: [...new Set([...trials.rerereIds, ...rerereIds])],
       };
-    },
+    }),
   );
 }
 

@@ -11,10 +11,11 @@ import type { Clash } from '../../model/forecast.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { MergeOperation } from '../../model/operation.ts';
 import type { MergeStep } from '../../model/step.ts';
+import { allEnded } from '../../problem.ts';
 import { Cache } from '../../store/cache.ts';
 import type { Backends } from '../backends/backends.ts';
 import { rulesFor } from '../instructions/registry.ts';
-import { haveCommon, overlap, reachOf } from './overlap.ts';
+import { haveCommon, overlap, type Reach, reachOf } from './overlap.ts';
 
 export interface Candidate {
   readonly step: MergeStep;
@@ -33,31 +34,65 @@ interface OnBase extends Candidate {
   readonly operation: MergeOperation;
 }
 
+interface Side extends OnBase {
+  /** Its tree with the base's for its only past, so that a merge walks no history. */
+  readonly alone: Oid;
+  readonly reach: Reach;
+}
+
 export class Trials {
   readonly clashes: Clash[] = [];
   /** The entries of rerere's cache that were asked. */
   readonly rerereIds = new Set<string>();
+  private readonly knownClean: Cache<1> | undefined;
 
-  /** `backends` must be dry ones. `merging` stands for the settings of merges; without it nothing is remembered. */
+  /** `lanes` are dry backends, one for each core. `merging` stands for the settings of merges; without it nothing is remembered. */
   constructor(
     private readonly context: Context,
-    private readonly backends: Backends,
+    private readonly lanes: readonly Backends[],
     private readonly build: Build,
-    private readonly merging: string | undefined,
-  ) {}
+    merging: string | undefined,
+  ) {
+    if (merging) this.knownClean = new Cache(context.repo, 'pairs', v.literal(1), 50_000, merging);
+  }
 
   /** Returns those that can go on the base. */
   async run(candidates: readonly Candidate[]): Promise<Candidate[]> {
-    const merged: OnBase[] = [];
-    for (const candidate of candidates) {
-      const found = await this.onBase(candidate);
-      if (found) merged.push(found);
-    }
-    await this.inPairs(merged);
+    const merged = (
+      await this.spread(candidates, (backends, each) => this.onBase(backends, each))
+    ).filter((each) => each !== undefined);
+    const sides = await this.sidesOf(merged);
+    await this.spread(sides, async (backends, one) => {
+      for (const other of sides.slice(sides.indexOf(one) + 1))
+        await this.asPair(backends, one, other);
+    });
+    this.knownClean?.save();
+    const places = new Map(candidates.map(({ name }, index) => [name, index]));
+    const placeOf = ({ topics }: Clash, at: number): number => places.get(topics[at] ?? '') ?? -1;
+    this.clashes.sort(
+      (one, other) =>
+        one.topics.length - other.topics.length ||
+        placeOf(one, 0) - placeOf(other, 0) ||
+        placeOf(one, 1) - placeOf(other, 1),
+    );
     return merged;
   }
 
-  private async onBase(candidate: Candidate): Promise<OnBase | undefined> {
+  private async spread<T, R>(
+    items: readonly T[],
+    task: (backends: Backends, item: T) => Promise<R>,
+  ): Promise<R[]> {
+    const results: R[] = [];
+    const queue = items.entries();
+    await allEnded(
+      this.lanes.map(async (backends) => {
+        for (const [index, item] of queue) results[index] = await task(backends, item);
+      }),
+    );
+    return results;
+  }
+
+  private async onBase(backends: Backends, candidate: Candidate): Promise<OnBase | undefined> {
     const { context, build } = this;
     const { repo } = context;
     const { step, name, landed } = candidate;
@@ -72,28 +107,23 @@ export class Trials {
             parents: [base, ...landed],
             message: 'What has landed\n',
           });
-    const commit = await this.attempt([name], start, operation);
+    const { commit } = await this.attempt(backends, [name], start, operation);
     return commit
       ? { ...candidate, commit, tree: await treeOf(repo, commit), operation }
       : undefined;
   }
 
-  private async inPairs(topics: readonly OnBase[]): Promise<void> {
-    const {
-      context: { repo },
-      build: { base },
-      clashes,
-    } = this;
+  private async sidesOf(topics: readonly OnBase[]): Promise<Side[]> {
+    const { repo } = this.context;
+    const base = this.build.base.commit;
     const changes = await footprints(
       repo.git,
-      topics.map(({ commit }) => `${commit} ${base.commit}`),
+      topics.map(({ commit }) => `${commit} ${base}`),
       (change) => change,
     );
-    const baseTree = await treeOf(repo, base.commit);
-    const root = await writeThrowaway(repo, baseTree, []);
-    const sides = [];
+    const root = await writeThrowaway(repo, await treeOf(repo, base), []);
+    const sides: Side[] = [];
     for (const topic of topics) {
-      // With this for its only past, a merge walks no history.
       const alone = await writeThrowaway(repo, topic.tree, [root]);
       sides.push({
         ...topic,
@@ -101,49 +131,51 @@ export class Trials {
         reach: await reachOf(repo, changes.get(topic.commit), topic.tree),
       });
     }
+    return sides;
+  }
 
-    const knownClean = new Cache(repo, 'pairs', v.literal(1), 50_000, this.merging);
-    for (const [index, one] of sides.entries()) {
-      for (const other of sides.slice(index + 1)) {
-        if (one.builtOn.includes(other.name) || other.builtOn.includes(one.name)) continue;
-        // One may take back what both have, which does not show against the base.
-        const isRelated = haveCommon(one.roots, other.roots);
-        if (!isRelated && !overlap(one.reach, other.reach)) continue;
-        const { operation } = other;
-        const history = isRelated && [base.commit, one.operation.commit, operation.commit];
-        const key = digest(baseTree, one.tree, other.tree, operation.flags, history);
-        if (this.merging && knownClean.get(key)) continue;
-        const side = isRelated ? 'commit' : 'alone';
-        const before = clashes.length;
-        const flags = operation.flags.filter((flag) => flag.startsWith('--strategy'));
-        await this.attempt([one.name, other.name], one[side], {
-          ...operation,
-          commit: other[side],
-          tag: undefined,
-          flags: [...flags, '--no-verify-signatures', '--no-log'],
-        });
-        if (this.merging && clashes.length === before) knownClean.set(key, 1);
-      }
-    }
-    knownClean.save();
+  private async asPair(backends: Backends, one: Side, other: Side): Promise<void> {
+    if (one.builtOn.includes(other.name) || other.builtOn.includes(one.name)) return;
+    // One may take back what both have, which does not show against the base.
+    const isRelated = haveCommon(one.roots, other.roots);
+    if (!isRelated && !overlap(one.reach, other.reach)) return;
+    const { operation } = other;
+    const history = isRelated && [this.build.base.commit, one.operation.commit, operation.commit];
+    const key = digest(one.alone, other.alone, operation.flags, history);
+    if (this.knownClean?.get(key)) return;
+    const side = isRelated ? 'commit' : 'alone';
+    const flags = [
+      ...operation.flags.filter((flag) => flag.startsWith('--strategy')),
+      '--no-verify-signatures',
+      '--no-log',
+    ];
+    const { isClean } = await this.attempt(backends, [one.name, other.name], one[side], {
+      ...operation,
+      commit: other[side],
+      tag: undefined,
+      flags,
+    });
+    if (isClean) this.knownClean?.set(key, 1);
   }
 
   /** Notes the conflict, if there is one. Returns the merge, unless that leaves it open. */
   private async attempt(
+    backends: Backends,
     topics: readonly string[],
     tip: Oid,
     operation: MergeOperation,
-  ): Promise<Oid | undefined> {
+  ): Promise<{ commit?: Oid; isClean: boolean }> {
     let attempt;
     try {
-      attempt = await this.backends.perform(tip, operation, '');
+      attempt = await backends.perform(tip, operation, '');
     } catch (error) {
       if (!(error instanceof BadTopic)) throw error;
       this.clashes.push({ topics, files: [] });
-      return undefined;
+      return { isClean: false };
     }
-    if ('conflict' in attempt && attempt.conflict) {
-      const { files } = attempt.conflict;
+    const conflict = 'conflict' in attempt ? attempt.conflict : undefined;
+    if (conflict) {
+      const { files } = conflict;
       const how = files.some(({ replay }) => replay) ? 'resolution' : 'rule';
       this.clashes.push({
         topics,
@@ -152,6 +184,6 @@ export class Trials {
       });
       for (const { cache } of files) if (cache) this.rerereIds.add(cache.id);
     }
-    return attempt.kind === 'made' ? attempt.commit : undefined;
+    return { commit: attempt.kind === 'made' ? attempt.commit : undefined, isClean: !conflict };
   }
 }
