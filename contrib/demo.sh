@@ -1,9 +1,11 @@
 #!/bin/sh
 # Makes a sample repository and takes the real command through a rebuild, a conflict,
-# --continue and --status. Your own git configuration is neither read nor changed.
+# --continue, --status and the page, which it leaves at $1. Your own git configuration is neither read nor changed.
 set -eu
 project=$(cd "$(dirname "$0")/.." && pwd)
 sample=$(mktemp -d "${TMPDIR:-/tmp}/reintegrate-demo.XXXXXX")
+page=${1-${TMPDIR:-/tmp}/reintegrate-demo.$$.html}
+exec 3>"$page"
 trap 'rm -rf "$sample"' EXIT
 mkdir "$sample/bin"
 ln -s "$project/dist/git-reintegrate.cjs" "$sample/bin/git-reintegrate"
@@ -54,3 +56,12 @@ show 0 'git reintegrate --status'
 
 printf '\n# The conflict is remembered, so this rebuild needs no help.\n'
 show 0 'git reintegrate --rebuild --autocontinue'
+
+printf '\n# Then a topic comes that conflicts with another.\n'
+topic strict-parser parser.c '/* refuses CR */' 'parser: refuse a stray CR'
+show 0 'git reintegrate --add strict-parser --conflicts'
+
+printf '\n# The nightly build goes on without it, and says so on a page.\n'
+show 2 'git reintegrate --rebuild --autocontinue --on-failure=skip --format=html >../pu.html'
+cat ../pu.html >&3
+printf '\nThe page is at %s\n' "$page"

@@ -8,7 +8,8 @@ install_tools() {
 	missing=
 	# Each is <command>:<Debian package>.
 	for tool in git:git shellcheck:shellcheck mandoc:mandoc man:man-db zsh:zsh fish:fish \
-		ssh-keygen:openssh-client ps:procps make:make dot:graphviz quilt:quilt bzip2:bzip2 git-lfs:git-lfs; do
+		ssh-keygen:openssh-client ps:procps make:make dot:graphviz quilt:quilt bzip2:bzip2 git-lfs:git-lfs \
+		chromium:chromium; do
 		command -v "${tool%:*}" >/dev/null || missing="$missing ${tool#*:}"
 	done
 	test -n "$missing" || return 0

@@ -108,3 +108,47 @@ test.serial('the sheet of the patch guide builds, and exports', (t) => {
   t.is(box.git('show', 'pu-linear:config.lock'), 'patched');
   t.regex(box.read('../patches/series'), /0003-Regenerate-the-lock-file.patch/);
 });
+
+test.serial('the recipes settle a changelog, a version file and a real lock file', (t) => {
+  const box = Sandbox.create(t);
+  Object.assign(box.env, {
+    npm_config_offline: 'true',
+    npm_config_audit: 'false',
+    npm_config_update_notifier: 'false',
+  });
+  const manifest = (value) => `${JSON.stringify(value, null, 2)}\n`;
+  const lock = () =>
+    box.sh(
+      'npm install --package-lock-only --ignore-scripts && git add . && git commit -q -m lock',
+    );
+  box.write({
+    'package.json': manifest({ name: 'app', workspaces: ['packages/*'] }),
+    'CHANGELOG.md': '# News\n',
+    VERSION: '1\n',
+  });
+  lock();
+  for (const name of ['a', 'b']) {
+    box.git('switch', '-q', '-c', name, 'master');
+    box.write({
+      [`packages/${name}/package.json`]: manifest({ name, version: '1.0.0' }),
+      'CHANGELOG.md': `# News\n- ${name}\n`,
+      VERSION: `2-${name}\n`,
+    });
+    lock();
+  }
+  box.git('config', 'integration.allowExec', 'true');
+  box.sheet('pu', 'base master', ...blocksOf('foresight.md', 'text'), 'merge a', 'merge b');
+  t.regex(
+    box.sh(blocksOf('foresight.md', 'sh').join('')),
+    /a and b {2}\(settled by a rule\)\n.*CHANGELOG.md\n.*VERSION\n.*package-lock.json/,
+  );
+  t.is(box.read('CHANGELOG.md') + box.read('VERSION'), '# News\n- a\n- b\n2-a\n');
+  t.deepEqual(Object.keys(JSON.parse(box.read('package-lock.json')).packages), [
+    '',
+    'node_modules/a',
+    'node_modules/b',
+    'packages/a',
+    'packages/b',
+  ]);
+  t.regex(box.read('pu.html'), /<title>pu is fit to release/);
+});

@@ -55,8 +55,10 @@ test.serial('a git URL gives the command and its man pages', (t) => {
 });
 
 test.serial('the demo runs to its end', (t) => {
+  const box = Sandbox.create(t);
   t.regex(
-    execaSync('sh', [join(project, 'contrib/demo.sh')]).stdout,
-    /conflict[^]*branch changed[^]*Successfully re-integrated pu.$/,
+    execaSync('sh', [join(project, 'contrib/demo.sh'), join(box.dir, 'page')]).stdout,
+    /conflict[^]*branch changed[^]*Successfully re-integrated pu.[^]*The page is at/,
   );
+  t.regex(box.read('page'), /<title>pu is not fit to release/);
 });
