@@ -9,8 +9,9 @@ const [files, patches, spacing] = [4800, 200, 10];
 export function series({ meter, scratch }) {
   const dir = createRepository(join(scratch, 'series'));
   makeHistory().writeTo(dir);
-  for (const name of ['good', 'bad'])
+  for (const name of ['good', 'bad']) {
     storeSheet(dir, name, ['base master', `series queue:${name}`]);
+  }
   const rebuild = ['--rebuild', '--no-checkout', '--fresh', '--on-failure=skip', '--format=json'];
   const blamed = new Set();
   meter.table(`a series of ${patches} patches, which all touch one file and each another`, [

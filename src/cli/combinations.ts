@@ -146,11 +146,12 @@ function checkFormat(args: Arguments): void {
   const unshown = (['dry-run', 'log', 'diff', 'fixups', 'apply'] as const).find((name) =>
     args.has(name),
   );
-  if (format === 'html' && unshown)
+  if (format === 'html' && unshown) {
     throw usageError(
       `--format=html does not suit --${unshown}`,
       'run that as a command of its own',
     );
+  }
   if (!suited || (actions.some((name) => suited.includes(name)) && !args.has('cat'))) return;
   throw usageError(
     `--format=${format} does not suit --${args.has('cat') ? 'cat' : (actions[0] ?? '')}`,

@@ -135,10 +135,12 @@ class Invocation {
   private async deliver(): Promise<void> {
     const { context, command, settings } = this;
     await this.writeOutputs(command, () => this.target.name());
-    if (command.push && !command.undo)
+    if (command.push && !command.undo) {
       this.notice(await pushAll(context, await this.names(), settings));
-    if (command.comment)
+    }
+    if (command.comment) {
       this.notice(await commentOnRequests(context, await this.names(), settings));
+    }
   }
 
   private async writeOutputs(

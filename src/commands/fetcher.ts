@@ -83,12 +83,14 @@ export class Fetcher {
     const blocking = [...clashes]
       .filter(([name]) => name === (only ?? name))
       .map(([, problem]) => problem);
-    for (const problem of clashes.values())
+    for (const problem of clashes.values()) {
       if (!blocking.includes(problem)) context.listener.warn(problem);
+    }
     // A contributor's server that is down must not cost an unattended build.
     const problems = [...unreachable.values()].flat();
-    if (problems.length > 0 && settings.onFailure === 'stop')
+    if (problems.length > 0 && settings.onFailure === 'stop') {
       throw new Fatal([...blocking, ...problems]);
+    }
     for (const problem of problems) context.listener.warn(problem);
     this.failedRemotes.push(...unreachable.keys());
     if (blocking.length > 0) throw new Refusal(blocking);

@@ -29,18 +29,22 @@ export class Inspection {
     const { repo } = context;
     if (command.log) report({ kind: 'log', log: await readLog(repo, await target.name()) });
     if (command.diff) report({ kind: 'diff', diff: await readDiff(repo, await target.name()) });
-    if (command.fixups)
+    if (command.fixups) {
       report({ kind: 'fixups', list: await listFixups(context, await target.sheet(), settings) });
-    if (command.graph)
+    }
+    if (command.graph) {
       report({ kind: 'graph', family: await (command.all ? this.statuses() : this.readFamily()) });
+    }
     if (command.status && command.all) report({ kind: 'family', family: await this.statuses() });
-    else if (command.status)
+    else if (command.status) {
       for (const status of await this.statuses()) report({ kind: 'status', status });
-    if (command.conflicts)
+    }
+    if (command.conflicts) {
       report({
         kind: 'conflicts',
         forecast: await forecastConflicts(context, await target.sheet(), settings),
       });
+    }
   }
 
   async page(run: RunReport | undefined): Promise<Page> {

@@ -44,9 +44,9 @@ export async function continueRun(context: Context, options: CommandOptions): Pr
   const { repo } = context;
   const run = requireRun(repo, options);
   const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
-  if (build && stop && stop.reason !== 'error')
+  if (build && stop && stop.reason !== 'error') {
     await takeInStop(context, run, build, await runWaitingRules(context, run, build, stop));
-  else if (build) await clearLeftovers(context, run, tipOf(build));
+  } else if (build) await clearLeftovers(context, run, tipOf(build));
   return goOn(context, run, options);
 }
 

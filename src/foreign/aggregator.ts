@@ -105,24 +105,27 @@ class EntryReader {
       const { remote, ref, ...extra } = isMapping(merge)
         ? merge
         : { remote: words[0], ref: words.length === 2 ? words[1] : undefined };
-      if (typeof remote !== 'string' || typeof ref !== 'string')
+      if (typeof remote !== 'string' || typeof ref !== 'string') {
         throw draft.error(
           line,
           "a merge is '<remote> <ref>', or a mapping with both",
           'correct that line',
         );
+      }
       const expanded = (text: string): string =>
         isMapping(merge) ? this.expand(text, line) : text;
       const url = remotes[expanded(remote)];
-      if (typeof url !== 'string')
+      if (typeof url !== 'string') {
         throw draft.error(
           line,
           `the entry has no remote '${remote}'`,
           ...didYouMean(remote, Object.keys(remotes)),
           "add it to 'remotes'",
         );
-      for (const name of Object.keys(extra))
+      }
+      for (const name of Object.keys(extra)) {
         draft.leave(lineOf('merges', index, name), name, remarks.defaults ?? '');
+      }
       draft.addFrom(
         line,
         this.expand(url, lineOf('remotes', remote)).replace(/^git\+(?=ssh:|https:)/, ''),
@@ -184,8 +187,9 @@ class EntryReader {
     for (const token of new this.yaml.Lexer().lex(text)) {
       const line = lineAt(offset);
       const isThere = text.startsWith(token, offset);
-      if (isThere && token.startsWith('#') && line >= first && line <= last)
+      if (isThere && token.startsWith('#') && line >= first && line <= last) {
         this.draft.comment(line, token);
+      }
       // The lexer also gives marks that are not in the text.
       if (isThere) offset += token.length;
     }

@@ -20,8 +20,9 @@ export function readAssembly({ text, prefix }: ForeignFile, draft: SheetDraft): 
         'the rules are: target, base, stage, rebase, merge',
       );
     }
-    if (!isWhole)
+    if (!isWhole) {
       throw draft.error(line, `'${rule}' has the wrong number of branches`, 'correct that line');
+    }
   }
   const rules = rows.filter(({ rule }) => rule !== '' && rule !== 'target');
   const chosen = draft.choose([...new Set(rules.map(({ branch }) => branch))]);
@@ -29,19 +30,20 @@ export function readAssembly({ text, prefix }: ForeignFile, draft: SheetDraft): 
   const local = (rev: string): string => withoutPrefix(prefix, rev.replace(/^remotes\//, ''));
 
   for (const { line, rule, revs } of own.filter((row) => row.rule !== 'merge')) {
-    if (rule === 'rebase')
+    if (rule === 'rebase') {
       draft.leave(
         line,
         `rebase ${chosen} ${revs.join(' ')}`,
         'a sheet never rewrites a branch of yours',
       );
-    else draft.add(line, 'base', revs.map(local));
-    if (rule === 'base')
+    } else draft.add(line, 'base', revs.map(local));
+    if (rule === 'base') {
       draft.warn(
         line,
         'each rebuild starts from this base again',
         "to keep the branch's history, remove the 'base' line once the branch is there",
       );
+    }
   }
   for (const { line, revs } of own.filter(({ rule }) => rule === 'merge')) {
     for (const rev of revs) draft.add(line, 'merge', [local(rev)]);
@@ -49,9 +51,9 @@ export function readAssembly({ text, prefix }: ForeignFile, draft: SheetDraft): 
   const others = new Set<string>();
   for (const { line, rule, branch, comment } of rows) {
     if (comment && (rule === '' || branch === chosen)) draft.comment(line, comment);
-    if (rule === 'target')
+    if (rule === 'target') {
       draft.leave(line, 'target', 'name the branch on the command line, or use --all');
-    else if (rule !== '' && branch !== chosen && !others.has(branch)) {
+    } else if (rule !== '' && branch !== chosen && !others.has(branch)) {
       others.add(branch);
       draft.warn(
         line,

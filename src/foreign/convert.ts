@@ -38,14 +38,16 @@ export async function convertFile(
       'for a sheet, use --file',
     );
   }
-  if (file.entry !== undefined && !format.hasEntries)
+  if (file.entry !== undefined && !format.hasEntries) {
     throw fatal(`${file.source} describes only one branch`, 'leave out --entry');
+  }
   const draft = new SheetDraft(file);
   await format.read(file, draft);
-  if (draft.isEmpty)
+  if (draft.isEmpty) {
     throw new Fatal([
       ...draft.warnings,
       { message: `${file.source} has nothing to merge`, hints: ['the stored sheet is unchanged'] },
     ]);
+  }
   return { text: draft.text, warnings: draft.warnings };
 }

@@ -32,8 +32,9 @@ export class SheetDraft {
     const waiting = this.comments.toSorted((one, other) => other.line - one.line);
     const parts: string[] = [];
     for (const { line, text } of [...this.pieces, { line: Infinity, text: '' }]) {
-      while ((waiting.at(-1)?.line ?? Infinity) < line)
+      while ((waiting.at(-1)?.line ?? Infinity) < line) {
         parts.push(`${waiting.pop()?.text ?? ''}\n`);
+      }
       const beside =
         waiting.at(-1)?.line === line && !text.startsWith('commit')
           ? `  ${waiting.pop()?.text ?? ''}`
@@ -56,8 +57,9 @@ export class SheetDraft {
   /** A ref of a URL, as the base or as a topic. */
   addFrom(line: number, url: string, ref: string, isBase: boolean, options: string[] = []): void {
     const source = url.replace(/^(https?:\/\/)[^/]*@/i, '$1');
-    if (source !== url)
+    if (source !== url) {
       this.leave(line, "the login in a URL, since a sheet is shared; give it to 'git credential'");
+    }
     const [, number] = /^refs\/(?:pull|merge-requests)\/([1-9]\d*)\/head$/.exec(ref) ?? [];
     if (isBase) this.add(line, 'base', [ref, `--from=${source}`]);
     else if (number) this.add(line, 'pr', [number, `--from=${source}`, ...options]);

@@ -21,8 +21,9 @@ export async function readPatchy({ text, name }: ForeignFile, draft: SheetDraft)
   };
   const listAt = (key: string): { line: number; value: string; pin: string[] }[] => {
     const list = config[key] ?? [];
-    if (!Array.isArray(list))
+    if (!Array.isArray(list)) {
       throw draft.error(lineOf(key), `'${key}' must be a list`, `write it as: ${key} = ["..."]`);
+    }
     return list.map((item, index) => {
       const { value, id } = splitPin(String(item));
       return { line: lineOf(key, index), value, pin: id ? [`--at=${id}`] : [] };
@@ -34,18 +35,20 @@ export async function readPatchy({ text, name }: ForeignFile, draft: SheetDraft)
   if (base.id) draft.comment(lineOf('remote-branch'), `# ${base.value}`);
   draft.addFrom(lineOf('remote-branch'), url, base.id ?? base.value, true);
   for (const { line, value, pin } of listAt('pull-requests')) {
-    if (!/^#?[1-9]\d*$/.test(value))
+    if (!/^#?[1-9]\d*$/.test(value)) {
       throw draft.error(
         line,
         `'${value}' is not the number of a request`,
         'write "145", or "145 @ <id>"',
       );
+    }
     draft.addFrom(line, url, `refs/pull/${value.replace('#', '')}/head`, false, pin);
   }
   for (const { line, value, pin } of listAt('branches')) {
     const [, project, branch] = /^([^/]+\/[^/]+)\/(.+)$/.exec(value) ?? [];
-    if (!project || !branch)
+    if (!project || !branch) {
       throw draft.error(line, `'${value}' is not owner/repo/branch`, 'correct that line');
+    }
     draft.addFrom(line, `https://github.com/${project}`, branch, false, pin);
   }
   for (const { line, value } of listAt('patches')) {
@@ -55,10 +58,12 @@ export async function readPatchy({ text, name }: ForeignFile, draft: SheetDraft)
       `list ${quote(`${value}.patch`)} in a file .patchy/series, commit that, and add 'series <that branch>:.patchy'`,
     );
   }
-  if (![name, undefined].includes(config['local-branch'] as string))
+  if (![name, undefined].includes(config['local-branch'] as string)) {
     draft.leave(lineOf('local-branch'), `local-branch; the branch is '${name}'`);
-  for (const key of Object.keys(config).filter((each) => !known.includes(each)))
+  }
+  for (const key of Object.keys(config).filter((each) => !known.includes(each))) {
     draft.leave(lineOf(key), `the key '${key}'`);
+  }
 }
 
 function splitPin(text: string): { value: string; id: string | undefined } {

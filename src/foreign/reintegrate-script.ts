@@ -8,19 +8,21 @@ export function readReintegrate({ text, fixes }: ForeignFile, draft: SheetDraft)
   const rows = text.split('\n');
   const start = rows.findIndex((row) => /<<.?EOF/.test(row));
   const end = rows.findIndex((row, index) => index > start && row.trim() === 'EOF');
-  if (end < 0)
+  if (end < 0) {
     throw draft.error(
       start + 1,
       'the list of topics has no end',
       "check that the file is whole: it ends with 'EOF'",
     );
+  }
   const range = rows.slice(0, start).findIndex((row) => /^# \S+\.\.\S*$/.test(row));
-  if (range < 0)
+  if (range < 0) {
     draft.warn(
       start + 1,
       'the script names no base, so the sheet adds to the branch',
       "to start from a base, add 'base <rev>' with --edit",
     );
+  }
 
   for (const [index, row] of rows.entries()) {
     const line = index + 1;
@@ -30,12 +32,13 @@ export function readReintegrate({ text, fixes }: ForeignFile, draft: SheetDraft)
     else if (row.startsWith('#')) draft.comment(line, row);
     else draft.leave(line, row.trim());
   }
-  if (fixes.size === 0)
+  if (fixes.size === 0) {
     draft.warn(
       start + 1,
       'this clone has no refs/merge-fix/*, so the sheet has no fixups',
       'if there are any, fetch them and import again',
     );
+  }
 }
 
 function readStep(row: string, line: number, fixes: ReadonlySet<string>, draft: SheetDraft): void {

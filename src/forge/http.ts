@@ -38,11 +38,12 @@ export class ForgeHttp {
     this.origin = new URL(place.url).origin;
     const value = context.repo.config.get('integration.forgetimeout') ?? '30';
     this.seconds = Number(value);
-    if (!(this.seconds > 0 && this.seconds < 1e6))
+    if (!(this.seconds > 0 && this.seconds < 1e6)) {
       throw fatal(
         `bad value '${value}' for 'integration.forgeTimeout'`,
         'give a number of seconds',
       );
+    }
   }
 
   /** It gives only a success with a whole JSON body. */
@@ -53,8 +54,9 @@ export class ForgeHttp {
     const isRead = (init.method ?? 'GET') === 'GET';
     for (let attempt = 1; ; attempt++) {
       const reply = await this.send(new URL(url instanceof Request ? url.url : url), init);
-      if (typeof reply !== 'string' && reply.response.ok)
+      if (typeof reply !== 'string' && reply.response.ok) {
         return this.parsed(reply.response, reply.text);
+      }
       const limited = typeof reply === 'string' ? undefined : secondsToWait(reply.response);
       // A write that failed halfway may have been done.
       const wait =
@@ -62,14 +64,16 @@ export class ForgeHttp {
         (isRead && (typeof reply === 'string' || reply.response.status >= 500)
           ? attempt / 4
           : Infinity);
-      if (attempt >= tries || wait > longestWait)
+      if (attempt >= tries || wait > longestWait) {
         throw typeof reply === 'string'
           ? this.failure(`cannot reach`, [reply])
           : this.refusal(reply.response, reply.text, limited);
-      if (limited)
+      }
+      if (limited) {
         this.context.listener.note({
           message: `${this.origin} limits its rate; waiting ${Math.ceil(wait)} s`,
         });
+      }
       await sleep(wait * 1000, undefined, { signal: this.context.repo.git.place.signal }).catch(
         () => undefined,
       );
@@ -107,16 +111,18 @@ export class ForgeHttp {
     const seen = new Set<Cursor>();
     let total: string | null | undefined;
     for (let cursor: Cursor | undefined = first; cursor !== undefined;) {
-      if (seen.has(cursor) || seen.size >= maxPages)
+      if (seen.has(cursor) || seen.size >= maxPages) {
         throw this.failure('got no end of pages from', []);
+      }
       seen.add(cursor);
       const page: Page<Item, Cursor> = await read(cursor);
       items.push(...page.items);
       total = page.total ?? total;
       cursor = page.next;
     }
-    if (total && items.length !== Number(total))
+    if (total && items.length !== Number(total)) {
       throw this.failure(`got ${items.length} of ${Number(total)} items from`, []);
+    }
     return items;
   }
 
@@ -131,12 +137,13 @@ export class ForgeHttp {
     const signal = AbortSignal.any([git.place.signal, AbortSignal.timeout(this.seconds * 1000)]);
     for (let [url, hops] = [start, 0]; ; hops++) {
       git.checkInterrupt();
-      if (url.origin !== this.origin || url.username || hops > maxRedirects)
+      if (url.origin !== this.origin || url.username || hops > maxRedirects) {
         throw this.failure(
           `will not follow to ${url.origin} from`,
           [],
           'if the forge has moved, set integration.forgeUrl',
         );
+      }
       try {
         const response = await fetch(url, {
           method: init.method,
@@ -152,8 +159,9 @@ export class ForgeHttp {
         url = new URL(location, url);
       } catch (error) {
         git.checkInterrupt();
-        if (signal.aborted)
+        if (signal.aborted) {
           return `no answer within ${this.seconds} s; see integration.forgeTimeout`;
+        }
         return String(
           error instanceof Error
             ? (error.cause instanceof Error ? error.cause : error).message

@@ -98,11 +98,12 @@ export async function findToken(
   )?.trim();
   if (!token) return undefined;
   // Node would put such a value in its error.
-  if (!/^[!-~]+$/.test(token))
+  if (!/^[!-~]+$/.test(token)) {
     throw fatal(
       `the token in ${variable ?? "git's credentials"} has characters that no token has`,
       'set it again',
     );
+  }
   const header = { GITLAB_TOKEN: 'private-token', CI_JOB_TOKEN: 'job-token' }[variable ?? ''];
   return {
     token,
@@ -130,11 +131,12 @@ function ownForge({ config }: Repository, remoteUrl: string): ForgePlace | undef
   const kind = forgeKinds.find(
     (each) => each === (named?.replace('forgejo', 'gitea') ?? guessKind(webHost, api)),
   );
-  if (named !== undefined && !kind)
+  if (named !== undefined && !kind) {
     throw fatal(
       `bad value '${named}' for 'integration.forge'`,
       `it is one of: ${forgeKinds.join(', ')}`,
     );
+  }
   if (!kind || !webHost || !project.includes('/')) return undefined;
   const site = /^https?:\/\/[^/]*/i.exec(withoutLogin(remoteUrl))?.[0] ?? `https://${webHost}`;
   return {

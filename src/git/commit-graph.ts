@@ -106,8 +106,9 @@ export class CommitGraph {
   private slotOf(bytes: Buffer, start: number): number {
     const { slots, starts, text, idLength } = this;
     let hash = 0;
-    for (let at = start; at < start + 8; at++)
+    for (let at = start; at < start + 8; at++) {
       hash = (Math.imul(hash, 61) + (bytes[at] ?? 0)) >>> 0;
+    }
     for (let slot = hash % slots.length; ; slot = (slot + 1) % slots.length) {
       const held = slots[slot];
       if (!held) return slot;

@@ -43,8 +43,9 @@ export async function push(
   const words = wordsFor(items);
   if (!pushesSubmodules(repo)) return runPush(context, to, flags, words);
   // A trial sends nothing, so it cannot send the submodules that it would then miss.
-  if (flags.includes('--dry-run'))
+  if (flags.includes('--dry-run')) {
     return runPush(context, to, [...flags, '--recurse-submodules=no'], words);
+  }
   // Git would ask each submodule for our refs too. Pushing to a URL, it leaves the choice to the submodule.
   const checked = await runPush(context, to, [...flags, '--recurse-submodules=check'], words);
   if (checked.isDone || checked.receipts.length > 0 || lacksAtomic(checked)) return checked;

@@ -13,8 +13,9 @@ export async function lastBuiltVersion(
   build: Build,
   step: Step,
 ): Promise<Held | undefined> {
-  if (!isMerge(step) || !(await lastBuildWith(repo, build.branch, [identityOf(step)])))
+  if (!isMerge(step) || !(await lastBuildWith(repo, build.branch, [identityOf(step)]))) {
     return undefined;
+  }
   for await (const record of standingBuilds(repo, build.branch)) {
     const old = compare(build, record).earlier.get(step);
     if (old?.commit && (await repo.objects.info(old.commit))) {

@@ -95,8 +95,9 @@ export class Forge {
       result.exitCode === code &&
       !result.all.includes('internal error') &&
       !result.all.includes(token)
-    )
+    ) {
       return result;
+    }
     throw new Error(`${args}: exit ${result.exitCode}, not ${code}\n${result.all}`);
   }
 

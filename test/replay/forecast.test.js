@@ -1,11 +1,17 @@
 // --conflicts passes over pairs and remembers verdicts. Plain git, merging every pair, must agree.
 import test from 'ava';
+import { open } from '../../dist/index.js';
 import { randomHistories, writeHistory } from '../helpers/random-history.js';
 import { Sandbox } from '../helpers/sandbox.js';
 
+// Files that were checked out under other attributes would count as changed.
+const start =
+  'start() { rm -rf .git/index .git/MERGE_* ./* .gitattributes .gitignore && git checkout -q -f --detach "$1"; }';
+
 /** Each conflict as its topics, by real merges in a work tree. */
 function everyPair(box, topics) {
-  const script = `try() { git reset -q --hard && git checkout -q -f --detach "$1" && git merge -q --no-ff --no-edit "$2" >/dev/null 2>&1; }
+  const script = `${start}
+    try() { start $1 || exit; git merge -q --no-ff --no-edit $2 >&2 || { test $? = 1 || exit; return 1; }; }
     for topic in ${topics.join(' ')}; do
       if try base $topic; then git branch -f on-$topic && good="$good $topic"; else echo $topic; fi
     done
@@ -17,19 +23,21 @@ function everyPair(box, topics) {
   return box.sh(script).split('\n').filter(Boolean);
 }
 
-test('on random histories it finds what merging every pair finds, also when it has verdicts to reuse', (t) => {
+test('on random histories it finds what merging every pair finds, also when it has verdicts to reuse', async (t) => {
   t.timeout(20 * 60_000);
   const seen = { pairs: 0, conflicts: 0 };
   for (const history of randomHistories(Number(process.env.SEED ?? 1), 40)) {
     const box = Sandbox.create(t);
     writeHistory(box, history);
     const topics = history.topics.map((_, index) => `t${index}`);
-    const forecast = (names) => {
-      box.sheet('pu', 'base base', ...names.map((name) => `merge ${name}`));
-      return box.json(0, '--conflicts', 'pu');
+    const repo = await open(box.dir, { env: box.env });
+    const forecast = async (names) => {
+      await repo.write('pu', ['base base', ...names.map((name) => `merge ${name}`)].join('\n'));
+      return repo.conflicts('pu');
     };
-    forecast(topics.slice(1));
-    const { conflicts, clean } = forecast(topics);
+    await forecast(topics.slice(-2));
+    const { conflicts, clean } = await forecast(topics);
+    await repo.close();
     const wanted = everyPair(box, topics);
     t.deepEqual(
       conflicts.map((each) => each.topics.join('+')),
@@ -38,7 +46,7 @@ test('on random histories it finds what merging every pair finds, also when it h
     );
     t.notThrows(() =>
       box.sh(
-        `git reset -q --hard && git checkout -q -f --detach base && for topic in ${clean.join(' ')}; do git merge -q --no-ff --no-edit $topic; done`,
+        `${start}; start base; for topic in ${clean.join(' ')}; do git merge -q --no-ff --no-edit $topic; done`,
       ),
     );
     seen.pairs += (topics.length * (topics.length - 1)) / 2;

@@ -41,8 +41,9 @@ function picture({ clashes }: Forecast): Content {
     (one, other) => own(other).length - own(one).length,
   )) {
     const group = new Set(order.has(start) ? [] : [start]);
-    for (const name of group)
+    for (const name of group) {
       for (const other of own(name).flatMap(({ topics }) => topics)) group.add(other);
+    }
     for (const name of group) order.add(name);
   }
   const names = [...order];

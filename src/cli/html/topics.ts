@@ -15,7 +15,7 @@ interface Standing {
 
 const standings: readonly Standing[] = [
   {
-    title: 'Left out or held back',
+    title: 'Left out or held',
     sign: '✕',
     tone: 'bad',
     has: ({ setback, parts }) => Boolean(setback ?? parts?.length),
@@ -90,7 +90,7 @@ function itemOf(status: Status, line: StatusLine): Content {
   return html`<div class="head">
       <b>${topic ? labelOf(step) : describeStep(step)}</b>
       ${request?.title !== undefined && html`<span>${link(request.url, describeRequest(request))}</span>`}
-      ${topic && html`<span class="state">${stateText(status, topic)}</span>`}
+      ${topic && html`<span class="state">${line.setback ? (line.setback.held ? 'held back' : 'left out') : stateText(status, topic)}</span>`}
     </div>
     ${about && html`<div class="dim">${about}</div>`}
     ${trouble.map((fact) => html`<div class="bad">${fact}</div>`)}

@@ -60,10 +60,8 @@ async function readLimited(
   file: string | NodeJS.ReadableStream,
 ): Promise<Buffer> {
   const path = typeof file === 'string' ? file : '-';
-  const source = (
-    typeof file === 'string' ? createReadStream(resolve(repo.startDir, file)) : file
-  ) as Readable;
-  const stream = addAbortSignal(repo.git.place.signal, source);
+  const source = typeof file === 'string' ? createReadStream(resolve(repo.startDir, file)) : file;
+  const stream = addAbortSignal(repo.git.place.signal, source as Readable);
   const chunks: Buffer[] = [];
   let size = 0;
   try {

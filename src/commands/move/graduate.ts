@@ -66,11 +66,12 @@ export async function graduateToSheet(
   // The filters that let it in do not come along, so what they vouched for is pinned.
   const isFiltered = isFromQuery(topic.from) && !isPinned(merge);
   const options = [...merge.options, ...(isFiltered ? [`--at=${commitOf(topic)}`] : [])];
-  if (isFiltered)
+  if (isFiltered) {
     listener.note({
       message: `'${topic.rev}' is pinned in '${onto}', since its filters do not apply there`,
       hints: ['to take a later version, graduate it again'],
     });
+  }
 
   let sheet = start;
   const isIt = (entry: Entry): boolean => isTopicLine(entry) && topicIdIn(entry) === topic.id;

@@ -32,10 +32,11 @@ export function leftOutText(
   const culprits = conflictsWith.map((name) => {
     const topic = topics.find(({ localRev }) => localRev === name);
     const request = topic?.from?.request;
-    if (!request?.project)
+    if (!request?.project) {
       return name === build.base.localRev
         ? `the base, ${code(build.base.rev)}`
         : code(topic?.rev ?? name);
+    }
     const project =
       request.project === own?.from?.request?.project
         ? ''

@@ -43,11 +43,12 @@ export async function commentOnRequests(
       if (problems.length >= 3) break;
     }
   }
-  if (problems.length > 0)
+  if (problems.length > 0) {
     throw withHints(
       new Fatal(problems),
       `the build stands; to try again, run: git reintegrate --comment ${names.length > 1 ? '--all' : quote(names[0] ?? '')}`,
     );
+  }
   return {
     message: details.length > 0 ? 'Commented on requests:' : 'No request needs a new comment.',
     details,
@@ -84,20 +85,22 @@ async function commentsDue(
   for (const [key, built, request] of requestsIn(absentSteps(last))) {
     // Nothing that its author could mend, and no sign that an earlier reason has ended.
     if (built.result.reason?.startsWith(unreachableReason)) passed.add(key);
-    else
+    else {
       due.set(key, {
         ...request,
         body: leftOutText({ repo, remote, name, kind: place.kind }, last, built),
         isNews: true,
       });
+    }
   }
   const present = new Set(requestsIn(builtSteps(last)).map(([key]) => key));
   let seen = 0;
   for await (const { record } of logEntries(repo, name)) {
     if (++seen > buildsRemembered) break;
     for (const [key, , request] of requestsIn(record.kind === 'build' ? absentSteps(record) : [])) {
-      if (!due.has(key) && !passed.has(key))
+      if (!due.has(key) && !passed.has(key)) {
         due.set(key, { ...request, body: endedText(name, present.has(key)), isNews: false });
+      }
     }
   }
   return [...due.values()];
@@ -113,11 +116,13 @@ async function keepComment(
 ): Promise<string | undefined> {
   const body = `${marker}\n${text}`;
   const ours = (await forge.comments(number)).filter((comment) => comment.body.startsWith(marker));
-  if (ours.some((comment) => comment.body.replaceAll('\r\n', '\n').trim() === body.trim()))
+  if (ours.some((comment) => comment.body.replaceAll('\r\n', '\n').trim() === body.trim())) {
     return undefined;
+  }
   // Anybody can write the marker, and the forge knows whose comments we may change.
-  for (const { id } of ours.toReversed())
+  for (const { id } of ours.toReversed()) {
     if (await forge.editComment(number, id, body)) return 'edited';
+  }
   if (!isNews) return undefined;
   await forge.addComment(number, body);
   return 'new';

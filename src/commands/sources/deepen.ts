@@ -92,8 +92,9 @@ async function cutsInTheWay(
           .filter(({ commit, from }) => !commit && !from)
           .map(({ localRev }) => resolveCommit(repo, splitRev(localRev).name)),
       );
-      for (const id of beyond)
+      for (const id of beyond) {
         for (const cut of id ? await cutsAbove(repo, [id], undefined, shallow) : []) cuts.add(cut);
+      }
 
       const tips = [
         base,

@@ -31,8 +31,14 @@ export async function listRequests(
     return await lister.answer(wants, replies, hasQuery || wants.length >= worthListing);
   } catch (error) {
     // Git alone can fetch a request by its number, so a forge that was only guessed at is not needed.
-    if (hasQuery || place.isConfigured || !(error instanceof Fatal) || error instanceof Interrupted)
+    if (
+      hasQuery ||
+      place.isConfigured ||
+      !(error instanceof Fatal) ||
+      error instanceof Interrupted
+    ) {
       throw error;
+    }
     context.listener.warn({ message: `${error.message}, so the requests go without their titles` });
     return new Map();
   }
@@ -52,8 +58,9 @@ class RequestLister {
     lists: boolean,
   ): Promise<Map<string, ReplyItem[]>> {
     const { forge, known } = this;
-    for (const request of lists ? await forge.openRequests() : [])
+    for (const request of lists ? await forge.openRequests() : []) {
       known.set(request.number, request);
+    }
     // When a request closes while the pages are read, another slips between two of them.
     const expected = wants.flatMap((want) =>
       want.kind === 'request'
@@ -70,11 +77,12 @@ class RequestLister {
 
     const answers = new Map<string, ReplyItem[]>();
     for (const want of wants) {
-      if (want.kind === 'query')
+      if (want.kind === 'query') {
         answers.set(
           keyOfWant(want),
           (await this.matching(want.filters)).map((each) => this.itemOf(each)),
         );
+      }
       const request = want.kind === 'request' && known.get(want.number);
       if (request) answers.set(keyOfWant(want), [this.itemOf(request)]);
     }

@@ -55,7 +55,7 @@ export class SourceReader {
       refs.map((ref) => this.found.get(ref)).find(Boolean) ?? null;
     // A pinned commit may have been pushed over. If the source has lost it too, the build says so.
     if (pin && isFullId(pin)) await collecting([], () => this.requireCommit(pin));
-    if (want.kind === 'ref')
+    if (want.kind === 'ref') {
       return [
         {
           commit: isFullId(want.ref)
@@ -63,6 +63,7 @@ export class SourceReader {
             : firstOf(refsNamed(want.ref)),
         },
       ];
+    }
     if (!listed) {
       return want.kind === 'request'
         ? [{ commit: firstOf(refsOfRequest(want.number)), request: { number: want.number } }]

@@ -35,8 +35,9 @@ export async function reasonBefore(
     : divertedAttributes(repo);
   if (setting) return `${setting} is set`;
   const strategy = strategyOf(repo, operation);
-  if (strategy !== 'ort' && !keepsTree(repo, operation))
+  if (strategy !== 'ort' && !keepsTree(repo, operation)) {
     return `it uses the strategy '${strategy}'`;
+  }
   if (operation.kind === 'merge') return mergeReason(repo, operation, gitVersion);
   const { extraHeaders, message, author } = await readCommit(
     repo,

@@ -93,8 +93,9 @@ export class HookedCommit {
       args: string[],
       env: Environment = committing,
     ): Promise<Result | undefined> => {
-      if (!hooksOf(operation).includes(name) || !(await findHook(repo, [name], outcome.tree)))
+      if (!hooksOf(operation).includes(name) || !(await findHook(repo, [name], outcome.tree))) {
         return undefined;
+      }
       const result = await runHook(tree.git, name, args, env);
       if (result.code === 0 || name === 'post-merge') this.backend.relay(result);
       return result;
@@ -107,11 +108,12 @@ export class HookedCommit {
     const message = tidyMessage(
       toText(readIfPresent(join(tree.gitDir, 'MERGE_MSG')) ?? Buffer.alloc(0)),
     );
-    if (last?.code)
+    if (last?.code) {
       return {
         kind: 'refused',
         output: [...lines(last.stderr), 'a hook would not let the merge be committed'],
       };
+    }
     if (message === '') return { kind: 'refused', output: ['a hook has left the message empty'] };
 
     const commit = await writeCommit(repo, {

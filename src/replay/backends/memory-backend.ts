@@ -69,8 +69,9 @@ export class MemoryBackend {
   /** The operation's tree as git merges it, with no resolution and no commit. */
   async mergeTrees(tip: Oid, operation: GitOperation): Promise<Merged> {
     const { repo, merger } = this;
-    if (operation.kind === 'merge' && keepsTree(repo, operation))
+    if (operation.kind === 'merge' && keepsTree(repo, operation)) {
       await requireRelated(repo, tip, operation);
+    }
     if (operation.kind === 'mark' || keepsTree(repo, operation)) {
       return { tree: await treeOf(repo, tip), clean: true, files: [], needsDriver: false };
     }

@@ -102,7 +102,7 @@ export class WorkTreeBackend {
     const hook = 'pre-merge-commit';
     if (operation.kind === 'merge' && hooksOf(operation).includes(hook)) {
       const result = await runHook(this.committer, hook, [], { GIT_EDITOR: ':' });
-      if (result.code !== 0)
+      if (result.code !== 0) {
         return {
           kind: 'refused',
           output: [
@@ -110,6 +110,7 @@ export class WorkTreeBackend {
             `the ${hook} hook refuses; '--continue --no-verify' goes past it`,
           ],
         };
+      }
       this.relay(result);
     }
     return this.conclude(tip, operation);

@@ -91,12 +91,14 @@ export class OperationRunner {
     if (operation.kind !== 'merge') return false;
     // At a pause the user may have left the base behind.
     if (!isPastPause(build) && (await this.preludes.isInBase(step))) return true;
-    if (operation.flags.length === 0 && !operation.tag && !this.reuse.madeNoCommit(build))
+    if (operation.flags.length === 0 && !operation.tag && !this.reuse.madeNoCommit(build)) {
       return false;
+    }
     const isHeld = (await this.newCommits.brings(tipOf(build), operation.commit)).size === 0;
     // Marking a commit as landed twice does no harm, so there the walk's word will do.
-    if (step.isPrelude && !isHeld)
+    if (step.isPrelude && !isHeld) {
       noteNoAncestor(this.context.repo.git, operation.commit, tipOf(build));
+    }
     return isHeld;
   }
 

@@ -110,8 +110,9 @@ export async function spoilersOf(
       before ? (await repo.objects.read(before, 'blob')).toString('latin1') : '',
       open,
     );
-    if (rejected.length < open.length || (open.length === 0 && !before !== !after))
+    if (rejected.length < open.length || (open.length === 0 && !before !== !after)) {
       spoilers.push(suspect);
+    }
     if (rejected.length === 0 && spoilers.length > 0) break;
     open = rejected;
   }

@@ -59,8 +59,9 @@ export class Culprits {
     // fixup is sure to.
     const blamesBase =
       withBase && nextStep(build)?.kind !== 'fixup' && (isMergeStep || names.length === 0);
-    if (names.length > 0 || withBase)
+    if (names.length > 0 || withBase) {
       return [...(blamesBase ? [build.base.localRev] : []), ...names];
+    }
     // No file shows it, as after a rename: name the step since which it has conflicted.
     return (await bisect(all, isClean)).map(({ step }) => nameOf(step));
   }
@@ -91,8 +92,9 @@ export class Culprits {
         topic &&
         operation.kind === 'merge' &&
         (await isAncestor(repo.git, topic, operation.commit))
-      )
+      ) {
         guilty.delete(suspect);
+      }
     }
     return suspects.filter((suspect) => guilty.has(suspect));
   }

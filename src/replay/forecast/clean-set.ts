@@ -61,9 +61,11 @@ export async function buildSet(
           build.steps.slice(groupAt(build.steps, index).start).find((step) => !step.isPrelude) ??
           [],
       );
-    if (failed.length === 0)
+    if (failed.length === 0) {
       return { clean: [...new Set(groups.map(({ lead }) => labelOf(lead)))], rerereIds };
-    if (failed.filter((step) => wanted.delete(labelOf(step))).length === 0)
+    }
+    if (failed.filter((step) => wanted.delete(labelOf(step))).length === 0) {
       return { clean: [], rerereIds };
+    }
   }
 }

@@ -12,6 +12,7 @@ import { isMerge, isMissing, labelOf } from '../../model/step.ts';
 import { Fatal, fatal } from '../../problem.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { Cache } from '../../store/cache.ts';
+import { hasMergeDrivers, mergingFingerprint } from '../../store/merge-settings.ts';
 import { readPosition } from '../../store/position.ts';
 import { encodeLine } from '../../store/step-codec.ts';
 import { graphAbove } from '../../store/walks.ts';
@@ -20,11 +21,7 @@ import { Landings } from '../landing/landed.ts';
 import { missingSteps } from '../plan/missing.ts';
 import { outlineSheet } from '../plan/outline.ts';
 import { buildOf } from '../plan/plan.ts';
-import {
-  hasMergeDrivers,
-  mergingFingerprint,
-  resolutionsFingerprint,
-} from '../reuse/fingerprints.ts';
+import { resolutionsFingerprint } from '../reuse/fingerprints.ts';
 import { buildSet, proposeSet } from './clean-set.ts';
 import { type Candidate, Trials } from './trials.ts';
 
@@ -91,16 +88,19 @@ async function planOf(context: Context, sheet: Sheet, settings: Settings): Promi
     outlineSheet(context, sheet, settings),
     readPosition(repo, name, settings.remote),
   ]);
-  if (outline.baseLine && isMissing(outline.baseLine))
+  if (outline.baseLine && isMissing(outline.baseLine)) {
     throw new Fatal(await missingSteps(repo, [outline.baseLine]));
+  }
   const start = outline.base?.commit ?? position.tip;
-  if (!start)
+  if (!start) {
     throw fatal(
       `there is no branch '${name}' to add to`,
       "create it, or start its sheet with 'base <rev>'",
     );
-  for (const problem of await missingSteps(repo, outline.steps.filter(isMissing)))
+  }
+  for (const problem of await missingSteps(repo, outline.steps.filter(isMissing))) {
     listener.warn(problem);
+  }
   const forbids = outline.forbids.filter((line) => !isMissing(line));
   return buildOf({ ...outline, forbids }, { branch: name, sheet: name, position, start });
 }

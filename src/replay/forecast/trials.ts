@@ -63,8 +63,9 @@ export class Trials {
     ).filter((each) => each !== undefined);
     const sides = await this.sidesOf(merged);
     await this.spread(sides, async (backends, one) => {
-      for (const other of sides.slice(sides.indexOf(one) + 1))
+      for (const other of sides.slice(sides.indexOf(one) + 1)) {
         await this.asPair(backends, one, other);
+      }
     });
     this.knownClean?.save();
     const places = new Map(candidates.map(({ name }, index) => [name, index]));

@@ -29,8 +29,9 @@ export function baseWantIn(entry: Entry, sheet = ''): Want | undefined {
   const [ref, option, ...others] = entry.args;
   if (!ref || !option) return undefined;
   const [source] = takeOptions(sheet, entry, [option, ...others]).taken('from');
-  if (source && others.length === Number(option.value === '--from'))
+  if (source && others.length === Number(option.value === '--from')) {
     return readSourceRef(sheet, entry, source, ref);
+  }
   throw new Fatal({
     message: "unexpected text after 'base'",
     at: locate(sheet, entry, source ? others.at(-1) : option),

@@ -22,15 +22,17 @@ function ruleIn(entry: Entry, sheet: string): Rule {
   const refuse = (index: number, message: string, ...hints: string[]): Fatal =>
     new Fatal({ message, at: locate(sheet, entry, entry.args[index]), hints });
   const how = ruleMethods.find((each) => each === word);
-  if (!how)
+  if (!how) {
     throw refuse(
       1,
       `unknown way to resolve: '${word}'`,
       ...didYouMean(word, ruleMethods),
       `write it as: ${usage}`,
     );
-  if (how === 'exec' && !command)
+  }
+  if (how === 'exec' && !command) {
     throw refuse(1, "'exec' needs a command", `write it as: ${usage}`);
+  }
   if (/^$|^!|^\[attr\]|\/$/.test(glob)) {
     throw refuse(
       0,

@@ -38,13 +38,14 @@ export function readTopicLine(entry: Entry, sheet = ''): TopicLine {
       words.map(({ value }) => value),
       (index) => locate(sheet, entry, words[index]),
     );
-  if (entry.keyword === 'merge')
+  if (entry.keyword === 'merge') {
     return { rev: firstArgument(entry), options: optionsFrom(entry.args.slice(1)) };
+  }
 
   const { want, rest } = entry.keyword === 'pull' ? readPull(entry, sheet) : readPr(entry, sheet);
   const [rev, options] = [nameOfWant(want), optionsFrom(rest)];
   const bad = options.except.find((word) => !numberIn(word));
-  if (bad !== undefined)
+  if (bad !== undefined) {
     throw refusal(
       sheet,
       entry,
@@ -52,6 +53,7 @@ export function readTopicLine(entry: Entry, sheet = ''): TopicLine {
       `bad value '${bad}' for '--except'`,
       "give a request's number",
     );
+  }
   return {
     rev,
     want,
@@ -127,7 +129,7 @@ export function takeOptions(
       rest.at(-1) === words[at - 1];
     if (!isValue && valued.includes(name)) {
       const value = attached ?? words[++at]?.value;
-      if (!value)
+      if (!value) {
         throw refusal(
           sheet,
           entry,
@@ -135,10 +137,11 @@ export function takeOptions(
           `'--${name}' needs a value`,
           `write it as --${name}=<value>`,
         );
+      }
       found.push([name, { ...word, value }]);
-    } else if (!isValue && switches.includes(name) && attached === undefined)
+    } else if (!isValue && switches.includes(name) && attached === undefined) {
       found.push([name, word]);
-    else rest.push(word);
+    } else rest.push(word);
   }
   return { taken: (name) => found.flatMap(([key, word]) => (key === name ? word : [])), rest };
 }
@@ -194,12 +197,9 @@ function readPr(entry: Entry, sheet: string): { want: Want; rest: Word[] } {
 }
 
 function checkedSource(sheet: string, entry: Entry, word: Word): string {
-  // eslint-disable-next-line no-control-regex
-  if (
-    /^[^-\x00-\x1f][^\x00-\x1f]*$/.test(word.value) &&
-    (isUrl(word.value) || isBranchName(word.value))
-  )
+  if (/^(?!-)\P{Cc}+$/u.test(word.value) && (isUrl(word.value) || isBranchName(word.value))) {
     return word.value;
+  }
   throw refusal(
     sheet,
     entry,

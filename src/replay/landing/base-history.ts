@@ -39,16 +39,18 @@ export class BaseHistory {
     for (const [topic, { forks }] of topics.entries()) {
       for (const id of forks) mark(graph.placeOf(id), 1n << BigInt(topic));
     }
-    for (const [place, own] of parents.entries())
+    for (const [place, own] of parents.entries()) {
       for (const parent of own) mark(parent, past[place] ?? 0n);
+    }
     for (let at = range.from[0]; at; at = graph.get(at)?.[0]) this.mainLine.add(at);
 
     for (const [place, [, merged]] of parents.entries()) {
       // What lies beyond the graph is an ancestor of every topic.
       const bits = merged === undefined ? 0n : (past[merged] ?? -1n) & ~(past[place] ?? 0n);
       const id = bits === 0n ? undefined : graph.idAt(place);
-      if (id && !this.isOnMainLine(this.parentsOf(id)[1] ?? ''))
+      if (id && !this.isOnMainLine(this.parentsOf(id)[1] ?? '')) {
         this.sideMerges.push({ id, topics: bits });
+      }
     }
   }
 

@@ -7,7 +7,7 @@ import type { Landing, Revert } from '../../model/landing.ts';
 import type { Oid } from '../../model/objects.ts';
 import { allEnded } from '../../problem.ts';
 import { openLandingCache } from '../../store/cache.ts';
-import { mergingFingerprint } from '../reuse/fingerprints.ts';
+import { mergingFingerprint } from '../../store/merge-settings.ts';
 import { BaseChanges, type Span } from './base-changes.ts';
 import { BaseHistory } from './base-history.ts';
 import { CopyFinder, type Search } from './copies.ts';

@@ -21,8 +21,8 @@ import { collecting, fatal, Fatal, withHints } from '../../problem.ts';
 import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { type Position, readPosition } from '../../store/position.ts';
 import { quote } from '../../wording.ts';
-import { requireExecAllowed } from '../instructions/exec.ts';
 import { rulesFor } from '../instructions/registry.ts';
+import { requireExecAllowed } from '../resolve/allow-exec.ts';
 import { missingSteps } from './missing.ts';
 import { type Outline, outlineSheet } from './outline.ts';
 import { holdUnreachable, refuseUnreachableBase } from './unreachable.ts';
@@ -68,12 +68,13 @@ export async function planBuild(
   const start = outline.base
     ? (outline.base.commit ?? '0'.repeat(repo.idLength))
     : await ownTip(repo, position, settings.fetch || onto === undefined);
-  if (start)
+  if (start) {
     return holdUnreachable(
       repo,
       buildOf(outline, { branch, sheet: sheet.name, position, start }),
       settings,
     );
+  }
   throw fatal(
     `there is no branch '${branch}' to add to`,
     `create it with 'git branch ${quote(branch)} <rev>'${onto === undefined ? ", or start its sheet with 'base <rev>'" : ''}`,
@@ -182,8 +183,9 @@ function warnOfRestart({ listener }: Context, sheet: Sheet): void {
 function warnOfParkedTargets({ listener }: Context, all: readonly Line[]): void {
   for (const [index, line] of all.entries()) {
     const above = all[index - 1];
-    if (line.kind !== 'fixup' || above?.kind !== '.' || !/^(merge|pull|pr)\s/i.test(above.text))
+    if (line.kind !== 'fixup' || above?.kind !== '.' || !/^(merge|pull|pr)\s/i.test(above.text)) {
       continue;
+    }
     listener.warn({
       message: 'the merge above this fixup is parked, so it folds into an earlier step',
       at: sheetLine(line.sheet, line.line),

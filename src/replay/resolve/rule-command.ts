@@ -19,7 +19,7 @@ import type { Rule } from '../../model/rule.ts';
 import { startLog } from '../../store/logs.ts';
 import { runShell } from '../../system/shell.ts';
 import { quote } from '../../wording.ts';
-import { requireExecAllowed } from '../instructions/exec.ts';
+import { requireExecAllowed } from './allow-exec.ts';
 import { contentOf, leavesMarkers, mergedMode } from './conflict-identity.ts';
 import { answerIn } from './settle.ts';
 
@@ -46,8 +46,9 @@ export class RuleCommand {
     const unmerged = new Set((await unmergedFiles(git)).map(({ path }) => path));
     for (const file of files) {
       const answer = await answerIn(repo, made, file);
-      if (await leavesMarkers(repo, file, await contentOf(repo, answer)))
+      if (await leavesMarkers(repo, file, await contentOf(repo, answer))) {
         return failed(`left markers in '${file.path}'`);
+      }
       // A conflict that has no markers would otherwise pass for settled.
       if (unmerged.has(file.path) && isSameAnswer(answer, await answerIn(repo, marked, file))) {
         return failed(`neither changed nor staged '${file.path}'`);
@@ -66,11 +67,12 @@ export class RuleCommand {
         contentOf(repo, file.theirs),
       ]);
       const text = await mergeFile(repo, { base, ours, theirs }, { style: 'diff3', size: 7 });
-      if (text)
+      if (text) {
         entries.set(file.path, {
           mode: mergedMode(file) ?? modes.file,
           id: await repo.objects.write('blob', text.content),
         });
+      }
     }
     return entries;
   }

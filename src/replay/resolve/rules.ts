@@ -100,10 +100,11 @@ export class Rules {
       ruleFailure: `${describeRule(rule)} cannot settle '${file.path}': ${why}`,
     });
     const merged = await answerIn(repo, tree, file);
-    if (file.patch)
+    if (file.patch) {
       return how === 'ours'
         ? { ruling: { rule, result: merged } }
         : cannot('the patch has no three-way form');
+    }
 
     const [base, ours, theirs] = await Promise.all([
       contentOf(repo, file.base),
@@ -111,8 +112,9 @@ export class Rules {
       contentOf(repo, file.theirs),
     ]);
     // After two renames, a side can itself be a merge that did not come out clean.
-    if ([ours, theirs].some((side) => /^<{8,} /m.test(side.toString('latin1'))))
+    if ([ours, theirs].some((side) => /^<{8,} /m.test(side.toString('latin1')))) {
       return cannot('it has conflicts within conflicts');
+    }
     // Git leaves our side as it is where attributes say that the file is binary.
     const hasHunks =
       isTextConflict(file) &&
@@ -180,8 +182,9 @@ export class Rules {
     if (
       !files.every(({ path }) => uses.some((use) => use.path === path)) ||
       !isUsable.every(Boolean)
-    )
+    ) {
       return undefined;
+    }
     return new Map(
       uses.map(({ path, result, others }) => [path, { ruling: { rule, result, others, inputs } }]),
     );
@@ -198,12 +201,14 @@ export class Rules {
     const each = (outcome: (file: ConflictFile, index: number) => Outcome): Map<string, Outcome> =>
       new Map(files.map((file, index) => [file.path, outcome(file, index)]));
     if (setting.commands === 'leave') return new Map();
-    if (setting.commands === 'assume')
+    if (setting.commands === 'assume') {
       return each((file) => ({ ruling: { rule, result: file.ours ?? null, isAssumed: true } }));
+    }
 
     const made = await this.command.run(rule, conflict);
-    if ('failure' in made)
+    if ('failure' in made) {
       return each(() => ({ ruleFailure: `${describeRule(rule)} ${made.failure}` }));
+    }
     const changed = (await differingPaths(repo.git, conflict.tree, made.tree)).filter(
       (path) => !all.some((file) => file.path === path),
     );

@@ -2,12 +2,10 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { digest } from '../../digest.ts';
-import { configuredAttributes, defaultAttributesPath } from '../../git/attributes.ts';
 import { commitHooks, mergeHooks, untrackedHooks } from '../../git/hooks.ts';
 import { readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { rerereCache, rerereIsOn } from '../../git/rerere.ts';
-import { historyRewrites } from '../../git/rewrites.ts';
 import { requireIdentity } from '../../git/var.ts';
 import { resolutionsRef } from '../../model/conflict.ts';
 import type { Conditions } from '../../model/record.ts';
@@ -15,15 +13,8 @@ import type { StepResult } from '../../model/result.ts';
 import { digestOfRules, type Rule } from '../../model/rule.ts';
 import type { Settings } from '../../model/settings.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
+import { mergingFingerprint } from '../../store/merge-settings.ts';
 import { listFolder } from '../../system/folders.ts';
-
-const mergingKeys = new RegExp(
-  `^(${[
-    'merge\\.(default|renames|renamelimit|directoryrenames|renormalize|.+\\.(driver|recursive))',
-    'diff\\.(algorithm|renames|renamelimit)',
-    'pull\\.twohead|attr\\.tree',
-  ].join('|')})$`,
-);
 
 const committingKeys = new RegExp(
   `^(${[
@@ -45,21 +36,6 @@ export async function readConditions(repo: Repository, settings: Settings): Prom
     ),
     identity: digest([author, committer].map((person) => person.replace(/>[^>]*$/, ''))),
   };
-}
-
-/** What they do is in no fingerprint. */
-export function hasMergeDrivers({ config }: Repository): boolean {
-  return config.matching(/^merge\..+\.driver$/).length > 0;
-}
-
-export async function mergingFingerprint(repo: Repository): Promise<string> {
-  const files = [join(repo.commonDir, 'info/attributes'), defaultAttributesPath(repo)];
-  const attributes = [...files.map(readIfPresent), await configuredAttributes(repo)];
-  return digest(
-    repo.config.matching(mergingKeys).sort(),
-    attributes.map((content) => content?.toString('latin1')),
-    ...[(await historyRewrites(repo)) ?? []].flat(),
-  );
 }
 
 /** Of the rules, the store, and rerere's answers to this build's conflicts. A change that is of no matter only costs a check. */

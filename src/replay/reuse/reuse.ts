@@ -27,14 +27,10 @@ import {
 import type { Settings } from '../../model/settings.ts';
 import { nameOf, type Step } from '../../model/step.ts';
 import { buildsRef, lastBuild } from '../../store/builds.ts';
+import { hasMergeDrivers, mergingFingerprint } from '../../store/merge-settings.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { parentsFor } from '../backends/commit-writer.ts';
-import {
-  hasMergeDrivers,
-  mergingFingerprint,
-  readConditions,
-  resolutionsFingerprint,
-} from './fingerprints.ts';
+import { readConditions, resolutionsFingerprint } from './fingerprints.ts';
 
 /** A `check` asks whether the branch is right, so who made its commits, and how, does not matter. */
 export type Purpose = 'build' | 'check';
