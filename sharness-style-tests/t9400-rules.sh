@@ -88,6 +88,33 @@ test_expect_success 'a command waits for the files that a person must settle' '
 	expect 0 --rebuild --autocontinue && is "$(cat lock)" other
 '
 
+test_expect_success 'an answer to the same hunks in another file does not come before a rule' '
+	commit twin base && git config rerere.enabled true && conflicting_sheet && topic a twin from-a && topic b twin from-b &&
+	sheet pu "base master" "resolve twin ours" "merge a" "merge b" && expect 1 --rebuild pu && resolve && expect 0 --continue &&
+	expect 0 --status --exit-code && expect 0 --rebuild --autocontinue --fresh && is "$(cat file twin)" resolved from-a
+'
+
+test_expect_success 'what a command makes of other changes at a stop goes into their fixup, even after git add -A' '
+	with_lock && sheet pu "base master" "resolve lock exec cat file other >lock" "merge a" "merge b" &&
+	expect 1 --rebuild pu && echo resolved >file && echo extra >other && git add -A && expect 0 --continue &&
+	is "$(cat lock)" resolved extra && expect 0 --status --exit-code &&
+	git switch -q master && commit moved on && expect 0 --rebuild --autocontinue pu && is "$(cat lock)" resolved extra
+'
+
+test_expect_success 'a rule that is added or corrected at a stop counts at --continue' '
+	with_lock && sheet pu "base master" "resolve lock exec false" "merge a" "merge b" &&
+	expect 1 --rebuild pu && resolve && expect 1 --continue && err_has "exited with 1" &&
+	printf "%s\n" "base master" "resolve lock theirs" "merge a" "merge b" >../sheet && expect 0 --file=../sheet &&
+	expect 0 --continue && is "$(cat file lock)" resolved b && expect 0 --status --exit-code
+'
+
+test_expect_success 'a rule does not part a fixup from its merge, nor drop one in silence' '
+	both_sides && topic c && sheet pu "base master" "merge c" "merge a" "resolve file ours" "fixup b" &&
+	expect 0 --rebuild pu && err_has "drops what conflicts of" &&
+	expect 0 --park=a --rebuild && same pu:file master:file && expect 0 --add=a --rebuild && is "$(cat file)" "$(lines 1 a 6 a 12 b)" &&
+	expect 0 --remove=a --cat && out_has "resolve file" && out_lacks fixup
+'
+
 test_expect_success 'bad rules are named' '
 	for line in "resolve file" "resolve file our" "resolve file exec" "resolve file ours now" "resolve dir/ ours" "resolve !x ours"; do
 		sheet pu "base master" "$line" && expect 128 --rebuild pu && err_has "line 2" || exit

@@ -13,7 +13,7 @@ export const help: string = joinLines([
   ...helpGroups.flatMap(rowsOf),
   '',
   'Actions can be combined; with none, --status is run. <name> defaults to the',
-  "current branch. See 'man git-reintegrate'.",
+  "current branch. See 'man git-reintegrate' and 'man git-reintegrate-sheet'.",
 ]);
 
 function rowsOf(group: Option['group']): string[] {

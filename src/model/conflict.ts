@@ -76,7 +76,9 @@ export interface ConflictFile {
   readonly overruled?: Answer;
   /** Recorded answers that disagree. */
   readonly rivals?: readonly Replay[];
-  /** Only where nothing is recorded. */
+  /** What is recorded was given for another path, so a rule comes before it. */
+  readonly isBorrowed?: boolean;
+  /** Only where nothing is recorded for this path. */
   readonly ruling?: Ruling;
   /** The `exec` rule that can run once the other files are settled. */
   readonly awaits?: Rule;
@@ -99,7 +101,7 @@ export function needsNoStop(files: readonly ConflictFile[], autocontinue: boolea
 
 /** Whether the answer is only what a rule gave, and so nobody's resolution. */
 export function isRuled({ ruling }: ConflictFile, answer: Answer): boolean {
-  return isSameAnswer(ruling?.result, answer);
+  return isSameAnswer(ruling?.result, answer) || isSameAnswer(ruling?.withExtras, answer);
 }
 
 export function entryKey(entry: Answer | undefined): string {

@@ -18,6 +18,8 @@ export interface Ruling {
   readonly result: Answer;
   /** Matching files that had no conflict, and that its command changed too. */
   readonly others?: readonly Readonly<{ path: string; result: Answer }>[];
+  /** What it gives with the user's other changes at a stop. The difference belongs to their fixup. */
+  readonly withExtras?: Answer;
   /** A digest of all that its command was given. */
   readonly inputs?: string;
   /** A dry run has not run the command, and `result` only stands in for what it gives. */

@@ -12,9 +12,9 @@ export function removeEntries(sheet: Sheet, doomed: (entry: Entry) => boolean): 
   let { preamble } = sheet;
   let removing = false;
   for (const entry of sheet.entries) {
-    const parked = entry.keyword === '.';
-    if (!parked && entry.keyword !== 'fixup') removing = doomed(entry);
-    if (parked || !(removing || doomed(entry))) {
+    const stays = entry.keyword === '.' || isRule(entry);
+    if (!stays && entry.keyword !== 'fixup') removing = doomed(entry);
+    if (stays || !(removing || doomed(entry))) {
       entries.push({ ...entry });
       continue;
     }
@@ -24,6 +24,11 @@ export function removeEntries(sheet: Sheet, doomed: (entry: Entry) => boolean): 
     else preamble += comments;
   }
   return { ...sheet, preamble, entries };
+}
+
+/** It holds wherever it stands, and does not part a fixup from the step above. */
+export function isRule({ keyword }: Pick<Entry, 'keyword'>): boolean {
+  return keyword === 'resolve' || keyword === 'forbid';
 }
 
 export function insertAfter(sheet: Sheet, above: Entry, entry: Entry): Sheet {
@@ -81,11 +86,15 @@ function changeGroup(
   change: (entry: Entry) => Entry,
 ): Sheet {
   const start = sheet.entries.indexOf(lead);
-  const end = sheet.entries.findIndex((each, index) => index > start && !belongs(each));
+  const end = sheet.entries.findIndex(
+    (each, index) => index > start && !belongs(each) && !isRule(each),
+  );
   const isIn = (index: number): boolean => index >= start && (end < 0 || index < end);
   return {
     ...sheet,
-    entries: sheet.entries.map((entry, index) => (isIn(index) ? change(entry) : entry)),
+    entries: sheet.entries.map((entry, index) =>
+      isIn(index) && !isRule(entry) ? change(entry) : entry,
+    ),
   };
 }
 

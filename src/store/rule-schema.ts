@@ -17,5 +17,6 @@ export const RulingSchema = v.object({
   others: v.optional(
     v.pipe(v.array(v.object({ path: v.string(), result: v.nullable(EntrySchema) })), v.readonly()),
   ),
+  withExtras: v.optional(v.nullable(EntrySchema)),
   inputs: v.optional(v.string()),
 });

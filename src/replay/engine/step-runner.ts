@@ -20,9 +20,11 @@ import {
   openPaths,
   type StepResult,
 } from '../../model/result.ts';
+import { describeRule } from '../../model/rule.ts';
 import { advanceRun, type Stop } from '../../model/run.ts';
-import { isMissing, type Step, topicOf } from '../../model/step.ts';
+import { describeStep, isMissing, type Step, topicOf } from '../../model/step.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
+import { shortId } from '../../wording.ts';
 import { setBack } from '../failures/setbacks.ts';
 import { withCarriedFixups } from '../fixups/carry.ts';
 import { placeFixups } from '../fixups/placement.ts';
@@ -105,6 +107,7 @@ export class StepRunner {
     if (this.stopsAtConflict(tried)) {
       return finishStep(build, { ...result, outcome: 'conflict', reason: settledReason });
     }
+    warnIfRuledOut(this.context, step, result);
     if (expansion) return finishStep(expandSeries(build, expansion), result);
     if (!setback) return finishStep(build, result);
     const { reason, held, conflictsWith } = setback;
@@ -155,6 +158,20 @@ export class StepRunner {
   private stopsAtConflict({ attempt, result }: Tried): boolean {
     const { dryRun, autocontinue } = this.run.state.settings;
     return attempt.kind === 'conflict' || (dryRun && !autocontinue && needsResolutions(result));
+  }
+}
+
+/** A fixup is somebody's work by hand. */
+function warnIfRuledOut({ listener }: Context, step: Step, { rules = [] }: StepResult): void {
+  for (const { path, rule } of step.kind === 'fixup'
+    ? rules.filter((use) => use.rule.how === 'ours')
+    : []) {
+    listener.warn({
+      message: `${describeRule(rule)} drops what conflicts of '${describeStep(step)}' in '${path}'`,
+      hints: [
+        `'git show ${shortId(topicOf(step)?.commit ?? '')}' shows the fixup; record it anew if it is still needed`,
+      ],
+    });
   }
 }
 

@@ -15,6 +15,7 @@ import {
 } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
 import { fatal, Fatal, type Location } from '../../problem.ts';
+import { isRule } from '../../sheet/edit.ts';
 import { maxInstructions } from '../../sheet/parse.ts';
 import { locate, type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { Fixups } from '../../store/fixups.ts';
@@ -192,7 +193,7 @@ function withoutOrphans({ listener }: Context, sheet: Sheet, lists: readonly Lin
   let isOrphaned = false;
   return sheet.entries.flatMap(({ keyword, line }, index) => {
     const steps = lists[index] ?? [];
-    if (!['fixup', '.', 'forbid', 'resolve'].includes(keyword)) {
+    if (keyword !== 'fixup' && keyword !== '.' && !isRule({ keyword })) {
       isOrphaned = (isTopicLine({ keyword }) || keyword === 'include') && !steps.some(isStep);
     }
     if (keyword !== 'fixup' || !isOrphaned) return steps;

@@ -18,6 +18,7 @@ import {
 } from '../../model/step.ts';
 import { branchNameOf, splitRev } from '../../model/topic.ts';
 import { collecting, fatal, Fatal, withHints } from '../../problem.ts';
+import { isRule } from '../../sheet/edit.ts';
 import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { type Position, readPosition } from '../../store/position.ts';
 import { quote } from '../../wording.ts';
@@ -169,9 +170,7 @@ async function verifyLines(context: Context, name: string, lines: readonly Line[
 }
 
 function warnOfRestart({ listener }: Context, sheet: Sheet): void {
-  const active = sheet.entries.filter(
-    ({ keyword }) => !['.', 'forbid', 'resolve'].includes(keyword),
-  );
+  const active = sheet.entries.filter(({ keyword }) => keyword !== '.' && !isRule({ keyword }));
   for (const entry of active.slice(1).filter(({ keyword }) => keyword === 'base')) {
     listener.warn({
       message: "this 'base' starts over, so the steps above it are not in the result",

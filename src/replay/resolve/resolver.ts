@@ -51,7 +51,11 @@ export class Resolver {
       this.stored.choose(unsettled),
       this.cached(tree, unsettled),
     ]);
-    const file = { ...unsettled, cache: cached?.state };
+    const file = {
+      ...unsettled,
+      cache: cached?.state,
+      isBorrowed: choice.level === 'other paths' || undefined,
+    };
     const ours = await this.replaysOf(tree, file, choice.offers);
     if (!cached) return decide(file, ours);
     const changed = cached.wasChanged && (await this.afterChange(file, cached, choice, ours));

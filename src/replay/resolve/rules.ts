@@ -32,7 +32,7 @@ export interface RuleSetting {
   readonly fresh: boolean;
 }
 
-type Outcome = Pick<ConflictFile, 'ruling' | 'awaits' | 'ruleFailure'>;
+type Outcome = Pick<ConflictFile, 'ruling' | 'awaits' | 'ruleFailure' | 'replay' | 'rivals'>;
 
 export class Rules {
   /** A step that stops is merged twice, and its command must run once. */
@@ -50,13 +50,20 @@ export class Rules {
   async apply({ tree, files }: Conflict): Promise<readonly ConflictFile[]> {
     const { rules } = this.setting;
     // Resolutions that clash are for a person, and so is a file that git has had to move aside.
-    const open = files.filter((file) => isOpen(file) && !file.rivals && !file.stablePath);
+    const open = files.filter(
+      (file) => (file.isBorrowed ?? (isOpen(file) && !file.rivals)) && !file.stablePath,
+    );
     if (rules.length === 0 || open.length === 0) return files;
     const matches = await this.matching(open.map(({ path }) => path));
     const outcomes = new Map<string, Outcome>();
     for (const file of open) {
       const rule = matches.get(file.path);
-      if (rule) outcomes.set(file.path, await this.inMemory(tree, file, rule));
+      if (rule)
+        outcomes.set(file.path, {
+          replay: undefined,
+          rivals: undefined,
+          ...(await this.inMemory(tree, file, rule)),
+        });
     }
     return this.runCommands({
       tree,
@@ -65,7 +72,7 @@ export class Rules {
   }
 
   /** Runs the rules that files wait for, if no other file is open. */
-  async runCommands({ tree, files: start }: Conflict): Promise<readonly ConflictFile[]> {
+  private async runCommands({ tree, files: start }: Conflict): Promise<readonly ConflictFile[]> {
     let files = start;
     const waiting = files.flatMap(({ awaits }) => awaits ?? []);
     for (const rule of this.setting.rules.filter((each) =>

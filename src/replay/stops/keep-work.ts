@@ -5,8 +5,9 @@ import { readCommit, treeOf } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
 import { lineAbove } from '../../git/rev-list.ts';
 import { editTree } from '../../git/tree-object.ts';
+import { summary } from '../../model/attempt.ts';
 import { type Build, finishStep, tipOf } from '../../model/build.ts';
-import type { Answer } from '../../model/conflict.ts';
+import { type Answer, type ConflictFile, isRuled } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { StepResult } from '../../model/result.ts';
@@ -27,17 +28,23 @@ export async function keepWork(
   run: ActiveRun,
   build: Build,
   stop: Stop,
-  result: StepResult,
+  concluded: StepResult,
 ): Promise<void> {
   const { repo } = context;
   const { files, snapshot, operation } = stop;
   if (!files || !snapshot || !operation) {
-    recordProgress(context, run, finishStep(build, result));
+    recordProgress(context, run, finishStep(build, concluded));
     return;
   }
-  const tree = await treeOf(repo, result.tip);
+  const tree = await treeOf(repo, concluded.tip);
   const answers = new Map<string, Answer>();
-  for (const file of files) answers.set(file.path, await answerIn(repo, tree, file));
+  const ruled: ConflictFile[] = [];
+  for (const file of files) {
+    const answer = await answerIn(repo, tree, file);
+    if (isRuled(file, answer)) ruled.push(file);
+    answers.set(file.path, file.ruling && isRuled(file, answer) ? file.ruling.result : answer);
+  }
+  const result = { ...concluded, rules: summary({ files: ruled }).rules };
   const explained = await editTree(repo, snapshot, answers);
   const { plain, isOneCommit } = await withoutExtras(
     repo,

@@ -1,48 +1,75 @@
-// A rule's command needs the other files settled. Where that took a person, it runs at --continue.
-import type { Context } from '../../context.ts';
+// At --continue, rules get another go at the files that the user has left alone: a command may have
+// waited for the other files, or have failed, and the sheet may have a new rule.
+import { type Context, silenced } from '../../context.ts';
 import { settlePaths } from '../../git/checkout.ts';
 import { differingPaths } from '../../git/diff-tree.ts';
 import { snapshotTree, unmergedFiles } from '../../git/index-file.ts';
+import { currentBranch } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
 import { readChanges } from '../../git/status.ts';
 import { editTree } from '../../git/tree-object.ts';
 import { summary } from '../../model/attempt.ts';
 import type { Build } from '../../model/build.ts';
-import { settledAnswers } from '../../model/conflict.ts';
-import { reviseStop, type Stop } from '../../model/run.ts';
-import { Refusal } from '../../problem.ts';
+import {
+  type Answer,
+  type ConflictFile,
+  isOpen,
+  isSettled,
+  settledAnswers,
+} from '../../model/conflict.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { Rule } from '../../model/rule.ts';
+import { reviseStop, type Run, type Stop } from '../../model/run.ts';
+import { collecting, Refusal } from '../../problem.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
+import { outlineSheet } from '../plan/outline.ts';
+import { loadSheet } from '../plan/read-sheet.ts';
+import { contentOf, leavesMarkers } from '../resolve/conflict-identity.ts';
 import { withResolver } from '../resolve/resolver.ts';
 import { Rules } from '../resolve/rules.ts';
+import { answerIn } from '../resolve/settle.ts';
 
 /** Returns the stop as it is then. A file that the user has touched stays theirs. */
 export async function runWaitingRules(
-  { repo }: Context,
+  context: Context,
   run: ActiveRun,
   build: Build,
   stop: Stop,
 ): Promise<Stop> {
+  const { repo } = context;
   const { files = [], snapshot } = stop;
-  if (!snapshot || !files.some(({ awaits }) => awaits)) return stop;
-  const unmerged = await unmergedFiles(repo.git);
-  const waiting = files.filter(
-    ({ path, awaits }) => awaits && unmerged.some((file) => file.path === path),
-  );
-  const isWaiting = (path: string): boolean => waiting.some((file) => file.path === path);
-  if (waiting.length === 0 || waiting.length < unmerged.length) return stop;
-  if (!(await readChanges(repo.git)).unstaged.every(isWaiting)) return stop;
+  const rules = snapshot ? await rulesNow(context, run.state, build) : [];
+  if (!snapshot || rules.length === 0 || (await currentBranch(repo)) !== null) return stop;
   const tree = await snapshotTree(repo, repo.git);
   const edited = await differingPaths(repo.git, snapshot, tree);
-  if (edited.some(isWaiting)) return stop;
-
-  const setting = { ...build, commands: 'run', fresh: run.state.settings.fresh } as const;
-  const ruled = await withResolver(repo, build, ({ conversions }) =>
-    new Rules(repo, conversions, setting).runCommands({ tree, files: waiting }),
+  const waiting = await leftAlone(
+    repo,
+    tree,
+    files.filter((file) => isOpen(file) && !edited.includes(file.path)),
   );
-  const answers = settledAnswers(ruled);
-  const overwritten = edited.filter((path) => answers.has(path));
+  if (waiting.length === 0) return stop;
+
+  // The next build runs the rule before any fixup, so it is asked without the user's other changes too.
+  const own = new Map<string, Answer>();
+  for (const file of files) own.set(file.path, await answerIn(repo, tree, file));
+  const plainTree = await editTree(repo, snapshot, own);
+  const [plain, whole] = await withResolver(repo, build, async ({ conversions }) => {
+    const book = new Rules(repo, conversions, {
+      branch: build.branch,
+      rules,
+      commands: 'run',
+      fresh: run.state.settings.fresh,
+    });
+    const first = await book.apply({ tree: plainTree, files: waiting });
+    return [first, tree === plainTree ? first : await book.apply({ tree, files: waiting })];
+  });
+  const answers = settledAnswers(whole);
+  // Where the command works only with those changes, what it gives is the user's resolution.
+  const ruled = isSettled(plain) ? plain : waiting;
+  const overwritten = edited.find((path) => answers.has(path));
   const failure =
-    ruled.find((file) => file.ruleFailure)?.ruleFailure ??
-    (overwritten[0] && `the rule's command would overwrite your '${overwritten[0]}'`);
+    whole.find((file) => file.ruleFailure)?.ruleFailure ??
+    (overwritten && `the rule's command would overwrite your '${overwritten}'`);
   if (failure) {
     throw new Refusal({
       message: failure,
@@ -53,11 +80,18 @@ export async function runWaitingRules(
       ],
     });
   }
-  const now = files.map((file) => ruled.find(({ path }) => path === file.path) ?? file);
+  if (!isSettled(whole)) return stop;
+
+  const now = files.map((file) => {
+    const found = ruled.find(({ path }) => path === file.path) ?? file;
+    return found !== file && found.ruling
+      ? { ...found, ruling: { ...found.ruling, withExtras: answers.get(file.path) } }
+      : found;
+  });
   const revised = {
     ...stop,
     files: now,
-    snapshot: await editTree(repo, snapshot, answers),
+    snapshot: await editTree(repo, snapshot, settledAnswers(ruled)),
     result: { ...stop.result, ...summary({ files: now }) },
   };
   // Saved first, so that no crash can make the rule's work pass for the user's.
@@ -65,4 +99,39 @@ export async function runWaitingRules(
   run.save();
   await settlePaths(repo, repo.git, answers);
   return revised;
+}
+
+async function rulesNow(
+  context: Context,
+  { outdated, settings }: Run,
+  build: Build,
+): Promise<readonly Rule[]> {
+  if (!outdated) return build.rules;
+  const quiet = silenced(context);
+  let rules: readonly Rule[] = [];
+  // A sheet that does not work is reported when the run is planned again.
+  await collecting(
+    [],
+    async () =>
+      (rules = (await outlineSheet(quiet, await loadSheet(quiet, build.sheet), settings)).rules),
+  );
+  return rules;
+}
+
+/** Those that are unmerged, or were staged with their markers; none while the user has other work to finish. */
+async function leftAlone(
+  repo: Repository,
+  tree: Oid,
+  untouched: readonly ConflictFile[],
+): Promise<ConflictFile[]> {
+  const unmerged = (await unmergedFiles(repo.git)).map(({ path }) => path);
+  const found: ConflictFile[] = [];
+  for (const file of untouched) {
+    const isLeft =
+      unmerged.includes(file.path) ||
+      (await leavesMarkers(repo, file, await contentOf(repo, await answerIn(repo, tree, file))));
+    if (isLeft) found.push({ ...file, awaits: undefined, ruleFailure: undefined });
+  }
+  const unfinished = [...unmerged, ...(await readChanges(repo.git)).unstaged];
+  return unfinished.every((path) => found.some((file) => file.path === path)) ? found : [];
 }
