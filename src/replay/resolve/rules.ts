@@ -58,12 +58,13 @@ export class Rules {
     const outcomes = new Map<string, Outcome>();
     for (const file of open) {
       const rule = matches.get(file.path);
-      if (rule)
+      if (rule) {
         outcomes.set(file.path, {
           replay: undefined,
           rivals: undefined,
           ...(await this.inMemory(tree, file, rule)),
         });
+      }
     }
     return this.runCommands({
       tree,
