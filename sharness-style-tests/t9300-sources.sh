@@ -11,7 +11,7 @@ request() {
 
 # Makes ../lab/fork.git, with the branch 'feature'.
 fork() {
-	topic feature && git init -q --bare ../lab/fork.git && git push -q ../lab/fork.git master feature && FORK=$WORK/lab/fork.git
+	topic feature && git init -q --bare ../lab/fork.git && git push -q ../lab/fork.git master feature && export FORK="$WORK/lab/fork.git"
 }
 
 test_expect_success 'pull, pr and a forge ref are fetched into our own refs, and then build offline' '
