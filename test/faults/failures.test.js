@@ -173,7 +173,7 @@ test.serial('a git that dies in the middle of its answer is a failure, never a r
   ]) {
     wrapGit(box, `case " $* " in *" ${command} "*) printf '1\\0000123'; kill -9 $$ ;; esac`);
     const { stderr } = box.expect(128, '-r', 'pu');
-    box.sh('rm ../bin/git');
+    box.sh('rm -rf ../bin/git .git/reintegrate-local/cache');
     t.regex(stderr, new RegExp(`^fatal: 'git ${command}' was killed by SIGKILL`));
     assertUntouched(t, box);
   }
