@@ -58,7 +58,8 @@ export async function openRepository(
   for (const name of pathVariables) env[name] &&= resolve(startDir, env[name]);
   for (const name of pathspecModes) env[name] = undefined;
 
-  const here = new Git({ cwd: startDir, env, config: [], signal, launcher });
+  // The launcher tells environments apart by their objects, so it must not see this one change.
+  const here = new Git({ cwd: startDir, env: { ...env }, config: [], signal, launcher });
   const [layout, config] = await Promise.all([readLayout(here), Config.read(here)]);
   if (env.GIT_DIR) env.GIT_WORK_TREE = layout.workTree;
   // `merge-tree --stdin` reads none of the core settings.
