@@ -68,7 +68,9 @@ export function requests({ meter, scratch, source, base, isGenerated }) {
   ]);
 
   // Plain git knows nothing of what has landed, or is built on a request that is left out.
-  const tried = steps.filter((step) => step.outcome === 'merged' || step.conflicts.length > 0);
+  const tried = steps
+    .filter(({ name }) => name.startsWith('refs/'))
+    .filter((step) => step.outcome === 'merged' || step.conflicts.length > 0);
   const plain = mergeWithGit(
     dir,
     start,
