@@ -146,8 +146,8 @@ class Trial {
       assert.ok(!scenario.resolvesOnce, 'the resolution was lost');
       resolveAll(box);
     }
-    // Any next run sweeps up after a dead one.
-    box.expect(0, '--list');
+    // Whatever takes the lock next sweeps up after a dead run, even if it then finds nothing to do.
+    box.expect(128, '--abort');
   }
 
   assertTidy(branch) {
