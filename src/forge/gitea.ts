@@ -38,10 +38,6 @@ export async function openGitea(
     baseApiParams: { format: 'json' },
   });
   const [owner = '', repo = ''] = project.split('/').slice(-2);
-  const one = <T>(
-    schema: v.GenericSchema<unknown, T>,
-    call: () => Promise<{ data: unknown }>,
-  ): Promise<T> => http.call(schema, async () => (await call()).data);
   // A server may give fewer than were asked for, so a short page need not be the last.
   const all = <T>(
     schema: v.GenericSchema<unknown, T[]>,
@@ -78,7 +74,9 @@ export async function openGitea(
     request: (number) =>
       http.unless(
         [404],
-        one(PullSchema, () => repos.repoGetPullRequest(owner, repo, number)).then(withDraft),
+        http
+          .callForData(PullSchema, () => repos.repoGetPullRequest(owner, repo, number))
+          .then(withDraft),
       ),
 
     async isApproved({ number, head }) {
@@ -100,20 +98,23 @@ export async function openGitea(
     },
 
     async checksPass({ head }) {
-      const status = await one(StatusSchema, () =>
+      const status = await http.callForData(StatusSchema, () =>
         repos.repoGetCombinedStatusByRef(owner, repo, head),
       );
       return status?.state === 'success' && status.total_count > 0;
     },
 
-    comments: (number) => one(CommentsSchema, () => repos.issueGetComments(owner, repo, number)),
+    comments: (number) =>
+      http.callForData(CommentsSchema, () => repos.issueGetComments(owner, repo, number)),
     async addComment(number, body) {
-      await one(v.unknown(), () => repos.issueCreateComment(owner, repo, number, { body }));
+      await http.callForData(v.unknown(), () =>
+        repos.issueCreateComment(owner, repo, number, { body }),
+      );
     },
     editComment: async (_, id, body) =>
       (await http.unless(
         [403, 404],
-        one(v.unknown(), () => repos.issueEditComment(owner, repo, id, { body })),
+        http.callForData(v.unknown(), () => repos.issueEditComment(owner, repo, id, { body })),
       )) !== undefined,
   };
 }

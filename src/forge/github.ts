@@ -36,10 +36,6 @@ export async function openGitHub(
     baseUrl,
     request: { fetch: http.fetch, log: { warn: () => undefined } },
   });
-  const one = <T>(
-    schema: v.GenericSchema<unknown, T>,
-    call: () => Promise<{ data: unknown }>,
-  ): Promise<T> => http.call(schema, async () => (await call()).data);
   // The path in a link differs from the one that was asked for.
   const all = <T>(
     schema: v.GenericSchema<unknown, T[]>,
@@ -68,7 +64,7 @@ export async function openGitHub(
     request: (number) =>
       http.unless(
         [404],
-        one(PullSchema, () =>
+        http.callForData(PullSchema, () =>
           request('GET /repos/{owner}/{repo}/pulls/{pull_number}', {
             owner,
             repo,
@@ -88,7 +84,7 @@ export async function openGitHub(
     },
 
     async checksPass({ head: ref }) {
-      const status = await one(StatusSchema, () =>
+      const status = await http.callForData(StatusSchema, () =>
         request('GET /repos/{owner}/{repo}/commits/{ref}/status', { owner, repo, ref }),
       );
       const runs = await all(RunsSchema, 'commits/{ref}/check-runs', { ref });
@@ -104,7 +100,7 @@ export async function openGitHub(
 
     comments: (number) => all(CommentsSchema, 'issues/{number}/comments', { number }),
     async addComment(number, body) {
-      await one(v.unknown(), () =>
+      await http.callForData(v.unknown(), () =>
         request('POST /repos/{owner}/{repo}/issues/{issue_number}/comments', {
           owner,
           repo,
@@ -114,7 +110,7 @@ export async function openGitHub(
       );
     },
     async editComment(_, id, body) {
-      const edit = one(v.unknown(), () =>
+      const edit = http.callForData(v.unknown(), () =>
         request('PATCH /repos/{owner}/{repo}/issues/comments/{comment_id}', {
           owner,
           repo,

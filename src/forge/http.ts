@@ -93,6 +93,14 @@ export class ForgeHttp {
     ]);
   }
 
+  /** Like `call`, for a client that gives the body as `data`. */
+  callForData<T>(
+    schema: v.GenericSchema<unknown, T>,
+    task: () => Promise<{ data: unknown }>,
+  ): Promise<T> {
+    return this.call(schema, async () => (await task()).data);
+  }
+
   /** Undefined if the call ends with one of these statuses. */
   async unless<T>(statuses: readonly number[], call: Promise<T>): Promise<T | undefined> {
     try {
