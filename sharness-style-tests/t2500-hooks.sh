@@ -23,11 +23,39 @@ test_expect_success 'each hook sees what it sees under git merge, and may change
 	is "$(git log -1 --format=%B pu~2)" "Merge branch '"'a'"' into pu" "" "A note." "# Change-Id"
 '
 
+test_expect_success 'so do the hooks of a message alone, at a settled conflict too' '
+	export GIT_AUTHOR_DATE="1700000000 +0000" GIT_COMMITTER_DATE="1700000000 +0000" &&
+	conflicting_sheet && expect 1 --rebuild pu && resolve && expect 0 --continue &&
+	sheet pu "base master" "merge a" "merge b --log" "  A note." "merge c" && spies &&
+	rm .git/hooks/pre-commit .git/hooks/post-commit .git/hooks/post-merge &&
+	echo "env | grep ^GIT_AUTHOR_ | sort && echo \"# Change-Id\" >>\"\$1\"" >>.git/hooks/commit-msg &&
+	GIT_TRACE="$WORK/trace" expect 0 --rebuild --fresh --autocontinue && ! grep "built-in: git commit" ../trace &&
+	built=$(git rev-parse pu) && mv ../seen ../ours &&
+	git config merge.renormalize true && expect 0 --rebuild --fresh --autocontinue &&
+	same pu "$built" && diff ../seen ../ours && grep -q "^== commit-msg .git/COMMIT_EDITMSG" ../ours
+'
+
+test_expect_success 'with hooks, files follow each step whatever it does to them, and no post-checkout runs between steps' '
+	mkdir dir && commit dir/old && commit "a*" && commit ab && commit run &&
+	git switch -q -c modes && chmod +x run && echo more >>"a*" && git commit -q -a -m modes &&
+	git switch -q -c moves master && git rm -q dir/old && commit dir &&
+	git switch -q -c adds master && mkdir -p new/deep && commit new/deep/:file && ln -s ab link && git add link &&
+	git commit -q -m link && git switch -q -c crlf master && commit .gitattributes "*.txt eol=crlf" && commit x.txt &&
+	topic later y.txt && git switch -q master &&
+	sheet pu "base master" "merge modes" "merge moves" "merge adds" "merge crlf" "merge later" &&
+	script .git/hooks/commit-msg "git write-tree >>.git/trees && git diff --exit-code && test -z \"\$(git ls-files -o)\"" &&
+	script .git/hooks/post-checkout "echo >>.git/checkouts" && expect 0 --rebuild pu &&
+	is "$(cat .git/trees)" "$(git log --reverse --first-parent --format=%T master..pu)" &&
+	is "$(grep -c "" .git/checkouts)" 1 && is "$(git ls-files --eol y.txt | cut -c1-14)" "i/lf    w/crlf"
+'
+
 test_expect_success 'a hook that refuses stops with the merge open, and one that stages files cannot slip them in' '
 	conflicting_sheet && script .git/hooks/commit-msg "echo no way; exit 1" &&
 	expect 1 --rebuild pu && err_has "no way" && same MERGE_HEAD a && is "$(git show :file)" from-a &&
 	rm .git/hooks/commit-msg && expect 1 --continue && resolve && expect 0 --continue && built=$(git rev-parse pu) &&
 	script .git/hooks/commit-msg "echo x >extra && git add extra" &&
+	expect 0 --rebuild --fresh --autocontinue && same "pu^{tree}" "$built^{tree}" && git rm -q -f extra &&
+	built=$(git rev-parse pu) && script .git/hooks/pre-commit : &&
 	expect 128 --rebuild --fresh --autocontinue && err_has "left changes in the index" && same pu "$built"
 '
 

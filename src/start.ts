@@ -17,18 +17,42 @@ declare const bundles: Record<string, string | undefined>;
 const trainingRuns = 8;
 const loaded = new Map<string, unknown>();
 
-load('main');
-// Left alone, V8 gives a long run 48 MB for new objects, and is slow to free the buffers among them.
-setTimeout(() => setGrowth(1), 500).unref();
+/** V8's flags for now, each with the value that it has by default. */
+let tuning: readonly (readonly [wanted: string, usual: string])[] = [];
 
-function setGrowth(factor: number): void {
-  process.getBuiltinModule('node:v8').setFlagsFromString(`--semi-space-growth-factor=${factor}`);
+load('main');
+// Most runs are over before the optimizer's work would pay, and it takes a core from git.
+tune([['--no-opt', '--opt']]);
+// Left alone, V8 gives a long run 48 MB for new objects, and is slow to free the buffers among them.
+setTimeout(
+  () => tune([['--semi-space-growth-factor=1', '--semi-space-growth-factor=2']]),
+  500,
+).unref();
+
+function tune(flags: typeof tuning): void {
+  const words = [...tuning.map(([, usual]) => usual), ...flags.map(([wanted]) => wanted)];
+  if (words.length > 0) process.getBuiltinModule('node:v8').setFlagsFromString(words.join(' '));
+  tuning = flags;
+}
+
+/** A code cache is valid only under the flags that it was made with. */
+function untuned<T>(task: () => T): T {
+  const flags = tuning;
+  tune([]);
+  try {
+    return task();
+  } finally {
+    tune(flags);
+  }
 }
 
 function load(name: string): unknown {
+  return loaded.has(name) ? loaded.get(name) : untuned(() => loadAnew(name));
+}
+
+function loadAnew(name: string): unknown {
   const bundle = bundles[name];
   if (bundle === undefined) return process.getBuiltinModule(name);
-  if (loaded.has(name)) return loaded.get(name);
 
   const filename = join(import.meta.dirname, `${bundle}.cjs`);
   const cache = join(import.meta.dirname, `${bundle}-${process.version}-${process.arch}.cache`);
@@ -51,8 +75,7 @@ function load(name: string): unknown {
 function save(cache: string, script: Script, runs: number): void {
   try {
     accessSync(import.meta.dirname, constants.W_OK);
-    // A cache is valid only under the flags that it was made with.
-    setGrowth(2);
+    tune([]);
     const content = Buffer.concat([script.createCachedData(), Buffer.of(runs)]);
     writeFileSync(`${cache}.${process.pid}`, content, { flush: true, mode: 0o644 });
     renameSync(`${cache}.${process.pid}`, cache);

@@ -55,7 +55,8 @@ export async function readCommit(repo: Repository, id: Oid): Promise<Commit> {
 }
 
 export async function treeOf(repo: Repository, id: Oid): Promise<Oid> {
-  return (await readCommit(repo, id)).tree;
+  const start = 'tree '.length;
+  return (await repo.objects.read(id, 'commit')).toString('latin1', start, start + repo.idLength);
 }
 
 /** The seconds in an author or committer line. */

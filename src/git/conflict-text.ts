@@ -21,17 +21,18 @@ export function normalizeConflict(
   algorithm: string,
 ): NormalConflict | undefined {
   const marker = new RegExp(
-    `^(?:(<{${markerSize}}|>{${markerSize}}) |(={${markerSize}}|\\|{${markerSize}})\\s)`,
+    `(?<![^\\n])((?:(?:<{${markerSize}}|>{${markerSize}})(?= )|(?:={${markerSize}}|\\|{${markerSize}})(?=\\s))[^\\n]*\\n?)`,
   );
   const bare = (sign: string): string => `${sign.repeat(markerSize)}\n`;
   const hash = createHash(algorithm);
   const open: OpenHunk[] = [];
   let [image, hunks] = ['', 0];
-  for (const line of content.toString('latin1').split(/(?<=\n)/)) {
-    const [kind, hunk] = [marker.test(line) ? line[0] : undefined, open.at(-1)];
+  // Every other piece is a marker's line.
+  for (const [index, piece] of content.toString('latin1').split(marker).entries()) {
+    const [kind, hunk] = [index % 2 === 1 ? piece[0] : undefined, open.at(-1)];
     if (kind === '<') open.push({ parts: { '<': '', '|': '', '=': '' }, within: '<' });
-    else if (!hunk) image += line;
-    else if (kind === undefined) hunk.parts[hunk.within] += line;
+    else if (!hunk) image += piece;
+    else if (kind === undefined) hunk.parts[hunk.within] += piece;
     else if (kind === '|' && hunk.within === '<') hunk.within = kind;
     else if (kind === '=' && hunk.within !== '=') hunk.within = kind;
     else if (kind === '>' && hunk.within === '=') {

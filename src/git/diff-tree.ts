@@ -14,17 +14,6 @@ export async function differingPaths(git: Git, from: string, to: string): Promis
   );
 }
 
-/** With its modes, and the id that it gets. A mode is all zeros where there is nothing. */
-export type PathChange = Readonly<{ path: string; before: string; after: string; id: Oid }>;
-
-export async function pathChanges(git: Git, from: Oid, to: Oid): Promise<PathChange[]> {
-  const flags = ['-r', '-z', '--raw', '--no-renames', '--ignore-submodules=none'];
-  const text = await git.text(['diff-tree', ...flags, from, to]);
-  return [...text.matchAll(/:(\d+) (\d+) \w+ (\w+) \w+\0([^\0]*)\0/g)].map(
-    ([, before = '', after = '', id = '', path = '']) => ({ path, before, after, id }),
-  );
-}
-
 /** The paths that a commit changes, each ended by a NUL, and the modes and ids that they get. */
 export type Footprint = Readonly<{ paths: string; results: string }>;
 

@@ -1,4 +1,4 @@
-// Writes a commit or a blob as git does. `git hash-object` takes a seventh of the time of a whole
+// Writes a small object as git does. `git hash-object` takes a seventh of the time of a whole
 // merge for that, and every merge waits for it.
 import { createHash, randomBytes } from 'node:crypto';
 import { existsSync, renameSync, utimesSync, writeFileSync } from 'node:fs';
@@ -24,7 +24,7 @@ export class LooseObjects {
   }
 
   /** Undefined if that fails; git then has its try, and its say. */
-  write(type: 'blob' | 'commit', content: Buffer): Oid | undefined {
+  write(type: string, content: Buffer): Oid | undefined {
     const object = Buffer.concat([Buffer.from(`${type} ${content.length}\0`), content]);
     const id = createHash(this.algorithm).update(object).digest('hex');
     const folder = join(this.folder, id.slice(0, 2));

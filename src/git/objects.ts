@@ -1,6 +1,6 @@
-// Reads and writes git objects through `cat-file`, `hash-object` and `mktree` processes that stay alive.
+// Reads and writes git objects through `cat-file` and `hash-object` processes that stay alive.
 import { unlinkSync, writeFileSync } from 'node:fs';
-import { joinNul, toBytes } from '../bytes.ts';
+import { toBytes } from '../bytes.ts';
 import type { Oid } from '../model/objects.ts';
 import { fatal } from '../problem.ts';
 import type { Scratch } from '../system/scratch.ts';
@@ -52,15 +52,7 @@ export class Objects {
     throw fatal(`cannot read ${type} ${name}`, "check the repository with 'git fsck'");
   }
 
-  /** Each record is `<mode> <type> <id>\t<name>`, in any order. */
-  writeTree(records: readonly string[]): Promise<Oid> {
-    const writer =
-      this.writers.get('tree') ?? new Session(this.git, ['mktree', '--batch', '--missing', '-z']);
-    this.writers.set('tree', writer);
-    return writer.ask(joinNul([...records, '']), (reader) => reader.until('\n'));
-  }
-
-  async write(type: 'blob' | 'commit', content: string | Buffer): Promise<Oid> {
+  async write(type: ObjectType, content: string | Buffer): Promise<Oid> {
     const bytes = toBytes(content);
     const id =
       (bytes.length <= maxOwnWrite && this.loose?.write(type, bytes)) ||
@@ -69,7 +61,7 @@ export class Objects {
     return id;
   }
 
-  private async writeByGit(type: 'blob' | 'commit', bytes: Buffer): Promise<Oid> {
+  private async writeByGit(type: ObjectType, bytes: Buffer): Promise<Oid> {
     // From 2.40 it would refuse what git's own commands carry over, such as an odd author line.
     const flags = ['-w', '--literally', '--no-filters', '--stdin-paths'];
     const writer =

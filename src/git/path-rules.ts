@@ -28,6 +28,8 @@ export class PathRulesReader {
   readonly tree: WorkTree;
   private readonly session: Session;
   private readonly written = new Map<string, Oid>();
+  /** The attribute files that the running process has looked for. It remembers what it found. */
+  private readonly sought = new Set<string>();
 
   constructor(private readonly repo: Repository) {
     this.tree = makePrivateTree(repo);
@@ -91,16 +93,18 @@ export class PathRulesReader {
 
   private async show(tree: Oid, path: string): Promise<void> {
     const names = path.split('/');
-    for (const depth of names.keys()) {
-      const file = [...names.slice(0, depth), '.gitattributes'].join('/');
+    const files = names.map((_, depth) => [...names.slice(0, depth), '.gitattributes'].join('/'));
+    for (const file of files) {
       const entry = await entryAt(this.repo, tree, file);
       const id = entry && isFile(entry.mode) ? entry.id : '';
       if (id === (this.written.get(file) ?? '')) continue;
       const place = makeRoomFor(this.tree, file);
       if (id) writeFileSync(place, await this.repo.objects.read(id, 'blob'));
       this.written.set(file, id);
-      // A process remembers the attributes that it has read.
+      if (!this.sought.has(file)) continue;
       await this.session.close();
+      this.sought.clear();
     }
+    for (const file of files) this.sought.add(file);
   }
 }

@@ -33,8 +33,8 @@ const plumbing = new Set([
   ...['cat-file', 'check-attr', 'config', 'diff-files', 'diff-tree', 'for-each-ref', 'hash-object'],
   ...['ls-files', 'merge-base', 'merge-file', 'merge-tree', 'patch-id', 'rev-list', 'rev-parse'],
   ...['symbolic-ref', 'update-index', 'update-ref', 'var', 'worktree', 'write-tree'],
-  ...['apply', 'clean', 'fmt-merge-msg', 'grep', 'mailinfo', 'mktree', 'status', 'version'],
-  'read-tree',
+  ...['apply', 'clean', 'fmt-merge-msg', 'grep', 'mailinfo', 'read-tree', 'status', 'version'],
+  'restore',
   'maintenance',
 ]);
 

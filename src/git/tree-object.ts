@@ -28,63 +28,87 @@ export function withParents(path: string): string[] {
 }
 
 export async function readTree(repo: Repository, id: Oid): Promise<Map<string, TreeEntry>> {
-  const bytes = await repo.objects.read(id, 'tree');
-  const entries = new Map<string, TreeEntry>();
-  for (const record of recordsIn(bytes, repo.idLength)) {
-    entries.set(toText(bytes, record.start, record.nul), entryIn(bytes, record));
-  }
-  return entries;
+  const records = recordsIn(repo, await repo.objects.read(id, 'tree'));
+  return new Map(
+    records.map((record) => [toText(Buffer.from(nameIn(record), 'latin1')), entryIn(record)]),
+  );
 }
 
-/** Where an entry's mode starts, where its name starts and ends, and where its id ends. */
-type TreeRecord = Readonly<Record<'mode' | 'start' | 'nul' | 'end', number>>;
+/**
+ * An entry as git stores it, `<mode> <name>\0<id>`, with a character for each byte. A folder has
+ * thousands of entries, so only those that are wanted are taken apart.
+ */
+type TreeRecord = string;
 
-function recordsIn(bytes: Buffer, idLength: number): TreeRecord[] {
-  const records: TreeRecord[] = [];
-  for (let mode = 0; mode < bytes.length;) {
-    let start = mode;
-    while (start < bytes.length && bytes[start++] !== 0x20);
-    let nul = start;
-    while (bytes[nul]) nul++;
-    const end = nul + 1 + idLength / 2;
-    records.push({ mode, start, nul, end });
-    mode = end;
-  }
-  return records;
+const recordPatterns = { sha1: /\d+ [^\0]+\0[^]{20}/gy, sha256: /\d+ [^\0]+\0[^]{32}/gy };
+
+function recordsIn({ idLength }: Repository, bytes: Buffer): TreeRecord[] {
+  return bytes.toString('latin1').match(recordPatterns[idLength === 40 ? 'sha1' : 'sha256']) ?? [];
 }
 
-function entryIn(bytes: Buffer, { mode, start, nul, end }: TreeRecord): TreeEntry {
+function nameIn(record: TreeRecord): string {
+  return record.slice(record.indexOf(' ') + 1, record.indexOf('\0'));
+}
+
+function entryIn(record: TreeRecord): TreeEntry {
   return {
-    mode: bytes.toString('latin1', mode, start - 1).replace(/^0/, ''),
-    id: bytes.toString('hex', nul + 1, end),
+    mode: record.slice(0, record.indexOf(' ')).replace(/^0/, ''),
+    id: Buffer.from(record.slice(record.indexOf('\0') + 1), 'latin1').toString('hex'),
   };
 }
 
-/** A folder has thousands of entries, so only the one that is wanted becomes text. */
+function recordOf(name: string, { mode, id }: TreeEntry): TreeRecord {
+  return `${mode.replace(/^0/, '')} ${toBytes(name).toString('latin1')}\0${Buffer.from(id, 'hex').toString('latin1')}`;
+}
+
+/** Git sorts a folder as if its name ended in a slash. */
+function sortKey(record: TreeRecord): string {
+  return nameIn(record) + (/^0?4/.test(record) ? '/' : '');
+}
+
+/** Where the entry of that name is, or -1. */
+function placeOf(records: readonly TreeRecord[], name: string): number {
+  const stored = toBytes(name).toString('latin1');
+  return records.findIndex((record) => record.includes(stored) && nameIn(record) === stored);
+}
+
+/** Puts a record where git would have it. */
+function insert(records: TreeRecord[], record: TreeRecord): void {
+  const key = sortKey(record);
+  let [low, high] = [0, records.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sortKey(records[middle] ?? '') < key) low = middle + 1;
+    else high = middle;
+  }
+  records.splice(low, 0, record);
+}
+
 async function findEntry(
   repo: Repository,
   tree: Oid,
   name: string,
 ): Promise<TreeEntry | undefined> {
-  const [bytes, wanted] = [await repo.objects.read(tree, 'tree'), toBytes(name)];
-  if (!bytes.includes(wanted)) return undefined;
-  const found = recordsIn(bytes, repo.idLength).find(
-    ({ start, nul }) =>
-      nul - start === wanted.length &&
-      bytes[start] === wanted[0] &&
-      wanted.compare(bytes, start, nul) === 0,
-  );
-  return found && entryIn(bytes, found);
+  const bytes = await repo.objects.read(tree, 'tree');
+  if (!bytes.includes(toBytes(name))) return undefined;
+  const records = recordsIn(repo, bytes);
+  const found = records[placeOf(records, name)];
+  return found === undefined ? undefined : entryIn(found);
 }
 
 export function writeTree(
   repo: Repository,
   entries: Iterable<[string, TreeEntry]> = [],
 ): Promise<Oid> {
-  const types = { [modes.folder]: 'tree', [modes.submodule]: 'commit' };
-  return repo.objects.writeTree(
-    [...entries].map(([name, { mode, id }]) => `${mode} ${types[mode] ?? 'blob'} ${id}\t${name}`),
-  );
+  const records: TreeRecord[] = [];
+  for (const [name, entry] of entries) insert(records, recordOf(name, entry));
+  return writeRecords(repo, records);
+}
+
+function writeRecords(repo: Repository, records: readonly TreeRecord[]): Promise<Oid> {
+  // Old programs wrote a folder's mode with a leading zero, which git drops from a tree that it writes.
+  const tidy = records.map((record) => (record.startsWith('0') ? record.slice(1) : record));
+  return repo.objects.write('tree', Buffer.from(tidy.join(''), 'latin1'));
 }
 
 /** Git can read it though it was never written. */
@@ -128,20 +152,27 @@ async function editFolder(
   tree: Oid | undefined,
   edits: [string, TreeEntry | null][],
 ): Promise<Oid | undefined> {
-  const entries = tree === undefined ? new Map<string, TreeEntry>() : await readTree(repo, tree);
+  const records = tree === undefined ? [] : recordsIn(repo, await repo.objects.read(tree, 'tree'));
+  const folderNamed = (name: string): Oid | undefined => {
+    const record = records[placeOf(records, name)];
+    const entry = record === undefined ? undefined : entryIn(record);
+    return entry?.mode === modes.folder ? entry.id : undefined;
+  };
+  const replace = (name: string, entry: TreeEntry | null): void => {
+    const place = placeOf(records, name);
+    if (place >= 0) records.splice(place, 1);
+    if (entry) insert(records, recordOf(name, entry));
+  };
   const deeper = new Map<string, [string, TreeEntry | null][]>();
   for (const [path, entry] of edits) {
     const [name = '', ...rest] = path.split('/');
     if (rest.length > 0) deeper.set(name, [...(deeper.get(name) ?? []), [rest.join('/'), entry]]);
-    else if (entry) entries.set(name, entry);
-    else if (entries.get(name)?.mode !== modes.folder) entries.delete(name);
+    else if (entry || !folderNamed(name)) replace(name, entry);
   }
   for (const [name, inner] of deeper) {
-    const before = entries.get(name);
-    const isFolder = before?.mode === modes.folder;
-    const id = await editFolder(repo, isFolder ? before.id : undefined, inner);
-    if (id !== undefined) entries.set(name, { mode: modes.folder, id });
-    else if (isFolder) entries.delete(name);
+    const before = folderNamed(name);
+    const id = await editFolder(repo, before, inner);
+    if (id ?? before) replace(name, id === undefined ? null : { mode: modes.folder, id });
   }
-  return entries.size === 0 ? undefined : writeTree(repo, entries);
+  return records.length === 0 ? undefined : writeRecords(repo, records);
 }

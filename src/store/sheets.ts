@@ -1,5 +1,5 @@
 // Sheets, stored as the Ruby git-reintegrate stores them. git-integration's are read too.
-import { isBranchName, listRefs, readRef } from '../git/refs.ts';
+import { isBranchName, isListed, listRefs, readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { writeFileTree } from '../git/tree-object.ts';
 import { writeRecordCommit } from '../git/var.ts';
@@ -28,6 +28,11 @@ export async function findSheet(repo: Repository, name: string): Promise<StoredS
     (await sheetAt(repo, sheetRef(name))) ??
     sheetAt(repo, foreignRefs + name, 'GIT-INTEGRATION-INSN')
   );
+}
+
+/** For asking about many names. */
+export async function hasSheet(repo: Repository, name: string): Promise<boolean> {
+  return (await isListed(repo, sheetRef(name))) || isListed(repo, foreignRefs + name);
 }
 
 export async function requireSheet(repo: Repository, name: string): Promise<StoredSheet> {

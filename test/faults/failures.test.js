@@ -166,7 +166,6 @@ test.serial('a git that dies in the middle of its answer is a failure, never a r
     'merge-tree',
     'cat-file',
     'hash-object',
-    'mktree',
     'diff-tree',
     'rev-list',
     'status',

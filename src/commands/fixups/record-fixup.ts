@@ -6,6 +6,7 @@ import { writeIndexTree } from '../../git/index-file.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { fromStartDir, type Repository } from '../../git/repository.ts';
 import { readChanges } from '../../git/status.ts';
+import { pathChanges } from '../../git/tree-differ.ts';
 import type { Oid } from '../../model/objects.ts';
 import { isTopicStep, type Step, topicOf } from '../../model/step.ts';
 import { isNamed, type Topic } from '../../model/topic.ts';
@@ -77,7 +78,10 @@ export async function recordFixup(
 
   const [built, staged] = [await treeOf(repo, head), await writeIndexTree(repo.git)];
   // A file that was taken out of the index alone would get its old content back.
-  await refuseToOverwrite(repo, staged, { tree: built, files: [] });
+  await refuseToOverwrite(repo, await pathChanges(repo.git, staged, built), {
+    tree: built,
+    files: [],
+  });
   const merger = await TreeMerger.open(repo);
   const fixed = await merger
     .mergeTrees(built, move.commit.tree, staged)

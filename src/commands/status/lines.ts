@@ -30,7 +30,7 @@ import { missingSteps } from '../../replay/plan/missing.ts';
 import { type Outline, outlineSheet } from '../../replay/plan/outline.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { type Position, readPosition } from '../../store/position.ts';
-import { findSheet } from '../../store/sheets.ts';
+import { hasSheet } from '../../store/sheets.ts';
 import { graphAbove } from '../../store/walks.ts';
 import { type AsBuilt, readAsBuilt } from './as-built.ts';
 
@@ -91,7 +91,7 @@ export async function readLines(
     const mayLand =
       lacks === 0 &&
       step.topic.id !== home?.id &&
-      !(await findSheet(repo, branchNameOf(step.topic)));
+      !(await hasSheet(repo, branchNameOf(step.topic)));
     const isReverted = (inStart[index]?.reverts.length ?? 0) > 0;
     const isBack =
       !outline.appends &&

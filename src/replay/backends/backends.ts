@@ -2,12 +2,14 @@
 // tree or, when that is off limits, in a private one.
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
+import { HeadMover } from '../../git/head-mover.ts';
 import {
   copyUntrackedHooks,
   fillPrivateTree,
   makePrivateTree,
   type WorkTree,
 } from '../../git/private-tree.ts';
+import { type PathChange, TreeDiffer } from '../../git/tree-differ.ts';
 import type { Attempt } from '../../model/attempt.ts';
 import type { Conflict } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
@@ -35,6 +37,8 @@ export class Backends {
   private openedResolver: Promise<Resolver> | undefined;
   private patchBackend: PatchBackend | undefined;
   private execBackend: ExecBackend | undefined;
+  private readonly differ: TreeDiffer;
+  private headMover: HeadMover | undefined;
   private privateTree: WorkTree | undefined;
   /** The commit that the last step in the private tree made there. */
   private privateTip: Oid | undefined;
@@ -48,6 +52,7 @@ export class Backends {
   ) {
     // A dry run has no effects outside git.
     this.settings = settings.dryRun ? { ...settings, verify: false } : settings;
+    this.differ = new TreeDiffer(context.repo.git);
   }
 
   resolver(): Promise<Resolver> {
@@ -125,7 +130,12 @@ export class Backends {
   async close(): Promise<void> {
     const merger = await this.openedMerger?.catch(() => undefined);
     const resolver = await this.openedResolver?.catch(() => undefined);
-    await Promise.all([merger?.close(), resolver?.close()]);
+    await Promise.all([
+      merger?.close(),
+      resolver?.close(),
+      this.differ.close(),
+      this.headMover?.close(),
+    ]);
   }
 
   /** The run, if a conflict stops it. Under --on-failure, whatever can conflict can be left out. */
@@ -156,9 +166,15 @@ export class Backends {
       this.settings,
       this.context.listener,
     );
-    return outcome && HookedCommit.takes(repo, operation)
-      ? new HookedCommit(repo, tree, backend).perform(tip, operation, outcome)
-      : backend.perform(tip, operation);
+    if (!outcome || !HookedCommit.takes(repo, operation)) return backend.perform(tip, operation);
+    // All steps go to the same work tree, the user's or ours.
+    this.headMover ??= new HeadMover(tree.git, 'reintegrate: merge');
+    const hooked = new HookedCommit(repo, tree, backend, this.headMover);
+    return hooked.perform(tip, operation, outcome, await this.changesTo(tip, outcome.tree));
+  }
+
+  private async changesTo(tip: Oid, tree: Oid): Promise<PathChange[]> {
+    return this.differ.changes(await treeOf(this.context.repo, tip), tree);
   }
 
   private async patch(tip: Oid, operation: PatchOperation, label: string): Promise<Attempt> {
@@ -183,11 +199,8 @@ export class Backends {
     const { repo } = this.context;
     await enterCheckout(repo, run, tip);
     if (operation.kind !== 'mark') {
-      await refuseToOverwrite(
-        repo,
-        await treeOf(repo, tip),
-        why.merged ?? (await this.foresee(tip, operation)),
-      );
+      const merged = why.merged ?? (await this.foresee(tip, operation));
+      await refuseToOverwrite(repo, await this.changesTo(tip, merged.tree), merged);
     }
     const attempt = await this.inWorkTree(userWorkTree(repo), tip, operation, why);
     if (attempt.kind === 'conflict' && !this.stoppingRun) await clearStep(this.context, tip);

@@ -1,7 +1,7 @@
 // Moves the user's HEAD during a run. The checkpoint is on disk before HEAD first moves.
 import { attachTo, detachAt } from '../../git/checkout.ts';
 import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
-import { pathChanges } from '../../git/diff-tree.ts';
+import { pathChanges } from '../../git/tree-differ.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
 import { branchRef, currentBranch, readRef } from '../../git/refs.ts';
 import { fromStartDir, type Repository } from '../../git/repository.ts';
@@ -34,10 +34,11 @@ export async function moveHead(repo: Repository, to: Head, from?: Head): Promise
   const now = await readHead(repo);
   if (isSameHead(now, to)) return;
   if (now.commit && to.commit && now.commit !== to.commit) {
+    const tree = await treeOf(repo, to.commit);
     await refuseToReplaceSubmodule(
       repo,
-      await pathChanges(repo.git, now.commit, to.commit),
-      await treeOf(repo, to.commit),
+      await pathChanges(repo.git, await treeOf(repo, now.commit), tree),
+      tree,
     );
   }
   if (now.commit !== to.commit || to.branch === null) {

@@ -7,6 +7,7 @@ import { switchTree } from '../../git/checkout.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { markUnmerged, setEntries } from '../../git/index-file.ts';
 import { fromStartDir, type Repository } from '../../git/repository.ts';
+import { pathChanges } from '../../git/tree-differ.ts';
 import { entryAt, modes } from '../../git/tree-object.ts';
 import { type Conflict, type ConflictFile, isOpen, rejectsName } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
@@ -20,8 +21,9 @@ export async function layOutRejects(
   message: string,
 ): Promise<Conflict> {
   const { tree } = conflict;
-  await refuseToOverwrite(repo, await treeOf(repo, tip), { tree, files: [] });
-  await switchTree(fromStartDir(repo), await treeOf(repo, tip), tree);
+  const from = await treeOf(repo, tip);
+  await refuseToOverwrite(repo, await pathChanges(repo.git, from, tree), { tree, files: [] });
+  await switchTree(fromStartDir(repo), from, tree);
   const files = conflict.files.map((file) => withFreeName(repo, file));
   const empty = { mode: modes.file, id: await repo.objects.write('blob', '') };
   const open = files.filter(isOpen);

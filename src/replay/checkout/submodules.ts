@@ -1,7 +1,7 @@
 // Where a file or a folder takes a submodule's place, git removes or overwrites its checkout, with
 // whatever work is in it.
 import { join, relative } from 'node:path';
-import type { PathChange } from '../../git/diff-tree.ts';
+import type { PathChange } from '../../git/tree-differ.ts';
 import type { Repository } from '../../git/repository.ts';
 import { entryAt, modes, withParents } from '../../git/tree-object.ts';
 import type { Oid } from '../../model/objects.ts';

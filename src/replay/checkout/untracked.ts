@@ -3,19 +3,22 @@
 import { lstatSync, readdirSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { splitNul, toBytes, toText } from '../../bytes.ts';
-import { type PathChange, pathChanges } from '../../git/diff-tree.ts';
+import type { PathChange } from '../../git/tree-differ.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isFile, modes, withParents } from '../../git/tree-object.ts';
 import type { Conflict, ConflictFile } from '../../model/conflict.ts';
-import type { Oid } from '../../model/objects.ts';
+
 import { Fatal } from '../../problem.ts';
 import { stablePath } from '../resolve/conflict-identity.ts';
 import { refuseToReplaceSubmodule } from './submodules.ts';
 
-/** The files are about to go from the tree `from` to `to`, which may have conflicts. */
-export async function refuseToOverwrite(repo: Repository, from: Oid, to: Conflict): Promise<void> {
+/** The `changes` are about to be made, and lead to `to`, which may have conflicts. */
+export async function refuseToOverwrite(
+  repo: Repository,
+  changes: readonly PathChange[],
+  to: Conflict,
+): Promise<void> {
   const { git, config } = repo;
-  const changes = await pathChanges(git, from, to.tree);
   await refuseToReplaceSubmodule(repo, changes, to.tree);
   const top = git.place.cwd;
   const obstacles = to.files.flatMap((file) => namesakes(top, file));

@@ -1,9 +1,9 @@
 // Which of the steps that touch a conflicted file brought the conflict about.
 import { treeOf } from '../../git/commit-object.ts';
-import { type PathChange, pathChanges } from '../../git/diff-tree.ts';
 import { mergeFile } from '../../git/merge-file.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isTextConflict } from '../../git/rerere.ts';
+import { type PathChange, pathChanges } from '../../git/tree-differ.ts';
 import { entryAt, isFile } from '../../git/tree-object.ts';
 import type { ConflictFile } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
@@ -31,7 +31,9 @@ export async function atOurPaths(
     const isMoved = isTextConflict(file) && !(await blobAt(repo, tip, file.path));
     const old =
       isMoved &&
-      (await (changes ??= pathChanges(repo.git, base, tip))).find(({ id }) => id === file.ours?.id);
+      (
+        await (changes ??= pathChanges(repo.git, await treeOf(repo, base), await treeOf(repo, tip)))
+      ).find(({ id }) => id === file.ours?.id);
     found.push(old ? { ...file, path: old.path } : file);
   }
   return found;

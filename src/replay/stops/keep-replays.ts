@@ -3,6 +3,7 @@
 import type { Context } from '../../context.ts';
 import type { Build } from '../../model/build.ts';
 import { type Conflict, type ConflictFile, isSameAnswer } from '../../model/conflict.ts';
+import { allEnded } from '../../problem.ts';
 import { shortId } from '../../wording.ts';
 import type { Backends } from '../backends/backends.ts';
 import { Recorder } from '../resolve/recorder.ts';
@@ -31,7 +32,7 @@ export async function keepReplays(
     if (await heed(context, recorder, conflict, file)) heeded.push(file);
   }
   await recorder.save();
-  for (const file of heeded) await recorder.noteCache(file);
+  await allEnded(heeded.map((file) => recorder.noteCache(file)));
 }
 
 /** Says whether the store now agrees with whatever the user did in the cache. */
