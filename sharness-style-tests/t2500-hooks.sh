@@ -87,4 +87,12 @@ test_expect_success 'what a hook prints is shown, and one that dirties the next 
 	script .git/hooks/post-merge "echo more >>file" && expect 128 --rebuild pu && err_has "a hook has changed files"
 '
 
+test_expect_success "what a hook leaves running is not waited for, and its late words are not the next hook's" '
+	topic a && topic b && sheet pu "base master" "merge a" "merge b" && mkfifo ../go ../said ../end &&
+	script .git/hooks/commit-msg "cd \"$WORK\" && if mkdir once 2>/dev/null" \
+		"then (read -r _ <go; echo late >&2; echo >said; read -r _ <end) &" \
+		"else echo >go && read -r _ <said; fi" &&
+	expect 0 --rebuild pu && err_lacks late && echo >../end
+'
+
 test_done

@@ -33,9 +33,8 @@ const plumbing = new Set([
   ...['cat-file', 'check-attr', 'config', 'diff-files', 'diff-tree', 'for-each-ref', 'hash-object'],
   ...['ls-files', 'merge-base', 'merge-file', 'merge-tree', 'patch-id', 'rev-list', 'rev-parse'],
   ...['symbolic-ref', 'update-index', 'update-ref', 'var', 'worktree', 'write-tree'],
-  ...['apply', 'clean', 'fmt-merge-msg', 'grep', 'mailinfo', 'read-tree', 'status', 'version'],
-  'restore',
-  'maintenance',
+  ...['apply', 'clean', 'fmt-merge-msg', 'grep', 'mailinfo', 'status', 'version'],
+  ...['maintenance', 'read-tree', 'restore'],
 ]);
 
 // These spend a third of their time on page faults, unless glibc keeps what they free and takes huge pages.
@@ -83,7 +82,8 @@ export class Git {
 
   /** The cheap way to start this command, if there is one. */
   launcherFor([command = '']: readonly string[]): Launcher | undefined {
-    return plumbing.has(command) ? this.place.launcher : undefined;
+    const { launcher } = this.place;
+    return plumbing.has(command) || launcher?.ground === 'foreground' ? launcher : undefined;
   }
 
   async run(args: readonly string[], options: RunOptions = {}): Promise<Result> {

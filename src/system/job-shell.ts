@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { toBytes } from '../bytes.ts';
 import { listFolder } from './folders.ts';
 import type { Environment } from './place.ts';
-import { quoted, Worker } from './worker.ts';
+import { type Ground, quoted, Worker } from './worker.ts';
 
 const workerCount = 16;
 // Programs that stay alive must leave some workers for those that end.
@@ -32,6 +32,7 @@ export class JobShell {
   constructor(
     readonly folder: string,
     env: Environment,
+    ground: Ground,
   ) {
     // Most commands start nothing but this shell, and execa takes longer to load than they to run.
     const child = spawn('sh', [], { cwd: '/', env, stdio: ['pipe', 'pipe', 'ignore'] });
@@ -44,8 +45,8 @@ export class JobShell {
       for (const handle of [child, ...pipes]) handle[isBusy ? 'ref' : 'unref']();
     };
     this.workers = Array.from(
-      { length: workerCount },
-      (_, index) => new Worker(index, join(folder, String(index)), env, this.send),
+      { length: ground === 'background' ? workerCount : 1 },
+      (_, index) => new Worker(index, join(folder, String(index)), env, this.send, ground),
     );
     this.idle = [...this.workers];
 
@@ -71,7 +72,8 @@ export class JobShell {
       this.removeFolder();
     });
     // A signal to the whole process group is for the jobs, and for us.
-    this.send(`trap '' INT; trap : HUP PIPE TERM; set -- ${quoted(folder)}`);
+    const onInterrupt = ground === 'background' ? "''" : ':';
+    this.send(`trap ${onInterrupt} INT; trap : HUP PIPE TERM; set -- ${quoted(folder)}`);
     this.send(`trap 'rm -rf "$1"' EXIT`);
     const fifos = this.workers.flatMap((worker) => worker.fifos.map(quoted));
     this.send(`mkfifo ${fifos.join(' ')} && echo ready || exit`);
@@ -96,7 +98,7 @@ export class JobShell {
     const next = this.waiting.shift();
     if (next) next(worker);
     else this.idle[worker.isDismissed ? 'push' : 'unshift'](worker);
-    if (this.idle.length === workerCount && !this.isClosing) this.keepAlive(false);
+    if (this.idle.length === this.workers.length && !this.isClosing) this.keepAlive(false);
   }
 
   async close(): Promise<void> {

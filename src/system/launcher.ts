@@ -12,6 +12,7 @@ import {
   openSync,
   readFileSync,
   readSync,
+  rmSync,
   writeFileSync,
 } from 'node:fs';
 import { Socket } from 'node:net';
@@ -20,7 +21,7 @@ import { join } from 'node:path';
 import { errorCode } from '../problem.ts';
 import { JobShell } from './job-shell.ts';
 import type { Place } from './place.ts';
-import { quoted, type JobStatus } from './worker.ts';
+import { type Ground, isShellVariable, type JobStatus, quoted } from './worker.ts';
 
 export interface Exit {
   /** Undefined if a signal ended it. */
@@ -42,6 +43,9 @@ export class Launcher {
   private isBroken = process.platform === 'win32';
   private readonly channels = new Set<Channel>();
 
+  /** In the foreground it is fit for the user's own programs. */
+  constructor(readonly ground: Ground = 'background') {}
+
   async run(
     place: Place,
     argv: readonly string[],
@@ -60,6 +64,10 @@ export class Launcher {
         ? undefined
         : { ...exitOf(status, stem), stdout: take(`${stem}.stdout`) };
     } finally {
+      // What such a program has left running may go on writing to its files.
+      for (const end of this.ground === 'foreground' ? ['stdout', 'err'] : []) {
+        rmSync(`${stem}.${end}`, { force: true });
+      }
       shell.release(worker);
     }
   }
@@ -123,10 +131,11 @@ export class Launcher {
 
   private shellFor({ env }: Place, argv: readonly string[]): JobShell | undefined {
     if (this.isBroken || argv.some((word) => word.includes('\0'))) return undefined;
+    if (this.ground === 'foreground' && !Object.keys(env).every(isShellVariable)) return undefined;
     if (this.shell?.hasEnded || (this.shell && !existsSync(this.shell.folder))) void this.close();
     if (this.shell) return this.shell;
     try {
-      const shell = new JobShell(mkdtempSync(join(tmpdir(), 'git-reintegrate-')), env);
+      const shell = new JobShell(mkdtempSync(join(tmpdir(), 'git-reintegrate-')), env, this.ground);
       void shell.ready.then((isReady) => (this.isBroken = !isReady));
       return (this.shell = shell);
     } catch {

@@ -7,6 +7,12 @@ import type { Environment, Place } from './place.ts';
 /** The shell's exit status; undefined if the worker has died. */
 export type JobStatus = number | 'not started' | undefined;
 
+/**
+ * A shell makes its jobs in the background deaf to Ctrl-C, with all that they start. In the
+ * foreground they hear it, but there is room for only one.
+ */
+export type Ground = 'background' | 'foreground';
+
 interface Job {
   onStart: () => void;
   onEnd: (status: JobStatus) => void;
@@ -25,6 +31,7 @@ export class Worker {
     readonly stem: string,
     private env: Environment,
     private readonly sendToShell: (text: string) => void,
+    private readonly ground: Ground,
   ) {}
 
   get fifos(): string[] {
@@ -90,9 +97,13 @@ exec 4<&- 5>&- 6>&-; cd /
     // Opened both ways, a FIFO does not wait for its other end.
     const fd = openSync(`${this.stem}.jobs`, constants.O_RDWR);
     this.pid = new Promise((resolve) => (this.onForked = resolve));
+    const loop =
+      `trap 'echo ${index} gone' EXIT; trap : HUP PIPE TERM; exec 4<>${name}.jobs <${name}.jobs 4<&-; ` +
+      `while read -r _; do . ${name}.sh; echo ${index} end "$@"; done`;
     this.sendToShell(
-      `(trap 'echo ${index} gone' EXIT; trap : HUP PIPE TERM; exec 4<>${name}.jobs <${name}.jobs 4<&-; ` +
-        `while read -r _; do . ${name}.sh; echo ${index} end "$@"; done) & echo ${index} pid $!`,
+      this.ground === 'background'
+        ? `(${loop}) & echo ${index} pid $!`
+        : `(trap : INT; sh -c 'echo ${index} pid $PPID' </dev/null; ${loop})`,
     );
     return fd;
   }
@@ -123,12 +134,17 @@ exec 4<&- 5>&- 6>&-; cd /
   /** The commands that turn the worker's environment into this one. */
   private changesTo(env: Environment): string {
     return Object.keys(env === this.env ? {} : { ...this.env, ...env })
-      .filter((name) => env[name] !== this.env[name] && /^[a-z_]\w*$/i.test(name))
+      .filter((name) => env[name] !== this.env[name] && isShellVariable(name))
       .map((name) =>
         env[name] === undefined ? `unset ${name};` : `export ${name}=${quoted(env[name])};`,
       )
       .join(' ');
   }
+}
+
+/** A shell may drop the others from the environment. */
+export function isShellVariable(name: string): boolean {
+  return /^[a-z_]\w*$/i.test(name);
 }
 
 /** Always in quotes, so that the shell never takes the word for an assignment or a keyword. */

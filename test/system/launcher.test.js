@@ -2,8 +2,8 @@ import { tmpdir } from 'node:os';
 import test from 'ava';
 import { Launcher } from '../../src/system/launcher.ts';
 
-function setUp(t, signal = new AbortController().signal) {
-  const launcher = new Launcher();
+function setUp(t, signal = new AbortController().signal, ground) {
+  const launcher = new Launcher(ground);
   t.teardown(() => launcher.close());
   return {
     launcher,
@@ -50,11 +50,20 @@ test('closing ends a program that still waits for requests', async (t) => {
   t.is((await exit).code, 0);
 });
 
-test('an abort ends the program', async (t) => {
-  const controller = new AbortController();
-  const { launcher, place } = setUp(t, controller.signal);
-  controller.abort();
-  t.like(await launcher.run(place, ['sleep', '600']), { code: undefined, signal: 'SIGTERM' });
+for (const ground of ['background', 'foreground']) {
+  test(`an abort ends a program in the ${ground}`, async (t) => {
+    const controller = new AbortController();
+    const { launcher, place } = setUp(t, controller.signal, ground);
+    controller.abort();
+    t.like(await launcher.run(place, ['sleep', '600']), { code: undefined, signal: 'SIGTERM' });
+  });
+}
+
+test('in the foreground a program hears Ctrl-C, and is given its whole environment', async (t) => {
+  const { launcher, place } = setUp(t, undefined, 'foreground');
+  t.like(await launcher.run(place, ['sh', '-c', 'kill -INT $$']), { signal: 'SIGINT' });
+  t.is((await launcher.run(place, ['true'])).code, 0);
+  t.is(await launcher.run({ ...place, env: { ...place.env, 'a.b': '1' } }, ['true']), undefined);
 });
 
 test('with no shell to be had, the caller is left to start the program', async (t) => {

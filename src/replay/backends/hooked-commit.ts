@@ -6,11 +6,11 @@ import { toBytes, toText } from '../../bytes.ts';
 import { switchTree } from '../../git/checkout.ts';
 import { readCommit, tidyMessage, treeOf, writeCommit } from '../../git/commit-object.ts';
 import { authorVariables } from '../../git/commit-tree.ts';
-import type { HeadMover } from '../../git/head-mover.ts';
+import { HeadMover } from '../../git/head-mover.ts';
 import { findHook, runHook } from '../../git/hooks.ts';
 import { writeIndexTree } from '../../git/index-file.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
-import type { Result } from '../../git/process.ts';
+import type { Git, Result } from '../../git/process.ts';
 import { moveDetachedHead } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { restorePaths } from '../../git/restore.ts';
@@ -22,6 +22,7 @@ import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, MergeOperation } from '../../model/operation.ts';
 import { allEnded, fatal, Fatal } from '../../problem.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
+import { Launcher } from '../../system/launcher.ts';
 import type { Environment } from '../../system/place.ts';
 import { lines } from '../../wording.ts';
 import { composeCommit, isPlainCommit, type NewTree } from './commit-writer.ts';
@@ -33,13 +34,30 @@ const mergeFiles = ['MERGE_HEAD', 'MERGE_MODE', 'MERGE_MSG'];
 /** Gives undefined if there is no such hook to run. */
 type HookRunner = (name: string, args: string[], env: Environment) => Promise<Result | undefined>;
 
+/** The processes that stay alive from one such commit to the next. */
+export class HookTools {
+  readonly mover: HeadMover;
+  /** For running hooks. */
+  readonly git: Git;
+  private readonly launcher = new Launcher('foreground');
+
+  constructor({ git }: WorkTree) {
+    this.mover = new HeadMover(git, 'reintegrate: merge');
+    this.git = git.with({ launcher: this.launcher });
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.mover.close(), this.launcher.close()]);
+  }
+}
+
 export class HookedCommit {
   /** `tree` must be clean, and detached at the tip. */
   constructor(
     private readonly repo: Repository,
     private readonly tree: WorkTree,
     private readonly backend: WorkTreeBackend,
-    private readonly mover: HeadMover,
+    private readonly tools: HookTools,
   ) {}
 
   /** A cherry-pick runs hooks in a way of its own, and only git reports a signer's failure as a refusal. */
@@ -60,7 +78,7 @@ export class HookedCommit {
     const { repo, tree } = this;
     await allEnded([
       this.switchTo(await treeOf(repo, tip), outcome.tree, changes),
-      operation.kind === 'merge' && this.mover.setOrigHead(tip),
+      operation.kind === 'merge' && this.tools.mover.setOrigHead(tip),
     ]);
     if (operation.kind === 'merge' && !outcome.conflict) return this.merge(tip, operation, outcome);
 
@@ -118,7 +136,7 @@ export class HookedCommit {
     // Such a hook may look in the reflog for what was merged.
     await ((await findHook(this.repo, ['post-merge'], outcome.tree))
       ? moveDetachedHead(this.tree.git, { from: tip, to: commit }, action)
-      : this.mover.moveHead(tip, commit));
+      : this.tools.mover.moveHead(tip, commit));
     const hasRun = await run('post-merge', ['0'], shared);
     this.closeMerge();
     return { kind: 'made', commit: hasRun ? await this.backend.head() : commit };
@@ -140,7 +158,7 @@ export class HookedCommit {
     );
     if (typeof message !== 'string') return message;
     const commit = await this.writeMerge(tip, operation, outcome, message);
-    await this.mover.moveHead(tip, commit);
+    await this.tools.mover.moveHead(tip, commit);
     this.closeMerge();
     return { kind: 'made', commit, conflict: outcome.conflict };
   }
@@ -153,7 +171,7 @@ export class HookedCommit {
       ) {
         return undefined;
       }
-      const result = await runHook(this.tree.git, name, args, env);
+      const result = await runHook(this.tools.git, name, args, env);
       if (result.code === 0 || name === 'post-merge') this.backend.relay(result);
       return result;
     };
