@@ -5,15 +5,15 @@ import { allEnded } from './problem.ts';
 export async function inLanes<T>(
   items: readonly T[],
   lanes: number,
-  task: (item: T) => Promise<void>,
+  task: (item: T, lane: number) => Promise<void>,
 ): Promise<void> {
   const waiting = items.toReversed();
-  const lane = async (): Promise<void> => {
+  const run = async (lane: number): Promise<void> => {
     try {
-      for (let item; (item = waiting.pop()) !== undefined;) await task(item);
+      for (let item; (item = waiting.pop()) !== undefined;) await task(item, lane);
     } finally {
       waiting.length = 0;
     }
   };
-  await allEnded(Array.from({ length: lanes }, lane));
+  await allEnded(Array.from({ length: lanes }, (_, lane) => run(lane)));
 }

@@ -1,5 +1,6 @@
 import type { Context } from '../context.ts';
 import type { Command } from '../model/command.ts';
+import type { Forecast } from '../model/forecast.ts';
 import type { Page, Report } from '../model/report.ts';
 import type { RunReport } from '../model/run.ts';
 import type { Settings } from '../model/settings.ts';
@@ -16,6 +17,7 @@ import type { TargetBranch } from './target-branch.ts';
 // The actions that only read and report.
 export class Inspection {
   private family: Promise<BranchStatus[]> | undefined;
+  private forecast: Forecast | undefined;
 
   constructor(
     private readonly context: Context,
@@ -40,15 +42,16 @@ export class Inspection {
       for (const status of await this.statuses()) report({ kind: 'status', status });
     }
     if (command.conflicts) {
-      report({
-        kind: 'conflicts',
-        forecast: await forecastConflicts(context, await target.sheet(), settings),
-      });
+      this.forecast = await forecastConflicts(context, await target.sheet(), settings);
+      report({ kind: 'conflicts', forecast: this.forecast });
     }
   }
 
   async page(run: RunReport | undefined): Promise<Page> {
-    return { branches: await readPage(this.context, await this.statuses(), this.settings), run };
+    return {
+      branches: await readPage(this.context, await this.statuses(), this.settings, this.forecast),
+      run,
+    };
   }
 
   private get listed(): number {

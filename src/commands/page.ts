@@ -3,7 +3,7 @@ import type { Forecast } from '../model/forecast.ts';
 import type { PageBranch } from '../model/report.ts';
 import type { Settings } from '../model/settings.ts';
 import type { BranchStatus } from '../model/status.ts';
-import { collecting } from '../problem.ts';
+import { Fatal, Interrupted } from '../problem.ts';
 import { forecastConflicts } from '../replay/forecast/forecast.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
 import { logEntries } from '../store/builds.ts';
@@ -11,10 +11,12 @@ import { logEntries } from '../store/builds.ts';
 // Gathers what --format=html shows.
 const buildsShown = 30;
 
+/** A forecast that is `known` is not made again. */
 export async function readPage(
   context: Context,
   family: readonly BranchStatus[],
   settings: Settings,
+  known: Forecast | undefined,
 ): Promise<PageBranch[]> {
   const branches: PageBranch[] = [];
   for (const status of family) {
@@ -22,24 +24,29 @@ export async function readPage(
     for await (const { record, undone } of logEntries(context.repo, status.branch)) {
       if (record.kind === 'build' && builds.push({ record, undone }) > buildsShown) break;
     }
-    const quiet = silenced(context);
-    let forecast: Forecast | undefined;
-    // The status says what is in the way.
-    await collecting(
-      [],
-      async () =>
-        (forecast = await forecastConflicts(
-          quiet,
-          await loadSheet(quiet, status.branch),
-          settings,
-        )),
-    );
     branches.push({
       status,
-      forecast,
+      forecast:
+        known?.branch === status.branch
+          ? known
+          : await tryForecast(silenced(context), status.branch, settings),
       builds: builds.slice(0, buildsShown),
       earlier: builds[buildsShown]?.record,
     });
   }
   return branches;
+}
+
+async function tryForecast(
+  context: Context,
+  branch: string,
+  settings: Settings,
+): Promise<Forecast | undefined> {
+  try {
+    return await forecastConflicts(context, await loadSheet(context, branch), settings);
+  } catch (error) {
+    // The status says what is in the way.
+    if (error instanceof Fatal && !(error instanceof Interrupted)) return undefined;
+    throw error;
+  }
 }

@@ -53,6 +53,11 @@ export class Config {
     throw fatal(`bad boolean '${value}' for '${key}'`, `run 'git config ${key} true', or false`);
   }
 
+  /** The keys that name a custom merge driver's command. */
+  get mergeDrivers(): string[] {
+    return this.matching(/^merge\..+\.driver$/).map(([key]) => key);
+  }
+
   /** What starts a comment. One that could start an instruction is of no use in a sheet. */
   get comment(): string {
     const value = this.get('core.commentstring') ?? this.get('core.commentchar') ?? '';

@@ -36,11 +36,17 @@ export class LooseObjects {
         return id;
       }
       makeFolder(folder, undefined);
-      writeFileSync(temporary, deflateSync(object, { level: 1 }), { mode: 0o444, flag: 'wx' });
+      writeFileSync(temporary, deflate(object), { mode: 0o444, flag: 'wx' });
       renameSync(temporary, path);
       return id;
     } catch {
       return undefined;
     }
   }
+}
+
+/** For a commit, setting up zlib's usual buffers takes ten times as long as using them. */
+function deflate(object: Buffer): Buffer {
+  const small = object.length < 1024 && { memLevel: 1, windowBits: 10 };
+  return deflateSync(object, { level: 1, chunkSize: object.length + 64, ...small });
 }

@@ -16,7 +16,7 @@ const mergingKeys = new RegExp(
 
 /** What they do is in no fingerprint. */
 export function hasMergeDrivers({ config }: Repository): boolean {
-  return config.matching(/^merge\..+\.driver$/).length > 0;
+  return config.mergeDrivers.length > 0;
 }
 
 export async function mergingFingerprint(repo: Repository): Promise<string> {

@@ -9,6 +9,7 @@ import { followHints, hasHints } from './hints.js';
 import { breaksTest, entriesOf, stepsOf } from './model.js';
 import { call, push, rebuild, settle, stateOf, undo } from './operations.js';
 import { commitByHand, resolveConflicts, stageFile } from './people.js';
+import { requestKinds } from './requests.js';
 import { surroundingKinds } from './surroundings.js';
 import { testCommand } from './world.js';
 
@@ -133,6 +134,7 @@ const stepName = ({ instruction, name }) => `${instruction} ${neutral(name)}`;
 export const kinds = {
   ...answerKinds,
   ...lifeCycleKinds,
+  ...requestKinds,
   ...surroundingKinds,
   'add or advance a topic': {
     weight: 20,

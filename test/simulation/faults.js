@@ -32,6 +32,11 @@ export const faults = {
     edits: [['stale.length === 0', 'true']],
   },
 
+  'a changed rule leaves the last build standing': {
+    file: 'replay/reuse/fingerprints.ts',
+    edits: [['rules.length > 0 ? [digestOfRules(rules)]', 'false ? [digestOfRules(rules)]']],
+  },
+
   'the test sees what an earlier tree left': {
     file: 'git/private-tree.ts',
     edits: [["'-ffdx'", "'-ffd'"]],

@@ -63,8 +63,8 @@ export async function simulate(open, { seed, commands, shrinkSeconds = 120, onSe
       fc.commands([command], { maxCommands: sequenceLength, size: 'max' }),
       async (sequence) => {
         const world = await World.create(open, count);
-        // Every sheet makes each fetch dearer, so a sequence has only one of the two extra sets.
-        world.extra = next % 2 === 0 ? 'answers' : 'life cycle';
+        // Every sheet makes each fetch dearer, so a sequence has only one of the extra sets.
+        world.extra = ['answers', 'life cycle', 'requests'][next % 3];
         // One command asked for means one whole sequence.
         world.isDone = () => !failure && commands > 1 && total() >= commands;
         try {

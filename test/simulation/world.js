@@ -44,9 +44,10 @@ export class World {
    * goes with a resolution, `isLoose`: it is not tied to one place in one sheet.
    */
   glue = new Map();
-  /** The models of answers.js and life-cycle.js, once their branches are there. */
+  /** The models of answers.js, life-cycle.js and requests.js, once their branches are there. */
   memory;
   kitchen;
+  inbox;
   /** For each file that was committed by hand, by its mark: the branch and the commit. */
   handMade = new Map();
   /** For each tip that a build gave: the commit that its base and each topic went in with. */

@@ -128,9 +128,7 @@ export class TreeMerger {
     if (!process) {
       // A driver may need the files of a real work tree, so here it only leaves a mark.
       const standIn = `: >${quote(this.driverMark).replaceAll('%', '%%')}; exit 1`;
-      const config = repo.config
-        .matching(/^merge\..+\.driver$/)
-        .map(([name]) => `${name}=${standIn}`);
+      const config = repo.config.mergeDrivers.map((name) => `${name}=${standIn}`);
       // From 2.47 `git merge` follows diff.algorithm, and merge-tree does not.
       const algorithm = gitVersion >= 247 ? repo.config.get('diff.algorithm') : undefined;
       const all = [

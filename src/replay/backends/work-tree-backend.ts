@@ -213,7 +213,7 @@ export async function tryInWorkTree(
   operation: Exclude<GitOperation, { kind: 'mark' }>,
 ): Promise<Conflict> {
   // What a driver makes of a file does not change where it goes.
-  const drivers = repo.config.matching(/^merge\..+\.driver$/).map(([key]) => `${key}=true`);
+  const drivers = repo.config.mergeDrivers.map((key) => `${key}=true`);
   const git = plain.with({ config: [...withoutHooks(repo), ...drivers] });
   if (operation.kind === 'merge') {
     const flags = operation.flags.filter((flag) =>

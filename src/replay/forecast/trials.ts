@@ -1,17 +1,18 @@
 // Merges each topic into the base, and then the pairs that can conflict once both are there.
 import * as v from 'valibot';
+
 import type { Context } from '../../context.ts';
 import { digest } from '../../digest.ts';
 import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
 import { footprints } from '../../git/diff-tree.ts';
 import { writeRecordCommit } from '../../git/var.ts';
+import { inLanes } from '../../lanes.ts';
 import { BadTopic } from '../../model/attempt.ts';
 import type { Build } from '../../model/build.ts';
 import type { Clash } from '../../model/forecast.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { MergeOperation } from '../../model/operation.ts';
 import type { MergeStep } from '../../model/step.ts';
-import { allEnded } from '../../problem.ts';
 import { Cache } from '../../store/cache.ts';
 import type { Backends } from '../backends/backends.ts';
 import { rulesFor } from '../instructions/registry.ts';
@@ -49,7 +50,7 @@ export class Trials {
   /** `lanes` are dry backends, one for each core. `merging` stands for the settings of merges; without it nothing is remembered. */
   constructor(
     private readonly context: Context,
-    private readonly lanes: readonly Backends[],
+    private readonly lanes: readonly [Backends, Backends],
     private readonly build: Build,
     merging: string | undefined,
   ) {
@@ -84,12 +85,9 @@ export class Trials {
     task: (backends: Backends, item: T) => Promise<R>,
   ): Promise<R[]> {
     const results: R[] = [];
-    const queue = items.entries();
-    await allEnded(
-      this.lanes.map(async (backends) => {
-        for (const [index, item] of queue) results[index] = await task(backends, item);
-      }),
-    );
+    await inLanes([...items.entries()], 2, async ([index, item], lane) => {
+      results[index] = await task(this.lanes[lane === 0 ? 0 : 1], item);
+    });
     return results;
   }
 
