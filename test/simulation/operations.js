@@ -38,7 +38,9 @@ export async function call(clone, method, ...args) {
 
 /** All that a command in this clone can depend on, or change. */
 export function stateOf(clone) {
-  return `${clone.look()}\n${clone.world.remote.look()}`;
+  // Each fetch notes there when the sources replied.
+  const own = clone.look().replace(/^refs\/reintegrate\/sources,.*/m, '');
+  return `${own}\n${clone.world.remote.look()}`;
 }
 
 export async function rebuild(clone, branch, options) {
