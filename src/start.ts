@@ -20,14 +20,14 @@ const loaded = new Map<string, unknown>();
 /** V8's flags for now, each with the value that it has by default. */
 let tuning: readonly (readonly [wanted: string, usual: string])[] = [];
 
+/** Left alone, V8 gives a long run 48 MB for new objects, and is slow to free the buffers among them. */
+const smallNursery = ['--semi-space-growth-factor=1', '--semi-space-growth-factor=2'] as const;
+/** Most runs are over before the optimizer's work would pay, and it takes a core from git. */
+const noOptimizer = ['--no-opt', '--opt'] as const;
+
 load('main');
-// Most runs are over before the optimizer's work would pay, and it takes a core from git.
-tune([['--no-opt', '--opt']]);
-// Left alone, V8 gives a long run 48 MB for new objects, and is slow to free the buffers among them.
-setTimeout(
-  () => tune([['--semi-space-growth-factor=1', '--semi-space-growth-factor=2']]),
-  500,
-).unref();
+tune([smallNursery, noOptimizer]);
+setTimeout(() => tune([smallNursery]), 500).unref();
 
 function tune(flags: typeof tuning): void {
   const words = [...tuning.map(([, usual]) => usual), ...flags.map(([wanted]) => wanted)];
