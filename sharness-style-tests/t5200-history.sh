@@ -29,4 +29,10 @@ test_expect_success '--undo refuses to drop commits or changes' '
 	expect 128 --undo && err_has "my commit" && is "$(cat a.txt)" dirty
 '
 
+test_expect_success '--diff gives a pick or a fixup its one commit' '
+	topic a && topic side one && topic side two && topic side three && expect 0 --create pu -aa -r &&
+	sheet pu "base master" "merge a" "fixup side~1" "pick side" && expect 0 -r && expect 0 --diff --format=json &&
+	json_is "it.otherSteps.map((step) => step.commits.map((each) => each.subject))" "side: change two,side: change three"
+'
+
 test_done

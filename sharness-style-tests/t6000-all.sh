@@ -67,4 +67,9 @@ test_expect_success 'odd names stay labels in dot and Mermaid' '
 	expect 0 --graph --format=mermaid && out_has "a#34;#93;#59;x#60;b#62;" && out_has "pu (stale)"
 '
 
+test_expect_success 'a sheet with no base and no branch is told how to start' '
+	sheet staging "merge master" && sheet dev "merge staging" && git branch dev && expect 128 -r --all &&
+	err_has "git branch staging <commit>"
+'
+
 test_done

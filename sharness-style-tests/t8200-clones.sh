@@ -147,4 +147,14 @@ test_expect_success 'hints keep --all whole, and reach a branch in another work 
 	git cat-file -e origin/two:more && git cat-file -e origin/one:theirs
 '
 
+test_expect_success 'a clone with no branch for a topic does not push a build without it' '
+	topic a && topic b && add_origin && sheet pu "base master" "merge a" "merge b" && expect 0 -r --push pu &&
+	built=$(git rev-parse pu) && enter_clone bare && expect 0 --fetch -s pu && err_has "git config integration.prefix origin/" &&
+	expect 128 -r --on-failure=hold --push pu && err_has "you have no branch" && err_has "--prefix=origin/" &&
+	expect 2 -r --on-failure=skip pu && err_has "git branch -f a origin/a" && expect 128 --push pu &&
+	is "$(git -C ../origin.git rev-parse pu)" "$built" &&
+	git push -q origin --delete b && git branch -q a origin/a && expect 2 -r --on-failure=skip --push pu &&
+	git cat-file -e origin/pu:a.txt && absent origin/pu:b.txt
+'
+
 test_done

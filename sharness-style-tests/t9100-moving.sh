@@ -65,4 +65,11 @@ test_expect_success 'two maintainers whose append-only branch has diverged get o
 	same next origin/next && test -f b.txt && test -f by-hand
 '
 
+test_expect_success '--graduate names the commits that were never built' '
+	topic a && topic b && sheet pu "base master" "merge a" "merge b" && expect 0 -r pu && topic a late &&
+	expect 0 --graduate=b --onto=master pu && err_lacks warning &&
+	expect 0 --graduate=a --onto=master pu && err_has "1 commit that the last build" && err_has "a: change late" &&
+	expect 0 --graduate=a --onto=master pu && err_lacks warning
+'
+
 test_done

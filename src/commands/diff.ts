@@ -1,7 +1,7 @@
 // --diff: what changed between the last two builds.
 import { isAncestor } from '../git/merge-base.ts';
 import type { Repository } from '../git/repository.ts';
-import { listCommits } from '../git/rev-list.ts';
+import { describeCommits, listCommits } from '../git/rev-list.ts';
 import { builtSteps, type BuiltStep } from '../model/build.ts';
 import { compare } from '../model/comparison.ts';
 import type { Oid } from '../model/objects.ts';
@@ -35,7 +35,9 @@ export async function readDiff(repo: Repository, name: string): Promise<Diff> {
   const otherSteps: Change[] = [];
   for (const { step, now, old } of pairs) {
     const label = isMerge(step) ? splitRev(labelOf(step)).name : describeStep(step);
-    const change = await changeOf(repo, label, broughtBy(old), broughtBy(now), [to.base.commit]);
+    const isOneCommit = step.kind === 'pick' || step.kind === 'fixup';
+    const below = isOneCommit ? 'its parents' : [to.base.commit];
+    const change = await changeOf(repo, label, broughtBy(old), broughtBy(now), below);
     const reason =
       change?.change === 'dropped' ? (now?.result.reason ?? 'no longer in the sheet') : undefined;
     if (change) (isMerge(step) ? topics : otherSteps).push({ ...change, reason });
@@ -53,19 +55,23 @@ function broughtBy(built: BuiltStep | undefined): Oid | null {
   return built.step.kind === 'patch' ? built.step.blob : (built.commit ?? null);
 }
 
+/** What `old` reaches is not new. */
 async function changeOf(
   repo: Repository,
   name: string,
   from: Oid | null,
   to: Oid | null,
-  old: Oid[],
+  old: Oid[] | 'its parents',
 ): Promise<Change | undefined> {
   if (from === to) return undefined;
   if (to === null) return { name, change: 'dropped', from, to, commits: [] };
   if ((await repo.objects.info(to))?.type !== 'commit') {
     return { name, change: from ? 'rewritten' : 'added', from, to, commits: [] };
   }
-  const commits = await listCommits(repo.git, { from: [to], not: from ? [from, ...old] : old });
+  const commits =
+    old === 'its parents'
+      ? [...(await describeCommits(repo.git, [to])).values()]
+      : await listCommits(repo.git, { from: [to], not: from ? [from, ...old] : old });
   const change =
     from === null ? 'added' : (await isAncestor(repo.git, from, to)) ? 'advanced' : 'rewritten';
   return { name, change, from, to, commits };

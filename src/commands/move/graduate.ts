@@ -1,8 +1,11 @@
 // --graduate: one topic goes on to another branch, with its note, resolutions and fixups.
 import type { Context } from '../../context.ts';
-import type { Repository } from '../../git/repository.ts';
+import { branchRef } from '../../git/refs.ts';
+import { listCommits } from '../../git/rev-list.ts';
+import { resolveCommit } from '../../git/rev-parse.ts';
 import { identityOf } from '../../model/comparison.ts';
 import { groupsOf } from '../../model/group.ts';
+import { describeCommit } from '../../model/objects.ts';
 import { isFromQuery } from '../../model/source.ts';
 import {
   describeStep,
@@ -36,10 +39,14 @@ import { loadSheet, readSheet } from '../../replay/plan/read-sheet.ts';
 import { appendEntry, appendToGroup, replaceEntry, unparkGroup } from '../../sheet/edit.ts';
 import { printSheet } from '../../sheet/print.ts';
 import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
+import { lastBuild } from '../../store/builds.ts';
 import { fixupRefs, Fixups } from '../../store/fixups.ts';
 import { requireSheet, sheetUpdate } from '../../store/sheets.ts';
+import { count } from '../../wording.ts';
 import { saveFixups } from '../fixups/save-fixups.ts';
 import { notInSheet } from '../revs/find-topic.ts';
+
+const maxListed = 10;
 
 /** Adds the topic to the sheet of `onto`, and returns that sheet. Its resolutions follow by themselves. */
 export async function graduateToSheet(
@@ -52,7 +59,7 @@ export async function graduateToSheet(
   const { repo, listener } = context;
   const { steps } = await outlineSheet(context, from, naming);
   const { merge, fixups: wanted } = await requireGraduate(
-    repo,
+    context,
     from.name,
     steps,
     typed,
@@ -140,7 +147,7 @@ export async function graduatingSteps(
 ): Promise<Step[]> {
   const { steps } = await outlineSheet(context, from, naming);
   const { merge, fixups } = await requireGraduate(
-    context.repo,
+    context,
     from.name,
     steps,
     typed,
@@ -152,7 +159,7 @@ export async function graduatingSteps(
 
 /** The topic's last merge, with the fixups that are its own or that name it as their partner. */
 async function requireGraduate(
-  repo: Repository,
+  context: Context,
   name: string,
   steps: readonly Step[],
   typed: string,
@@ -181,6 +188,28 @@ async function requireGraduate(
     ),
   );
   const missing = [merge, ...fixups].filter(isMissing);
-  if (missing.length > 0) throw new Fatal(await missingSteps(repo, missing));
+  if (missing.length > 0) throw new Fatal(await missingSteps(context.repo, missing));
+  await warnOfUntried(context, merge, name, onto);
   return { merge, fixups };
+}
+
+/** A topic graduates as it is now, which may be more than anybody has tried. */
+async function warnOfUntried(
+  { repo, listener }: Context,
+  { topic }: MergeStep,
+  name: string,
+  onto: string,
+): Promise<void> {
+  const last = await lastBuild(repo, name);
+  if (!last) return;
+  const there = await resolveCommit(repo, branchRef(onto));
+  const untried = await listCommits(repo.git, {
+    from: [commitOf(topic)],
+    not: [last.tip, ...(there ? [there] : [])],
+  });
+  if (untried.length === 0) return;
+  listener.warn({
+    message: `'${topic.localRev}' brings '${onto}' ${count(untried.length, 'commit')} that the last build of '${name}' lacks`,
+    details: untried.slice(0, maxListed).map(describeCommit),
+  });
 }

@@ -31,7 +31,7 @@ export async function refuseRollback(
     message: `pushing would take commits out of '${settings.remote}/${sheet.name}', so nothing was sent`,
     details: stale.map(({ what }) => what),
     hints: [
-      ...stale.flatMap(({ remedies }) => remedies),
+      ...new Set(stale.flatMap(({ remedies }) => remedies)),
       `then run: ${commandLine(repo, settings, '--fetch --rebuild --push', sheet.name)}`,
     ],
   });

@@ -16,14 +16,16 @@ import {
   labelOf,
   type Line,
   reapplies,
+  type Step,
 } from '../../model/step.ts';
 import { shortRef } from '../../model/topic.ts';
 import { collecting, type Problem } from '../../problem.ts';
 import { buildOf, refuseOwnBase } from '../../replay/plan/plan.ts';
+import { remoteCopyOf } from '../../replay/publish/rollback.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { isInLog } from '../../store/builds.ts';
 import { loadCheckpoint } from '../../store/checkpoint.ts';
-import { count } from '../../wording.ts';
+import { count, quote } from '../../wording.ts';
 import { withHolders } from './also-in.ts';
 import { checkByRehearsal } from './check.ts';
 import { readLines, type Survey } from './lines.ts';
@@ -39,6 +41,7 @@ export async function readStatus(
   const survey = await readLines(context, sheet, settings, listed);
   const { outline, position, home } = survey;
   const lines = await withHolders(repo, sheet.name, survey.lines, settings);
+  await suggestPrefix(context, outline.steps, settings);
   const stopped = loadCheckpoint(repo);
   const run = stopped?.builds.some((build) => build.sheet === sheet.name) ? stopped : undefined;
 
@@ -71,6 +74,24 @@ export async function readStatus(
   }
   staleBecause.push(...(await newsOnRemote(repo, sheet.name, survey, settings.remote)));
   return { branch: sheet.name, base: outline.base, home, staleBecause, blockedBecause, lines, run };
+}
+
+/** In a new clone, the topics are there only as the remote's branches. */
+async function suggestPrefix(
+  { repo, listener }: Context,
+  steps: readonly Step[],
+  settings: Settings,
+): Promise<void> {
+  for (const { topic } of steps.filter(isMerge).filter(isMissing)) {
+    const theirs = await remoteCopyOf(repo, topic, settings);
+    if (!theirs) continue;
+    const prefix = quote(`${theirs.remote}/`);
+    listener.note({
+      message: `you have no branch '${theirs.name}', but there is '${theirs.copy}'`,
+      hints: [`to use the remote's branches as topics, run: git config integration.prefix ${prefix}`],
+    });
+    return;
+  }
 }
 
 async function differences(

@@ -7,7 +7,8 @@ import { isMerge, isPinned, type Line, optionsOf, topicOf } from '../../model/st
 import { shortRef, type Topic } from '../../model/topic.ts';
 import type { Problem } from '../../problem.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
-import { didYouMean } from '../../wording.ts';
+import { listSheets } from '../../store/sheets.ts';
+import { didYouMean, quote } from '../../wording.ts';
 
 // A guess compares the name with every ref.
 const maxGuesses = 20;
@@ -15,10 +16,15 @@ const maxGuesses = 20;
 export async function missingRevs(repo: Repository, revs: readonly string[]): Promise<Problem[]> {
   const refs = [...(await listRefs(repo, 'refs/heads/', 'refs/remotes/')).keys()];
   const names = refs.map(shortRef);
+  const sheets = await listSheets(repo);
   return revs.map((rev, index) => {
     const message = `cannot find '${rev}': no such branch, tag or commit`;
     if (index >= maxGuesses) return { message };
     const remote = refs.find((ref) => ref.replace(/^refs\/remotes\/[^/]+\//, '') === rev);
+    if (remote === undefined && sheets.includes(rev)) {
+      const hint = `it has a sheet, but no branch yet: rebuild it first or, if that sheet has no base, start it with 'git branch ${quote(rev)} <commit>'`;
+      return { message, hints: [hint] };
+    }
     if (remote === undefined) {
       const guess = didYouMean(rev, names);
       return {

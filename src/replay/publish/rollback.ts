@@ -123,7 +123,12 @@ async function judgeMoved(
   const { git } = repo;
   const { commit } = topic;
   // An integration branch is rewritten by every build, and its own log says which one counts.
-  if (!commit || (await readRef(repo, buildsRef(branchNameOf(topic))))) return [];
+  if (await readRef(repo, buildsRef(branchNameOf(topic)))) return [];
+  // --on-failure says itself that it leaves out a topic which is gone everywhere.
+  if (!commit) {
+    const isOnRemote = await remoteCopyOf(repo, topic, naming);
+    return isOnRemote ? [await judgeUnmatched(repo, topic, was, naming)] : [];
+  }
   if (await isAncestor(git, was, commit)) return [];
   const isBehind = await isAncestor(git, commit, was);
   const theirs = await remoteCopyOf(repo, topic, naming);
@@ -207,6 +212,7 @@ async function judgeUnmatched(
     what: `you have no branch '${name}', though '${remote}' and the last build have it`,
     remedies: [
       `to take it in, run: ${await catchUpCommand(repo, name, copy)}`,
+      `or, to use the remote's branches for all topics, add --prefix=${quote(`${remote}/`)}`,
       `or, to drop it in every clone, run: git push ${quote(remote)} --delete ${quote(name)}`,
       `or, if it was deleted there, run: git fetch --prune ${quote(remote)}`,
     ],
