@@ -73,7 +73,7 @@ export async function rebuild(clone, branch, options) {
   const { result, error } = answer;
 
   if (/cannot find/.test(error?.message ?? '')) {
-    await checkIsMissing(clone, options.all ? ['pu', 'top'] : [branch]);
+    await checkIsMissing(clone, options.all && branch !== 'next' ? ['pu', 'top'] : [branch]);
   }
   await settle(clone, run, answer);
 

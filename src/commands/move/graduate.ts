@@ -146,14 +146,7 @@ export async function graduatingSteps(
   naming: Naming,
 ): Promise<Step[]> {
   const { steps } = await outlineSheet(context, from, naming);
-  const { merge, fixups } = await requireGraduate(
-    context,
-    from.name,
-    steps,
-    typed,
-    onto,
-    naming,
-  );
+  const { merge, fixups } = await requireGraduate(context, from.name, steps, typed, onto, naming);
   return [merge, ...fixups];
 }
 

@@ -88,7 +88,9 @@ async function suggestPrefix(
     const prefix = quote(`${theirs.remote}/`);
     listener.note({
       message: `you have no branch '${theirs.name}', but there is '${theirs.copy}'`,
-      hints: [`to use the remote's branches as topics, run: git config integration.prefix ${prefix}`],
+      hints: [
+        `to use the remote's branches as topics, run: git config integration.prefix ${prefix}`,
+      ],
     });
     return;
   }
