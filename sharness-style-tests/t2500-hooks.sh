@@ -95,4 +95,38 @@ test_expect_success "what a hook leaves running is not waited for, and its late 
 	expect 0 --rebuild pu && err_lacks late && echo >../end
 '
 
+test_expect_success 'a hook that takes a step back fails the run, on every path to a commit' '
+	conflicting_sheet && topic k && script .git/hooks/post-merge "git reset -q --hard HEAD^" &&
+	cp .git/hooks/post-merge .git/hooks/post-commit &&
+	for step in "merge a" "merge a --signoff" "pick k" "commit"; do
+		sheet pu "base master" "$step" && expect 128 -r pu && err_has "a hook has moved HEAD" && absent pu && on master || return
+	done &&
+	rm .git/hooks/post-merge && sheet pu "base master" "merge a" "fixup k" && expect 128 -r pu && absent pu &&
+	sheet pu "base master" "merge a" "merge b" && expect 1 -r pu && resolve && expect 128 --continue && absent pu &&
+	rm .git/hooks/post-commit && expect 0 --abort && script .git/hooks/post-merge "git commit -q --allow-empty -m more" &&
+	sheet pu "base master" "merge a" && expect 0 -r pu && holds pu a
+'
+
+test_expect_success 'prepare-commit-msg is told of a merge, however its conflict was settled' '
+	conflicting_sheet && script .git/hooks/prepare-commit-msg "echo \$2 >>.git/sources" &&
+	expect 1 -r pu && resolve && expect 0 --continue && expect 0 -r --fresh --autocontinue &&
+	script .git/hooks/pre-commit : && expect 0 -r --fresh --autocontinue &&
+	is "$(sort -u .git/sources)" merge && is "$(grep -c "" .git/sources)" 9 &&
+	is "$(git log -1 --format=%B pu^)" "Merge branch '"'b'"' into pu"
+'
+
+test_expect_success 'what a hook puts in a message is checked as git checks it' '
+	topic a && sheet pu "base master" "merge a" && printf "\\n\\nRen\\351\\n" >../more &&
+	script .git/hooks/commit-msg "cat ../more >>\$1" && expect 0 -r pu && is "$(git cat-file commit pu | tail -n 1)" René &&
+	printf "a\\0b\\n" >../more && expect 1 -r --fresh && err_has NUL && expect 0 --abort && git fsck --strict
+'
+
+test_expect_success 'changes that appear during a run are named, however quiet it is' '
+	topic a && topic b x && sheet pu "base master" "merge a" && script .git/hooks/commit-msg "echo mine >>file" &&
+	script .git/hooks/post-checkout "echo checked out" &&
+	expect 0 -q -r --all && err_has "changed during the run" && err_has "checked out" && git reset -q --hard &&
+	sheet pu "base master" "merge a" "merge b" && echo untracked >x && expect 128 -q -r --fresh pu &&
+	err_has "are saved as commit" && git grep -q mine "$(sed -n "s/.*saved as commit //p" ../err)"
+'
+
 test_done

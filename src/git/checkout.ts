@@ -10,13 +10,14 @@ import type { Git } from './process.ts';
 import { branchRef } from './refs.ts';
 import type { Repository } from './repository.ts';
 
-export async function detachAt(git: Git, commit: Oid): Promise<void> {
+/** Returns what the post-checkout hook and git's filters have printed. */
+export async function detachAt(git: Git, commit: Oid): Promise<string[]> {
   // Our own reflog text keeps these moves out of `git checkout -`.
   const quiet = git.uninterruptible.with({ env: { GIT_REFLOG_ACTION: 'reintegrate: checkout' } });
   const args = ['checkout', '--quiet', '--no-overwrite-ignore', '--detach', commit, '--'];
   const { code, stderr } = await quiet.run(args, { expect: [1] });
   // Exit code 1 is also what a failing post-checkout hook gives, after the work is done.
-  if (code === 0 || (await isDetachedAt(quiet, commit))) return;
+  if (code === 0 || (await isDetachedAt(quiet, commit))) return lines(stderr);
   throw new Fatal({
     message: 'cannot update the work tree',
     details: lines(stderr),

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { toBytes, toText } from '../../bytes.ts';
 import { switchTree } from '../../git/checkout.ts';
 import { readCommit, tidyMessage, treeOf, writeCommit } from '../../git/commit-object.ts';
-import { authorVariables } from '../../git/commit-tree.ts';
+import { authorVariables, commitTree } from '../../git/commit-tree.ts';
 import { HeadMover } from '../../git/head-mover.ts';
 import { findHook, runHook } from '../../git/hooks.ts';
 import { writeIndexTree } from '../../git/index-file.ts';
@@ -25,6 +25,7 @@ import { readIfPresent } from '../../store/atomic-file.ts';
 import { Launcher } from '../../system/launcher.ts';
 import type { Environment } from '../../system/place.ts';
 import { lines } from '../../wording.ts';
+import { headAfter } from './after-hooks.ts';
 import { composeCommit, isPlainCommit, type NewTree } from './commit-writer.ts';
 import { hooksOf } from './hand-over.ts';
 import type { WorkTreeBackend } from './work-tree-backend.ts';
@@ -128,7 +129,7 @@ export class HookedCommit {
     const first = await run('pre-merge-commit', [], env);
     this.openMerge(operation, outcome);
     if (first?.code) return refusal(first);
-    const message = await this.askAboutMessage(run, ['MERGE_MSG', 'merge'], env);
+    const message = await this.askAboutMessage(run, 'MERGE_MSG', env);
     if (typeof message !== 'string') return message;
     if (message === '') return { kind: 'refused', output: ['a hook has left the message empty'] };
 
@@ -139,10 +140,13 @@ export class HookedCommit {
       : this.tools.mover.moveHead(tip, commit));
     const hasRun = await run('post-merge', ['0'], shared);
     this.closeMerge();
-    return { kind: 'made', commit: hasRun ? await this.backend.head() : commit };
+    return {
+      kind: 'made',
+      commit: hasRun ? await headAfter(this.repo, this.tree.git, tip, operation) : commit,
+    };
   }
 
-  /** What `git commit --file` does after a conflict, where hooks can change only the message. */
+  /** What `git commit` does after a conflict, where hooks can change only the message. */
   private async commitMerge(
     tip: Oid,
     operation: MergeOperation,
@@ -153,7 +157,7 @@ export class HookedCommit {
     this.write('COMMIT_EDITMSG', tidyMessage(operation.message + (outcome.log ?? '')));
     const message = await this.askAboutMessage(
       this.hookRunner(operation, outcome),
-      ['COMMIT_EDITMSG', 'message'],
+      'COMMIT_EDITMSG',
       { ...authorVariables(author), ...this.commitVariables },
     );
     if (typeof message !== 'string') return message;
@@ -180,13 +184,16 @@ export class HookedCommit {
   /** The message as the hooks leave it, unless one refuses. */
   private async askAboutMessage(
     run: HookRunner,
-    [file, source]: [file: string, source: string],
+    file: string,
     env: Environment,
   ): Promise<string | Attempt> {
-    let last = await run('prepare-commit-msg', [this.pathOf(file), source], env);
+    let last = await run('prepare-commit-msg', [this.pathOf(file), 'merge'], env);
     if (!last?.code) last = await run('commit-msg', [this.pathOf(file)], env);
     if (last?.code) return refusal(last);
-    return tidyMessage(toText(readIfPresent(join(this.tree.gitDir, file)) ?? Buffer.alloc(0)));
+    const message = toText(readIfPresent(join(this.tree.gitDir, file)) ?? Buffer.alloc(0));
+    return message.includes('\0')
+      ? { kind: 'refused', output: ['a hook has put a NUL byte in the message'] }
+      : tidyMessage(message);
   }
 
   private async writeMerge(
@@ -196,7 +203,11 @@ export class HookedCommit {
     message: string,
   ): Promise<Oid> {
     const { repo } = this;
-    return writeCommit(repo, { ...(await composeCommit(repo, tip, operation, tree)), message });
+    const commit = { ...(await composeCommit(repo, tip, operation, tree)), message };
+    // Git mends a message that is not UTF-8.
+    return message.isWellFormed()
+      ? writeCommit(repo, commit)
+      : commitTree(repo.git, commit, '--no-gpg-sign', true);
   }
 
   private get commitVariables(): Environment {

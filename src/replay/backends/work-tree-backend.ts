@@ -1,6 +1,6 @@
 // Runs steps with the real `git merge`, `git cherry-pick` and `git commit`. This backend is the
 // reference. It starts from a clean work tree detached at the tip, and leaves a conflict as git does.
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { toBytes, toText } from '../../bytes.ts';
 import { resetIndex, settlePaths } from '../../git/checkout.ts';
@@ -19,6 +19,7 @@ import type { WorkTree } from '../../git/private-tree.ts';
 import type { Git, Result } from '../../git/process.ts';
 import type { Repository } from '../../git/repository.ts';
 import { resolveRev } from '../../git/rev-parse.ts';
+import { changedPaths } from '../../git/status.ts';
 import { requireIdentity } from '../../git/var.ts';
 import type { Attempt } from '../../model/attempt.ts';
 import { type Conflict, needsNoStop, settledAnswers } from '../../model/conflict.ts';
@@ -31,6 +32,7 @@ import { readIfPresent } from '../../store/atomic-file.ts';
 import { lines } from '../../wording.ts';
 import type { Resolver } from '../resolve/resolver.ts';
 import { settleFiles } from '../resolve/settle.ts';
+import { headAfter } from './after-hooks.ts';
 import { authorOf } from './commit-writer.ts';
 import { hooksOf } from './hand-over.ts';
 import { requireRelated } from './unrelated.ts';
@@ -64,7 +66,7 @@ export class WorkTreeBackend {
           );
     if (result.code === 0) {
       this.relay(result);
-      return operation.kind === 'fold' ? this.conclude(tip, operation) : this.made(tip);
+      return operation.kind === 'fold' ? this.conclude(tip, operation) : this.made(tip, operation);
     }
 
     const files = await unmergedFiles(this.tree.git);
@@ -77,7 +79,16 @@ export class WorkTreeBackend {
     }
     if (!(await this.isUnderWay(operation))) {
       if (operation.kind === 'merge') await requireRelated(this.repo, tip, operation);
-      throw new Fatal({ message: 'git cannot carry out the step', details: outputOf(result) });
+      const isDirty = (await changedPaths(this.tree.git)).length > 0;
+      throw new Fatal({
+        message: 'git cannot carry out the step',
+        details: outputOf(result),
+        hints: isDirty
+          ? [
+              'tracked files were changed during the run; if a hook does that, mend it or use --no-verify',
+            ]
+          : [],
+      });
     }
     if (operation.kind === 'pick' && (await this.addsNothing(tip))) {
       return this.conclude(tip, operation);
@@ -94,7 +105,11 @@ export class WorkTreeBackend {
     const result = await this.commit(operation);
     if (result.code !== 0) return { kind: 'refused', output: outputOf(result) };
     this.relay(result);
-    return { kind: 'made', commit: await this.head(), conflict };
+    return {
+      kind: 'made',
+      commit: await headAfter(this.repo, this.tree.git, tip, operation),
+      conflict,
+    };
   }
 
   /** For a merge that was refused. `git commit` would not ask pre-merge-commit again. */
@@ -168,14 +183,14 @@ export class WorkTreeBackend {
     }
 
     // MERGE_MSG has the shortlog that git added, and then a list of conflicts that we do not want.
-    const prepared = readIfPresent(join(this.tree.gitDir, 'MERGE_MSG'));
-    if (prepared) {
-      writeFileSync(file, toBytes(toText(prepared).replace(/\n\S+ Conflicts:\n(\S+\t.*\n)*$/, '')));
-    }
+    // It is not given as --file, so that prepare-commit-msg is told that this is a merge.
+    const prepared = join(this.tree.gitDir, 'MERGE_MSG');
+    const text = toText(readIfPresent(prepared) ?? readFileSync(file));
+    writeFileSync(prepared, toBytes(text.replace(/\n\S+ Conflicts:\n(\S+\t.*\n)*$/, '')));
     const shared = operation.flags.filter((flag) =>
       /^--(no-)?(signoff|gpg-sign|verify)(=|$)/.test(flag),
     );
-    return runCommit(git, ['--cleanup=whitespace', `--file=${file}`, ...shared]);
+    return runCommit(git, ['--cleanup=whitespace', ...shared]);
   }
 
   /** A file with the message, and git as it must be run to commit that. */
@@ -196,13 +211,9 @@ export class WorkTreeBackend {
     return (await writeIndexTree(this.tree.git)) === (await treeOf(this.repo, tip));
   }
 
-  private async made(tip: Oid): Promise<Attempt> {
-    const commit = await this.head();
+  private async made(tip: Oid, operation: Operation): Promise<Attempt> {
+    const commit = await headAfter(this.repo, this.tree.git, tip, operation);
     return commit === tip ? { kind: 'contained' } : { kind: 'made', commit };
-  }
-
-  head(): Promise<Oid> {
-    return this.tree.git.line(['rev-parse', '--verify', 'HEAD']);
   }
 }
 

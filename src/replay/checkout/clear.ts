@@ -56,7 +56,7 @@ export async function clearStep(context: Context, tip: Oid, phase?: Run['phase']
   if (stop && head) await keepAbandoned(context, [{ before: tip, after: head }]);
   if (phase && !unchanged && tree !== stop?.snapshot) {
     await keepCommits(repo, [saved], message);
-    listener.note({ message: `the uncommitted changes are saved as commit ${shortId(saved)}` });
+    listener.warn({ message: `the uncommitted changes are saved as commit ${shortId(saved)}` });
   }
   await clearRerere(repo);
   // From a commit that matches the files, an ordinary checkout protects what is untracked.

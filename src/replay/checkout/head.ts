@@ -29,10 +29,10 @@ export async function enterCheckout(repo: Repository, run: ActiveRun, tip: Oid):
   await moveHead(repo, { branch: null, commit: tip });
 }
 
-/** Checks out `commit` and then, if a branch is given, points HEAD at it. */
-export async function moveHead(repo: Repository, to: Head, from?: Head): Promise<void> {
+/** Checks out `commit` and then, if a branch is given, points HEAD at it. Returns what hooks printed. */
+export async function moveHead(repo: Repository, to: Head, from?: Head): Promise<string[]> {
   const now = await readHead(repo);
-  if (isSameHead(now, to)) return;
+  if (isSameHead(now, to)) return [];
   if (now.commit && to.commit && now.commit !== to.commit) {
     const tree = await treeOf(repo, to.commit);
     await refuseToReplaceSubmodule(
@@ -41,11 +41,13 @@ export async function moveHead(repo: Repository, to: Head, from?: Head): Promise
       tree,
     );
   }
-  if (now.commit !== to.commit || to.branch === null) {
-    await detachAt(fromStartDir(repo), to.commit ?? (await emptyCommit(repo)));
-  }
+  const printed =
+    now.commit !== to.commit || to.branch === null
+      ? await detachAt(fromStartDir(repo), to.commit ?? (await emptyCommit(repo)))
+      : [];
   const { branch, commit } = from ?? now;
   if (to.branch !== null) await attachTo(repo.git, to.branch, branch ?? commit ?? to.branch);
+  return printed;
 }
 
 /** The user's branch may have moved, or gone, since the run began. */

@@ -45,7 +45,7 @@ export async function drive(
       if (settings.dryRun) return { outcome: 'dry-run', run: run.state };
       run.apply(startPublishing, publication);
     }
-    await publish(context.repo, run, how.beforeMoving);
+    await publish(context, run, how.beforeMoving);
     const hasMoved = run.state.builds.some((build) => tipOf(build) !== build.oldTip);
     return { outcome: hasMoved ? 'built' : 'unchanged', run: run.state };
   } catch (error) {

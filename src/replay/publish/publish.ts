@@ -1,9 +1,11 @@
 // The one moment at which branches move: a single ref transaction that checks every old value.
 // The files are updated before it, so a failure there leaves the branches as they were.
+import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { isLfsHook, runHook } from '../../git/hooks.ts';
 import { branchRef, readRef, setOrigHead } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
+import { changedPaths } from '../../git/status.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import type { Run } from '../../model/run.ts';
 import { shortRef } from '../../model/topic.ts';
@@ -21,7 +23,7 @@ export class MovedMeanwhile extends Fatal {}
 
 /** Safe to call again after a crash. */
 export async function publish(
-  repo: Repository,
+  { repo, listener }: Context,
   run: ActiveRun,
   beforeMoving?: () => Promise<void>,
 ): Promise<void> {
@@ -54,8 +56,11 @@ export async function publish(
     (now.branch === null
       ? now.commit === head.commit
       : await haveSameTree(repo, now.commit, head.commit));
-  if (!staysPut || hasCheckpoint(repo)) run.save();
-  if (!staysPut) await moveHead(repo, { branch: null, commit: head.commit });
+  const hasUsedFiles = hasCheckpoint(repo);
+  if (!staysPut || hasUsedFiles) run.save();
+  const printed = staysPut ? [] : await moveHead(repo, { branch: null, commit: head.commit });
+  for (const line of printed) listener.relay(line);
+  const changed = hasUsedFiles ? await changedPaths(repo.git) : [];
   await moveBranches();
   if (!staysPut) await moveHead(repo, head, origin);
   const replaced = publication.updates.find(
@@ -69,6 +74,12 @@ export async function publish(
   }
   await dropAnchor(repo, run.state);
   removeCheckpoint(repo);
+  if (changed.length === 0) return;
+  listener.warn({
+    message: 'these files were changed during the run, perhaps by a hook, and are not committed',
+    details: changed,
+    hints: ["'git diff HEAD' shows the changes"],
+  });
 }
 
 async function haveSameTree(
