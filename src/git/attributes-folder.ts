@@ -38,8 +38,9 @@ export class AttributesFolder {
         isFile(after) ? repo.objects.read(id, 'blob') : undefined,
       ),
     );
-    for (const [index, { path }] of changes.entries())
+    for (const [index, { path }] of changes.entries()) {
       this.write(path, texts[index] ?? Buffer.alloc(0));
+    }
     this.shown = tree;
 
     return changes.length > 0;

@@ -52,8 +52,9 @@ function isAsCommitted(top: string, { path, before, oldId }: PathChange): boolea
     const file = toBytes(join(top, at));
     const found = lstatSync(file, { throwIfNoEntry: false });
     if (!found) break;
-    if (at === path)
+    if (at === path) {
       return found.isFile() && found.size <= maxSize && isBlob(readFileSync(file), oldId);
+    }
     if (!found.isDirectory()) return false;
   }
   return !isFile(before);
