@@ -494,8 +494,7 @@ export const kinds = {
 
   'delete the published branch': {
     weight: 1,
-    who: (world) =>
-      world.serial % 4 === 0 && world.remote.tip('pu') ? idleMaintainers(world) : [],
+    who: (world) => (world.remote.tip('pu') ? idleMaintainers(world) : []),
     choices: {},
     run: (clone) => clone.world.remote.sh('git branch -q -D pu'),
   },
