@@ -7,6 +7,12 @@ export function printSheet(sheet: Sheet): string {
   return sheet.preamble + sheet.entries.map(printEntry).join('');
 }
 
+/** Whether a sheet's text has a value without spaces, such as a ref, either bare or as we quote it. */
+export function hasWord(text: string, value: string): boolean {
+  const words = text.split(/\s+/);
+  return words.includes(value) || words.includes(quote(value));
+}
+
 export function makeEntry(keyword: string, values: string[], note = ''): Entry {
   let head = keyword;
   const args = values.map((value) => {

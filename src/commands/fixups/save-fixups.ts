@@ -6,7 +6,7 @@ import type { RefUpdate } from '../../model/objects.ts';
 import { detachFixups } from '../../replay/fixups/detach.ts';
 import { readSheet, readStoredSheet } from '../../replay/plan/read-sheet.ts';
 import { removeEntries } from '../../sheet/edit.ts';
-import { printSheet } from '../../sheet/print.ts';
+import { hasWord, printSheet } from '../../sheet/print.ts';
 import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { collide } from '../../store/fixup-names.ts';
 import { fixupRefs, type Fixups } from '../../store/fixups.ts';
@@ -110,8 +110,7 @@ export async function sheetsNaming(
 ): Promise<string[]> {
   const names: string[] = [];
   for (const name of (await listSheets(repo)).filter((each) => each !== except)) {
-    const words = (await findSheet(repo, name))?.bytes.toString().split(/\s+/) ?? [];
-    if (words.includes(ref) || words.includes(quote(ref))) names.push(name);
+    if (hasWord((await findSheet(repo, name))?.bytes.toString() ?? '', ref)) names.push(name);
   }
   return names;
 }

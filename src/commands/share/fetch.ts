@@ -58,8 +58,8 @@ export async function fetchAll(context: Context, settings: Settings): Promise<Fe
     const name = copy.slice(sheets.length);
     await unlessUnsound(context, `sheet '${name}'`, async () => {
       requireBranchName(name);
-      const { fixups, renamed } = await uniteFixups(repo, remote, name, seen);
-      const { updates, outcome } = await uniteSheet(context, remote, name, renamed);
+      const { fixups, names } = await uniteFixups(repo, remote, name, seen);
+      const { updates, outcome } = await uniteSheet(context, remote, name, names);
       await saveFixups(silenced(context), fixups, updates, `reintegrate: fetch from ${remote}`);
       if (fixups.givenUp.size > 0) news.push(`fixups of ${name}: ${fixups.givenUp.size} dropped`);
       if (outcome === 'clash') clashes.set(name, describeClash(name, remote, copy));

@@ -6,16 +6,21 @@ import { collide } from '../../store/fixup-names.ts';
 import { Fixups, isSameChange, type RecordedFixup } from '../../store/fixups.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 
-/**
- * `seen` has our copies of the remote's refs as they were before this fetch. Where both sides have
- * recorded a fixup under one name, ours gets a new ref; `renamed` maps the old to the new.
- */
+/** What the merge of the sheets must know about the refs that their lines name. */
+export interface FixupNames {
+  /** Where both sides have recorded a fixup under one name, ours gets a new ref: from old to new. */
+  renamed: ReadonlyMap<string, string>;
+  /** For each side, the refs of the fixups that the other has never had. */
+  added: Record<'ours' | 'theirs', readonly string[]>;
+}
+
+/** `seen` has our copies of the remote's refs as they were before this fetch. */
 export async function uniteFixups(
   repo: Repository,
   remote: string,
   name: string,
   seen: ReadonlyMap<string, Oid>,
-): Promise<{ fixups: Fixups; renamed: Map<string, string> }> {
+): Promise<{ fixups: Fixups; names: FixupNames }> {
   const [ours, theirs] = await Promise.all([
     Fixups.open(repo, name),
     Fixups.open(repo, name, remote),
@@ -24,6 +29,7 @@ export async function uniteFixups(
   for (const [commit, { state }] of [...theirs.ledger.entries]) {
     if (!isGone(state) && theirs.stateOf(commit) === 'dropped') theirs.retire(commit, 'dropped');
   }
+  const newToUs = theirs.all.filter((fixup) => isNewTo(ours, fixup));
   ours.ledger.unite(theirs.ledger);
   const entryOf = ({ commit }: RecordedFixup): LedgerEntry | undefined =>
     ours.ledger.entries.get(commit);
@@ -60,5 +66,13 @@ export async function uniteFixups(
     }
     ours.put(fixup);
   }
-  return { fixups: ours, renamed };
+  const newToThem = ours.all.filter(
+    (fixup) => isNewTo(theirs, fixup) && seen.get(copyRef(remote, fixup.ref)) !== fixup.commit,
+  );
+  const added = { ours: newToThem.map(({ ref }) => ref), theirs: newToUs.map(({ ref }) => ref) };
+  return { fixups: ours, names: { renamed, added } };
+}
+
+function isNewTo(side: Fixups, { commit }: RecordedFixup): boolean {
+  return side.stateOf(commit) === undefined;
 }

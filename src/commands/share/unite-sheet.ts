@@ -7,22 +7,26 @@ import { Fatal } from '../../problem.ts';
 import { readSheet } from '../../replay/plan/read-sheet.ts';
 import { decodeText } from '../../sheet/decode.ts';
 import { mergeSheets, revivesStep } from '../../sheet/merge.ts';
+import { hasWord } from '../../sheet/print.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { findDraft, saveDraft } from '../../store/drafts.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { sheetAt, sheetRef, sheetUpdate, type StoredSheet } from '../../store/sheets.ts';
+import { quote } from '../../wording.ts';
+import type { FixupNames } from './unite-fixups.ts';
+
+type Texts = Record<keyof Versions, string>;
 
 export interface United {
   updates: RefUpdate[];
   outcome: 'new' | 'updated' | 'merged' | 'unchanged' | 'clash';
 }
 
-/** `renamed` maps the refs of our fixups that have had to move to their new names. */
 export async function uniteSheet(
   context: Context,
   remote: string,
   name: string,
-  renamed: ReadonlyMap<string, string>,
+  { renamed, added }: FixupNames,
 ): Promise<United> {
   const { repo } = context;
   const ref = sheetRef(name);
@@ -33,7 +37,9 @@ export async function uniteSheet(
   if (!theirs) return { updates: [], outcome: 'unchanged' };
 
   const common = ours && (await mergeBase(repo.git, ours.commit, theirs.commit));
-  if (!ours || common === ours.commit) {
+  // Even a sheet that they have too can mean another fixup here than there.
+  const isContested = added.theirs.some((fixup) => renamed.has(fixup));
+  if (!ours || (common === ours.commit && !isContested)) {
     const outcome = !ours ? 'new' : common === theirs.commit ? 'unchanged' : 'updated';
     return {
       updates: [{ ref, from: ours?.commit ?? null, to: theirs.commit }],
@@ -44,13 +50,17 @@ export async function uniteSheet(
 
   const textOf = (sheet: StoredSheet | undefined): string =>
     sheet ? decodeText(sheet.bytes, `sheet '${name}'`).text : '';
-  const ourText = textOf(ours).replace(/\S+/g, (word) => renamed.get(word) ?? word);
+  const quoted = new Map([...renamed].map(([from, to]) => [quote(from), quote(to)]));
+  const ourText = textOf(ours).replace(
+    /\S+/g,
+    (word) => renamed.get(word) ?? quoted.get(word) ?? word,
+  );
   const versions = {
     base: textOf(common ? await sheetAt(repo, common) : undefined),
     ours: ourText,
     theirs: textOf(theirs),
   };
-  const merged = await mergeTexts(context, name, versions);
+  const merged = await mergeTexts(context, name, withAddedFixups(versions, added));
   if (merged.clean) {
     return {
       updates: [await sheetUpdate(repo, name, ours, merged.text, theirs.commit)],
@@ -68,11 +78,24 @@ export async function uniteSheet(
   return { updates: kept ? [kept] : [], outcome: 'clash' };
 }
 
+/**
+ * A new fixup can have the ref of a former one. Its line is then an addition, although the base has
+ * the same text, and must not go because the other side has deleted or renamed that.
+ */
+function withAddedFixups({ base, ours, theirs }: Texts, added: FixupNames['added']): Texts {
+  const refs = [
+    ...added.ours.filter((ref) => hasWord(ours, ref) && !hasWord(theirs, ref)),
+    ...added.theirs.filter((ref) => hasWord(theirs, ref) && !hasWord(ours, ref)),
+  ];
+  const lines = base.split(/(?<=\n)/).filter((line) => !refs.some((ref) => hasWord(line, ref)));
+  return { base: lines.join(''), ours, theirs };
+}
+
 /** Step by step if that works; else line by line, which also marks a clash. */
 async function mergeTexts(
   context: Context,
   name: string,
-  versions: Record<keyof Versions, string>,
+  versions: Texts,
 ): Promise<{ text: string; clean: boolean }> {
   const parse = (text: string): Sheet | undefined => {
     try {

@@ -9,6 +9,7 @@ import type { Oid } from '../../model/objects.ts';
 import { wentIn } from '../../model/result.ts';
 import { type FixupStep, isCarried, nameOf, pairOf, type Step, topicOf } from '../../model/step.ts';
 import { topicId } from '../../model/topic.ts';
+import { hasWord } from '../../sheet/print.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { fixupMessage, stopSubject } from '../../store/fixup-facts.ts';
 import { Fixups, type RecordedFixup } from '../../store/fixups.ts';
@@ -73,9 +74,7 @@ async function isUnwanted(
 }
 
 export function isParked({ entries }: Sheet, { ref }: RecordedFixup): boolean {
-  return entries.some(
-    (entry) => entry.keyword === '.' && firstArgument(entry).split(/\s+/).includes(ref),
-  );
+  return entries.some((entry) => entry.keyword === '.' && hasWord(firstArgument(entry), ref));
 }
 
 /** That commit's change, in the form in which it goes with a resolution. */
