@@ -115,4 +115,9 @@ test_expect_success 'integration.autorebuild follows a change, unless --no-rebui
 	expect 0 --cat && lacks pu b
 '
 
+test_expect_success 'the help in the editor has each instruction once, apart from its summary' '
+	sheet pu "base master" && GIT_EDITOR=cat expect 0 --edit pu &&
+	is "$(grep -c "^#  *resolve " ../out)" 1 && out_has "<command>  settle"
+'
+
 test_done

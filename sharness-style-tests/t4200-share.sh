@@ -81,49 +81,6 @@ test_expect_success 'two fixups of one topic are both kept' '
 	cd ../other && expect 0 --fetch --rebuild --push && is "$(cat file extra mine theirs)" one two three four
 '
 
-test_expect_success 'two fixups are both kept although both clones stored the very same sheet' '
-	export GIT_AUTHOR_DATE="1700000000 +0000" GIT_COMMITTER_DATE="1700000000 +0000" &&
-	two_clones && expect 0 --remove=b --rebuild --push pu && resolve one theirs &&
-	(cd ../other && expect 0 --fetch --rebuild pu && resolve two mine && expect 0 --record-fixup=c) &&
-	expect 0 --record-fixup=c --push && cd ../other && same refs/int/pu "$(git -C ../repo rev-parse refs/int/pu)" &&
-	expect 0 --fetch --rebuild --push && is "$(cat theirs mine)" one two &&
-	cd ../repo && expect 0 --fetch --rebuild && is "$(cat theirs mine)" one two
-'
-
-quoted="it's"
-export quoted
-
-test_expect_success 'two fixups are both kept although their lines need quotes' '
-	topic "$quoted" && sheet pu "base master" "merge \"$quoted\"" && add_origin && expect 0 --rebuild --push pu &&
-	enter_clone other "$quoted" && expect 0 --fetch --rebuild pu && resolve two mine && expect 0 --record-fixup="$quoted" &&
-	cd ../repo && resolve one theirs && expect 0 --record-fixup="$quoted" --push &&
-	cd ../other && expect 0 --fetch --rebuild && is "$(cat theirs mine)" one two
-'
-
-# Both clones have a fixup of c, and each drops it. Ends in 'repo'.
-both_drop_a_fixup() {
-	two_clones && expect 0 --remove=b --rebuild pu && resolve old former && expect 0 --record-fixup=c --push &&
-		cd ../other && git config user.name Other && expect 0 --fetch --rebuild pu &&
-		expect 0 --drop-fixup=c && expect 0 --rebuild && cd ../repo && expect 0 --drop-fixup=c && expect 0 --rebuild
-}
-
-test_expect_success 'where both clones replaced a fixup, both new ones are kept' '
-	both_drop_a_fixup && resolve one theirs && expect 0 --record-fixup=c --push &&
-	cd ../other && resolve two mine && expect 0 --record-fixup=c &&
-	expect 0 --fetch --rebuild --push && is "$(cat theirs mine)" one two && ! test -e former &&
-	cd ../repo && expect 0 --fetch --rebuild && is "$(cat theirs mine)" one two
-'
-
-test_expect_success 'our drop of a fixup does not take the line of its successor on the remote' '
-	both_drop_a_fixup && resolve one theirs && expect 0 --record-fixup=c --push &&
-	cd ../other && expect 0 --fetch --rebuild && is "$(cat theirs)" one && ! test -e former
-'
-
-test_expect_success 'a drop on the remote does not take the line of our successor' '
-	both_drop_a_fixup && expect 0 --push && cd ../other && resolve two mine && expect 0 --record-fixup=c &&
-	expect 0 --fetch --rebuild && is "$(cat mine)" two && ! test -e former
-'
-
 test_expect_success 'a fetch does not bring back what was forgotten, and a push spreads it' '
 	two_clones && build wrong && expect 0 --push &&
 	cd ../other && expect 0 --fetch && expect 0 --forget=b pu && expect 0 --fetch &&

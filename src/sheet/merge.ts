@@ -8,7 +8,8 @@ interface Group {
   subject: string;
   /** The instruction with its note. */
   text: string;
-  fixups: string[];
+  /** Its `fixup` lines, parked ones too, by what they name. */
+  fixups: Map<string, string>;
 }
 
 type Groups = Map<string, Group>;
@@ -43,15 +44,21 @@ export function revivesStep(versions: Three<Sheet>, merged: Sheet): boolean {
 }
 
 function groupsIn({ preamble, entries }: Sheet): Group[] {
-  const groups: Group[] = [{ subject: '', text: preamble, fixups: [] }];
+  const groups: Group[] = [{ subject: '', text: preamble, fixups: new Map() }];
   for (const entry of entries) {
     const text = printEntry(entry);
     const words = namingWords(
       entry.keyword === '.' ? firstArgument(entry).split(' ') : [entry.keyword, ...valuesOf(entry)],
     );
     const subject = entry.keyword === 'base' ? 'base' : words.join(' ').trim() || '.';
-    if (entry.keyword === 'fixup') groups.at(-1)?.fixups.push(text);
-    else groups.push({ subject, text, fixups: [] });
+    const fixups = words[0] === 'fixup' && groups.at(-1)?.fixups;
+    if (!fixups) {
+      groups.push({ subject, text, fixups: new Map() });
+      continue;
+    }
+    let key = /^(?:\.\s+)?\S+\s+(\S+)/.exec(text)?.[1] ?? '';
+    while (fixups.has(key)) key += '\n';
+    fixups.set(key, text);
   }
   return groups;
 }
@@ -116,9 +123,9 @@ function isInDoubt([base, ours, theirs]: Three<string[]>): boolean {
   );
 }
 
-function mergeOrder(versions: Three<Groups>): string[] | undefined {
+function mergeOrder(versions: Three<ReadonlyMap<string, unknown>>): string[] | undefined {
   const [base, ours, theirs] = versions;
-  const shared = (groups: Groups): string =>
+  const shared = (groups: ReadonlyMap<string, unknown>): string =>
     [...groups.keys()].filter((key) => versions.every((each) => each.has(key))).join('\n');
   const order = choose([shared(base), shared(ours), shared(theirs)]);
   if (order === undefined) return undefined;
@@ -140,15 +147,31 @@ function mergeGroup(versions: Three<Group | undefined>): string | undefined {
   const [base, ours, theirs] = versions;
   if (!ours || !theirs) {
     return choose(
-      versions.map((group) => (group ? group.text + group.fixups.join('') : '')) as Three<string>,
+      versions.map((group) =>
+        group ? [group.text, ...group.fixups.values()].join('') : '',
+      ) as Three<string>,
     );
   }
   const text = choose([base?.text ?? '', ours.text, theirs.text]);
-  const stays = (fixup: string): boolean =>
-    !base?.fixups.includes(fixup) || (ours.fixups.includes(fixup) && theirs.fixups.includes(fixup));
-  return text === undefined
-    ? undefined
-    : text + [...new Set([...ours.fixups, ...theirs.fixups])].filter(stays).join('');
+  const keys = mergeOrder([base?.fixups ?? new Map(), ours.fixups, theirs.fixups]);
+  if (text === undefined || !keys) return undefined;
+  // A fixup that was added to a step which the other side parked would fall to the step above.
+  const parker = base && !isParked(base.text) && [ours, theirs].find((side) => isParked(side.text));
+  const fixups = keys.map((key) => {
+    const line = mergeFixup(versions.map((group) => group?.fixups.get(key) ?? '') as Three<string>);
+    return line && parker && !parker.fixups.has(key) && !isParked(line) ? `. ${line}` : line;
+  });
+  return fixups.includes(undefined) ? undefined : text + fixups.join('');
+}
+
+/** A line that one side changed and the other deleted stays. It goes later if its fixup was dropped. */
+function mergeFixup(versions: Three<string>): string | undefined {
+  const [, ours, theirs] = versions;
+  return choose(versions) ?? (ours && theirs ? undefined : ours + theirs);
+}
+
+function isParked(text: string): boolean {
+  return text.startsWith('.');
 }
 
 /** The side that changed, or undefined if both did. */

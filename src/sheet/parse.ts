@@ -32,9 +32,13 @@ interface Token {
 
 const grammar = nearley.Grammar.fromCompiled(compiled);
 
-export const keywords = grammar.rules
-  .filter((rule) => rule.name === 'instruction')
-  .map((rule) => (rule.symbols[0] as { literal: string }).literal);
+export const keywords = [
+  ...new Set(
+    grammar.rules
+      .filter((rule) => rule.name === 'instruction')
+      .map((rule) => (rule.symbols[0] as { literal: string }).literal),
+  ),
+];
 
 /** `text` is as `decodeText` returns it. */
 export function parseSheet(name: string, text: string, dialect: Dialect): Sheet {

@@ -13,6 +13,12 @@ export function hasWord(text: string, value: string): boolean {
   return words.includes(value) || words.includes(quote(value));
 }
 
+/** Replaces such values, each once. */
+export function replaceWords(text: string, values: ReadonlyMap<string, string>): string {
+  const quoted = new Map([...values].map(([from, to]) => [quote(from), quote(to)]));
+  return text.replace(/\S+/g, (word) => values.get(word) ?? quoted.get(word) ?? word);
+}
+
 export function makeEntry(keyword: string, values: string[], note = ''): Entry {
   let head = keyword;
   const args = values.map((value) => {

@@ -1,4 +1,5 @@
 // Text that was typed for a sheet but not stored, kept for the next `--edit`.
+import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import * as v from 'valibot';
@@ -14,6 +15,8 @@ export interface DraftOrigin {
   startedFrom?: Oid;
   /** A fetched commit of the sheet, whose clash with ours the text settles. */
   merges?: Oid;
+  /** It is as a fetch wrote it, so nothing is lost by replacing it. */
+  isUntouched?: boolean;
 }
 
 export interface Draft extends DraftOrigin {
@@ -25,26 +28,29 @@ export interface Draft extends DraftOrigin {
 export function findDraft(repo: Repository, name: string): Draft | undefined {
   const { path, origin } = draftFiles(repo, name);
   const bytes = readIfPresent(path);
-  const [startedFrom, merges] = (readIfPresent(origin)?.toString() ?? '')
-    .split('\n')
-    .map((line) => (v.is(OidSchema, line) ? line : undefined));
-  return bytes && { path, bytes, startedFrom, merges };
+  const lines = (readIfPresent(origin)?.toString() ?? '').split('\n');
+  const [startedFrom, merges] = lines.map((line) => (v.is(OidSchema, line) ? line : undefined));
+  return bytes && { path, bytes, startedFrom, merges, isUntouched: lines[2] === digest(bytes) };
 }
 
 export function saveDraft(
   repo: Repository,
   name: string,
   text: string,
-  { startedFrom = '', merges = '' }: DraftOrigin,
+  { startedFrom = '', merges = '', isUntouched }: DraftOrigin,
 ): string {
   const { path, origin } = draftFiles(repo, name);
-  replaceFile(repo, origin, `${startedFrom}\n${merges}\n`);
+  replaceFile(repo, origin, `${startedFrom}\n${merges}\n${isUntouched ? digest(text) : ''}\n`);
   replaceFile(repo, path, text);
   return path;
 }
 
 export function removeDraft(repo: Repository, name: string): void {
   rmSync(draftFolder(repo, name), { recursive: true, force: true });
+}
+
+function digest(text: string | Buffer): string {
+  return createHash('sha256').update(text).digest('hex');
 }
 
 function draftFiles(repo: Repository, name: string): { path: string; origin: string } {

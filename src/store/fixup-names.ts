@@ -3,12 +3,17 @@
 import { isBranchName } from '../git/refs.ts';
 
 /** The first of `topic`, `topic+2` and so on that goes with every name that is `taken`. */
+/**
+ * Its serial number is above all that the topic has or had: the numbers give the order, and a line
+ * that names a former fixup must not come to mean this one.
+ */
 export function freeName(topic: string, taken: readonly string[]): string {
   const isBelowOne = taken.some((other) =>
     topic.toLowerCase().startsWith(`${other.toLowerCase()}/`),
   );
   const stem = isUsable(topic) && !isBelowOne ? topic : flattened(topic);
-  for (let serial = 1; ; serial++) {
+  const serials = taken.filter((name) => isNameOf(name, stem)).map((name) => serialOf(name, stem));
+  for (let serial = Math.max(0, ...serials) + 1; ; serial++) {
     const name = serial === 1 ? stem : `${stem}+${serial}`;
     if (!taken.some((other) => collide(name, other))) return name;
   }
@@ -30,6 +35,11 @@ export function mayBeNameOf(name: string, topic: string): boolean {
   // Release 1.0 took the end of `c++17` for a serial number.
   const spellings = [topic, withoutSerial(topic)].map(skeleton);
   return [name, withoutSerial(name)].some((each) => spellings.includes(skeleton(each)));
+}
+
+/** The end of a topic such as `c++17` is no serial number. */
+export function serialOf(name: string, topic: string): number {
+  return name === topic ? 1 : Number(/\+(\d{1,9})$/.exec(name)?.[1] ?? 1);
 }
 
 export function withoutSerial(name: string): string {

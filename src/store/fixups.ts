@@ -6,7 +6,7 @@ import type { Oid, RefUpdate } from '../model/objects.ts';
 import { firstLine } from '../wording.ts';
 import { factsIn, type FixupFacts } from './fixup-facts.ts';
 import { FixupLedger, type FixupState, isGone, ledgerRefs } from './fixup-ledger.ts';
-import { freeName, isNameOf, mayBeNameOf, withoutSerial } from './fixup-names.ts';
+import { freeName, isNameOf, mayBeNameOf, serialOf, withoutSerial } from './fixup-names.ts';
 import { copyRef } from './remote-copies.ts';
 
 export const fixupRefs = 'refs/reintegrate/fixups/';
@@ -56,7 +56,8 @@ export class Fixups {
 
   /** Those of one topic are oldest first. */
   get all(): RecordedFixup[] {
-    const serial = ({ ref }: RecordedFixup): number => Number(/\+(\d+)$/.exec(ref)?.[1] ?? 1);
+    const serial = ({ ref, topic }: RecordedFixup): number =>
+      serialOf(ref.slice(this.prefix.length), topic);
     return [...this.current.values()].sort((one, other) => serial(one) - serial(other));
   }
 
@@ -111,10 +112,8 @@ export class Fixups {
 
   freeName(topic: string, alsoTaken: readonly string[] = []): string {
     const taken = [...this.current.keys(), ...alsoTaken];
-    // Git cannot delete `ui` and create `ui/v2` in one push. The very same name can be used again.
-    const former = [...this.ledger.entries.values()].flatMap(({ ref }) =>
-      ref && withoutSerial(ref) !== this.prefix + topic && ref !== this.prefix + topic ? ref : [],
-    );
+    // These count for other topics too: git cannot delete `ui` and create `ui/v2` in one push.
+    const former = [...this.ledger.entries.values()].flatMap(({ ref }) => ref ?? []);
     return freeName(
       topic,
       [...taken, ...former].map((ref) => ref.slice(this.prefix.length)),

@@ -91,7 +91,7 @@ function withoutComments(sheet: Sheet, comment: string): Sheet {
 function help(comment: string): string {
   const table = keywords
     .map(instructionFor)
-    .map(({ usage, summary }) => `  ${usage.padEnd(30)}${summary}`);
+    .map(({ usage, summary }) => `  ${`${usage}  `.padEnd(30)}${summary}`);
   const text = [
     '',
     'An instruction starts in column zero. The indented lines below it are its note.',

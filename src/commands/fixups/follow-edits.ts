@@ -10,6 +10,7 @@ import type { Naming } from '../../replay/plan/find-rev.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import type { Fixups, RecordedFixup } from '../../store/fixups.ts';
+import { quote, shortId } from '../../wording.ts';
 import { sheetsNaming } from './save-fixups.ts';
 
 /** The fixups of topics that --remove took out go with them, unless something still brings the topic. */
@@ -37,6 +38,14 @@ export async function retireRemoved(
       removed.some((id) => fixups.of(id).includes(fixup)) || hasLineFor(before, fixup);
     if (isTheirs && !left.has(fixup.topic) && !hasLineFor(after, fixup)) {
       await retireWithTopic(context.repo, fixups, fixup);
+      // One that has a line is named when that is taken out.
+      if (hasLineFor(before, fixup) || fixups.at(fixup.ref)) continue;
+      context.listener.note({
+        message: `a fixup of '${fixup.topic}' leaves with it`,
+        hints: [
+          `if you add the topic again and want it back, run: git update-ref ${quote(fixup.ref)} ${shortId(fixup.commit)}`,
+        ],
+      });
     }
   }
 }

@@ -5,12 +5,13 @@ import { isAncestor } from '../../git/merge-base.ts';
 import { listRefs, readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { collecting } from '../../problem.ts';
+import { hasWord } from '../../sheet/print.ts';
 import { isGone, ledgerRefs } from '../../store/fixup-ledger.ts';
 import { fixupRefs, Fixups } from '../../store/fixups.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { listSheets, sheetRef } from '../../store/sheets.ts';
 import { count, shortId } from '../../wording.ts';
-import { saveFixups, saveWithLines } from './save-fixups.ts';
+import { otherSheets, saveFixups, saveWithLines } from './save-fixups.ts';
 
 export async function reconcileFixups(context: Context, remote: string): Promise<void> {
   const { repo } = context;
@@ -50,6 +51,13 @@ async function reconcile(context: Context, name: string, remote: string): Promis
       ref: fixups.at(known)?.commit === commit ? known : ref,
     });
   }
+
+  // The clone that removed a topic may not have known that another sheet uses its fixup.
+  const left = [...ledger.entries.values()].flatMap(({ ref, state }) =>
+    state === 'removed' && ref !== undefined ? ref : [],
+  );
+  const others = left.length > 0 ? [...(await otherSheets(repo, name)).values()].join('\n') : '';
+  for (const ref of left.filter((each) => hasWord(others, each))) await fixups.revive(ref);
 
   const reason = `reintegrate: fixups of ${name}`;
   const hasGone = [...ledger.entries.values()].some(({ state }) => isGone(state));

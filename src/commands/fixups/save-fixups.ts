@@ -108,9 +108,16 @@ export async function sheetsNaming(
   ref: string,
   except: string,
 ): Promise<string[]> {
-  const names: string[] = [];
+  return [...(await otherSheets(repo, except))].flatMap(([name, text]) =>
+    hasWord(text, ref) ? name : [],
+  );
+}
+
+/** Their texts, by name. */
+export async function otherSheets(repo: Repository, except: string): Promise<Map<string, string>> {
+  const texts = new Map<string, string>();
   for (const name of (await listSheets(repo)).filter((each) => each !== except)) {
-    if (hasWord((await findSheet(repo, name))?.bytes.toString() ?? '', ref)) names.push(name);
+    texts.set(name, (await findSheet(repo, name))?.bytes.toString() ?? '');
   }
-  return names;
+  return texts;
 }

@@ -19,6 +19,7 @@ import { count, quote, shortId } from '../../wording.ts';
 import { reconcileFixups } from '../fixups/reconcile.ts';
 import { saveFixups } from '../fixups/save-fixups.ts';
 import { fetchTopics } from './fetch-topics.ts';
+import { makeRoom } from './make-room.ts';
 import { uniteFixups } from './unite-fixups.ts';
 import { uniteSheet } from './unite-sheet.ts';
 
@@ -54,7 +55,17 @@ export async function fetchAll(context: Context, settings: Settings): Promise<Fe
     async () => void news.push(...(await uniteResolutions(context, remote))),
   );
   const sheets = copyRef(remote, sheetRef(''));
-  for (const copy of (await listRefs(repo, sheets)).keys()) {
+  const copies = [...(await listRefs(repo, sheets)).keys()];
+  for (const name of copies.map((copy) => copy.slice(sheets.length))) {
+    // What is unsound is reported below.
+    await collecting([], async () => {
+      requireBranchName(name);
+      for (const [from, to] of await makeRoom(context, remote, name, seen)) {
+        news.push(`your ${from} is now ${to}`);
+      }
+    });
+  }
+  for (const copy of copies) {
     const name = copy.slice(sheets.length);
     await unlessUnsound(context, `sheet '${name}'`, async () => {
       requireBranchName(name);

@@ -8,19 +8,22 @@ import { copyRef } from '../../store/remote-copies.ts';
 
 /** What the merge of the sheets must know about the refs that their lines name. */
 export interface FixupNames {
-  /** Where both sides have recorded a fixup under one name, ours gets a new ref: from old to new. */
+  /** Our fixups that get another ref: from the old to the new. */
   renamed: ReadonlyMap<string, string>;
   /** For each side, the refs of the fixups that the other has never had. */
   added: Record<'ours' | 'theirs', readonly string[]>;
 }
 
-/** `seen` has our copies of the remote's refs as they were before this fetch. */
+/**
+ * `seen` has our copies of the remote's refs as they were before this fetch. `displaced` are those of
+ * the renamed that make room for another fixup. Nothing is stored.
+ */
 export async function uniteFixups(
   repo: Repository,
   remote: string,
   name: string,
   seen: ReadonlyMap<string, Oid>,
-): Promise<{ fixups: Fixups; names: FixupNames }> {
+): Promise<{ fixups: Fixups; names: FixupNames; displaced: ReadonlyMap<string, string> }> {
   const [ours, theirs] = await Promise.all([
     Fixups.open(repo, name),
     Fixups.open(repo, name, remote),
@@ -39,7 +42,18 @@ export async function uniteFixups(
   }
 
   const renamed = new Map<string, string>();
+  const displaced = new Map<string, string>();
   const taken = theirs.all.map(({ ref }) => ref);
+  const displace = (rival: RecordedFixup): void => {
+    // Our later fixups of that topic build on it, and must stay after it.
+    const own = ours.all.filter(({ topic }) => topic === rival.topic);
+    const later = own.slice(own.indexOf(rival) + 1).filter((each) => isNewTo(theirs, each));
+    for (const each of [rival, ...later]) {
+      const moved = ours.prefix + ours.freeName(each.topic, taken);
+      ours.move(each, moved);
+      displaced.set(each.ref, moved);
+    }
+  };
   for (const fixup of theirs.all.filter((each) => !isGone(entryOf(each)?.state))) {
     const { ref, commit } = fixup;
     const held = ours.holding(commit);
@@ -58,11 +72,7 @@ export async function uniteFixups(
         (seen.get(copyRef(remote, ref)) === rival.commit ||
           (await isSameChange(repo, rival.commit, commit)));
       if (isReplaced) ours.replace(rival.commit, commit);
-      else {
-        const moved = ours.prefix + ours.freeName(rival.topic, taken);
-        ours.move(rival, moved);
-        renamed.set(rival.ref, moved);
-      }
+      else if (ours.at(rival.ref)) displace(rival);
     }
     ours.put(fixup);
   }
@@ -70,7 +80,11 @@ export async function uniteFixups(
     (fixup) => isNewTo(theirs, fixup) && seen.get(copyRef(remote, fixup.ref)) !== fixup.commit,
   );
   const added = { ours: newToThem.map(({ ref }) => ref), theirs: newToUs.map(({ ref }) => ref) };
-  return { fixups: ours, names: { renamed, added } };
+  return {
+    fixups: ours,
+    names: { renamed: new Map([...renamed, ...displaced]), added },
+    displaced,
+  };
 }
 
 function isNewTo(side: Fixups, { commit }: RecordedFixup): boolean {

@@ -7,12 +7,11 @@ import { Fatal } from '../../problem.ts';
 import { readSheet } from '../../replay/plan/read-sheet.ts';
 import { decodeText } from '../../sheet/decode.ts';
 import { mergeSheets, revivesStep } from '../../sheet/merge.ts';
-import { hasWord } from '../../sheet/print.ts';
+import { hasWord, replaceWords } from '../../sheet/print.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
-import { findDraft, saveDraft } from '../../store/drafts.ts';
+import { findDraft, removeDraft, saveDraft } from '../../store/drafts.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { sheetAt, sheetRef, sheetUpdate, type StoredSheet } from '../../store/sheets.ts';
-import { quote } from '../../wording.ts';
 import type { FixupNames } from './unite-fixups.ts';
 
 type Texts = Record<keyof Versions, string>;
@@ -37,24 +36,19 @@ export async function uniteSheet(
   if (!theirs) return { updates: [], outcome: 'unchanged' };
 
   const common = ours && (await mergeBase(repo.git, ours.commit, theirs.commit));
-  // Even a sheet that they have too can mean another fixup here than there.
-  const isContested = added.theirs.some((fixup) => renamed.has(fixup));
-  if (!ours || (common === ours.commit && !isContested)) {
+  if (!ours || common === ours.commit) {
     const outcome = !ours ? 'new' : common === theirs.commit ? 'unchanged' : 'updated';
     return {
       updates: [{ ref, from: ours?.commit ?? null, to: theirs.commit }],
       outcome,
     };
   }
-  if (common === theirs.commit && renamed.size === 0) return { updates: [], outcome: 'unchanged' };
+  const unchanged: United = { updates: [], outcome: 'unchanged' };
+  if (common === theirs.commit && renamed.size + added.theirs.length === 0) return unchanged;
 
   const textOf = (sheet: StoredSheet | undefined): string =>
     sheet ? decodeText(sheet.bytes, `sheet '${name}'`).text : '';
-  const quoted = new Map([...renamed].map(([from, to]) => [quote(from), quote(to)]));
-  const ourText = textOf(ours).replace(
-    /\S+/g,
-    (word) => renamed.get(word) ?? quoted.get(word) ?? word,
-  );
+  const ourText = replaceWords(textOf(ours), renamed);
   const versions = {
     base: textOf(common ? await sheetAt(repo, common) : undefined),
     ours: ourText,
@@ -62,6 +56,8 @@ export async function uniteSheet(
   };
   const merged = await mergeTexts(context, name, withAddedFixups(versions, added));
   if (merged.clean) {
+    if (common === theirs.commit && merged.text === textOf(ours)) return unchanged;
+    if (findDraft(repo, name)?.isUntouched) removeDraft(repo, name);
     return {
       updates: [await sheetUpdate(repo, name, ours, merged.text, theirs.commit)],
       outcome: 'merged',
@@ -69,18 +65,19 @@ export async function uniteSheet(
   }
   const kept = renamed.size > 0 ? await sheetUpdate(repo, name, ours, ourText) : undefined;
   // Text that the user typed is never replaced.
-  if (!findDraft(repo, name)) {
+  if (findDraft(repo, name)?.isUntouched !== false) {
     saveDraft(repo, name, merged.text, {
       startedFrom: kept?.to ?? ours.commit,
       merges: theirs.commit,
+      isUntouched: true,
     });
   }
   return { updates: kept ? [kept] : [], outcome: 'clash' };
 }
 
 /**
- * A new fixup can have the ref of a former one. Its line is then an addition, although the base has
- * the same text, and must not go because the other side has deleted or renamed that.
+ * The line of a new fixup is an addition even if the base has the same text: two clones can store the
+ * very same sheet for different fixups, and older releases give a dropped fixup's name to the next.
  */
 function withAddedFixups({ base, ours, theirs }: Texts, added: FixupNames['added']): Texts {
   const refs = [

@@ -57,7 +57,7 @@ async function unused(context: Context, build: Build, fixups: Fixups): Promise<P
         message: `the recorded fixup of '${topic}' is not used in '${build.branch}'`,
         hints: [
           `to use it, add '${line}' ${lead ? `below '${describeStep(lead, 'rev')}'` : 'to the sheet'}`,
-          `or, to drop it, run: git reintegrate --drop-fixup=${quote(topic)} ${quote(build.sheet)}`,
+          `or, to drop it, run: git reintegrate --drop-fixup=${quote(ref)} ${quote(build.sheet)}`,
         ],
       };
     });

@@ -18,6 +18,7 @@ import {
   topicOf,
 } from '../../model/step.ts';
 import { topicId } from '../../model/topic.ts';
+import { hasWord } from '../../sheet/print.ts';
 import type { Fixups, RecordedFixup } from '../../store/fixups.ts';
 
 /** `lines` with their fixups, each of which knows its two topics. Implied ones come last in a group. */
@@ -78,9 +79,7 @@ export function fixupStep(
 
 /** Whether the line uses that fixup, or parks it. */
 export function mentions(line: Line, { ref, commit }: RecordedFixup): boolean {
-  return line.kind === '.'
-    ? line.text.split(/\s+/).includes(ref)
-    : topicOf(line)?.commit === commit;
+  return line.kind === '.' ? hasWord(line.text, ref) : topicOf(line)?.commit === commit;
 }
 
 export function impliedStep(above: Placed, fixup: RecordedFixup): FixupStep {
