@@ -116,7 +116,7 @@ test_expect_success 'integration.autorebuild follows a change, unless --no-rebui
 '
 
 test_expect_success 'the help in the editor has each instruction once, apart from its summary' '
-	sheet pu "base master" && GIT_EDITOR=cat expect 0 --edit pu &&
+	sheet pu "base master" && GIT_EDITOR="cat" expect 0 --edit pu &&
 	is "$(grep -c "^#  *resolve " ../out)" 1 && out_has "<command>  settle"
 '
 
