@@ -26,7 +26,7 @@ test_expect_success 'each push URL is named with what it took, and a mirror that
 	script ../mirror.git/hooks/pre-receive "echo closed; exit 1" && topic a a.txt more && expect 128 --rebuild --push &&
 	err_has "../origin.git took refs/heads/pu" && err_lacks "mirror.git took" && err_has "remote: closed" && err_lacks "nothing was sent" &&
 	rm ../mirror.git/hooks/pre-receive && topic a a.txt again && expect 0 --rebuild --push && has_build origin && has_build mirror &&
-	topic foreign && git push -q -f ../mirror.git foreign:pu && topic a a.txt last && expect 128 --rebuild --push &&
+	topic foreign && git -C ../mirror.git fetch -q ../repo +foreign:pu && topic a a.txt last && expect 128 --rebuild --push &&
 	is "$(git -C ../mirror.git rev-parse pu)" "$(git rev-parse foreign)" && run_hints && expect 0 --push && has_build mirror
 '
 
