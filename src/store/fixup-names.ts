@@ -2,10 +2,9 @@
 // refs cannot lie below one another, and some disks do not tell case apart.
 import { isBranchName } from '../git/refs.ts';
 
-/** The first of `topic`, `topic+2` and so on that goes with every name that is `taken`. */
 /**
- * Its serial number is above all that the topic has or had: the numbers give the order, and a line
- * that names a former fixup must not come to mean this one.
+ * `topic`, `topic+2` and so on, above every number of that topic that is `taken`: the numbers give
+ * the order, and a line that names a former fixup must not come to mean this one.
  */
 export function freeName(topic: string, taken: readonly string[]): string {
   const isBelowOne = taken.some((other) =>
