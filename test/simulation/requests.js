@@ -119,7 +119,9 @@ function receiving(weight, choices, change) {
       if (!world.inbox) await setUp(world);
       const { inbox } = world;
       await change(world, inbox, chosen);
-      assert.ifError((await call(clone, 'fetch', 'pu', {})).error);
+      // Other commands can have made the other sheets clash. Everything else arrives all the same.
+      const { error } = await call(clone, 'fetch', 'pu', {});
+      if (!/^sheet '(?!inbox').*changes clash/.test(error?.message)) assert.ifError(error);
       await call(clone, 'write', 'inbox', inbox.sheet, {});
       assert.ifError((await call(clone, 'fetch', 'inbox', {})).error);
       if (chosen.forecasts) await checkForecast(clone, inbox);
