@@ -50,6 +50,12 @@ test_expect_success 'a commit pushed by hand is never overwritten unseen' '
 	expect 0 --rebuild --push && err_has "made by hand" && holds refs/reintegrate/builds/pu "$hotfix"
 '
 
+test_expect_success 'a branch that the remote has lost is sent again only if it passes the test' '
+	two_clones && expect 0 --remove=b --rebuild --push pu && git -C ../origin.git branch -q -D pu &&
+	expect 0 --push --test=false pu && err_has "not sent again" && is "$(git ls-remote origin refs/heads/pu)" "" &&
+	expect 0 --push --test=true pu && same pu "$(git -C ../origin.git rev-parse pu)"
+'
+
 test_expect_success 'a remote that rejects one ref gets none' '
 	two_clones && script ../origin.git/hooks/update "test \$1 != refs/heads/pu || { echo frozen; exit 1; }" &&
 	remote_refs >../before && expect 128 --remove=b --rebuild --push pu && err_has frozen &&

@@ -112,6 +112,11 @@ test_expect_success 'a second fetch renews the text of a clash that nobody has t
 	expect 0 --rebuild --push && is "$(cat theirs mine more)" one two three
 '
 
+test_expect_success 'a fixup that was recorded since the clash is in its text' '
+	unsettled_clash && expect 1 --fetch && record y later four && settle && err_lacks "has changed" &&
+	expect 0 --rebuild --push && is "$(cat theirs mine more later)" one two three four
+'
+
 test_expect_success 'a second fetch keeps what was typed there, and it still names our fixup' '
 	unsettled_clash && GIT_EDITOR="echo . typed >>" expect 128 --edit pu && expect 1 --fetch && settle &&
 	expect 0 --cat && out_has ". typed" && expect 0 --fetch --rebuild --push && is "$(cat theirs mine more)" one two three

@@ -21,6 +21,7 @@ import { recordFixup } from '../fixups/record-fixup.ts';
 import { saveFixups, withoutLostLines } from '../fixups/save-fixups.ts';
 import { generateSheet } from '../generate/generate.ts';
 import { learn, type LearnResult } from '../learn/learn.ts';
+import { renewClash } from '../share/unite-sheet.ts';
 import { checkOutCreation, prepareCreation } from './create.ts';
 import { editSheet } from './edit.ts';
 import { importSheet, sheetFromFile } from './file.ts';
@@ -94,6 +95,7 @@ export async function changeSheet(
         message: 'the saved text replaces the changes that this command line made before --edit',
       });
     }
+    if (stored) await renewClash(context, name, stored);
     // A stored sheet that does not parse must still open.
     const text = sheet ? printSheet(sheet) : decodeText(storedBytes, `sheet '${name}'`).text;
     const again = creation

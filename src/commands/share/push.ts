@@ -162,7 +162,17 @@ class PushPlanner {
         (await repo.objects.info(id)) !== undefined && isInLog(repo, name, id),
     };
     const { remote: theirs, isSuperseded, last } = await readPosition(repo, name, settings.remote);
-    if (!item || item.id === theirs) return item ? [item] : [];
+    if (!item) return [];
+    if (item.id === theirs) {
+      // It is sent again in case the remote has lost it, so the test holds here too.
+      const log = this.undoing.length > 0 ? undefined : await this.testFailure(name, item.id);
+      if (log === undefined) return [item];
+      listener.warn({
+        message: `'${name}' was pushed before, but fails the test, so it is not sent again`,
+        details: [`the output is in ${log}`],
+      });
+      return [];
+    }
     if (this.undoing.length === 0 && isSuperseded) {
       listener.note({
         message: `'${settings.remote}' has a newer build of '${name}' than your branch, so the branch is not sent`,
@@ -181,12 +191,18 @@ class PushPlanner {
     return [overwrites ? { ...item, lease: theirs } : item];
   }
 
-  private async requireTested(name: string, id: Oid): Promise<void> {
+  /** The log, if there is a test and the commit fails it. */
+  private async testFailure(name: string, id: Oid): Promise<string | undefined> {
     const { context, settings } = this;
     if (!settings.test || hasPassed(context.repo, settings.test, await treeOf(context.repo, id))) {
-      return;
+      return undefined;
     }
-    const log = await new Tester(context, settings.test).failureOf(id, `'${name}'`);
+    return new Tester(context, settings.test).failureOf(id, `'${name}'`);
+  }
+
+  private async requireTested(name: string, id: Oid): Promise<void> {
+    const { context, settings } = this;
+    const log = await this.testFailure(name, id);
     if (log === undefined) return;
     throw new Refusal({
       message: `'${name}' fails the test, so nothing was sent`,

@@ -46,17 +46,15 @@ export async function uniteSheet(
   const unchanged: United = { updates: [], outcome: 'unchanged' };
   if (common === theirs.commit && renamed.size + added.theirs.length === 0) return unchanged;
 
-  const textOf = (sheet: StoredSheet | undefined): string =>
-    sheet ? decodeText(sheet.bytes, `sheet '${name}'`).text : '';
-  const ourText = replaceWords(textOf(ours), renamed);
+  const ourText = replaceWords(textOf(name, ours), renamed);
   const versions = {
-    base: textOf(common ? await sheetAt(repo, common) : undefined),
+    base: textOf(name, common ? await sheetAt(repo, common) : undefined),
     ours: ourText,
-    theirs: textOf(theirs),
+    theirs: textOf(name, theirs),
   };
   const merged = await mergeTexts(context, name, withAddedFixups(versions, added));
   if (merged.clean) {
-    if (common === theirs.commit && merged.text === textOf(ours)) return unchanged;
+    if (common === theirs.commit && merged.text === textOf(name, ours)) return unchanged;
     if (findDraft(repo, name)?.isUntouched) removeDraft(repo, name);
     return {
       updates: [await sheetUpdate(repo, name, ours, merged.text, theirs.commit)],
@@ -73,6 +71,26 @@ export async function uniteSheet(
     });
   }
   return { updates: kept ? [kept] : [], outcome: 'clash' };
+}
+
+/** Merges again if our sheet has changed since a fetch wrote down the clash, and nobody has typed there. */
+export async function renewClash(context: Context, name: string, ours: StoredSheet): Promise<void> {
+  const { repo } = context;
+  const { isUntouched, startedFrom, merges } = findDraft(repo, name) ?? {};
+  if (!isUntouched || !merges || startedFrom === ours.commit) return;
+  const theirs = await sheetAt(repo, merges);
+  if (!theirs) return;
+  const common = await mergeBase(repo.git, ours.commit, merges);
+  const { text } = await mergeTexts(context, name, {
+    base: textOf(name, common ? await sheetAt(repo, common) : undefined),
+    ours: textOf(name, ours),
+    theirs: textOf(name, theirs),
+  });
+  saveDraft(repo, name, text, { startedFrom: ours.commit, merges, isUntouched });
+}
+
+function textOf(name: string, sheet: StoredSheet | undefined): string {
+  return sheet ? decodeText(sheet.bytes, `sheet '${name}'`).text : '';
 }
 
 /**
