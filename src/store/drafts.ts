@@ -1,8 +1,8 @@
 // Text that was typed for a sheet but not stored, kept for the next `--edit`.
-import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import * as v from 'valibot';
+import { digest } from '../digest.ts';
 import type { Repository } from '../git/repository.ts';
 import type { Oid } from '../model/objects.ts';
 import { listFolder } from '../system/folders.ts';
@@ -30,7 +30,15 @@ export function findDraft(repo: Repository, name: string): Draft | undefined {
   const bytes = readIfPresent(path);
   const lines = (readIfPresent(origin)?.toString() ?? '').split('\n');
   const [startedFrom, merges] = lines.map((line) => (v.is(OidSchema, line) ? line : undefined));
-  return bytes && { path, bytes, startedFrom, merges, isUntouched: lines[2] === digest(bytes) };
+  return (
+    bytes && {
+      path,
+      bytes,
+      startedFrom,
+      merges,
+      isUntouched: lines[2] === digest(bytes.toString()),
+    }
+  );
 }
 
 export function saveDraft(
@@ -47,10 +55,6 @@ export function saveDraft(
 
 export function removeDraft(repo: Repository, name: string): void {
   rmSync(draftFolder(repo, name), { recursive: true, force: true });
-}
-
-function digest(text: string | Buffer): string {
-  return createHash('sha256').update(text).digest('hex');
 }
 
 function draftFiles(repo: Repository, name: string): { path: string; origin: string } {

@@ -2,7 +2,7 @@
 import type { Context } from '../../context.ts';
 import { mergeBase } from '../../git/merge-base.ts';
 import { mergeFile, type Versions } from '../../git/merge-file.ts';
-import type { RefUpdate } from '../../model/objects.ts';
+import type { Oid, RefUpdate } from '../../model/objects.ts';
 import { Fatal } from '../../problem.ts';
 import { readSheet } from '../../replay/plan/read-sheet.ts';
 import { decodeText } from '../../sheet/decode.ts';
@@ -46,15 +46,12 @@ export async function uniteSheet(
   const unchanged: United = { updates: [], outcome: 'unchanged' };
   if (common === theirs.commit && renamed.size + added.theirs.length === 0) return unchanged;
 
-  const ourText = replaceWords(textOf(name, ours), renamed);
-  const versions = {
-    base: textOf(name, common ? await sheetAt(repo, common) : undefined),
-    ours: ourText,
-    theirs: textOf(name, theirs),
-  };
+  const stored = await readTexts(context, name, common, ours, theirs);
+  const ourText = replaceWords(stored.ours, renamed);
+  const versions = { ...stored, ours: ourText };
   const merged = await mergeTexts(context, name, withAddedFixups(versions, added));
   if (merged.clean) {
-    if (common === theirs.commit && merged.text === textOf(name, ours)) return unchanged;
+    if (common === theirs.commit && merged.text === stored.ours) return unchanged;
     if (findDraft(repo, name)?.isUntouched) removeDraft(repo, name);
     return {
       updates: [await sheetUpdate(repo, name, ours, merged.text, theirs.commit)],
@@ -81,16 +78,21 @@ export async function renewClash(context: Context, name: string, ours: StoredShe
   const theirs = await sheetAt(repo, merges);
   if (!theirs) return;
   const common = await mergeBase(repo.git, ours.commit, merges);
-  const { text } = await mergeTexts(context, name, {
-    base: textOf(name, common ? await sheetAt(repo, common) : undefined),
-    ours: textOf(name, ours),
-    theirs: textOf(name, theirs),
-  });
+  const versions = await readTexts(context, name, common, ours, theirs);
+  const { text } = await mergeTexts(context, name, versions);
   saveDraft(repo, name, text, { startedFrom: ours.commit, merges, isUntouched });
 }
 
-function textOf(name: string, sheet: StoredSheet | undefined): string {
-  return sheet ? decodeText(sheet.bytes, `sheet '${name}'`).text : '';
+async function readTexts(
+  { repo }: Context,
+  name: string,
+  common: Oid | null | undefined,
+  ours: StoredSheet,
+  theirs: StoredSheet,
+): Promise<Texts> {
+  const textOf = ({ bytes }: StoredSheet): string => decodeText(bytes, `sheet '${name}'`).text;
+  const base = common ? await sheetAt(repo, common) : undefined;
+  return { base: base ? textOf(base) : '', ours: textOf(ours), theirs: textOf(theirs) };
 }
 
 /**
