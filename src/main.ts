@@ -1,5 +1,6 @@
 // Wiring, signals and the exit code.
 
+import { setTimeout as sleep } from 'node:timers/promises';
 import manifest from '../package.json' with { type: 'json' };
 import { Arguments } from './cli/arguments.ts';
 import { checkCombinations, idleOptions } from './cli/combinations.ts';
@@ -9,16 +10,18 @@ import { Output } from './cli/output.ts';
 import { Terminal } from './cli/screen/terminal.ts';
 import { commandFrom } from './cli/to-command.ts';
 import { Connection } from './library/connection.ts';
-import { asFatal, fatal, Interrupted } from './problem.ts';
+import { asFatal, Failure, fatal, Interrupted } from './problem.ts';
 
 async function main(argv: string[]): Promise<number> {
   const terminal = new Terminal();
   const output = new Output(terminal);
+  const signal = watchSignals();
   let code: number;
   try {
-    code = await execute(new Arguments(argv), output);
+    code = await execute(new Arguments(argv), output, signal);
   } catch (error) {
     const failure =
+      (await asInterrupt(error, signal)) ??
       asFatal(error) ??
       fatal(
         `internal error: ${String(error)}`,
@@ -38,14 +41,14 @@ async function main(argv: string[]): Promise<number> {
   return exitCodes.fatal;
 }
 
-async function execute(args: Arguments, output: Output): Promise<number> {
+async function execute(args: Arguments, output: Output, signal: AbortSignal): Promise<number> {
   if (args.has('help', 'version')) {
     output.raw(args.has('help') ? help : `git-reintegrate version ${manifest.version}\n`);
     return exitCodes.done;
   }
   checkCombinations(args);
   output.useOptions(args);
-  const connection = await Connection.open(process.cwd(), watchSignals());
+  const connection = await Connection.open(process.cwd(), signal);
   try {
     await output.useRepository(args, connection);
     const command = commandFrom(args, (path) => withoutInterrupts(() => connection.edit(path)));
@@ -76,14 +79,24 @@ async function withoutInterrupts<T>(task: () => Promise<T>): Promise<T> {
 /** A signal ends the work at the next safe point. A second one ends it at once, as a crash would. */
 function watchSignals(): AbortSignal {
   const controller = new AbortController();
-
+  let firstAt = Infinity;
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(signal, () => {
-      if (controller.signal.aborted) process.exit(exitCodeOfFailure(new Interrupted(signal)));
+      // Git passes a signal on to us, so one Ctrl-C comes twice.
+      if (performance.now() - firstAt > 1000)
+        process.exit(exitCodeOfFailure(new Interrupted(signal)));
+      firstAt = Math.min(firstAt, performance.now());
       controller.abort(signal);
     });
   }
   return controller.signal;
+}
+
+/** A signal to the whole process group can kill a git before we hear of it. */
+async function asInterrupt(error: unknown, signal: AbortSignal): Promise<Interrupted | undefined> {
+  if (!(error instanceof Failure) || error instanceof Interrupted) return undefined;
+  await sleep(20);
+  return signal.aborted ? new Interrupted(signal.reason) : undefined;
 }
 
 void main(process.argv.slice(2)).then((code) => process.exit(code));

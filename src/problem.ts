@@ -44,7 +44,10 @@ export class UsageError extends Fatal {}
 /** Something that the user must do before we can go on. It exits like a stop. */
 export class Refusal extends Fatal {}
 
-export class Interrupted extends Fatal {
+/** Git, the disk or the system has failed. That says nothing about a sheet, a topic or a record. */
+export class Failure extends Fatal {}
+
+export class Interrupted extends Failure {
   override readonly name: string = 'AbortError';
   /** The name of the signal, if one was the cause. */
   readonly signal: string | undefined;
@@ -78,20 +81,34 @@ export function withHints(error: unknown, ...hints: string[]): unknown {
 export function asFatal(error: unknown): Fatal | undefined {
   if (error instanceof Fatal) return error;
   if (!(error instanceof Error) || !('syscall' in error)) return undefined;
-  return fatal(
-    `a file operation failed: ${error.message}`,
-    'check the path, its permissions and the free disk space',
-  );
+  return new Failure({
+    message: `a file operation failed: ${error.message}`,
+    hints: ['check the path, its permissions and the free disk space'],
+  });
 }
 
-/** Runs a task, and adds its failure to `problems` so that the caller can go on to the next. */
-export async function collecting(problems: Problem[], task: () => unknown): Promise<void> {
+/** Whether the error is a verdict on what was given to us, so that a caller may go on without that. */
+export function isBadInput(error: unknown): error is Fatal {
+  return error instanceof Fatal && !(error instanceof Failure);
+}
+
+/** The task's result; or undefined if it meets bad input, whose problems are added to `problems`. */
+export async function collecting<T>(
+  problems: Problem[],
+  task: () => T | Promise<T>,
+): Promise<T | undefined> {
   try {
-    await task();
+    return await task();
   } catch (error) {
-    if (!(error instanceof Fatal) || error instanceof Interrupted) throw error;
+    if (!isBadInput(error)) throw error;
     problems.push(...error.problems);
+    return undefined;
   }
+}
+
+/** For input that something else reports if it is bad. */
+export function unlessBadInput<T>(task: () => T | Promise<T>): Promise<T | undefined> {
+  return collecting([], task);
 }
 
 /** Like `Promise.all`, but no task is still starting processes when another's failure is thrown. The first in order counts. */

@@ -1,15 +1,9 @@
 // What the user runs. It loads the bundles with V8's code cache, which spares each start the
 // compiling. Under each version of Node, the first few runs add what they have used to that cache.
-import {
-  accessSync,
-  constants,
-  existsSync,
-  readFileSync,
-  renameSync,
-  writeFileSync,
-} from 'node:fs';
+import { accessSync, constants, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
+import { crc32 } from 'node:zlib';
 
 /** Each bundle's file, which has a digest in its name: V8 would not notice a stale cache. */
 declare const bundles: Record<string, string | undefined>;
@@ -56,12 +50,12 @@ function loadAnew(name: string): unknown {
 
   const filename = join(import.meta.dirname, `${bundle}.cjs`);
   const cache = join(import.meta.dirname, `${bundle}-${process.version}-${process.arch}.cache`);
-  // Its last byte counts the runs that it has learned from.
-  const stored = existsSync(cache) ? readFileSync(cache) : undefined;
+  const stored = readCache(cache);
   const script = new Script(readFileSync(filename, 'latin1'), {
     filename,
     cachedData: stored?.subarray(0, -1),
   });
+  // Its last byte counts the runs that it has learned from.
   const runs = stored?.at(-1) ?? 0;
   if (runs < trainingRuns && !script.cachedDataRejected) {
     process.once('exit', () => save(cache, script, runs + 1));
@@ -72,11 +66,22 @@ function loadAnew(name: string): unknown {
   return module.exports;
 }
 
+/** The file starts with a checksum of the rest, since V8 crashes on a damaged cache. */
+function readCache(path: string): Buffer | undefined {
+  try {
+    const file = readFileSync(path);
+    return file.readUInt32LE() === crc32(file.subarray(4)) ? file.subarray(4) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 function save(cache: string, script: Script, runs: number): void {
   try {
     accessSync(import.meta.dirname, constants.W_OK);
     tune([]);
-    const content = Buffer.concat([script.createCachedData(), Buffer.of(runs)]);
+    const content = Buffer.concat([Buffer.alloc(4), script.createCachedData(), Buffer.of(runs)]);
+    content.writeUInt32LE(crc32(content.subarray(4)));
     writeFileSync(`${cache}.${process.pid}`, content, { flush: true, mode: 0o644 });
     renameSync(`${cache}.${process.pid}`, cache);
   } catch {

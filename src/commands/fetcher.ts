@@ -5,7 +5,7 @@ import type { Notice } from '../model/report.ts';
 import type { Settings } from '../model/settings.ts';
 import { keyOfRemote, keyOfWant } from '../model/source.ts';
 import { shortRef } from '../model/topic.ts';
-import { collecting, Fatal, Refusal, withHints } from '../problem.ts';
+import { Fatal, Refusal, unlessBadInput, withHints } from '../problem.ts';
 import { type PlacedWant, wantsOf } from '../replay/plan/fetched-topics.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
 import { listSheets } from '../store/sheets.ts';
@@ -116,7 +116,7 @@ async function wantsOfSheets(context: Context, names: readonly string[]): Promis
   const wants: PlacedWant[] = [];
   for (const name of names) {
     // A sheet that does not parse is reported by whatever uses it.
-    await collecting([], async () =>
+    await unlessBadInput(async () =>
       wants.push(...(await wantsOf(context, await loadSheet(silenced(context), name)))),
     );
   }

@@ -3,7 +3,7 @@ import type { Forecast } from '../model/forecast.ts';
 import type { PageBranch } from '../model/report.ts';
 import type { Settings } from '../model/settings.ts';
 import type { BranchStatus } from '../model/status.ts';
-import { Fatal, Interrupted } from '../problem.ts';
+import { unlessBadInput } from '../problem.ts';
 import { forecastConflicts } from '../replay/forecast/forecast.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
 import { logEntries } from '../store/builds.ts';
@@ -37,16 +37,13 @@ export async function readPage(
   return branches;
 }
 
-async function tryForecast(
+/** Where there is none, the status says what is in the way. */
+function tryForecast(
   context: Context,
   branch: string,
   settings: Settings,
 ): Promise<Forecast | undefined> {
-  try {
-    return await forecastConflicts(context, await loadSheet(context, branch), settings);
-  } catch (error) {
-    // The status says what is in the way.
-    if (error instanceof Fatal && !(error instanceof Interrupted)) return undefined;
-    throw error;
-  }
+  return unlessBadInput(async () =>
+    forecastConflicts(context, await loadSheet(context, branch), settings),
+  );
 }

@@ -1,8 +1,9 @@
 // `git apply` on a private index: a patch and a tree go in, and a tree comes out.
+import { toBytes } from '../bytes.ts';
 import type { Oid, TreeEntry } from '../model/objects.ts';
 import { stagedEntries, writeIndexTree } from './index-file.ts';
 import { makePrivateTree } from './private-tree.ts';
-import type { Git } from './process.ts';
+import { type Git, gitFailed } from './process.ts';
 import type { Repository } from './repository.ts';
 
 export interface Patch {
@@ -55,7 +56,15 @@ async function applies(
     `-p${strip}`,
     ...(reverse ? ['--reverse'] : []),
   ];
-  return (
-    (await git.run(['apply', ...fixed, ...flags], { input: content, expect: [1, 128] })).code === 0
-  );
+  const args = ['apply', ...fixed, ...flags];
+  // 128 is for a patch that git cannot read, and for a full disk too. --check writes nothing.
+  const result = await git.run(args, { input: content, expect: [1], doubt: [128] });
+  const mayBeFailure = result.code === 128 && flags.includes('--cached');
+  if (
+    mayBeFailure &&
+    (await git.run([...args, '--check'], { input: content, expect: [1, 128] })).code === 0
+  ) {
+    throw gitFailed(args, { code: result.code, stderr: toBytes(result.stderr) });
+  }
+  return result.code === 0;
 }

@@ -13,7 +13,9 @@ import type { Repository } from './repository.ts';
 /** Returns what the post-checkout hook and git's filters have printed. */
 export async function detachAt(git: Git, commit: Oid): Promise<string[]> {
   // Our own reflog text keeps these moves out of `git checkout -`.
-  const quiet = git.uninterruptible.with({ env: { GIT_REFLOG_ACTION: 'reintegrate: checkout' } });
+  const env = { GIT_REFLOG_ACTION: 'reintegrate: checkout' };
+  // A filter may ask for a password, so it keeps the terminal.
+  const quiet = git.uninterruptible.with({ env, isShielded: false });
   const args = ['checkout', '--quiet', '--no-overwrite-ignore', '--detach', commit, '--'];
   const { code, stderr } = await quiet.run(args, { expect: [1] });
   // Exit code 1 is also what a failing post-checkout hook gives, after the work is done.

@@ -67,5 +67,5 @@ export class Config {
 
 /** The terminal escape for a `color.*` key, which only git can parse. */
 export function colorEscape(git: Git, key: string): Promise<string> {
-  return git.text(['config', '--get-color', key]);
+  return git.text(['config', '--get-color', key], { isRaw: true });
 }

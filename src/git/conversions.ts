@@ -30,7 +30,7 @@ export class Conversions {
   async toFile(site: Site, { id }: TreeEntry): Promise<Buffer | undefined> {
     if ((await this.rulesAt(site)).isPlain) return this.repo.objects.read(id, 'blob');
     return this.convert(site, 'smudge', { mode: modes.file, id }, async (git, file) => {
-      const { code } = await git.run(['checkout-index', '--all'], { expect: 'any' });
+      const { code } = await git.run(['checkout-index', '--all'], { expect: [1], doubt: [128] });
       return code === 0 ? readFileSync(file) : undefined;
     });
   }
@@ -47,7 +47,7 @@ export class Conversions {
       writeFileSync(file, content);
       const { code } = await git.run(['update-index', '--add', '-z', '--stdin'], {
         input: joinNul([site.path]),
-        expect: 'any',
+        doubt: [128],
       });
       return code === 0 ? (await stagedEntries(git)).get(site.path)?.id : undefined;
     });

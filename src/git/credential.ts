@@ -8,7 +8,7 @@ export async function storedPassword(git: Git, url: string): Promise<string | un
     input: `protocol=${protocol.slice(0, -1)}\nhost=${host}\n\n`,
     env: { GIT_TERMINAL_PROMPT: '0', GIT_ASKPASS: '', GCM_INTERACTIVE: 'never' },
     config: ['credential.interactive=false'],
-    expect: 'any',
+    doubt: [128],
   });
   return /^password=(.*)$/m.exec(stdout)?.[1];
 }

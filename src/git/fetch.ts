@@ -44,8 +44,8 @@ export async function listRemote(
   patterns: readonly string[],
 ): Promise<Map<string, Oid>> {
   const listed = await exchange(context, (porcelain) => porcelain.listRemote([place, ...patterns]));
-  const rows = lines(requireDone(listed, `reach '${withoutLogin(place)}'`)).map((line) =>
-    line.split('\t'),
-  );
+  const isWhole = listed.isDone && /(^|\n)$/.test(listed.stdout);
+  const text = requireDone({ ...listed, isDone: isWhole }, `reach '${withoutLogin(place)}'`);
+  const rows = lines(text).map((line) => line.split('\t'));
   return new Map(rows.map(([id = '', ref = '']) => [ref, id]));
 }

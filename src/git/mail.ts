@@ -14,7 +14,8 @@ export async function decodeMail(
   const flags = ['-k', '--encoding=UTF-8', '--no-scissors', '--quoted-cr=strip'];
   const { code, stdout } = await repo.git.run(['mailinfo', ...flags, body, diff], {
     input: mail,
-    expect: [1, 128],
+    expect: [1],
+    doubt: [128],
   });
   if (code !== 0) return { fields: '', body: '' };
   const fields = stdout.replace(/^Author: (.*)\nEmail: (.*)$/m, 'From: $1 <$2>').trimEnd();

@@ -1,5 +1,5 @@
 // Three-way merges of single texts.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { toBytes } from '../bytes.ts';
 import type { Repository } from './repository.ts';
 
@@ -23,27 +23,25 @@ export async function mergeFile(
   markers: Markers,
 ): Promise<{ content: Buffer; clean: boolean } | undefined> {
   const sides = ['ours', 'base', 'theirs'] as const;
-  const files = sides.map((side) => {
-    const path = repo.scratch.newPath(side);
-    writeFileSync(path, toBytes(versions[side]));
+  const contents = sides.map((side) => toBytes(versions[side]));
+  // Git has one exit code for a binary file and for a full disk, so we apply its rule ourselves.
+  if (contents.some((content) => content.subarray(0, 8000).includes(0))) return undefined;
+  const files = contents.map((content) => {
+    const path = repo.scratch.newPath('side');
+    writeFileSync(path, content);
     return path;
   });
-  const labels = sides.flatMap((side) => ['-L', side]);
-  // The exit code counts the conflicts, up to 127.
-  const { code, bytes } = await repo.git.run(
-    [
-      'merge-file',
-      '--stdout',
-      '--quiet',
-      `--marker-size=${markers.size}`,
-      ...(markers.favor ? [`--${markers.favor}`] : []),
-      ...labels,
-      ...files,
-    ],
-    {
-      expect: [...Array(128).keys(), 255],
-      config: [`merge.conflictStyle=${markers.style}`],
-    },
-  );
-  return code === 255 ? undefined : { content: bytes, clean: code === 0 };
+  const flags = [
+    `--marker-size=${markers.size}`,
+    ...(markers.favor ? [`--${markers.favor}`] : []),
+    ...sides.flatMap((side) => ['-L', side]),
+  ];
+  // The result replaces the first file. The exit code counts the conflicts, up to 127.
+  const { code } = await repo.git.run(['merge-file', ...flags, ...files], {
+    expect: [...Array(128).keys()],
+    config: [`merge.conflictStyle=${markers.style}`],
+  });
+  const content = readFileSync(files[0] ?? '');
+  for (const file of files) rmSync(file);
+  return { content, clean: code === 0 };
 }

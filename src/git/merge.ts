@@ -3,7 +3,8 @@
 import type { Oid } from '../model/objects.ts';
 import type { Git, Result, RunOptions } from './process.ts';
 
-const noRerere: RunOptions = { expect: 'any', config: ['rerere.enabled=false'] };
+// A hook or a signer can make git end with any code, so the caller looks at what git has left.
+const noRerere: RunOptions = { expect: 'any', isRaw: true, config: ['rerere.enabled=false'] };
 
 export function runMerge(
   git: Git,
@@ -22,10 +23,18 @@ export function runMerge(
   return git.run(['merge', ...flags, ...fixed, '--file', messageFile, '--', rev], noRerere);
 }
 
-/** Stops before the commit. */
-export function stageMerge(git: Git, commit: Oid, flags: readonly string[]): Promise<Result> {
-  const fixed = ['--no-ff', '--no-commit', '--no-autostash', '--no-verify-signatures'];
-  return git.run(['merge', ...flags, ...fixed, commit], noRerere);
+/** Merges or picks, and stops before the commit. `flags` are for a merge. */
+export async function stageChange(
+  git: Git,
+  how: 'merge' | 'pick',
+  commit: Oid,
+  flags: readonly string[],
+): Promise<void> {
+  const command =
+    how === 'merge'
+      ? ['merge', ...flags, '--no-ff', '--no-autostash', '--no-verify-signatures']
+      : ['cherry-pick'];
+  await git.run([...command, '--no-commit', commit], { ...noRerere, expect: [1, 2], doubt: [128] });
 }
 
 export function runCherryPick(git: Git, commit: Oid, mode: 'commit' | 'stage'): Promise<Result> {

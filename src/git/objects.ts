@@ -2,7 +2,7 @@
 import { unlinkSync, writeFileSync } from 'node:fs';
 import { toBytes } from '../bytes.ts';
 import type { Oid } from '../model/objects.ts';
-import { fatal } from '../problem.ts';
+import { Failure } from '../problem.ts';
 import type { Scratch } from '../system/scratch.ts';
 import type { LooseObjects } from './loose-object.ts';
 import type { Git } from './process.ts';
@@ -49,7 +49,7 @@ export class Objects {
   async read(name: Oid, type: ObjectType): Promise<Buffer> {
     const content = this.recent.get(`${type} ${name}`) ?? (await this.find(name, type));
     if (content) return content;
-    throw fatal(`cannot read ${type} ${name}`, "check the repository with 'git fsck'");
+    throw unreadable(`${type} ${name}`);
   }
 
   async write(type: ObjectType, content: string | Buffer): Promise<Oid> {
@@ -101,6 +101,13 @@ export class Objects {
     }
     this.recent.set(`${type} ${id}`, content);
   }
+}
+
+export function unreadable(what: string): Failure {
+  return new Failure({
+    message: `cannot read ${what}`,
+    hints: ["check the repository with 'git fsck' or, in a partial clone, the connection"],
+  });
 }
 
 /** Asks a `hash-object --stdin-paths` process for one file. */

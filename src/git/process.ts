@@ -1,16 +1,18 @@
 // Runs git. Each call names the exit codes that it expects; any other is a failure.
 
 import { toBytes, toText } from '../bytes.ts';
-import { fatal, Fatal } from '../problem.ts';
-import { runDirectly } from '../system/direct.ts';
-import type { Launcher } from '../system/launcher.ts';
+import { Failure } from '../problem.ts';
 import { checkInterrupt, type Environment, type Place } from '../system/place.ts';
-import { lines } from '../wording.ts';
+import { type Exit, programFailed, runProgram } from '../system/program.ts';
 
 export interface RunOptions {
   input?: string | Buffer;
   /** Exit codes that are answers, besides 0. */
   expect?: readonly number[] | 'any';
+  /** Codes that git uses for an answer and for a failure alike. One counts if a second try repeats it. */
+  doubt?: readonly number[];
+  /** The output need not end in a line break or a NUL. */
+  isRaw?: boolean;
   env?: Environment;
   config?: readonly string[];
 }
@@ -25,17 +27,7 @@ export interface Result {
 export interface GitPlace extends Place {
   /** `key=value` pairs for every call. */
   config: readonly string[];
-  launcher?: Launcher;
 }
-
-/** These ask nothing of the user, and do not depend on which process starts them. */
-const plumbing = new Set([
-  ...['cat-file', 'check-attr', 'config', 'diff-files', 'diff-tree', 'for-each-ref', 'hash-object'],
-  ...['ls-files', 'merge-base', 'merge-file', 'merge-tree', 'patch-id', 'rev-list', 'rev-parse'],
-  ...['symbolic-ref', 'update-index', 'update-ref', 'var', 'worktree', 'write-tree'],
-  ...['apply', 'clean', 'fmt-merge-msg', 'grep', 'mailinfo', 'status', 'version'],
-  ...['maintenance', 'read-tree', 'restore'],
-]);
 
 // These spend a third of their time on page faults, unless glibc keeps what they free and takes huge pages.
 const hungry = new Set(['diff-tree', 'merge-tree', 'rev-list']);
@@ -61,7 +53,7 @@ export class Git {
 
   /** For changes that must not be cut short. */
   get uninterruptible(): Git {
-    return this.with({ signal: new AbortController().signal });
+    return this.with({ signal: new AbortController().signal, isShielded: true });
   }
 
   checkInterrupt(): void {
@@ -80,33 +72,30 @@ export class Git {
       : place;
   }
 
-  /** The cheap way to start this command, if there is one. */
-  launcherFor([command = '']: readonly string[]): Launcher | undefined {
-    const { launcher } = this.place;
-    return plumbing.has(command) || launcher?.ground === 'foreground' ? launcher : undefined;
-  }
-
   async run(args: readonly string[], options: RunOptions = {}): Promise<Result> {
-    this.checkInterrupt();
-    const place = this.placeFor(args, options.env);
-    const words = this.commandLine(args, options.config);
+    const { expect = [], doubt = [], isRaw = false } = options;
     const input = options.input === undefined ? undefined : toBytes(options.input);
-    const done =
-      (await this.launcherFor(args)?.run(place, ['git', ...words], input)) ??
-      (await runDirectly(place, ['git', ...words], input));
+    const argv = ['git', ...this.commandLine(args, options.config)];
+    const exit = await runProgram(this.placeFor(args, options.env), argv, input);
     this.checkInterrupt();
-    if (!done) throw fatal('cannot run git', 'install git 2.39 or later');
-    const { code, stdout: bytes } = done;
-    const stderr = toText(done.stderr);
-
-    const { expect = [] } = options;
-    if (code === undefined || (code !== 0 && expect !== 'any' && !expect.includes(code))) {
-      throw gitFailed(args, stderr, done.signal);
-    }
+    const { code, stdout: bytes } = exit;
+    if (code !== undefined && doubt.includes(code))
+      return this.run(args, {
+        ...options,
+        doubt: [],
+        expect: expect === 'any' ? expect : [...expect, code],
+      });
+    const isCutOff = code === 0 && !isRaw && ![undefined, 0, 0x0a].includes(bytes.at(-1));
+    if (
+      code === undefined ||
+      isCutOff ||
+      (code !== 0 && expect !== 'any' && !expect.includes(code))
+    )
+      throw gitFailed(args, exit);
     return {
       code,
       bytes,
-      stderr,
+      stderr: toText(exit.stderr),
       get stdout() {
         return toText(bytes);
       },
@@ -123,11 +112,8 @@ export class Git {
   }
 }
 
-export function gitFailed(args: readonly string[], stderr: string, signal?: string): Fatal {
-  const how = signal === undefined ? 'failed' : `was killed by ${signal}`;
-  return new Fatal({
-    message: `'git ${args[0] ?? ''}' ${how}`,
-    details: lines(stderr),
-    hints: ['remove the cause, then try again'],
-  });
+export function gitFailed([command = '']: readonly string[], exit: Exit): Failure {
+  return exit.startError === 'ENOENT'
+    ? new Failure({ message: 'cannot run git', hints: ['install git 2.39 or later'] })
+    : programFailed(`git ${command}`, exit);
 }

@@ -1,9 +1,8 @@
 // The repository that the user ran us in: its paths, configuration and objects.
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { Fatal, fatal } from '../problem.ts';
+import { allEnded, Fatal, fatal } from '../problem.ts';
 import { type Sharing, sharingFrom } from '../system/folders.ts';
-import type { Launcher } from '../system/launcher.ts';
 import type { Environment } from '../system/place.ts';
 import { Scratch } from '../system/scratch.ts';
 import { lines } from '../wording.ts';
@@ -41,6 +40,7 @@ const pathVariables = [
   'GIT_INDEX_FILE',
   'GIT_OBJECT_DIRECTORY',
   'GIT_COMMON_DIR',
+  'TMPDIR',
 ];
 const pathspecModes = ['LITERAL', 'GLOB', 'NOGLOB', 'ICASE'].map((mode) => `GIT_${mode}_PATHSPECS`);
 
@@ -50,7 +50,7 @@ const noMaintenance = ['gc.auto=0', 'maintenance.auto=false'];
 export async function openRepository(
   startDir: string,
   signal: AbortSignal,
-  launcher: Launcher,
+
   environment: Environment = process.env,
 ): Promise<Repository> {
   const env = { ...environment };
@@ -58,9 +58,8 @@ export async function openRepository(
   for (const name of pathVariables) env[name] &&= resolve(startDir, env[name]);
   for (const name of pathspecModes) env[name] = undefined;
 
-  // The launcher tells environments apart by their objects, so it must not see this one change.
-  const here = new Git({ cwd: startDir, env: { ...env }, config: [], signal, launcher });
-  const [layout, config] = await Promise.all([readLayout(here), Config.read(here)]);
+  const here = new Git({ cwd: startDir, env, config: [], signal });
+  const [layout, config] = await allEnded([readLayout(here), Config.read(here)]);
   if (env.GIT_DIR) env.GIT_WORK_TREE = layout.workTree;
   // `merge-tree --stdin` reads none of the core settings.
   if (config.flag('core.usereplacerefs') === false) env.GIT_NO_REPLACE_OBJECTS = '1';
@@ -69,7 +68,6 @@ export async function openRepository(
     env,
     config: [...noMaintenance, 'submodule.recurse=false'],
     signal,
-    launcher,
   });
   const stateDir = join(layout.gitDir, 'reintegrate');
   const sharing = sharingFrom(config.get('core.sharedrepository'));
@@ -130,7 +128,7 @@ async function readLayout(git: Git): Promise<Layout> {
   const paths = ['--git-dir', '--git-common-dir', '--git-path', 'hooks', '--show-toplevel'];
   // The last question fails where there is no work tree, after the others were answered.
   const { stdout, stderr } = await git.run(['rev-parse', ...questions, ...paths], {
-    expect: [128],
+    doubt: [128],
   });
   const [format, shallow, gitDir, commonDir, hooksDir, top, extra] = lines(stdout);
   if (gitDir === undefined || commonDir === undefined || hooksDir === undefined) {

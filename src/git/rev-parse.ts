@@ -27,13 +27,14 @@ export async function resolveCommit(repo: Repository, rev: string): Promise<Oid 
 export function fullRefName(repo: Repository, rev: string): Promise<string> {
   return repo.git.line(
     ['rev-parse', '--quiet', '--verify', '--symbolic-full-name', '--end-of-options', rev],
-    { expect: [1, 128] },
+    { expect: [1], doubt: [128] },
   );
 }
 
 // Git dies on a bad reflog, upstream or relative path, which would end the shared process.
 function lookUpAlone(repo: Repository, rev: string): Promise<string> {
   return repo.git.line(['rev-parse', '--quiet', '--verify', '--end-of-options', rev], {
-    expect: [1, 128],
+    expect: [1],
+    doubt: [128],
   });
 }

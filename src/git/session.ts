@@ -2,7 +2,7 @@
 // If the process dies, every waiting request fails: none can hang.
 
 import { toBytes, toText } from '../bytes.ts';
-import { openDirectly } from '../system/direct.ts';
+import { startProgram } from '../system/program.ts';
 import { type Git, gitFailed } from './process.ts';
 
 export interface Reader {
@@ -73,24 +73,23 @@ class Connection implements Reader {
       this.arrivedLength += chunk.length;
       this.wake();
     };
-    const channel =
-      git.launcherFor(args)?.open(place, argv, onOutput) ?? openDirectly(place, argv, onOutput);
-    const ended = channel.exit.then(({ stderr, signal }) => {
+    const program = startProgram(place, argv, onOutput);
+    const ended = program.exit.then((exit) => {
       this.alive = false;
-      this.failure = gitFailed(args, toText(stderr.subarray(-4000)), signal);
+      this.failure = gitFailed(args, exit);
       this.wake();
     });
     // Requests that are made together go in one write.
     const queued: Buffer[] = [];
     const flush = (): void => {
-      if (queued.length > 0) channel.write(Buffer.concat(queued.splice(0)));
+      if (queued.length > 0) program.write(Buffer.concat(queued.splice(0)));
     };
     this.write = (bytes) => {
       if (queued.push(bytes) === 1) queueMicrotask(flush);
     };
     this.close = async () => {
       flush();
-      channel.end();
+      program.end();
       await ended;
     };
   }

@@ -1,6 +1,6 @@
 // `git diff-tree --stdin`: many comparisons of two trees in one process.
 import type { Oid } from '../model/objects.ts';
-import { fatal } from '../problem.ts';
+import { unreadable } from './objects.ts';
 import type { Git } from './process.ts';
 import { Session } from './session.ts';
 
@@ -25,9 +25,7 @@ export class TreeDiffer {
     // diff-tree echoes a line that is no id, which marks the end of its answer.
     return this.session.ask(`${from} ${to}\n.\n`, async (reader) => {
       // It goes on after a tree that it cannot read, and then does not repeat the request.
-      if ((await reader.until('\n')) === '.') {
-        throw fatal(`cannot read tree ${from} or ${to}`, "check the repository with 'git fsck'");
-      }
+      if ((await reader.until('\n')) === '.') throw unreadable(`tree ${from} or ${to}`);
       const changes: PathChange[] = [];
       while ((await reader.bytes(1)).toString() === ':') {
         const [before = '', after = '', oldId = '', id = ''] = (await reader.until('\0')).split(

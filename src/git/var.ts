@@ -55,7 +55,7 @@ export async function recordingIdentity(repo: Repository): Promise<Identity> {
 
 /** The identity, or git's words on why there is none. */
 function lookUp(repo: Repository): Promise<Identity | string> {
-  const ask = (name: string): Promise<Result> => repo.git.run(['var', name], { expect: [128] });
+  const ask = (name: string): Promise<Result> => repo.git.run(['var', name], { doubt: [128] });
   const askBoth = (): Promise<[Result, Result]> => {
     const committer = ask('GIT_COMMITTER_IDENT');
     return Promise.all([isOnePerson(repo) ? committer : ask('GIT_AUTHOR_IDENT'), committer]);

@@ -4,7 +4,6 @@ import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import { type Command, type Editor, onlyReads, type TopicChange } from '../model/command.ts';
 import { asFatal, UsageError } from '../problem.ts';
-import { Launcher } from '../system/launcher.ts';
 import type { CallOptions, OpenOptions, Reintegrate } from './api.ts';
 import { Collector } from './collector.ts';
 import { Connection } from './connection.ts';
@@ -127,7 +126,6 @@ class Caller {
   /** Calls that write take turns, rather than fail on each other's lock. */
   private lastWrite: Promise<unknown> = Promise.resolve();
   private isClosed = false;
-  private readonly launcher = new Launcher();
 
   constructor(
     private readonly folder: string,
@@ -161,7 +159,6 @@ class Caller {
   async close(): Promise<void> {
     this.isClosed = true;
     await Promise.all(this.pending);
-    await this.launcher.close();
   }
 
   private async perform(
@@ -171,7 +168,7 @@ class Caller {
   ): Promise<unknown> {
     let connection: Connection | undefined;
     try {
-      connection = await Connection.open(this.folder, signal, this.env, this.launcher);
+      connection = await Connection.open(this.folder, signal, this.env);
       await connection.perform(command, collector);
       return collector.result();
     } catch (error) {

@@ -10,7 +10,6 @@ import type { Listener } from '../model/listener.ts';
 import type { Report } from '../model/report.ts';
 import { fatal } from '../problem.ts';
 import { runEditor } from '../system/editor.ts';
-import { Launcher } from '../system/launcher.ts';
 import type { Environment } from '../system/place.ts';
 
 export interface Observer extends Listener {
@@ -20,34 +19,21 @@ export interface Observer extends Listener {
 export class Connection {
   private constructor(
     private readonly repo: Repository,
-    private readonly ownLauncher: Launcher | undefined,
+    private readonly closing: AbortController,
   ) {}
 
-  /** Aborting `signal` ends the work at the next safe point. A `shared` launcher outlives the connection. */
-  static async open(
-    path: string,
-    signal?: AbortSignal,
-    env?: Environment,
-    shared?: Launcher,
-  ): Promise<Connection> {
+  /** Aborting `signal` ends the work at the next safe point.  */
+  static async open(path: string, signal?: AbortSignal, env?: Environment): Promise<Connection> {
     if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
       throw fatal(
         `there is no folder '${path}'`,
         'give the path of a git repository, or of a folder in one',
       );
     }
-    const own = AbortSignal.any(signal ? [signal] : []);
+    const closing = new AbortController();
+    const own = AbortSignal.any([closing.signal, ...(signal ? [signal] : [])]);
     setMaxListeners(0, own);
-    const launcher = shared ?? new Launcher();
-    try {
-      return new Connection(
-        await openRepository(path, own, launcher, env),
-        shared ? undefined : launcher,
-      );
-    } catch (error) {
-      if (!shared) await launcher.close();
-      throw error;
-    }
+    return new Connection(await openRepository(path, own, env), closing);
   }
 
   /** Where the caller stands, and the folder that paths in reports start from. */
@@ -77,11 +63,16 @@ export class Connection {
   /** Opens a file in git's editor, on the terminal. */
   async edit(path: string): Promise<boolean> {
     const { git } = this.repo;
-    return runEditor(await git.line(['var', 'GIT_EDITOR'], { expect: [1, 128] }), path, git.place);
+    return runEditor(
+      await git.line(['var', 'GIT_EDITOR'], { expect: [1], doubt: [128] }),
+      path,
+      git.place,
+    );
   }
 
   async close(): Promise<void> {
     await closeRepository(this.repo);
-    await this.ownLauncher?.close();
+    // After a failure, work that ran beside it may have left a git waiting for requests.
+    this.closing.abort();
   }
 }

@@ -10,6 +10,7 @@ import type { BuildRecord, LogEntry, LogRecord, NewRecord } from '../model/recor
 import { fatal } from '../problem.ts';
 import { quote, shortId } from '../wording.ts';
 import { decodeRecord, encodeRecord } from './record-codec.ts';
+import { readStoredFile } from './versioned-json.ts';
 
 const recordFile = 'build.json';
 
@@ -106,11 +107,9 @@ export function readRecord(repo: Repository, name: string, id: Oid): Promise<Log
 async function loadRecord(repo: Repository, name: string, id: Oid): Promise<LogRecord> {
   const what = `build record ${shortId(id)} of '${name}'`;
   const hint = `to go on without the log of builds, run 'git update-ref -d ${quote(buildsRef(name))}'`;
-  const blob = await repo.objects.info(`${id}:${recordFile}`);
-  if (blob?.type !== 'blob') throw fatal(`${what} is damaged: it has no ${recordFile}`, hint);
   return decodeRecord(
     repo,
-    { name, id, bytes: await repo.objects.read(blob.id, 'blob') },
+    { name, id, bytes: await readStoredFile(repo, id, recordFile) },
     what,
     hint,
   );

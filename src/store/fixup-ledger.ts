@@ -8,7 +8,7 @@ import { writeFileTree } from '../git/tree-object.ts';
 import { writeRecordCommit } from '../git/var.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
 import { quote } from '../wording.ts';
-import { formatVersion, OidSchema, parseStored } from './versioned-json.ts';
+import { formatVersion, OidSchema, parseStored, readStoredFile } from './versioned-json.ts';
 
 export const ledgerRefs = 'refs/reintegrate/fixup-ledgers/';
 const ledgerFile = 'fixups.json';
@@ -59,10 +59,10 @@ export class FixupLedger {
   static async open(repo: Repository, ref: string): Promise<FixupLedger> {
     const commit = await readRef(repo, ref);
     if (commit === null) return new FixupLedger(repo, ref, commit, new Map());
-    const blob = await repo.objects.info(`${commit}:${ledgerFile}`);
+
     const { fixups } = parseStored(
       LedgerSchema,
-      blob?.type === 'blob' ? await repo.objects.read(blob.id, 'blob') : Buffer.alloc(0),
+      await readStoredFile(repo, commit, ledgerFile),
       `the ledger of fixups in ${ref}`,
       `no fixup is lost without it: run 'git update-ref -d ${quote(ref)}'`,
     );

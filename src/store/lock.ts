@@ -55,7 +55,7 @@ async function announce(repo: Repository, path: string): Promise<() => void> {
   const { place } = repo.git.uninterruptible;
   try {
     makeFolder(repo.stateDir, repo.sharing);
-    return await showPresence(path, place.launcher, place);
+    return await showPresence(path, place);
   } catch (error) {
     // A process that is just ending removes the folder when it is empty.
     if (errorCode(error) !== 'ENOENT') throw error;

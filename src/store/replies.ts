@@ -12,7 +12,7 @@ import { keyOfWant, type Reply, type ReplyItem, type Want } from '../model/sourc
 import { lastBuild } from './builds.ts';
 import { moveRefs } from './own-refs.ts';
 import { RepliesSchema } from './reply-schema.ts';
-import { formatVersion, parseStored } from './versioned-json.ts';
+import { formatVersion, parseStored, readStoredFile } from './versioned-json.ts';
 
 export const repliesRef = 'refs/reintegrate/sources';
 const repliesFile = 'sources.json';
@@ -97,10 +97,9 @@ export class Replies {
 }
 
 async function readReplies(repo: Repository, commit: Oid): Promise<Record<string, Reply>> {
-  const blob = await repo.objects.info(`${commit}:${repliesFile}`);
   return parseStored(
     FileSchema,
-    blob?.type === 'blob' ? await repo.objects.read(blob.id, 'blob') : Buffer.alloc(0),
+    await readStoredFile(repo, commit, repliesFile),
     `the list of fetched topics in ${repliesRef}`,
     `run 'git update-ref -d ${repliesRef}', and --fetch again`,
   ).replies;

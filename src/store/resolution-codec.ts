@@ -5,7 +5,7 @@ import type { Repository } from '../git/repository.ts';
 import { modes, readTree, writeTree } from '../git/tree-object.ts';
 import { entryKey } from '../model/conflict.ts';
 import type { Oid, TreeEntry } from '../model/objects.ts';
-import { Fatal, Interrupted } from '../problem.ts';
+import { unlessBadInput } from '../problem.ts';
 import {
   EntrySchema,
   formatVersion,
@@ -85,20 +85,18 @@ export async function readResolution(
   folder: Oid,
 ): Promise<Resolution | undefined> {
   const [, inputs = '', hunks = ''] = resolutionName.exec(name) ?? [];
-  try {
-    const files = await readTree(repo, folder);
-    const blob = (file: string): Oid | undefined =>
-      files.get(file)?.mode === modes.file ? files.get(file)?.id : undefined;
-    const bytes = await repo.objects.read(blob('resolution.json') ?? folder, 'blob');
-    const facts = parseStored(FactsSchema, bytes, 'a resolution');
-    const isWhole = namedObjects(facts).every(
-      ([file, entry]) => entryKey(files.get(file)) === entryKey(entry),
-    );
-    return isWhole ? { ...facts, name, inputs, hunks, image: blob('conflict') } : undefined;
-  } catch (error) {
-    if (error instanceof Fatal && !(error instanceof Interrupted)) return undefined;
-    throw error;
-  }
+  const files = await readTree(repo, folder);
+  const blob = (file: string): Oid | undefined =>
+    files.get(file)?.mode === modes.file ? files.get(file)?.id : undefined;
+  const json = blob('resolution.json');
+  const bytes = json && (await repo.objects.read(json, 'blob'));
+  const facts =
+    bytes && (await unlessBadInput(() => parseStored(FactsSchema, bytes, 'a resolution')));
+  if (!facts) return undefined;
+  const isWhole = namedObjects(facts).every(
+    ([file, entry]) => entryKey(files.get(file)) === entryKey(entry),
+  );
+  return isWhole ? { ...facts, name, inputs, hunks, image: blob('conflict') } : undefined;
 }
 
 /** What the JSON speaks of, which the folder must keep reachable. */

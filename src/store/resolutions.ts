@@ -82,7 +82,7 @@ export class Resolutions {
     return this.put({ ...resolution, forgotten: true }, resolution.name);
   }
 
-  /** Takes in another store, and returns what was new. Folders that do not read well are left out. */
+  /** Takes in another store, and returns what was new. A folder that we cannot use is kept for those who can. */
   async unite(other: Resolutions): Promise<Resolution[]> {
     const taken: Resolution[] = [];
     for (const [name, folder] of other.folders) {
@@ -92,10 +92,10 @@ export class Resolutions {
       // Two people may give one answer. Any rule will do for whose counts, if all clones share it.
       const lead =
         ours && theirs && (ours.generation - theirs.generation || (held < folder.id ? 1 : -1));
-      if (!theirs || (lead ?? 0) > 0) continue;
+      if (theirs ? (lead ?? 0) > 0 : held) continue;
       this.folders.set(name, folder);
       this.changed = true;
-      if (ours?.generation !== theirs.generation) taken.push(theirs);
+      if (theirs && ours?.generation !== theirs.generation) taken.push(theirs);
     }
     return taken;
   }

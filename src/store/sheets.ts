@@ -7,6 +7,7 @@ import type { Oid, RefUpdate } from '../model/objects.ts';
 import { fatal } from '../problem.ts';
 import { maxBytes } from '../sheet/decode.ts';
 import { didYouMean, quote } from '../wording.ts';
+import { readStoredFile } from './versioned-json.ts';
 
 export interface StoredSheet {
   ref: string;
@@ -68,6 +69,8 @@ export async function sheetAt(
   const commit = await readRef(repo, ref);
   if (commit === null) return undefined;
   const blob = await repo.objects.info(`${commit}:${file}`);
+  // In a partial clone, git calls a blob missing when it has failed to fetch it. This throws then.
+  if (!blob) await readStoredFile(repo, commit, file);
   if (blob?.type !== 'blob' || blob.size > maxBytes) {
     throw fatal(
       blob?.type === 'blob'

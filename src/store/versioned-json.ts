@@ -1,7 +1,10 @@
 // Stored JSON is checked before use: it may be damaged, newer than us, or someone else's.
 import * as v from 'valibot';
+import { treeOf } from '../git/commit-object.ts';
+import type { Repository } from '../git/repository.ts';
+import { entryAt, isFile } from '../git/tree-object.ts';
 import type { StopFixup } from '../model/conflict.ts';
-import type { TreeEntry } from '../model/objects.ts';
+import type { Oid, TreeEntry } from '../model/objects.ts';
 import { Fatal, fatal } from '../problem.ts';
 
 export const formatVersion = 1;
@@ -33,6 +36,14 @@ export const StopFixupsSchema = v.optional(
     }),
   ),
 ) as v.OptionalSchema<v.GenericSchema<readonly StopFixup[]>, undefined>;
+
+/** A file at the top of a commit; empty if the commit has none of that name. */
+export async function readStoredFile(repo: Repository, commit: Oid, name: string): Promise<Buffer> {
+  // A ref can hold any object. A blob that a partial clone fails to get must not pass for absent.
+  const isCommit = await repo.objects.findCommit(commit);
+  const entry = isCommit && (await entryAt(repo, await treeOf(repo, commit), name));
+  return entry && isFile(entry.mode) ? repo.objects.read(entry.id, 'blob') : Buffer.alloc(0);
+}
 
 /** `what` names the document in messages; `hints` say what to do if it is damaged. */
 export function parseStored<T>(

@@ -1,8 +1,8 @@
 // The formats in which quilt reads a patch. Node has only gzip; the others need the tool that quilt runs.
 import { gunzipSync } from 'node:zlib';
 import { fatal } from '../problem.ts';
-import { runDirectly } from './direct.ts';
 import { checkInterrupt, type Place } from './place.ts';
+import { programFailed, runProgram } from './program.ts';
 
 const tools = {
   '425a68': 'bzip2',
@@ -24,13 +24,14 @@ export async function decompress(place: Place, content: Buffer): Promise<Buffer>
   }
   const [, tool] = Object.entries(tools).find(([magic]) => start.startsWith(magic)) ?? [];
   if (tool === undefined) return content;
-  const done = await runDirectly(place, [tool, '-dc'], content);
+  const done = await runProgram(place, [tool, '-dc'], content);
   checkInterrupt(place);
-  if (!done) {
+  if (done.startError === 'ENOENT') {
     throw fatal(
       `a patch is compressed with ${tool}, which is not installed`,
       `install ${tool}, or commit the patch as plain text`,
     );
   }
+  if (done.code === undefined) throw programFailed(tool, done);
   return done.code === 0 ? done.stdout : content;
 }

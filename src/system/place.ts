@@ -8,6 +8,8 @@ export interface Place {
   env: Environment;
   /** Aborted when the caller wants the work to end. */
   signal: AbortSignal;
+  /** A signal to our process group, such as Ctrl-C, does not reach it. */
+  isShielded?: boolean;
 }
 
 export function checkInterrupt({ signal }: Place): void {

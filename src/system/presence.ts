@@ -5,8 +5,8 @@
 import { randomBytes } from 'node:crypto';
 import { closeSync, constants, futimesSync, lstatSync, openSync, rmSync } from 'node:fs';
 import { errorCode } from '../problem.ts';
-import type { Launcher } from './launcher.ts';
 import type { Place } from './place.ts';
+import { runProgram } from './program.ts';
 
 const beat = 5000;
 /** How long a file may go untouched before its maker counts as dead, where nothing else tells. */
@@ -19,18 +19,9 @@ export function newOwnerId(): string {
 }
 
 /** Makes the file, and returns what removes it. Its name must end in an owner's id. */
-export async function showPresence(
-  path: string,
-  launcher: Launcher | undefined,
-  place: Place,
-): Promise<() => void> {
-  // A probe needs the right to write, and nothing that is written is ever read.
-  const args = ['-m', '622', path];
-  const { cwd, env } = place;
-  if (process.platform !== 'win32' && !(await launcher?.run(place, ['mkfifo', ...args]))) {
-    const { execa } = await import('execa');
-    await execa('mkfifo', args, { cwd, env, extendEnv: false, reject: false, cleanup: false });
-  }
+export async function showPresence(path: string, place: Place): Promise<() => void> {
+  // Whoever probes it needs the right to write. If this fails, the next line makes a plain file.
+  await runProgram(place, ['mkfifo', '-m', '622', path]);
   const fd = openSync(path, constants.O_RDWR | constants.O_CREAT);
   const timer = setInterval(() => {
     try {

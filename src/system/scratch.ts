@@ -2,12 +2,17 @@
 import { randomBytes } from 'node:crypto';
 import { lstatSync, mkdirSync, readFileSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { listFolder, makeFolder, type Sharing } from './folders.ts';
 import { newOwnerId } from './presence.ts';
 
 const outsidePrefix = 'git-reintegrate-';
 const day = 24 * 60 * 60 * 1000;
+
+/** A new name in the system's temporary folder. */
+export function temporaryPath(): string {
+  return resolve(tmpdir(), `${outsidePrefix}${randomBytes(6).toString('hex')}`);
+}
 
 export class Scratch {
   /** The command's lock has it too. */
@@ -29,7 +34,7 @@ export class Scratch {
 
   /** A folder outside the repository, for commands that must not find its files above them. */
   newOutsideFolder(): string {
-    const folder = join(tmpdir(), `${outsidePrefix}${randomBytes(6).toString('hex')}`);
+    const folder = temporaryPath();
     // The note comes first, so that a later run finds the folder whenever this one dies.
     writeFileSync(this.newPath('outside'), folder);
     mkdirSync(folder, { mode: 0o700 });

@@ -3,7 +3,7 @@ import test from 'ava';
 import fc from 'fast-check';
 import { closeRepository, openRepository } from '../../src/git/repository.ts';
 import { editTree, entryAt } from '../../src/git/tree-object.ts';
-import { Launcher } from '../../src/system/launcher.ts';
+
 import { Sandbox } from '../helpers/sandbox.js';
 
 // A folder sorts between 'a.c' and 'a0'. UTF-16 would put the last two the other way round.
@@ -18,8 +18,8 @@ const change = fc.record({
 for (const format of ['sha1', 'sha256']) {
   test.serial(`an edited tree is git's own, in ${format}`, async (t) => {
     const box = Sandbox.create(t, { init: [`--object-format=${format}`] });
-    const launcher = new Launcher();
-    const repo = await openRepository(box.dir, new AbortController().signal, launcher, box.env);
+
+    const repo = await openRepository(box.dir, new AbortController().signal, box.env);
     const id = box.id('HEAD:file');
     const files = new Map([['file', { mode: '100644', id }]]);
     let tree = box.id('HEAD^{tree}');
@@ -46,6 +46,5 @@ for (const format of ['sha1', 'sha256']) {
       for (const [at, entry] of files) t.deepEqual(await entryAt(repo, tree, at), entry);
     }
     await closeRepository(repo);
-    await launcher.close();
   });
 }

@@ -1,22 +1,20 @@
 // Kills the product from outside, at a chosen git call or state write, and checks what is left.
 import assert from 'node:assert/strict';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { execaSync } from 'execa';
-import fc from 'fast-check';
-import { resolveAll, scenarios } from './kill-scenarios.js';
+import { scenarios } from './scenarios.js';
 import { bundle, Sandbox } from './sandbox.js';
+import { numbering, sampleOf, Trial } from './trial.js';
 import { wrapGit } from './wrapped-git.js';
 
 export const stateWrites = fileURLToPath(new URL('state-writes.cjs', import.meta.url));
 
-// mkdir is atomic, so calls that overlap still get numbers of their own.
 const killer = `if test -n "$KILL_AT"; then
   : >"$HOME/calls/running-$$"
-  n=$(ls "$HOME/calls" | grep -c '^[0-9]')
-  until n=$((n + 1)); mkdir "$HOME/calls/$n" 2>/dev/null; do :; done
+  ${numbering}
   if test "$KILL_AT" = "before $n"; then kill -9 "$VICTIM"; else KILL_AT= "$real" "$@"; fi
   code=$?
   test "$KILL_AT" != "after $n" || kill -9 "$VICTIM"
@@ -28,14 +26,10 @@ fi`;
 export function killTests(test, names) {
   for (const name of names) {
     test.serial(`SIGKILL during ${name} loses nothing`, async (t) => {
-      const trial = new Trial(Sandbox.create(t), scenarios[name]);
+      const trial = new KillTrial(Sandbox.create(t), scenarios[name]);
       const points = await trial.measure();
-      const [sample] = fc.sample(fc.subarray(points, { minLength: 2, maxLength: 2 }), {
-        seed: Number(process.env.SEED ?? 1),
-        numRuns: 1,
-      });
       let killed = 0;
-      for (const point of process.env.KILL === 'all' ? points : sample) {
+      for (const point of process.env.KILL === 'all' ? points : sampleOf(points, 2)) {
         await t.notThrowsAsync(
           async () => (killed += await trial.survive(point)),
           JSON.stringify(point),
@@ -47,18 +41,7 @@ export function killTests(test, names) {
   }
 }
 
-class Trial {
-  constructor(box, scenario) {
-    this.box = box;
-    this.scenario = scenario;
-    // A resolution says when it was recorded.
-    box.env.GIT_AUTHOR_DATE = box.env.GIT_COMMITTER_DATE = '1700000000 +0000';
-    scenario.prepare(box);
-    box.write({ untracked: 'precious\n' });
-    box.sh('cp -a . ../start');
-    this.before = this.branches('%(objectname)');
-  }
-
+class KillTrial extends Trial {
   /** Runs it undisturbed, to learn its kill points and where it ends. */
   async measure() {
     await this.run({ KILL_AT: 'never' });
@@ -90,7 +73,7 @@ class Trial {
     assert.equal(box.sh('git fsck --no-dangling --no-progress 2>&1'), '');
 
     if (this.hasCheckpoint() && !scenario.onlyAborts) {
-      box.sh('rm -rf ../killed && cp -a . ../killed');
+      this.save('killed');
       box.expect(0, '--abort');
       this.assertTidy(moved ? scenario.done : scenario.tidy);
       if (!moved) assert.equal(this.branches('%(objectname)'), this.before);
@@ -134,57 +117,5 @@ class Trial {
     }
     box.sh('rm ../bin/git');
     return result;
-  }
-
-  finish() {
-    const { box, scenario } = this;
-    for (let tries = 0; this.hasCheckpoint(); tries++) {
-      assert.ok(tries < 6, 'the run ends');
-      const { exitCode, stderr } = box.attempt([scenario.onlyAborts ? '--abort' : '--continue']);
-      assert.ok(exitCode <= 1, stderr);
-      if (box.git('ls-files', '--unmerged') === '') continue;
-      assert.ok(!scenario.resolvesOnce, 'the resolution was lost');
-      resolveAll(box);
-    }
-    // Whatever takes the lock next sweeps up after a dead run, even if it then finds nothing to do.
-    box.expect(128, '--abort');
-  }
-
-  assertTidy(branch) {
-    const { box } = this;
-    assert.equal(box.git('status', '--porcelain', '--branch'), `## ${branch}\n?? untracked`);
-    assert.equal(box.read('untracked'), 'precious\n');
-    assert.ok(
-      !existsSync(join(box.dir, '.git/reintegrate')),
-      'no lock, scratch or checkpoint is left',
-    );
-    assert.deepEqual(readdirSync(box.env.TMPDIR), []);
-  }
-
-  hasCheckpoint() {
-    return existsSync(join(this.box.dir, '.git/reintegrate/checkpoint.json'));
-  }
-
-  branches(field) {
-    return this.box.git('for-each-ref', `--format=%(refname) ${field}`, 'refs/heads');
-  }
-
-  recorded() {
-    return this.box.git(
-      'for-each-ref',
-      '--format=%(refname) %(tree)',
-      'refs/int',
-      'refs/reintegrate/resolutions',
-      'refs/reintegrate/fixups',
-      'refs/reintegrate/stopped',
-    );
-  }
-
-  restore(copy) {
-    this.box
-      .at('.')
-      .sh(
-        `rm -rf repo && cp -a ${copy} repo && git -C repo update-index -q --refresh >/dev/null || :`,
-      );
   }
 }

@@ -4,7 +4,7 @@ import { type Context, silenced } from '../../context.ts';
 import type { Command } from '../../model/command.ts';
 import type { Notice } from '../../model/report.ts';
 import type { Settings } from '../../model/settings.ts';
-import { collecting } from '../../problem.ts';
+import { unlessBadInput } from '../../problem.ts';
 import { pinsIn } from '../../replay/instructions/topic-line.ts';
 import { readSheet, readStoredSheet, warnOfIndented } from '../../replay/plan/read-sheet.ts';
 import { decodeText } from '../../sheet/decode.ts';
@@ -62,7 +62,7 @@ export async function changeSheet(
   if (start === 'generate') sheet = await generateSheet(context, name, changes.base, settings);
   const rewrite = async (write: () => Promise<Sheet>): Promise<Sheet> => {
     let before: Sheet | undefined;
-    await collecting([], () => (before = sheet ?? readSheet(silenced(context), name, storedBytes)));
+    await unlessBadInput(() => (before = sheet ?? readSheet(silenced(context), name, storedBytes)));
     const after = await write();
     if (before) followLineEdits(fixups, before, after);
     return after;

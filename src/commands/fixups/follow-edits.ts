@@ -2,7 +2,7 @@
 import { type Context, silenced } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import { shortRef, topicId, withoutPrefix } from '../../model/topic.ts';
-import { collecting } from '../../problem.ts';
+import { unlessBadInput } from '../../problem.ts';
 import { isParked } from '../../replay/fixups/carry.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
 import { isTopicLine, topicIdIn } from '../../replay/instructions/topic-line.ts';
@@ -28,7 +28,7 @@ export async function retireRemoved(
   if (removed.length === 0 || fixups.all.length === 0) return;
   const left = new Set(topicsWithLines(after));
   // A sheet that cannot be outlined can still lose a line.
-  await collecting([], async () => {
+  await unlessBadInput(async () => {
     for (const step of (await outlineSheet(silenced(context), after, naming)).steps) {
       left.add(fixupName(step));
     }

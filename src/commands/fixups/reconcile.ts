@@ -4,7 +4,7 @@ import type { Context } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { listRefs, readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { collecting } from '../../problem.ts';
+import { unlessBadInput } from '../../problem.ts';
 import { hasWord } from '../../sheet/print.ts';
 import { isGone, ledgerRefs } from '../../store/fixup-ledger.ts';
 import { fixupRefs, Fixups } from '../../store/fixups.ts';
@@ -24,7 +24,7 @@ export async function reconcileFixups(context: Context, remote: string): Promise
       (ref) => ref === ledgerRefs + name || folders.some((folder) => ref.startsWith(folder)),
     );
     // What cannot be read is reported by whatever uses it.
-    if (hasAny) await collecting([], () => reconcile(context, name, remote));
+    if (hasAny) await unlessBadInput(() => reconcile(context, name, remote));
   }
 }
 

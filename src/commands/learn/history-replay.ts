@@ -6,6 +6,7 @@ import type { Context } from '../../context.ts';
 import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
 import { differingPaths } from '../../git/diff-tree.ts';
 import { isAncestor } from '../../git/merge-base.ts';
+import { treesOfChange } from '../../git/partial-change.ts';
 import type { Repository } from '../../git/repository.ts';
 import { type Replayed, tipOf } from '../../model/build.ts';
 import { identityOf } from '../../model/comparison.ts';
@@ -88,9 +89,10 @@ export class HistoryReplay {
       tools: { learner },
     } = this;
     const known = this.fixupsAfter(move.step);
-    const touched = known.map((step) =>
-      differingPaths(repo.git, `${commitOf(step.topic)}^`, commitOf(step.topic)).catch(() => []),
-    );
+    const touched = known.map(async ({ topic }) => {
+      const { before, after } = await treesOfChange(repo, commitOf(topic));
+      return differingPaths(repo.git, before, after);
+    });
     const fixedPaths = new Set((await Promise.all(touched)).flat());
     const trustsReplay = (path: string): boolean =>
       !isComparable || inPlace !== undefined || fixedPaths.has(path);

@@ -8,7 +8,7 @@ import type { Repository } from '../../git/repository.ts';
 import { isPattern } from '../../model/pattern.ts';
 import type { Settings } from '../../model/settings.ts';
 import { topicId, withPrefix } from '../../model/topic.ts';
-import { collecting, type Problem } from '../../problem.ts';
+import { collecting, type Problem, unlessBadInput } from '../../problem.ts';
 import { baseWantIn } from '../../replay/instructions/base.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { firstArgument } from '../../sheet/syntax.ts';
@@ -40,7 +40,7 @@ export async function fetchTopics(
     }
   };
   // A sheet that does not parse is reported by whatever uses it.
-  for (const name of names) await collecting([], () => collect(name));
+  for (const name of names) await unlessBadInput(() => collect(name));
   for (const [name, branches] of wanted) {
     const problems: Problem[] = [];
     await collecting(problems, () => fetchRemote(context, name, branches, prefix));

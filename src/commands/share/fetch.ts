@@ -9,7 +9,7 @@ import type { Repository } from '../../git/repository.ts';
 import { entryKey, resolutionsRef } from '../../model/conflict.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import type { Settings } from '../../model/settings.ts';
-import { collecting, type Problem } from '../../problem.ts';
+import { collecting, type Problem, unlessBadInput } from '../../problem.ts';
 import { buildsRef, logEntries, readRecord, writeRecord } from '../../store/builds.ts';
 import { moveRefs } from '../../store/own-refs.ts';
 import { copyRef, sharedRefspecs } from '../../store/remote-copies.ts';
@@ -58,7 +58,7 @@ export async function fetchAll(context: Context, settings: Settings): Promise<Fe
   const copies = [...(await listRefs(repo, sheets)).keys()];
   for (const name of copies.map((copy) => copy.slice(sheets.length))) {
     // What is unsound is reported below.
-    await collecting([], async () => {
+    await unlessBadInput(async () => {
       requireBranchName(name);
       for (const [from, to] of await makeRoom(context, remote, name, seen)) {
         news.push(`your ${from} is now ${to}`);

@@ -12,7 +12,7 @@ import type { Oid } from '../../model/objects.ts';
 import type { Settings } from '../../model/settings.ts';
 import { isMerge, topicOf } from '../../model/step.ts';
 import { splitRev } from '../../model/topic.ts';
-import { collecting, Fatal, type Problem } from '../../problem.ts';
+import { collecting, Fatal, type Problem, unlessBadInput } from '../../problem.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
@@ -78,7 +78,7 @@ async function cutsInTheWay(
   const [cuts, sources] = [new Set<Oid>(), new Set<string>()];
   for (const name of shallow.length > 0 ? names : []) {
     // A sheet that cannot be outlined is reported by whatever uses it.
-    await collecting([], async () => {
+    await unlessBadInput(async () => {
       const quiet = silenced(context);
       const { base, all } = await outlineSheet(quiet, await loadSheet(quiet, name), settings);
       const { local, remote } = await readPosition(repo, name, settings.remote);

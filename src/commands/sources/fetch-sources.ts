@@ -82,8 +82,7 @@ export class SourceFetcher {
       task: () => Promise<T>,
     ): Promise<T | undefined> => {
       const problems: Problem[] = [];
-      let result: T | undefined;
-      await collecting(problems, async () => (result = await task()));
+      const result = await collecting(problems, task);
       if (problems.length > 0) fail(own, problems);
       return result;
     };

@@ -4,7 +4,7 @@ import { openForge } from '../../forge/open.ts';
 import { type ForgePlace, locateForge, noForge } from '../../forge/place.ts';
 import { inLanes } from '../../lanes.ts';
 import { keyOfWant, type ReplyItem, type RequestFilters, type Want } from '../../model/source.ts';
-import { Fatal, Interrupted } from '../../problem.ts';
+import { isBadInput } from '../../problem.ts';
 import type { Replies } from '../../store/replies.ts';
 
 // Asks a forge which requests a sheet's lines mean.
@@ -31,12 +31,7 @@ export async function listRequests(
     return await lister.answer(wants, replies, hasQuery || wants.length >= worthListing);
   } catch (error) {
     // Git alone can fetch a request by its number, so a forge that was only guessed at is not needed.
-    if (
-      hasQuery ||
-      place.isConfigured ||
-      !(error instanceof Fatal) ||
-      error instanceof Interrupted
-    ) {
+    if (hasQuery || place.isConfigured || !isBadInput(error)) {
       throw error;
     }
     context.listener.warn({ message: `${error.message}, so the requests go without their titles` });

@@ -5,7 +5,7 @@ import { remoteNames } from '../../git/remote.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import type { Oid } from '../../model/objects.ts';
 import { isUrl, keyOfWant, type ReplyItem } from '../../model/source.ts';
-import { collecting, fatal, type Problem } from '../../problem.ts';
+import { collecting, fatal, type Problem, unlessBadInput } from '../../problem.ts';
 import type { PlacedWant } from '../../replay/plan/fetched-topics.ts';
 import { didYouMean, shortId } from '../../wording.ts';
 
@@ -54,7 +54,7 @@ export class SourceReader {
     const firstOf = (refs: readonly string[]): Oid | null =>
       refs.map((ref) => this.found.get(ref)).find(Boolean) ?? null;
     // A pinned commit may have been pushed over. If the source has lost it too, the build says so.
-    if (pin && isFullId(pin)) await collecting([], () => this.requireCommit(pin));
+    if (pin && isFullId(pin)) await unlessBadInput(() => this.requireCommit(pin));
     if (want.kind === 'ref') {
       return [
         {

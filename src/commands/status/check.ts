@@ -12,7 +12,7 @@ import { isInTheWay } from '../../model/result.ts';
 import { describeRule } from '../../model/rule.ts';
 import type { Settings } from '../../model/settings.ts';
 import { describeStep, nameOf } from '../../model/step.ts';
-import { asFatal, Interrupted } from '../../problem.ts';
+import { isBadInput } from '../../problem.ts';
 import { withDryBackends } from '../../replay/backends/backends.ts';
 import { rehearse } from '../../replay/engine/rehearsal.ts';
 import { unappliedFixups } from '../../replay/publish/unapplied-fixups.ts';
@@ -40,9 +40,8 @@ export async function checkByRehearsal(
       },
     );
   } catch (error) {
-    const failure = asFatal(error);
-    if (!failure || failure instanceof Interrupted) throw error;
-    return failure.problems.map(({ message }) => `a rebuild would fail: ${message}`);
+    if (!isBadInput(error)) throw error;
+    return error.problems.map(({ message }) => `a rebuild would fail: ${message}`);
   }
 }
 

@@ -217,13 +217,8 @@ function setbacksOf(
 
 async function detailsOf(context: Context, line: Line, tip: Oid | undefined): Promise<string[]> {
   const problems: Problem[] = [];
-  let details: string[] | undefined;
-  if (tip && isStep(line) && !isMissing(line)) {
-    await collecting(
-      problems,
-      async () => (details = await rulesFor(line).describe?.(line, context, tip)),
-    );
-  }
+  if (!tip || !isStep(line) || isMissing(line)) return [];
+  const details = await collecting(problems, () => rulesFor(line).describe?.(line, context, tip));
   return details ?? problems.map(({ message }) => message);
 }
 

@@ -2,6 +2,7 @@
 // tree or, when that is off limits, in a private one.
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
+import { HeadMover } from '../../git/head-mover.ts';
 import {
   copyUntrackedHooks,
   fillPrivateTree,
@@ -24,7 +25,7 @@ import type { RuleSetting } from '../resolve/rules.ts';
 import type { Answerer } from '../resolve/stored-answers.ts';
 import { ExecBackend } from './exec-backend.ts';
 import { type HandOver, strategyOf } from './hand-over.ts';
-import { HookedCommit, HookTools } from './hooked-commit.ts';
+import { HookedCommit } from './hooked-commit.ts';
 import { MemoryBackend } from './memory-backend.ts';
 import { PatchBackend } from './patch-backend.ts';
 import { TreeMerger } from './tree-merger.ts';
@@ -37,7 +38,7 @@ export class Backends {
   private patchBackend: PatchBackend | undefined;
   private execBackend: ExecBackend | undefined;
   private readonly differ: TreeDiffer;
-  private hookTools: HookTools | undefined;
+  private headMover: HeadMover | undefined;
   private privateTree: WorkTree | undefined;
   /** The commit that the last step in the private tree made there. */
   private privateTip: Oid | undefined;
@@ -133,7 +134,7 @@ export class Backends {
       merger?.close(),
       resolver?.close(),
       this.differ.close(),
-      this.hookTools?.close(),
+      this.headMover?.close(),
     ]);
   }
 
@@ -167,8 +168,8 @@ export class Backends {
     );
     if (!outcome || !HookedCommit.takes(repo, operation)) return backend.perform(tip, operation);
     // All steps go to the same work tree, the user's or ours.
-    this.hookTools ??= new HookTools(tree);
-    const hooked = new HookedCommit(repo, tree, backend, this.hookTools);
+    this.headMover ??= new HeadMover(tree.git, 'reintegrate: merge');
+    const hooked = new HookedCommit(repo, tree, backend, this.headMover);
     return hooked.perform(tip, operation, outcome, await this.changesTo(tip, outcome.tree));
   }
 

@@ -10,7 +10,7 @@ import { HeadMover } from '../../git/head-mover.ts';
 import { findHook, runHook } from '../../git/hooks.ts';
 import { writeIndexTree } from '../../git/index-file.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
-import type { Git, Result } from '../../git/process.ts';
+import type { Result } from '../../git/process.ts';
 import { moveDetachedHead } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { restorePaths } from '../../git/restore.ts';
@@ -20,9 +20,8 @@ import { requireIdentity } from '../../git/var.ts';
 import type { Attempt } from '../../model/attempt.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, MergeOperation } from '../../model/operation.ts';
-import { allEnded, fatal, Fatal } from '../../problem.ts';
+import { allEnded, Failure, fatal } from '../../problem.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
-import { Launcher } from '../../system/launcher.ts';
 import type { Environment } from '../../system/place.ts';
 import { lines } from '../../wording.ts';
 import { headAfter } from './after-hooks.ts';
@@ -35,30 +34,13 @@ const mergeFiles = ['MERGE_HEAD', 'MERGE_MODE', 'MERGE_MSG'];
 /** Gives undefined if there is no such hook to run. */
 type HookRunner = (name: string, args: string[], env: Environment) => Promise<Result | undefined>;
 
-/** The processes that stay alive from one such commit to the next. */
-export class HookTools {
-  readonly mover: HeadMover;
-  /** For running hooks. */
-  readonly git: Git;
-  private readonly launcher = new Launcher('foreground');
-
-  constructor({ git }: WorkTree) {
-    this.mover = new HeadMover(git, 'reintegrate: merge');
-    this.git = git.with({ launcher: this.launcher });
-  }
-
-  async close(): Promise<void> {
-    await Promise.all([this.mover.close(), this.launcher.close()]);
-  }
-}
-
 export class HookedCommit {
   /** `tree` must be clean, and detached at the tip. */
   constructor(
     private readonly repo: Repository,
     private readonly tree: WorkTree,
     private readonly backend: WorkTreeBackend,
-    private readonly tools: HookTools,
+    private readonly mover: HeadMover,
   ) {}
 
   /** A cherry-pick runs hooks in a way of its own, and only git reports a signer's failure as a refusal. */
@@ -79,7 +61,7 @@ export class HookedCommit {
     const { repo, tree } = this;
     await allEnded([
       this.switchTo(await treeOf(repo, tip), outcome.tree, changes),
-      operation.kind === 'merge' && this.tools.mover.setOrigHead(tip),
+      operation.kind === 'merge' && this.mover.setOrigHead(tip),
     ]);
     if (operation.kind === 'merge' && !outcome.conflict) return this.merge(tip, operation, outcome);
 
@@ -108,12 +90,15 @@ export class HookedCommit {
       await switchTree(this.tree.gitInStartDir, from, to);
     } catch (error) {
       const { staged, unstaged } = await readChanges(this.tree.git);
-      if (staged.length + unstaged.length === 0) throw error;
-      throw new Fatal({
-        message: 'a hook has changed files that the next step needs',
-        details: [...new Set([...staged, ...unstaged])],
-        hints: ['make it leave tracked files as it found them, or use --no-verify'],
-      });
+      if (staged.length + unstaged.length === 0 || !(error instanceof Failure)) throw error;
+      throw new Failure([
+        ...error.problems,
+        {
+          message: 'a hook has changed files that the next step needs',
+          details: [...new Set([...staged, ...unstaged])],
+          hints: ['make it leave tracked files as it found them, or use --no-verify'],
+        },
+      ]);
     }
   }
 
@@ -137,7 +122,7 @@ export class HookedCommit {
     // Such a hook may look in the reflog for what was merged.
     await ((await findHook(this.repo, ['post-merge'], outcome.tree))
       ? moveDetachedHead(this.tree.git, { from: tip, to: commit }, action)
-      : this.tools.mover.moveHead(tip, commit));
+      : this.mover.moveHead(tip, commit));
     const hasRun = await run('post-merge', ['0'], shared);
     this.closeMerge();
     return {
@@ -162,7 +147,7 @@ export class HookedCommit {
     );
     if (typeof message !== 'string') return message;
     const commit = await this.writeMerge(tip, operation, outcome, message);
-    await this.tools.mover.moveHead(tip, commit);
+    await this.mover.moveHead(tip, commit);
     this.closeMerge();
     return { kind: 'made', commit, conflict: outcome.conflict };
   }
@@ -175,7 +160,7 @@ export class HookedCommit {
       ) {
         return undefined;
       }
-      const result = await runHook(this.tools.git, name, args, env);
+      const result = await runHook(this.tree.git, name, args, env);
       if (result.code === 0 || name === 'post-merge') this.backend.relay(result);
       return result;
     };

@@ -14,7 +14,7 @@ import {
   unmergedFiles,
   writeIndexTree,
 } from '../../git/index-file.ts';
-import { runCherryPick, runCommit, runMerge, stageMerge } from '../../git/merge.ts';
+import { runCherryPick, runCommit, runMerge, stageChange } from '../../git/merge.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
 import type { Git, Result } from '../../git/process.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -27,7 +27,7 @@ import type { Listener } from '../../model/listener.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, MergeOperation, Operation } from '../../model/operation.ts';
 import type { Settings } from '../../model/settings.ts';
-import { Fatal } from '../../problem.ts';
+import { Failure } from '../../problem.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
 import { lines } from '../../wording.ts';
 import type { Resolver } from '../resolve/resolver.ts';
@@ -69,7 +69,7 @@ export class WorkTreeBackend {
       return operation.kind === 'fold' ? this.conclude(tip, operation) : this.made(tip, operation);
     }
 
-    const files = await unmergedFiles(this.tree.git);
+    const files = result.code === 1 ? await unmergedFiles(this.tree.git) : [];
     if (files.length > 0) {
       const conflict = await this.replay(operation, files);
       if (!needsNoStop(conflict.files, this.settings.autocontinue)) {
@@ -80,7 +80,7 @@ export class WorkTreeBackend {
     if (!(await this.isUnderWay(operation))) {
       if (operation.kind === 'merge') await requireRelated(this.repo, tip, operation);
       const isDirty = (await changedPaths(this.tree.git)).length > 0;
-      throw new Fatal({
+      throw new Failure({
         message: 'git cannot carry out the step',
         details: outputOf(result),
         hints: isDirty
@@ -226,12 +226,13 @@ export async function tryInWorkTree(
   // What a driver makes of a file does not change where it goes.
   const drivers = repo.config.mergeDrivers.map((key) => `${key}=true`);
   const git = plain.with({ config: [...withoutHooks(repo), ...drivers] });
-  if (operation.kind === 'merge') {
-    const flags = operation.flags.filter((flag) =>
-      /^--(strategy|(no-)?allow-unrelated)/.test(flag),
-    );
-    await stageMerge(git, operation.commit, flags);
-  } else await runCherryPick(git, operation.commit, 'stage');
+  const flags = operation.kind === 'merge' ? operation.flags : [];
+  await stageChange(
+    git,
+    operation.kind === 'merge' ? 'merge' : 'pick',
+    operation.commit,
+    flags.filter((flag) => /^--(strategy|(no-)?allow-unrelated)/.test(flag)),
+  );
   return { tree: await snapshotTree(repo, git), files: await unmergedFiles(git) };
 }
 

@@ -10,7 +10,7 @@ import { isReviewRef, isSameSource, keyOfWant, nameOfWant, type Want } from '../
 import { atCommit, isPinned, type Line, topicOf } from '../../model/step.ts';
 import { age } from '../../model/time.ts';
 import { splitRev, type Topic, topicId } from '../../model/topic.ts';
-import { collecting, Fatal, type Location } from '../../problem.ts';
+import { Fatal, type Location, unlessBadInput } from '../../problem.ts';
 import { takesText } from '../../sheet/lexer.ts';
 import { firstArgument, type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import type { Replies } from '../../store/replies.ts';
@@ -35,7 +35,7 @@ export async function wantsOf(context: Context, root: Sheet): Promise<PlacedWant
       const other = firstArgument(entry);
       if (entry.keyword === 'include' && !sheets.has(other)) {
         // A sheet that cannot be read is reported by whatever uses it.
-        await collecting([], async () =>
+        await unlessBadInput(async () =>
           sheets.set(other, await loadSheet(silenced(context), other)),
         );
       }

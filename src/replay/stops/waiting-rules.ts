@@ -20,7 +20,7 @@ import {
 import type { Oid } from '../../model/objects.ts';
 import type { Rule } from '../../model/rule.ts';
 import { reviseStop, type Run, type Stop } from '../../model/run.ts';
-import { collecting, Refusal } from '../../problem.ts';
+import { Refusal, unlessBadInput } from '../../problem.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
 import { outlineSheet } from '../plan/outline.ts';
 import { loadSheet } from '../plan/read-sheet.ts';
@@ -108,14 +108,12 @@ async function rulesNow(
 ): Promise<readonly Rule[]> {
   if (!outdated) return build.rules;
   const quiet = silenced(context);
-  let rules: readonly Rule[] = [];
+
   // A sheet that does not work is reported when the run is planned again.
-  await collecting(
-    [],
-    async () =>
-      (rules = (await outlineSheet(quiet, await loadSheet(quiet, build.sheet), settings)).rules),
+  const outline = await unlessBadInput(async () =>
+    outlineSheet(quiet, await loadSheet(quiet, build.sheet), settings),
   );
-  return rules;
+  return outline?.rules ?? [];
 }
 
 /** Those that are unmerged, or were staged with their markers; none while the user has other work to finish. */
