@@ -18,6 +18,7 @@ const layers = {
     'foreign',
     'patch',
     'sheet',
+    'words',
     'model',
   ],
   'src/cli': ['html', 'markdown', 'text', 'graph', 'phrases', 'screen'],
@@ -38,9 +39,9 @@ const layers = {
     'engine',
     'stops',
     'publish',
+    'reuse',
     'fixups',
     'failures',
-    'reuse',
     'plan',
     'landing',
     'backends',
@@ -60,9 +61,12 @@ function importRules(parent, folder, inherited = []) {
     ...(parent !== 'src' || ['git', 'system'].includes(folder)
       ? []
       : [['^(execa|simple-git|node:child_process)$', 'Only git/ and system/ start processes.']]),
-    ...(['foreign', 'patch', 'sheet', 'model'].includes(folder)
+    ...(['foreign', 'patch', 'sheet', 'words', 'model'].includes(folder)
       ? [['^node:fs', 'This folder does no I/O.']]
       : []),
+    ...(parent !== 'src' || ['cli', 'library', 'words'].includes(folder)
+      ? []
+      : [['^(\\.\\./)+words/', 'Reasons and hints stay data until they are shown.']]),
     ...(folder === 'cli'
       ? [
           [
@@ -92,7 +96,10 @@ export default defineConfig(
       'max-lines': ['error', 300],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
-      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/no-confusing-void-expression': [
+        'error',
+        { ignoreArrowShorthand: true, ignoreVoidReturningFunctions: true },
+      ],
     },
   },
   {

@@ -9,4 +9,5 @@ export {
   type SheetEntry,
   type SheetOptions,
 } from './library/sheet-text.ts';
-export { Fatal as ReintegrateError, type Location, type Problem } from './problem.ts';
+export { ReintegrateError } from './library/error.ts';
+export type { Location, WordedProblem as Problem } from './words/worded-problem.ts';

@@ -2,13 +2,12 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import manifest from '../package.json' with { type: 'json' };
-import { Arguments } from './cli/arguments.ts';
+import { commandFrom, type CommandLine, readArguments } from './cli/arguments.ts';
 import { checkCombinations, idleOptions } from './cli/combinations.ts';
 import { exitCodeOf, exitCodeOfFailure, exitCodes } from './cli/exit-codes.ts';
 import { help } from './cli/help.ts';
 import { Output } from './cli/output.ts';
 import { Terminal } from './cli/screen/terminal.ts';
-import { commandFrom } from './cli/to-command.ts';
 import { Connection } from './library/connection.ts';
 import { asFatal, Failure, fatal, Interrupted } from './problem.ts';
 
@@ -18,7 +17,7 @@ async function main(argv: string[]): Promise<number> {
   const signal = watchSignals();
   let code: number;
   try {
-    code = await execute(new Arguments(argv), output, signal);
+    code = await execute(readArguments(argv), output, signal);
   } catch (error) {
     const failure =
       (await asInterrupt(error, signal)) ??
@@ -41,22 +40,22 @@ async function main(argv: string[]): Promise<number> {
   return exitCodes.fatal;
 }
 
-async function execute(args: Arguments, output: Output, signal: AbortSignal): Promise<number> {
-  if (args.has('help', 'version')) {
-    output.raw(args.has('help') ? help : `git-reintegrate version ${manifest.version}\n`);
+async function execute(args: CommandLine, output: Output, signal: AbortSignal): Promise<number> {
+  if (args.help ?? args.version) {
+    output.raw(args.help ? help : `git-reintegrate version ${manifest.version}\n`);
     return exitCodes.done;
   }
-  checkCombinations(args);
-  output.useOptions(args);
-  const connection = await Connection.open(process.cwd(), signal);
+  const command = commandFrom(args, (path) => withoutInterrupts(() => connection.edit(path)));
+  checkCombinations(command, args.names);
+  output.useOptions(command);
+  const connection: Connection = await Connection.open(process.cwd(), signal);
   try {
-    await output.useRepository(args, connection);
-    const command = commandFrom(args, (path) => withoutInterrupts(() => connection.edit(path)));
-    for (const problem of idleOptions(args, connection.autorebuilds(command))) {
+    await output.useRepository(command, connection);
+    for (const problem of idleOptions(command, connection.autorebuilds(command))) {
       output.observer.warn(problem);
     }
     await connection.perform(command, output.observer);
-    return exitCodeOf(output.reports, args.has('exit-code'));
+    return exitCodeOf(output.reports, command.exitCode === true);
   } finally {
     await connection.close();
   }

@@ -1,40 +1,35 @@
 // What goes wrong, as data: every layer describes problems, and only cli/ prints them.
 
-/** A place in a text that the user wrote. */
-export interface Location {
-  /** For example "sheet 'pu'". */
-  source: string;
-  line: number;
-  text?: string;
-  column?: number;
-  length?: number;
-}
+import type { Flags } from './model/flags.ts';
+import type { Location } from './words/worded-problem.ts';
 
 export interface Problem {
   message: string;
   at?: Location;
   /** Items, or a program's own words, shown indented below the message. */
-  details?: readonly string[];
+  details?: readonly Hint[];
   /** What to do next. */
-  hints?: readonly string[];
+  hints?: readonly Hint[];
+}
+
+/** A command of ours for the user to run. words/hints.ts spells it. */
+export type Suggestion = Flags & Readonly<{ name?: string; base?: string }>;
+
+export type Hint = string | Readonly<{ parts: readonly (string | Suggestion)[] }>;
+
+/** A hint with commands in it, as in advice`run '${{ edit: true, name }}'`. */
+export function advice(texts: TemplateStringsArray, ...values: (string | Suggestion)[]): Hint {
+  return { parts: texts.flatMap((text, index) => [text, values[index] ?? '']) };
 }
 
 /** A failure that the user can act on. */
 export class Fatal extends Error {
-  override readonly name: string = 'ReintegrateError';
   readonly problems: Problem[];
-  /** From the library: what the call warned of before it failed. */
-  warnings: readonly Problem[] = [];
 
   constructor(problems: Problem | Problem[]) {
     const list = [problems].flat();
     super(list[0]?.message);
     this.problems = list;
-  }
-
-  /** What to do next. */
-  get hints(): string[] {
-    return this.problems.flatMap((problem) => problem.hints ?? []);
   }
 }
 
@@ -48,7 +43,6 @@ export class Refusal extends Fatal {}
 export class Failure extends Fatal {}
 
 export class Interrupted extends Failure {
-  override readonly name: string = 'AbortError';
   /** The name of the signal, if one was the cause. */
   readonly signal: string | undefined;
 
@@ -61,7 +55,7 @@ export class Interrupted extends Failure {
   }
 }
 
-export function fatal(message: string, ...hints: string[]): Fatal {
+export function fatal(message: string, ...hints: Hint[]): Fatal {
   return new Fatal({ message, hints });
 }
 
@@ -70,7 +64,7 @@ export function errorCode(error: unknown): string | undefined {
 }
 
 /** Adds next steps to a failure on its way up. */
-export function withHints(error: unknown, ...hints: string[]): unknown {
+export function withHints(error: unknown, ...hints: Hint[]): unknown {
   const failure = asFatal(error);
   const last = failure?.problems.at(-1);
   if (last) last.hints = [...(last.hints ?? []), ...hints];

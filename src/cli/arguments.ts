@@ -1,95 +1,91 @@
-// Splits the command line into options and names.
+// From a command line to the library's command.
 import { parseArgs } from 'node:util';
-import { topicActions, type TopicChange } from '../model/command.ts';
+import {
+  type Command,
+  type Editor,
+  topicActions,
+  type TopicChange,
+  withImpliedAction,
+} from '../model/command.ts';
+import { allFlags, dashed, type Flag, type Flags } from '../model/flags.ts';
 import { UsageError } from '../problem.ts';
 import { didYouMean } from '../wording.ts';
-import { allOptions, type Option, type OptionName } from './option-table.ts';
 
-export class Arguments {
-  /** `false` stands for the `--no-` form. */
-  private readonly given = new Map<string, (string | boolean)[]>();
-  readonly names: string[] = [];
-  /** --add, --remove and the like, as they were typed. */
-  readonly topicChanges: TopicChange[] = [];
+export type CommandLine = Flags & Pick<Command, 'topics'> & { names: readonly string[] };
 
-  constructor(argv: readonly string[]) {
-    const options = Object.fromEntries(
-      allOptions.map(({ name, short, value, optionalValue }) => [
-        name,
-        { type: value && !optionalValue ? 'string' : 'boolean', ...(short && { short }) } as const,
-      ]),
-    );
-    const { tokens } = parseArgs({ args: [...argv], options, strict: false, tokens: true });
-    for (const token of tokens) {
-      if (token.kind === 'positional') this.names.push(token.value);
-      if (token.kind !== 'option') continue;
-      const [option, value] = readOption(token.name, token.rawName, token.value);
-      this.given.set(option.name, [...(this.given.get(option.name) ?? []), value]);
-      const action = topicActions.find((name) => name === option.name);
-      if (action) this.topicChanges.push({ action, rev: String(value) });
+export function readArguments(argv: readonly string[]): CommandLine {
+  const options = Object.fromEntries(
+    allFlags.map(({ name, short, value, optionalValue }) => [
+      dashed(name),
+      { type: value && !optionalValue ? 'string' : 'boolean', ...(short && { short }) } as const,
+    ]),
+  );
+  const given: Record<string, string | boolean | string[]> = {};
+  const [names, topics]: [string[], TopicChange[]] = [[], []];
+  for (const token of parseArgs({ args: [...argv], options, strict: false, tokens: true }).tokens) {
+    if (token.kind === 'positional') names.push(token.value);
+    if (token.kind !== 'option') continue;
+    const [{ name, repeats, negated }, value] = readFlag(token.name, token.rawName, token.value);
+    const before = given[name];
+    // Of a flag and its `--no-` form the last counts, so that an alias can be overridden.
+    if (typeof before === 'string' && before !== value && !negated) {
+      throw usageError(
+        `--${dashed(name)} is given twice, as '${before}' and as '${String(value)}'`,
+        'it takes one value in a command',
+      );
     }
-    // A dry run is of a rebuild, unless it is of --apply.
-    if (this.has('dry-run') && !this.has('apply')) this.given.set('rebuild', [true]);
-    if (this.actions.length === 0) this.given.set('status', [true]);
+    given[name] = repeats ? [...(Array.isArray(before) ? before : []), String(value)] : value;
+    const action = topicActions.find((each) => each === name);
+    if (action) topics.push({ action, rev: String(value) });
   }
+  if (typeof given.color === 'boolean') given.color = given.color ? 'always' : 'never';
+  return { ...given, names, topics };
+}
 
-  /** The last word wins: true, false for `--no-<name>`, or undefined. */
-  flag(name: OptionName): boolean | undefined {
-    const last = this.given.get(name)?.at(-1);
-    return last === undefined ? undefined : last !== false;
-  }
-
-  has(...names: OptionName[]): boolean {
-    return names.some((name) => this.flag(name) === true);
-  }
-
-  value(name: OptionName): string | undefined {
-    const last = this.given.get(name)?.at(-1);
-    return typeof last === 'string' ? last : undefined;
-  }
-
-  values(name: OptionName): string[] {
-    return (this.given.get(name) ?? []).filter((value) => typeof value === 'string');
-  }
-
-  get actions(): OptionName[] {
-    return allOptions
-      .filter((option) => option.action && this.has(option.name))
-      .map(({ name }) => name);
-  }
+export function commandFrom(
+  { names: [name, base], file, edit, ...flags }: CommandLine,
+  editor: Editor,
+): Command {
+  return withImpliedAction({
+    ...flags,
+    name,
+    base,
+    file: file === '-' ? process.stdin : file,
+    edit: edit ? editor : undefined,
+    isBrief: !flags.verbose && flags.format !== 'json',
+  });
 }
 
 export function usageError(message: string, ...hints: string[]): UsageError {
   return new UsageError({ message, hints: [...hints, "'git reintegrate -h' shows the usage"] });
 }
 
-function readOption(
+function readFlag(
   name: string,
   typed: string,
   value: string | undefined,
-): [Option, string | boolean] {
-  const negated = allOptions.find((option) => option.negated && name === `no-${option.name}`);
-  const option = negated ?? allOptions.find((candidate) => candidate.name === name);
-  if (!option) {
-    const known = allOptions.flatMap((each) => [
-      `--${each.name}`,
-      ...(each.negated ? [`--no-${each.name}`] : []),
-    ]);
+): [Flag, string | boolean] {
+  const negated = allFlags.find((flag) => flag.negated && name === `no-${dashed(flag.name)}`);
+  const flag = negated ?? allFlags.find((each) => dashed(each.name) === name);
+  if (!flag) {
+    const known = allFlags.flatMap((each) =>
+      (each.negated ? ['--', '--no-'] : ['--']).map((start) => start + dashed(each.name)),
+    );
     throw usageError(`unknown option '${typed}'`, ...didYouMean(typed, known));
   }
   if (value === undefined) {
-    if (option.value && !option.optionalValue) {
-      throw usageError(`'${typed}' needs a value: --${option.name}=<${option.value}>`);
-    }
-    return [option, !negated];
+    if (flag.value && !flag.optionalValue)
+      throw usageError(`'${typed}' needs a value: --${name}=<${flag.value}>`);
+    return [flag, !negated];
   }
-  if (value === '' && option.action) throw usageError(`'${typed}' needs a value that is not empty`);
-  if (negated || !option.value) throw usageError(`'${typed}' takes no value`);
-  if (option.choices && !option.choices.includes(value)) {
+  if (value === '' && 'effect' in flag)
+    throw usageError(`'${typed}' needs a value that is not empty`);
+  if (negated || !flag.value) throw usageError(`'${typed}' takes no value`);
+  if (flag.choices && !flag.choices.includes(value)) {
     throw usageError(
       `bad value '${value}' for '${typed}'`,
-      `it is one of: ${option.choices.join(', ')}`,
+      `it is one of: ${flag.choices.join(', ')}`,
     );
   }
-  return [option, value];
+  return [flag, value];
 }

@@ -1,176 +1,65 @@
-// Which options go together. No option is ignored in silence.
-import { topicActions } from '../model/command.ts';
+// Holds a command line to the table of flags. No option is ignored in silence.
+
+import { actionsOf, changesSheet, type Command, faultOfCommand } from '../model/command.ts';
+import { actionsTaking, allActions, allOptions, dashed, type FlagName } from '../model/flags.ts';
 import type { Problem } from '../problem.ts';
-import { type Arguments, usageError } from './arguments.ts';
-import { allOptions, type OptionName } from './option-table.ts';
+import { usageError } from './arguments.ts';
 
-/** Actions that take no other action. */
-const solitary: OptionName[] = ['continue', 'skip', 'restart', 'abort', 'list', 'delete'];
-
-/** Options of a run, which are fixed when it starts. */
-const runOptions: OptionName[] = [
-  'prefix',
-  'checkout',
-  'dry-run',
-  'fresh',
-  'remote',
-  'on-failure',
-  'test',
-  'all',
-  'onto',
-];
-
-/** What a dry run can preview. */
-const previewable: OptionName[] = ['file', 'import', ...topicActions, 'prune', 'rebuild', 'apply'];
-
-const sheetChanges: OptionName[] = [
-  'create',
-  'generate',
-  'import',
-  'file',
-  ...topicActions,
-  'prune',
-  'edit',
-  'learn',
-  'record-fixup',
-  'drop-fixup',
-];
-
-const rivals: [OptionName, OptionName][] = [
-  ['create', 'generate'],
-  ['import', 'generate'],
-  ['import', 'file'],
-  ['comment', 'apply'],
-  ['comment', 'revert'],
-  ['create', 'learn'],
-  ['create', 'record-fixup'],
-  ['learn', 'record-fixup'],
-  ['drop-fixup', 'learn'],
-  ['drop-fixup', 'record-fixup'],
-  ['undo', 'rebuild'],
-  ['undo', 'apply'],
-  ['undo', 'create'],
-  ['all', 'apply'],
-  ['all', 'conflicts'],
-  ['graduate', 'revert'],
-  ...(['rebuild', 'apply', 'undo', 'all'] as const).flatMap((name): [OptionName, OptionName][] => [
-    ['graduate', name],
-    ['revert', name],
-  ]),
-];
-
-const running: OptionName[] = [
-  'rebuild',
-  'apply',
-  'graduate',
-  'revert',
-  'continue',
-  'skip',
-  'restart',
-];
-
-/** The actions that have a report in each format. */
-const formats: Record<string, OptionName[]> = {
-  json: ['status', ...running, 'list', 'log', 'diff', 'graph', 'fixups', 'conflicts'],
-  dot: ['graph', 'conflicts'],
-  mermaid: ['graph', 'conflicts'],
-  markdown: ['status', ...running, 'diff', 'conflicts'],
-  html: ['status', 'conflicts', 'rebuild'],
-};
-
-/** Options that mean something only with one of these actions. */
-const needs: [OptionName, OptionName[]][] = [
-  ['exit-code', ['status']],
-  ['all', ['rebuild', 'status', 'push', 'graph', 'fetch', 'undo', 'comment']],
-  ['entry', ['import']],
-  ['onto', ['apply', 'graduate']],
-  ['graduate', ['onto']],
-  ['with', ['record-fixup']],
-];
-
-export function checkCombinations(args: Arguments): void {
-  const { actions } = args;
-  if (args.has('dry-run')) checkDryRun(args);
-  const alone = solitary.find((name) => args.has(name));
-  const other = actions.find((name) => name !== alone);
-  if (alone && other) throw clash(alone, other);
-  for (const [one, rival] of rivals) if (args.has(one) && args.has(rival)) throw clash(one, rival);
-  const fixed = runOptions.find((name) => args.flag(name) !== undefined);
-  if (fixed && args.has('continue', 'skip', 'restart', 'abort')) {
-    throw usageError(
-      `--${fixed} cannot change during a stop: the options from the start still hold`,
-    );
-  }
-  for (const [option, wanted] of needs) {
-    if (args.has(option) && !args.has(...wanted)) {
-      throw usageError(`--${option} goes with ${wanted.map((name) => `--${name}`).join(' or ')}`);
-    }
-  }
-  checkFormat(args);
-  checkNames(args);
+export function checkCombinations(command: Command, names: readonly string[]): void {
+  const fault = faultOfCommand(command, spelled);
+  if (fault) throw usageError(fault);
+  checkFormat(command);
+  const action = actionsOf(command).find((each) => each.names);
+  const [least, most] = action?.names ?? [0, 1];
+  if (names.length > most) throw usageError(`unexpected argument '${names[most] ?? ''}'`);
+  if (names.length < least) throw usageError(`--${action?.name ?? ''} needs the name of a branch`);
 }
 
 /** A warning for each option that does nothing for these actions. */
-export function idleOptions(args: Arguments, autorebuilds: boolean): Problem[] {
-  const actions: string[] = [...args.actions, ...(autorebuilds ? ['rebuild'] : [])];
-  const typed = (name: OptionName): string => `--${args.flag(name) ? '' : 'no-'}${name}`;
-  const listed = (names: readonly string[]): string => names.map((name) => `--${name}`).join(', ');
-  const idle = allOptions.flatMap(({ name, affects }): Problem[] =>
-    args.flag(name) === undefined || !affects || affects.some((action) => actions.includes(action))
-      ? []
-      : [
-          {
-            message: `${typed(name)} does nothing for ${listed(actions)}`,
-            hints: [`it is for ${listed(affects)}`],
-          },
-        ],
+export function idleOptions(command: Command, autorebuilds: boolean): Problem[] {
+  const actions = actionsOf(autorebuilds ? { ...command, rebuild: true } : command).map(
+    ({ name }) => name,
   );
-  if (args.has('dry-run') && args.value('test')) {
-    idle.push({ message: '--test does nothing for --dry-run, which runs no command' });
-  }
-  if (args.flag('rebuild') === false && !args.has(...sheetChanges)) {
-    idle.push({ message: `--no-rebuild does nothing for ${listed(actions)}` });
-  }
-  return idle;
+  const idle = (name: FlagName): string =>
+    `--${command[name] === false ? 'no-' : ''}${dashed(name)} does nothing for ${listed(actions)}`;
+  const problems = allOptions.flatMap(({ name }): Problem[] => {
+    const takers = command[name] === undefined ? [] : actionsTaking(name);
+    return takers.length === 0 || takers.some((action) => actions.includes(action))
+      ? []
+      : [{ message: idle(name), hints: [`it is for ${listed(takers)}`] }];
+  });
+  if (command.dryRun && command.test)
+    problems.push({ message: '--test does nothing for --dry-run, which runs no command' });
+  if (command.rebuild === false && !changesSheet(command))
+    problems.push({ message: idle('rebuild') });
+  return problems;
 }
 
-function checkDryRun({ actions }: Arguments): void {
-  const other = actions.find((name) => !previewable.includes(name));
-  if (other) throw clash('dry-run', other);
-}
-
-function checkFormat(args: Arguments): void {
-  const format = args.value('format') ?? 'text';
-  const suited = formats[format];
-  const { actions } = args;
-  const unshown = (['dry-run', 'log', 'diff', 'fixups', 'apply'] as const).find((name) =>
-    args.has(name),
+function checkFormat(command: Command): void {
+  const { format = 'text' } = command;
+  const unshown = (['dryRun', 'log', 'diff', 'fixups', 'apply'] as const).find(
+    (name) => command[name],
   );
   if (format === 'html' && unshown) {
     throw usageError(
-      `--format=html does not suit --${unshown}`,
+      `--format=html does not suit ${spelled(unshown)}`,
       'run that as a command of its own',
     );
   }
-  if (!suited || (actions.some((name) => suited.includes(name)) && !args.has('cat'))) return;
+  const suited = allActions
+    .filter(({ formats }) => formats?.includes(format))
+    .map(({ name }) => name);
+  if (format === 'text' || (suited.some((name) => command[name]) && !command.cat)) return;
   throw usageError(
-    `--format=${format} does not suit --${args.has('cat') ? 'cat' : (actions[0] ?? '')}`,
-    `it is for ${suited.map((name) => `--${name}`).join(', ')}`,
+    `--format=${format} does not suit ${spelled(command.cat ? 'cat' : (actionsOf(command)[0]?.name ?? ''))}`,
+    `it is for ${listed(suited)}`,
   );
 }
 
-function checkNames(args: Arguments): void {
-  const { names } = args;
-  const most = args.has('create', 'generate')
-    ? 2
-    : args.has('continue', 'skip', 'restart', 'abort', 'list')
-      ? 0
-      : 1;
-  if (names.length > most) throw usageError(`unexpected argument '${names[most] ?? ''}'`);
-  const needy = (['create', 'delete'] as const).find((name) => args.has(name));
-  if (needy && names.length === 0) throw usageError(`--${needy} needs the name of a branch`);
+function spelled(name: string): string {
+  return `--${dashed(name)}`;
 }
 
-function clash(one: OptionName, other: OptionName): Error {
-  return usageError(`--${one} cannot be combined with --${other}`);
+function listed(names: readonly string[]): string {
+  return names.map(spelled).join(', ');
 }

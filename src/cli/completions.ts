@@ -1,5 +1,5 @@
 // The completion scripts, by file name. build.js writes them to contrib/completion/.
-import { allOptions, type Option } from './option-table.ts';
+import { allFlags, dashed, type Flag } from '../model/flags.ts';
 
 type Source = 'files' | 'folders' | 'revs' | 'remotes' | 'choices' | 'nothing';
 
@@ -7,8 +7,8 @@ const listRevs =
   "git for-each-ref --format='%(refname:short)' refs/heads refs/remotes refs/tags 2>/dev/null";
 
 /** Each option, and each `--no-` form as an option of its own. */
-const spellings = allOptions.flatMap((option): Option[] => [
-  option,
+const spellings = allFlags.flatMap((option): Flag[] => [
+  { ...option, name: dashed(option.name) },
   ...(option.negated
     ? [{ name: `no-${option.name}`, group: option.group, summary: option.negated }]
     : []),
@@ -20,7 +20,7 @@ export const completionScripts: Record<string, string> = {
   'git-reintegrate.fish': fish(),
 };
 
-function sourceOf({ value, choices }: Option): Source {
+function sourceOf({ value, choices }: Flag): Source {
   if (choices) return 'choices';
   const sources: Record<string, Source> = {
     path: 'files',
@@ -34,11 +34,11 @@ function sourceOf({ value, choices }: Option): Source {
 }
 
 function bash(): string {
-  const taking = (...sources: Source[]): Option[] =>
+  const taking = (...sources: Source[]): Flag[] =>
     spellings.filter((option) => sources.includes(sourceOf(option)));
-  const apart = (list: Option[]): string =>
+  const apart = (list: Flag[]): string =>
     list.flatMap(({ name, short }) => [...(short ? [`-${short}`] : []), `--${name}`]).join(' | ');
-  const attached = (list: Option[]): string => list.map(({ name }) => `--${name}=*`).join(' | ');
+  const attached = (list: Flag[]): string => list.map(({ name }) => `--${name}=*`).join(' | ');
   const words = spellings.map(
     ({ name, value, optionalValue }) => `--${name}${value && !optionalValue ? '=' : ''}`,
   );

@@ -1,5 +1,5 @@
 // The text of -h: at most 35 lines of 80 columns, grouped by task.
-import { allOptions, helpGroups, type Option } from './option-table.ts';
+import { allFlags, dashed, type Flag, helpGroups } from '../model/flags.ts';
 import { joinLines } from './screen/plain-text.ts';
 
 const width = 79;
@@ -16,8 +16,8 @@ export const help: string = joinLines([
   "current branch. See 'man git-reintegrate' and 'man git-reintegrate-sheet'.",
 ]);
 
-function rowsOf(group: Option['group']): string[] {
-  const members = allOptions.filter((option) => option.group === group);
+function rowsOf(group: Flag['group']): string[] {
+  const members = allFlags.filter((option) => option.group === group);
   if (group !== 'Build how') return filled(group, members.map(usageOf));
   // The names of these do not say enough, so each has a line.
   return members.map((option, index) => {
@@ -26,7 +26,7 @@ function rowsOf(group: Option['group']): string[] {
   });
 }
 
-function usageOf({ name, short, value, choices, optionalValue }: Option): string {
+function usageOf({ name, short, value, choices, optionalValue }: Flag): string {
   const argument = optionalValue
     ? `[=<${value ?? ''}>]`
     : choices
@@ -34,7 +34,7 @@ function usageOf({ name, short, value, choices, optionalValue }: Option): string
       : value
         ? `=<${value}>`
         : '';
-  return `${short ? `-${short}, ` : ''}--${shownNegated.includes(name) ? 'no-' : ''}${name}${argument}`;
+  return `${short ? `-${short}, ` : ''}--${shownNegated.includes(name) ? 'no-' : ''}${dashed(name)}${argument}`;
 }
 
 function filled(title: string, items: readonly string[]): string[] {

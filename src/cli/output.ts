@@ -1,11 +1,12 @@
 // Sends results to stdout in the chosen format, and everything else to stderr.
 import type { Connection, Observer } from '../library/connection.ts';
 import { DocumentBuilder } from '../library/documents.ts';
+import type { Command } from '../model/command.ts';
 import type { Notice, Report } from '../model/report.ts';
 import { isPublished, type RunReport, stopOf } from '../model/run.ts';
 import type { Status } from '../model/status.ts';
 import { type Fatal, type Problem, Refusal, UsageError } from '../problem.ts';
-import type { Arguments } from './arguments.ts';
+import { worded } from '../words/hints.ts';
 import { clashesDot, clashesMermaid } from './graph/conflicts.ts';
 import { diagramOf } from './graph/diagram.ts';
 import { renderDot, renderMermaid } from './graph/formats.ts';
@@ -84,19 +85,14 @@ export class Output {
       ),
   };
 
-  useOptions(args: Arguments): void {
-    this.format = args.value('format') ?? 'text';
-    this.quiet = args.has('quiet');
-    this.verbose = args.has('verbose');
-    this.asksGate = args.has('exit-code');
+  useOptions({ format = 'text', quiet = false, verbose = false, exitCode = false }: Command): void {
+    [this.format, this.quiet, this.verbose, this.asksGate] = [format, quiet, verbose, exitCode];
   }
 
-  async useRepository(args: Arguments, connection: Connection): Promise<void> {
+  async useRepository({ color: asked }: Command, connection: Connection): Promise<void> {
     this.folders = connection.folders;
     const { outIsTerminal, errIsTerminal } = this.terminal;
-    const flag = args.flag('color');
-    const asked =
-      flag === undefined ? undefined : (args.value('color') ?? (flag ? 'always' : 'never'));
+
     this.palette = await choosePalette(asked, connection, outIsTerminal);
     this.errPalette = errIsTerminal
       ? await choosePalette(asked, connection, true)
@@ -112,7 +108,7 @@ export class Output {
       failure instanceof Refusal || failure instanceof UsageError ? 'error' : 'fatal';
     for (const problem of failure.problems) this.problem(severity, problem);
     if (!(failure instanceof UsageError)) {
-      this.document.addPart('error', { outcome: 'error', errors: failure.problems });
+      this.document.addPart('error', { outcome: 'error', errors: failure.problems.map(worded) });
     }
   }
 
@@ -126,42 +122,27 @@ export class Output {
     const { palette } = this;
     const { width } = this.terminal;
     switch (report.kind) {
-      case 'notice': {
-        this.notice(report.notice);
-        return;
-      }
-      case 'sheet': {
-        this.raw(report.bytes);
-        return;
-      }
-      case 'list': {
-        this.print(() => joinLines(report.names.map(plain)));
-        return;
-      }
-      case 'fixups': {
-        this.print(() => renderFixups(report.list, palette));
-        return;
-      }
-      case 'log': {
-        this.print(() => renderLog(report.log, palette));
-        return;
-      }
-      case 'diff': {
-        this.print(
+      case 'notice':
+        return this.notice(report.notice);
+      case 'sheet':
+        return this.raw(report.bytes);
+      case 'list':
+        return this.print(() => joinLines(report.names.map(plain)));
+      case 'fixups':
+        return this.print(() => renderFixups(report.list, palette));
+      case 'log':
+        return this.print(() => renderLog(report.log, palette));
+      case 'diff':
+        return this.print(
           () => renderDiff(report.diff, palette, width),
           () => diffMarkdown(report.diff),
         );
-        return;
-      }
       case 'status':
         this.print(
           () => renderStatus(report.status, palette, width),
           () => statusMarkdown(report.status),
         );
-        {
-          this.verdict(report.status);
-          return;
-        }
+        return this.verdict(report.status);
       case 'family':
         this.print(
           () => renderFamily(report.family, palette),
@@ -184,18 +165,15 @@ export class Output {
         );
         return;
       }
-      case 'page': {
-        this.raw(renderPage(report.page));
-        return;
-      }
-      case 'run': {
-        this.run(report.report);
-        return;
-      }
+      case 'page':
+        return this.raw(renderPage(report.page));
+      case 'run':
+        return this.run(report.report);
     }
   }
 
-  private notice({ message, details = [] }: Notice): void {
+  private notice(notice: Notice): void {
+    const { message, details = [] } = worded(notice);
     const text = joinLines([plain(message), ...details.map((detail) => `    ${plain(detail)}`)]);
     if (this.format === 'text') this.chatter(text);
     else if (!this.quiet) this.terminal.err(text);
@@ -241,7 +219,7 @@ export class Output {
   }
 
   private problem(severity: Severity, problem: Problem): void {
-    this.terminal.err(renderProblem(severity, problem, this.errPalette));
+    this.terminal.err(renderProblem(severity, worded(problem), this.errPalette));
   }
 
   // Combined actions read the same sheet more than once.

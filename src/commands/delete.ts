@@ -5,18 +5,24 @@ import type { Notice } from '../model/report.ts';
 import { fatal } from '../problem.ts';
 import { buildsRef } from '../store/builds.ts';
 import { removeDraft } from '../store/drafts.ts';
-import { ledgerRefs } from '../store/fixup-ledger.ts';
-import { fixupRefs } from '../store/fixups.ts';
+import { fixupRefs } from '../store/fixups/fixups.ts';
+import { ledgerRefs } from '../store/fixups/ledger.ts';
 import { findSheet, requireSheet, sheetRef } from '../store/sheets.ts';
 import { quote } from '../wording.ts';
+import { sheetsNaming } from './fixups/save-fixups.ts';
 
 export async function deleteSheet(repo: Repository, name: string): Promise<Notice> {
   const own = [sheetRef(name), buildsRef(name)];
   const refs = [...(await listRefs(repo, sheetRef(''), buildsRef('')))].filter(([ref]) =>
     own.includes(ref),
   );
+  const kept: string[] = [];
   if (refs.length > 0) {
-    refs.push(...(await listRefs(repo, `${fixupRefs}${name}/`)));
+    for (const [ref, id] of await listRefs(repo, `${fixupRefs}${name}/`)) {
+      const users = await sheetsNaming(repo, ref, name);
+      if (users.length > 0) kept.push(`${ref} stays, since '${users.join("', '")}' uses it`);
+      else refs.push([ref, id]);
+    }
     refs.push(
       ...[...(await listRefs(repo, ledgerRefs))].filter(([ref]) => ref === ledgerRefs + name),
     );
@@ -34,7 +40,7 @@ export async function deleteSheet(repo: Repository, name: string): Promise<Notic
     `reintegrate: delete ${name}`,
   );
   removeDraft(repo, name);
-  const details = refs.map(([ref, id]) => `${ref} (was ${id})`);
+  const details = [...refs.map(([ref, id]) => `${ref} (was ${id})`), ...kept];
   const left = await findSheet(repo, name);
   if (left) details.push(`${left.ref} is git-integration's and stays`);
   return { message: `Integration branch ${name} deleted; the branch itself stays.`, details };

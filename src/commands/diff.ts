@@ -23,7 +23,7 @@ export async function readDiff(repo: Repository, name: string): Promise<Diff> {
   const comparison = from && compare(to, from);
   const pairs = [
     ...builtSteps(to)
-      .filter(({ step }) => !step.isPrelude)
+      .filter(({ step }) => step.origin !== 'prelude')
       .map((now) => ({
         step: now.step,
         now,
@@ -38,9 +38,13 @@ export async function readDiff(repo: Repository, name: string): Promise<Diff> {
     const isOneCommit = step.kind === 'pick' || step.kind === 'fixup';
     const below = isOneCommit ? 'its parents' : [to.base.commit];
     const change = await changeOf(repo, label, broughtBy(old), broughtBy(now), below);
-    const reason =
-      change?.change === 'dropped' ? (now?.result.reason ?? 'no longer in the sheet') : undefined;
-    if (change) (isMerge(step) ? topics : otherSteps).push({ ...change, reason });
+    const why =
+      change?.change !== 'dropped'
+        ? undefined
+        : now?.result.reason
+          ? now.result
+          : 'not in the sheet';
+    if (change) (isMerge(step) ? topics : otherSteps).push({ ...change, why });
   }
   const base =
     from && !to.appends

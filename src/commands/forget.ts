@@ -8,22 +8,24 @@ import { groupAt } from '../model/group.ts';
 import type { Oid } from '../model/objects.ts';
 import type { Notice } from '../model/report.ts';
 import type { Settings } from '../model/settings.ts';
-import { describeStep, isTopicStep, nameOf, pairOf, type Step } from '../model/step.ts';
+import { describeStep, isTopicStep, nameOf, pairOf, stemsFrom, type Step } from '../model/step.ts';
 import { isNamed } from '../model/topic.ts';
+import { advice } from '../problem.ts';
 import { withDryBackends } from '../replay/backends/backends.ts';
 import { rehearse } from '../replay/engine/rehearsal.ts';
 import { fixupName } from '../replay/instructions/recorded-fixups.ts';
 import type { Naming } from '../replay/plan/find-rev.ts';
-import { outlineSheet } from '../replay/plan/outline.ts';
 import { planBuild } from '../replay/plan/plan.ts';
+import { loadSheet } from '../replay/plan/read-sheet.ts';
 import { Recorder } from '../replay/resolve/recorder.ts';
 import type { MetConflict } from '../replay/stops/keep-replays.ts';
 import type { Sheet } from '../sheet/syntax.ts';
-import { stopSubject } from '../store/fixup-facts.ts';
-import { Fixups } from '../store/fixups.ts';
-import type { Resolution } from '../store/resolution-codec.ts';
+import { Fixups } from '../store/fixups/fixups.ts';
+import type { StoredResolution } from '../store/resolution-codec.ts';
 import { Resolutions } from '../store/resolutions.ts';
-import { quote, shortId } from '../wording.ts';
+import { findSheet } from '../store/sheets.ts';
+import { madeAtStops } from '../store/upgrade/fixups.ts';
+import { shortId } from '../wording.ts';
 import { findFixups } from './fixups/list-fixups.ts';
 import { saveWithLines, sheetsNaming } from './fixups/save-fixups.ts';
 import { notInSheet } from './revs/find-topic.ts';
@@ -32,18 +34,21 @@ interface Forgetting {
   paths: Set<string>;
   /** The fixups that were made at those stops. */
   fixups: Set<Oid>;
-  /** The other branches that have an answer of their own. */
+  /** The other branches that have a resolution of their own. */
   keptBy: Set<string>;
 }
 
-/** Returns the sheet too, since it may have lost a line. */
 export async function forget(
   context: Context,
-  sheet: Sheet,
+  name: string,
   names: readonly string[],
   settings: Settings,
-): Promise<{ sheet: Sheet; notice: Notice }> {
+): Promise<Notice> {
   const { repo, listener } = context;
+  const alone =
+    !(await findSheet(repo, name)) && (await forgetWithoutSheet(context, name, names, settings));
+  if (alone) return alone;
+  const sheet = await loadSheet(context, name);
   const planned = await planBuild(context, sheet, { ...settings, onFailure: 'skip' });
   const gone: Forgetting = { paths: new Set(), fixups: new Set(), keptBy: new Set() };
 
@@ -78,33 +83,28 @@ export async function forget(
 
   const named = names.map((name) => `'${name}'`).join(', ');
   if (gone.paths.size === 0) {
-    return { sheet, notice: { message: `The merge of ${named} uses no recorded resolution.` } };
+    return { message: `The merge of ${named} uses no recorded resolution.` };
   }
 
   const fixups = await Fixups.open(repo, sheet.name);
   const dropped = await dropStopFixups(repo, fixups, steps, gone.fixups);
-  const changed = await saveWithLines(context, fixups, `reintegrate: forget in ${sheet.name}`);
-  await tellOfOtherFixups(context, changed, steps, settings);
+  await saveWithLines(context, fixups, `reintegrate: forget in ${sheet.name}`);
+  await tellOfOtherFixups(context, await loadSheet(silenced(context), name), steps, settings);
   for (const branch of gone.keptBy) {
     listener.note({
-      message: `'${branch}' keeps its own answer`,
-      hints: [
-        `to forget that too, run: git reintegrate ${names.map((name) => `--forget=${quote(name)}`).join(' ')} ${quote(branch)}`,
-      ],
+      message: `'${branch}' keeps its own resolution`,
+      hints: [advice`to forget that too, run: ${{ forget: names, name: branch }}`],
     });
   }
   const ahead = planned.appends ? 'what is in the branch stays' : 'the next rebuild stops there';
   return {
-    sheet: changed,
-    notice: {
-      message: `Forgot the resolutions of ${named}; ${ahead}.`,
-      details: [...gone.paths, ...dropped],
-    },
+    message: `Forgot the resolutions of ${named}; ${ahead}.`,
+    details: [...gone.paths, ...dropped],
   };
 }
 
-/** For a branch that only took a sheet by --apply, or whose sheet was deleted. Undefined if it has no answers. */
-export async function forgetWithoutSheet(
+/** For a branch that only took a sheet by --apply, or whose sheet was deleted. Undefined if it has no resolutions. */
+async function forgetWithoutSheet(
   { repo }: Context,
   name: string,
   names: readonly string[],
@@ -122,7 +122,7 @@ export async function forgetWithoutSheet(
   return { message: `Forgot those resolutions of '${name}'.`, details: [...gone.paths] };
 }
 
-async function resolutionsOf(store: Resolutions, name: string): Promise<Resolution[]> {
+async function resolutionsOf(store: Resolutions, name: string): Promise<StoredResolution[]> {
   return (await store.all()).filter(
     ({ forgotten, branch, sheet }) => !forgotten && [branch, sheet].includes(name),
   );
@@ -130,7 +130,7 @@ async function resolutionsOf(store: Resolutions, name: string): Promise<Resoluti
 
 async function forgetRecorded(
   store: Resolutions,
-  recorded: readonly Resolution[],
+  recorded: readonly StoredResolution[],
   gone: Forgetting,
 ): Promise<void> {
   for (const resolution of recorded) {
@@ -144,12 +144,12 @@ async function forgetRecorded(
 /** The steps that the names mean, and the resolutions that were recorded at steps of those names. */
 function stepsNamed(
   build: Pick<Build, 'sheet' | 'steps'>,
-  own: readonly Resolution[],
+  own: readonly StoredResolution[],
   names: readonly string[],
   prefix: string,
-): { wanted: Step[]; recorded: Resolution[] } {
+): { wanted: Step[]; recorded: StoredResolution[] } {
   const wanted: Step[] = [];
-  const recorded: Resolution[] = [];
+  const recorded: StoredResolution[] = [];
   for (const typed of names) {
     const steps = build.steps.filter((_, index) =>
       spellingsOf(build.steps, index).some((name) =>
@@ -182,7 +182,7 @@ function spellingsOf(steps: readonly Step[], index: number): string[] {
   const own = [nameOf(step, 'id'), nameOf(step, 'rev')];
   const series =
     step.kind === 'patch'
-      ? steps.slice(0, index).findLast((each) => each.kind === 'series')
+      ? steps.filter((each) => each.kind === 'series').find((each) => stemsFrom(step, each))
       : undefined;
   if (!series) return own;
   const folders = [series.folder, nameOf(series, 'id'), nameOf(series, 'rev')];
@@ -212,10 +212,7 @@ async function dropStopFixups(
   steps: readonly Step[],
   tied: ReadonlySet<Oid>,
 ): Promise<string[]> {
-  // Release 1.0 did not tie a stop's fixup to its resolutions, but its subject tells.
-  const ofStops = steps
-    .flatMap((step) => fixups.of(fixupName(step)))
-    .filter(({ subject }) => subject.startsWith(stopSubject));
+  const ofStops = steps.flatMap((step) => madeAtStops(fixups, fixupName(step)));
   const lines: string[] = [];
   for (const id of new Set([...tied, ...ofStops.map(({ commit }) => commit)])) {
     const recorded = fixups.holding(id);
@@ -233,18 +230,16 @@ async function tellOfOtherFixups(
   naming: Naming,
 ): Promise<void> {
   const { repo, listener } = context;
-  const outline = await outlineSheet(silenced(context), sheet, naming);
   for (const { topic, step } of await findFixups(
-    repo,
+    silenced(context),
+    sheet,
     await Fixups.open(repo, sheet.name),
-    outline.steps,
+    naming,
   )) {
     if (!step || !steps.some((each) => fixupName(each) === topic)) continue;
     listener.note({
       message: `'${describeStep(step)}' still applies to '${topic}'`,
-      hints: [
-        `to drop it too, run: git reintegrate --drop-fixup=${quote(topic)} ${quote(step.sheet)}`,
-      ],
+      hints: [advice`to drop it too, run: ${{ dropFixup: [topic], name: step.sheet }}`],
     });
   }
 }

@@ -7,9 +7,11 @@ import { isNamed } from '../model/topic.ts';
 import { requireCleanWorkTree } from '../replay/checkout/preflight.ts';
 import { outlineSheet } from '../replay/plan/outline.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
+import { printSheet } from '../sheet/print.ts';
 import type { Sheet } from '../sheet/syntax.ts';
-import { findSheet } from '../store/sheets.ts';
-import { changeSheet } from './change/change-sheet.ts';
+import { moveRefs } from '../store/own-refs.ts';
+import { findSheet, requireSheet, sheetUpdate } from '../store/sheets.ts';
+import { TopicEditor } from './change/topic-editor.ts';
 import { graduateToSheet, graduatingSteps } from './move/graduate.ts';
 import { revertingSteps } from './move/revert.ts';
 import { applyTo, rebuild } from './rebuild.ts';
@@ -46,7 +48,14 @@ export async function revert(
   const lines = (await outlineSheet(silenced(context), sheet, settings)).steps.filter(isMerge);
   // A topic that the sheet no longer has needs no parking, and another sheet is not ours to change.
   if (lines.some((step) => step.sheet === name && isNamed(step.topic, topic, settings.prefix))) {
-    await changeSheet(context, name, { topics: [{ action: 'park', rev: topic }] }, settings);
+    const parked = (await TopicEditor.open(context, sheet, topic, settings)).park();
+    const update = await sheetUpdate(
+      context.repo,
+      name,
+      await requireSheet(context.repo, name),
+      printSheet(parked),
+    );
+    await moveRefs(context.repo, [update], `reintegrate: update ${name}`);
   }
   // Half of a revert is worse than none.
   return applyTo(

@@ -5,7 +5,7 @@ import { requireIdentity } from '../git/var.ts';
 import type { Build } from '../model/build.ts';
 import { type Run, type RunReport, startRun } from '../model/run.ts';
 import type { Settings } from '../model/settings.ts';
-import { allEnded, collecting, Fatal, fatal, type Problem } from '../problem.ts';
+import { advice, allEnded, collecting, Fatal, fatal, type Problem } from '../problem.ts';
 import { readHead } from '../replay/checkout/head.ts';
 import {
   refuseCheckedOut,
@@ -147,7 +147,7 @@ async function start(
   if (branch === undefined) {
     throw fatal(
       'there is no integration branch to build',
-      "'git reintegrate --create <name>' starts one",
+      advice`'${{ create: true }} <name>' starts one`,
     );
   }
   if (checkout && !kind.restoresHead && origin.branch !== branch) {

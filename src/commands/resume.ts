@@ -4,10 +4,9 @@ import { snapshotTree } from '../git/index-file.ts';
 import { readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { type Build, leaveOutStep, nextStep, rewind, tipOf } from '../model/build.ts';
-import { type Command, type CommandOptions, mayRunDuringStop } from '../model/command.ts';
+import { type Command, hasEffect } from '../model/command.ts';
 import { identityOf, isSameStep } from '../model/comparison.ts';
 import { isSettled } from '../model/conflict.ts';
-import type { Oid } from '../model/objects.ts';
 import type { Notice } from '../model/report.ts';
 import {
   advanceRun,
@@ -19,10 +18,16 @@ import {
   type Stop,
   stopOf,
 } from '../model/run.ts';
-import { isDerived } from '../model/step.ts';
-import { fatal, Refusal, withHints } from '../problem.ts';
+import { isDerived, stemsFrom } from '../model/step.ts';
+import { advice, fatal, Refusal, withHints } from '../problem.ts';
 import { handWorkIn, keepAbandoned } from '../replay/checkout/abandoned.ts';
-import { clearStep, isOursToClear, leaveCheckout, leaveStop } from '../replay/checkout/clear.ts';
+import {
+  clearStep,
+  isOursToClear,
+  leaveCheckout,
+  leaveStop,
+  undoHalfCheckout,
+} from '../replay/checkout/clear.ts';
 import {
   refuseDuringRubyRebuild,
   refuseDuringStop,
@@ -35,37 +40,38 @@ import { hasMovedRefs } from '../replay/publish/publish.ts';
 import { concludeStop } from '../replay/stops/conclude.ts';
 import { keepWork } from '../replay/stops/keep-work.ts';
 import { recordProgress } from '../replay/stops/progress.ts';
-import { abandonAnswers } from '../replay/stops/rerere-at-stop.ts';
+import { abandonResolutions } from '../replay/stops/rerere-at-stop.ts';
 import { runWaitingRules } from '../replay/stops/waiting-rules.ts';
 import { ActiveRun } from '../store/active-run.ts';
 import { loadCheckpoint, saveCheckpoint } from '../store/checkpoint.ts';
 
-export async function continueRun(context: Context, options: CommandOptions): Promise<RunReport> {
+export async function continueRun(context: Context, options: Command): Promise<RunReport> {
   const { repo } = context;
-  const run = requireRun(repo, options);
+  const run = await requireRun(repo, options);
   const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
   if (build && stop && stop.reason !== 'error') {
     await takeInStop(context, run, build, await runWaitingRules(context, run, build, stop));
-  } else if (build) await clearLeftovers(context, run, tipOf(build));
+  } else if (build) await clearLeftovers(context, run);
   return goOn(context, run, options);
 }
 
-export async function skipStep(context: Context, options: CommandOptions): Promise<RunReport> {
-  const run = requireRun(context.repo, options);
+export async function skipStep(context: Context, options: Command): Promise<RunReport> {
+  const run = await requireRun(context.repo, options);
   const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
   if (!build || !stop) throw fatal('the run was cut short, not stopped at a step', stopHint);
   await giveUpStop(context, run, build, stop);
   // What prepared for the step goes with it.
-  const before = build.steps[build.results.length - 1]?.isPrelude
-    ? rewind(build, build.results.length)
-    : build;
+  const before =
+    build.steps[build.results.length - 1]?.origin === 'prelude'
+      ? rewind(build, build.results.length)
+      : build;
   const skipped = leaveOutStep(before, {
     ...stop.result,
     outcome: 'skipped',
     stopped: true,
     replays: undefined,
     rules: undefined,
-    reason: 'skipped with --skip',
+    reason: { kind: 'skipped' },
     leftOutBy: stop.reason === 'pause' ? undefined : 'user',
   });
   run.apply(advanceRun, before);
@@ -74,28 +80,28 @@ export async function skipStep(context: Context, options: CommandOptions): Promi
   return goOn(context, run, options);
 }
 
-export async function restartRun(context: Context, options: CommandOptions): Promise<RunReport> {
-  const run = requireRun(context.repo, options);
+export async function restartRun(context: Context, options: Command): Promise<RunReport> {
+  const run = await requireRun(context.repo, options);
   const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
   if (!build) throw fatal('the run has no step left to start from', stopHint);
   const builds = await replanBuilds(context, run.state, { today: true }).catch(stillStopped);
-  await (stop ? giveUpStop(context, run, build, stop) : clearLeftovers(context, run, tipOf(build)));
+  await (stop ? giveUpStop(context, run, build, stop) : clearLeftovers(context, run));
   await adopt(context, run, builds);
   return goOn(context, run, options);
 }
 
 export async function abortRun(context: Context): Promise<Notice> {
-  const run = requireRun(context.repo, {});
+  const run = await requireRun(context.repo, {});
   if (await hasMovedRefs(context.repo, run.state)) {
     await drive(context, run, { resumed: true });
     return { message: `'${run.state.branch}' had already moved, so the run was finished instead.` };
   }
   const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
-  if (build && stop) await abandonAnswers(context, build, stop);
-  await leaveCheckout(context, run, build && tipOf(build));
-  const { outdated, answered, settings } = run.state;
+  if (build && stop) await abandonResolutions(context, build, stop);
+  await leaveCheckout(context, run);
+  const { outdated, resolvedSteps, settings } = run.state;
   const details =
-    outdated || answered || settings.isPartial
+    outdated || resolvedSteps || settings.isPartial
       ? ['changes to the sheet stay, such as a line that was parked']
       : undefined;
   return { message: 'Aborted; no branch has moved.', details };
@@ -104,8 +110,9 @@ export async function abortRun(context: Context): Promise<Notice> {
 /** Before a command that changes a sheet, or forgets, during a stop. */
 export function outdateStoppedRun(repo: Repository, command: Command): void {
   const run = loadCheckpoint(repo);
-  if (!run || !currentBuild(run) || !mayRunDuringStop(command)) refuseDuringStop(repo);
-  else saveCheckpoint(repo, outdateRun(run, command.forget?.length ? 'answers' : 'sheets'));
+  if (!run || !currentBuild(run) || hasEffect(command, 'starts', 'writes')) refuseDuringStop(repo);
+  else
+    saveCheckpoint(repo, outdateRun(run, hasEffect(command, 'forgets') ? 'resolutions' : 'sheets'));
 }
 
 async function takeInStop(
@@ -125,8 +132,8 @@ async function takeInStop(
     now &&
     (await readRef(repo, 'HEAD')) === tipOf(build) &&
     (await snapshotTree(repo)) === stop.snapshot;
-  // What is staged may be the very answer that was forgotten.
-  if (isUntouched && outdated === 'answers' && stop.files?.some(({ replay }) => replay)) {
+  // What is staged may be the very resolution that was forgotten.
+  if (isUntouched && outdated === 'resolutions' && stop.files?.some(({ replay }) => replay)) {
     return giveUpStop(context, run, build, stop);
   }
 
@@ -136,19 +143,18 @@ async function takeInStop(
   } catch (error) {
     if (!(error instanceof Refusal) || !now || !step) throw error;
     const isWanted = now.steps.some(
-      (each) =>
-        identityOf(each) === identityOf(step) || (isDerived(step) && each.line === step.line),
+      (each) => identityOf(each) === identityOf(step) || (isDerived(step) && stemsFrom(step, each)),
     );
     const isMetAgain =
       isWanted && tipOf(now) === tipOf(build) && isSameStep(nextStep(now) ?? step, step);
     if (isMetAgain || (isWanted && !isUntouched)) {
-      throw withHints(error, "or give this conflict up with 'git reintegrate --restart'");
+      throw withHints(error, advice`or give this conflict up with '${{ restart: true }}'`);
     }
     return giveUpStop(context, run, build, stop);
   }
   await (result
     ? keepWork(context, run, build, stop, result)
-    : abandonAnswers(context, build, stop));
+    : abandonResolutions(context, build, stop));
   leaveStop(run);
 }
 
@@ -158,12 +164,12 @@ async function giveUpStop(
   build: Build,
   stop: Stop,
 ): Promise<void> {
-  await abandonAnswers(context, build, stop);
-  await clearLeftovers(context, run, tipOf(build));
+  await abandonResolutions(context, build, stop);
+  await clearLeftovers(context, run);
 }
 
-/** A conflict that this run has had answered already does not stop it again. */
-async function goOn(context: Context, run: ActiveRun, options: CommandOptions): Promise<RunReport> {
+/** A conflict that this run has had resolved already does not stop it again. */
+async function goOn(context: Context, run: ActiveRun, options: Command): Promise<RunReport> {
   if (run.state.outdated && run.state.phase.kind !== 'publishing') {
     await adopt(
       context,
@@ -174,11 +180,11 @@ async function goOn(context: Context, run: ActiveRun, options: CommandOptions): 
   const report = await drive(context, run, { resumed: true });
   const build = currentBuild(report.run);
   const step = build && nextStep(build);
-  const isAnswered =
+  const wasResolved =
     step &&
-    report.run.answered?.includes(identityOf(step)) &&
+    report.run.resolvedSteps?.includes(identityOf(step)) &&
     isSettled(stopOf(report.run)?.files ?? []);
-  return report.outcome === 'stopped' && isAnswered ? continueRun(context, options) : report;
+  return report.outcome === 'stopped' && wasResolved ? continueRun(context, options) : report;
 }
 
 async function adopt(context: Context, run: ActiveRun, builds: readonly Build[]): Promise<void> {
@@ -193,17 +199,20 @@ function stillStopped(error: unknown): never {
   throw withHints(error, stopHint);
 }
 
-function requireRun(repo: Repository, options: CommandOptions): ActiveRun {
+async function requireRun(repo: Repository, options: Command): Promise<ActiveRun> {
   const run = loadCheckpoint(repo);
-  if (run) return new ActiveRun(repo, overrideSettings(run, options));
+  if (run) {
+    await undoHalfCheckout(repo, run);
+    return new ActiveRun(repo, overrideSettings(run, options));
+  }
   refuseDuringRubyRebuild(repo);
-  throw fatal('no rebuild is in progress', "start one with 'git reintegrate --rebuild <name>'");
+  throw fatal('no rebuild is in progress', advice`start one with '${{ rebuild: true }} <name>'`);
 }
 
-async function clearLeftovers(context: Context, run: ActiveRun, tip: Oid): Promise<void> {
+async function clearLeftovers(context: Context, run: ActiveRun): Promise<void> {
   const { repo } = context;
   const isOurs = await isOursToClear(repo);
   if (!isOurs) await requireCleanWorkTree(repo);
   const phase = leaveStop(run);
-  if (isOurs) await clearStep(context, tip, phase);
+  if (isOurs) await clearStep(context, phase);
 }

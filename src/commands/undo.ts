@@ -13,7 +13,7 @@ import type { Notice } from '../model/report.ts';
 import { startPublishing, startRun } from '../model/run.ts';
 import type { Settings } from '../model/settings.ts';
 import { isMerge, labelOf } from '../model/step.ts';
-import { fatal, Fatal, withHints } from '../problem.ts';
+import { advice, fatal, Fatal, type Hint, withHints } from '../problem.ts';
 import { readHead } from '../replay/checkout/head.ts';
 import { requireCleanWorkTree } from '../replay/checkout/preflight.ts';
 import { drive } from '../replay/engine/drive.ts';
@@ -92,7 +92,7 @@ export async function undo(
 }
 
 /** An undo leaves the sheet and the topics alone, so the next rebuild would make that build again. */
-async function comingBack(repo: Repository, { name, build, undone }: LastMove): Promise<string[]> {
+async function comingBack(repo: Repository, { name, build, undone }: LastMove): Promise<Hint[]> {
   let earlier: BuildRecord | undefined;
   for await (const record of standingBuilds(repo, name)) {
     if (undone.includes(record.id)) continue;
@@ -105,22 +105,23 @@ async function comingBack(repo: Repository, { name, build, undone }: LastMove): 
     if (
       !olds ||
       !isMerge(step) ||
-      step.isPrelude ||
+      step.origin === 'prelude' ||
       !commit ||
       commit === old ||
       result.outcome === 'contained'
     ) {
       return [];
     }
-    return { step, flag: `--${old ? 'pin' : 'park'}=${quote(step.topic.id)}` };
+    return { step, isNew: !old };
   });
   return [...new Set(changes.map(({ step }) => step.sheet))].flatMap((sheet) => {
     const own = changes.filter(({ step }) => step.sheet === sheet);
 
-    const remedy = `git reintegrate ${own.map(({ flag }) => flag).join(' ')} ${quote(sheet)}`;
+    const topics = (areNew: boolean): string[] =>
+      own.filter(({ isNew }) => isNew === areNew).map(({ step }) => step.topic.id);
     return [
       `the next rebuild would bring back what was new in ${own.map(({ step }) => labelOf(step, 'rev')).join(', ')}`,
-      `to prevent that, run: ${remedy}`,
+      advice`to prevent that, run: ${{ pin: topics(false), park: topics(true), name: sheet }}`,
     ];
   });
 }
@@ -145,11 +146,11 @@ async function newestMoves(
   if (newest) return [newest, ...others.filter(({ build }) => build.run === newest.build.run)];
   const [name] = names;
   if (name === undefined) {
-    throw fatal('there is no integration branch', "'git reintegrate --create <name>' starts one");
+    throw fatal('there is no integration branch', advice`'${{ create: true }} <name>' starts one`);
   }
   throw fatal(
     `'${name}' has no build left to undo`,
-    `'git reintegrate --log ${quote(name)}' lists the builds`,
+    advice`'${{ log: true, name }}' lists the builds`,
   );
 }
 

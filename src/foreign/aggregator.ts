@@ -203,7 +203,7 @@ class EntryReader {
       throw this.draft.error(
         line,
         `the variable ${name ?? ''} is not set`,
-        `run this as: ${name ?? ''}=<value> git reintegrate --import=...`,
+        `set it for this command, as with: ${name ?? ''}=<value> git ...`,
       );
     });
   }

@@ -13,7 +13,22 @@ export function branchRef(name: string): string {
   return `refs/heads/${name}`;
 }
 
+const previews = new WeakMap<Repository['objects'], Map<string, RefUpdate>>();
+
+/** Makes `readRef` and `listRefs` answer as if these updates had been made, until `endPreview`. */
+export function previewUpdates(repo: Repository, updates: readonly RefUpdate[]): void {
+  const preview = previews.get(repo.objects) ?? new Map<string, RefUpdate>();
+  for (const update of updates) preview.set(update.ref, update);
+  previews.set(repo.objects, preview);
+}
+
+export function endPreview(repo: Repository): void {
+  previews.delete(repo.objects);
+}
+
 export async function readRef(repo: Repository, ref: string): Promise<Oid | null> {
+  const previewed = previews.get(repo.objects)?.get(ref);
+  if (previewed) return previewed.to;
   // Where no such ref exists, git takes a name like this for the output of `git describe`.
   if (/^refs\/.*-g[0-9a-f]{4,}$/i.test(ref)) {
     return (await forEachRef(repo.git, [ref])).get(ref) ?? null;
@@ -38,7 +53,15 @@ export async function isListed(repo: Repository, ref: string): Promise<boolean> 
   return (await listingWith(repo, [ref])).has(ref);
 }
 
-function listingWith(repo: Repository, folders: readonly string[]): Promise<Map<string, Oid>> {
+async function listingWith(
+  repo: Repository,
+  folders: readonly string[],
+): Promise<Map<string, Oid>> {
+  const [refs, preview] = [await storedListing(repo, folders), previews.get(repo.objects)];
+  return preview ? withUpdates(refs, folders, [...preview.values()]) : refs;
+}
+
+function storedListing(repo: Repository, folders: readonly string[]): Promise<Map<string, Oid>> {
   const set = listedTogether.find((among) => folders.every((folder) => isIn(folder, among)));
   if (!set) return forEachRef(repo.git, folders);
   const known = listings.get(repo.objects) ?? new Map<string[], Promise<Map<string, Oid>>>();

@@ -1,5 +1,5 @@
 // The library's methods and their options. docs/library.md is their guide.
-import type { Problem } from '../problem.ts';
+import type { WordedProblem } from '../words/worded-problem.ts';
 import type {
   ConflictsDocument,
   DiffDocument,
@@ -38,7 +38,7 @@ export type Progress =
       verdict: 'passed' | 'passed before' | 'failed';
       log?: string;
     }>
-  | Readonly<{ type: 'warning' | 'note' | 'explanation' } & Problem>;
+  | Readonly<{ type: 'warning' | 'note' | 'explanation' } & WordedProblem>;
 
 export interface CallOptions {
   /** Ends the call at the next safe point, with an error named `AbortError`. */
@@ -82,6 +82,9 @@ export interface FamilyOption {
   readonly all?: boolean;
 }
 
+export type TopicOptions = ChangeOptions & FamilyOption;
+type Names = string | readonly string[];
+
 export interface BaseOption {
   readonly base?: string;
 }
@@ -109,32 +112,12 @@ export interface Reintegrate {
     change: (text: string) => string | Promise<string>,
     options?: ChangeOptions,
   ): Promise<NoticeDocument>;
-  add(
-    name: string,
-    revs: string | readonly string[],
-    options?: ChangeOptions,
-  ): Promise<NoticeDocument>;
-  remove(
-    name: string,
-    revs: string | readonly string[],
-    options?: ChangeOptions,
-  ): Promise<NoticeDocument>;
-  park(
-    name: string,
-    topics: string | readonly string[],
-    options?: ChangeOptions,
-  ): Promise<NoticeDocument>;
-  pin(
-    name: string,
-    topics: string | readonly string[],
-    options?: ChangeOptions,
-  ): Promise<NoticeDocument>;
-  unpin(
-    name: string,
-    topics: string | readonly string[],
-    options?: ChangeOptions,
-  ): Promise<NoticeDocument>;
-  prune(name?: string, options?: ChangeOptions): Promise<NoticeDocument>;
+  add(name: string, revs: Names, options?: ChangeOptions): Promise<NoticeDocument>;
+  remove(name: string, revs: Names, options?: TopicOptions): Promise<NoticeDocument>;
+  park(name: string, topics: Names, options?: TopicOptions): Promise<NoticeDocument>;
+  pin(name: string, topics: Names, options?: TopicOptions): Promise<NoticeDocument>;
+  unpin(name: string, topics: Names, options?: TopicOptions): Promise<NoticeDocument>;
+  prune(name?: string, options?: TopicOptions): Promise<NoticeDocument>;
   cat(name?: string, options?: CallOptions): Promise<SheetDocument>;
   list(options?: CallOptions): Promise<ListDocument>;
   delete(name: string, options?: CallOptions): Promise<NoticeDocument>;
@@ -159,17 +142,9 @@ export interface Reintegrate {
     topic: string,
     options?: ChangeOptions & { readonly with?: string },
   ): Promise<NoticeDocument>;
-  dropFixup(
-    name: string,
-    topics: string | readonly string[],
-    options?: ChangeOptions,
-  ): Promise<NoticeDocument>;
+  dropFixup(name: string, topics: Names, options?: ChangeOptions): Promise<NoticeDocument>;
   fixups(name?: string, options?: NamingOptions): Promise<FixupsDocument>;
-  forget(
-    name: string,
-    topics: string | readonly string[],
-    options?: NamingOptions,
-  ): Promise<NoticeDocument>;
+  forget(name: string, topics: Names, options?: NamingOptions): Promise<NoticeDocument>;
   fetch(name?: string, options?: NamingOptions): Promise<NoticeDocument>;
   push(
     name?: string,

@@ -2,107 +2,80 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
-import { type Command, type Editor, onlyReads, type TopicChange } from '../model/command.ts';
-import { asFatal, UsageError } from '../problem.ts';
+import { type Command, type Editor, onlyReads, withImpliedAction } from '../model/command.ts';
+import { type ActionName, allActions } from '../model/flags.ts';
+import { fatal } from '../problem.ts';
 import type { CallOptions, OpenOptions, Reintegrate } from './api.ts';
 import { Collector } from './collector.ts';
 import { Connection } from './connection.ts';
-import type { NoticeDocument } from './document-types.ts';
-import { checkCommand, checkOptions, type OptionSet, requireWords } from './options.ts';
+import { rethrow } from './error.ts';
+import { checkCommand, checkOptions, requireWord, requireWords } from './options.ts';
 
 type AnyOptions = CallOptions & Partial<Command>;
 
 export async function open(path: string = '.', options: OpenOptions = {}): Promise<Reintegrate> {
-  const folder = resolve(requireWords('the path', path)[0] ?? '');
-  await (await Connection.open(folder, options.signal, options.env)).close();
-  return methodsOf(new Caller(folder, options.env));
+  try {
+    const folder = resolve(requireWord('the path', path));
+    await (await Connection.open(folder, options.signal, options.env)).close();
+    return methodsOf(new Caller(folder, options.env));
+  } catch (error) {
+    rethrow(error);
+  }
 }
 
 function methodsOf(caller: Caller): Reintegrate {
-  // A report that an action is sure to give becomes the document; otherwise its notices do.
-  const report = <T>(
-    set: OptionSet,
-    options: AnyOptions | undefined,
-    command: () => Command,
-  ): Promise<T> => caller.call(set, options ?? {}, command, false) as Promise<T>;
-  const act = (
-    set: OptionSet,
-    options: AnyOptions | undefined,
-    command: () => Command,
-  ): Promise<NoticeDocument> =>
-    caller.call(set, options ?? {}, command, true) as Promise<NoticeDocument>;
-  const topics = (action: TopicChange['action'], revs: unknown): TopicChange[] =>
-    requireWords('a rev', revs).map((rev) => ({ action, rev }));
-  const word = (what: string, value: unknown): string => requireWords(what, [value])[0] ?? '';
-
+  const bare = (action: ActionName) => (options?: AnyOptions) =>
+    caller.call(action, options, () => ({ [action]: true }));
+  const named = (action: ActionName) => (name?: string, options?: AnyOptions) =>
+    caller.call(action, options, () => ({ name, [action]: true }));
+  const valued =
+    (action: ActionName, read: (value: never) => unknown) =>
+    (name: string, value: unknown, options?: AnyOptions) =>
+      caller.call(action, options, () => ({ name, [action]: read(value as never) }));
+  const one = (action: ActionName, what: string): ReturnType<typeof valued> =>
+    valued(action, (value) => requireWord(what, value));
+  const many = (action: ActionName, what: string): ReturnType<typeof valued> =>
+    valued(action, (value) => requireWords(what, value));
   return {
-    create: (name, options) => act('create', options, () => ({ name, create: true })),
-    generate: (name, options) => act('generate', options, () => ({ name, generate: true })),
-    file: (name, path, options) =>
-      act('change', options, () => ({ name, file: word('the path', path) })),
-    import: (name, path, options) =>
-      act('import', options, () => ({ name, import: word('the path', path) })),
-    write: (name, text, options) =>
-      act('change', options, () => ({
-        name,
-        file: Readable.from([Buffer.from(word('the text', text))]),
-      })),
-    edit: (name, change, options) =>
-      act('change', options, () => ({ name, edit: editorFor(change) })),
-    add: (name, revs, options) =>
-      act('change', options, () => ({ name, topics: topics('add', revs) })),
-    remove: (name, revs, options) =>
-      act('change', options, () => ({ name, topics: topics('remove', revs) })),
-    park: (name, revs, options) =>
-      act('change', options, () => ({ name, topics: topics('park', revs) })),
-    pin: (name, revs, options) =>
-      act('change', options, () => ({ name, topics: topics('pin', revs) })),
-    unpin: (name, revs, options) =>
-      act('change', options, () => ({ name, topics: topics('unpin', revs) })),
-    prune: (name, options) => act('change', options, () => ({ name, prune: true })),
-    cat: (name, options) => report('call', options, () => ({ name, cat: true })),
-    list: (options) => report('call', options, () => ({ list: true })),
-    delete: (name, options) => act('call', options, () => ({ name, delete: true })),
-
-    rebuild: (name, options) => report('rebuild', options, () => ({ name, rebuild: true })),
-    apply: (name, options) => report('apply', options, () => ({ name, apply: true })),
-    graduate: (name, topic, options: AnyOptions | undefined) =>
-      report('apply', options, () => ({
-        name,
-        graduate: word('the topic', topic),
-        onto: word("'onto'", options?.onto),
-      })),
-    revert: (name, topic, options) =>
-      report('build', options, () => ({ name, revert: word('the topic', topic) })),
-    undo: (name, options) => act('undo', options, () => ({ name, undo: true })),
-    continue: (options) => report('resume', options, () => ({ resume: 'continue' })),
-    skip: (options) => report('resume', options, () => ({ resume: 'skip' })),
-    restart: (options) => report('resume', options, () => ({ resume: 'restart' })),
-    abort: (options) => act('call', options, () => ({ resume: 'abort' })),
-
-    learn: (name, options) => act('change', options, () => ({ name, learn: true })),
-    recordFixup: (name, topic, options) =>
-      act('recordFixup', options, () => ({ name, recordFixup: word('the topic', topic) })),
-    dropFixup: (name, names, options) =>
-      act('change', options, () => ({ name, dropFixup: requireWords('a topic', names) })),
-    fixups: (name, options) => report('naming', options, () => ({ name, fixups: true })),
-    forget: (name, names, options) =>
-      act('naming', options, () => ({ name, forget: requireWords('a topic', names) })),
-    fetch: (name, options) => act('naming', options, () => ({ name, fetch: true })),
-    push: (name, options) => act('push', options, () => ({ name, push: true })),
-    comment: (name, options) => act('comment', options, () => ({ name, comment: true })),
-    export: (name, folder, options) =>
-      act('call', options, () => ({ name, export: [word('the folder', folder)] })),
-    linearize: (name, branch, options) =>
-      act('call', options, () => ({ name, linearize: [word('the branch', branch)] })),
-
-    status: (name?: string, options?: AnyOptions) =>
-      report<never>('status', options, () => ({ name, status: true })),
-    conflicts: (name, options) => report('naming', options, () => ({ name, conflicts: true })),
-    graph: (name, options) => report('naming', options, () => ({ name, graph: true })),
-    log: (name, options) => report('call', options, () => ({ name, log: true })),
-    diff: (name, options) => report('call', options, () => ({ name, diff: true })),
-
+    create: named('create'),
+    generate: named('generate'),
+    file: one('file', 'the path'),
+    import: one('import', 'the path'),
+    write: valued('file', (text) => Readable.from([Buffer.from(requireWord('the text', text))])),
+    edit: valued('edit', editorFor),
+    add: many('add', 'a rev'),
+    remove: many('remove', 'a rev'),
+    park: many('park', 'a rev'),
+    pin: many('pin', 'a rev'),
+    unpin: many('unpin', 'a rev'),
+    prune: named('prune'),
+    cat: named('cat'),
+    list: bare('list'),
+    delete: named('delete'),
+    rebuild: named('rebuild'),
+    apply: named('apply'),
+    graduate: one('graduate', 'the topic'),
+    revert: one('revert', 'the topic'),
+    undo: named('undo'),
+    continue: bare('continue'),
+    skip: bare('skip'),
+    restart: bare('restart'),
+    abort: bare('abort'),
+    learn: named('learn'),
+    recordFixup: one('recordFixup', 'the topic'),
+    dropFixup: many('dropFixup', 'a topic'),
+    fixups: named('fixups'),
+    forget: many('forget', 'a topic'),
+    fetch: named('fetch'),
+    push: named('push'),
+    comment: named('comment'),
+    export: many('export', 'the folder'),
+    linearize: many('linearize', 'the branch'),
+    status: named('status'),
+    conflicts: named('conflicts'),
+    graph: named('graph'),
+    log: named('log'),
+    diff: named('diff'),
     close: () => caller.close(),
   };
 }
@@ -111,10 +84,7 @@ function editorFor(change: (text: string) => string | Promise<string>): Editor {
   return async (path) => {
     const text: unknown = await change(await readFile(path, 'utf8'));
     if (typeof text !== 'string') {
-      throw new UsageError({
-        message: 'the function must return the new text',
-        hints: ['see docs/library.md'],
-      });
+      throw fatal('the function must return the new text', 'see docs/library.md');
     }
     await writeFile(path, text);
     return true;
@@ -132,23 +102,26 @@ class Caller {
     private readonly env: OpenOptions['env'],
   ) {}
 
-  async call(
-    set: OptionSet,
+  /** Gives the action's document, whose type api.ts states. */
+  call(action: ActionName, options: AnyOptions | undefined, asked: () => Command): Promise<never> {
+    return this.start(action, options ?? {}, asked).catch(rethrow) as Promise<never>;
+  }
+
+  private async start(
+    action: ActionName,
     options: AnyOptions,
-    actions: () => Command,
-    givesNotices: boolean,
+    asked: () => Command,
   ): Promise<unknown> {
-    if (this.isClosed) {
-      throw new UsageError({ message: 'the repository was closed', hints: ['open it again'] });
-    }
-    checkOptions(set, options);
+    if (this.isClosed) throw fatal('the repository was closed', 'open it again');
+    checkOptions(action, options);
     const { signal, onProgress, ...rest } = options;
-    const asked = { ...rest, ...actions() };
-    // As on the command line, a dry run is of a rebuild unless it is of `apply`.
-    const command = asked.dryRun && !asked.apply ? { ...asked, rebuild: true } : asked;
+    const command = withImpliedAction({ ...rest, ...asked() });
     checkCommand(command);
+    const hasReport =
+      action === 'cat' ||
+      allActions.some(({ name, formats }) => name === action && formats?.includes('json'));
     const start = (): Promise<unknown> =>
-      this.perform(command, new Collector(onProgress, givesNotices), signal);
+      this.perform(command, new Collector(onProgress, !hasReport), signal);
     const result = onlyReads(command) ? start() : this.lastWrite.then(start);
     const ended = result.catch(() => undefined);
     if (!onlyReads(command)) this.lastWrite = ended;
@@ -172,9 +145,7 @@ class Caller {
       await connection.perform(command, collector);
       return collector.result();
     } catch (error) {
-      const failure = asFatal(error);
-      if (failure) failure.warnings = collector.warnings;
-      throw failure ?? error;
+      return rethrow(error, collector.warnings);
     } finally {
       await connection?.close();
     }

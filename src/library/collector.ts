@@ -1,16 +1,18 @@
 // Follows one call of the library: passes its progress on, and gathers its result.
 import type { Build } from '../model/build.ts';
-import type { Notice, Report } from '../model/report.ts';
+import type { Report } from '../model/report.ts';
 import type { StepResult } from '../model/result.ts';
 import type { Problem } from '../problem.ts';
 import { decodeText } from '../sheet/decode.ts';
+import { worded } from '../words/hints.ts';
+import type { WordedProblem } from '../words/worded-problem.ts';
 import type { CallOptions, Progress } from './api.ts';
 import type { Observer } from './connection.ts';
 import { DocumentBuilder, stepEntry, titleOf } from './documents.ts';
 
 export class Collector implements Observer {
   private readonly document = new DocumentBuilder();
-  private readonly notices: Notice[] = [];
+  private readonly notices: WordedProblem[] = [];
   private readonly said = new Set<string>();
   private sheet: object | undefined;
 
@@ -27,13 +29,13 @@ export class Collector implements Observer {
     );
   }
 
-  get warnings(): Problem[] {
+  get warnings(): WordedProblem[] {
     return this.document.warnings;
   }
 
   report(report: Report): void {
     this.document.add(report);
-    if (report.kind === 'notice') this.notices.push(report.notice);
+    if (report.kind === 'notice') this.notices.push(worded(report.notice));
     if (report.kind === 'sheet') {
       this.sheet = {
         branch: report.branch,
@@ -44,11 +46,11 @@ export class Collector implements Observer {
 
   warn(problem: Problem): void {
     this.document.warn(problem);
-    this.once({ type: 'warning', ...problem });
+    this.once({ type: 'warning', ...worded(problem) });
   }
 
   note(problem: Problem): void {
-    this.once({ type: 'note', ...problem });
+    this.once({ type: 'note', ...worded(problem) });
   }
 
   relay(message: string): void {

@@ -1,5 +1,5 @@
 // The documents of docs/json.md. Fields are only ever added.
-import type { Problem } from '../problem.ts';
+import type { WordedProblem } from '../words/worded-problem.ts';
 
 /** A commit's id, in full. */
 type Id = string;
@@ -10,7 +10,7 @@ type List<T> = readonly T[];
 export interface Document {
   readonly version: 1;
   /** Absent if there were none. */
-  readonly warnings?: List<Readonly<Problem>>;
+  readonly warnings?: List<Readonly<WordedProblem>>;
 }
 
 export interface CommitEntry {
@@ -141,7 +141,7 @@ export interface RunEntry extends BuildEntry {
   /** As the exit codes 0, 1 and 2. A dry run says how the real one would end. */
   readonly verdict: 'done' | 'stopped' | 'incomplete';
   readonly stop?: StopEntry;
-  readonly failure?: Readonly<Problem>;
+  readonly failure?: Readonly<WordedProblem>;
   /** With `all`. */
   readonly branches?: List<BuildEntry>;
 }

@@ -19,6 +19,9 @@ import { isMerge, isPinned, type Line, nameOf, topicOf } from '../model/step.ts'
 import { isoTime } from '../model/time.ts';
 import type { Topic } from '../model/topic.ts';
 import type { Problem } from '../problem.ts';
+import { worded } from '../words/hints.ts';
+import { droppedText, reasonText } from '../words/reasons.ts';
+import type { WordedProblem } from '../words/worded-problem.ts';
 import type {
   BuildEntry,
   ChangeEntry,
@@ -39,9 +42,9 @@ import type {
 /** Collects the reports of one command into its one document. */
 export class DocumentBuilder {
   private readonly parts: [key: string, body: object][] = [];
-  private readonly warned = new Map<string, Problem>();
+  private readonly warned = new Map<string, WordedProblem>();
 
-  get warnings(): Problem[] {
+  get warnings(): WordedProblem[] {
     return [...this.warned.values()];
   }
 
@@ -55,7 +58,7 @@ export class DocumentBuilder {
   }
 
   warn(problem: Problem): void {
-    this.warned.set(JSON.stringify(problem), problem);
+    this.warned.set(JSON.stringify(problem), worded(problem));
   }
 
   /** `first`, or else the first report, is the document. Each later one is a field of it. */
@@ -67,7 +70,7 @@ export class DocumentBuilder {
 }
 
 export function stepEntry(line: Line, result: StepResult): StepEntry {
-  const { outcome, conflicts = [], conflictsWith = [], replays = [], reason, held } = result;
+  const { outcome, conflicts = [], conflictsWith = [], replays = [], held } = result;
   return {
     ...titleOf(line),
     outcome,
@@ -88,7 +91,7 @@ export function stepEntry(line: Line, result: StepResult): StepEntry {
       line,
     })),
     ruleFailure: result.ruleFailure,
-    reason,
+    reason: result.reason && reasonText(result),
     held: held && { commit: held.commit, since: isoTime(held.since) },
   };
 }
@@ -205,7 +208,7 @@ function runEntry(report: RunReport): Partial<RunEntry> {
     ...main,
     verdict: verdictOf(report),
     stop: stopEntry(run),
-    failure,
+    failure: failure && worded(failure),
     branches: run.restoresHead ? branches : undefined,
   };
 }
@@ -260,10 +263,17 @@ function logEntriesOf({ branch, entries }: Log): LogEntries {
 }
 
 function diffEntry({ branch, from, to, base, topics, otherSteps }: Diff): DiffEntry {
-  const entryOf = (change: Change): ChangeEntry => ({
-    ...change,
-    commits: change.commits.map(commitEntry),
-  });
+  const entryOf = (whole: Change): ChangeEntry => {
+    const { name, change, from, to, commits } = whole;
+    return {
+      name,
+      change,
+      from,
+      to,
+      commits: commits.map(commitEntry),
+      reason: droppedText(whole),
+    };
+  };
   return {
     branch,
     from: from?.tip ?? null,

@@ -7,6 +7,7 @@ import { takesText } from '../sheet/lexer.ts';
 import { bodyFor } from '../sheet/note.ts';
 import { makeEntry } from '../sheet/print.ts';
 import { firstLine } from '../wording.ts';
+import { rethrow } from './error.ts';
 
 export interface SheetEntry {
   /** In lower case; `.` for a parked line. */
@@ -37,8 +38,17 @@ export interface SheetOptions {
 /** Throws an error that lists every bad line. */
 export function readSheetData(source: string | Uint8Array, options: SheetOptions = {}): SheetData {
   const { name = 'text', commentChar = '#' } = options;
-  const { text } = decodeText(Buffer.from(source), `sheet '${name}'`);
-  const { preamble, entries } = checkedSheet(name, text, commentChar);
+  let sheet;
+  try {
+    sheet = checkedSheet(
+      name,
+      decodeText(Buffer.from(source), `sheet '${name}'`).text,
+      commentChar,
+    );
+  } catch (error) {
+    rethrow(error);
+  }
+  const { preamble, entries } = sheet;
   return {
     preamble,
     entries: entries.map((entry) => ({
@@ -59,7 +69,7 @@ export function writeSheetData(
 ): string {
   const top = preamble === '' || preamble.endsWith('\n') ? preamble : `${preamble}\n`;
   if (readSheetData(top, options).entries.length > 0) {
-    throw fatal('the preamble holds an instruction', "start its lines with '#'");
+    rethrow(fatal('the preamble holds an instruction', "start its lines with '#'"));
   }
   return top + entries.map((entry) => textOf(entry, options)).join('');
 }
@@ -76,9 +86,11 @@ function textOf(entry: SheetEntry, options: SheetOptions): string {
       : makeEntry(instruction, [...args]).head;
   const text = head + (comment && ` ${comment}`) + bodyFor(note);
   if (says(text)) return text;
-  throw fatal(
-    `cannot write '${firstLine(head)}' as one instruction`,
-    'an argument or comment cannot hold a line break, and a comment starts with #',
+  return rethrow(
+    fatal(
+      `cannot write  '${firstLine(head)}' as one instruction`,
+      'an argument or comment cannot hold a line break, and a comment starts  with #',
+    ),
   );
 }
 

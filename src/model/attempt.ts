@@ -3,23 +3,24 @@ import { Fatal } from '../problem.ts';
 import { type Conflict, fixupsOf } from './conflict.ts';
 import type { Oid } from './objects.ts';
 import type { Operation } from './operation.ts';
+import type { Reason } from './reason.ts';
 import type { StepResult } from './result.ts';
 import { isMerge, type Step } from './step.ts';
 
 export type Attempt =
   /** `commit` is the old tip if the conflict was resolved to no change. */
-  | { kind: 'made'; commit: Oid; conflict?: Conflict; remark?: string }
+  | { kind: 'made'; commit: Oid; conflict?: Conflict; remark?: Reason }
   | { kind: 'reused'; earlier: StepResult }
   /** The tip has the change already. */
-  | { kind: 'contained'; remark?: string }
-  | { kind: 'passed'; reason: string }
+  | { kind: 'contained'; remark?: Reason }
+  | { kind: 'passed'; reason: Reason }
   /** `standIn` is what git is in the middle of, if that is not the operation that was asked for. */
   | { kind: 'conflict'; conflict: Conflict; standIn?: Operation }
 
   /** A hook or a signer would not let git commit. */
   | { kind: 'refused'; output: string[]; standIn?: Operation }
   /** The step must not go in, and nothing can be done about that at a stop. */
-  | { kind: 'blocked'; reason: string }
+  | { kind: 'blocked'; reason: Reason }
   | { kind: 'pause' };
 
 /** A failure that is one topic's fault, so that --on-failure can leave the topic out. */
@@ -49,7 +50,7 @@ export function resultOf(step: Step, tip: Oid, attempt: Attempt): StepResult {
       return { outcome: 'conflict', tip, ...summary(attempt.conflict) };
 
     case 'refused':
-      return { outcome: 'failed', tip, reason: attempt.output.join('\n') };
+      return { outcome: 'failed', tip, reason: { kind: 'text', text: attempt.output.join('\n') } };
     case 'blocked':
       return { outcome: 'failed', tip, reason: attempt.reason };
     case 'pause':

@@ -1,16 +1,16 @@
 // One branch being built, and every way in which that state can change.
-import { groupAt } from './group.ts';
+import { type BuiltGroup, groupAt, groupsOf } from './group.ts';
 import type { Oid } from './objects.ts';
+import type { Reason } from './reason.ts';
 import { type StepResult, wentIn } from './result.ts';
 import type { Rule } from './rule.ts';
 import {
   atCommit,
   describeStep,
   type ForbidLine,
-  isCarried,
   isPinned,
   type Line,
-  nameOf,
+  stemsFrom,
   type Step,
   topicOf,
 } from './step.ts';
@@ -34,17 +34,16 @@ export interface Build extends Replayed {
   readonly remoteTip: Oid | null;
   readonly forbids: readonly ForbidLine[];
   readonly rules: readonly Rule[];
+  /** By the key of the step. */
   readonly setbacks: Readonly<Record<string, Setback>>;
 }
 
-/** Why --on-failure leaves a step out or, with `held`, puts an older commit in its place. */
+/** Why a step is to be left out when its turn comes or, with `held`, to go in at an older commit. */
 export interface Setback extends Pick<
   StepResult,
   'conflicts' | 'rerereIds' | 'conflictsWith' | 'held'
 > {
-  readonly reason: string;
-  /** It was skipped at a stop, before the run was planned again. */
-  readonly isSkipped?: boolean;
+  readonly reason: Reason;
 }
 
 /** A step that has run. */
@@ -93,7 +92,7 @@ export function absentSteps(build: Replayed): BuiltStep[] {
 }
 
 export function setbackOf({ setbacks }: Build, step: Step): Setback | undefined {
-  return setbacks[setbackKey(step)];
+  return setbacks[step.key];
 }
 
 /** The step as it runs: at an older commit, if it is held back. */
@@ -111,28 +110,42 @@ export function leaveOutStep(build: Build, why: Omit<StepResult, 'tip'>): Build 
   const tip = tipOf(build);
   const { lead, fixups, start } = groupAt(build.steps, build.results.length);
   const orphans = start === build.results.length && lead.kind !== 'fixup' ? fixups : [];
-  const reason = `'${describeStep(lead, 'rev')}' is left out`;
+  const reason = { kind: 'lead-left-out', name: describeStep(lead, 'rev') } as const;
   const results = orphans.map((): StepResult => ({ outcome: 'skipped', tip, reason }));
   return { ...build, results: [...build.results, { ...why, tip }, ...results] };
 }
 
-/** Goes back to just before the group of step `index`, to run it again under this setback. */
+/**
+ * Goes back to just before the group of step `index`, to run it again under this setback. The later
+ * steps that failed get another try, since this one may have been the cause.
+ */
 export function setBackStep(build: Build, index: number, step: Step, setback: Setback): Build {
-  return withSetback(rewind(build, groupAt(build.steps, index).start), step, setback);
+  const { start, end } = groupAt(build.steps, index);
+  const later = new Set(build.steps.slice(end).map(({ key }) => key));
+  const standing = Object.entries(build.setbacks).filter(
+    ([key, { reason }]) =>
+      !later.has(key) || reason.kind === 'skipped' || reason.kind === 'unreachable',
+  );
+  return withSetback(
+    { ...rewind(build, start), setbacks: Object.fromEntries(standing) },
+    step,
+    setback,
+  );
 }
 
 export function withSetback(build: Build, step: Step, setback: Setback): Build {
-  return { ...build, setbacks: { ...build.setbacks, [setbackKey(step)]: setback } };
+  return { ...build, setbacks: { ...build.setbacks, [step.key]: setback } };
 }
 
 /** Goes back to just before step `index` and its preludes. What the later steps added is worked out anew. */
 export function rewind(build: Build, index: number): Build {
   let start = index;
-  while (build.steps[start - 1]?.isPrelude && !build.steps[index]?.isPrelude) start--;
+  while (build.steps[start - 1]?.origin === 'prelude' && build.steps[index]?.origin !== 'prelude')
+    start--;
   return {
     ...build,
     steps: build.steps.filter(
-      (each, at) => at < start || at === index || !(isCarried(each) || each.isPrelude),
+      (each, at) => at < start || at === index || !['carried', 'prelude'].includes(each.origin),
     ),
     results: build.results.slice(0, start),
   };
@@ -152,22 +165,13 @@ export function reviseResult(
 
 /** Puts the patches of the next step after it. After a setback the build comes by here again. */
 export function expandSeries(build: Build, patches: readonly Step[]): Build {
-  const start = build.results.length + 1;
-  let end = start;
-  while (build.steps[end]?.isFromSeries) end++;
-  return { ...build, steps: build.steps.toSpliced(start, end - start, ...patches) };
+  const series = nextStep(build);
+  const steps = build.steps.filter((step) => !series || !stemsFrom(step, series));
+  return { ...build, steps: steps.toSpliced(build.results.length + 1, 0, ...patches) };
 }
 
 export function insertSteps(build: Build, index: number, ...steps: Step[]): Build {
   return { ...build, steps: build.steps.toSpliced(index, 0, ...steps) };
-}
-
-/** Follows a line that was added to `sheet`, below this one. */
-export function shiftLines(build: Build, sheet: string, below: number): Build {
-  const steps = build.steps.map((step) =>
-    step.sheet === sheet && step.line > below ? { ...step, line: step.line + 1 } : step,
-  );
-  return { ...build, steps };
 }
 
 /** Takes the revs that have a commit in `commits` to mean that commit. */
@@ -188,7 +192,15 @@ export function rebindTopics(build: Build, commits: ReadonlyMap<string, Oid>): B
   };
 }
 
-/** Steps are not told apart by index, since running one can add others. */
-function setbackKey(step: Step): string {
-  return `${step.sheet}:${step.line}:${nameOf(step)}`;
+/** The groups whose lead has run. */
+export function builtGroups(build: Replayed): BuiltGroup[] {
+  return groupsOf(build.steps).flatMap((group) => {
+    const result = build.results[group.start];
+    const after = tipOf(build, Math.min(group.end, build.results.length));
+    return result ? { ...group, result, before: tipOf(build, group.start), after } : [];
+  });
+}
+
+export function groupsWithCommits(build: Replayed): BuiltGroup[] {
+  return builtGroups(build).filter(({ before, after }) => before !== after);
 }

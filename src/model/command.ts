@@ -1,131 +1,106 @@
 // What a caller asks for: any number of actions, and how to do them. The command line and the
-// library's methods both come down to this.
-import type { Settings } from './settings.ts';
+// library's methods both come down to this, and are held to the same rules.
 
-export interface Command extends Actions, CommandOptions {
+import {
+  type ActionFlag,
+  actionsTaking,
+  allActions,
+  allFlags,
+  allOptions,
+  type Flags,
+} from './flags.ts';
+
+export interface Command extends Omit<Flags, 'file' | 'edit'> {
   /** The integration branch; the current one if none is given. */
   readonly name?: string;
   /** For `create` and `generate`. */
   readonly base?: string;
-}
-
-export interface Actions {
-  readonly fetch?: boolean;
-  readonly create?: boolean;
-  readonly generate?: boolean;
   /** A path, or the bytes themselves. */
   readonly file?: string | NodeJS.ReadableStream;
-  /** The path of another tool's file. */
-  readonly import?: string;
-  /** In the order in which they take effect. */
-  readonly topics?: readonly TopicChange[];
-  readonly prune?: boolean;
   readonly edit?: Editor;
-  readonly dropFixup?: readonly string[];
-  readonly learn?: boolean;
-  readonly recordFixup?: string;
-  readonly forget?: readonly string[];
-  readonly cat?: boolean;
-  readonly undo?: boolean;
-  /** Undefined leaves it to integration.autorebuild. */
-  readonly rebuild?: boolean;
-  readonly apply?: boolean;
-  /** With `onto`. */
-  readonly graduate?: string;
-  readonly revert?: string;
-  readonly export?: readonly string[];
-  readonly linearize?: readonly string[];
-  readonly push?: boolean;
-  readonly comment?: boolean;
-  readonly resume?: 'continue' | 'skip' | 'restart' | 'abort';
-  readonly status?: boolean;
-  readonly log?: boolean;
-  readonly diff?: boolean;
-  readonly fixups?: boolean;
-  readonly graph?: boolean;
-  readonly conflicts?: boolean;
-  /** Last of all, gather what the page shows. */
-  readonly page?: boolean;
-  readonly list?: boolean;
-  readonly delete?: boolean;
-}
-
-export interface CommandOptions extends Partial<
-  Omit<Settings, 'fetch' | 'push' | 'family' | 'outputs' | 'isPartial' | 'comment' | 'unreachable'>
-> {
-  readonly all?: boolean;
+  /** `add`, `remove` and the like once more, in the order in which they were typed. */
+  readonly topics?: readonly TopicChange[];
   /** A status lists only the newest commits of a long topic. */
   readonly isBrief?: boolean;
-  readonly onto?: string;
-  /** For `import`: which part of the file. */
-  readonly entry?: string;
-  /** For `recordFixup`: the other topic that the fixup needs. */
-  readonly with?: string;
 }
 
 export const topicActions = ['add', 'remove', 'park', 'pin', 'unpin'] as const;
-
 export type TopicChange = Readonly<{ action: (typeof topicActions)[number]; rev: string }>;
 
 /** Changes the file at `path`, and says whether that ended well. */
 export type Editor = (path: string) => Promise<boolean>;
 
+/** In the order in which they run. */
+export function actionsOf(command: Command): typeof allActions {
+  return allActions.filter(({ name }) => command[name]);
+}
+
+export function topicChangesOf(command: Command): readonly TopicChange[] {
+  return (
+    command.topics ??
+    topicActions.flatMap((action) => (command[action] ?? []).map((rev) => ({ action, rev })))
+  );
+}
+
+/** A dry run is of a rebuild, unless it is of `apply`. With no action, the status is asked for. */
+export function withImpliedAction(command: Command): Command {
+  if (command.dryRun && !command.apply) return { ...command, rebuild: true };
+  return actionsOf(command).length > 0 ? command : { ...command, status: true };
+}
+
+export function hasEffect(command: Command, ...effects: ActionFlag['effect'][]): boolean {
+  return actionsOf(command).some(({ effect }) => effects.includes(effect));
+}
+
 export function changesSheet(command: Command): boolean {
-  const {
-    create,
-    generate,
-    file,
-    topics = [],
-    dropFixup = [],
-    prune,
-    edit,
-    learn,
-    recordFixup,
-  } = command;
-  return (
-    topics.length + dropFixup.length > 0 ||
-    [create, generate, file, command.import, prune, edit, learn, recordFixup].some(Boolean)
-  );
+  return hasEffect(command, 'edits', 'starts');
 }
 
-/** Whether a change to the sheet is followed by a rebuild that was not asked for. */
+/** Whether integration.autorebuild decides if a rebuild follows. */
 export function mayAutorebuild(command: Command): boolean {
-  // What was generated or learned describes the branch as it is, so there is nothing to rebuild.
-  const { rebuild, generate, learn, apply, undo, graduate, revert } = command;
   return (
-    rebuild === undefined &&
+    command.rebuild === undefined &&
     changesSheet(command) &&
-    ![generate, learn, apply, undo, graduate, revert].some(Boolean)
+    !actionsOf(command).some(({ noAutorebuild }) => noAutorebuild)
   );
 }
 
-/** Whether all that it writes is a change of mind, which a stopped run can follow. */
-export function mayRunDuringStop(command: Command): boolean {
-  const { create, generate, learn, recordFixup } = command;
-  return !movesRefs(command) && ![create, generate, learn, recordFixup].some(Boolean);
-}
-
-function movesRefs(command: Command): boolean {
-  const { fetch, undo, rebuild, apply, graduate, revert, linearize = [], push, resume } = command;
-  return [
-    fetch,
-    undo,
-    rebuild,
-    apply,
-    graduate,
-    revert,
-    push,
-    resume,
-    command.delete,
-    command.comment,
-    ...linearize,
-  ].some(Boolean);
-}
-
-/** Whether it needs no lock. */
+/** Whether it needs no lock. A dry run writes only what it fetches. */
 export function onlyReads(command: Command): boolean {
-  return (
-    command.dryRun === true ||
-    !(changesSheet(command) || movesRefs(command) || command.forget?.length)
-  );
+  return command.dryRun
+    ? !command.fetch
+    : actionsOf(command).every(({ effect }) => effect === 'reads');
+}
+
+/** What is wrong with this combination of flags, if anything. `spell` names one as the caller would. */
+export function faultOfCommand(
+  command: Command,
+  spell: (flag: string) => string,
+): string | undefined {
+  const actions = actionsOf(command);
+  const given = allFlags.filter(({ name }) => command[name]).map(({ name }): string => name);
+  const clash = (one: string, other: string): string =>
+    `${spell(one)} cannot be combined with ${spell(other)}`;
+  const untried = command.dryRun ? actions.find(({ dry }) => !dry) : undefined;
+  if (untried) return clash('dryRun', untried.name);
+  for (const { name, rivals = [], needs } of actions) {
+    const barred = rivals === 'any action' ? actions.map((each) => each.name) : rivals;
+    const rival = barred.find((other) => other !== name && given.includes(other));
+    if (rival) return clash(name, rival);
+    if (needs && !command[needs]) return `${spell(name)} goes with ${spell(needs)}`;
+  }
+  const isAtStop = actions.some(({ group }) => group === 'At a stop');
+  for (const { name, isStrict } of allOptions.filter(
+    (option) => command[option.name] !== undefined,
+  )) {
+    const takers = actionsTaking(name);
+    const isOfStart =
+      (takers.includes('rebuild') || takers.includes('apply')) && !takers.includes('continue');
+    if (isAtStop && isOfStart)
+      return `${spell(name)} cannot change during a stop: the options from the start still hold`;
+    if (isStrict && command[name] && !takers.some((action) => command[action])) {
+      return `${spell(name)} goes with ${takers.map(spell).join(' or ')}`;
+    }
+  }
+  return undefined;
 }

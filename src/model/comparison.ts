@@ -56,7 +56,7 @@ export function compare(wanted: Wanted, built: Replayed): Comparison {
     moved: wanted.steps.filter(
       (step) => inputOf(step) !== inputOf(earlier.get(step)?.step ?? step),
     ),
-    dropped: [...unclaimed].filter(({ step }) => !step.isPrelude),
+    dropped: [...unclaimed].filter(({ step }) => step.origin !== 'prelude'),
   };
 }
 
@@ -75,7 +75,7 @@ export function isSameStep(one: Step, other: Step): boolean {
   return (
     signatureOf(one) === signatureOf(other) &&
     inputOf(one) === inputOf(other) &&
-    pairOf(one)?.leftOut === pairOf(other)?.leftOut
+    !pairOf(one)?.leftOut === !pairOf(other)?.leftOut
   );
 }
 

@@ -1,12 +1,12 @@
 // A conflict, with what is recorded for each of its files.
-import type { Oid, TreeEntry } from './objects.ts';
+import type { Oid, Resolution, TreeEntry } from './objects.ts';
 import type { Rule, Ruling } from './rule.ts';
 import { isoTime } from './time.ts';
 
 export interface Conflict {
   /** The merged tree. Its conflicted paths hold markers, or anything else. */
   readonly tree: Oid;
-  /** The tree with markers in every conflicted file, if `tree` has answers in some. */
+  /** The tree with markers in every conflicted file, if `tree` has resolutions in some. */
   readonly marked?: Oid;
   readonly files: readonly ConflictFile[];
 }
@@ -16,17 +16,14 @@ export const resolutionsRef = 'refs/reintegrate/resolutions';
 
 export type ReplaySource = 'rerere' | 'store';
 
-/** What a path becomes; null removes it. */
-export type Answer = TreeEntry | null;
-
-/** Who recorded an answer, when (in seconds) and on which branch, as far as that is known. */
+/** Who recorded a resolution, when (in seconds) and on which branch, as far as that is known. */
 export interface Origin {
   readonly author?: string;
   readonly time?: number;
   readonly branch?: string;
 }
 
-/** What was changed besides the conflicted files, at the stop where an answer was given. */
+/** What was changed besides the conflicted files, at the stop where a resolution was given. */
 export interface StopFixup {
   /** The commit that first held it. Other clones need not have that commit. */
   readonly id: Oid;
@@ -40,9 +37,9 @@ export interface StopFixup {
   readonly needs?: Readonly<{ id: string; commit?: Oid | null }>;
 }
 
-export interface Replay extends Origin {
+export interface RecordedResolution extends Origin {
   readonly source: ReplaySource;
-  readonly result: Answer;
+  readonly result: Resolution;
   readonly fixups?: readonly StopFixup[];
 }
 
@@ -51,7 +48,7 @@ export interface CacheState {
   readonly id: string;
   /** A digest of each resolution in it, by the suffix of its files. */
   readonly variants: Readonly<Record<string, string>>;
-  /** The user has run `git rerere forget`, or has changed an answer that may not be this one. */
+  /** The user has run `git rerere forget`, or has changed a resolution that may not be this one. */
   readonly change?: 'forgotten' | 'contested';
 }
 
@@ -71,13 +68,13 @@ export interface ConflictFile {
   readonly cache?: CacheState;
   /** What rerere offered, if it was asked, whether or not that was taken. */
   readonly rerere?: TreeEntry;
-  readonly replay?: Replay;
-  /** The stored answer that the user has replaced in rerere. */
-  readonly overruled?: Answer;
-  /** Recorded answers that disagree. */
-  readonly rivals?: readonly Replay[];
+  readonly replay?: RecordedResolution;
+  /** The stored resolution that the user has replaced in rerere. */
+  readonly overruled?: Resolution;
+  /** Recorded resolutions that disagree. */
+  readonly rivals?: readonly RecordedResolution[];
   /** What is recorded was given for another path, so a rule comes before it. */
-  readonly isBorrowed?: boolean;
+  readonly isFromOtherPath?: boolean;
   /** Only where nothing is recorded for this path. */
   readonly ruling?: Ruling;
   /** The `exec` rule that can run once the other files are settled. */
@@ -99,16 +96,21 @@ export function needsNoStop(files: readonly ConflictFile[], autocontinue: boolea
   return isSettled(files) && (autocontinue || !files.some((file) => file.replay));
 }
 
-/** Whether the answer is only what a rule gave, and so nobody's resolution. */
-export function isRuled({ ruling }: ConflictFile, answer: Answer): boolean {
-  return isSameAnswer(ruling?.result, answer) || isSameAnswer(ruling?.withExtras, answer);
+/** Whether the resolution is only what a rule gave, and so nobody's resolution. */
+export function isRuled({ ruling }: ConflictFile, resolution: Resolution): boolean {
+  return (
+    isSameResolution(ruling?.result, resolution) || isSameResolution(ruling?.withExtras, resolution)
+  );
 }
 
-export function entryKey(entry: Answer | undefined): string {
+export function entryKey(entry: Resolution | undefined): string {
   return entry ? `${entry.mode} ${entry.id}` : '';
 }
 
-export function isSameAnswer(one: Answer | undefined, other: Answer | undefined): boolean {
+export function isSameResolution(
+  one: Resolution | undefined,
+  other: Resolution | undefined,
+): boolean {
   return one !== undefined && other !== undefined && entryKey(one) === entryKey(other);
 }
 
@@ -133,10 +135,10 @@ export function rejectsName({ path, ours, rejectsSerial }: ConflictFile): string
 }
 
 /** What resolutions and rules make of the paths. */
-export function settledAnswers(files: readonly ConflictFile[]): Map<string, Answer> {
-  const answers = files.flatMap(({ path, replay, ruling }) => {
+export function settledResolutions(files: readonly ConflictFile[]): Map<string, Resolution> {
+  const resolutions = files.flatMap(({ path, replay, ruling }) => {
     const settled = replay ?? ruling;
     return settled ? [{ path, result: settled.result }, ...(ruling?.others ?? [])] : [];
   });
-  return new Map(answers.map(({ path, result }) => [path, result]));
+  return new Map(resolutions.map(({ path, result }) => [path, result]));
 }

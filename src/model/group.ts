@@ -1,9 +1,9 @@
 // A group is a step with the fixups below it. It makes at most one commit, and is in the result or
 // left out as a whole.
-import { tipOf, type Replayed } from './build.ts';
 import type { Oid } from './objects.ts';
 import type { StepResult } from './result.ts';
-import type { FixupStep, Step } from './step.ts';
+import type { FixupStep, MergeStep, Step } from './step.ts';
+import { topicId } from './topic.ts';
 
 export interface Group {
   /** A fixup leads a group only as the first step of a build. */
@@ -44,15 +44,20 @@ export function groupsOf(steps: readonly Step[]): Group[] {
   return groups;
 }
 
-/** The groups whose lead has run. */
-export function builtGroups(build: Replayed): BuiltGroup[] {
-  return groupsOf(build.steps).flatMap((group) => {
-    const result = build.results[group.start];
-    const after = tipOf(build, Math.min(group.end, build.results.length));
-    return result ? { ...group, result, before: tipOf(build, group.start), after } : [];
-  });
+/** A topic's own fixups, wherever an edit has left them, and those below it that name no topic. */
+export function fixupsOfTopic(steps: readonly Step[], merge: MergeStep): FixupStep[] {
+  return groupsOf(steps).flatMap(({ lead, fixups }) =>
+    fixups.filter(({ pair }) => (pair?.owner ? pair.owner === merge.topic.id : lead === merge)),
+  );
 }
 
-export function groupsWithCommits(build: Replayed): BuiltGroup[] {
-  return builtGroups(build).filter(({ before, after }) => before !== after);
+/** The fixups that adapt this topic and another to each other, whichever of the two has them. */
+export function fixupsNeeding(steps: readonly Step[], topic: string): FixupStep[] {
+  return steps.flatMap((step) =>
+    step.kind === 'fixup' &&
+    step.pair &&
+    [step.pair.owner, topicId(step.pair.partner)].includes(topic)
+      ? step
+      : [],
+  );
 }

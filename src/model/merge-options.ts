@@ -1,7 +1,8 @@
 // The options that a `merge` line may have. A sheet can be somebody else's text, so this is an
 // allow-list, and each option is passed to git in one canonical spelling.
-import { Fatal, type Location } from '../problem.ts';
+import { Fatal } from '../problem.ts';
 import { didYouMean } from '../wording.ts';
+import type { Location } from '../words/worded-problem.ts';
 
 export interface MergeOptions {
   /** For `git merge`. */

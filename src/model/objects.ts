@@ -8,6 +8,9 @@ export interface TreeEntry {
   readonly id: Oid;
 }
 
+/** What a conflicted path becomes; null removes it. */
+export type Resolution = TreeEntry | null;
+
 /** `null` stands for a ref that does not exist. */
 export interface RefUpdate {
   readonly ref: string;

@@ -1,7 +1,7 @@
 // The log of a branch: what each build was made from, and which builds were taken back.
 import type { Replayed } from './build.ts';
 import type { Oid } from './objects.ts';
-import type { Reply } from './source.ts';
+import type { SourceResult } from './source.ts';
 
 interface Logged {
   readonly id: Oid;
@@ -23,10 +23,10 @@ export interface BuildRecord extends Logged, Replayed {
   readonly run: string;
   /** A digest of the recorded resolutions as the build left them. */
   readonly resolutions: string;
-  /** Unknown for the records of release 1.0. */
+
   readonly conditions?: Conditions;
-  /** What the sources had replied, by the key of each want. */
-  readonly replies?: Readonly<Record<string, Reply>>;
+  /** What the sources had, by the key of each query. */
+  readonly sourceResults?: Readonly<Record<string, SourceResult>>;
 }
 
 /** Digests of what shapes a build besides its steps. */

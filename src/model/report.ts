@@ -1,7 +1,9 @@
 // What the actions have to report. cli/ renders these, and library/ turns them into documents.
+import type { Problem } from '../problem.ts';
 import type { Forecast } from './forecast.ts';
 import type { CommitSummary, Oid } from './objects.ts';
 import type { BuildRecord, LogEntry } from './record.ts';
+import type { StepResult } from './result.ts';
 import type { RunReport } from './run.ts';
 import type { BranchStatus, Status } from './status.ts';
 
@@ -20,10 +22,7 @@ export type Report =
   | Readonly<{ kind: 'diff'; diff: Diff }>;
 
 /** The result of an action that has no report of its own: what was done, and to which items. */
-export interface Notice {
-  readonly message: string;
-  readonly details?: readonly string[];
-}
+export type Notice = Readonly<Pick<Problem, 'message' | 'details'>>;
 
 /** All that --format=html shows. */
 export interface Page {
@@ -73,7 +72,7 @@ export interface Change {
   /** The commits that are new, newest first. */
   readonly commits: readonly CommitSummary[];
   /** Why a topic was dropped. */
-  readonly reason?: string;
+  readonly why?: Pick<StepResult, 'reason' | 'conflictsWith'> | 'not in the sheet';
 }
 
 export interface Diff {

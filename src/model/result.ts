@@ -1,8 +1,8 @@
 // What became of a step.
 import type { Origin, ReplaySource, StopFixup } from './conflict.ts';
 import type { Oid } from './objects.ts';
+import type { Reason } from './reason.ts';
 import type { RuleUse } from './rule.ts';
-import { revLabel } from './topic.ts';
 
 export const outcomes = [
   'merged',
@@ -33,10 +33,10 @@ export interface StepResult {
   readonly rules?: readonly RuleUse[];
   /** Why a rule that matches did not settle a file. */
   readonly ruleFailure?: string;
-  /** The fixups that were made at the same stops as the answers that it has. */
+  /** The fixups that were made at the same stops as the resolutions that it has. */
   readonly fixups?: readonly StopFixup[];
   /** Why the step is not in the result as the sheet has it. */
-  readonly reason?: string;
+  readonly reason?: Reason;
   /** Who decided that it is not. */
   readonly leftOutBy?: 'user' | 'policy';
 }
@@ -66,21 +66,4 @@ export function wentIn(result: StepResult): boolean {
 /** Whether a person made its commits at a stop, in a way that is not recorded for the next build. */
 export function isMadeByHand({ stopped, conflicts }: StepResult): boolean {
   return stopped === true && !conflicts;
-}
-
-export function describeCulprits(names: readonly string[]): string {
-  return names.length > 0
-    ? `it conflicts with ${names.map((name) => revLabel(name)).join(', ')}`
-    : 'it conflicts';
-}
-
-/** The result with the names of what it conflicts with spelled anew, as for another clone. */
-export function respelled(result: StepResult, localName: (name: string) => string): StepResult {
-  const { conflictsWith: names = [], reason } = result;
-  const conflictsWith = names.map(localName);
-  return {
-    ...result,
-    conflictsWith,
-    reason: reason?.replace(describeCulprits(names), () => describeCulprits(conflictsWith)),
-  };
 }

@@ -1,6 +1,6 @@
 // A `resolve` line: how the sheet wants conflicts in some paths to be settled.
 import { digest } from '../digest.ts';
-import type { Answer } from './conflict.ts';
+import type { Resolution } from './objects.ts';
 
 export const ruleMethods = ['ours', 'theirs', 'union', 'exec'] as const;
 
@@ -15,11 +15,11 @@ export interface Rule {
 /** What a rule made of one conflicted file. It is never a recorded resolution. */
 export interface Ruling {
   readonly rule: Rule;
-  readonly result: Answer;
+  readonly result: Resolution;
   /** Matching files that had no conflict, and that its command changed too. */
-  readonly others?: readonly Readonly<{ path: string; result: Answer }>[];
+  readonly others?: readonly Readonly<{ path: string; result: Resolution }>[];
   /** What it gives with the user's other changes at a stop. The difference belongs to their fixup. */
-  readonly withExtras?: Answer;
+  readonly withExtras?: Resolution;
   /** A digest of all that its command was given. */
   readonly inputs?: string;
   /** A dry run has not run the command, and `result` only stands in for what it gives. */

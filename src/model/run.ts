@@ -23,9 +23,9 @@ export interface Run {
   readonly origin: Head;
   readonly builds: readonly Build[];
   /** What has changed during a stop, so that the run must be planned again. */
-  readonly outdated?: 'sheets' | 'answers';
+  readonly outdated?: 'sheets' | 'resolutions';
   /** The steps whose conflicts were resolved before it was planned again. Their replays need no second look. */
-  readonly answered?: readonly string[];
+  readonly resolvedSteps?: readonly string[];
   readonly phase: Readonly<{ kind: 'running' }> | Stop | Publication;
 }
 
@@ -90,8 +90,8 @@ export function startPublishing(run: Run, publication: Omit<Publication, 'kind'>
   return { ...run, phase: { kind: 'publishing', ...publication } };
 }
 
-export function outdateRun(run: Run, what: 'sheets' | 'answers'): Run {
-  return { ...run, outdated: run.outdated === 'answers' ? run.outdated : what };
+export function outdateRun(run: Run, what: 'sheets' | 'resolutions'): Run {
+  return { ...run, outdated: run.outdated === 'resolutions' ? run.outdated : what };
 }
 
 /** Takes builds that were planned from the sheets as they are now. */
@@ -105,7 +105,7 @@ export function replanRun(run: Run, builds: readonly Build[]): Run {
     ...run,
     builds,
     outdated: undefined,
-    answered: [...new Set([...(run.answered ?? []), ...resolved])],
+    resolvedSteps: [...new Set([...(run.resolvedSteps ?? []), ...resolved])],
   };
 }
 

@@ -20,7 +20,7 @@ export interface Settings {
   readonly push: boolean;
   /** Whether it ends by telling the requests that were left out. */
   readonly comment?: boolean;
-  /** The keys of the wants and remotes that the fetch did not get. */
+  /** The keys of the queries and remotes that the fetch did not get. */
   readonly unreachable?: readonly string[];
   /** What is written from the branch `name` once the run is published. The folders are absolute. */
   readonly outputs?: Readonly<{

@@ -1,4 +1,4 @@
-// Topics that live in somebody else's repository: what a sheet asks of it, and what it replied.
+// Topics that live in somebody else's repository: what a sheet asks of it, and what it had.
 import { digest } from '../digest.ts';
 import type { Oid } from './objects.ts';
 
@@ -26,7 +26,7 @@ export interface RequestFilters {
 }
 
 /** `source` is a remote's name or a URL; it is empty for the remote that the run shares through. */
-export type Want = Readonly<
+export type SourceQuery = Readonly<
   { source: string } & (
     | { kind: 'ref'; ref: string }
     | { kind: 'request'; number: number }
@@ -35,14 +35,14 @@ export type Want = Readonly<
 >;
 
 /** `commit` is null if the source has no such thing. */
-export type ReplyItem = Readonly<{ commit: Oid | null; request?: PullRequest }>;
+export type SourceItem = Readonly<{ commit: Oid | null; request?: PullRequest }>;
 
-export interface Reply {
+export interface SourceResult {
   /** A digest, since a URL may hold a login. */
   readonly source: string;
-  /** In milliseconds. Of two replies, the later counts. */
+  /** In milliseconds. Of two results, the later counts. */
   readonly time: number;
-  readonly items: readonly ReplyItem[];
+  readonly items: readonly SourceItem[];
   /** A later fetch has failed. */
   readonly isOutdated?: boolean;
   /** What a local ref of the same name held at the time. */
@@ -52,19 +52,19 @@ export interface Reply {
 /** Where a topic comes from. */
 export interface TopicSource {
   readonly source: string;
-  /** That of the want which brought it. */
+  /** That of the query which brought it. */
   readonly key: string;
   readonly ref?: string;
   readonly request?: PullRequest;
-  /** Whether the source has ever replied. */
+  /** Whether the source has ever been fetched. */
   readonly isFetched?: boolean;
 }
 
-export function keyOfWant(want: Want): string {
+export function keyOfQuery(query: SourceQuery): string {
   return digest(
-    want.source,
-    want.kind,
-    want.kind === 'ref' ? want.ref : want.kind === 'request' ? want.number : want.filters,
+    query.source,
+    query.kind,
+    query.kind === 'ref' ? query.ref : query.kind === 'request' ? query.number : query.filters,
   );
 }
 
@@ -74,12 +74,12 @@ export function keyOfRemote(name: string): string {
 }
 
 /** The name of the topic; for a query, a pattern for the names of its topics. */
-export function nameOfWant(want: Want): string {
+export function nameOfQuery(query: SourceQuery): string {
   const place =
-    want.source &&
-    `${isUrl(want.source) ? projectOf(want.source).split('/').slice(-2).join('/') : want.source}/`;
-  if (want.kind !== 'ref') return `${place}pr/${want.kind === 'query' ? '*' : want.number}`;
-  return place + want.ref.replace(/^refs\/(heads\/|tags\/)?/, '');
+    query.source &&
+    `${isUrl(query.source) ? projectOf(query.source).split('/').slice(-2).join('/') : query.source}/`;
+  if (query.kind !== 'ref') return `${place}pr/${query.kind === 'query' ? '*' : query.number}`;
+  return place + query.ref.replace(/^refs\/(heads\/|tags\/)?/, '');
 }
 
 /** As opposed to what can only be a remote's name. */
@@ -119,6 +119,6 @@ export function isSameSource(one: string, other: string): boolean {
 export function isFromQuery(from: TopicSource | undefined): boolean {
   return (
     from?.request !== undefined &&
-    from.key !== keyOfWant({ kind: 'request', source: from.source, number: from.request.number })
+    from.key !== keyOfQuery({ kind: 'request', source: from.source, number: from.request.number })
   );
 }

@@ -3,19 +3,41 @@
 import { firstLine } from '../wording.ts';
 import { type MergeOptions, parseMergeOptions } from './merge-options.ts';
 import type { Oid } from './objects.ts';
+import type { Reason } from './reason.ts';
 import { type Rule, ruleText } from './rule.ts';
 import { revLabel, type Topic } from './topic.ts';
 
+/**
+ * What puts a step in a build:
+ *
+ * - `line`: a line of its own in the sheet. Only then can a `fixup` be written below it.
+ * - `pattern`, `query`, `include`: such a line, which gives any number of steps.
+ * - `implied`: no line. It is a recorded fixup that needs none, or the step of a --revert.
+ * - `series`, `prelude`, `carried`: the build itself, as it runs. It is a patch or a patch's fixup,
+ *   it prepares for the merge that follows, or it is a fixup that came with a resolution.
+ */
+export const stepOrigins = [
+  'line',
+  'pattern',
+  'query',
+  'include',
+  'implied',
+  'series',
+  'prelude',
+  'carried',
+] as const;
+
 export interface Placed {
+  /**
+   * Tells the step from all others of its build, and stays the same when lines are added or moved.
+   * It is a path, with a line for each part: the sheet's entry, then what that gave, and so on.
+   */
+  readonly key: string;
+  readonly origin: (typeof stepOrigins)[number];
   readonly sheet: string;
+  /** For messages only. */
   readonly line: number;
   readonly note: string;
-  /** It comes from a pattern, a series or an include, so no `fixup` can be written below it. */
-  readonly hasNoSheetLine?: boolean;
-  /** A series added it while the build ran. */
-  readonly isFromSeries?: boolean;
-  /** The build added it, to prepare for the merge that follows. */
-  readonly isPrelude?: boolean;
 }
 
 type Kind<Name extends string, Fields = unknown> = Placed & {
@@ -31,12 +53,12 @@ export interface Pair {
   /** Known once a build has placed it: the identities of the steps that must go in. */
   readonly needs?: readonly string[];
   /** Why that build goes without it, whatever its steps do. */
-  readonly leftOut?: string;
+  readonly leftOut?: Reason;
 }
 
 export type MergeStep = Kind<'merge', { topic: Topic; options: readonly string[] }>;
 export type PickStep = Kind<'pick', { topic: Topic }>;
-export type FixupStep = Kind<'fixup', { topic: Topic; pair?: Pair; isCarried?: boolean }>;
+export type FixupStep = Kind<'fixup', { topic: Topic; pair?: Pair }>;
 /** With no topic, the folder is read from the tree built so far. */
 export type SeriesStep = Kind<'series', { topic?: Topic; folder: string }>;
 export type PatchStep = Kind<'patch', { file: string; blob: Oid; strip: number; reverse: boolean }>;
@@ -101,14 +123,32 @@ export function pairOf(line: Line): Pair | undefined {
   return line.kind === 'fixup' ? line.pair : undefined;
 }
 
-/** Whether it is a fixup that came along with a resolution, and that the sheet knows nothing of. */
-export function isCarried(line: Line): boolean {
-  return line.kind === 'fixup' && line.isCarried === true;
+/** Whether it was added while the build ran. */
+export function isDerived({ origin }: Placed): boolean {
+  return origin === 'series' || origin === 'prelude' || origin === 'carried';
 }
 
-/** Whether it was added while the build ran. */
-export function isDerived(line: Line): boolean {
-  return line.isFromSeries === true || line.isPrelude === true || isCarried(line);
+/** The place of a step that `parent` gives. `name` tells it from the others that it gives. */
+export function placeUnder(
+  { key, sheet, line }: Placed,
+  origin: Placed['origin'],
+  name: string,
+): Placed {
+  return { key: `${key}\n${name}`, origin, sheet, line, note: '' };
+}
+
+export function stemsFrom(step: Placed, parent: Placed): boolean {
+  return step.key.startsWith(`${parent.key}\n`);
+}
+
+/** Gives each name back as it is the first time, and with a number from the second time on. */
+export function numberRepeats(): (name: string) => string {
+  const times = new Map<string, number>();
+  return (name) => {
+    const time = (times.get(name) ?? 0) + 1;
+    times.set(name, time);
+    return time > 1 ? `${name}\t${time}` : name;
+  };
 }
 
 export function optionsOf({ options, sheet, line }: MergeStep): MergeOptions {
@@ -148,7 +188,7 @@ export function nameOf(line: Line, spelling: 'id' | 'rev' | 'localRev' = 'localR
     case 'fixup':
     case 'base':
     case 'forbid':
-      return line.topic[spelling];
+      return (spelling === 'localRev' && line.topic.title) || line.topic[spelling];
     case 'series':
       return line.topic ? `${line.topic[spelling]}:${line.folder}` : line.folder;
     case 'patch':

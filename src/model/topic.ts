@@ -10,6 +10,8 @@ export interface Topic {
   readonly rev: string;
   /** As this clone spells it, with the prefix. It is for git and for people, never for comparing. */
   readonly localRev: string;
+  /** What messages call a commit that we made, in place of its id. */
+  readonly title?: string;
   /** Null if it was not found. */
   readonly commit: Oid | null;
   /** The annotated tag that led there, if one did. */
@@ -23,6 +25,11 @@ export interface Topic {
 }
 
 export type FoundTopic = Topic & { readonly commit: Oid };
+
+/** For a step that no sheet names. */
+export function madeTopic(commit: Oid, title: string): FoundTopic {
+  return { id: commit, rev: commit, localRev: commit, title, commit };
+}
 
 /** `options` are those of a `merge` line, whose subject may name a topic that only an id reaches. */
 export function topicId(rev: string, options: readonly string[] = []): string {

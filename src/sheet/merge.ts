@@ -1,13 +1,16 @@
 // Merges two edits of a sheet step by step. Unlike a merge of lines, it does not mind changes to
 // neighbouring steps, or two additions at the end.
+import { withWords } from './edit.ts';
 import { printEntry } from './print.ts';
-import { firstArgument, type Sheet, valuesOf } from './syntax.ts';
+import { type Entry, firstArgument, type Sheet, valuesOf } from './syntax.ts';
 
 interface Group {
   /** What the step is about, so that a changed or parked step is still the same step. */
   subject: string;
   /** The instruction with its note. */
   text: string;
+  /** Undefined for what stands above the first instruction. */
+  entry?: Entry;
   /** Its `fixup` lines, parked ones too, by what they name. */
   fixups: Map<string, string>;
 }
@@ -53,7 +56,7 @@ function groupsIn({ preamble, entries }: Sheet): Group[] {
     const subject = entry.keyword === 'base' ? 'base' : words.join(' ').trim() || '.';
     const fixups = words[0] === 'fixup' && groups.at(-1)?.fixups;
     if (!fixups) {
-      groups.push({ subject, text, fixups: new Map() });
+      groups.push({ subject, text, entry, fixups: new Map() });
       continue;
     }
     let key = /^(?:\.\s+)?\S+\s+(\S+)/.exec(text)?.[1] ?? '';
@@ -152,7 +155,9 @@ function mergeGroup(versions: Three<Group | undefined>): string | undefined {
       ) as Three<string>,
     );
   }
-  const text = choose([base?.text ?? '', ours.text, theirs.text]);
+  const text =
+    choose([base?.text ?? '', ours.text, theirs.text]) ??
+    mergeExcepts([base?.entry, ours.entry, theirs.entry]);
   const keys = mergeOrder([base?.fixups ?? new Map(), ours.fixups, theirs.fixups]);
   if (text === undefined || !keys) return undefined;
   // A fixup that was added to a step which the other side parked would fall to the step above.
@@ -162,6 +167,26 @@ function mergeGroup(versions: Three<Group | undefined>): string | undefined {
     return line && parker && !parker.fixups.has(key) && !isParked(line) ? `. ${line}` : line;
   });
   return fixups.includes(undefined) ? undefined : text + fixups.join('');
+}
+
+/** Each side may have taken other topics out of a pattern, or put them back. */
+function mergeExcepts(versions: Three<Entry | undefined>): string | undefined {
+  const entries = versions.filter(
+    (entry): entry is Entry => entry?.keyword === 'merge' || entry?.keyword === 'pr',
+  );
+  if (entries.length < 3) return undefined;
+  const isExcept = (word: string): boolean => word.startsWith('--except=');
+  const [base, ours, theirs] = entries.map((entry) => valuesOf(entry).filter(isExcept)) as Three<
+    string[]
+  >;
+  const kept = [...new Set([...ours, ...theirs])].filter(
+    (word) => !base.includes(word) || (ours.includes(word) && theirs.includes(word)),
+  );
+  return choose(
+    entries.map((entry) =>
+      printEntry(withWords(entry, [...valuesOf(entry).filter((word) => !isExcept(word)), ...kept])),
+    ) as Three<string>,
+  );
 }
 
 /** A line that one side changed and the other deleted stays. It goes later if its fixup was dropped. */

@@ -7,16 +7,24 @@ export function printSheet(sheet: Sheet): string {
   return sheet.preamble + sheet.entries.map(printEntry).join('');
 }
 
-/** Whether a sheet's text has a value without spaces, such as a ref, either bare or as we quote it. */
+/** Whether a sheet's text has a value without spaces, such as a ref, either bare or quoted. */
 export function hasWord(text: string, value: string): boolean {
   const words = text.split(/\s+/);
-  return words.includes(value) || words.includes(quote(value));
+  return spellingsOf(value).some((spelling) => words.includes(spelling));
+}
+
+function spellingsOf(value: string): string[] {
+  return [value, quote(value), `'${value}'`, `"${value}"`];
 }
 
 /** Replaces such values, each once. */
 export function replaceWords(text: string, values: ReadonlyMap<string, string>): string {
-  const quoted = new Map([...values].map(([from, to]) => [quote(from), quote(to)]));
-  return text.replace(/\S+/g, (word) => values.get(word) ?? quoted.get(word) ?? word);
+  const spelled = new Map(
+    [...values].flatMap(([from, to]) =>
+      spellingsOf(from).map((word) => [word, word === from ? to : quote(to)]),
+    ),
+  );
+  return text.replace(/\S+/g, (word) => spelled.get(word) ?? word);
 }
 
 export function makeEntry(keyword: string, values: string[], note = ''): Entry {

@@ -7,7 +7,7 @@ import { writeFileTree } from '../git/tree-object.ts';
 import { writeRecordCommit } from '../git/var.ts';
 import type { Oid } from '../model/objects.ts';
 import type { BuildRecord, LogEntry, LogRecord, NewRecord } from '../model/record.ts';
-import { fatal } from '../problem.ts';
+import { advice, fatal } from '../problem.ts';
 import { quote, shortId } from '../wording.ts';
 import { decodeRecord, encodeRecord } from './record-codec.ts';
 import { readStoredFile } from './versioned-json.ts';
@@ -29,10 +29,7 @@ export async function lastBuild(repo: Repository, name: string): Promise<BuildRe
 export async function requireLastBuild(repo: Repository, name: string): Promise<BuildRecord> {
   const last = await lastBuild(repo, name);
   if (last) return last;
-  throw fatal(
-    `no build of '${name}' is recorded`,
-    `run 'git reintegrate --rebuild ${quote(name)}' first`,
-  );
+  throw fatal(`no build of '${name}' is recorded`, advice`run '${{ rebuild: true, name }}' first`);
 }
 
 /** The builds that were not undone, newest first. */

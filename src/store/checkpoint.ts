@@ -8,6 +8,7 @@ import type { Run } from '../model/run.ts';
 import { failurePolicies } from '../model/settings.ts';
 import { quote } from '../wording.ts';
 import { readIfPresent, replaceFile } from './atomic-file.ts';
+import { encodeReason, ResultSchema, SetbackSchema } from './result-codec.ts';
 import { RuleSchema } from './rule-schema.ts';
 import {
   BaseSchema,
@@ -17,10 +18,10 @@ import {
   encodeBase,
   encodeLine,
   ForbidSchema,
-  ResultSchema,
   StepSchema,
 } from './step-codec.ts';
 import { StopSchema } from './stop-schema.ts';
+import { upgradeSetbacks, upgradeSteps } from './upgrade/steps.ts';
 import { formatVersion, OidSchema, parseStored } from './versioned-json.ts';
 
 const BranchSchema = v.pipe(v.string(), v.check(isBranchName));
@@ -48,12 +49,6 @@ const SettingsSchema = v.object({
     }),
   ),
   isPartial: v.optional(v.boolean()),
-});
-
-const SetbackSchema = v.object({
-  ...v.pick(ResultSchema, ['conflicts', 'rerereIds', 'conflictsWith', 'held']).entries,
-  reason: v.string(),
-  isSkipped: v.optional(v.boolean()),
 });
 
 const BuildSchema = v.object({
@@ -109,12 +104,16 @@ export function loadCheckpoint(repo: Repository): Run | undefined {
   const hint = `no branch was lost: remove ${quote(path)}, check out your branch and rebuild`;
   const stored = parseStored(RunSchema, bytes, 'the checkpoint of the stopped rebuild', hint);
   const { action, branch, returns, settings, origin, phase, outdated, answered } = stored;
-  const builds = stored.builds.map((build) => ({
-    ...build,
-    base: decodeBase(build.base, build.appends ? '' : settings.prefix),
-    forbids: build.forbids.map((rule) => decodeForbid(rule, settings.prefix)),
-    steps: build.steps.map((step) => decodeStep(step, settings.prefix)),
-  }));
+  const builds = stored.builds.map((build) => {
+    const steps = upgradeSteps(build.steps, settings.prefix).map(decodeStep);
+    return {
+      ...build,
+      base: decodeBase(build.base, build.appends ? '' : settings.prefix),
+      forbids: upgradeSteps(build.forbids, settings.prefix).map(decodeForbid),
+      steps,
+      setbacks: upgradeSetbacks(build.setbacks, steps),
+    };
+  });
   return {
     action,
     branch,
@@ -123,19 +122,38 @@ export function loadCheckpoint(repo: Repository): Run | undefined {
     origin,
     builds,
     phase,
-    outdated,
-    answered,
+    outdated: outdated === 'answers' ? 'resolutions' : outdated,
+    resolvedSteps: answered,
   };
 }
 
-export function saveCheckpoint(repo: Repository, { restoresHead, ...run }: Run): void {
+export function saveCheckpoint(
+  repo: Repository,
+  { restoresHead, resolvedSteps, ...run }: Run,
+): void {
   const builds = run.builds.map((build) => ({
     ...build,
     base: encodeBase(build.base),
     forbids: build.forbids.map(encodeLine),
     steps: build.steps.map(encodeLine),
+    results: build.results.map(encodeReason),
+    setbacks: Object.fromEntries(
+      Object.entries(build.setbacks).map(([key, setback]) => [key, encodeReason(setback)]),
+    ),
   }));
-  const stored = { version: formatVersion, ...run, returns: restoresHead, builds };
+  const phase =
+    run.phase.kind === 'stopped'
+      ? { ...run.phase, result: encodeReason(run.phase.result) }
+      : run.phase;
+  const stored = {
+    version: formatVersion,
+    ...run,
+    returns: restoresHead,
+    outdated: run.outdated === 'resolutions' ? 'answers' : run.outdated,
+    answered: resolvedSteps,
+    builds,
+    phase,
+  };
   replaceFile(repo, checkpointPath(repo), `${JSON.stringify(stored)}\n`);
 }
 

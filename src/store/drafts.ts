@@ -1,13 +1,13 @@
 // Text that was typed for a sheet but not stored, kept for the next `--edit`.
 import { rmSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { join } from 'node:path';
 import * as v from 'valibot';
 import { digest } from '../digest.ts';
 import type { Repository } from '../git/repository.ts';
 import type { Oid } from '../model/objects.ts';
-import { listFolder } from '../system/folders.ts';
 import { readIfPresent, replaceFile } from './atomic-file.ts';
 import { localPath } from './local-files.ts';
+import { formerDraftFolder } from './upgrade/names.ts';
 import { OidSchema } from './versioned-json.ts';
 
 export interface DraftOrigin {
@@ -62,10 +62,9 @@ function draftFiles(repo: Repository, name: string): { path: string; origin: str
   return { path: join(folder, 'GIT-INTEGRATION'), origin: join(folder, 'origin') };
 }
 
-/** Some disks do not tell `PU` from `pu`, so a capital is marked. Release 1.0 did not do that. */
+/** Some disks do not tell `PU` from `pu`, so a capital is marked. */
 function draftFolder(repo: Repository, name: string): string {
-  const plain = localPath(repo, 'drafts', name);
-  return listFolder(dirname(plain)).includes(basename(plain))
-    ? plain
-    : localPath(repo, 'drafts', name.replace(/\p{Lu}/gu, '^$&'));
+  return (
+    formerDraftFolder(repo, name) ?? localPath(repo, 'drafts', name.replace(/\p{Lu}/gu, '^$&'))
+  );
 }

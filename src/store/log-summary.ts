@@ -8,7 +8,7 @@ import { builtSteps } from '../model/build.ts';
 import { identityOf } from '../model/comparison.ts';
 import type { Oid } from '../model/objects.ts';
 import type { BuildRecord } from '../model/record.ts';
-import { isTopicStep } from '../model/step.ts';
+import { isTopicStep, nameOf } from '../model/step.ts';
 import { buildsRef, lastBuild, readRecord, standingBuilds } from './builds.ts';
 import { Cache } from './cache.ts';
 import { OidSchema } from './versioned-json.ts';
@@ -69,18 +69,18 @@ export async function lastBuildWith(
     .sort((one, other) => other.order - one.order)[0];
 }
 
-/** The commit with which this topic last went into a build that stands, if this clone has it. */
+/** The commit with which this topic last went into a build that stands, if this clone has it. Of several, that of `rev`, or else the last. */
 export async function lastMergedCommit(
   repo: Repository,
   name: string,
   topic: string,
+  rev?: string,
 ): Promise<Oid | undefined> {
   const record = await lastBuildWith(repo, name, [`merge ${topic}`, `pick ${topic}`]);
-  const found =
-    record &&
-    builtSteps(record).findLast(
-      ({ step, commit }) => commit && isTopicStep(step) && step.topic.id === topic,
-    );
+  const own = (record ? builtSteps(record) : []).filter(
+    ({ step, commit }) => commit && isTopicStep(step) && step.topic.id === topic,
+  );
+  const found = own.findLast(({ step }) => nameOf(step, 'rev') === rev) ?? own.at(-1);
   return found?.commit && resolveCommit(repo, found.commit);
 }
 

@@ -4,9 +4,8 @@ import { branchRef, listRefs, readRef, updateRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { resolveCommit } from '../git/rev-parse.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
-import { fatal } from '../problem.ts';
-import { quote } from '../wording.ts';
-import { fixupRefs } from './fixups.ts';
+import { advice, fatal } from '../problem.ts';
+import { fixupRefs } from './fixups/fixups.ts';
 import { keepCommits } from './kept.ts';
 import { listSheets, sheetRef } from './sheets.ts';
 
@@ -53,7 +52,7 @@ async function clearWay(repo: Repository, updates: readonly RefUpdate[]): Promis
     else if (!ref.startsWith(fixupRefs)) {
       throw fatal(
         `the sheet '${sheet}' is in the way of ${blocked}, since one name cannot lie below another`,
-        `choose another name or, if that sheet is no longer needed, run: git reintegrate --delete ${quote(sheet)}`,
+        advice`choose another name or, if that sheet is no longer needed, run: ${{ delete: true, name: sheet }}`,
       );
     }
   }

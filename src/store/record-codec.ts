@@ -3,18 +3,17 @@ import * as v from 'valibot';
 import type { Repository } from '../git/repository.ts';
 import type { Oid } from '../model/objects.ts';
 import type { LogRecord, NewRecord } from '../model/record.ts';
-import { withPrefix } from '../model/topic.ts';
-import { RepliesSchema } from './reply-schema.ts';
-import { findSheet } from './sheets.ts';
+import { encodeReason, ResultSchema } from './result-codec.ts';
+import { SourceResultsSchema } from './source-schema.ts';
 import {
   BaseSchema,
   decodeBase,
   decodeStep,
   encodeBase,
   encodeLine,
-  ResultSchema,
   StepSchema,
 } from './step-codec.ts';
+import { prefixUsed, upgradeSteps } from './upgrade/steps.ts';
 import { formatVersion, OidSchema, parseStored } from './versioned-json.ts';
 
 const common = {
@@ -36,7 +35,7 @@ const BuildSchema = v.object({
   steps: v.array(StepSchema),
   results: v.array(ResultSchema),
   resolutions: v.string(),
-  replies: v.optional(RepliesSchema),
+  replies: v.optional(SourceResultsSchema),
   conditions: v.optional(
     v.object({ merging: v.string(), committing: v.string(), identity: v.string() }),
   ),
@@ -58,6 +57,9 @@ export function encodeRecord(record: NewRecord & Pick<LogRecord, 'time' | 'order
   const encoded = record.kind === 'build' && {
     base: encodeBase(record.base),
     steps: record.steps.map(encodeLine),
+    results: record.results.map(encodeReason),
+    replies: record.sourceResults,
+    sourceResults: undefined,
   };
   return `${JSON.stringify({ version: formatVersion, ...record, ...encoded }, null, 1)}\n`;
 }
@@ -72,34 +74,14 @@ export async function decodeRecord(
   const stored = parseStored(RecordSchema, bytes, what, hint);
   const order = stored.order ?? stored.time * 1000;
   if (stored.kind !== 'build') return { ...stored, id, order };
-  const prefix = stored.base.sheetRev === undefined ? await prefixUsed(repo, name, stored) : '';
+  const prefix = await prefixUsed(repo, name, stored);
   return {
     ...stored,
     id,
     order,
+    sourceResults: stored.replies,
     run: stored.run ?? String(stored.time),
     base: decodeBase(stored.base, stored.appends ? '' : prefix),
-    steps: stored.steps.map((step) => decodeStep(step, prefix)),
+    steps: upgradeSteps(stored.steps, prefix).map(decodeStep),
   };
-}
-
-/** Release 1.0 stored names with the prefix in them. It is what they have more than the sheet. */
-async function prefixUsed(
-  repo: Repository,
-  name: string,
-  { base, appends, steps }: v.InferOutput<typeof BuildSchema>,
-): Promise<string> {
-  const text = (await findSheet(repo, name))?.bytes.toString() ?? '';
-  const written = [...text.matchAll(/^(?:base|merge)\s+([^\s*]+)(\*?)/gim)];
-  const merged = steps
-    .filter(({ instruction }) => instruction === 'merge')
-    .map((step) => step.name);
-  for (const used of [...(appends ? [] : [base.rev]), ...merged]) {
-    const starts = written.flatMap(([, rev = '', star]) => {
-      const start = star ? used.indexOf(rev) : used.endsWith(rev) ? used.length - rev.length : -1;
-      return start < 0 || withPrefix('x', rev) === rev ? [] : start;
-    });
-    if (starts.length > 0) return used.slice(0, Math.min(...starts));
-  }
-  return '';
 }

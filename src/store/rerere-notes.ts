@@ -8,7 +8,7 @@ import { formatVersion, parseStored } from './versioned-json.ts';
 
 const NoteSchema = v.object({
   birth: v.number(),
-  /** The branch whose answer we last gave it. */
+  /** The branch whose resolution we last gave it. */
   branch: v.optional(v.string()),
   variants: v.record(v.string(), v.string()),
   /** The stored resolutions of that conflict at the time. One that came later is the newer word. */

@@ -22,7 +22,7 @@ const FactsSchema = v.object({
   forgotten: v.boolean(),
   /** Null if the path was removed. */
   result: v.nullable(EntrySchema),
-  // Release 1.0 wrote none of the rest.
+
   ...originFields,
   /** It differs from the branch after --apply. */
   sheet: v.optional(v.string()),
@@ -33,7 +33,7 @@ const FactsSchema = v.object({
   fixups: StopFixupsSchema,
 });
 
-export interface Resolution extends v.InferOutput<typeof FactsSchema> {
+export interface StoredResolution extends v.InferOutput<typeof FactsSchema> {
   /** Its folder's. */
   name: string;
   /** A digest of the path and the three versions that conflicted. */
@@ -44,7 +44,7 @@ export interface Resolution extends v.InferOutput<typeof FactsSchema> {
   image: Oid | undefined;
 }
 
-export type NewResolution = Omit<Resolution, 'version' | 'generation' | 'name'>;
+export type NewResolution = Omit<StoredResolution, 'version' | 'generation' | 'name'>;
 
 export const resolutionName = /^([0-9a-f]{32})-([0-9a-f]{32})-[0-9a-f]{32}$/;
 
@@ -83,7 +83,7 @@ export async function readResolution(
   repo: Repository,
   name: string,
   folder: Oid,
-): Promise<Resolution | undefined> {
+): Promise<StoredResolution | undefined> {
   const [, inputs = '', hunks = ''] = resolutionName.exec(name) ?? [];
   const files = await readTree(repo, folder);
   const blob = (file: string): Oid | undefined =>
@@ -103,7 +103,7 @@ export async function readResolution(
 function namedObjects({
   result,
   fixups = [],
-}: Pick<Resolution, 'result' | 'fixups'>): [string, TreeEntry][] {
+}: Pick<StoredResolution, 'result' | 'fixups'>): [string, TreeEntry][] {
   const trees = fixups.flatMap((fixup, index) =>
     (['before', 'after'] as const).map((side): [string, TreeEntry] => [
       `fixup-${index + 1}-${side}`,

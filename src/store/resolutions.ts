@@ -15,7 +15,7 @@ import {
   nameOfResolution,
   type NewResolution,
   readResolution,
-  type Resolution,
+  type StoredResolution,
   resolutionName,
   writeResolution,
 } from './resolution-codec.ts';
@@ -46,20 +46,20 @@ export class Resolutions {
     return this.folders.size === 0;
   }
 
-  withInputs(inputs: string): Promise<Resolution[]> {
+  withInputs(inputs: string): Promise<StoredResolution[]> {
     return this.readAll((name) => name.startsWith(inputs));
   }
 
-  withHunks(hunks: string): Promise<Resolution[]> {
+  withHunks(hunks: string): Promise<StoredResolution[]> {
     return this.readAll((name) => name.includes(`-${hunks}-`));
   }
 
-  all(): Promise<Resolution[]> {
+  all(): Promise<StoredResolution[]> {
     return this.readAll(() => true);
   }
 
-  /** Release 1.0 left who and when to the store's own history. */
-  async originOf({ name, author, time, branch }: Resolution): Promise<Origin> {
+  /** Where a resolution does not say who and when, the store's own history does. */
+  async originOf({ name, author, time, branch }: StoredResolution): Promise<Origin> {
     if (author !== undefined || this.commit === null) return { author, time, branch };
     return (await (this.origins ??= folderOrigins(this.repo.git, this.commit))).get(name) ?? {};
   }
@@ -78,18 +78,18 @@ export class Resolutions {
     return (this.changed = true);
   }
 
-  forget(resolution: Resolution): Promise<boolean> {
+  forget(resolution: StoredResolution): Promise<boolean> {
     return this.put({ ...resolution, forgotten: true }, resolution.name);
   }
 
   /** Takes in another store, and returns what was new. A folder that we cannot use is kept for those who can. */
-  async unite(other: Resolutions): Promise<Resolution[]> {
-    const taken: Resolution[] = [];
+  async unite(other: Resolutions): Promise<StoredResolution[]> {
+    const taken: StoredResolution[] = [];
     for (const [name, folder] of other.folders) {
       const held = this.folders.get(name)?.id ?? '';
       if (held === folder.id) continue;
       const [ours, theirs] = await Promise.all([this.read(name), other.read(name)]);
-      // Two people may give one answer. Any rule will do for whose counts, if all clones share it.
+      // Two people may give one resolution. Any rule will do for whose counts, if all clones share it.
       const lead =
         ours && theirs && (ours.generation - theirs.generation || (held < folder.id ? 1 : -1));
       if (theirs ? (lead ?? 0) > 0 : held) continue;
@@ -135,14 +135,14 @@ export class Resolutions {
     this.changed = false;
   }
 
-  private async readAll(wanted: (name: string) => boolean): Promise<Resolution[]> {
+  private async readAll(wanted: (name: string) => boolean): Promise<StoredResolution[]> {
     const found = await Promise.all(
       [...this.folders.keys()].filter(wanted).map((name) => this.read(name)),
     );
     return found.filter((resolution) => resolution !== undefined);
   }
 
-  private async read(name: string): Promise<Resolution | undefined> {
+  private async read(name: string): Promise<StoredResolution | undefined> {
     const folder = this.folders.get(name);
     return folder && readResolution(this.repo, name, folder.id);
   }

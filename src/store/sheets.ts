@@ -4,7 +4,7 @@ import type { Repository } from '../git/repository.ts';
 import { writeFileTree } from '../git/tree-object.ts';
 import { writeRecordCommit } from '../git/var.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
-import { fatal } from '../problem.ts';
+import { advice, fatal } from '../problem.ts';
 import { maxBytes } from '../sheet/decode.ts';
 import { didYouMean, quote } from '../wording.ts';
 import { readStoredFile } from './versioned-json.ts';
@@ -40,13 +40,13 @@ export async function requireSheet(repo: Repository, name: string): Promise<Stor
   const stored = await findSheet(repo, name);
   if (stored) return stored;
   const start = (await readRef(repo, `refs/heads/${name}`))
-    ? `'git reintegrate --generate ${quote(name)} <base>' writes one from its history`
-    : `'git reintegrate --create ${quote(name)}' starts one`;
+    ? advice`'${{ generate: true, name }} <base>' writes one from its history`
+    : advice`'${{ create: true, name }}' starts one`;
   throw fatal(
     `'${name}' is not an integration branch: it has no sheet`,
     ...didYouMean(name, await listSheets(repo)),
     start,
-    "'git reintegrate --list' shows the branches that have one",
+    advice`'${{ list: true }}' shows the branches that have one`,
   );
 }
 

@@ -1,30 +1,29 @@
-// Steps and their results as the checkpoint and the build records spell them.
+// Steps as the checkpoint and the build records spell them.
 import * as v from 'valibot';
 import { withoutPassword } from '../git/remote.ts';
-import { outcomes } from '../model/result.ts';
 import type { TopicSource } from '../model/source.ts';
 import {
   argumentsOf,
   type ForbidLine,
-  isCarried,
   isStep,
   nameOf,
   pairOf,
   type Placed,
   type Step,
+  stepOrigins,
   topicOf,
 } from '../model/step.ts';
 import { type FoundTopic, type Topic, topicId, withoutPrefix } from '../model/topic.ts';
-import { TopicSourceSchema } from './reply-schema.ts';
-import { RulingSchema } from './rule-schema.ts';
-import { OidSchema, originFields, ReplaySourceSchema, StopFixupsSchema } from './versioned-json.ts';
+import { reasonText } from '../words/reasons.ts';
+import { TopicSourceSchema } from './source-schema.ts';
+import { OidSchema } from './versioned-json.ts';
 
 const stepKinds = ['merge', 'pick', 'fixup', 'series', 'patch', 'exec', 'commit', 'pause'] as const;
 
 const lineFields = {
   /** As the clone that wrote it spells it. */
   name: v.string(),
-  /** The rev as the sheet spells it. Release 1.0 did not write it. */
+  /** The rev as the sheet spells it. */
   rev: v.optional(v.string()),
   args: v.array(v.string()),
   note: v.string(),
@@ -32,13 +31,16 @@ const lineFields = {
   commit: v.optional(v.nullable(OidSchema)),
   tag: v.optional(OidSchema),
   from: v.optional(TopicSourceSchema),
+  key: v.optional(v.string()),
+  origin: v.fallback(v.optional(v.picklist(stepOrigins)), undefined),
+  /** These four say what `origin` does, for the clones that read only them. */
   shared: v.optional(v.boolean()),
   derived: v.optional(v.boolean()),
   prelude: v.optional(v.boolean()),
-  /** For a fixup; see `Pair` and `isCarried`. */
+  carried: v.optional(v.boolean()),
+  /** For a fixup; see `Pair`. */
   needs: v.optional(v.pipe(v.array(v.string()), v.readonly())),
   leftOut: v.optional(v.string()),
-  carried: v.optional(v.boolean()),
   sheet: v.string(),
   line: v.number(),
 };
@@ -52,25 +54,8 @@ export const BaseSchema = v.object({
   commit: OidSchema,
 });
 
-export const ResultSchema = v.object({
-  outcome: v.picklist(outcomes),
-  tip: OidSchema,
-  stopped: v.optional(v.boolean()),
-  conflicts: v.optional(v.array(v.string())),
-  rerereIds: v.optional(v.array(OidSchema)),
-  conflictsWith: v.optional(v.array(v.string())),
-  held: v.optional(v.object({ commit: OidSchema, since: v.number() })),
-  replays: v.optional(
-    v.array(v.object({ path: v.string(), source: ReplaySourceSchema, ...originFields })),
-  ),
-  rules: v.optional(v.array(v.object({ ...RulingSchema.entries, path: v.string() }))),
-  ruleFailure: v.optional(v.string()),
-  fixups: StopFixupsSchema,
-  reason: v.optional(v.string()),
-  leftOutBy: v.optional(v.picklist(['user', 'policy'])),
-});
-
 type StoredLine = Omit<v.InferOutput<typeof StepSchema>, 'instruction'>;
+type UpgradedLine = StoredLine & Required<Pick<StoredLine, 'key' | 'origin' | 'rev'>>;
 type StoredBase = v.InferOutput<typeof BaseSchema>;
 
 export function encodeLine(line: Step | ForbidLine): StoredLine & { instruction: string } {
@@ -84,36 +69,38 @@ export function encodeLine(line: Step | ForbidLine): StoredLine & { instruction:
     commit: topic?.commit,
     tag: topic?.tag,
     from: encodeSource(topic?.from),
-    shared: line.hasNoSheetLine,
-    derived: line.isFromSeries,
-    prelude: line.isPrelude,
+    key: line.key,
+    origin: line.origin,
+    shared: line.origin !== 'line' || undefined,
+    derived: line.origin === 'series' || undefined,
+    prelude: line.origin === 'prelude' || undefined,
+    carried: line.origin === 'carried' || undefined,
     needs: pairOf(line)?.needs,
-    leftOut: pairOf(line)?.leftOut,
-    carried: isCarried(line) || undefined,
+    leftOut: reasonText({ reason: pairOf(line)?.leftOut }) || undefined,
     sheet: line.sheet,
     line: line.line,
   };
 }
 
-/** `prefix` is taken off the names of a step that lacks its `rev`. */
-export function decodeStep(stored: v.InferOutput<typeof StepSchema>, prefix: string): Step {
-  const { instruction: kind, name, args } = stored;
+export function decodeStep(stored: UpgradedLine & { instruction: Step['kind'] }): Step {
+  const { instruction: kind, name, args, needs, leftOut: text } = stored;
   const place = placeOf(stored);
   switch (kind) {
     case 'merge':
-      return { kind, ...place, topic: decodeTopic(stored, name, prefix), options: args };
+      return { kind, ...place, topic: decodeTopic(stored), options: args };
     case 'pick':
-      return { kind, ...place, topic: decodeTopic(stored, name, '') };
+      return { kind, ...place, topic: decodeTopic(stored) };
     case 'fixup': {
-      const [[partner, owner = ''], { needs, leftOut, carried }] = [args, stored];
+      const [partner, owner = ''] = args;
+      const leftOut = text === undefined ? undefined : ({ kind: 'text', text } as const);
       const pair = partner === undefined ? undefined : { owner, partner, needs, leftOut };
-      return { kind, ...place, topic: decodeTopic(stored, name, ''), pair, isCarried: carried };
+      return { kind, ...place, topic: decodeTopic(stored), pair };
     }
     case 'series': {
       const topic =
         stored.commit === undefined
           ? undefined
-          : decodeTopic(stored, name.replace(/:.*/s, ''), prefix);
+          : decodeTopic({ ...stored, name: name.replace(/:.*/s, '') });
       return { kind, ...place, topic, folder: args[0] ?? '.' };
     }
     case 'patch':
@@ -134,8 +121,8 @@ export function decodeStep(stored: v.InferOutput<typeof StepSchema>, prefix: str
   }
 }
 
-export function decodeForbid(stored: StoredLine, prefix: string): ForbidLine {
-  return { kind: 'forbid', ...placeOf(stored), topic: decodeTopic(stored, stored.name, prefix) };
+export function decodeForbid(stored: UpgradedLine): ForbidLine {
+  return { kind: 'forbid', ...placeOf(stored), topic: decodeTopic(stored) };
 }
 
 export function encodeBase({ localRev, rev, commit, from }: FoundTopic): StoredBase {
@@ -154,18 +141,12 @@ function encodeSource(from: TopicSource | undefined): TopicSource | undefined {
   return from && { ...from, source: withoutPassword(from.source) };
 }
 
-function placeOf({ sheet, line, note, shared, derived, prelude }: StoredLine): Placed {
-  return { sheet, line, note, hasNoSheetLine: shared, isFromSeries: derived, isPrelude: prelude };
+function placeOf({ key, origin, sheet, line, note }: UpgradedLine): Placed {
+  return { key, origin, sheet, line, note };
 }
 
-function decodeTopic(stored: StoredLine, localRev: string, prefix: string): Topic {
-  const rev = stored.rev ?? withoutPrefix(prefix, localRev);
-  return {
-    id: topicId(rev, stored.args),
-    rev,
-    localRev,
-    commit: stored.commit ?? null,
-    tag: stored.tag,
-    from: stored.from,
-  };
+function decodeTopic({ name, rev, args, commit = null, tag, from }: UpgradedLine): Topic {
+  // A commit that we made is stored under its title.
+  const title = name !== rev && /^[0-9a-f]{40,64}$/.test(rev) ? name : undefined;
+  return { id: topicId(rev, args), rev, localRev: title ? rev : name, title, commit, tag, from };
 }

@@ -1,7 +1,7 @@
 // A stop as the checkpoint spells it.
 import * as v from 'valibot';
+import { ResultSchema } from './result-codec.ts';
 import { RuleSchema, RulingSchema } from './rule-schema.ts';
-import { ResultSchema } from './step-codec.ts';
 import {
   EntrySchema,
   OidSchema,

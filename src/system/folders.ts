@@ -1,6 +1,8 @@
 // Folders and files of ours in the git dir, with the permissions that core.sharedRepository asks for.
+import { randomBytes } from 'node:crypto';
+import { tmpdir } from 'node:os';
 import { chmodSync, existsSync, lstatSync, mkdirSync, readdirSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { errorCode } from '../problem.ts';
 
 /** Bits to add to what the umask gives or, if `isExact`, to have in its place. */
@@ -44,4 +46,11 @@ export function listFolder(folder: string): string[] {
     if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return [];
     throw error;
   }
+}
+
+export const temporaryPrefix = 'git-reintegrate-';
+
+/** A new name in the system's temporary folder. */
+export function temporaryPath(): string {
+  return resolve(tmpdir(), `${temporaryPrefix}${randomBytes(6).toString('hex')}`);
 }

@@ -5,8 +5,8 @@ import pLimit from 'p-limit';
 import { toText } from '../bytes.ts';
 import { errorCode, Failure } from '../problem.ts';
 import { lines } from '../wording.ts';
+import { temporaryPath } from './folders.ts';
 import { checkInterrupt, type Place } from './place.ts';
-import { temporaryPath } from './scratch.ts';
 
 export interface Exit {
   /** Undefined if a signal ended it, or if it never started. */

@@ -1,18 +1,10 @@
 // The temporary files of one command, in a folder that is made on first use.
-import { randomBytes } from 'node:crypto';
 import { lstatSync, mkdirSync, readFileSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { basename, join, resolve } from 'node:path';
-import { listFolder, makeFolder, type Sharing } from './folders.ts';
+import { basename, join } from 'node:path';
+import { listFolder, makeFolder, type Sharing, temporaryPath, temporaryPrefix } from './folders.ts';
 import { newOwnerId } from './presence.ts';
 
-const outsidePrefix = 'git-reintegrate-';
 const day = 24 * 60 * 60 * 1000;
-
-/** A new name in the system's temporary folder. */
-export function temporaryPath(): string {
-  return resolve(tmpdir(), `${outsidePrefix}${randomBytes(6).toString('hex')}`);
-}
 
 export class Scratch {
   /** The command's lock has it too. */
@@ -62,7 +54,7 @@ function removeScratch(folder: string): void {
     for (const name of listFolder(folder).filter((each) => each.startsWith('outside-'))) {
       unlessBusy(() => {
         const outside = readFileSync(join(folder, name), 'utf8');
-        if (basename(outside).startsWith(outsidePrefix)) {
+        if (basename(outside).startsWith(temporaryPrefix)) {
           rmSync(outside, { recursive: true, force: true });
         }
       });

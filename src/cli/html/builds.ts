@@ -5,6 +5,7 @@ import { wentIn } from '../../model/result.ts';
 import { describeStep, isMerge, isTopicStep, labelOf } from '../../model/step.ts';
 import { isoTime } from '../../model/time.ts';
 import { count, firstLine, shortId } from '../../wording.ts';
+import { reasonText } from '../../words/reasons.ts';
 import { type Content, folded, html, type Markup } from './markup.ts';
 
 // The page's grid of topics by builds.
@@ -71,14 +72,14 @@ function isTrouble(cell: Cell | undefined): boolean {
 }
 
 function isShown({ step, result }: BuiltStep): boolean {
-  return (isTopicStep(step) && !step.isPrelude) || result.leftOutBy !== undefined;
+  return (isTopicStep(step) && step.origin !== 'prelude') || result.leftOutBy !== undefined;
 }
 
 function cellOf(built: BuiltStep | undefined, before: BuiltStep | undefined): Cell {
   if (!built) return { kind: 'absent' };
   const { result, commit } = built;
-  if (result.held) return { kind: 'held', title: result.reason };
-  if (!wentIn(result)) return { kind: 'out', title: result.reason };
+  if (result.held) return { kind: 'held', title: reasonText(result) };
+  if (!wentIn(result)) return { kind: 'out', title: reasonText(result) };
   return { kind: commit === before?.commit ? 'same' : 'changed' };
 }
 

@@ -3,6 +3,7 @@ import { currentBuild, isPublished, type RunReport, stopOf } from '../../model/r
 import { type BranchStatus, gateFailures } from '../../model/status.ts';
 import { isoTime } from '../../model/time.ts';
 import { lines, shortId } from '../../wording.ts';
+import { reasonText } from '../../words/reasons.ts';
 import { diagramOf } from '../graph/diagram.ts';
 import { culpritsText, progressText } from '../phrases/phrases.ts';
 import { type Arc, arcDiagram } from './arcs.ts';
@@ -70,7 +71,7 @@ function unfinishedText({ run, failure }: RunReport): string[] {
       ? [
           ...culpritsText(build, stop.result),
           ...(stop.result.conflicts ?? []),
-          ...lines(stop.result.reason ?? '').slice(0, 1),
+          ...lines(reasonText(stop.result)).slice(0, 1),
         ]
       : [];
   return [

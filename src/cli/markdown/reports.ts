@@ -8,6 +8,7 @@ import { isPublished, type RunReport, stepsSoFar } from '../../model/run.ts';
 import type { Holder, Status, StatusLine } from '../../model/status.ts';
 import { describeStep, labelOf, type Step } from '../../model/step.ts';
 import { shortId } from '../../wording.ts';
+import { reasonText } from '../../words/reasons.ts';
 import {
   changeText,
   culpritsText,
@@ -147,7 +148,7 @@ function buildMarkdown(report: RunReport, build: Build): string {
   const item = (step: Step, result: StepResult): string[] => {
     const isTrouble = !['resolved', 'reused', 'contained'].includes(result.outcome);
     const why = ['conflict', 'failed'].includes(result.outcome)
-      ? [...culpritsText(build, result), result.reason ?? []].flat().join('; ')
+      ? [...culpritsText(build, result), reasonText(result) || []].flat().join('; ')
       : outcomeText(result);
     const title = name(step.kind === 'merge' ? labelOf(step) : describeStep(step));
     return [

@@ -9,6 +9,7 @@ import { describeStep, labelOf, nameOf, topicOf } from '../../model/step.ts';
 import { age, timeSince } from '../../model/time.ts';
 import { describeViolation } from '../../model/violation.ts';
 import { count, firstLine, shortId } from '../../wording.ts';
+import { droppedText, reasonText } from '../../words/reasons.ts';
 
 export function stateText(
   { home }: Pick<Status, 'home'>,
@@ -87,7 +88,8 @@ function holdersText({ alsoIn = [], state }: TopicStatus): string[] {
 }
 
 /** Empty for a step that simply went in. */
-export function outcomeText({ outcome, reason = '', held }: StepResult): string {
+export function outcomeText(result: StepResult): string {
+  const [{ outcome, held }, reason] = [result, reasonText(result)];
   if (outcome === 'merged' || outcome === 'applied') return reason;
   if (outcome === 'contained') return reason || 'already contained';
   if (outcome === 'skipped') return `left out: ${firstLine(reason)}`;
@@ -126,8 +128,9 @@ export function progressText(run: Run): { title: string; left: string[] } {
   };
 }
 
-export function changeText({ change, from, to, commits, reason }: Change): string {
-  if (change === 'dropped') return reason ?? '';
+export function changeText(whole: Change): string {
+  const { change, from, to, commits } = whole;
+  if (change === 'dropped') return droppedText(whole) ?? '';
   const size = count(commits.length, change === 'added' ? 'commit' : 'new commit');
   const ids = [from ?? [], to ?? []].flat().map(shortId).join(' -> ');
   return commits.length > 0 ? `${ids}, ${size}` : ids;

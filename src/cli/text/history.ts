@@ -16,7 +16,7 @@ export function renderLog({ entries }: Log, palette: Palette): string {
       if (record.kind === 'undo') return [`${start} undo of ${shortId(record.replaced)}`];
       const { base } = record;
       const topics = builtSteps(record).filter(
-        ({ step, commit }) => isMerge(step) && !step.isPrelude && commit,
+        ({ step, commit }) => isMerge(step) && step.origin !== 'prelude' && commit,
       );
       const setbacks = absentSteps(record).map(
         ({ step, result }) => `${describeStep(step)}: ${outcomeText(result)}`,

@@ -1,5 +1,5 @@
 // Errors, warnings and notes, in the manner of git.
-import type { Location, Problem } from '../../problem.ts';
+import type { Location, WordedProblem } from '../../words/worded-problem.ts';
 import type { Palette } from '../screen/palette.ts';
 import { columns, joinLines, plain } from '../screen/plain-text.ts';
 
@@ -8,7 +8,11 @@ export type Severity = 'fatal' | 'error' | 'warning' | 'note' | 'stopped';
 const maxDetails = 30;
 const excerptWidth = 100;
 
-export function renderProblem(severity: Severity, problem: Problem, palette: Palette): string {
+export function renderProblem(
+  severity: Severity,
+  problem: WordedProblem,
+  palette: Palette,
+): string {
   const { message, at, details = [], hints = [] } = problem;
   const paint = {
     fatal: palette.bad,

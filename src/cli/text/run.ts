@@ -7,7 +7,7 @@ import {
   describeOrigin,
   fixupsOf,
   rejectsName,
-  type Replay,
+  type RecordedResolution,
 } from '../../model/conflict.ts';
 import { openPaths } from '../../model/result.ts';
 import { describeRule } from '../../model/rule.ts';
@@ -15,6 +15,7 @@ import { currentBuild, foreseenStops, type Run, type Stop } from '../../model/ru
 import { describeStep } from '../../model/step.ts';
 import type { Problem } from '../../problem.ts';
 import { count, lines, quote, shortId } from '../../wording.ts';
+import { reasonText } from '../../words/reasons.ts';
 import { culpritsText, outcomeText } from '../phrases/phrases.ts';
 import type { Palette } from '../screen/palette.ts';
 import { joinLines, plain } from '../screen/plain-text.ts';
@@ -59,7 +60,7 @@ export function renderForecast(run: Run, palette: Palette): string {
           ...[
             ...(result.conflicts ?? []),
             ...culpritsText(build, result),
-            ...lines(result.reason ?? ''),
+            ...lines(reasonText(result)),
           ].map((line) => `      ${plain(line)}`),
         ]),
       ];
@@ -120,7 +121,7 @@ function describeStopInCheckout(folders: Folders, run: Run, stop: Stop): Problem
     const hints = ['remove the cause, then run:', goOn, ...otherwise];
     return {
       message: `failed at ${where}`,
-      details: lines(stop.result.reason ?? ''),
+      details: lines(reasonText(stop.result)),
       hints,
     };
   }
@@ -168,7 +169,7 @@ function remarkOn(file: ConflictFile): string {
   return replay ? ' (resolved as recorded)' : '';
 }
 
-function describeRival(rival: Replay): string {
+function describeRival(rival: RecordedResolution): string {
   const { result, source, fixups = [] } = rival;
   const origin = [
     source === 'rerere' && "in rerere's cache",

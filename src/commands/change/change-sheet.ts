@@ -1,173 +1,257 @@
-// The actions that change a sheet. They work on it in memory, in their fixed order, and it is
-// stored once at the end, so that a bad argument leaves nothing half done.
-import { type Context, silenced } from '../../context.ts';
-import type { Command } from '../../model/command.ts';
+// The actions that change sheets. They work in memory, and all is stored at the end, so that a bad
+// argument leaves nothing half done.
+
+import type { Context } from '../../context.ts';
+import { endPreview, previewUpdates } from '../../git/refs.ts';
+import { actionsOf, type Command, topicChangesOf } from '../../model/command.ts';
+import type { ActionName } from '../../model/flags.ts';
+import type { RefUpdate } from '../../model/objects.ts';
 import type { Notice } from '../../model/report.ts';
 import type { Settings } from '../../model/settings.ts';
-import { unlessBadInput } from '../../problem.ts';
+import { collecting, Fatal, type Problem, unlessBadInput } from '../../problem.ts';
 import { pinsIn } from '../../replay/instructions/topic-line.ts';
-import { readSheet, readStoredSheet, warnOfIndented } from '../../replay/plan/read-sheet.ts';
+import { warnOfIndented } from '../../replay/plan/read-sheet.ts';
 import { decodeText } from '../../sheet/decode.ts';
 import { printSheet } from '../../sheet/print.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { findDraft, removeDraft } from '../../store/drafts.ts';
-import { Fixups } from '../../store/fixups.ts';
 import { pinUpdates } from '../../store/pins.ts';
-import { findSheet, refuseNamesake, requireSheet, sheetUpdate } from '../../store/sheets.ts';
+import { refuseNamesake } from '../../store/sheets.ts';
 import { count, quote } from '../../wording.ts';
 import { dropFixups } from '../fixups/drop-fixups.ts';
-import { followLineEdits, retireRemoved } from '../fixups/follow-edits.ts';
+import { type EditedSheet, EditedSheets } from '../fixups/edited-sheets.ts';
+import { followLineEdits } from '../fixups/follow-edits.ts';
 import { recordFixup } from '../fixups/record-fixup.ts';
 import { saveFixups, withoutLostLines } from '../fixups/save-fixups.ts';
 import { generateSheet } from '../generate/generate.ts';
-import { learn, type LearnResult } from '../learn/learn.ts';
+import { learn } from '../learn/learn.ts';
 import { renewClash } from '../share/unite-sheet.ts';
-import { checkOutCreation, prepareCreation } from './create.ts';
+import { checkOutCreation, type Creation, prepareCreation } from './create.ts';
 import { editSheet } from './edit.ts';
 import { importSheet, sheetFromFile } from './file.ts';
 import { prune } from './prune.ts';
-import { changeTopics } from './topics.ts';
+import { readScope } from './scope.ts';
+import { changeTopic } from './topics.ts';
 
-interface ChangedSheet {
-  sheet: Sheet;
-  changed: boolean;
-  notices: Notice[];
+export type SheetChangeName = keyof typeof changes;
+
+/** Which sheets the command is about. */
+export interface Target {
+  name(): Promise<string>;
+  /** With --all, the family. */
+  names(): Promise<string[]>;
 }
 
-export async function changeSheet(
-  context: Context,
-  name: string,
-  changes: Command,
-  settings: Settings,
-): Promise<ChangedSheet> {
-  const { repo } = context;
-  const start = (['create', 'generate'] as const).find((action) => changes[action]);
-  const { prefix } = settings;
-  const creation =
-    start === 'create' ? await prepareCreation(repo, name, changes.base, settings) : undefined;
-  // Text that was typed for a new sheet, and refused, is all that there is of that sheet so far.
-  const mayBeNew =
-    start ?? changes.file ?? changes.import ?? (changes.edit && findDraft(repo, name));
-  const stored = mayBeNew ? await findSheet(repo, name) : await requireSheet(repo, name);
-  if (mayBeNew) await refuseNamesake(repo, name);
-  const storedBytes = stored?.bytes ?? Buffer.alloc(0);
-  const notices: Notice[] = start ? [{ message: `Integration branch ${name} ${start}d.` }] : [];
-  const updates = creation ? [creation.branch] : [];
-  const fixups = await Fixups.open(repo, name);
+interface Changing {
+  readonly context: Context;
+  readonly command: Command;
+  readonly settings: Settings;
+  readonly target: Target;
+  readonly sheets: EditedSheets;
+  /** The sheet that the command names. */
+  readonly own: () => Promise<EditedSheet>;
+  readonly notices: Notice[];
+  creation?: Creation;
+  /** What is left to do once all is stored. */
+  afterwards?: () => Promise<void>;
+}
 
-  let sheet: Sheet | undefined = creation?.sheet;
-  // Reading it back numbers the new lines, and checks that it is still within the limits.
-  const current = (): Sheet =>
-    readStoredSheet(context, name, sheet ? Buffer.from(printSheet(sheet)) : storedBytes);
-  if (start === 'generate') sheet = await generateSheet(context, name, changes.base, settings);
-  const rewrite = async (write: () => Promise<Sheet>): Promise<Sheet> => {
-    let before: Sheet | undefined;
-    await unlessBadInput(() => (before = sheet ?? readSheet(silenced(context), name, storedBytes)));
-    const after = await write();
-    if (before) followLineEdits(fixups, before, after);
-    return after;
+export function isSheetChange(name: ActionName): name is SheetChangeName {
+  return name in changes;
+}
+
+export async function changeSheets(
+  context: Context,
+  target: Target,
+  command: Command,
+  settings: Settings,
+): Promise<{ changed: boolean; notices: Notice[] }> {
+  const { repo } = context;
+  const sheets = new EditedSheets(context);
+  const own = async (): Promise<EditedSheet> => {
+    const name = await target.name();
+    // Text that was typed for a new sheet, and refused, is all that there is of that sheet so far.
+    const mayBeNew = [
+      command.create,
+      command.generate,
+      command.file,
+      command.import,
+      command.edit && findDraft(repo, name),
+    ].some(Boolean);
+    if (mayBeNew) await refuseNamesake(repo, name);
+    return sheets.open(name, mayBeNew);
   };
-  const { file, edit } = changes;
-  if (file !== undefined) sheet = await rewrite(() => sheetFromFile(context, name, file));
-  const { import: foreign, entry } = changes;
-  if (foreign !== undefined) {
-    sheet = await rewrite(() =>
-      importSheet(context, name, foreign, { entry, prefix: settings.prefix }),
+  const it: Changing = { context, command, settings, target, sheets, own, notices: [] };
+  const names = actionsOf(command).map(({ name }) => name);
+  for (const change of new Set(names.filter(isSheetChange).map((name) => changes[name])))
+    await change(it);
+  return { changed: await store(it), notices: it.notices };
+}
+
+const changes = {
+  async create(it: Changing) {
+    const name = await it.target.name();
+    it.creation = await prepareCreation(it.context.repo, name, it.command.base, it.settings);
+    await (await it.own()).set(it.creation.sheet);
+    it.notices.push({ message: `Integration branch ${name} created.` });
+  },
+  async generate({ context, command, settings, own, notices }: Changing) {
+    const edited = await own();
+    await edited.set(await generateSheet(context, edited.name, command.base, settings));
+    notices.push({ message: `Integration branch ${edited.name} generated.` });
+  },
+  file: (it: Changing) =>
+    rewrite(it, ({ name }) => sheetFromFile(it.context, name, it.command.file ?? '')),
+  async import(it: Changing) {
+    const { import: path = '', entry } = it.command;
+    await rewrite(it, ({ name }) =>
+      importSheet(it.context, name, path, { entry, prefix: it.settings.prefix }),
     );
-    notices.push({
+    const { name, sheet } = await it.own();
+    it.notices.push({
       message: `Imported ${count(sheet.entries.length, 'instruction')} into ${name}.`,
     });
-  }
-  if (changes.topics?.length) {
-    const before = current();
-    sheet = await changeTopics(context, before, changes.topics, settings);
-    const removed = changes.topics.flatMap(({ action, rev }) => (action === 'remove' ? rev : []));
-    await retireRemoved(context, fixups, { before, after: current(), removed }, settings);
-  }
-  if (changes.prune) {
-    const pruned = await prune(context, current(), fixups, settings);
-    sheet = pruned.sheet;
-    notices.push(pruned.notice);
-  }
-  if (edit) {
-    if (sheet && stored && findDraft(repo, name)) {
-      context.listener.warn({
-        message: 'the saved text replaces the changes that this command line made before --edit',
-      });
-    }
-    if (stored) await renewClash(context, name, stored);
-    // A stored sheet that does not parse must still open.
-    const text = sheet ? printSheet(sheet) : decodeText(storedBytes, `sheet '${name}'`).text;
-    const again = creation
-      ? `--create --edit ${[name, changes.base ?? []].flat().map(quote).join(' ')}`
-      : `--edit ${quote(name)}`;
-    sheet = await rewrite(() =>
-      editSheet(context, name, { text, version: stored?.commit, editor: edit, again }),
+  },
+  add: topics,
+  remove: topics,
+  park: topics,
+  pin: topics,
+  unpin: topics,
+  async prune({ context, settings, target, sheets, notices }: Changing) {
+    notices.push(
+      await prune(
+        context,
+        sheets,
+        await readScope(context, await target.names(), settings),
+        settings,
+      ),
     );
-  }
-  if (changes.dropFixup?.length) {
-    const dropped = await dropFixups(context, current(), fixups, changes.dropFixup, settings);
-    sheet = dropped.sheet;
-    notices.push(dropped.notice);
-  }
-  if (changes.learn) {
-    const learned = await learn(context, current(), fixups, settings);
-    sheet = learned.sheet;
+  },
+  edit: (it: Changing) => rewrite(it, (edited) => edit(it, edited)),
+  async dropFixup({ context, command, settings, own, notices }: Changing) {
+    notices.push(await dropFixups(context, await own(), command.dropFixup ?? [], settings));
+  },
+  async learn({ context, settings, own, notices }: Changing) {
+    notices.push(await learn(context, await own(), settings));
+  },
+  async recordFixup(it: Changing) {
+    const { recordFixup: topic = '', with: partner } = it.command;
+    const { line, unstage } = await recordFixup(
+      it.context,
+      await it.own(),
+      { topic, partner },
+      it.settings,
+    );
+    it.afterwards = unstage;
+    it.notices.push({ message: `Recorded '${line}'; the next rebuild brings the changes back.` });
+  },
+};
 
-    notices.push(describeLearned(learned));
-  }
-  const fixup =
-    changes.recordFixup === undefined
-      ? undefined
-      : await recordFixup(
-          context,
-          current(),
-          fixups,
-          { topic: changes.recordFixup, partner: changes.with },
-          settings,
-        );
-  if (fixup) {
-    sheet = fixup.sheet;
-
-    notices.push({
-      message: `Recorded '${fixup.line}'; the next rebuild brings the changes back.`,
+async function topics({
+  context,
+  command,
+  settings,
+  target,
+  sheets,
+  notices,
+}: Changing): Promise<void> {
+  const problems: Problem[] = [];
+  for (const change of topicChangesOf(command)) {
+    // A topic is added to one sheet, also under --all.
+    const names = change.action === 'add' ? [await target.name()] : await target.names();
+    await collecting(problems, async () => {
+      const scope = await readScope(context, names, settings);
+      notices.push(...(await changeTopic(context, sheets, scope, change, settings)));
     });
   }
-
-  const written = current();
-  sheet = await withoutLostLines(written, fixups);
-  if (sheet.entries.length < written.entries.length) {
-    context.listener.warn({ message: 'the lines that name a dropped fixup are left out' });
-  }
-  const result = current();
-  await warnOfIndented(context, result, prefix);
-  const text = printSheet(result);
-  const merged =
-    changes.edit || changes.file !== undefined ? findDraft(repo, name)?.merges : undefined;
-  const changed = merged !== undefined || !stored?.bytes.equals(Buffer.from(text));
-  if ((start === 'generate' || foreign !== undefined) && stored && changed) {
-    context.listener.note({
-      message: `this replaces the sheet that '${name}' had`,
-      hints: [`'git log -p ${quote(stored.ref)}' shows the old one`],
-    });
-  }
-  if (settings.dryRun) return { sheet: result, changed, notices };
-
-  if (changed) updates.push(await sheetUpdate(repo, name, stored, text, merged));
-  updates.push(...(await pinUpdates(repo, pinsIn(result))));
-  await saveFixups(context, fixups, updates, `reintegrate: ${start ?? 'update'} ${name}`);
-  if (changes.edit || merged) removeDraft(repo, name);
-  if (creation && settings.checkout) await checkOutCreation(repo, creation, updates);
-  await fixup?.unstage();
-  return { sheet: result, changed, notices };
+  if (problems.length > 0) throw new Fatal(problems);
 }
 
-function describeLearned({ resolutions, fixups }: LearnResult): Notice {
-  if (resolutions.length + fixups.length === 0) {
-    return { message: 'There is nothing new to learn.' };
+/** Replaces the whole text, and notes which fixups have lost or gained a line by that. */
+async function rewrite(
+  { own }: Changing,
+  write: (edited: EditedSheet) => Promise<Sheet>,
+): Promise<void> {
+  const edited = await own();
+  const before = await unlessBadInput(() => edited.sheet);
+  await edited.set(await write(edited));
+  if (before) followLineEdits(edited.fixups, before, edited.sheet);
+}
+
+async function edit({ context, command, creation }: Changing, edited: EditedSheet): Promise<Sheet> {
+  const { name, stored, isTouched } = edited;
+  if (isTouched && stored && findDraft(context.repo, name)) {
+    context.listener.warn({
+      message: 'the saved text replaces the changes that this command line made before --edit',
+    });
   }
-  return {
-    message: `Learned ${count(resolutions.length, 'resolution')} and ${count(fixups.length, 'fixup')}.`,
-    details: [...new Set(resolutions), ...fixups],
-  };
+  if (stored) await renewClash(context, name, stored);
+  // A stored sheet that does not parse must still open.
+  const text = isTouched
+    ? printSheet(edited.sheet)
+    : decodeText(stored?.bytes ?? Buffer.alloc(0), `sheet '${name}'`).text;
+  const again = { ...(creation && { create: true, base: command.base }), edit: true, name };
+  return editSheet(context, name, {
+    text,
+    version: stored?.commit,
+    editor: command.edit ?? (() => Promise.resolve(false)),
+    again,
+  });
+}
+
+/** Says whether any sheet has changed. A dry run goes on with what would have been stored. */
+async function store({
+  context,
+  command,
+  settings,
+  sheets,
+  own,
+  creation,
+  afterwards,
+}: Changing): Promise<boolean> {
+  const { repo, listener } = context;
+  const replaced = [command.edit, command.file, command.generate, command.import].some(Boolean)
+    ? await own()
+    : undefined;
+  const merged =
+    replaced && (command.edit ?? command.file) ? findDraft(repo, replaced.name)?.merges : undefined;
+  const writes: [EditedSheet, RefUpdate[]][] = [];
+  let changed = false;
+  for (const edited of sheets.all.values()) {
+    const whole = await withoutLostLines(edited.sheet, edited.fixups);
+    if (whole.entries.length < edited.sheet.entries.length) {
+      listener.warn({ message: 'the lines that name a dropped fixup are left out' });
+      await edited.set(whole);
+    }
+    await warnOfIndented(context, edited.sheet, settings.prefix);
+    const updates = await edited.updates(edited === replaced ? merged : undefined);
+    changed ||= updates.length > 0;
+    if (
+      edited === replaced &&
+      edited.stored &&
+      updates.length > 0 &&
+      (command.generate ?? command.import)
+    ) {
+      listener.note({
+        message: `this replaces the sheet that '${edited.name}' had`,
+        hints: [`'git log -p ${quote(edited.stored.ref)}' shows the old one`],
+      });
+    }
+    writes.push([
+      edited,
+      creation?.sheet.name === edited.name ? [creation.branch, ...updates] : updates,
+    ]);
+  }
+  if (!settings.dryRun) endPreview(repo);
+  for (const [{ name, sheet, fixups }, updates] of writes) {
+    updates.push(...(await pinUpdates(repo, pinsIn(sheet))));
+    const verb = command.create ? 'create' : command.generate ? 'generate' : 'update';
+    if (settings.dryRun) previewUpdates(repo, await fixups.updates());
+    else await saveFixups(context, fixups, updates, `reintegrate: ${verb} ${name}`);
+  }
+  if (settings.dryRun) return changed;
+  if (replaced && (command.edit ?? merged)) removeDraft(repo, replaced.name);
+  if (creation && settings.checkout) await checkOutCreation(repo, creation, writes[0]?.[1] ?? []);
+  await afterwards?.();
+  return changed;
 }

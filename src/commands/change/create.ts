@@ -2,7 +2,7 @@
 import { branchRef, readRef, updateRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { RefUpdate } from '../../model/objects.ts';
-import { fatal } from '../../problem.ts';
+import { advice, fatal } from '../../problem.ts';
 import { moveHead } from '../../replay/checkout/head.ts';
 import {
   refuseDuringGitCommand,
@@ -12,7 +12,6 @@ import type { Naming } from '../../replay/plan/find-rev.ts';
 import { makeEntry } from '../../sheet/print.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { findSheet } from '../../store/sheets.ts';
-import { quote } from '../../wording.ts';
 import { chooseBase } from '../revs/default-base.ts';
 
 export interface Creation {
@@ -31,13 +30,13 @@ export async function prepareCreation(
   if (await findSheet(repo, name)) {
     throw fatal(
       `integration branch '${name}' already exists`,
-      `'git reintegrate --edit ${quote(name)}' changes its sheet, and --rebuild builds it`,
+      advice`'${{ edit: true, name }}' changes its sheet, and --rebuild builds it`,
     );
   }
   if (exists) {
     throw fatal(
       `branch '${name}' already exists`,
-      `'git reintegrate --generate ${quote(name)} <base>' writes a sheet from its history`,
+      advice`'${{ generate: true, name }} <base>' writes a sheet from its history`,
     );
   }
   refuseDuringRubyRebuild(repo);

@@ -3,22 +3,22 @@ import type { Context } from '../../context.ts';
 import { forgetListedRefs } from '../../git/refs.ts';
 import type { Editor } from '../../model/command.ts';
 import type { Oid } from '../../model/objects.ts';
-import { fatal, withHints } from '../../problem.ts';
+import { advice, fatal, type Suggestion, withHints } from '../../problem.ts';
 import { instructionFor } from '../../replay/instructions/registry.ts';
 import { readSheet } from '../../replay/plan/read-sheet.ts';
 import { stripComments } from '../../sheet/note.ts';
 import { keywords } from '../../sheet/parse.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { findDraft, removeDraft, saveDraft } from '../../store/drafts.ts';
-import { quote, shortId } from '../../wording.ts';
+import { shortId } from '../../wording.ts';
 
 export interface Editing {
   /** The sheet as it stands, and the stored commit that it came from. */
   text: string;
   version: Oid | undefined;
   editor: Editor;
-  /** The arguments that lead back to the text. */
-  again: string;
+  /** The command that leads back to the text. */
+  again: Suggestion;
 }
 
 export async function editSheet(
@@ -32,7 +32,7 @@ export async function editSheet(
   const fresh = text + help(comment);
   if (draft) announceDraft(context, name, draft.startedFrom, version);
   const path = draft?.path ?? saveDraft(repo, name, fresh, { startedFrom: version });
-  const saved = `your text is saved; run 'git reintegrate ${again}' to go back to it`;
+  const saved = advice`your text is saved; run '${again}' to go back to it`;
 
   const endedWell = await editor(path).catch((error: unknown) => {
     if (!draft) removeDraft(repo, name);
@@ -53,8 +53,8 @@ export async function editSheet(
     throw fatal(
       'the text is empty, so the sheet is unchanged',
       version
-        ? `to remove the sheet, run 'git reintegrate --delete ${quote(name)}'`
-        : `to start again, run 'git reintegrate ${again}'`,
+        ? advice`to remove the sheet, run '${{ delete: true, name }}'`
+        : advice`to start again, run '${again}'`,
     );
   }
   try {

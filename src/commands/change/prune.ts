@@ -6,62 +6,145 @@ import type { Oid } from '../../model/objects.ts';
 import type { Notice } from '../../model/report.ts';
 import type { Settings } from '../../model/settings.ts';
 import { describeRequest } from '../../model/source.ts';
-import { isMerge, isPinned, labelOf, type MergeStep } from '../../model/step.ts';
+import type { TopicStatus } from '../../model/status.ts';
+import { isMerge, isPinned, isStep, labelOf, type MergeStep, type Step } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
-import { withDryBackends } from '../../replay/backends/backends.ts';
+import { advice, type Problem } from '../../problem.ts';
+import type { Plan } from '../../replay/fixups/presence.ts';
+import { lineOfStep } from '../../replay/instructions/entry-keys.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
+import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { onceHad, remoteCopyOf } from '../../replay/publish/rollback.ts';
 import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
-import type { Fixups } from '../../store/fixups.ts';
-import { count, quote } from '../../wording.ts';
+import { count } from '../../wording.ts';
+import type { EditedSheet, EditedSheets } from '../fixups/edited-sheets.ts';
 import { FixupPruner } from '../fixups/prune-fixups.ts';
 import { readLines } from '../status/lines.ts';
+import { sharedSheetProblem, type SheetScope } from './scope.ts';
+import { backInPatterns } from './topic-editor.ts';
 
+/** A branch by whose base the lines of its sheets are judged. */
+interface Judge extends Plan {
+  readonly landed: ReadonlyMap<MergeStep, TopicStatus>;
+}
+
+/** A line goes once its topic has landed for every branch that the command is about, and that has the line. */
 export async function prune(
   context: Context,
-  sheet: Sheet,
-  fixups: Fixups,
+  sheets: EditedSheets,
+  scope: SheetScope,
   settings: Settings,
-): Promise<{ sheet: Sheet; notice: Notice }> {
-  const {
-    outline: { steps },
-    home: base,
-    lines,
-  } = await readLines(context, sheet, settings, 0);
-  const nothing = { sheet, notice: { message: 'No topic has landed in the base.', details: [] } };
-  if (!base?.commit) return nothing;
-  const plan = { branch: sheet.name, base: { ...base, commit: base.commit }, steps };
-
-  return withDryBackends(
-    context,
-    settings,
-    { branch: sheet.name, sheet: sheet.name },
-    async (backends) => {
-      const pruner = new FixupPruner(context, backends, fixups, plan);
-      const landed = new Map<MergeStep, string>();
-      for (const { step, topic } of lines) {
-        if (!isMerge(step) || step.hasNoSheetLine) continue;
-        if (topic?.state !== 'merged') {
-          warnIfClosed(context, step, base);
-          continue;
-        }
-        const doubt =
-          (await doubtAbout(context.repo, step.topic, base.commit, settings)) ??
-          pruner.obstacleTo(step);
-        const how = topic.landedBy === 'merge' ? '' : ` (landed by ${topic.landedBy ?? ''})`;
-        if (doubt) context.listener.warn({ message: `'${labelOf(step)}' is not pruned: ${doubt}` });
-        else landed.set(step, labelOf(step) + how);
-      }
-      if (landed.size === 0) return nothing;
-      return {
-        sheet: await pruner.prune(sheet, [...landed.keys()]),
-        notice: {
-          message: `Pruned ${count(landed.size, 'landed topic')}:`,
-          details: [...landed.values(), ...pruner.moves],
-        },
-      };
-    },
+): Promise<Notice> {
+  const judges: Judge[] = [];
+  // A sheet that is only included has no base of its own.
+  const branches = scope.named.flatMap((name) =>
+    scope.usersOf(name)[0] === name ? name : scope.usersOf(name),
   );
+  for (const branch of new Set(branches.length > 0 ? branches : scope.named))
+    judges.push(...(await judgeOf(context, branch, settings)));
+  const [going, staying, remarks] = [
+    new Map<string, string>(),
+    new Set<string>(),
+    new Set<string>(),
+  ];
+  for (const judge of judges) {
+    for (const step of judge.steps.filter(isMerge)) {
+      const landedBy = judge.landed.get(step)?.landedBy;
+      const obstacle =
+        landedBy && (await obstacleTo(context, sheets, scope, judge, step, settings));
+      const how = landedBy === 'merge' ? '' : ` (landed by ${landedBy ?? ''})`;
+      const where = scope.named.join() === step.sheet ? '' : `, in ${step.sheet}`;
+      if (landedBy && !obstacle) going.set(ownKey(step), labelOf(step) + how + where);
+      else staying.add(ownKey(step));
+      if (typeof obstacle === 'string') remarks.add(obstacle);
+      else if (obstacle) context.listener.warn(obstacle);
+    }
+  }
+  for (const key of staying) {
+    if (going.has(key))
+      remarks.add(
+        `${going.get(key) ?? ''}: it stays until it has landed for every branch that has it`,
+      );
+    going.delete(key);
+  }
+  const changes: [EditedSheet, Sheet][] = [];
+  for (const name of going.size > 0 ? scope.own : []) {
+    const judge = [name, ...scope.usersOf(name)].flatMap((user) =>
+      judges.filter(({ branch }) => branch === user),
+    )[0];
+    if (!judge) continue;
+    const landed = judge.steps.filter(isMerge).filter((step) => going.has(ownKey(step)));
+    const edited = await sheets.open(name);
+    const pruner = new FixupPruner(context, settings, edited, judge);
+    // A pinned line had taken its topic out of a pattern. That name may be used again.
+    const pinned = landed.filter((step) => isPinned(step) && step.sheet === name);
+    changes.push([
+      edited,
+      pinned.reduce(
+        (sheet, { topic }) => backInPatterns(sheet, topic.rev) ?? sheet,
+        await pruner.prune(landed),
+      ),
+    ]);
+    for (const move of pruner.moves) remarks.add(move);
+  }
+  for (const [edited, sheet] of changes) await edited.set(sheet);
+  const none = judges.some(({ landed }) => landed.size > 0)
+    ? 'No line was pruned.'
+    : 'No topic has landed in the base.';
+  return {
+    message: going.size > 0 ? `Pruned ${count(going.size, 'landed topic')}:` : none,
+    details: [...going.values(), ...remarks],
+  };
+}
+
+/** None if it has no base. */
+async function judgeOf(context: Context, branch: string, settings: Settings): Promise<Judge[]> {
+  const { outline, home, lines } = await readLines(
+    context,
+    await loadSheet(context, branch),
+    settings,
+    0,
+  );
+  if (!home?.commit) return [];
+  const landed = new Map<MergeStep, TopicStatus>();
+  for (const { step, topic } of lines) {
+    if (!isMerge(step)) continue;
+    if (topic?.state === 'merged') landed.set(step, topic);
+    else if (step.origin === 'line') warnIfClosed(context, step, home);
+  }
+  return [
+    { branch, base: { ...home, commit: home.commit }, steps: outline.all.filter(isStep), landed },
+  ];
+}
+
+/** Why a landed topic stays: a problem, or a remark if there is nothing wrong with that. */
+async function obstacleTo(
+  context: Context,
+  sheets: EditedSheets,
+  scope: SheetScope,
+  judge: Judge,
+  step: MergeStep,
+  settings: Settings,
+): Promise<Problem | string | undefined> {
+  const label = labelOf(step);
+  if (!lineOfStep((await sheets.open(step.sheet)).sheet, step)) {
+    return `${label} has landed, and has no line: it leaves ${step.sheet} once its ${step.topic.from ? 'request is closed' : 'branch is deleted'}`;
+  }
+  if (!scope.own.includes(step.sheet)) {
+    const { message, hints } = sharedSheetProblem(scope, step.sheet, label, { prune: true });
+    return { message: `${message}, so it is not pruned`, hints };
+  }
+  let doubt = await doubtAbout(context.repo, step.topic, judge.base.commit, settings);
+  for (const name of new Set([step.sheet, judge.branch])) {
+    const pruner = new FixupPruner(context, settings, await sheets.open(name), judge);
+    doubt ??= pruner.obstacleTo(step, scope.own.includes(name));
+  }
+  return doubt === undefined ? undefined : { message: `'${label}' is not pruned: ${doubt}` };
+}
+
+/** The same in every build that includes its sheet. */
+function ownKey({ key }: Step): string {
+  return key.slice(key.lastIndexOf('\n') + 1);
 }
 
 function warnIfClosed({ listener }: Context, step: MergeStep, base: Topic): void {
@@ -74,7 +157,7 @@ function warnIfClosed({ listener }: Context, step: MergeStep, base: Topic): void
       : `'${topic.rev}' was ${request.state} without landing in '${base.localRev}', so it stays`,
     at: sheetLine(sheet, line),
     details: [describeRequest(request)],
-    hints: [`to drop it, run: git reintegrate --remove=${quote(topic.rev)} ${quote(sheet)}`],
+    hints: [advice`to drop it, run: ${{ remove: [topic.rev], name: sheet }}`],
   });
 }
 

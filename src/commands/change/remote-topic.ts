@@ -1,7 +1,7 @@
 import { hostOf, locateForge } from '../../forge/place.ts';
 import { remoteNames, withoutLogin } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
-import { nameOfWant, projectOf } from '../../model/source.ts';
+import { nameOfQuery, projectOf } from '../../model/source.ts';
 import { parkedTopic } from '../../replay/instructions/parked.ts';
 import {
   isTopicLine,
@@ -9,7 +9,7 @@ import {
   revIn,
   topicEntry,
 } from '../../replay/instructions/topic-line.ts';
-import { reviewWant } from '../../replay/plan/fetched-topics.ts';
+import { reviewQuery } from '../../replay/plan/fetched-topics.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { makeEntry } from '../../sheet/print.ts';
 import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
@@ -27,7 +27,7 @@ export async function remoteTopicEntry(
 ): Promise<Entry | undefined> {
   const ofRequest = (source: string, number: string): Entry =>
     topicEntry({ rev: typed, from: { source, request: { number: Number(number) } } }, []);
-  if (reviewWant(typed)) return makeEntry('merge', [typed]);
+  if (reviewQuery(typed)) return makeEntry('merge', [typed]);
   const [, page, id] = requestUrl.exec(typed) ?? [];
   if (page && id) {
     const own = remoteNames(repo).includes(remote)
@@ -55,10 +55,10 @@ export async function remoteTopicEntry(
   const [, place = '', number] = /^(?:(.+)\/)?pr\/([1-9]\d{0,9})$/.exec(typed) ?? [];
   const sources = sheet.entries
     .filter(isTopicLine)
-    .flatMap((entry) => readTopicLine(entry).want?.source ?? []);
+    .flatMap((entry) => readTopicLine(entry).query?.source ?? []);
   const source = ['', ...remoteNames(repo), ...sources].find(
     (each) =>
-      nameOfWant({ kind: 'request', source: each, number: 1 }) === `${place && `${place}/`}pr/1`,
+      nameOfQuery({ kind: 'request', source: each, number: 1 }) === `${place && `${place}/`}pr/1`,
   );
   return number && source !== undefined ? ofRequest(source, number) : undefined;
 }

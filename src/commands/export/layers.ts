@@ -2,7 +2,7 @@
 // and fixups in it.
 import { type Commit, readCommit } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
-import { groupsWithCommits } from '../../model/group.ts';
+import { groupsWithCommits } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import { isMerge, type Step } from '../../model/step.ts';
 import { requireLastBuild } from '../../store/builds.ts';
@@ -23,7 +23,7 @@ export async function readLayers(
   const build = await requireLastBuild(repo, name);
   const layers: Layer[] = [];
   for (const { lead, before, after } of groupsWithCommits(build)) {
-    if (lead.isPrelude && isMerge(lead)) continue;
+    if (lead.origin === 'prelude' && isMerge(lead)) continue;
     layers.push({ step: lead, before, after, commit: await readCommit(repo, after) });
   }
   return { base: build.base.commit, layers };

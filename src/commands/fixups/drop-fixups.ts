@@ -5,27 +5,28 @@ import type { Oid } from '../../model/objects.ts';
 import type { Notice } from '../../model/report.ts';
 import { nameOf } from '../../model/step.ts';
 import { isNamed } from '../../model/topic.ts';
-import { Fatal, fatal } from '../../problem.ts';
+import { advice, Fatal, fatal } from '../../problem.ts';
+import { isParked, type SheetFixup } from '../../replay/fixups/of-sheet.ts';
+import { lineOfStep } from '../../replay/instructions/entry-keys.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
-import { outlineSheet } from '../../replay/plan/outline.ts';
 import { removeEntries } from '../../sheet/edit.ts';
-import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
-import type { Fixups } from '../../store/fixups.ts';
-import { count, didYouMean, quote, shortId } from '../../wording.ts';
-import { findFixups, type FoundFixup } from './list-fixups.ts';
+import type { Entry } from '../../sheet/syntax.ts';
+import type { Fixups } from '../../store/fixups/fixups.ts';
+import { count, didYouMean, shortId } from '../../wording.ts';
+import type { EditedSheet } from './edited-sheets.ts';
+import { findFixups } from './list-fixups.ts';
 import { sheetsNaming } from './save-fixups.ts';
 
-/** Returns the sheet without their lines. `fixups` is changed in memory. */
 export async function dropFixups(
   context: Context,
-  sheet: Sheet,
-  fixups: Fixups,
+  edited: EditedSheet,
   topics: readonly string[],
   naming: Naming,
-): Promise<{ sheet: Sheet; notice: Notice }> {
+): Promise<Notice> {
   const { repo, listener } = context;
-  const all = await findFixups(repo, fixups, (await outlineSheet(context, sheet, naming)).steps);
-  const doomed = new Set<FoundFixup>();
+  const { sheet, fixups } = edited;
+  const all = await findFixups(context, sheet, fixups, naming);
+  const doomed = new Set<SheetFixup>();
   for (const typed of topics) {
     const isIt = (name: string | undefined): boolean =>
       name !== undefined && isNamed({ id: name, rev: name }, typed, naming.prefix);
@@ -38,11 +39,11 @@ export async function dropFixups(
     const hints = named.flatMap((each) =>
       own.includes(each)
         ? []
-        : `run: git reintegrate --drop-fixup=${quote(typed)} ${quote(each.step?.sheet ?? '')}`,
+        : advice`run: ${{ dropFixup: [typed], name: each.step?.sheet ?? '' }}`,
     );
     const included = {
       message: `'${typed}' has a fixup in an included sheet, which only that sheet can drop`,
-      hints: [...new Set(hints)],
+      hints,
     };
     if (own.length === 0) {
       throw hints.length > 0 ? new Fatal(included) : noFixup(sheet.name, typed, all);
@@ -55,22 +56,17 @@ export async function dropFixups(
     await refuseIfShared(repo, fixups, id);
     fixups.retire(id, 'dropped');
   }
-  const lines = [...doomed].flatMap(({ step }) => (step && !step.hasNoSheetLine ? step.line : []));
+  const lines = [...doomed].map(({ step }) => step && lineOfStep(sheet, step));
   const isParkedLine = (entry: Entry): boolean =>
-    entry.keyword === '.' &&
-    firstArgument(entry)
-      .split(/\s+/)
-      .some((word) => fixups.hasLost(word));
-  const left = removeEntries(sheet, ({ line }) => lines.includes(line));
+    entry.body.trim() === '' &&
+    [...doomed].some(
+      ({ ref }) => ref && fixups.lostAt(ref) && isParked({ ...sheet, entries: [entry] }, { ref }),
+    );
+  const left = removeEntries(sheet, (entry) => lines.includes(entry));
+  await edited.set({ ...left, entries: left.entries.filter((entry) => !isParkedLine(entry)) });
   return {
-    sheet: {
-      ...left,
-      entries: left.entries.filter((entry) => !isParkedLine(entry) || entry.body.trim() !== ''),
-    },
-    notice: {
-      message: `Dropped ${count(doomed.size, 'fixup')} of ${sheet.name}:`,
-      details: [...doomed].map(({ topic, commit }) => `${topic} (was ${shortId(commit)})`),
-    },
+    message: `Dropped ${count(doomed.size, 'fixup')} of ${sheet.name}:`,
+    details: [...doomed].map(({ topic, commit }) => `${topic} (was ${shortId(commit)})`),
   };
 }
 
@@ -80,17 +76,17 @@ async function refuseIfShared(repo: Repository, fixups: Fixups, commit: Oid): Pr
   if (!ref || other === undefined) return;
   throw fatal(
     `sheet '${other}' uses ${ref} too, so nothing was dropped`,
-    `run 'git reintegrate --edit ${quote(other)}', and remove that line or write ${shortId(commit)} in place of the ref`,
+    advice`run '${{ edit: true, name: other }}', and remove that line or write ${shortId(commit)} in place of the ref`,
   );
 }
 
-function noFixup(sheet: string, typed: string, all: readonly FoundFixup[]): Fatal {
+function noFixup(sheet: string, typed: string, all: readonly SheetFixup[]): Fatal {
   return fatal(
     `'${sheet}' has no fixup of '${typed}'`,
     ...didYouMean(
       typed,
       all.map(({ topic }) => topic),
     ),
-    `'git reintegrate --fixups ${quote(sheet)}' lists its fixups`,
+    advice`'${{ fixups: true, name: sheet }}' lists its fixups`,
   );
 }

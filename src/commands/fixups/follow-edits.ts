@@ -3,29 +3,25 @@ import { type Context, silenced } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import { shortRef, topicId, withoutPrefix } from '../../model/topic.ts';
 import { unlessBadInput } from '../../problem.ts';
-import { isParked } from '../../replay/fixups/carry.ts';
+import { isParked } from '../../replay/fixups/of-sheet.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
 import { isTopicLine, topicIdIn } from '../../replay/instructions/topic-line.ts';
 import type { Naming } from '../../replay/plan/find-rev.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
-import type { Fixups, RecordedFixup } from '../../store/fixups.ts';
+import type { Fixups, RecordedFixup } from '../../store/fixups/fixups.ts';
 import { quote, shortId } from '../../wording.ts';
 import { sheetsNaming } from './save-fixups.ts';
 
-/** The fixups of topics that --remove took out go with them, unless something still brings the topic. */
+/** The fixups of a topic that --remove took out go with it, unless something still brings the topic. */
 export async function retireRemoved(
   context: Context,
   fixups: Fixups,
-  {
-    before,
-    after,
-    removed: typed,
-  }: Record<'before' | 'after', Sheet> & { removed: readonly string[] },
+  { before, after, removed: typed }: Record<'before' | 'after', Sheet> & { removed: string },
   naming: Naming,
 ): Promise<void> {
-  const removed = typed.map((rev) => topicId(withoutPrefix(naming.prefix, shortRef(rev))));
-  if (removed.length === 0 || fixups.all.length === 0) return;
+  const removed = topicId(withoutPrefix(naming.prefix, shortRef(typed)));
+  if (fixups.all.length === 0) return;
   const left = new Set(topicsWithLines(after));
   // A sheet that cannot be outlined can still lose a line.
   await unlessBadInput(async () => {
@@ -34,8 +30,7 @@ export async function retireRemoved(
     }
   });
   for (const fixup of fixups.all) {
-    const isTheirs =
-      removed.some((id) => fixups.of(id).includes(fixup)) || hasLineFor(before, fixup);
+    const isTheirs = fixups.of(removed).includes(fixup) || hasLineFor(before, fixup);
     if (isTheirs && !left.has(fixup.topic) && !hasLineFor(after, fixup)) {
       await retireWithTopic(context.repo, fixups, fixup);
       // One that has a line is named when that is taken out.

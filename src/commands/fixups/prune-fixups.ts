@@ -1,44 +1,47 @@
 // What becomes of the fixups of the topics that --prune removes. One that adapts a topic to another
 // is still needed while the other is in the sheet, so it moves there.
 import type { Context } from '../../context.ts';
-import { groupsOf } from '../../model/group.ts';
+import { fixupsNeeding, fixupsOfTopic, groupsOf } from '../../model/group.ts';
+import type { Settings } from '../../model/settings.ts';
 import {
   type FixupStep,
+  isMerge,
   isTopicStep,
   labelOf,
   type MergeStep,
-  pairOf,
   type Step,
-  topicOf,
 } from '../../model/step.ts';
 import { isNamed, topicId } from '../../model/topic.ts';
-import type { Backends } from '../../replay/backends/backends.ts';
+import { advice } from '../../problem.ts';
+import { withDryBackends } from '../../replay/backends/backends.ts';
 import { arrivalOf, type Plan } from '../../replay/fixups/presence.ts';
+import { lineBringing, lineOfStep } from '../../replay/instructions/entry-keys.ts';
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
 import { appendToGroup, removeEntries } from '../../sheet/edit.ts';
 import type { Entry, Sheet } from '../../sheet/syntax.ts';
-import type { Fixups } from '../../store/fixups.ts';
-import { quote } from '../../wording.ts';
+import type { EditedSheet } from './edited-sheets.ts';
 import { retireWithTopic } from './follow-edits.ts';
 
 export class FixupPruner {
   /** What to tell the user. */
   readonly moves: string[] = [];
 
-  /** `steps` are the sheet's, before anything is removed. */
+  /** It looks after the fixups that `edited` has. `plan` is of a branch that is built from that sheet. */
   constructor(
     private readonly context: Context,
-    private readonly backends: Backends,
-    private readonly fixups: Fixups,
+    private readonly settings: Settings,
+    private readonly edited: EditedSheet,
     private readonly plan: Plan,
   ) {}
 
   /** Why the topic's line must stay, if one of its fixups has nowhere to go. */
-  obstacleTo(step: MergeStep): string | undefined {
+  obstacleTo(step: MergeStep, mayChange: boolean): string | undefined {
     for (const fixup of this.fixupsOf(step)) {
+      if (!mayChange)
+        return `'${this.edited.name}' has a fixup for it, so prune that sheet, or all of them`;
       const other = this.stepNamed(otherTopic(fixup, step));
-      if (other?.hasNoSheetLine && !this.needsNoLine(fixup, other)) {
+      if (other && !lineOfStep(this.edited.sheet, other) && !this.needsNoLine(fixup, other)) {
         return `its fixup is still needed by '${labelOf(other, 'rev')}', which has no line to take it`;
       }
     }
@@ -46,29 +49,46 @@ export class FixupPruner {
   }
 
   /** The sheet without these topics. */
-  async prune(start: Sheet, landed: readonly MergeStep[]): Promise<Sheet> {
-    for (const step of landed) this.noteLanding(step);
-    const isGoing = ({ line }: Entry): boolean => landed.some((step) => step.line === line);
+  async prune(landed: readonly MergeStep[]): Promise<Sheet> {
+    const start = this.edited.sheet;
     let sheet = start;
-    const carried = new Set(landed.flatMap((step) => this.fixupsOf(step)));
+    // An entry keeps its number while the sheet is changed around it.
+    const now = (entry: Entry | undefined): Entry | undefined =>
+      entry && sheet.entries.find(({ line }) => line === entry.line);
+    const move = (fixup: Step, to?: { below: Step; entry?: Entry }): void => {
+      const old = now(lineOfStep(start, fixup));
+      sheet = to
+        ? { ...sheet, entries: sheet.entries.filter((each) => each !== old) }
+        : removeEntries(sheet, (each) => each === old);
+      const [above, entry] = [to && now(lineBringing(start, to.below)), to?.entry ?? old];
+      if (above && entry)
+        sheet = appendToGroup(sheet, above, {
+          ...entry,
+          body: old?.body ?? '\n',
+          comment: old?.comment ?? '',
+        });
+    };
+    const done = new Set<Step>();
     for (const step of landed) {
-      for (const fixup of this.fixupsOf(step).filter((each) => carried.delete(each))) {
-        const old = fixup.hasNoSheetLine
-          ? undefined
-          : sheet.entries.find(({ line }) => line === fixup.line);
-        const fate = await this.fateOf(fixup, step, landed);
-        sheet = removeEntries(sheet, (entry) => entry === old);
-        const above = fate && sheet.entries.find(({ line }) => line === fate.below.line);
-        if (fate && above) {
-          sheet = appendToGroup(sheet, above, {
-            ...fate.entry,
-            body: old?.body ?? '\n',
-            comment: old?.comment ?? '',
-          });
-        }
+      this.noteLanding(step);
+      for (const fixup of this.fixupsOf(step).filter((each) => !done.has(each))) {
+        done.add(fixup);
+        move(fixup, await this.fateOf(fixup, step, landed));
       }
     }
-    return removeEntries(withStrayFixupsMoved(sheet, this.plan.steps, landed), isGoing);
+    // Another topic's fixup that stands below a pruned one goes back to its own topic.
+    for (const { fixups } of groupsOf(this.plan.steps).filter(
+      ({ lead }) => isMerge(lead) && landed.includes(lead),
+    )) {
+      for (const fixup of fixups.filter((each) => !done.has(each))) {
+        const owner = this.plan.steps.find(
+          (step) => fixupName(step) === fixup.pair?.owner && lineOfStep(start, step),
+        );
+        if (owner) move(fixup, { below: owner });
+      }
+    }
+    const going = landed.map((step) => now(lineOfStep(start, step)));
+    return removeEntries(sheet, (entry) => going.includes(entry));
   }
 
   /** Its new line, if it gets one. */
@@ -77,22 +97,28 @@ export class FixupPruner {
     step: MergeStep,
     landed: readonly Step[],
   ): Promise<{ below: Step; entry: Entry } | undefined> {
-    const { context, backends, fixups, plan } = this;
+    const { context, settings, plan } = this;
+    const { sheet, fixups } = this.edited;
     const { rev, commit } = fixup.topic;
     const [label, name] = [labelOf(step, 'rev'), otherTopic(fixup, step)];
     const other = this.stepNamed(name);
     if (other && !landed.includes(other)) {
       this.moves.push(`the fixup of ${label} now goes with ${labelOf(other, 'rev')}`);
-      return other.hasNoSheetLine
-        ? undefined
-        : { below: other, entry: fixupEntry('fixup', rev, step.topic.id) };
+      return (
+        lineOfStep(sheet, other) && { below: other, entry: fixupEntry('fixup', rev, step.topic.id) }
+      );
     }
     if (!commit) return undefined;
     const hasBoth =
       name !== undefined &&
       (other !== undefined ||
-        (await arrivalOf(context, plan, fixup, name, backends.settings)) === 'in the base');
-    const effect = await backends.effectOf(commit, plan.base.commit);
+        (await arrivalOf(context, plan, fixup, name, settings)) === 'in the base');
+    const effect = await withDryBackends(
+      context,
+      settings,
+      { branch: plan.branch, sheet: plan.branch },
+      (backends) => backends.effectOf(commit, plan.base.commit),
+    );
     if (hasBoth && effect === 'a change') {
       this.moves.push(`the base lacks the fixup of ${label}, so it stays as 'pick ${rev}'`);
       return { below: step, entry: fixupEntry('pick', rev) };
@@ -107,9 +133,7 @@ export class FixupPruner {
       hints: [
         `if it is still needed, add 'fixup ${rev} --with=${step.topic.id}' below the topic that needs it`,
         ...(recorded
-          ? [
-              `or, to drop it, run: git reintegrate --drop-fixup=${quote(recorded.topic)} ${quote(fixups.sheet)}`,
-            ]
+          ? [advice`or, to drop it, run: ${{ dropFixup: [recorded.topic], name: fixups.sheet }}`]
           : []),
       ],
     });
@@ -118,59 +142,41 @@ export class FixupPruner {
 
   /** Once its line and its branch are gone, nothing else may show that the topic has landed. */
   private noteLanding({ topic: { id } }: MergeStep): void {
-    const { ledger } = this.fixups;
-    for (const step of this.plan.steps) {
-      const [pair, commit] = [pairOf(step), topicOf(step)?.commit];
-      if (!pair || !commit || ![pair.owner, topicId(pair.partner)].includes(id)) continue;
+    const {
+      name,
+      fixups: { ledger },
+    } = this.edited;
+    for (const {
+      topic: { commit },
+      sheet,
+    } of fixupsNeeding(this.plan.steps, id)) {
+      if (!commit || sheet !== name) continue;
       const others = ledger.entries.get(commit)?.landed?.filter(([topic]) => topic !== id) ?? [];
       ledger.change(commit, { landed: [...others, [id, this.plan.base.commit]] });
     }
   }
 
-  /** Those that are its own, wherever an edit has left them, and those below it that are nobody's. */
+  /** Those of its fixups that this sheet has a line for, or applies without one. */
   private fixupsOf(step: MergeStep): FixupStep[] {
-    return groupsOf(this.plan.steps).flatMap(({ lead, fixups }) =>
-      fixups.filter(
-        ({ pair, sheet }) =>
-          sheet === step.sheet && (pair?.owner ? pair.owner === step.topic.id : lead === step),
-      ),
+    const { sheet, fixups } = this.edited;
+    return fixupsOfTopic(this.plan.steps, step).filter(
+      (fixup) => lineOfStep(sheet, fixup) ?? fixups.at(fixup.topic.rev),
     );
   }
 
   private stepNamed(name: string | undefined): Step | undefined {
-    const { prefix } = this.backends.settings;
+    const { prefix } = this.settings;
     return this.plan.steps.findLast(
       (step) => name !== undefined && isTopicStep(step) && isNamed(step.topic, name, prefix),
     );
   }
 
   private needsNoLine({ topic }: FixupStep, other: Step): boolean {
-    const recorded = this.fixups.at(topic.rev);
+    const recorded = this.edited.fixups.at(topic.rev);
     return recorded?.needsNoLine === true && recorded.partner?.id === fixupName(other);
   }
 }
 
 function otherTopic({ pair }: FixupStep, { topic }: MergeStep): string | undefined {
   return pair && (topicId(pair.partner) === topic.id ? pair.owner : pair.partner);
-}
-
-/** Another topic's fixup that stands below a pruned one goes back to its own topic. */
-function withStrayFixupsMoved(
-  start: Sheet,
-  steps: readonly Step[],
-  landed: readonly Step[],
-): Sheet {
-  let sheet = start;
-  for (const { fixups } of groupsOf(steps).filter(({ lead }) => landed.includes(lead))) {
-    for (const { pair, line } of fixups.filter(({ hasNoSheetLine }) => !hasNoSheetLine)) {
-      const owner = steps.find(
-        (step) => !landed.includes(step) && !step.hasNoSheetLine && fixupName(step) === pair?.owner,
-      );
-      const entry = sheet.entries.find((each) => each.line === line);
-      const others = { ...sheet, entries: sheet.entries.filter((each) => each !== entry) };
-      const above = others.entries.find((each) => each.line === owner?.line);
-      if (entry && above) sheet = appendToGroup(others, above, entry);
-    }
-  }
-  return sheet;
 }

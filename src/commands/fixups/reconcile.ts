@@ -1,15 +1,14 @@
 // The refs of fixups can be made, moved and deleted with plain git. A command that writes first
 // enters that in the ledger, so that it lasts across a fetch and reaches other clones.
 import type { Context } from '../../context.ts';
-import { isAncestor } from '../../git/merge-base.ts';
-import { listRefs, readRef } from '../../git/refs.ts';
-import type { Repository } from '../../git/repository.ts';
+import { listRefs } from '../../git/refs.ts';
 import { unlessBadInput } from '../../problem.ts';
 import { hasWord } from '../../sheet/print.ts';
-import { isGone, ledgerRefs } from '../../store/fixup-ledger.ts';
-import { fixupRefs, Fixups } from '../../store/fixups.ts';
+import { fixupRefs, Fixups } from '../../store/fixups/fixups.ts';
+import { isGone, ledgerRefs } from '../../store/fixups/ledger.ts';
 import { copyRef } from '../../store/remote-copies.ts';
-import { listSheets, sheetRef } from '../../store/sheets.ts';
+import { listSheets } from '../../store/sheets.ts';
+import { enterFormerRefs } from '../../store/upgrade/fixups.ts';
 import { count, shortId } from '../../wording.ts';
 import { otherSheets, saveFixups, saveWithLines } from './save-fixups.ts';
 
@@ -32,7 +31,7 @@ async function reconcile(context: Context, name: string, remote: string): Promis
   const { repo, listener } = context;
   const fixups = await Fixups.open(repo, name);
   const { ledger } = fixups;
-  if (ledger.entries.size === 0) await enterFormerRefs(repo, fixups, remote);
+  await enterFormerRefs(repo, fixups, remote);
 
   const deleted: string[] = [];
   for (const [commit, { ref, state }] of [...ledger.entries]) {
@@ -69,23 +68,4 @@ async function reconcile(context: Context, name: string, remote: string): Promis
     message: `you have deleted ${count(deleted.length, 'fixup')} of '${name}'; the next --push drops that in every clone`,
     details: deleted,
   });
-}
-
-/** Release 1.0 kept no ledger. It took every fixup that it fetched, so one that we lack was deleted. */
-async function enterFormerRefs(repo: Repository, fixups: Fixups, remote: string): Promise<void> {
-  const theirs = await Fixups.open(repo, fixups.sheet, remote);
-  const [ours, copy] = await Promise.all([
-    readRef(repo, sheetRef(fixups.sheet)),
-    readRef(repo, copyRef(remote, sheetRef(fixups.sheet))),
-  ]);
-  // A fetch that was cut short has not come as far as this sheet.
-  if (
-    theirs.ledger.entries.size > 0 ||
-    !ours ||
-    !copy ||
-    !(await isAncestor(repo.git, copy, ours))
-  ) {
-    return;
-  }
-  for (const { ref, commit } of theirs.all) fixups.ledger.change(commit, { ref });
 }

@@ -19,15 +19,13 @@ import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
 import { lookUpTopic, type Naming } from '../../replay/plan/find-rev.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import { alignHistory, type Move } from '../../replay/reuse/alignment.ts';
-import type { Sheet } from '../../sheet/syntax.ts';
-import type { Fixups } from '../../store/fixups.ts';
 import { didYouMean, quote } from '../../wording.ts';
 import { findTopic } from '../revs/find-topic.ts';
 import { revToStore } from '../revs/rev-to-store.ts';
-import { SheetFixups } from './sheet-fixups.ts';
+import { FixupAdder } from './add-fixups.ts';
+import type { EditedSheet } from './edited-sheets.ts';
 
 export interface StagedFixup {
-  sheet: Sheet;
   line: string;
   /** Takes the changes out of the index and the files. Call it once the fixup is stored. */
   unstage: () => Promise<void>;
@@ -35,12 +33,12 @@ export interface StagedFixup {
 
 export async function recordFixup(
   context: Context,
-  sheet: Sheet,
-  store: Fixups,
+  edited: EditedSheet,
   { topic, partner: typedPartner }: { topic: string; partner: string | undefined },
   naming: Naming,
 ): Promise<StagedFixup> {
   const { repo } = context;
+  const { sheet } = edited;
   const { base, steps } = await outlineSheet(context, sheet, naming);
   const wanted = findTopic(steps, topic, naming.prefix, sheet.name);
   if (!base) {
@@ -95,11 +93,10 @@ export async function recordFixup(
       ],
     });
   }
-  const fixups = new SheetFixups(repo, sheet, store);
+  const fixups = new FixupAdder(repo, edited);
   const change = { tree: fixed.tree, parent: move.commit.id };
   await fixups.add(owner, change, { subject: `Fix the merge of '${topic}'`, partner });
   return {
-    sheet: fixups.sheet,
     line: fixups.added.join(),
     unstage: () => switchTree(fromStartDir(repo), staged, built),
   };

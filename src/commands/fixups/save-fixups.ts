@@ -3,17 +3,17 @@ import { type Context, silenced } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import type { RefUpdate } from '../../model/objects.ts';
+import { advice } from '../../problem.ts';
 import { detachFixups } from '../../replay/fixups/detach.ts';
-import { readSheet, readStoredSheet } from '../../replay/plan/read-sheet.ts';
+import { readStoredSheet } from '../../replay/plan/read-sheet.ts';
 import { removeEntries } from '../../sheet/edit.ts';
 import { hasWord, printSheet } from '../../sheet/print.ts';
 import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
-import { collide } from '../../store/fixup-names.ts';
-import { fixupRefs, type Fixups } from '../../store/fixups.ts';
+import { fixupRefs, type Fixups } from '../../store/fixups/fixups.ts';
+import { collide } from '../../store/fixups/names.ts';
 import { keepCommits } from '../../store/kept.ts';
 import { moveRefs } from '../../store/own-refs.ts';
 import { findSheet, listSheets, requireSheet, sheetUpdate } from '../../store/sheets.ts';
-import { quote } from '../../wording.ts';
 
 /**
  * Brings the sheet's lines in line with its fixups: a line that names a removed fixup revives it,
@@ -21,7 +21,7 @@ import { quote } from '../../wording.ts';
  */
 export async function withoutLostLines(sheet: Sheet, fixups: Fixups): Promise<Sheet> {
   const isLost = (entry: Entry): boolean =>
-    namesRecordedFixup(entry) && fixups.hasLost(firstArgument(entry));
+    namesRecordedFixup(entry) && fixups.lostAt(firstArgument(entry)) !== undefined;
   for (const entry of sheet.entries.filter(isLost)) await fixups.revive(firstArgument(entry));
   return removeEntries(sheet, isLost);
 }
@@ -30,25 +30,23 @@ export function namesRecordedFixup(entry: Entry): boolean {
   return ['fixup', 'pick'].includes(entry.keyword) && firstArgument(entry).startsWith(fixupRefs);
 }
 
-/** Like `saveFixups`, for a command that has no other change to the sheet. Returns the sheet. */
+/** Like `saveFixups`, for a command that has no other change to the sheet. */
 export async function saveWithLines(
   context: Context,
   fixups: Fixups,
   reason: string,
-): Promise<Sheet> {
+): Promise<void> {
   const { repo } = context;
   const stored = await requireSheet(repo, fixups.sheet);
   const before = readStoredSheet(silenced(context), fixups.sheet, stored.bytes);
   const after = await withoutLostLines(before, fixups);
-  const text = printSheet(after);
   const isSame = after.entries.length === before.entries.length;
   await saveFixups(
     context,
     fixups,
-    isSame ? [] : [await sheetUpdate(repo, fixups.sheet, stored, text)],
+    isSame ? [] : [await sheetUpdate(repo, fixups.sheet, stored, printSheet(after))],
     reason,
   );
-  return isSame ? before : readSheet(silenced(context), fixups.sheet, Buffer.from(text));
 }
 
 /** `others` are made in the same transaction. A commit whose ref goes stays reachable. */
@@ -73,7 +71,7 @@ export async function saveFixups(
   for (const branch of await detachFixups(repo, fixups.sheet, fixups.givenUp)) {
     listener.note({
       message: `'${branch}' keeps its own copy of that fixup`,
-      hints: [`'git reintegrate --fixups ${quote(branch)}' shows it`],
+      hints: [advice`'${{ fixups: true, name: branch }}' shows it`],
     });
   }
 }

@@ -21,10 +21,10 @@ import { findPartner } from '../../replay/fixups/partner.ts';
 import type { Plan } from '../../replay/fixups/presence.ts';
 import { commitOf } from '../../replay/instructions/instruction.ts';
 import type { Move } from '../../replay/reuse/alignment.ts';
-import { learnedSubject } from '../../store/fixup-facts.ts';
-import { fixupRefs } from '../../store/fixups.ts';
+import { learnedSubject } from '../../store/fixups/facts.ts';
+import { fixupRefs } from '../../store/fixups/fixups.ts';
 import { shortId } from '../../wording.ts';
-import type { SheetFixups } from '../fixups/sheet-fixups.ts';
+import type { FixupAdder } from '../fixups/add-fixups.ts';
 import type { ResolutionLearner } from './resolution-learner.ts';
 
 /** A move, with the tree that it should lead to. */
@@ -40,7 +40,7 @@ interface Stage {
 interface Tools {
   backends: Backends;
   learner: ResolutionLearner;
-  fixups: SheetFixups;
+  fixups: FixupAdder;
 }
 
 export class HistoryReplay {
@@ -151,7 +151,7 @@ export class HistoryReplay {
       return bare;
     }
     const build = this.upTo(move);
-    const culprits = learner.hasAnswered
+    const culprits = learner.hasResolved
       ? await new Culprits(repo, backends).find(build, operationOf(move))
       : [];
     const partner = isOwn ? await findPartner(repo, backends, build, bare, culprits) : undefined;
@@ -171,7 +171,14 @@ export class HistoryReplay {
 
   /** The build whose next step is this move. */
   private upTo({ step }: Move): Replayed {
-    const unknown = { kind: 'commit', sheet: this.plan.branch, line: 0, note: '' } as const;
+    const unknown = {
+      kind: 'commit',
+      key: '',
+      origin: 'implied',
+      sheet: this.plan.branch,
+      line: 0,
+      note: '',
+    } as const;
     return { ...this.done, steps: [...this.done.steps, step ?? unknown] };
   }
 

@@ -6,6 +6,7 @@ import { mergeBase } from '../../git/merge-base.ts';
 import { commitChange } from '../../git/partial-change.ts';
 import { requireBranchTip } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
+import type { Notice } from '../../model/report.ts';
 import type { Settings } from '../../model/settings.ts';
 import { isMissing, topicOf } from '../../model/step.ts';
 import { Fatal } from '../../problem.ts';
@@ -15,26 +16,20 @@ import { placeFixups } from '../../replay/fixups/placement.ts';
 import { missingSteps } from '../../replay/plan/missing.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import { alignHistory, type Move } from '../../replay/reuse/alignment.ts';
-import type { Sheet } from '../../sheet/syntax.ts';
-import type { Fixups } from '../../store/fixups.ts';
-import { SheetFixups } from '../fixups/sheet-fixups.ts';
+import { count } from '../../wording.ts';
+import { FixupAdder } from '../fixups/add-fixups.ts';
+import type { EditedSheet } from '../fixups/edited-sheets.ts';
 import { HistoryReplay, replayInPlace } from './history-replay.ts';
 import { ResolutionLearner } from './resolution-learner.ts';
 
-export interface LearnResult {
-  sheet: Sheet;
-  resolutions: string[];
-  fixups: string[];
-}
-
-/** The resolutions are stored here. `store` is changed in memory. */
+/** The resolutions are stored here. */
 export async function learn(
   context: Context,
-  sheet: Sheet,
-  store: Fixups,
+  edited: EditedSheet,
   settings: Settings,
-): Promise<LearnResult> {
+): Promise<Notice> {
   const { repo } = context;
+  const { sheet } = edited;
   const branch = sheet.name;
   const tip = await requireBranchTip(repo, branch, settings.remote);
   const { baseLine, steps, rules } = await outlineSheet(context, sheet, settings);
@@ -42,7 +37,7 @@ export async function learn(
   const base = baseLine?.topic.commit ?? undefined;
   const moves = await alignHistory(repo, tip, base, steps);
 
-  const fixups = new SheetFixups(repo, sheet, store);
+  const fixups = new FixupAdder(repo, edited);
   const backends = new Backends(
     context,
     { ...settings, dryRun: true, autocontinue: false },
@@ -64,7 +59,12 @@ export async function learn(
   } finally {
     await backends.close();
   }
-  return { sheet: fixups.sheet, resolutions: [...learner.learned.values()], fixups: fixups.added };
+  const [paths, lines] = [[...learner.learned.values()], fixups.added];
+  if (paths.length + lines.length === 0) return { message: 'There is nothing new to learn.' };
+  return {
+    message: `Learned ${count(paths.length, 'resolution')} and ${count(lines.length, 'fixup')}.`,
+    details: [...new Set(paths), ...lines],
+  };
 }
 
 /** Nothing rebuilds an append-only branch's past, so a fixup is of use only with its resolutions. */
@@ -75,7 +75,7 @@ async function learnForGood(
   move: Move,
 ): Promise<void> {
   const plain = await replayInPlace(learner, move);
-  const before = plain && learner.hasAnswered ? await treeOf(repo, plain) : move.commit.tree;
+  const before = plain && learner.hasResolved ? await treeOf(repo, plain) : move.commit.tree;
   if (before === move.commit.tree || !move.step) {
     await learner.keep(move);
     return;

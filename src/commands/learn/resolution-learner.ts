@@ -1,22 +1,21 @@
-// Runs an operation, and answers its conflicts with the files of a tree that someone published.
+// Runs an operation, and resolves its conflicts with the files of a tree that someone published.
 import { treeOf } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
 import { editTree } from '../../git/tree-object.ts';
 import { writeRecordCommit } from '../../git/var.ts';
 import { identityOf } from '../../model/comparison.ts';
-import { type Answer, type ConflictFile, isRuled, type StopFixup } from '../../model/conflict.ts';
-import type { Oid } from '../../model/objects.ts';
+import { type ConflictFile, isRuled, type StopFixup } from '../../model/conflict.ts';
+import type { Oid, Resolution } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { Backends } from '../../replay/backends/backends.ts';
 import { parentsFor } from '../../replay/backends/commit-writer.ts';
-import { inputsOf } from '../../replay/resolve/conflict-identity.ts';
+import { inputsOf, resolutionIn } from '../../replay/resolve/conflict-identity.ts';
 import { Recorder } from '../../replay/resolve/recorder.ts';
-import { answerIn } from '../../replay/resolve/settle.ts';
 import type { Move } from '../../replay/reuse/alignment.ts';
 
 interface Found {
   file: ConflictFile;
-  answer: Answer;
+  resolution: Resolution;
   /** The merged tree. */
   tree: Oid;
 }
@@ -24,8 +23,8 @@ interface Found {
 export class ResolutionLearner {
   /** The path of each conflict whose resolution was new. */
   readonly learned = new Map<string, string>();
-  private readonly seen = new Map<string, { answer: Answer; move?: Move }>();
-  /** The answers since `keep` was last called. */
+  private readonly seen = new Map<string, { resolution: Resolution; move?: Move }>();
+  /** The resolutions since `keep` was last called. */
   private found: Found[] = [];
 
   /** `listed` are the commits of the sheet's own fixups. */
@@ -35,7 +34,7 @@ export class ResolutionLearner {
     private readonly listed: ReadonlySet<Oid>,
   ) {}
 
-  get hasAnswered(): boolean {
+  get hasResolved(): boolean {
     return this.found.length > 0;
   }
 
@@ -55,13 +54,13 @@ export class ResolutionLearner {
     if (attempt.kind !== 'conflict') return tip;
 
     const { files, marked, tree: merged } = attempt.conflict;
-    const answers = new Map<string, Answer>();
+    const resolutions = new Map<string, Resolution>();
     for (const file of files) {
-      const answer = await this.answer(file, target, trustsReplay(file.path));
-      answers.set(file.path, answer);
-      if (!isRuled(file, answer)) this.found.push({ file, answer, tree: marked ?? merged });
+      const resolution = await this.resolution(file, target, trustsReplay(file.path));
+      resolutions.set(file.path, resolution);
+      if (!isRuled(file, resolution)) this.found.push({ file, resolution, tree: marked ?? merged });
     }
-    const tree = await editTree(repo, merged, answers);
+    const tree = await editTree(repo, merged, resolutions);
     if (operation.kind !== 'merge' && tree === (await treeOf(repo, tip))) return tip;
     // It needs a real date, or the next merge would walk history in the wrong order.
     return writeRecordCommit(repo, {
@@ -71,14 +70,14 @@ export class ResolutionLearner {
     });
   }
 
-  /** Stores the answers that this move needed, with the fixup that its commit holds besides. */
+  /** Stores the resolutions that this move needed, with the fixup that its commit holds besides. */
   async keep(move: Move, fixup?: StopFixup): Promise<void> {
     const recorder = new Recorder(await this.backends.resolver());
-    for (const { file, answer, tree } of this.found.splice(0)) {
+    for (const { file, resolution, tree } of this.found.splice(0)) {
       const first = this.seen.get(inputsOf(file));
       if (first && (first.move ??= move) !== move) continue;
 
-      const { changed } = await recorder.keep(file, answer, {
+      const { changed } = await recorder.keep(file, resolution, {
         tree,
         step: move.step ? identityOf(move.step) : '',
         fixup,
@@ -90,16 +89,22 @@ export class ResolutionLearner {
     }
   }
 
-  private async answer(file: ConflictFile, target: Oid, trustsReplay: boolean): Promise<Answer> {
-    // One conflict has one answer. If history gave two, a fixup makes up the difference.
+  private async resolution(
+    file: ConflictFile,
+    target: Oid,
+    trustsReplay: boolean,
+  ): Promise<Resolution> {
+    // One conflict has one resolution. If history gave two, a fixup makes up the difference.
     const earlier = this.seen.get(inputsOf(file));
-    if (earlier) return earlier.answer;
-    let answer =
-      trustsReplay && file.replay ? file.replay.result : await answerIn(this.repo, target, file);
-    if (await (await this.backends.resolver()).hasMarkers(target, file, answer)) {
-      answer = file.ours ?? null;
+    if (earlier) return earlier.resolution;
+    let resolution =
+      trustsReplay && file.replay
+        ? file.replay.result
+        : await resolutionIn(this.repo, target, file);
+    if (await (await this.backends.resolver()).hasMarkers(target, file, resolution)) {
+      resolution = file.ours ?? null;
     }
-    this.seen.set(inputsOf(file), { answer });
-    return answer;
+    this.seen.set(inputsOf(file), { resolution });
+    return resolution;
   }
 }

@@ -4,7 +4,7 @@ import { branchRef } from '../../git/refs.ts';
 import { listCommits } from '../../git/rev-list.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import { identityOf } from '../../model/comparison.ts';
-import { groupsOf } from '../../model/group.ts';
+import { fixupsNeeding, fixupsOfTopic } from '../../model/group.ts';
 import { describeCommit } from '../../model/objects.ts';
 import { isFromQuery } from '../../model/source.ts';
 import {
@@ -18,7 +18,7 @@ import {
   type Step,
   topicOf,
 } from '../../model/step.ts';
-import { isNamed, shortRef, topicId } from '../../model/topic.ts';
+import { isNamed, shortRef } from '../../model/topic.ts';
 import { fatal, Fatal } from '../../problem.ts';
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
 import { commitOf } from '../../replay/instructions/instruction.ts';
@@ -40,7 +40,7 @@ import { appendEntry, appendToGroup, replaceEntry, unparkGroup } from '../../she
 import { printSheet } from '../../sheet/print.ts';
 import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { lastBuild } from '../../store/builds.ts';
-import { fixupRefs, Fixups } from '../../store/fixups.ts';
+import { fixupRefs, Fixups } from '../../store/fixups/fixups.ts';
 import { requireSheet, sheetUpdate } from '../../store/sheets.ts';
 import { count } from '../../wording.ts';
 import { saveFixups } from '../fixups/save-fixups.ts';
@@ -174,12 +174,13 @@ async function requireGraduate(
       merges.map(({ topic }) => topic.rev),
     );
   }
-  const { id } = merge.topic;
-  const fixups = groupsOf(steps).flatMap(({ lead, fixups: below }) =>
-    below.filter(({ pair }) =>
-      pair?.owner ? pair.owner === id || topicId(pair.partner) === id : lead === merge,
-    ),
-  );
+  const wanted = [
+    ...fixupsOfTopic(steps, merge),
+    ...fixupsNeeding(steps, merge.topic.id).filter(({ pair }) => pair?.owner),
+  ];
+  const fixups = steps
+    .filter((step) => step.kind === 'fixup')
+    .filter((step) => wanted.includes(step));
   const missing = [merge, ...fixups].filter(isMissing);
   if (missing.length > 0) throw new Fatal(await missingSteps(context.repo, missing));
   await warnOfUntried(context, merge, name, onto);

@@ -7,13 +7,14 @@ import { listCommits } from '../../git/rev-list.ts';
 import { writeRevert } from '../../git/revert-commit.ts';
 import { requireIdentity } from '../../git/var.ts';
 import { builtSteps } from '../../model/build.ts';
+import { fixupsNeeding } from '../../model/group.ts';
 import { marksLanded } from '../../model/landing.ts';
 import { namesIn } from '../../model/merge-message.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
 import type { Settings } from '../../model/settings.ts';
-import { describeStep, isMerge, pairOf, type Step, topicOf } from '../../model/step.ts';
-import { isMentioned, isNamed, type Topic, topicId, withoutPrefix } from '../../model/topic.ts';
-import { fatal } from '../../problem.ts';
+import { describeStep, isMerge, type Step } from '../../model/step.ts';
+import { isMentioned, isNamed, madeTopic, type Topic, withoutPrefix } from '../../model/topic.ts';
+import { advice, fatal } from '../../problem.ts';
 import { withDryBackends } from '../../replay/backends/backends.ts';
 import { Landings } from '../../replay/landing/landed.ts';
 import { findDefaultBranch } from '../../replay/plan/default-branch.ts';
@@ -22,7 +23,7 @@ import { outlineSheet } from '../../replay/plan/outline.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { standingBuilds } from '../../store/builds.ts';
 import { readPosition } from '../../store/position.ts';
-import { didYouMean, quote, shortId } from '../../wording.ts';
+import { didYouMean, shortId } from '../../wording.ts';
 
 /** The steps that revert its merges, newest first. */
 export async function revertingSteps(
@@ -37,7 +38,7 @@ export async function revertingSteps(
   if (!appends) {
     throw fatal(
       `'${name}' is rebuilt from its base, so there is nothing to revert`,
-      `to take the topic out, run: git reintegrate --park=${quote(typed)} --rebuild ${quote(name)}`,
+      advice`to take the topic out, run: ${{ park: [typed], rebuild: true, name }}`,
     );
   }
   const topic =
@@ -55,19 +56,11 @@ export async function revertingSteps(
   }
   for (const { id } of merges) {
     const commit = await writeRevert(repo, id, people);
-    const reverting = {
-      id: commit,
-      rev: commit,
-      localRev: `the revert of ${topic.rev} (${shortId(id)})`,
-      commit,
-    };
+    const place = { key: commit, origin: 'implied', sheet: name, line: 0, note: '' } as const;
     reverts.push({
       kind: 'pick',
-      sheet: name,
-      line: 0,
-      note: '',
-      hasNoSheetLine: true,
-      topic: reverting,
+      ...place,
+      topic: madeTopic(commit, `the revert of ${topic.rev} (${shortId(id)})`),
     });
   }
   if (reverts.length > 0) return reverts;
@@ -78,7 +71,7 @@ export async function revertingSteps(
       steps.filter(isMerge).flatMap((step) => (step.topic === topic ? [] : step.topic.rev)),
     ),
     'if it came in with a topic that is built on it, revert that one',
-    `'git reintegrate --status ${quote(name)}' shows its topics`,
+    advice`'${{ status: true, name }}' shows its topics`,
   );
 }
 
@@ -101,14 +94,14 @@ async function warnOfWhatStays(
     listener.warn({
       message: `'${id}' comes from sheet '${sheet}', so the next rebuild of '${branch}' will fail at it`,
       hints: [
-        `to park it there, for every branch that includes that sheet, run: git reintegrate --park=${quote(id)} ${quote(sheet)}`,
+        advice`to park it there, for every branch that includes that sheet, run: ${{ park: [id], name: sheet }}`,
       ],
     });
   }
   await withDryBackends(context, settings, { branch, sheet: branch }, async (backends) => {
-    for (const step of steps) {
-      const [pair, commit] = [pairOf(step), topicOf(step)?.commit];
-      if (!pair || !commit || ![pair.owner, topicId(pair.partner)].includes(id)) continue;
+    for (const step of fixupsNeeding(steps, id)) {
+      const { commit } = step.topic;
+      if (!commit) continue;
       const isIn = async (at: Oid): Promise<boolean> =>
         (await backends.effectOf(commit, at)) === 'nothing';
       let stays = await isIn(tip);

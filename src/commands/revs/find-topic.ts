@@ -1,8 +1,8 @@
 // The steps that a topic's name on the command line means.
 import { nameOf, type Step } from '../../model/step.ts';
 import { isNamed } from '../../model/topic.ts';
-import { fatal, type Fatal } from '../../problem.ts';
-import { didYouMean, quote } from '../../wording.ts';
+import { advice, fatal, type Fatal } from '../../problem.ts';
+import { didYouMean } from '../../wording.ts';
 
 /** There can be several: a topic may be merged twice. */
 export function findTopic(
@@ -26,6 +26,6 @@ export function notInSheet(sheet: string, typed: string, names: readonly string[
   return fatal(
     `sheet '${sheet}' does not merge '${typed}'`,
     ...didYouMean(typed, names),
-    `'git reintegrate --cat ${quote(sheet)}' shows the sheet`,
+    advice`'${{ cat: true, name: sheet }}' shows the sheet`,
   );
 }

@@ -16,12 +16,12 @@ import {
 } from '../../git/push.ts';
 import { withoutLogin, withoutPassword } from '../../git/remote.ts';
 import type { Oid } from '../../model/objects.ts';
-import { fixupRefs } from '../../store/fixups.ts';
+import { fixupRefs } from '../../store/fixups/fixups.ts';
 import { pinRefs } from '../../store/pins.ts';
 
-export interface Parcel extends PushItem {
+export interface RefToPush extends PushItem {
   /** While the remote has this other ref, a leased ref that is gone there was deleted on purpose. */
-  witness?: string;
+  ledgerRef?: string;
   /** Whether we keep this commit reachable, so that a mirror which has fallen behind may lose it. */
   keeps?: (id: Oid) => boolean | Promise<boolean>;
 }
@@ -37,21 +37,19 @@ export interface Outcome extends Receipt {
 export async function deliver(
   context: Context,
   remote: string,
-  parcels: readonly Parcel[],
+  refs: readonly RefToPush[],
 ): Promise<Outcome[]> {
   if (!hasSeveralUrls(context.repo, remote)) {
-    return [await new Courier(context, { remote }).send(parcels)];
+    return [await new Pusher(context, { remote }).send(refs)];
   }
   // By name, so that hooks see the name. Only a URL that needs more than that is then pushed to alone.
-  const all = fitsOnePush(parcels)
-    ? await push(context, { remote }, parcels, ['--atomic'])
-    : undefined;
+  const all = fitsOnePush(refs) ? await push(context, { remote }, refs, ['--atomic']) : undefined;
   const outcomes: Outcome[] = [];
   for (const [index, url] of (await pushUrls(context.repo, remote)).entries()) {
     const receipt = all?.receipts.find((each) => each.url === withoutLogin(url));
     const needsMore = !all || (receipt ? isOutrun(receipt) : lacksAtomic(all));
     const outcome = needsMore
-      ? await new Courier(context, { remote, url }, index > 0).send(parcels)
+      ? await new Pusher(context, { remote, url }, index > 0).send(refs)
       : { ...(receipt ?? emptyReceipt()), isDone: receipt?.refused.size === 0, said: all.said };
     outcomes.push({
       ...outcome,
@@ -71,7 +69,7 @@ function emptyReceipt(): Receipt {
   return { url: '', taken: [], current: [], refused: new Map() };
 }
 
-class Courier {
+class Pusher {
   private isAtomic = true;
 
   constructor(
@@ -80,31 +78,29 @@ class Courier {
     private readonly isMirror = false,
   ) {}
 
-  async send(parcels: readonly Parcel[]): Promise<Outcome> {
-    const outcome = await this.attempt(parcels);
-    const amended = outcome.taken.length === 0 && (await this.withNewLeases(parcels, outcome));
+  async send(refs: readonly RefToPush[]): Promise<Outcome> {
+    const outcome = await this.attempt(refs);
+    const amended = outcome.taken.length === 0 && (await this.withNewLeases(refs, outcome));
     return amended ? this.send(amended) : outcome;
   }
 
-  private async attempt(parcels: readonly Parcel[]): Promise<Outcome> {
+  private async attempt(refs: readonly RefToPush[]): Promise<Outcome> {
     const { context, to } = this;
     if (this.isAtomic) {
-      const isOnePush = fitsOnePush(parcels);
-      const result = isOnePush ? await push(context, to, parcels, ['--atomic']) : undefined;
+      const isOnePush = fitsOnePush(refs);
+      const result = isOnePush ? await push(context, to, refs, ['--atomic']) : undefined;
       if (result && !lacksAtomic(result)) return sumOf([result]);
       if (result) this.giveUpAtomic();
     }
     // What git would refuse halfway is found first, so that a lost race still sends nothing.
-    const trial = await this.pushEach(batchesOf(parcels), ['--dry-run', '--no-verify']);
+    const trial = await this.pushEach(batchesOf(refs), ['--dry-run', '--no-verify']);
     if (!trial.isDone) return { ...trial, taken: [] };
-    const stages = [0, 1, 2, 3].map((stage) =>
-      parcels.filter((each) => this.stageOf(each) === stage),
-    );
+    const stages = [0, 1, 2, 3].map((stage) => refs.filter((each) => this.stageOf(each) === stage));
     return this.pushEach(stages.flatMap(batchesOf), []);
   }
 
   /** A ledger must never name a fixup that is not there, nor a branch lose a commit that no log keeps. */
-  private stageOf({ ref, id }: Parcel): number {
+  private stageOf({ ref, id }: RefToPush): number {
     if (id === null) return 3;
     if (ref.startsWith(fixupRefs) || ref.startsWith(pinRefs)) return 0;
     return ref.startsWith('refs/heads/') && !this.isAtomic ? 2 : 1;
@@ -140,11 +136,11 @@ class Courier {
 
   /** Undefined unless some refusal can be overcome without losing anybody's work. */
   private async withNewLeases(
-    parcels: readonly Parcel[],
+    refs: readonly RefToPush[],
     { refused }: Outcome,
-  ): Promise<Parcel[] | undefined> {
+  ): Promise<RefToPush[] | undefined> {
     const { context, to, isMirror } = this;
-    const held = parcels.filter(
+    const held = refs.filter(
       ({ ref, lease }) =>
         (lease ?? isMirror) && /^\[rejected\] \((stale|non-fast)/.test(refused.get(ref) ?? ''),
     );
@@ -154,19 +150,19 @@ class Courier {
       'refs/reintegrate/*',
       ...branches,
     ]);
-    const leases = new Map<Parcel, Oid | undefined>();
-    for (const parcel of held) {
-      const { ref, witness = ref, lease, keeps } = parcel;
+    const leases = new Map<RefToPush, Oid | undefined>();
+    for (const item of held) {
+      const { ref, ledgerRef = ref, lease, keeps } = item;
       const id = present.get(ref);
       // A lease on a ref that was deleted there can never be met, and no fetch need tell us so.
       const mayGoOn =
-        id === undefined ? isMirror || !present.has(witness) : isMirror && (await keeps?.(id));
-      if (mayGoOn && id !== lease) leases.set(parcel, id);
+        id === undefined ? isMirror || !present.has(ledgerRef) : isMirror && (await keeps?.(id));
+      if (mayGoOn && id !== lease) leases.set(item, id);
     }
     if (leases.size === 0) return undefined;
-    return parcels.flatMap((parcel) => {
-      const lease = leases.get(parcel);
-      return !leases.has(parcel) ? parcel : (parcel.id ?? lease) ? { ...parcel, lease } : [];
+    return refs.flatMap((item) => {
+      const lease = leases.get(item);
+      return !leases.has(item) ? item : (item.id ?? lease) ? { ...item, lease } : [];
     });
   }
 }

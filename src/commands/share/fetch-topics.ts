@@ -9,44 +9,66 @@ import { isPattern } from '../../model/pattern.ts';
 import type { Settings } from '../../model/settings.ts';
 import { topicId, withPrefix } from '../../model/topic.ts';
 import { collecting, type Problem, unlessBadInput } from '../../problem.ts';
-import { baseWantIn } from '../../replay/instructions/base.ts';
+import { baseQueryIn } from '../../replay/instructions/base.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
-import { firstArgument } from '../../sheet/syntax.ts';
+import { type Entry, firstArgument } from '../../sheet/syntax.ts';
 import { quote } from '../../wording.ts';
 
 // The user's branches, and what we unite with the remote's rather than overwrite.
 const guardedFolders = ['refs/heads/', 'refs/int/', 'refs/reintegrate/'];
 
-/** Tries every remote, and returns what went wrong. */
-export async function fetchTopics(
-  context: Context,
-  names: readonly string[],
-  { remote, prefix }: Settings,
-): Promise<Map<string, Problem[]>> {
-  const { repo } = context;
-  const wanted = new Map([[remote, names.map((name) => publishedName(repo, remote, name))]]);
-  const failed = new Map<string, Problem[]>();
-  const collect = async (name: string): Promise<void> => {
-    for (const entry of (await loadSheet(context, name)).entries) {
-      const rev = firstArgument(entry);
+export class TopicRemotes {
+  readonly failed: string[] = [];
+  /** The branches that each remote has been asked for. */
+  private readonly asked = new Map<string, string[]>();
+
+  constructor(
+    private readonly context: Context,
+    private readonly settings: Settings,
+  ) {}
+
+  /** Tries each remote that these sheets or revs need more of, and returns what went wrong. */
+  async fetch(names: readonly string[], revs: readonly string[]): Promise<Problem[]> {
+    const { context, asked } = this;
+    const { repo } = context;
+    const { remote, prefix } = this.settings;
+    const wanted = new Map<string, string[]>();
+    if (remoteNames(repo).includes(remote))
+      wanted.set(
+        remote,
+        names.map((name) => publishedName(repo, remote, name)),
+      );
+    const all = [...revs];
+    for (const name of names) {
+      // A sheet that does not parse is reported by whatever uses it.
+      const sheet = await unlessBadInput(() => loadSheet(context, name));
+      const hasSource = (entry: Entry): unknown =>
+        ['pull', 'pr'].includes(entry.keyword) || (entry.keyword === 'base' && baseQueryIn(entry));
+      all.push(
+        ...(sheet?.entries ?? [])
+          .filter((entry) => entry.keyword !== '.' && !hasSource(entry))
+          .map(firstArgument),
+      );
+    }
+    for (const rev of all) {
       const [home] = [withPrefix(prefix, rev), rev].flatMap((localRev) =>
         remoteBranchFor(repo, localRev),
       );
-      const hasSource =
-        ['pull', 'pr'].includes(entry.keyword) || (entry.keyword === 'base' && baseWantIn(entry));
-      if (home && entry.keyword !== '.' && !hasSource) {
-        wanted.set(home.remote, [...(wanted.get(home.remote) ?? []), ...home.branches]);
-      }
+      if (home) wanted.set(home.remote, [...(wanted.get(home.remote) ?? []), ...home.branches]);
     }
-  };
-  // A sheet that does not parse is reported by whatever uses it.
-  for (const name of names) await unlessBadInput(() => collect(name));
-  for (const [name, branches] of wanted) {
     const problems: Problem[] = [];
-    await collecting(problems, () => fetchRemote(context, name, branches, prefix));
-    if (problems.length > 0) failed.set(name, problems);
+    for (const [name, branches] of wanted) {
+      const had = asked.get(name);
+      if (this.failed.includes(name) || (had && branches.every((branch) => had.includes(branch))))
+        continue;
+      asked.set(name, branches);
+      const isDone = await collecting(problems, () =>
+        fetchRemote(context, name, branches, prefix).then(() => true),
+      );
+      if (!isDone) this.failed.push(name);
+    }
+    return problems;
   }
-  return failed;
 }
 
 /** Of a pattern or a series, the part before the `*` or the `:`. */

@@ -1,4 +1,4 @@
-// --fetch: brings in sheets, fixups, builds and resolutions, and fetches the topics. Nothing of ours
+// --fetch: brings in sheets, fixups, builds and resolutions. Nothing of ours
 // is dropped, no local branch moves, and what arrives is checked before it is used.
 import { type Context, silenced } from '../../context.ts';
 import { fetchRefs } from '../../git/fetch.ts';
@@ -9,26 +9,23 @@ import type { Repository } from '../../git/repository.ts';
 import { entryKey, resolutionsRef } from '../../model/conflict.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import type { Settings } from '../../model/settings.ts';
-import { collecting, type Problem, unlessBadInput } from '../../problem.ts';
+import { advice, collecting, type Hint, type Problem, unlessBadInput } from '../../problem.ts';
 import { buildsRef, logEntries, readRecord, writeRecord } from '../../store/builds.ts';
 import { moveRefs } from '../../store/own-refs.ts';
 import { copyRef, sharedRefspecs } from '../../store/remote-copies.ts';
 import { Resolutions } from '../../store/resolutions.ts';
-import { listSheets, sheetRef } from '../../store/sheets.ts';
-import { count, quote, shortId } from '../../wording.ts';
+import { sheetRef } from '../../store/sheets.ts';
+import { count, shortId } from '../../wording.ts';
+import { makeRoom } from '../fixups/make-room.ts';
 import { reconcileFixups } from '../fixups/reconcile.ts';
 import { saveFixups } from '../fixups/save-fixups.ts';
-import { fetchTopics } from './fetch-topics.ts';
-import { makeRoom } from './make-room.ts';
-import { uniteFixups } from './unite-fixups.ts';
+import { uniteFixups } from '../fixups/unite-fixups.ts';
 import { uniteSheet } from './unite-sheet.ts';
 
 export interface Fetched {
   news: string[];
   /** By the name of the sheet. */
   clashes: Map<string, Problem>;
-  /** By the name of the remote. */
-  unreachable: Map<string, Problem[]>;
 }
 
 export async function fetchAll(context: Context, settings: Settings): Promise<Fetched> {
@@ -83,11 +80,7 @@ export async function fetchAll(context: Context, settings: Settings): Promise<Fe
     });
   }
   await reconcileFixups(context, remote);
-  return {
-    news,
-    clashes,
-    unreachable: await fetchTopics(context, await listSheets(repo), settings),
-  };
+  return { news, clashes };
 }
 
 /** One damaged item on the remote must not keep the others out. */
@@ -98,7 +91,7 @@ async function unlessUnsound(
 ): Promise<void> {
   const problems: Problem[] = [];
   await collecting(problems, task);
-  const details = problems.flatMap(({ message, details = [] }) => [message, ...details]);
+  const details = problems.flatMap(({ message, details = [] }): Hint[] => [message, ...details]);
   if (details.length > 0) {
     listener.warn({ message: `could not take in all of ${what} from the remote`, details });
   }
@@ -160,6 +153,6 @@ function describeClash(name: string, remote: string, copy: string): Problem {
   return {
     message: `sheet '${name}' was changed both here and on '${remote}', and the changes clash`,
     details: [`yours is still in use; theirs is kept as ${copy}`],
-    hints: [`run 'git reintegrate --edit ${quote(name)}' to see both and settle it, then --push`],
+    hints: [advice`run '${{ edit: true, name }}' to see both and settle it, then --push`],
   };
 }

@@ -1,7 +1,7 @@
 // Says exactly which refs each URL of a remote took, and what to do about the rest.
 import type { PushItem } from '../../git/push.ts';
 import type { Notice } from '../../model/report.ts';
-import { Fatal, type Problem } from '../../problem.ts';
+import { advice, Fatal, type Problem, type Suggestion } from '../../problem.ts';
 import { count, quote } from '../../wording.ts';
 import { isOutrun, type Outcome } from './delivery.ts';
 
@@ -13,7 +13,7 @@ export function reportPush(
   remote: string,
   items: readonly PushItem[],
   outcomes: readonly Outcome[],
-  retry: string,
+  retry: Suggestion,
 ): Notice {
   const takenBy = ({ url, taken }: Outcome): string[] =>
     outcomes.length > 1 ? taken.map((ref) => `${url} took ${ref}`) : taken;
@@ -63,7 +63,7 @@ function mirrorHints({ address = '', refused }: Outcome, items: readonly PushIte
 function describeFailure(
   place: string,
   outcome: Outcome,
-  retry: string,
+  retry: Suggestion,
   isUntouched: boolean,
 ): Problem {
   const { said, refused } = outcome;
@@ -83,12 +83,16 @@ function describeFailure(
     return {
       message: `'${place}' did not say what it took`,
       details,
-      hints: [`to find out, run '${retry}'`],
+      hints: [advice`to find out, run '${retry}'`],
     };
   }
   const message = `'${place}' rejected ${isUntouched ? 'the push, so nothing was sent' : count(refused.size, 'ref')}`;
   if (isOutrun(outcome)) {
-    return { message, details, hints: [`it has changed since you last saw it: run '${retry}'`] };
+    return {
+      message,
+      details,
+      hints: [advice`it has changed since you last saw it: run '${retry}'`],
+    };
   }
   const hints = reasons.some(([ref]) => /^refs\/(int|reintegrate)\//.test(ref))
     ? [

@@ -7,22 +7,24 @@ import { branchRef, forgetListedRefs, readRef } from '../../git/refs.ts';
 import { publishedName, publishedRef, requireRemote, trackingRef } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { lineAbove } from '../../git/rev-list.ts';
+import { resolveCommit } from '../../git/rev-parse.ts';
 import { resolutionsRef } from '../../model/conflict.ts';
 import { describeCommit, type Oid, type RefUpdate } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import type { Notice } from '../../model/report.ts';
 import type { Settings } from '../../model/settings.ts';
 import { shortRef } from '../../model/topic.ts';
-import { Fatal, fatal, Refusal } from '../../problem.ts';
+import { advice, Fatal, fatal, Refusal } from '../../problem.ts';
 import { Tester } from '../../replay/failures/tester.ts';
 import { pinsIn } from '../../replay/instructions/topic-line.ts';
+import { reviewQuery } from '../../replay/plan/fetched-topics.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
-import { commandLine } from '../../replay/plan/settings.ts';
-import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
+import { commandFor } from '../../replay/plan/settings.ts';
+import { firstArgument, type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { buildsRef, isInLog } from '../../store/builds.ts';
 import { findDraft } from '../../store/drafts.ts';
-import { ledgerRefs } from '../../store/fixup-ledger.ts';
-import { Fixups } from '../../store/fixups.ts';
+import { Fixups } from '../../store/fixups/fixups.ts';
+import { ledgerRefs } from '../../store/fixups/ledger.ts';
 import { hasPassed } from '../../store/logs.ts';
 import { moveRefs } from '../../store/own-refs.ts';
 import { pinUpdates } from '../../store/pins.ts';
@@ -30,9 +32,9 @@ import { readPosition } from '../../store/position.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { sheetRef } from '../../store/sheets.ts';
 import { count, quote } from '../../wording.ts';
-import { deliver, type Parcel } from './delivery.ts';
+import { deliver, type RefToPush } from './delivery.ts';
 import { reportPush } from './push-report.ts';
-import { refuseOlderBuild, refuseRollback } from './refuse-rollback.ts';
+import { nightly, refuseOlderBuild, refuseRollback } from './refuse-rollback.ts';
 
 /** `undoing` are the ref updates of an undo, which are sent before they are made here. */
 export async function pushAll(
@@ -45,10 +47,10 @@ export async function pushAll(
   const { remote } = settings;
   requireRemote(repo, remote);
   const items = await new PushPlanner(context, names, settings, undoing).items();
-  const retry = commandLine(
+  const retry = commandFor(
     repo,
     settings,
-    undoing.length > 0 ? '--fetch --undo --push' : '--fetch --rebuild --push',
+    undoing.length > 0 ? { fetch: true, undo: true, push: true } : nightly,
     names.at(-1) ?? '',
   );
   warnOfPushDefault(context, remote, names);
@@ -86,6 +88,25 @@ function warnOfPushDefault(
   }
 }
 
+/** A ref such as refs/merge-fix/<topic> is neither pushed nor fetched, though the record keeps its commit. */
+async function warnOfPrivateRefs(
+  { repo, listener }: Context,
+  { name, entries }: Sheet,
+): Promise<void> {
+  for (const entry of entries.filter(({ keyword }) => keyword === 'fixup' || keyword === 'pick')) {
+    const ref = firstArgument(entry);
+    const isPrivate =
+      /^refs\/(?!(heads|tags|remotes|reintegrate)\/)/.test(ref) && !reviewQuery(ref);
+    const commit = isPrivate && (await resolveCommit(repo, ref));
+    if (!commit) continue;
+    listener.note({
+      message: `${ref} is not pushed, so other clones cannot build '${name}' unless they have it`,
+      at: sheetLine(name, entry.line),
+      hints: [`write ${commit} in its place: the commit goes with the build`],
+    });
+  }
+}
+
 class PushPlanner {
   constructor(
     private readonly context: Context,
@@ -94,9 +115,9 @@ class PushPlanner {
     private readonly undoing: readonly RefUpdate[],
   ) {}
 
-  async items(): Promise<Parcel[]> {
+  async items(): Promise<RefToPush[]> {
     const { context, names, settings } = this;
-    const items: Parcel[] = [];
+    const items: RefToPush[] = [];
     // A sheet is of no use without those that it includes.
     const sheets = new Set(names);
     for (const name of sheets) {
@@ -110,6 +131,7 @@ class PushPlanner {
         items.push(...(await this.branchItem(sheet)), ...(await this.ifPresent(buildsRef(name))));
       }
       items.push(...(await this.fixupItems(name)));
+      await warnOfPrivateRefs(context, sheet);
       for (const { ref, to: id } of await pinUpdates(context.repo, pinsIn(sheet))) {
         if (!items.some((item) => item.ref === ref)) items.push({ ref, id });
       }
@@ -118,7 +140,7 @@ class PushPlanner {
   }
 
   /** The ledger can only fast-forward, so nothing is sent or deleted in ignorance of a colleague's drop. */
-  private async fixupItems(name: string): Promise<Parcel[]> {
+  private async fixupItems(name: string): Promise<RefToPush[]> {
     const { repo } = this.context;
     const [ours, theirs] = await Promise.all([
       Fixups.open(repo, name),
@@ -134,7 +156,7 @@ class PushPlanner {
         ref,
         id: commit,
         lease: theirs.at(ref)?.commit,
-        witness: ledger,
+        ledgerRef: ledger,
         folder: ours.prefix,
         keeps,
       })),
@@ -150,7 +172,7 @@ class PushPlanner {
     return id ? [{ ref, id }] : [];
   }
 
-  private async branchItem(sheet: Sheet): Promise<Parcel[]> {
+  private async branchItem(sheet: Sheet): Promise<RefToPush[]> {
     const { context, settings } = this;
     const { repo, listener } = context;
     const { name } = sheet;
@@ -176,7 +198,9 @@ class PushPlanner {
     if (this.undoing.length === 0 && isSuperseded) {
       listener.note({
         message: `'${settings.remote}' has a newer build of '${name}' than your branch, so the branch is not sent`,
-        hints: [`to build on it, run '${commandLine(repo, settings, '--rebuild --push', name)}'`],
+        hints: [
+          advice`to build on it, run '${commandFor(repo, settings, { rebuild: true, push: true }, name)}'`,
+        ],
       });
       return [];
     }
@@ -208,7 +232,7 @@ class PushPlanner {
       message: `'${name}' fails the test, so nothing was sent`,
       details: [`the output is in ${log}`],
       hints: [
-        `to find the step that breaks it, run: ${commandLine(context.repo, settings, '--rebuild --push', name)}`,
+        advice`to find the step that breaks it, run: ${commandFor(context.repo, settings, { rebuild: true, push: true }, name)}`,
       ],
     });
   }
@@ -236,10 +260,10 @@ class PushPlanner {
           'the branch is append-only, so take them in:',
           `    git switch ${quote(name)}`,
           `    git merge ${quote(copy)}`,
-          `    ${commandLine(repo, { ...settings, checkout: true }, '--fetch --rebuild --push', name)}`,
+          advice`    ${commandFor(repo, { ...settings, checkout: true }, nightly, name)}`,
         ]
       : [
-          `add what should stay to the sheet; '${commandLine(repo, settings, '--fetch --rebuild --push', name)}' keeps the rest reachable`,
+          advice`add what should stay to the sheet; '${commandFor(repo, settings, nightly, name)}' keeps the rest reachable`,
         ];
     throw new Fatal({
       message: `pushing would drop ${count(unkept.length, 'commit')} from '${copy}', so nothing was sent`,
@@ -254,6 +278,6 @@ async function refuseUnsettledClash(repo: Repository, name: string, remote: stri
   if (!theirs || !ours || (await isAncestor(repo.git, theirs, ours))) return;
   throw fatal(
     `sheet '${name}' was changed both here and on '${remote}', and the changes clash, so nothing was sent`,
-    `run 'git reintegrate --edit ${quote(name)}' to see both and settle it, then --push`,
+    advice`run '${{ edit: true, name }}' to see both and settle it, then --push`,
   );
 }

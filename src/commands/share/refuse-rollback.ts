@@ -6,13 +6,15 @@ import type { Replayed } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import type { Settings } from '../../model/settings.ts';
-import { Fatal, fatal } from '../../problem.ts';
-import { commandLine } from '../../replay/plan/settings.ts';
+import { advice, Fatal, fatal } from '../../problem.ts';
+import { commandFor } from '../../replay/plan/settings.ts';
 import { findRollbacks, onceHad } from '../../replay/publish/rollback.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { buildsRef, logEntries, standingBuilds } from '../../store/builds.ts';
 import { loggedTip } from '../../store/position.ts';
 import { copyRef } from '../../store/remote-copies.ts';
+
+export const nightly = { fetch: true, rebuild: true, push: true };
 
 /** `wanted` is the build that would be pushed. */
 export async function refuseRollback(
@@ -32,7 +34,7 @@ export async function refuseRollback(
     details: stale.map(({ what }) => what),
     hints: [
       ...new Set(stale.flatMap(({ remedies }) => remedies)),
-      `then run: ${commandLine(repo, settings, '--fetch --rebuild --push', sheet.name)}`,
+      advice`then run: ${commandFor(repo, settings, nightly, sheet.name)}`,
     ],
   });
 }
@@ -49,7 +51,7 @@ export async function refuseOlderBuild(
   if (await onceHad(repo, name, logged)) return;
   throw fatal(
     `pushing would put an older build of '${name}', changed by hand, in place of the last one, so nothing was sent`,
-    `a rebuild names what you made by hand, and how to keep it; run: ${commandLine(repo, settings, '--fetch --rebuild --push', name)}`,
+    advice`a rebuild names what you made by hand, and how to keep it; run: ${commandFor(repo, settings, nightly, name)}`,
   );
 }
 

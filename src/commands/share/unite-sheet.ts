@@ -3,7 +3,7 @@ import type { Context } from '../../context.ts';
 import { mergeBase } from '../../git/merge-base.ts';
 import { mergeFile, type Versions } from '../../git/merge-file.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
-import { Fatal } from '../../problem.ts';
+import { unlessBadInput } from '../../problem.ts';
 import { readSheet } from '../../replay/plan/read-sheet.ts';
 import { decodeText } from '../../sheet/decode.ts';
 import { mergeSheets, revivesStep } from '../../sheet/merge.ts';
@@ -12,7 +12,8 @@ import type { Sheet } from '../../sheet/syntax.ts';
 import { findDraft, removeDraft, saveDraft } from '../../store/drafts.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { sheetAt, sheetRef, sheetUpdate, type StoredSheet } from '../../store/sheets.ts';
-import type { FixupNames } from './unite-fixups.ts';
+import type { FixupNames } from '../fixups/unite-fixups.ts';
+import { overlappingRules, overridesTopic } from './merged-meaning.ts';
 
 type Texts = Record<keyof Versions, string>;
 
@@ -97,7 +98,7 @@ async function readTexts(
 
 /**
  * The line of a new fixup is an addition even if the base has the same text: two clones can store the
- * very same sheet for different fixups, and older releases give a dropped fixup's name to the next.
+ * very same sheet for different fixups, and a dropped fixup's name may have been given to the next.
  */
 function withAddedFixups({ base, ours, theirs }: Texts, added: FixupNames['added']): Texts {
   const refs = [
@@ -114,22 +115,23 @@ async function mergeTexts(
   name: string,
   versions: Texts,
 ): Promise<{ text: string; clean: boolean }> {
-  const parse = (text: string): Sheet | undefined => {
-    try {
-      return readSheet(context, name, Buffer.from(text));
-    } catch (error) {
-      if (error instanceof Fatal) return undefined;
-      throw error;
-    }
-  };
-  const [base, ours, theirs] = [versions.base, versions.ours, versions.theirs].map(parse);
-  const byStep = base && ours && theirs && mergeSheets(base, ours, theirs);
-  if (byStep !== undefined) return { text: byStep, clean: true };
-  const byLine = await mergeFile(context.repo, versions, { style: 'diff3', size: 7 });
-  const text = byLine?.content.toString() ?? versions.ours;
-  const merged = byLine?.clean ? parse(text) : undefined;
-  if (!merged || !base || !ours || !theirs || !revivesStep([base, ours, theirs], merged)) {
-    return { text, clean: merged !== undefined };
+  const parse = (text: string): Promise<Sheet | undefined> =>
+    unlessBadInput(() => readSheet(context, name, Buffer.from(text)));
+  const [base, ours, theirs] = await Promise.all(
+    [versions.base, versions.ours, versions.theirs].map(parse),
+  );
+  const sides = base && ours && theirs && { base, ours, theirs };
+  const byStep = sides && mergeSheets(base, ours, theirs);
+  const byLine =
+    byStep === undefined
+      ? await mergeFile(context.repo, versions, { style: 'diff3', size: 7 })
+      : undefined;
+  const text = byStep ?? byLine?.content.toString() ?? versions.ours;
+  const merged = byStep !== undefined || byLine?.clean ? await parse(text) : undefined;
+  if (!merged || !sides) return { text, clean: merged !== undefined };
+  if (!overridesTopic(sides, merged) && !(byLine && revivesStep([base, ours, theirs], merged))) {
+    for (const problem of overlappingRules(sides)) context.listener.warn(problem);
+    return { text, clean: true };
   }
   const whole = `<<<<<<< ours\n${versions.ours}||||||| base\n${versions.base}=======\n${versions.theirs}>>>>>>> theirs\n`;
   return { text: whole, clean: false };

@@ -6,6 +6,7 @@ import type { BuildRecord } from '../../model/record.ts';
 import { isMerge, nameOf, topicOf } from '../../model/step.ts';
 import { splitRev, type Topic } from '../../model/topic.ts';
 import { firstLine, quote, shortId } from '../../wording.ts';
+import { reasonText } from '../../words/reasons.ts';
 import { refsOfRequest } from './source-reader.ts';
 
 // What a comment says. It has nothing that changes from night to night, and all foreign text is code.
@@ -24,7 +25,7 @@ export function leftOutText(
   build: BuildRecord,
   { step, result }: BuiltStep,
 ): string {
-  const { conflicts = [], conflictsWith = [], held, reason = '' } = result;
+  const { conflicts = [], conflictsWith = [], held, reason } = result;
   const own = topicOf(step);
   const topics = build.steps.flatMap((each) =>
     conflictsWith.includes(nameOf(each)) && isMerge(each) ? each.topic : [],
@@ -47,10 +48,11 @@ export function leftOutText(
     ? `is in ${code(setting.name)} only as it was at ${shortId(held.commit)}`
     : `was left out of ${code(setting.name)}`;
   // A log's path is of no use on a forge, and differs each night.
+  const withoutLogs = reason && { ...reason, log: undefined, ruleFailure: undefined };
   const why =
-    conflicts.length > 0 && reason.startsWith('it conflicts')
+    reason?.kind === 'conflict' && !reason.fixup
       ? `it conflicts${culprits.length > 0 ? ` with ${culprits.join(', ')}` : ''}`
-      : code(firstLine(reason).replace(/; see .*/, ''));
+      : code(firstLine(reasonText({ ...result, reason: withoutLogs })));
   const files = [
     ...conflicts.slice(0, maxListed).map((path) => `- ${code(path)}`),
     ...(conflicts.length > maxListed ? [`- and ${conflicts.length - maxListed} more`] : []),

@@ -7,10 +7,8 @@ import { absentSteps, type BuiltStep, builtSteps } from '../../model/build.ts';
 import type { Notice } from '../../model/report.ts';
 import type { Settings } from '../../model/settings.ts';
 import { topicOf } from '../../model/step.ts';
-import { collecting, Fatal, type Problem, withHints } from '../../problem.ts';
-import { unreachableReason } from '../../replay/plan/unreachable.ts';
+import { advice, collecting, Fatal, type Problem, withHints } from '../../problem.ts';
 import { lastBuild, logEntries } from '../../store/builds.ts';
-import { quote } from '../../wording.ts';
 import { endedText, leftOutText } from './comment-text.ts';
 
 // --comment: keeps one comment on each request that a build went without.
@@ -46,7 +44,7 @@ export async function commentOnRequests(
   if (problems.length > 0) {
     throw withHints(
       new Fatal(problems),
-      `the build stands; to try again, run: git reintegrate --comment ${names.length > 1 ? '--all' : quote(names[0] ?? '')}`,
+      advice`the build stands; to try again, run: ${names.length > 1 ? { comment: true, all: true } : { comment: true, name: names[0] }}`,
     );
   }
   return {
@@ -84,7 +82,7 @@ async function commentsDue(
   const passed = new Set<string>();
   for (const [key, built, request] of requestsIn(absentSteps(last))) {
     // Nothing that its author could mend, and no sign that an earlier reason has ended.
-    if (built.result.reason?.startsWith(unreachableReason)) passed.add(key);
+    if (built.result.reason?.kind === 'unreachable') passed.add(key);
     else {
       due.set(key, {
         ...request,

@@ -4,11 +4,11 @@ import { forgetListedRefs, listRefs, readRef, updateRefs } from '../../git/refs.
 import { inLanes } from '../../lanes.ts';
 import type { RefUpdate } from '../../model/objects.ts';
 import type { Notice } from '../../model/report.ts';
-import { keyOfWant, nameOfWant, type ReplyItem, type Want } from '../../model/source.ts';
+import { keyOfQuery, nameOfQuery, type SourceItem, type SourceQuery } from '../../model/source.ts';
 import { collecting, type Problem } from '../../problem.ts';
-import type { PlacedWant } from '../../replay/plan/fetched-topics.ts';
-import { Replies } from '../../store/replies.ts';
+import type { PlacedQuery } from '../../replay/plan/fetched-topics.ts';
 import { listSheets } from '../../store/sheets.ts';
+import { SourceResults } from '../../store/source-results.ts';
 import { count } from '../../wording.ts';
 import { listRequests } from './list-requests.ts';
 import { SourceReader } from './source-reader.ts';
@@ -19,25 +19,31 @@ const stagingRefs = 'refs/reintegrate/incoming/';
 const sourcesAtOnce = 4;
 
 export class SourceFetcher {
-  /** By the key of the want. */
+  /** By the key of the query. */
   readonly failures = new Map<string, Problem[]>();
   private readonly asked = new Set<string>();
+  /** A dry run does not store its sheet, so what the stored one needs must stay too. */
+  private readonly kept: SourceQuery[] = [];
 
   constructor(
     private readonly context: Context,
     private readonly remote: string,
   ) {}
 
-  /** `all` are the wants of every sheet, whose replies are kept. */
+  /** `all` are the queries of every sheet, whose results are kept. */
   async fetch(
-    wants: readonly PlacedWant[],
-    all: readonly PlacedWant[],
+    queries: readonly PlacedQuery[],
+    all: readonly PlacedQuery[],
   ): Promise<Notice | undefined> {
     const { context, asked } = this;
     const { repo } = context;
-    const bySource = new Map<string, PlacedWant[]>();
-    for (const placed of wants) {
-      const [name, source] = [`${keyOfWant(placed.want)} ${placed.pin ?? ''}`, placed.want.source];
+    this.kept.push(...all.map(({ query }) => query));
+    const bySource = new Map<string, PlacedQuery[]>();
+    for (const placed of queries) {
+      const [name, source] = [
+        `${keyOfQuery(placed.query)} ${placed.pin ?? ''}`,
+        placed.query.source,
+      ];
       if (!asked.has(name)) bySource.set(source, [...(bySource.get(source) ?? []), placed]);
       asked.add(name);
     }
@@ -45,15 +51,12 @@ export class SourceFetcher {
 
     // What a killed fetch left must not pass for what a source has now.
     await updateRefs(repo, await this.stagedRemovals(), 'reintegrate: fetch');
-    const replies = await Replies.open(repo, await listSheets(repo));
+    const sourceResults = await SourceResults.open(repo, await listSheets(repo));
     const news: string[] = [];
     await inLanes([...bySource], sourcesAtOnce, async ([source, own]) => {
-      news.push(...(await this.fetchSource(source, own, replies)));
+      news.push(...(await this.fetchSource(source, own, sourceResults)));
     });
-    await replies.save(
-      all.map(({ want }) => want),
-      await this.stagedRemovals(),
-    );
+    await sourceResults.save(this.kept, await this.stagedRemovals());
     if (this.failures.size > 0 && news.length === 0) return undefined;
     return {
       message:
@@ -66,19 +69,19 @@ export class SourceFetcher {
 
   private async fetchSource(
     source: string,
-    wants: readonly PlacedWant[],
-    replies: Replies,
+    queries: readonly PlacedQuery[],
+    sourceResults: SourceResults,
   ): Promise<string[]> {
     const { context, remote } = this;
-    const fail = (failed: readonly PlacedWant[], problems: readonly Problem[]): void => {
+    const fail = (failed: readonly PlacedQuery[], problems: readonly Problem[]): void => {
       const placed = problems.map((problem) => ({ ...problem, at: failed[0]?.at }));
-      for (const { want } of failed) {
-        this.failures.set(keyOfWant(want), placed);
-        replies.outdate(want);
+      for (const { query } of failed) {
+        this.failures.set(keyOfQuery(query), placed);
+        sourceResults.outdate(query);
       }
     };
     const attempt = async <T>(
-      own: readonly PlacedWant[],
+      own: readonly PlacedQuery[],
       task: () => Promise<T>,
     ): Promise<T | undefined> => {
       const problems: Problem[] = [];
@@ -87,39 +90,39 @@ export class SourceFetcher {
       return result;
     };
 
-    const reader = await attempt(wants, () =>
+    const reader = await attempt(queries, () =>
       Promise.resolve(
         new SourceReader(context, source || remote, `${stagingRefs}${digest(source)}/`),
       ),
     );
     if (!reader) return [];
     // A forge that is down does not keep git from fetching the plain refs.
-    const ofForge = wants.filter(({ want }) => want.kind !== 'ref');
+    const ofForge = queries.filter(({ query }) => query.kind !== 'ref');
     const listed = await attempt(ofForge, () =>
       listRequests(
         context,
         remote,
-        ofForge.map(({ want }) => want),
-        replies,
+        ofForge.map(({ query }) => query),
+        sourceResults,
       ),
     );
-    const open = wants.filter((placed) => listed ?? !ofForge.includes(placed));
+    const open = queries.filter((placed) => listed ?? !ofForge.includes(placed));
     const isRead = await attempt(open, () =>
       reader.fetch(open, listed ?? new Map()).then(() => true),
     );
 
     const news: string[] = [];
     for (const placed of isRead ? open : []) {
-      const { want } = placed;
+      const { query } = placed;
       const items = await attempt([placed], () =>
-        reader.itemsFor(placed, listed?.get(keyOfWant(want))),
+        reader.itemsFor(placed, listed?.get(keyOfQuery(query))),
       );
       if (!items) continue;
-      news.push(...changesIn(want, replies.to(want)?.items ?? [], items));
-      replies.set(
-        want,
+      news.push(...changesIn(query, sourceResults.to(query)?.items ?? [], items));
+      sourceResults.set(
+        query,
         items,
-        (want.kind === 'ref' && source === '' && (await readRef(context.repo, want.ref))) ||
+        (query.kind === 'ref' && source === '' && (await readRef(context.repo, query.ref))) ||
           undefined,
       );
     }
@@ -134,21 +137,21 @@ export class SourceFetcher {
 }
 
 function changesIn(
-  want: Want,
-  before: readonly ReplyItem[],
-  after: readonly ReplyItem[],
+  query: SourceQuery,
+  before: readonly SourceItem[],
+  after: readonly SourceItem[],
 ): string[] {
   const [old, now] = [before, after].map(
     (items) =>
       new Map(
         items.flatMap(({ commit, request }) =>
-          commit ? [[nameOfWant(want).replace('*', String(request?.number)), commit]] : [],
+          commit ? [[nameOfQuery(query).replace('*', String(request?.number)), commit]] : [],
         ),
       ),
   ) as [Map<string, string>, Map<string, string>];
   const named = (word: string, names: string[]): string[] =>
     names.length > 5
-      ? [`${nameOfWant(want)}: ${names.length} ${word}`]
+      ? [`${nameOfQuery(query)}: ${names.length} ${word}`]
       : names.map((name) => `${name}: ${word}`);
   return [
     ...named(
@@ -160,7 +163,7 @@ function changesIn(
       [...now.keys()].filter((name) => old.has(name) && old.get(name) !== now.get(name)),
     ),
     ...named(
-      want.kind === 'query' ? 'no longer matched' : 'gone',
+      query.kind === 'query' ? 'no longer matched' : 'gone',
       [...old.keys()].filter((name) => !now.has(name)),
     ),
   ];

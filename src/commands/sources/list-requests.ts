@@ -3,32 +3,37 @@ import type { Forge, ForgeRequest } from '../../forge/forge.ts';
 import { openForge } from '../../forge/open.ts';
 import { type ForgePlace, locateForge, noForge } from '../../forge/place.ts';
 import { inLanes } from '../../lanes.ts';
-import { keyOfWant, type ReplyItem, type RequestFilters, type Want } from '../../model/source.ts';
+import {
+  keyOfQuery,
+  type RequestFilters,
+  type SourceItem,
+  type SourceQuery,
+} from '../../model/source.ts';
 import { isBadInput } from '../../problem.ts';
-import type { Replies } from '../../store/replies.ts';
+import type { SourceResults } from '../../store/source-results.ts';
 
 // Asks a forge which requests a sheet's lines mean.
 const callsAtOnce = 4;
 /** From this many on, the list of open requests takes fewer calls than asking for each. */
 const worthListing = 10;
 
-/** By the key of each want; all are of one source. A request that no forge can tell of has no entry. */
+/** By the key of each query; all are of one source. A request that no forge can tell of has no entry. */
 export async function listRequests(
   context: Context,
   remote: string,
-  wants: readonly Want[],
-  replies: Replies,
-): Promise<Map<string, ReplyItem[]>> {
-  const [first] = wants;
+  queries: readonly SourceQuery[],
+  sourceResults: SourceResults,
+): Promise<Map<string, SourceItem[]>> {
+  const [first] = queries;
   const place = first && (await locateForge(context.repo, remote, first.source));
-  const hasQuery = wants.some(({ kind }) => kind === 'query');
+  const hasQuery = queries.some(({ kind }) => kind === 'query');
   if (!place) {
     if (hasQuery) throw noForge(first?.source ?? '');
     return new Map();
   }
   try {
     const lister = new RequestLister(await openForge(context, place), place);
-    return await lister.answer(wants, replies, hasQuery || wants.length >= worthListing);
+    return await lister.list(queries, sourceResults, hasQuery || queries.length >= worthListing);
   } catch (error) {
     // Git alone can fetch a request by its number, so a forge that was only guessed at is not needed.
     if (hasQuery || place.isConfigured || !isBadInput(error)) {
@@ -47,20 +52,20 @@ class RequestLister {
     private readonly place: ForgePlace,
   ) {}
 
-  async answer(
-    wants: readonly Want[],
-    replies: Replies,
-    lists: boolean,
-  ): Promise<Map<string, ReplyItem[]>> {
+  async list(
+    queries: readonly SourceQuery[],
+    sourceResults: SourceResults,
+    listsAll: boolean,
+  ): Promise<Map<string, SourceItem[]>> {
     const { forge, known } = this;
-    for (const request of lists ? await forge.openRequests() : []) {
+    for (const request of listsAll ? await forge.openRequests() : []) {
       known.set(request.number, request);
     }
     // When a request closes while the pages are read, another slips between two of them.
-    const expected = wants.flatMap((want) =>
-      want.kind === 'request'
-        ? want.number
-        : (replies.to(want)?.items ?? []).flatMap(({ request }) => request?.number ?? []),
+    const expected = queries.flatMap((query) =>
+      query.kind === 'request'
+        ? query.number
+        : (sourceResults.to(query)?.items ?? []).flatMap(({ request }) => request?.number ?? []),
     );
     await inLanes(
       [...new Set(expected)].filter((number) => !known.has(number)),
@@ -70,18 +75,18 @@ class RequestLister {
       },
     );
 
-    const answers = new Map<string, ReplyItem[]>();
-    for (const want of wants) {
-      if (want.kind === 'query') {
-        answers.set(
-          keyOfWant(want),
-          (await this.matching(want.filters)).map((each) => this.itemOf(each)),
+    const lists = new Map<string, SourceItem[]>();
+    for (const query of queries) {
+      if (query.kind === 'query') {
+        lists.set(
+          keyOfQuery(query),
+          (await this.matching(query.filters)).map((each) => this.itemOf(each)),
         );
       }
-      const request = want.kind === 'request' && known.get(want.number);
-      if (request) answers.set(keyOfWant(want), [this.itemOf(request)]);
+      const request = query.kind === 'request' && known.get(query.number);
+      if (request) lists.set(keyOfQuery(query), [this.itemOf(request)]);
     }
-    return answers;
+    return lists;
   }
 
   /** The forges' own filters differ, and Gitea's passes over a label that it does not know. */
@@ -113,7 +118,7 @@ class RequestLister {
     url,
     head,
     mergeCommit,
-  }: ForgeRequest): ReplyItem {
+  }: ForgeRequest): SourceItem {
     const { project, isOurs } = this.place;
     const oneLine = (text: string): string =>
       text

@@ -4,9 +4,9 @@ import { distrusting, fetchRefs } from '../../git/fetch.ts';
 import { remoteNames } from '../../git/remote.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import type { Oid } from '../../model/objects.ts';
-import { isUrl, keyOfWant, type ReplyItem } from '../../model/source.ts';
+import { isUrl, keyOfQuery, type SourceItem } from '../../model/source.ts';
 import { collecting, fatal, type Problem, unlessBadInput } from '../../problem.ts';
-import type { PlacedWant } from '../../replay/plan/fetched-topics.ts';
+import type { PlacedQuery } from '../../replay/plan/fetched-topics.ts';
 import { didYouMean, shortId } from '../../wording.ts';
 
 export class SourceReader {
@@ -23,18 +23,18 @@ export class SourceReader {
     this.context = contextForSource(context, place);
   }
 
-  /** `listed` has what a forge replied, by the key of the want. */
+  /** `listed` has what a forge replied, by the key of the query. */
   async fetch(
-    wants: readonly PlacedWant[],
-    listed: ReadonlyMap<string, readonly ReplyItem[]>,
+    queries: readonly PlacedQuery[],
+    listed: ReadonlyMap<string, readonly SourceItem[]>,
   ): Promise<void> {
     const { repo } = this.context;
-    const refs = wants.flatMap(({ want }) => {
-      if (want.kind === 'ref') return refsNamed(want.ref);
+    const refs = queries.flatMap(({ query }) => {
+      if (query.kind === 'ref') return refsNamed(query.ref);
       const numbers =
-        want.kind === 'request'
-          ? [want.number]
-          : (listed.get(keyOfWant(want)) ?? []).map(({ request }) => request?.number ?? 0);
+        query.kind === 'request'
+          ? [query.number]
+          : (listed.get(keyOfQuery(query)) ?? []).map(({ request }) => request?.number ?? 0);
       return numbers.flatMap(refsOfRequest);
     });
     const distinct = [...new Set(refs)];
@@ -48,28 +48,28 @@ export class SourceReader {
   }
 
   async itemsFor(
-    { want, pin }: PlacedWant,
-    listed: readonly ReplyItem[] | undefined,
-  ): Promise<ReplyItem[]> {
+    { query, pin }: PlacedQuery,
+    listed: readonly SourceItem[] | undefined,
+  ): Promise<SourceItem[]> {
     const firstOf = (refs: readonly string[]): Oid | null =>
       refs.map((ref) => this.found.get(ref)).find(Boolean) ?? null;
     // A pinned commit may have been pushed over. If the source has lost it too, the build says so.
     if (pin && isFullId(pin)) await unlessBadInput(() => this.requireCommit(pin));
-    if (want.kind === 'ref') {
+    if (query.kind === 'ref') {
       return [
         {
-          commit: isFullId(want.ref)
-            ? await this.requireCommit(want.ref)
-            : firstOf(refsNamed(want.ref)),
+          commit: isFullId(query.ref)
+            ? await this.requireCommit(query.ref)
+            : firstOf(refsNamed(query.ref)),
         },
       ];
     }
     if (!listed) {
-      return want.kind === 'request'
-        ? [{ commit: firstOf(refsOfRequest(want.number)), request: { number: want.number } }]
+      return query.kind === 'request'
+        ? [{ commit: firstOf(refsOfRequest(query.number)), request: { number: query.number } }]
         : [];
     }
-    const items: ReplyItem[] = [];
+    const items: SourceItem[] = [];
     for (const { commit, request } of listed) {
       const problems: Problem[] = [];
       if (commit) await collecting(problems, () => this.requireCommit(commit));

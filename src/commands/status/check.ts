@@ -5,8 +5,8 @@ import { differingPaths } from '../../git/diff-tree.ts';
 import type { Repository } from '../../git/repository.ts';
 import { lineAbove } from '../../git/rev-list.ts';
 import { withStandInIdentity } from '../../git/var.ts';
-import { type Build, builtSteps, tipOf } from '../../model/build.ts';
-import { type Group, groupsWithCommits } from '../../model/group.ts';
+import { type Build, builtSteps, groupsWithCommits, tipOf } from '../../model/build.ts';
+import type { Group } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import { isInTheWay } from '../../model/result.ts';
 import { describeRule } from '../../model/rule.ts';
@@ -15,7 +15,7 @@ import { describeStep, nameOf } from '../../model/step.ts';
 import { isBadInput } from '../../problem.ts';
 import { withDryBackends } from '../../replay/backends/backends.ts';
 import { rehearse } from '../../replay/engine/rehearsal.ts';
-import { unappliedFixups } from '../../replay/publish/unapplied-fixups.ts';
+import { unappliedFixups } from '../../replay/fixups/unapplied.ts';
 import { count } from '../../wording.ts';
 
 /** Why `tip` is not what `planned` would give; empty if it is. */

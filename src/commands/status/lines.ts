@@ -7,7 +7,7 @@ import { resolveCommit } from '../../git/rev-parse.ts';
 import { absentSteps, builtSteps } from '../../model/build.ts';
 import type { Landing } from '../../model/landing.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
-import { respelled, wentIn } from '../../model/result.ts';
+import { type StepResult, wentIn } from '../../model/result.ts';
 import type { StatusLine, TopicStatus } from '../../model/status.ts';
 import {
   isDroppable,
@@ -16,6 +16,7 @@ import {
   isStep,
   type Line,
   nameOf,
+  stemsFrom,
   type Step,
   topicOf,
 } from '../../model/step.ts';
@@ -179,7 +180,8 @@ async function landingsIn(
 function hasReapplied({ record, comparison }: AsBuilt, step: Step): boolean {
   const index = comparison?.earlier.get(step)?.index ?? 0;
   return (record ? builtSteps(record).slice(0, index) : []).some(
-    ({ step: { kind, isPrelude }, result }) => kind === 'pick' && isPrelude && wentIn(result),
+    ({ step: { kind, origin }, result }) =>
+      kind === 'pick' && origin === 'prelude' && wentIn(result),
   );
 }
 
@@ -204,15 +206,15 @@ function setbacksOf(
     if (step) return nameOf(step);
     return name === record.base.localRev ? (outline.base?.localRev ?? name) : name;
   };
+  const respelled = (result: StepResult): StepResult => ({
+    ...result,
+    conflictsWith: result.conflictsWith?.map(localName),
+  });
   if (line.kind === 'series') {
-    const end = record.steps.findIndex((step, index) => index > old.index && !step.isFromSeries);
-    const parts = absentSteps(record).filter(
-      ({ index }) => index > old.index && (end < 0 || index < end),
-    );
-    return { parts: parts.map((part) => ({ ...part, result: respelled(part.result, localName) })) };
+    const parts = absentSteps(record).filter(({ step }) => stemsFrom(step, old.step));
+    return { parts: parts.map((part) => ({ ...part, result: respelled(part.result) })) };
   }
-  if (!old.result.leftOutBy) return {};
-  return { setback: respelled(old.result, localName) };
+  return old.result.leftOutBy ? { setback: respelled(old.result) } : {};
 }
 
 async function detailsOf(context: Context, line: Line, tip: Oid | undefined): Promise<string[]> {

@@ -22,6 +22,7 @@ import { shortRef } from '../../model/topic.ts';
 import { collecting, type Problem } from '../../problem.ts';
 import { buildOf, refuseOwnBase } from '../../replay/plan/plan.ts';
 import { remoteCopyOf } from '../../replay/publish/rollback.ts';
+import { requireExecAllowed } from '../../replay/resolve/allow-exec.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { isInLog } from '../../store/builds.ts';
 import { loadCheckpoint } from '../../store/checkpoint.ts';
@@ -53,6 +54,16 @@ export async function readStatus(
     ...faultsIn(survey),
     ...(await divergence(repo, survey, shortRef(publishedRef(repo, settings.remote, sheet.name)))),
   ];
+  // The branch may be right all the same: a clone that only checks need not trust the sheet.
+  const refused: Problem[] = [];
+  for (const line of [...outline.steps.filter((step) => step.kind === 'exec'), ...outline.rules]) {
+    await collecting(refused, () => requireExecAllowed(repo, line));
+  }
+  if (refused[0])
+    context.listener.warn({
+      ...refused[0],
+      message: `a rebuild would fail here: ${refused[0].message}`,
+    });
   const { tip } = position;
   if (tip === null) {
     return {
@@ -105,14 +116,14 @@ async function differences(
   const { record, comparison } = built;
   const moved = (comparison?.moved ?? []).filter((step) => !isMissing(step));
   const topics = lines.filter(
-    ({ step, topic }) =>
+    ({ step, topic, setback }) =>
       isMerge(step) &&
       steps.includes(step) &&
-      ((topic?.state === 'changed' && (!topic.isReverted || reapplies(steps, step))) ||
+      ((topic?.state === 'changed' && !setback && (!topic.isReverted || reapplies(steps, step))) ||
         moved.includes(step)),
   );
   const hasPatterns = [...steps, ...(record?.steps ?? [])].some(
-    (step) => isMerge(step) && step.hasNoSheetLine,
+    (step) => isMerge(step) && step.origin !== 'line',
   );
   const absent = record ? absentSteps(record).length : 0;
   const onTop =

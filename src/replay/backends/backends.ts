@@ -22,7 +22,7 @@ import { layOutRejects } from '../checkout/rejects.ts';
 import { refuseToOverwrite } from '../checkout/untracked.ts';
 import { Resolver } from '../resolve/resolver.ts';
 import type { RuleSetting } from '../resolve/rules.ts';
-import type { Answerer } from '../resolve/stored-answers.ts';
+import type { ResolvingBranch } from '../resolve/store-lookup.ts';
 import { ExecBackend } from './exec-backend.ts';
 import { type HandOver, strategyOf } from './hand-over.ts';
 import { HookedCommit } from './hooked-commit.ts';
@@ -47,7 +47,7 @@ export class Backends {
   constructor(
     private readonly context: Context,
     settings: Settings,
-    private readonly answerer: Answerer & Partial<RuleSetting>,
+    private readonly resolving: ResolvingBranch & Partial<RuleSetting>,
     private readonly run?: ActiveRun,
   ) {
     // A dry run has no effects outside git.
@@ -60,7 +60,7 @@ export class Backends {
     return (this.openedResolver ??= Resolver.open(this.context.repo, {
       commands: dryRun ? 'assume' : 'run',
       fresh,
-      ...this.answerer,
+      ...this.resolving,
     }));
   }
 
@@ -203,7 +203,7 @@ export class Backends {
       await refuseToOverwrite(repo, await this.changesTo(tip, merged.tree), merged);
     }
     const attempt = await this.inWorkTree(userWorkTree(repo), tip, operation, why);
-    if (attempt.kind === 'conflict' && !this.stoppingRun) await clearStep(this.context, tip);
+    if (attempt.kind === 'conflict' && !this.stoppingRun) await clearStep(this.context);
     return attempt;
   }
 
@@ -245,13 +245,13 @@ export class Backends {
 export async function withDryBackends<T>(
   context: Context,
   settings: Settings,
-  answerer: Answerer,
+  resolving: ResolvingBranch,
   task: (backends: Backends) => Promise<T>,
 ): Promise<T> {
   const backends = new Backends(
     context,
     { ...settings, dryRun: true, autocontinue: true },
-    answerer,
+    resolving,
   );
   try {
     return await task(backends);

@@ -24,7 +24,7 @@ export class ExecBackend {
 
   async perform(tip: Oid, operation: ExecOperation): Promise<Attempt> {
     const { repo, settings } = this;
-    if (settings.dryRun) return { kind: 'passed', reason: 'a dry run runs no commands' };
+    if (settings.dryRun) return { kind: 'passed', reason: { kind: 'would-run' } };
     const { git } = (this.tree ??= makePrivateTree(repo, repo.scratch.newOutsideFolder()));
     await fillPrivateTree(repo, this.tree, tip);
     const log = startLog(repo, tip);
@@ -41,7 +41,7 @@ export class ExecBackend {
       tree: await snapshotTree(repo, git),
     });
     return attempt.kind === 'contained'
-      ? { kind: 'made', commit: tip, remark: 'no change' }
+      ? { kind: 'made', commit: tip, remark: { kind: 'no-change' } }
       : attempt;
   }
 }

@@ -6,7 +6,7 @@ import { toBytes, toText } from '../../bytes.ts';
 import { switchTree } from '../../git/checkout.ts';
 import { readCommit, tidyMessage, treeOf, writeCommit } from '../../git/commit-object.ts';
 import { authorVariables, commitTree } from '../../git/commit-tree.ts';
-import { HeadMover } from '../../git/head-mover.ts';
+import type { HeadMover } from '../../git/head-mover.ts';
 import { findHook, runHook } from '../../git/hooks.ts';
 import { writeIndexTree } from '../../git/index-file.ts';
 import type { WorkTree } from '../../git/private-tree.ts';

@@ -7,7 +7,7 @@ import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { editTree } from '../../git/tree-object.ts';
 import type { Attempt } from '../../model/attempt.ts';
-import { needsNoStop, settledAnswers } from '../../model/conflict.ts';
+import { needsNoStop, settledResolutions } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation } from '../../model/operation.ts';
 import type { Settings } from '../../model/settings.ts';
@@ -50,7 +50,9 @@ export class MemoryBackend {
       return { kind: 'conflict', conflict };
     }
 
-    const tree = conflict ? await editTree(repo, merged.tree, settledAnswers(files)) : merged.tree;
+    const tree = conflict
+      ? await editTree(repo, merged.tree, settledResolutions(files))
+      : merged.tree;
     const outcome = { tree, conflict, log: await this.shortlogOf(tip, operation) };
     const hook = settings.verify && (await this.hookFor(operation, outcome));
     const isChange = tree !== (await treeOf(repo, tip));

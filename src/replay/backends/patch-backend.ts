@@ -4,9 +4,10 @@ import { treeOf, writeCommit } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
 import { editTree } from '../../git/tree-object.ts';
 import type { Attempt } from '../../model/attempt.ts';
-import { type Conflict, needsNoStop, settledAnswers } from '../../model/conflict.ts';
+import { type Conflict, needsNoStop, settledResolutions } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, PatchOperation } from '../../model/operation.ts';
+import type { Reason } from '../../model/reason.ts';
 import type { Settings } from '../../model/settings.ts';
 import type { Resolver } from '../resolve/resolver.ts';
 import { settleFiles } from '../resolve/settle.ts';
@@ -50,11 +51,11 @@ export class PatchBackend {
         if (attempt.kind === 'conflict' || attempt.kind === 'refused') {
           return { ...attempt, standIn };
         }
-        return remarked(attempt, 'applied by a three-way merge');
+        return remarked(attempt, { kind: 'three-way' });
       }
       case 'rejected': {
         const files = await settleFiles(await services.resolver(), operation, patched);
-        const tree = await editTree(repo, patched.tree, settledAnswers(files));
+        const tree = await editTree(repo, patched.tree, settledResolutions(files));
         const conflict = { tree, files };
         if (!needsNoStop(files, settings.autocontinue)) return { kind: 'conflict', conflict };
         return commitResult(repo, settings, tip, operation, { tree, conflict });
@@ -74,6 +75,6 @@ export class PatchBackend {
   }
 }
 
-function remarked(attempt: Attempt, remark: string | undefined): Attempt {
+function remarked(attempt: Attempt, remark: Reason | undefined): Attempt {
   return attempt.kind === 'made' ? { ...attempt, remark } : attempt;
 }

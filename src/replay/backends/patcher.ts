@@ -10,6 +10,7 @@ import { BadTopic } from '../../model/attempt.ts';
 import type { ConflictFile } from '../../model/conflict.ts';
 import type { Oid, TreeEntry } from '../../model/objects.ts';
 import type { PatchOperation } from '../../model/operation.ts';
+import type { Reason } from '../../model/reason.ts';
 import { isThereAlready } from '../../patch/apply-hunks.ts';
 import { parseDiffs } from '../../patch/file-diffs.ts';
 import { UnusablePatch } from '../../patch/hunk.ts';
@@ -17,14 +18,14 @@ import { readPatch } from '../instructions/read-series.ts';
 import { patchTree, type TreePatched } from './patched-tree.ts';
 
 export type Patched =
-  | { kind: 'applies'; tree: Oid; remark?: string }
+  | { kind: 'applies'; tree: Oid; remark?: Reason }
   | { kind: 'contained' }
   /** The change from `parent` to `tree`. */
   | { kind: 'three-way'; parent: Oid; tree: Oid }
   /** The tree has the hunks that do apply. */
   | { kind: 'rejected'; tree: Oid; files: ConflictFile[] };
 
-const withFuzz = 'applied with fuzz';
+const withFuzz = { kind: 'fuzz' } as const;
 
 export class Patcher {
   private openedApplier: Applier | undefined;
@@ -78,7 +79,7 @@ export class Patcher {
     return (this.openedApplier ??= new Applier(this.repo));
   }
 
-  private async asQuilt(tree: Oid, patch: Patch): Promise<TreePatched & { remark?: string }> {
+  private async asQuilt(tree: Oid, patch: Patch): Promise<TreePatched & { remark?: Reason }> {
     const { diffs, strayHunk } = parseDiffs(
       patch.content.toString('latin1'),
       patch.strip,
@@ -96,7 +97,10 @@ export class Patcher {
     const stray = strayHunk ? [`the hunk at line ${strayHunk} has no header`] : [];
     const gaps = [...stray, ...patched.remarks];
     return gaps.length > 0
-      ? { ...patched, remark: `applied as quilt does, though ${gaps.join(', and ')}` }
+      ? {
+          ...patched,
+          remark: { kind: 'text', text: `applied as quilt does, though ${gaps.join(', and ')}` },
+        }
       : patched;
   }
 
@@ -162,6 +166,6 @@ function whyNoDiff(content: Buffer): string {
     : 'it holds no diff';
 }
 
-function applied(before: Oid, tree: Oid, remark?: string): Patched {
+function applied(before: Oid, tree: Oid, remark?: Reason): Patched {
   return tree === before ? { kind: 'contained' } : { kind: 'applies', tree, remark };
 }

@@ -22,7 +22,7 @@ import { resolveRev } from '../../git/rev-parse.ts';
 import { changedPaths } from '../../git/status.ts';
 import { requireIdentity } from '../../git/var.ts';
 import type { Attempt } from '../../model/attempt.ts';
-import { type Conflict, needsNoStop, settledAnswers } from '../../model/conflict.ts';
+import { type Conflict, needsNoStop, settledResolutions } from '../../model/conflict.ts';
 import type { Listener } from '../../model/listener.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, MergeOperation, Operation } from '../../model/operation.ts';
@@ -162,9 +162,9 @@ export class WorkTreeBackend {
     const { git } = this.tree;
     const marked = await snapshotTree(repo, git);
     const files = await settleFiles(this.resolver, operation, { tree: marked, files: unmerged });
-    const answers = settledAnswers(files);
-    await settlePaths(repo, git, answers);
-    return { tree: answers.size > 0 ? await snapshotTree(repo, git) : marked, marked, files };
+    const resolutions = settledResolutions(files);
+    await settlePaths(repo, git, resolutions);
+    return { tree: resolutions.size > 0 ? await snapshotTree(repo, git) : marked, marked, files };
   }
 
   private async commit(operation: Operation): Promise<Result> {

@@ -5,12 +5,11 @@ import type { Repository } from '../../git/repository.ts';
 import { changedPaths } from '../../git/status.ts';
 import { checkedOutBranches, commandInProgress } from '../../git/worktree.ts';
 import { currentBuild } from '../../model/run.ts';
-import { fatal, Fatal } from '../../problem.ts';
+import { advice, fatal, Fatal } from '../../problem.ts';
 import { loadCheckpoint } from '../../store/checkpoint.ts';
 import { quote } from '../../wording.ts';
 
-export const stopHint =
-  "go on with 'git reintegrate --continue', or give up with 'git reintegrate --abort'";
+export const stopHint = advice`go on with '${{ continue: true }}', or give up with '${{ abort: true }}'`;
 
 export function refuseDuringStop(repo: Repository): void {
   const run = loadCheckpoint(repo);

@@ -12,7 +12,7 @@ import { Landings } from '../landing/landed.ts';
 export async function markRevertedMeanwhile({ repo }: Context, build: Build): Promise<Build> {
   if (!build.appends || tipOf(build) === build.base.commit) return build;
   const merges = builtSteps(build).flatMap(({ step, index, commit }) =>
-    isMerge(step) && !step.isPrelude && commit ? { index, commit } : [],
+    isMerge(step) && step.origin !== 'prelude' && commit ? { index, commit } : [],
   );
   const landings = new Landings(
     repo,
@@ -23,7 +23,7 @@ export async function markRevertedMeanwhile({ repo }: Context, build: Build): Pr
   for (const { index, commit } of merges) {
     const [revert] = (await landings.of(commit)).reverts;
     if (!revert) continue;
-    const reason = `it was reverted by ${shortId(revert.commit)}, which this build brings in`;
+    const reason = { kind: 'reverted-meanwhile', by: revert.commit } as const;
     marked = reviseResult(marked, index, { outcome: 'skipped', leftOutBy: 'policy', reason });
   }
   return marked;

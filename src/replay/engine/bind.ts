@@ -1,13 +1,12 @@
 // In a run of several branches, a rev that names an earlier one means its new tip.
 import type { Repository } from '../../git/repository.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
-import { rebindTopics, tipOf, type Build } from '../../model/build.ts';
+import { type Build, rebindTopics, tipOf } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import { buildsBefore, type Run } from '../../model/run.ts';
 import { topicOf } from '../../model/step.ts';
 import { branchNameOf, splitRev } from '../../model/topic.ts';
-import { fatal } from '../../problem.ts';
-import { quote } from '../../wording.ts';
+import { advice, fatal } from '../../problem.ts';
 
 export async function bindToNewTips(repo: Repository, run: Run, build: Build): Promise<Build> {
   const earlier = buildsBefore(run, build);
@@ -24,7 +23,7 @@ export async function bindToNewTips(repo: Repository, run: Run, build: Build): P
     if (!commit) {
       throw fatal(
         `cannot find '${topic.localRev}' in the new '${source.branch}'`,
-        `correct it with 'git reintegrate --edit ${quote(build.sheet)}'`,
+        advice`correct it with '${{ edit: true, name: build.sheet }}'`,
       );
     }
     commits.set(topic.rev, commit);

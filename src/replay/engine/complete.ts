@@ -62,7 +62,7 @@ export async function completeBuild(
     const breakage = failure ? undefined : await tester?.findBreakage(build);
     if (!breakage) return failure;
     const { group, log } = breakage;
-    const reason = `it fails the test; see ${log}`;
+    const reason = { kind: 'test', log } as const;
     const without = group && (await setBack(context, build, settings, group.start, { reason }));
     if (group) {
       run.apply(

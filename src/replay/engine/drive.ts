@@ -1,5 +1,6 @@
 // Takes a run to its end: published, stopped, or failed with nothing lost.
 import type { Context } from '../../context.ts';
+import { readRef } from '../../git/refs.ts';
 import { tipOf } from '../../model/build.ts';
 import {
   advanceRun,
@@ -10,11 +11,11 @@ import {
   stopOf,
   stopRun,
 } from '../../model/run.ts';
-import { Interrupted, withHints } from '../../problem.ts';
+import { advice, Interrupted, withHints } from '../../problem.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
 import { hasCheckpoint } from '../../store/checkpoint.ts';
 import { Backends } from '../backends/backends.ts';
-import { leaveCheckout } from '../checkout/clear.ts';
+import { leaveCheckout, undoHalfCheckout } from '../checkout/clear.ts';
 import { stopHint } from '../checkout/preflight.ts';
 import { Tester } from '../failures/tester.ts';
 import { placeFixups } from '../fixups/placement.ts';
@@ -87,7 +88,7 @@ async function completeBuilds(
       return { outcome: 'stopped', run: ended };
     }
     run.apply(resumeRun);
-    if (settings.checkout && hasCheckpoint(repo)) await leaveCheckout(context, run, undefined);
+    if (settings.checkout && hasCheckpoint(repo)) await leaveCheckout(context, run);
     return { outcome: 'not-built', run: ended, failure };
   }
   return undefined;
@@ -103,8 +104,9 @@ async function recover(
   if (!hasCheckpoint(repo)) return error;
   if (error instanceof Interrupted) return withHints(error, stopHint);
   try {
+    await undoHalfCheckout(repo, run.state);
     if (!resumed && !(await hasMovedRefs(repo, run.state))) {
-      await leaveCheckout(context, run, undefined);
+      await leaveCheckout(context, run);
       return withHints(error, 'nothing has changed');
     }
     const build = currentBuild(run.state);
@@ -112,7 +114,8 @@ async function recover(
       run.apply(stopRun, {
         kind: 'stopped',
         reason: 'error',
-        result: { outcome: 'failed', tip: tipOf(build) },
+        // Only what is committed on top of this from now on is the user's.
+        result: { outcome: 'failed', tip: (await readRef(repo, 'HEAD')) ?? tipOf(build) },
       });
     }
     run.save();
@@ -121,6 +124,6 @@ async function recover(
   }
   return withHints(
     error,
-    error instanceof MovedMeanwhile ? "first run 'git reintegrate --abort'" : stopHint,
+    error instanceof MovedMeanwhile ? advice`first run '${{ abort: true }}'` : stopHint,
   );
 }

@@ -7,8 +7,8 @@ import { type Attempt, resultOf } from '../../model/attempt.ts';
 import { type Build, tipOf } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
+import type { Reason } from '../../model/reason.ts';
 import { describeStep, isMerge, type Step } from '../../model/step.ts';
-import { describeViolation } from '../../model/violation.ts';
 import type { Backends } from '../backends/backends.ts';
 import { Culprits } from '../failures/culprits.ts';
 import { Forbidden } from '../failures/forbidden.ts';
@@ -64,7 +64,7 @@ export class OperationRunner {
     build: Build,
     step: Step,
     operation: Operation,
-  ): Promise<string | undefined> {
+  ): Promise<Reason | undefined> {
     const { context, backends } = this;
     if (!('commit' in operation)) return undefined;
     const brings = (commit: Oid): Promise<CommitSet> =>
@@ -75,7 +75,7 @@ export class OperationRunner {
       const violation = this.forbidden.violatedBy(
         kind === 'merge' ? await brings(commit) : new Set([commit]),
       );
-      if (violation) return describeViolation(violation).join('\n');
+      if (violation) return { kind: 'forbidden', violation };
     }
     if (kind !== 'merge') return undefined;
     return checkLeftOutAncestors(context, [...this.earlier, build], backends.settings, {
@@ -95,8 +95,8 @@ export class OperationRunner {
       return false;
     }
     const isHeld = (await this.newCommits.brings(tipOf(build), operation.commit)).size === 0;
-    // Marking a commit as landed twice does no harm, so there the walk's word will do.
-    if (step.isPrelude && !isHeld) {
+    // For a prelude, trust the cached walk and skip `merge-base`: at worst we add one empty merge.
+    if (step.origin === 'prelude' && !isHeld) {
       noteNoAncestor(this.context.repo.git, operation.commit, tipOf(build));
     }
     return isHeld;

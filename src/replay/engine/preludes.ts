@@ -8,18 +8,18 @@ import type { Attempt } from '../../model/attempt.ts';
 import { asHeld, type Build, insertSteps, nextStep, setbackOf } from '../../model/build.ts';
 import { identityOf } from '../../model/comparison.ts';
 import { landedSubject, type Revert } from '../../model/landing.ts';
+import type { Reason } from '../../model/reason.ts';
 import { type StepResult, wentIn } from '../../model/result.ts';
 import {
   describeStep,
   isMerge,
   type MergeStep,
-  type Placed,
+  placeUnder,
   reapplies,
   type Step,
 } from '../../model/step.ts';
-import { type FoundTopic, prefixOf } from '../../model/topic.ts';
+import { type FoundTopic, madeTopic, prefixOf } from '../../model/topic.ts';
 import { lastMergedCommit } from '../../store/log-summary.ts';
-import { quote, shortId } from '../../wording.ts';
 import { Landings } from '../landing/landed.ts';
 import { findDefaultBranch } from '../plan/default-branch.ts';
 
@@ -55,11 +55,11 @@ export class Preludes {
     );
     const reason =
       (await this.objectionTo(build, step)) ??
-      (absent && `it needs '${describeStep(absent)}', which is left out`);
+      (absent && ({ kind: 'needs-left-out', name: describeStep(absent) } as const));
     if (reason) return { kind: 'blocked', reason };
     const { by } = await this.landings.of(step.topic.commit);
     return by && by !== 'merge' && !build.appends
-      ? { kind: 'contained', remark: `landed by ${by}` }
+      ? { kind: 'contained', remark: { kind: 'landed', by } }
       : undefined;
   }
 
@@ -67,30 +67,25 @@ export class Preludes {
     return isOwnMerge(step) && (await this.landings.of(step.topic.commit)).by === 'merge';
   }
 
-  private async objectionTo(build: Build, step: FoundMerge): Promise<string | undefined> {
+  private async objectionTo(build: Build, step: FoundMerge): Promise<Reason | undefined> {
     const { commit } = step.topic;
     const { reverts } = await this.landings.of(commit);
     for (const revert of reverts) {
-      const start = `it was reverted by ${shortId(revert.commit)}`;
-      if (!(await isAncestor(this.repo.git, revert.undid, commit))) {
-        return `${start}, along with commits that it lacks and that --reapply would bring back; have it recreated with 'git rebase --no-ff'`;
-      }
-      if (setbackOf(build, step)?.held?.commit === revert.undid) {
-        return `${start} in that very version`;
-      }
+      const by = revert.commit;
+      if (!(await isAncestor(this.repo.git, revert.undid, commit)))
+        return { kind: 'reverted-with-more', by };
+      if (setbackOf(build, step)?.held?.commit === revert.undid)
+        return { kind: 'reverted-as-held', by };
       const isUndone = resultOfPrelude(build, await this.reapplying(step, revert));
-      const how = step.hasNoSheetLine
-        ? `the line 'merge ${quote(step.topic.rev)} --reapply'`
-        : '--reapply to its line';
       if (!isUndone && !reapplies(build.steps, step)) {
-        return `${start}; to bring it back whole, add ${how}`;
+        return { kind: 'reverted', by, rev: step.origin === 'line' ? undefined : step.topic.rev };
       }
     }
     return reverts.length > 0 ? undefined : this.whyNotOnTop(build, step);
   }
 
   /** An append-only branch would hold both the old version of a rewritten topic and the new. */
-  private async whyNotOnTop(build: Build, { topic }: FoundMerge): Promise<string | undefined> {
+  private async whyNotOnTop(build: Build, { topic }: FoundMerge): Promise<Reason | undefined> {
     const { repo, landings } = this;
     if (!build.appends || (await landings.of(topic.commit)).by === 'merge') return undefined;
     const old = await lastMergedCommit(repo, build.branch, topic.id);
@@ -104,15 +99,15 @@ export class Preludes {
     // The name may have been used again since the old topic landed.
     const home = await findDefaultBranch(repo, build.branch, { prefix: prefixOf(topic) });
     if (home && (await new Landings(repo, home.commit).of(old)).by) return undefined;
-    return `it was rewritten since ${shortId(old)} went in; merge ${shortId(topic.commit)} by hand or, once no old commit is left in it ('git rebase --no-ff'), use --revert=${quote(topic.id)} and --add it again`;
+    return { kind: 'rewritten', topic: topic.id, from: old, to: topic.commit };
   }
 
   private async neededBy(build: Build, step: FoundMerge): Promise<Step[]> {
     const { by, landed, reverts } = await this.landings.of(step.topic.commit);
     const marks = (by && !build.appends ? [] : landed).map((commit): Step => ({
       kind: 'merge',
-      ...placeBefore(step),
-      topic: { id: commit, rev: commit, localRev: `what has landed of ${step.topic.rev}`, commit },
+      ...placeUnder(step, 'prelude', commit),
+      topic: madeTopic(commit, `what has landed of ${step.topic.rev}`),
       options: ['-s', 'ours', '-m', landedSubject(commit), '--no-log'],
     }));
     return [
@@ -123,31 +118,20 @@ export class Preludes {
 
   private async reapplying(step: FoundMerge, revert: Revert): Promise<Step> {
     const commit = await writeRevert(this.repo, revert.commit);
-    return {
-      kind: 'pick',
-      ...placeBefore(step),
-      topic: {
-        id: commit,
-        rev: commit,
-        localRev: `what was reverted of ${step.topic.rev}`,
-        commit,
-      },
-    };
+    const topic = madeTopic(commit, `what was reverted of ${step.topic.rev}`);
+    return { kind: 'pick', ...placeUnder(step, 'prelude', commit), topic };
   }
 }
 
 type FoundMerge = MergeStep & { topic: FoundTopic };
 
 function isOwnMerge(step: Step): step is FoundMerge {
-  return isMerge(step) && !step.isPrelude && step.topic.commit !== null;
-}
-
-function placeBefore({ sheet, line }: Step): Placed {
-  return { sheet, line, note: '', hasNoSheetLine: true, isPrelude: true };
+  return isMerge(step) && step.origin !== 'prelude' && step.topic.commit !== null;
 }
 
 function resultOfPrelude({ steps, results }: Build, wanted: Step): StepResult | undefined {
   return results.findLast(
-    (_, index) => steps[index]?.isPrelude && identityOf(steps[index]) === identityOf(wanted),
+    (_, index) =>
+      steps[index]?.origin === 'prelude' && identityOf(steps[index]) === identityOf(wanted),
   );
 }

@@ -13,10 +13,10 @@ import { identityOf, isSameStep } from '../../model/comparison.ts';
 import { digestOfRules } from '../../model/rule.ts';
 import type { Run } from '../../model/run.ts';
 import {
-  isCarried,
   isDerived,
   isPinned,
   isTopicStep,
+  stemsFrom,
   type Step,
   topicOf,
 } from '../../model/step.ts';
@@ -41,7 +41,7 @@ export async function replanBuilds(
       isIntact ? placeFixups(silenced(context), backends, bound) : Promise.resolve(bound),
     );
     const build = withSkips(
-      isIntact ? withProgress(placed, old, run.outdated === 'answers') : placed,
+      isIntact ? withProgress(placed, old, run.outdated === 'resolutions') : placed,
       old,
     );
     isIntact &&= !nextStep(build) && tipOf(build) === tipOf(old);
@@ -101,7 +101,8 @@ function withProgress(planned: Build, old: Build, redoesConflicts: boolean): Bui
   });
   for (const [index, step] of old.steps.entries()) {
     const result = old.results[index];
-    const startsUnit = !step.isFromSeries && !isCarried(step) && !old.steps[index - 1]?.isPrelude;
+    const startsUnit =
+      !['series', 'carried'].includes(step.origin) && old.steps[index - 1]?.origin !== 'prelude';
     if (startsUnit) kept = { steps: index, left: [...left] };
     if (startsUnit && !result) return upTo(index, left);
     const now = isDerived(step) ? step : left.shift();
@@ -117,13 +118,17 @@ function withProgress(planned: Build, old: Build, redoesConflicts: boolean): Bui
 /** What the user has skipped stays out, unless it has changed. */
 function withSkips(start: Build, old: Build): Build {
   const skipped = old.steps.filter(
-    (step, index) => old.results[index]?.leftOutBy === 'user' || setbackOf(old, step)?.isSkipped,
+    (step, index) =>
+      old.results[index]?.leftOutBy === 'user' || setbackOf(old, step)?.reason.kind === 'skipped',
   );
   let build = start;
-  for (const step of start.steps.slice(start.results.length)) {
-    if (skipped.some((each) => isSameStep(each, step))) {
-      build = withSetback(build, step, { reason: 'skipped with --skip', isSkipped: true });
-    }
+  for (const step of skipped.length > 0 ? start.steps.slice(start.results.length) : []) {
+    const before = old.steps.filter((each) => isSameStep(each, step));
+    // A patch is not in the plan yet, but will have the key that it had.
+    const parts = skipped.filter((each) => before.some((parent) => stemsFrom(each, parent)));
+    const own = skipped.some((each) => before.includes(each)) ? [step] : [];
+    for (const each of [...own, ...parts.filter(isDerived)])
+      build = withSetback(build, each, { reason: { kind: 'skipped' } });
   }
   return build;
 }

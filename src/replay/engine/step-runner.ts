@@ -13,13 +13,8 @@ import {
   tipOf,
 } from '../../model/build.ts';
 import type { Operation } from '../../model/operation.ts';
-import {
-  describeCulprits,
-  isInTheWay,
-  needsResolutions,
-  openPaths,
-  type StepResult,
-} from '../../model/result.ts';
+import type { Reason } from '../../model/reason.ts';
+import { isInTheWay, needsResolutions, openPaths, type StepResult } from '../../model/result.ts';
 import { describeRule } from '../../model/rule.ts';
 import { advanceRun, type Stop } from '../../model/run.ts';
 import { describeStep, isMissing, type Step, topicOf } from '../../model/step.ts';
@@ -40,8 +35,6 @@ interface Tried {
   /** The patches, if the step is a series. */
   expansion?: Step[];
 }
-
-const settledReason = 'recorded resolutions settle it, given --autocontinue';
 
 export class StepRunner {
   constructor(
@@ -88,7 +81,7 @@ export class StepRunner {
       return leaveOutStep(build, {
         ...setback,
         outcome: 'skipped',
-        leftOutBy: setback.isSkipped ? 'user' : 'policy',
+        leftOutBy: setback.reason.kind === 'skipped' ? 'user' : 'policy',
       });
     }
 
@@ -105,7 +98,11 @@ export class StepRunner {
     }
     // A dry run goes on past a conflict that it can settle, and says that a real one would stop.
     if (this.stopsAtConflict(tried)) {
-      return finishStep(build, { ...result, outcome: 'conflict', reason: settledReason });
+      return finishStep(build, {
+        ...result,
+        outcome: 'conflict',
+        reason: { kind: 'would-replay' },
+      });
     }
     warnIfRuledOut(this.context, step, result);
     if (expansion) return finishStep(expandSeries(build, expansion), result);
@@ -128,10 +125,7 @@ export class StepRunner {
     const tried = (attempt: Attempt): Tried => ({ attempt, result: resultOf(step, tip, attempt) });
     if (isMissing(step)) {
       const isUnfetched = topicOf(step)?.from?.isFetched === false;
-      return tried({
-        kind: 'blocked',
-        reason: isUnfetched ? 'it has not been fetched' : 'it was not found',
-      });
+      return tried({ kind: 'blocked', reason: { kind: isUnfetched ? 'unfetched' : 'missing' } });
     }
     try {
       const action = await rulesFor(step).action(step, { ...context, build });
@@ -150,7 +144,7 @@ export class StepRunner {
       return { ...done, result: { ...done.result, conflictsWith } };
     } catch (error) {
       if (!(error instanceof BadTopic) || this.run.state.settings.onFailure === 'stop') throw error;
-      return tried({ kind: 'blocked', reason: error.message });
+      return tried({ kind: 'blocked', reason: { kind: 'text', text: error.message } });
     }
   }
 
@@ -204,11 +198,10 @@ function stopFor({ attempt, result, operation }: Tried): Stop {
 /** A dry run notes the stop, and goes on. */
 function foresee(build: Build, { attempt, result }: Tried): Build {
   if (attempt.kind !== 'pause') return leaveOutStep(build, result);
-  return finishStep(build, { ...result, outcome: 'skipped', reason: 'a rebuild would wait here' });
+  return finishStep(build, { ...result, outcome: 'skipped', reason: { kind: 'would-pause' } });
 }
 
-function reasonFor(result: StepResult): string {
-  const { reason, conflictsWith = [], ruleFailure } = result;
-  const more = openPaths(result).length === 0 ? settledReason : ruleFailure;
-  return reason ?? [describeCulprits(conflictsWith), more ?? []].flat().join('; ');
+function reasonFor(result: StepResult): Reason {
+  const { reason, ruleFailure } = result;
+  return reason ?? { kind: 'conflict', isSettled: openPaths(result).length === 0, ruleFailure };
 }

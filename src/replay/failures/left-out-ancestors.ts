@@ -3,6 +3,7 @@ import type { Context } from '../../context.ts';
 import type { CommitSet } from '../../git/commit-graph.ts';
 import { absentSteps, type Build } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
+import type { Reason } from '../../model/reason.ts';
 import type { Settings } from '../../model/settings.ts';
 import { isMerge, labelOf, type Step } from '../../model/step.ts';
 import { lastBuiltVersion } from '../../store/last-built.ts';
@@ -26,7 +27,7 @@ export async function checkLeftOutAncestors(
   builds: readonly Build[],
   settings: Settings,
   { step, topic, brings, historyOf }: Arrival,
-): Promise<string | undefined> {
+): Promise<Reason | undefined> {
   let ours: CommitSet | undefined;
   for (const build of builds.filter(({ results }) => results.some((result) => result.leftOutBy))) {
     for (const { step: absent, result } of absentSteps(build)) {
@@ -42,7 +43,11 @@ export async function checkLeftOutAncestors(
         result.leftOutBy === 'policy' &&
         settings.onFailure !== 'stop';
       if (binds && ours.has(commit)) {
-        return `it is built on ${labelOf(absent, 'rev')}, which is ${fate}`;
+        return {
+          kind: 'built-on',
+          name: labelOf(absent, 'rev'),
+          isHeld: result.held !== undefined,
+        };
       }
       const shared = ours.countIn(theirs);
       // If the other was built on this one, these commits are this topic's own.

@@ -23,7 +23,7 @@ export async function setBack(
   await keepAbandoned(context, handWorkIn(build, group.start));
   const before = setbackOf(build, step);
   if (before) {
-    const reason = `${before.reason}; its last built version fails too`;
+    const reason = { ...before.reason, olderFailsToo: true };
     return setBackStep(build, index, step, { ...before, held: undefined, reason });
   }
   const commit = topicOf(step)?.commit;
@@ -33,7 +33,7 @@ export async function setBack(
       : undefined;
   const reason =
     failed.kind === 'fixup' && failed !== step
-      ? `${describeStep(failed, 'rev')}: ${why.reason}`
+      ? { ...why.reason, fixup: describeStep(failed, 'rev') }
       : why.reason;
   return setBackStep(build, index, step, {
     ...why,

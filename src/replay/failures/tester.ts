@@ -2,8 +2,8 @@
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { fillPrivateTree, makePrivateTree, type WorkTree } from '../../git/private-tree.ts';
-import { tipOf, type Build } from '../../model/build.ts';
-import { groupsWithCommits, type Group } from '../../model/group.ts';
+import { type Build, groupsWithCommits, tipOf } from '../../model/build.ts';
+import type { Group } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import { describeStep } from '../../model/step.ts';
 import { hasPassed, notePass, startLog } from '../../store/logs.ts';

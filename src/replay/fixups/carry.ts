@@ -1,5 +1,4 @@
-// What is done at one stop is one thing: a fixup goes wherever the resolution is replayed that it
-// was made with.
+// A resolution and the fixup made at the same stop are always replayed together.
 import { type Context, silenced } from '../../context.ts';
 import { commitChange, cutOutChange } from '../../git/partial-change.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -7,14 +6,13 @@ import { type Build, insertSteps, type Replayed } from '../../model/build.ts';
 import type { StopFixup } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import { wentIn } from '../../model/result.ts';
-import { type FixupStep, isCarried, nameOf, pairOf, type Step, topicOf } from '../../model/step.ts';
+import { type FixupStep, pairOf, placeUnder, type Step, topicOf } from '../../model/step.ts';
 import { topicId } from '../../model/topic.ts';
-import { hasWord } from '../../sheet/print.ts';
-import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
-import { fixupMessage, stopSubject } from '../../store/fixup-facts.ts';
-import { Fixups, type RecordedFixup } from '../../store/fixups.ts';
+import { fixupMessage, stopSubject } from '../../store/fixups/facts.ts';
+import { Fixups } from '../../store/fixups/fixups.ts';
 import { fixupStep } from '../instructions/recorded-fixups.ts';
 import { loadSheet } from '../plan/read-sheet.ts';
+import { idOfFixup, isParked } from './of-sheet.ts';
 import type { Partner } from './partner.ts';
 
 /** Adds the fixups that the last step's resolutions bring, unless the build has them already. */
@@ -39,7 +37,7 @@ export async function withCarriedFixups(context: Context, build: Build): Promise
 export function hasFixup({ steps, results }: Replayed, { id, needs }: StopFixup): boolean {
   return steps.some((step, index) => {
     const result = results[index];
-    const isIt = isCarried(step) ? nameOf(step, 'rev') === id : topicOf(step)?.commit === id;
+    const isIt = idOfFixup(step) === id;
     if (needs) return isIt;
     return (
       isIt && (result ? wentIn(result) || result.leftOutBy === 'user' : !pairOf(step)?.leftOut)
@@ -73,10 +71,6 @@ async function isUnwanted(
   return false;
 }
 
-export function isParked({ entries }: Sheet, { ref }: RecordedFixup): boolean {
-  return entries.some((entry) => entry.keyword === '.' && hasWord(firstArgument(entry), ref));
-}
-
 /** That commit's change, in the form in which it goes with a resolution. */
 export async function stopFixupOf(
   repo: Repository,
@@ -102,10 +96,9 @@ export function commitOfCarried(repo: Repository, fixup: StopFixup): Promise<Oid
 async function carriedStep(repo: Repository, above: Step, fixup: StopFixup): Promise<FixupStep> {
   const commit = await commitOfCarried(repo, fixup);
   const step = fixupStep(
-    above,
+    placeUnder(above, 'carried', fixup.id),
     { ref: fixup.id, commit },
     fixup.needs && { owner: '', partner: fixup.needs.id },
   );
-  const localRev = `of ${fixup.topic}, made on ${fixup.branch}`;
-  return { ...step, topic: { ...step.topic, localRev }, hasNoSheetLine: true, isCarried: true };
+  return { ...step, topic: { ...step.topic, title: `of ${fixup.topic}, made on ${fixup.branch}` } };
 }

@@ -6,12 +6,11 @@ import { findWords } from '../../git/grep.ts';
 import { treesOfChange } from '../../git/partial-change.ts';
 import type { Repository } from '../../git/repository.ts';
 import { entryAt } from '../../git/tree-object.ts';
-import { nextStep, type Replayed, tipOf } from '../../model/build.ts';
-import { groupsWithCommits } from '../../model/group.ts';
+import { groupsWithCommits, nextStep, type Replayed, tipOf } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import { isTopicStep } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
-import type { NamedCommit } from '../../store/fixup-facts.ts';
+import type { NamedCommit } from '../../store/fixups/facts.ts';
 import type { Backends } from '../backends/backends.ts';
 import { contentOf } from '../resolve/conflict-identity.ts';
 
@@ -36,7 +35,7 @@ export async function findPartner(
   const owner = nextStep(build);
   if (!owner || !isTopicStep(owner)) return undefined;
   const earlier = groupsWithCommits(build).flatMap(({ lead, result, before, after }) =>
-    isTopicStep(lead) && !lead.isPrelude && lead.topic.id !== owner.topic.id
+    isTopicStep(lead) && lead.origin !== 'prelude' && lead.topic.id !== owner.topic.id
       ? {
           topic: { ...lead.topic, commit: result.held?.commit ?? lead.topic.commit },
           before,
@@ -48,7 +47,9 @@ export async function findPartner(
   const paths = await differingPaths(repo.git, `${change}^`, change);
 
   const writer = await writerOfLines(repo, backends, earlier, change, paths);
-  const suspects = writer ? [writer] : await coinersOfWords(repo, build, earlier, change, paths);
+  const suspects = writer
+    ? [writer]
+    : await topicsThatAddedNames(repo, build, earlier, change, paths);
   const byConflict =
     culprits.length === 1
       ? earlier.findLast(({ topic }) => culprits.includes(topic.localRev))
@@ -88,7 +89,7 @@ async function writerOfLines(
 }
 
 /** The topics that brought in a name which the fixup starts to use: new to that file, or to the whole tree. */
-async function coinersOfWords(
+async function topicsThatAddedNames(
   repo: Repository,
   build: Replayed,
   earlier: readonly Candidate[],
@@ -114,7 +115,7 @@ async function coinersOfWords(
     const entry = await entryAt(repo, await treeOf(repo, commit), path);
     return wordsIn((await contentOf(repo, entry)).toString('latin1')).has(word);
   };
-  const coiners = new Set<Candidate>();
+  const adders = new Set<Candidate>();
   for (const [word, holders] of inTip) {
     const known = inBase.get(word);
     const places = [...holders].filter(
@@ -129,12 +130,12 @@ async function coinersOfWords(
         ) {
           continue;
         }
-        coiners.add(candidate);
+        adders.add(candidate);
         break search;
       }
     }
   }
-  return [...coiners];
+  return [...adders];
 }
 
 async function isTouched(

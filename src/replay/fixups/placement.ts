@@ -10,8 +10,9 @@ import {
   type Pair,
   type Step,
 } from '../../model/step.ts';
+import { advice } from '../../problem.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
-import { didYouMean, quote } from '../../wording.ts';
+import { didYouMean } from '../../wording.ts';
 import type { Backends } from '../backends/backends.ts';
 import { fixupName } from '../instructions/recorded-fixups.ts';
 import { arrivalOf, type Plan } from './presence.ts';
@@ -53,33 +54,31 @@ async function judge(
   const steps: Step[] = [];
   for (const name of [pair.owner, pair.partner].filter(Boolean)) {
     const arrival = await arrivalOf(context, plan, fixup, name, backends.settings);
-    if (arrival === 'unknown' && !fixup.isCarried) {
+    if (arrival === 'unknown' && fixup.origin !== 'carried') {
       context.listener.warn({
         message: `'${name}' names no topic, so '${describeStep(fixup)}' never applies`,
         at: sheetLine(fixup.sheet, fixup.line),
         hints: [
           ...didYouMean(name, plan.steps.filter(isTopicStep).map(fixupName)),
-          `correct it with 'git reintegrate --edit ${quote(fixup.sheet)}'`,
+          advice`correct it with '${{ edit: true, name: fixup.sheet }}'`,
         ],
       });
     }
     if (arrival === 'absent' || arrival === 'unknown') {
       return {
-        pair: { ...pair, needs: [], leftOut: `it needs '${name}', which is not in the build` },
+        pair: { ...pair, needs: [], leftOut: { kind: 'needs-absent', name } },
       };
     }
     if (arrival !== 'in the base') steps.push(arrival);
   }
   const { commit } = fixup.topic;
-  // Whoever brought the two together had to adapt them there.
+  // Both topics are in the base and the fixup conflicts with it, so the base has its own fix: leave ours out.
   const isOvertaken =
     steps.length === 0 &&
     pair.owner &&
     commit &&
     (await backends.effectOf(commit, plan.base.commit)) === 'a conflict';
-  const leftOut = isOvertaken
-    ? `both its topics are in '${plan.base.rev}', which has changed those lines`
-    : undefined;
+  const leftOut = isOvertaken ? ({ kind: 'overtaken', name: plan.base.rev } as const) : undefined;
   return {
     pair: { ...pair, needs: steps.map(identityOf), leftOut },
     after: plan.steps.findLast((step) => steps.includes(step)),

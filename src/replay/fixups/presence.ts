@@ -16,8 +16,8 @@ import {
   type Step,
 } from '../../model/step.ts';
 import { isNamed, topicId } from '../../model/topic.ts';
-import { factsIn } from '../../store/fixup-facts.ts';
-import { FixupLedger, ledgerRefs } from '../../store/fixup-ledger.ts';
+import { factsIn } from '../../store/fixups/facts.ts';
+import { FixupLedger, ledgerRefs } from '../../store/fixups/ledger.ts';
 import { lastMergedCommit } from '../../store/log-summary.ts';
 import { Landings } from '../landing/landed.ts';
 import { lookUpTopic, type Naming } from '../plan/find-rev.ts';

@@ -58,8 +58,9 @@ export async function buildSet(
       .filter(({ result }) => isInTheWay(result))
       .flatMap(
         ({ index }) =>
-          build.steps.slice(groupAt(build.steps, index).start).find((step) => !step.isPrelude) ??
-          [],
+          build.steps
+            .slice(groupAt(build.steps, index).start)
+            .find((step) => step.origin !== 'prelude') ?? [],
       );
     if (failed.length === 0) {
       return { clean: [...new Set(groups.map(({ lead }) => labelOf(lead)))], rerereIds };

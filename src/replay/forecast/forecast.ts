@@ -37,7 +37,7 @@ const RememberedSchema = v.object({
   ),
   clean: NamesSchema,
   rerereIds: NamesSchema,
-  answers: v.string(),
+  resolutions: v.string(),
 });
 
 export async function forecastConflicts(
@@ -57,18 +57,18 @@ export async function forecastConflicts(
     build.appends,
     [...build.steps, ...build.forbids].map(encodeLine),
   );
-  const answersTo = (rerereIds: readonly string[]): Promise<string> =>
+  const resolutionsTo = (rerereIds: readonly string[]): Promise<string> =>
     resolutionsFingerprint(repo, { results: [{ rerereIds }] }, rules);
 
   let found = merging ? cache.get(key) : undefined;
-  if (!found || found.answers !== (await answersTo(found.rerereIds))) {
+  if (!found || found.resolutions !== (await resolutionsTo(found.rerereIds))) {
     const made = await work(
       silenced({ ...context, repo: withStandInIdentity(repo) }),
       build,
       settings,
       merging,
     );
-    found = { ...made, answers: await answersTo(made.rerereIds) };
+    found = { ...made, resolutions: await resolutionsTo(made.rerereIds) };
     if (merging) cache.set(key, found);
     cache.save();
   }
@@ -110,7 +110,7 @@ async function work(
   build: Build,
   settings: Settings,
   merging: string | undefined,
-): Promise<Omit<v.InferOutput<typeof RememberedSchema>, 'answers'>> {
+): Promise<Omit<v.InferOutput<typeof RememberedSchema>, 'resolutions'>> {
   const candidates = await candidatesIn(context.repo, build);
   const inLane = <T>(task: (backends: Backends) => Promise<T>): Promise<T> =>
     withDryBackends(context, { ...settings, checkout: false, fresh: true }, build, task);

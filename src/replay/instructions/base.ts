@@ -1,4 +1,4 @@
-import type { Want } from '../../model/source.ts';
+import type { SourceQuery } from '../../model/source.ts';
 import { Fatal } from '../../problem.ts';
 import { type Entry, firstArgument, locate } from '../../sheet/syntax.ts';
 import { checkRev } from './checks.ts';
@@ -13,19 +13,19 @@ export const baseInstruction: Instruction = {
 
   check(entry, sheet) {
     checkRev(entry, sheet);
-    baseWantIn(entry, sheet);
+    baseQueryIn(entry, sheet);
   },
 
   async outline(entry, scope) {
-    const want = baseWantIn(entry);
-    const topics = want
-      ? await scope.fetched(entry, want)
+    const query = baseQueryIn(entry);
+    const topics = query
+      ? await scope.fetched(entry, query)
       : [await scope.topic(entry, firstArgument(entry))];
     return topics.map((topic) => ({ kind: 'base', ...scope.place(entry), topic }));
   },
 };
 
-export function baseWantIn(entry: Entry, sheet = ''): Want | undefined {
+export function baseQueryIn(entry: Entry, sheet = ''): SourceQuery | undefined {
   const [ref, option, ...others] = entry.args;
   if (!ref || !option) return undefined;
   const [source] = takeOptions(sheet, entry, [option, ...others]).taken('from');

@@ -6,6 +6,7 @@ import { builtSteps, tipOf } from '../../model/build.ts';
 import { identityOf } from '../../model/comparison.ts';
 import { groupAt } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
+import type { Reason } from '../../model/reason.ts';
 import { wentIn } from '../../model/result.ts';
 import { describeStep, type FixupStep, isMerge, labelOf, type Pair } from '../../model/step.ts';
 import { Fatal } from '../../problem.ts';
@@ -46,9 +47,10 @@ export const fixupRules: StepRules<FixupStep> = {
     const { repo, build } = context;
     const reason = step.pair && (await whyUnneeded(step.pair, context));
     if (reason) return { kind: 'passed', reason };
-    const commit = step.isCarried
-      ? await laidOn(repo, commitOf(step.topic), tipOf(build))
-      : commitOf(step.topic);
+    const commit =
+      step.origin === 'carried'
+        ? await laidOn(repo, commitOf(step.topic), tipOf(build))
+        : commitOf(step.topic);
     const { lead, start } = groupAt(build.steps, build.results.length);
     // What the user commits at a pause is not ours to rewrite.
     const hasCommit = lead.kind !== 'pause' && tipOf(build, start) !== tipOf(build);
@@ -58,7 +60,7 @@ export const fixupRules: StepRules<FixupStep> = {
     if (standsAlone || step.pair) return { kind: 'pick', commit };
     return {
       kind: 'passed',
-      reason: `'${describeStep(lead, 'rev')}' made no commit to fold it into`,
+      reason: { kind: 'lead-empty', name: describeStep(lead, 'rev') },
     };
   },
 };
@@ -77,14 +79,14 @@ export function fixupEntry(keyword: 'fixup' | 'pick', rev: string, partner?: str
 async function whyUnneeded(
   { needs = [], leftOut }: Pair,
   { repo, build }: StepContext,
-): Promise<string | undefined> {
+): Promise<Reason | undefined> {
   for (const identity of needs) {
     const tried = builtSteps(build).filter(({ step }) => identityOf(step) === identity);
     const absent = tried.some(({ result }) => wentIn(result)) ? undefined : tried[0]?.step;
     const commit = absent && isMerge(absent) && absent.topic.commit;
     // A topic that is built on it may have brought it in anyway.
     if (absent && !(commit && (await isAncestor(repo.git, commit, tipOf(build))))) {
-      return `it needs '${labelOf(absent, 'rev')}', which is left out`;
+      return { kind: 'needs-left-out', name: labelOf(absent, 'rev') };
     }
   }
   return leftOut;

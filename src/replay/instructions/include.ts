@@ -1,6 +1,6 @@
 import { isBranchName } from '../../git/refs.ts';
 import { isStep, type Line } from '../../model/step.ts';
-import { Fatal } from '../../problem.ts';
+import { advice, Fatal } from '../../problem.ts';
 import { firstArgument, locate } from '../../sheet/syntax.ts';
 import type { Instruction } from './instruction.ts';
 
@@ -14,7 +14,7 @@ export const includeInstruction: Instruction = {
     throw new Fatal({
       message: `'${name}' cannot be the name of a sheet`,
       at: locate(sheet, entry),
-      hints: ["'git reintegrate --list' shows the sheets"],
+      hints: [advice`'${{ list: true }}' shows the sheets`],
     });
   },
 
@@ -25,9 +25,14 @@ export const includeInstruction: Instruction = {
     // Right after that sheet's base it was a commit of its own, and it must not fold into our step.
     const standingAlone = (line: Line): Line =>
       line === first && line.kind === 'fixup' && !line.pair ? { ...line, kind: 'pick' } : line;
+    const place = scope.place(entry);
     return [
-      { kind: 'include', ...scope.place(entry), name },
-      ...lines.map((line) => ({ ...standingAlone(line), hasNoSheetLine: true })),
+      { kind: 'include', ...place, name },
+      ...lines.map((line): Line => ({
+        ...standingAlone(line),
+        key: `${place.key}\n${line.key}`,
+        origin: 'include',
+      })),
     ];
   },
 };

@@ -4,7 +4,8 @@ import type { Context } from '../../context.ts';
 import type { Build } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
-import type { Want } from '../../model/source.ts';
+import type { Reason } from '../../model/reason.ts';
+import type { SourceQuery } from '../../model/source.ts';
 import type { Line, Placed, Step } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
 import type { Entry } from '../../sheet/syntax.ts';
@@ -30,7 +31,7 @@ export interface StepRules<S extends Step> {
 
 export type Action =
   | Operation
-  | { kind: 'passed'; reason: string }
+  | { kind: 'passed'; reason: Reason }
   | { kind: 'pause' }
   /** These steps follow it. */
   | { kind: 'expand'; steps: Step[] };
@@ -43,8 +44,8 @@ export interface Scope extends Context {
   place: (entry: Entry) => Placed;
   /** Looks up a rev of this entry. */
   topic: (entry: Entry, rev: string, how?: Lookup) => Promise<Topic>;
-  /** What the last --fetch found. A want that it never answered gives one missing topic. */
-  fetched: (entry: Entry, want: Want) => Promise<Topic[]>;
+  /** What the last --fetch found. A query that it never answered gives one missing topic. */
+  fetched: (entry: Entry, query: SourceQuery) => Promise<Topic[]>;
   /** The lines of another sheet, which this entry names. */
   outlineOf: (entry: Entry, name: string) => Promise<Line[]>;
 }

@@ -2,13 +2,13 @@ import { tidyMessage } from '../../git/commit-object.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import { isPattern, matchesPattern } from '../../model/pattern.ts';
 import type { PullRequest } from '../../model/source.ts';
-import { type MergeStep, optionsOf } from '../../model/step.ts';
+import { type MergeStep, nameOf, optionsOf, placeUnder } from '../../model/step.ts';
 import { shortRef, withPrefix } from '../../model/topic.ts';
 import { Fatal } from '../../problem.ts';
 import { locate, sheetLine } from '../../sheet/syntax.ts';
 import { checkRev } from './checks.ts';
 import { commitOf, type Instruction, type StepRules } from './instruction.ts';
-import { readTopicLine } from './topic-line.ts';
+import { readTopicLine, type TopicLine } from './topic-line.ts';
 
 export const mergeInstruction: Instruction = {
   usage: 'merge <rev> [<options>]',
@@ -25,23 +25,19 @@ export const mergeInstruction: Instruction = {
     throw new Fatal({
       message: isMany ? 'a pattern cannot be pinned' : '--except needs a pattern',
       at: locate(sheet, entry),
-      hints: [
-        isMany
-          ? "'git reintegrate --pin=<topic>' pins one of its topics"
-          : "a pattern has a '*' in it",
-      ],
+      hints: [isMany ? '--pin=<topic> pins one of its topics' : "a pattern has a '*' in it"],
     });
   },
 
   async outline(entry, scope) {
     const {
       rev,
-      want,
+      query,
       options: { words: options, at, except },
     } = readTopicLine(entry);
     const step = { kind: 'merge', ...scope.place(entry), options } as const;
-    const topics = await (want
-      ? scope.fetched(entry, want)
+    const topics = await (query
+      ? scope.fetched(entry, query)
       : isPattern(rev)
         ? scope.matching(rev)
         : Promise.all([scope.topic(entry, rev, { options })]));
@@ -57,7 +53,7 @@ export const mergeInstruction: Instruction = {
     }
     if (topics.length === 0) {
       scope.listener.warn({
-        message: want
+        message: query
           ? 'no open request matches'
           : `'${withPrefix(scope.prefix, rev)}' matches no branch`,
         at: sheetLine(step.sheet, step.line),
@@ -65,7 +61,12 @@ export const mergeInstruction: Instruction = {
     }
     return topics
       .filter((topic) => !isExcepted(topic.rev, except))
-      .map((topic) => ({ ...step, topic, hasNoSheetLine: true }));
+      .map((topic) => ({
+        ...step,
+        ...placeUnder(step, query ? 'query' : 'pattern', topic.rev),
+        note: step.note,
+        topic,
+      }));
   },
 };
 
@@ -91,10 +92,10 @@ export const mergeRules: StepRules<MergeStep> = {
       kind: 'merge',
       commit: commitOf(topic),
       tag: topic.tag,
-      name: topic.localRev,
+      name: nameOf(step),
       message,
       // What has landed is known to be related, which spares a check.
-      flags: step.isPrelude ? [...flags, '--allow-unrelated-histories'] : flags,
+      flags: step.origin === 'prelude' ? [...flags, '--allow-unrelated-histories'] : flags,
     };
   },
 };
@@ -110,4 +111,15 @@ export function isExcepted(name: string, except: readonly string[]): boolean {
   return except
     .map(shortRef)
     .some((each) => (isPattern(each) ? matchesPattern(each, name) : each === name));
+}
+
+/** Whether the line is a pattern or a query that would bring a topic of this name, if there were one. */
+export function patternBrings({ rev, options, query }: TopicLine, name: string): boolean {
+  const isNumbered = !query || /\/[1-9]\d*$/.test(name);
+  return (
+    isPattern(rev) &&
+    matchesPattern(shortRef(rev), name) &&
+    isNumbered &&
+    !isExcepted(name, options.except)
+  );
 }

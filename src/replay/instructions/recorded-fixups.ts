@@ -2,24 +2,23 @@
 //
 // A step from a pattern, a series or an include has no line to put a `fixup` below, so its fixups
 // apply without one. So do those that were made at a stop, or while the step had no line.
-import { remoteNames } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import {
   type FixupStep,
   isDroppable,
-  isMerge,
   isStep,
   isTopicStep,
-  labelOf,
   type Line,
   nameOf,
   type Pair,
   type Placed,
+  placeUnder,
   topicOf,
 } from '../../model/step.ts';
 import { topicId } from '../../model/topic.ts';
 import { hasWord } from '../../sheet/print.ts';
-import type { Fixups, RecordedFixup } from '../../store/fixups.ts';
+import type { Fixups, RecordedFixup } from '../../store/fixups/fixups.ts';
+import { formerNames } from '../../store/upgrade/names.ts';
 
 /** `lines` with their fixups, each of which knows its two topics. Implied ones come last in a group. */
 export function withRecordedFixups<L extends Line>(
@@ -48,7 +47,7 @@ export function withRecordedFixups<L extends Line>(
     fixup.needsNoLine === true && fixups.stateOf(fixup.commit) === 'live';
 
   attach((line) => {
-    if (!line.hasNoSheetLine) return fixups.of(fixupName(line)).filter(needsNoLine);
+    if (line.origin === 'line') return fixups.of(fixupName(line)).filter(needsNoLine);
     const names = [...formerNames(repo, line).filter((name) => !owned.has(name)), fixupName(line)];
     return names.flatMap((name) => fixups.of(name));
   });
@@ -68,13 +67,16 @@ export function fixupName(line: Line): string {
 }
 
 export function fixupStep(
-  above: Placed,
+  place: Placed,
   { ref, commit }: Pick<RecordedFixup, 'ref' | 'commit'>,
   pair?: Pair,
 ): FixupStep {
-  const { sheet, line, hasNoSheetLine, isFromSeries } = above;
-  const topic = { id: topicId(ref), rev: ref, localRev: ref, commit };
-  return { kind: 'fixup', topic, pair, note: '', sheet, line, hasNoSheetLine, isFromSeries };
+  return {
+    kind: 'fixup',
+    ...place,
+    topic: { id: topicId(ref), rev: ref, localRev: ref, commit },
+    pair,
+  };
 }
 
 /** Whether the line uses that fixup, or parks it. */
@@ -84,7 +86,11 @@ export function mentions(line: Line, { ref, commit }: RecordedFixup): boolean {
 
 export function impliedStep(above: Placed, fixup: RecordedFixup): FixupStep {
   const pair = fixup.partner && { owner: fixup.topic, partner: fixup.partner.id };
-  return { ...fixupStep(above, fixup, pair), hasNoSheetLine: true };
+  return fixupStep(
+    placeUnder(above, above.origin === 'series' ? 'series' : 'implied', fixup.ref),
+    fixup,
+    pair,
+  );
 }
 
 /** A recorded fixup stays its topic's, wherever an edit has left its line. */
@@ -95,13 +101,4 @@ function withOwner(step: FixupStep, lead: Line | undefined, fixups: Fixups): Fix
   const isOwners = recorded?.isStated && recorded.topic !== topicId(step.pair.partner);
   const owner = isOwners ? recorded.topic : lead && isTopicStep(lead) ? lead.topic.id : '';
   return { ...step, pair: { ...step.pair, owner } };
-}
-
-/** Release 1.0 went by the spelling of the clone that recorded the fixup, prefix and all. */
-function formerNames(repo: Repository, line: Line): string[] {
-  const rev = labelOf(line, 'rev');
-  const remotes = isMerge(line) ? remoteNames(repo) : [];
-  return [labelOf(line), ...remotes.map((remote) => `${remote}/${rev}`)].map((name) =>
-    topicId(name),
-  );
 }

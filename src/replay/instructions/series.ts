@@ -5,11 +5,17 @@ import { decodeMail } from '../../git/mail.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isSafePath } from '../../git/tree-object.ts';
 import { tipOf } from '../../model/build.ts';
-import type { PatchStep, SeriesStep, Step } from '../../model/step.ts';
+import {
+  numberRepeats,
+  type PatchStep,
+  placeUnder,
+  type SeriesStep,
+  type Step,
+} from '../../model/step.ts';
 import { encodedMailIn, parsePatchHeader, withDecoded } from '../../patch/header.ts';
 import { Fatal } from '../../problem.ts';
 import { type Entry, firstArgument, locate } from '../../sheet/syntax.ts';
-import { Fixups } from '../../store/fixups.ts';
+import { Fixups } from '../../store/fixups/fixups.ts';
 import { count } from '../../wording.ts';
 import type { Instruction, StepRules } from './instruction.ts';
 import { findFile, readPatch, readSeries } from './read-series.ts';
@@ -49,17 +55,11 @@ export const seriesRules: StepRules<SeriesStep> = {
 
   async action(step, context) {
     const { repo, build } = context;
-    const place = {
-      sheet: step.sheet,
-      line: step.line,
-      note: '',
-      hasNoSheetLine: true,
-      isFromSeries: true,
-    };
+    const numbered = numberRepeats();
     const patches = (await readSeries(context, step, tipOf(build))).map(
       ({ file, blob, strip, reverse }): Step => ({
         kind: 'patch',
-        ...place,
+        ...placeUnder(step, 'series', numbered(file)),
         file,
         blob,
         strip,
@@ -86,7 +86,7 @@ export const patchRules: StepRules<PatchStep> = {
     const blob = edited || listed;
     const content = await readPatch(repo, blob);
     if (content.toString('latin1').trim() === '') {
-      return { kind: 'passed', reason: 'the patch is empty' };
+      return { kind: 'passed', reason: { kind: 'empty' } };
     }
     const mail = encodedMailIn(toText(content));
     const header = mail ? withDecoded(mail, await decodeMail(repo, mail)) : toText(content);

@@ -1,6 +1,6 @@
 import { isBranchName } from '../../git/refs.ts';
 import { type MergeOptions, parseMergeOptions } from '../../model/merge-options.ts';
-import { isUrl, nameOfWant, type TopicSource, type Want } from '../../model/source.ts';
+import { isUrl, nameOfQuery, type TopicSource, type SourceQuery } from '../../model/source.ts';
 import { type Topic, topicId } from '../../model/topic.ts';
 import { Fatal } from '../../problem.ts';
 import { makeEntry } from '../../sheet/print.ts';
@@ -21,7 +21,7 @@ export interface TopicLine {
   /** `except` has names, also where the line has numbers. */
   options: MergeOptions;
   /** What --fetch must get for it. */
-  want?: Want;
+  query?: SourceQuery;
 }
 
 const valued = ['from', 'label', 'not-label', 'author', 'target'];
@@ -42,8 +42,8 @@ export function readTopicLine(entry: Entry, sheet = ''): TopicLine {
     return { rev: firstArgument(entry), options: optionsFrom(entry.args.slice(1)) };
   }
 
-  const { want, rest } = entry.keyword === 'pull' ? readPull(entry, sheet) : readPr(entry, sheet);
-  const [rev, options] = [nameOfWant(want), optionsFrom(rest)];
+  const { query, rest } = entry.keyword === 'pull' ? readPull(entry, sheet) : readPr(entry, sheet);
+  const [rev, options] = [nameOfQuery(query), optionsFrom(rest)];
   const bad = options.except.find((word) => !numberIn(word));
   if (bad !== undefined) {
     throw refusal(
@@ -56,7 +56,7 @@ export function readTopicLine(entry: Entry, sheet = ''): TopicLine {
   }
   return {
     rev,
-    want,
+    query,
     options: {
       ...options,
       except: options.except.map((word) => rev.replace('*', String(numberIn(word)))),
@@ -102,7 +102,7 @@ export function pinsIn({ entries }: Sheet): string[] {
 }
 
 /** A ref of a source, as `pull` and `base --from` name it. */
-export function readSourceRef(sheet: string, entry: Entry, source: Word, ref: Word): Want {
+export function readSourceRef(sheet: string, entry: Entry, source: Word, ref: Word): SourceQuery {
   if (ref.value !== 'HEAD' && !isBranchName(ref.value)) {
     throw refusal(
       sheet,
@@ -146,12 +146,12 @@ export function takeOptions(
   return { taken: (name) => found.flatMap(([key, word]) => (key === name ? word : [])), rest };
 }
 
-function readPull(entry: Entry, sheet: string): { want: Want; rest: Word[] } {
+function readPull(entry: Entry, sheet: string): { query: SourceQuery; rest: Word[] } {
   const [source, ref, ...rest] = entry.args as [Word, Word, ...Word[]];
-  return { want: readSourceRef(sheet, entry, source, ref), rest };
+  return { query: readSourceRef(sheet, entry, source, ref), rest };
 }
 
-function readPr(entry: Entry, sheet: string): { want: Want; rest: Word[] } {
+function readPr(entry: Entry, sheet: string): { query: SourceQuery; rest: Word[] } {
   const isQuery = firstArgument(entry).startsWith('-');
   const { taken, rest } = takeOptions(sheet, entry, entry.args.slice(isQuery ? 0 : 1));
   const typo = rest.find(({ value }) => /^--(lab|not-l|auth|targ|draf|appr|check|fro)/.test(value));
@@ -183,10 +183,10 @@ function readPr(entry: Entry, sheet: string): { want: Want; rest: Word[] } {
       approved: taken('approved').length > 0,
       checksPass: taken('checks-pass').length > 0,
     };
-    return { want: { kind: 'query', source, filters }, rest };
+    return { query: { kind: 'query', source, filters }, rest };
   }
   const number = numberIn(firstArgument(entry));
-  if (number && !filter) return { want: { kind: 'request', source, number }, rest };
+  if (number && !filter) return { query: { kind: 'request', source, number }, rest };
   throw refusal(
     sheet,
     entry,

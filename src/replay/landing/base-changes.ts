@@ -9,7 +9,7 @@ import { emptyTree } from '../../git/tree-object.ts';
 import type { Oid } from '../../model/objects.ts';
 import { type Cache, openPathsCache } from '../../store/cache.ts';
 
-/** A commit, or a commit and what to take for its parent. One call takes each commit only once. */
+/** A line for `git diff-tree --stdin`: "<commit>" or "<commit> <parent>". One call takes each commit only once. */
 export type Span = string;
 
 export class BaseChanges {
@@ -17,7 +17,7 @@ export class BaseChanges {
   private readonly inverseIds = new Map<Span, string | undefined>();
   private readonly byPaths = new Map<string | undefined, Oid[]>();
 
-  private blind: Git | undefined;
+  private plainGit: Git | undefined;
 
   private constructor(
     private readonly repo: Repository,
@@ -74,12 +74,12 @@ export class BaseChanges {
       fill(
         this.ids,
         suspects.flatMap(([, ids]) => ids),
-        (list) => patchIds(this.blindGit(), list),
+        (list) => patchIds(this.gitWithoutAttributes(), list),
       ),
       fill(
         own,
         suspects.map(([span]) => span),
-        (list) => patchIds(this.blindGit(), list, direction === 'inverse'),
+        (list) => patchIds(this.gitWithoutAttributes(), list, direction === 'inverse'),
       ),
     ]);
     const found = suspects.map(([span, ids]): [Span, Oid[]] => [
@@ -101,8 +101,8 @@ export class BaseChanges {
   }
 
   /** What is checked out must not decide which files count as binary. */
-  private blindGit(): Git {
-    return (this.blind ??= makePrivateTree(this.repo).git.with({
+  private gitWithoutAttributes(): Git {
+    return (this.plainGit ??= makePrivateTree(this.repo).git.with({
       config: ['core.attributesFile=/dev/null'],
       env: { GIT_ATTR_SOURCE: emptyTree(this.repo) },
     }));

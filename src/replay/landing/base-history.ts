@@ -7,7 +7,7 @@ import { commitGraph, type Range } from '../../git/rev-list.ts';
 import type { Oid } from '../../model/objects.ts';
 
 /** Where a topic builds on the base, and when its oldest commit was written. */
-export type Footing = Readonly<{ forks: readonly Oid[]; since: number }>;
+export type ForkInfo = Readonly<{ forks: readonly Oid[]; since: number }>;
 
 // A change cannot land before it is written. These allow for wrong clocks, and for a change that was made twice.
 const slack = 24 * 60 * 60;
@@ -26,7 +26,7 @@ export class BaseHistory {
   private constructor(
     readonly range: Range,
     private readonly graph: CommitGraph,
-    private readonly topics: readonly Footing[],
+    private readonly topics: readonly ForkInfo[],
   ) {
     const parents = (this.parents = Array.from({ length: graph.size }, (_, at) =>
       graph.parentsAt(at),
@@ -54,7 +54,11 @@ export class BaseHistory {
     }
   }
 
-  static async load(repo: Repository, base: Oid, topics: readonly Footing[]): Promise<BaseHistory> {
+  static async load(
+    repo: Repository,
+    base: Oid,
+    topics: readonly ForkInfo[],
+  ): Promise<BaseHistory> {
     const dated = await Promise.all(
       [...new Set(topics.flatMap(({ forks }) => forks))].map(async (id) => ({
         id,

@@ -5,9 +5,9 @@ import { describeCommits } from '../../git/rev-list.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
 import { allEnded } from '../../problem.ts';
 import { graphAbove } from '../../store/walks.ts';
-import type { Footing } from './base-history.ts';
+import type { ForkInfo } from './base-history.ts';
 
-export interface TopicHistory extends Footing {
+export interface TopicHistory extends ForkInfo {
   readonly tip: Oid;
   /** Children first. None for a topic that is too long to search for. */
   readonly commits: readonly CommitSummary[];

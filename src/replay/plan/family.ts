@@ -1,12 +1,11 @@
 // Which integration branches are built from which.
-import { silenced, type Context } from '../../context.ts';
+import { type Context, silenced } from '../../context.ts';
 import { findBranchTip } from '../../git/remote.ts';
 import { topicOf } from '../../model/step.ts';
 import { branchNameOf } from '../../model/topic.ts';
-import { collecting, Fatal, fatal, type Problem } from '../../problem.ts';
+import { advice, collecting, Fatal, fatal, type Problem } from '../../problem.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { listSheets } from '../../store/sheets.ts';
-import { quote } from '../../wording.ts';
 import type { Naming } from './find-rev.ts';
 import { outlineSheet } from './outline.ts';
 import { loadSheet } from './read-sheet.ts';
@@ -72,7 +71,7 @@ export function inBuildOrder(members: readonly Member[]): Member[] {
       const cycle = [...path.slice(path.indexOf(name)), name].join(' -> ');
       throw fatal(
         `the branches depend on each other: ${cycle}`,
-        `nothing has changed; remove one of these links, as with 'git reintegrate --edit ${quote(name)}'`,
+        advice`nothing has changed; remove one of these links, as with '${{ edit: true, name }}'`,
       );
     }
     if (ordered.has(member)) return;

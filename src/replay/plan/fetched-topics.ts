@@ -6,30 +6,37 @@ import { withoutLogin } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import type { Oid } from '../../model/objects.ts';
-import { isReviewRef, isSameSource, keyOfWant, nameOfWant, type Want } from '../../model/source.ts';
+import {
+  isReviewRef,
+  isSameSource,
+  keyOfQuery,
+  nameOfQuery,
+  type SourceQuery,
+} from '../../model/source.ts';
 import { atCommit, isPinned, type Line, topicOf } from '../../model/step.ts';
 import { age } from '../../model/time.ts';
 import { splitRev, type Topic, topicId } from '../../model/topic.ts';
-import { Fatal, type Location, unlessBadInput } from '../../problem.ts';
+import { Fatal, unlessBadInput } from '../../problem.ts';
 import { takesText } from '../../sheet/lexer.ts';
 import { firstArgument, type Sheet, sheetLine } from '../../sheet/syntax.ts';
-import type { Replies } from '../../store/replies.ts';
-import { baseWantIn } from '../instructions/base.ts';
+import type { SourceResults } from '../../store/source-results.ts';
+import type { Location } from '../../words/worded-problem.ts';
+import { baseQueryIn } from '../instructions/base.ts';
 import { isTopicLine, readTopicLine } from '../instructions/topic-line.ts';
 import { Landings } from '../landing/landed.ts';
 import { loadSheet } from './read-sheet.ts';
 
-export interface PlacedWant {
-  want: Want;
+export interface PlacedQuery {
+  query: SourceQuery;
   at: Location;
   /** The commit that the line is pinned at. */
   pin?: string;
 }
 
 /** What the sheet, with those that it includes, needs from sources. */
-export async function wantsOf(context: Context, root: Sheet): Promise<PlacedWant[]> {
+export async function queriesOf(context: Context, root: Sheet): Promise<PlacedQuery[]> {
   const sheets = new Map([[root.name, root]]);
-  const wants: PlacedWant[] = [];
+  const queries: PlacedQuery[] = [];
   for (const { name, entries } of sheets.values()) {
     for (const entry of entries) {
       const other = firstArgument(entry);
@@ -40,18 +47,18 @@ export async function wantsOf(context: Context, root: Sheet): Promise<PlacedWant
         );
       }
       const line = isTopicLine(entry) ? readTopicLine(entry) : undefined;
-      const want =
-        line?.want ??
-        (entry.keyword === 'base' ? baseWantIn(entry) : undefined) ??
-        (takesText(entry.keyword) ? undefined : reviewWant(other));
-      if (want) wants.push({ want, at: sheetLine(name, entry.line), pin: line?.options.at });
+      const query =
+        line?.query ??
+        (entry.keyword === 'base' ? baseQueryIn(entry) : undefined) ??
+        (takesText(entry.keyword) ? undefined : reviewQuery(other));
+      if (query) queries.push({ query, at: sheetLine(name, entry.line), pin: line?.options.at });
     }
   }
-  return wants;
+  return queries;
 }
 
 /** A rev such as `refs/pull/7/head` is looked for on the remote too. */
-export function reviewWant(rev: string): Want | undefined {
+export function reviewQuery(rev: string): SourceQuery | undefined {
   const { name } = splitRev(rev);
   return isReviewRef(name) && isBranchName(name)
     ? { kind: 'ref', source: '', ref: name }
@@ -60,32 +67,32 @@ export function reviewWant(rev: string): Want | undefined {
 
 export async function topicsFor(
   { repo, listener }: Context,
-  replies: Replies,
-  want: Want,
+  sourceResults: SourceResults,
+  query: SourceQuery,
   at: Location,
 ): Promise<Topic[]> {
-  const reply = replies.to(want);
-  const name = nameOfWant(want);
-  if (reply?.isOutdated) {
+  const result = sourceResults.to(query);
+  const name = nameOfQuery(query);
+  if (result?.isOutdated) {
     listener.warn({
-      message: `the last fetch of '${name}' failed, so it is as it was ${age(reply.time / 1000)}`,
+      message: `the last fetch of '${name}' failed, so it is as it was ${age(result.time / 1000)}`,
       at,
     });
   }
   const unknown = {
     commit: null,
-    request: want.kind === 'request' ? { number: want.number } : undefined,
+    request: query.kind === 'request' ? { number: query.number } : undefined,
   };
   return Promise.all(
-    (reply?.items ?? [unknown]).map(async ({ commit, request }): Promise<Topic> => {
+    (result?.items ?? [unknown]).map(async ({ commit, request }): Promise<Topic> => {
       const rev = name.replace('*', String(request?.number ?? '*'));
       const found = commit && (await resolveCommit(repo, commit));
       // Another clone's record may name a commit that this one lacks.
-      const isFetched = reply !== undefined && found !== undefined;
+      const isFetched = result !== undefined && found !== undefined;
       const from = {
-        source: want.source,
-        key: keyOfWant(want),
-        ref: want.kind === 'ref' ? want.ref : undefined,
+        source: query.source,
+        key: keyOfQuery(query),
+        ref: query.kind === 'ref' ? query.ref : undefined,
         request,
         isFetched,
       };
@@ -97,16 +104,16 @@ export async function topicsFor(
 /** `topic` is what this clone has under such a name. That counts if the remote lacks it, or if it has changed since the fetch. */
 export async function withReviewRef(
   context: Context,
-  replies: Replies,
+  sourceResults: SourceResults,
   topic: Topic,
-  want: Want,
+  query: SourceQuery,
   at: Location,
 ): Promise<Topic> {
   const { repo } = context;
   const { name, suffix } = splitRev(topic.rev);
-  const [fetched] = await topicsFor(context, replies, want, at);
+  const [fetched] = await topicsFor(context, sourceResults, query, at);
   const local = await readRef(repo, name);
-  if (local && !(fetched?.commit && local === replies.to(want)?.local)) {
+  if (local && !(fetched?.commit && local === sourceResults.to(query)?.local)) {
     return { ...topic, from: fetched?.commit ? fetched.from : undefined };
   }
   const commit = fetched?.commit && (await resolveCommit(repo, fetched.commit + suffix));

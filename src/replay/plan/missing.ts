@@ -7,8 +7,9 @@ import { isMerge, isPinned, type Line, optionsOf, topicOf } from '../../model/st
 import { shortRef, type Topic } from '../../model/topic.ts';
 import type { Problem } from '../../problem.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
+import { fixupRefs, Fixups } from '../../store/fixups/fixups.ts';
 import { listSheets } from '../../store/sheets.ts';
-import { didYouMean, quote } from '../../wording.ts';
+import { didYouMean, quote, shortId } from '../../wording.ts';
 
 // A guess compares the name with every ref.
 const maxGuesses = 20;
@@ -46,16 +47,29 @@ export async function missingSteps(repo: Repository, steps: readonly Line[]): Pr
     repo,
     steps.map((step) => (isMerge(step) && optionsOf(step).at) || (topicOf(step)?.localRev ?? '')),
   );
-  return problems.map((problem, index) => {
-    const step = steps[index];
-    const topic = step && topicOf(step);
-    return {
-      ...(topic?.from
-        ? unfetched(topic, topic.from, step !== undefined && isPinned(step))
-        : problem),
-      at: step && sheetLine(step.sheet, step.line),
-    };
+  const placed = steps.map(async (step, index) => {
+    const topic = topicOf(step);
+    const cause =
+      topic &&
+      (topic.from
+        ? unfetched(topic, topic.from, isPinned(step))
+        : await droppedFixup(repo, topic.rev));
+    return { message: '', ...(cause ?? problems[index]), at: sheetLine(step.sheet, step.line) };
   });
+  return Promise.all(placed);
+}
+
+/** A line may name another sheet's fixup, and a clone that did not have the line may have dropped that. */
+async function droppedFixup(repo: Repository, ref: string): Promise<Problem | undefined> {
+  const sheet = (await listSheets(repo)).find((name) => ref.startsWith(`${fixupRefs}${name}/`));
+  const commit = sheet && (await Fixups.open(repo, sheet)).lostAt(ref);
+  if (!commit) return undefined;
+  return {
+    message: `the fixup ${ref} was dropped from '${sheet}'`,
+    hints: [
+      `remove its line or, if this branch still needs it, write ${shortId(commit)} in place of the ref`,
+    ],
+  };
 }
 
 function unfetched({ rev }: Topic, { source, isFetched }: TopicSource, hasPin: boolean): Problem {

@@ -4,7 +4,7 @@ import type { Context } from '../../context.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Wanted } from '../../model/comparison.ts';
 import type { Oid } from '../../model/objects.ts';
-import { keyOfWant, nameOfWant, type Want } from '../../model/source.ts';
+import { keyOfQuery, nameOfQuery, type SourceQuery } from '../../model/source.ts';
 import {
   type BaseLine,
   type ForbidLine,
@@ -14,13 +14,15 @@ import {
   type ResolveLine,
 } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
-import { fatal, Fatal, type Location } from '../../problem.ts';
+import { advice, fatal, Fatal, type Hint } from '../../problem.ts';
 import { isRule } from '../../sheet/edit.ts';
 import { maxInstructions } from '../../sheet/parse.ts';
 import { locate, type Sheet, sheetLine } from '../../sheet/syntax.ts';
-import { Fixups } from '../../store/fixups.ts';
-import { Replies } from '../../store/replies.ts';
+import { Fixups } from '../../store/fixups/fixups.ts';
 import { findSheet } from '../../store/sheets.ts';
+import { SourceResults } from '../../store/source-results.ts';
+import type { Location } from '../../words/worded-problem.ts';
+import { keysOfEntries } from '../instructions/entry-keys.ts';
 import type { Lookup, Scope } from '../instructions/instruction.ts';
 import { withRecordedFixups } from '../instructions/recorded-fixups.ts';
 import { instructionFor } from '../instructions/registry.ts';
@@ -28,7 +30,7 @@ import { isTopicLine } from '../instructions/topic-line.ts';
 import { findDefaultBranch } from './default-branch.ts';
 import {
   refuseNamesakes,
-  reviewWant,
+  reviewQuery,
   topicsFor,
   withMergedRequests,
   withReviewRef,
@@ -91,7 +93,7 @@ export async function outlineSheet(
 
 class Outliner {
   private entries = 0;
-  private replies: Promise<Replies> | undefined;
+  private sourceResults: Promise<SourceResults> | undefined;
 
   constructor(
     private readonly context: Context,
@@ -110,13 +112,20 @@ class Outliner {
       );
     }
     await warnOfIndented(context, sheet, prefix);
+    const keys = keysOfEntries(sheet);
     const scope: Scope = {
       ...context,
       matching: (pattern) => matchingTopics(context.repo, pattern, naming, outlining),
       prefix,
-      place: ({ line, note }) => ({ sheet: sheet.name, line, note }),
+      place: (entry) => ({
+        key: keys.get(entry) ?? '',
+        origin: 'line',
+        sheet: sheet.name,
+        line: entry.line,
+        note: entry.note,
+      }),
       topic: (entry, rev, how) => this.topic(sheetLine(sheet.name, entry.line), rev, how),
-      fetched: async (entry, want) => this.fetched(want, sheetLine(sheet.name, entry.line)),
+      fetched: async (entry, query) => this.fetched(query, sheetLine(sheet.name, entry.line)),
       outlineOf: (entry, name) => this.nested(locate(sheet.name, entry), name, path),
     };
     const [fixups, lists] = await Promise.all([
@@ -127,30 +136,30 @@ class Outliner {
     ]);
     // To delete the ref of a fixup is to drop it. Its line goes with the next command that writes.
     const lines = withoutOrphans(context, sheet, lists).filter(
-      (line) => (line.kind !== 'fixup' && line.kind !== 'pick') || !fixups.hasLost(line.topic.rev),
+      (line) => (line.kind !== 'fixup' && line.kind !== 'pick') || !fixups.lostAt(line.topic.rev),
     );
     return withRecordedFixups(context.repo, fixups, lines);
   }
 
-  private openReplies(): Promise<Replies> {
-    return (this.replies ??= Replies.open(this.context.repo, [this.outlining.branch]));
+  private openSourceResults(): Promise<SourceResults> {
+    return (this.sourceResults ??= SourceResults.open(this.context.repo, [this.outlining.branch]));
   }
 
-  private async fetched(want: Want, at: Location): Promise<Topic[]> {
-    const replies = await this.openReplies();
-    const topics = await topicsFor(this.context, replies, want, at);
-    const key = keyOfWant(want);
+  private async fetched(query: SourceQuery, at: Location): Promise<Topic[]> {
+    const sourceResults = await this.openSourceResults();
+    const topics = await topicsFor(this.context, sourceResults, query, at);
+    const key = keyOfQuery(query);
     if (topics.length > 0 || !this.naming.unreachable?.includes(key)) return topics;
     // That nothing matched last time does not show that nothing matches now.
-    const rev = nameOfWant(want);
-    return [{ id: rev, rev, localRev: rev, commit: null, from: { source: want.source, key } }];
+    const rev = nameOfQuery(query);
+    return [{ id: rev, rev, localRev: rev, commit: null, from: { source: query.source, key } }];
   }
 
   private async topic(at: Location, rev: string, how: Lookup | undefined): Promise<Topic> {
     const { repo, listener } = this.context;
     const topic = await lookUpTopic(repo, rev, this.naming, how);
-    const want = reviewWant(rev);
-    if (want) return withReviewRef(this.context, await this.openReplies(), topic, want, at);
+    const query = reviewQuery(rev);
+    if (query) return withReviewRef(this.context, await this.openSourceResults(), topic, query, at);
     if (topic.shadowsBranch) {
       listener.warn({
         message: `'${topic.localRev}' is ambiguous, and git does not take it for the branch`,
@@ -163,7 +172,7 @@ class Outliner {
 
   private async nested(at: Location, name: string, path: readonly string[]): Promise<Line[]> {
     const { context } = this;
-    const refuse = (message: string, hint: string): Fatal =>
+    const refuse = (message: string, hint: Hint): Fatal =>
       new Fatal({ message, at, hints: [hint] });
     if (path.includes(name)) {
       throw refuse(
@@ -181,7 +190,7 @@ class Outliner {
     if (!stored) {
       throw refuse(
         `there is no sheet '${name}' to include`,
-        "'git reintegrate --list' shows the sheets",
+        advice`'${{ list: true }}' shows the sheets`,
       );
     }
     return this.flatten(readStoredSheet(context, name, stored.bytes), [...path, name]);

@@ -17,7 +17,7 @@ import {
   topicOf,
 } from '../../model/step.ts';
 import { branchNameOf, splitRev } from '../../model/topic.ts';
-import { collecting, fatal, Fatal, withHints } from '../../problem.ts';
+import { advice, collecting, fatal, Fatal, withHints } from '../../problem.ts';
 import { isRule } from '../../sheet/edit.ts';
 import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { type Position, readPosition } from '../../store/position.ts';
@@ -125,7 +125,7 @@ export async function refuseOwnBase(
     message: `the base '${base.topic.rev}' is '${branch}' itself, so no step could ever leave it`,
     at: sheetLine(base.sheet, base.line),
     hints: [
-      `run 'git reintegrate --edit ${quote(branch)}' and name a branch; with no base, the build adds to '${branch}'`,
+      advice`run '${{ edit: true, name: branch }}' and name a branch; with no base, the build adds to '${branch}'`,
     ],
   });
 }
@@ -155,17 +155,19 @@ async function ownTip(
 
 async function verifyLines(context: Context, name: string, lines: readonly Line[]): Promise<void> {
   const problems = await missingSteps(context.repo, lines.filter(isMissing));
-  for (const step of lines.filter(isStep)) {
-    await collecting(problems, () => rulesFor(step).verify?.(step, context));
-  }
-  for (const rule of lines.filter((line) => line.kind === 'resolve')) {
-    await collecting(problems, () => requireExecAllowed(context.repo, rule));
+  let sheet = lines.findLast(isMissing)?.sheet ?? name;
+  for (const line of lines) {
+    const known = problems.length;
+    await collecting(problems, () => {
+      if (line.kind === 'resolve') requireExecAllowed(context.repo, line);
+      return isStep(line) ? rulesFor(line).verify?.(line, context) : undefined;
+    });
+    if (problems.length > known) ({ sheet } = line);
   }
   if (problems.length === 0) return;
-  const sheet = problems.at(-1)?.at?.source.match(/^sheet '(.*)'$/)?.[1] ?? name;
   throw withHints(
     new Fatal(problems),
-    `nothing has changed; 'git reintegrate --edit ${quote(sheet)}' opens the sheet`,
+    advice`nothing has changed; '${{ edit: true, name: sheet }}' opens the sheet`,
   );
 }
 

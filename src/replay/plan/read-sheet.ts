@@ -2,12 +2,11 @@
 import type { Context } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
-import { Fatal, type Problem, withHints } from '../../problem.ts';
+import { advice, Fatal, type Problem, withHints } from '../../problem.ts';
 import { decodeText } from '../../sheet/decode.ts';
 import { parseSheet } from '../../sheet/parse.ts';
 import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { requireSheet } from '../../store/sheets.ts';
-import { quote } from '../../wording.ts';
 import { instructionFor } from '../instructions/registry.ts';
 
 // One command reads its sheet several times.
@@ -21,7 +20,7 @@ export function readStoredSheet(context: Context, name: string, bytes: Buffer): 
   try {
     return readSheet(context, name, bytes);
   } catch (error) {
-    throw withHints(error, `run 'git reintegrate --edit ${quote(name)}' to correct the sheet`);
+    throw withHints(error, advice`run '${{ edit: true, name }}' to correct the sheet`);
   }
 }
 

@@ -2,9 +2,9 @@
 import { resolve } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
 import type { Command } from '../../model/command.ts';
+import type { Flags } from '../../model/flags.ts';
 import { failurePolicies, type Settings } from '../../model/settings.ts';
-import { fatal } from '../../problem.ts';
-import { quote } from '../../wording.ts';
+import { fatal, type Suggestion } from '../../problem.ts';
 
 export function settingsFrom(repo: Repository, given: Command): Settings {
   const { config } = repo;
@@ -38,31 +38,31 @@ export function settingsFrom(repo: Repository, given: Command): Settings {
   };
 }
 
-/** A command line that does these actions under these settings, whatever the configuration says. */
-export function commandLine(
+/** The command that does these actions under these settings, whatever the configuration says. */
+export function commandFor(
   repo: Repository,
   settings: Settings,
-  actions: string,
+  actions: Flags,
   name: string,
-): string {
+): Suggestion {
   const usual = settingsFrom(repo, { onFailure: 'stop' });
-  const builds = actions.includes('--rebuild');
-  const flags = [
-    settings.remote !== usual.remote && `--remote=${quote(settings.remote)}`,
-    settings.prefix !== usual.prefix && `--prefix=${quote(settings.prefix)}`,
-    usual.checkout && !settings.checkout && '--no-checkout',
-    builds && !settings.verify && '--no-verify',
-    builds &&
-      settings.autocontinue !== usual.autocontinue &&
-      `--${settings.autocontinue ? '' : 'no-'}autocontinue`,
-    builds &&
-      settings.onFailure !== (repo.config.get('integration.onfailure') ?? 'stop') &&
-      `--on-failure=${settings.onFailure}`,
-    builds && settings.test !== usual.test && `--test=${quote(settings.test ?? '')}`,
-    settings.family !== undefined && '--all',
-    settings.family !== 'every' && quote(name),
-  ];
-  return ['git reintegrate', actions, ...flags.filter((flag) => flag !== false)].join(' ');
+  const unlessUsual = <Key extends keyof Settings>(key: Key): Settings[Key] | undefined =>
+    settings[key] === usual[key] ? undefined : settings[key];
+  const isUsualPolicy = settings.onFailure === (repo.config.get('integration.onfailure') ?? 'stop');
+  return {
+    ...actions,
+    remote: unlessUsual('remote'),
+    prefix: unlessUsual('prefix'),
+    checkout: usual.checkout ? unlessUsual('checkout') : undefined,
+    ...(actions.rebuild && {
+      verify: unlessUsual('verify'),
+      autocontinue: unlessUsual('autocontinue'),
+      onFailure: isUsualPolicy ? undefined : settings.onFailure,
+      test: settings.test === usual.test ? undefined : (settings.test ?? ''),
+    }),
+    all: settings.family && true,
+    name: settings.family === 'every' ? undefined : name,
+  };
 }
 
 function policyFrom(value: string): Settings['onFailure'] {

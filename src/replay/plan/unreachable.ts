@@ -9,7 +9,6 @@ import { sheetLine } from '../../sheet/syntax.ts';
 import { lastBuiltVersion } from '../../store/last-built.ts';
 
 // What a fetch could not get is never built as if it were current.
-export const unreachableReason = 'its source could not be fetched';
 
 export function refuseUnreachableBase(base: BaseLine | undefined, settings: Settings): void {
   if (!base || !isUnreachable(base.topic, settings)) return;
@@ -35,7 +34,7 @@ export async function holdUnreachable(
       : commit
         ? { commit, since: Math.floor(Date.now() / 1000) }
         : undefined;
-    build = withSetback(build, step, { reason: unreachableReason, held });
+    build = withSetback(build, step, { reason: { kind: 'unreachable' }, held });
   }
   return build;
 }

@@ -20,7 +20,7 @@ export async function warnOfCarriedTopics(
   if (removed.length === 0) return;
   const [before, now] = [mergesAmong(builtSteps(last)), mergesAmong(builtSteps(build))];
   const landed = build.steps.flatMap(
-    (step) => (isMerge(step) && step.isPrelude && step.topic.commit) || [],
+    (step) => (isMerge(step) && step.origin === 'prelude' && step.topic.commit) || [],
   );
   const tips = [...before, ...now].map(({ commit }) => commit);
   const graph = await commitGraph(repo.git, { from: tips, not: [build.base.commit, ...landed] });
@@ -47,7 +47,7 @@ export async function warnOfCarriedTopics(
 
 function mergesAmong(steps: readonly BuiltStep[]): (BuiltStep & { commit: Oid })[] {
   return steps.flatMap((built) =>
-    isMerge(built.step) && !built.step.isPrelude && built.commit
+    isMerge(built.step) && built.step.origin !== 'prelude' && built.commit
       ? { ...built, commit: built.commit }
       : [],
   );

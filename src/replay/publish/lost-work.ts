@@ -6,11 +6,15 @@ import { commitChange } from '../../git/partial-change.ts';
 import { lineAbove } from '../../git/rev-list.ts';
 import { editTree } from '../../git/tree-object.ts';
 import { type Attempt, BadTopic } from '../../model/attempt.ts';
-import { type Build, tipOf } from '../../model/build.ts';
+import { type Build, groupsWithCommits, tipOf } from '../../model/build.ts';
 import { compare } from '../../model/comparison.ts';
-import type { Answer } from '../../model/conflict.ts';
-import { type Group, groupsOf, groupsWithCommits } from '../../model/group.ts';
-import { type CommitSummary, describeCommit, type Oid } from '../../model/objects.ts';
+import { type Group, groupsOf } from '../../model/group.ts';
+import {
+  type CommitSummary,
+  describeCommit,
+  type Oid,
+  type Resolution,
+} from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { isMadeByHand } from '../../model/result.ts';
@@ -23,14 +27,14 @@ import {
   topicOf,
 } from '../../model/step.ts';
 import { buildsRef } from '../../store/builds.ts';
-import { fixupMessage } from '../../store/fixup-facts.ts';
-import { Fixups } from '../../store/fixups.ts';
+import { fixupMessage } from '../../store/fixups/facts.ts';
+import { Fixups } from '../../store/fixups/fixups.ts';
 import { count, quote, shortId } from '../../wording.ts';
 import type { Backends } from '../backends/backends.ts';
 import { commitOf } from '../instructions/instruction.ts';
 import { fixupName } from '../instructions/recorded-fixups.ts';
 import { rulesFor } from '../instructions/registry.ts';
-import { answerIn } from '../resolve/settle.ts';
+import { resolutionIn } from '../resolve/conflict-identity.ts';
 import { alignHistory, type Move } from '../reuse/alignment.ts';
 import { notMadeByBuilds } from './hand-made.ts';
 
@@ -93,7 +97,7 @@ async function hintFor(
 ): Promise<string> {
   const start = `to keep ${shortId(id)},`;
   const line = `'fixup ${shortId(fixup ?? '')}'`;
-  if (step?.hasNoSheetLine && fixup) {
+  if (step && step.origin !== 'line' && fixup) {
     return `${start} run: git update-ref ${quote((await fixups.add(fixupName(step), fixup)).ref)} ${shortId(fixup)}`;
   }
   if (step) {
@@ -193,7 +197,10 @@ class LossFinder {
     const above = groups
       .at(-1)
       ?.fixups.findLast(
-        (each) => !each.hasNoSheetLine && !each.pair?.leftOut && each.line > step.line,
+        (each) =>
+          each.origin === 'line' &&
+          !each.pair?.leftOut &&
+          (each.pair?.owner || fixupName(step)) === fixupName(step),
       );
     return { commit, step, above, fixup };
   }
@@ -208,15 +215,19 @@ class LossFinder {
     const merged = await (
       await this.backends.merger()
     ).merge(ours, theirs, ['--allow-unrelated-histories']);
-    const answers = new Map<string, Answer>();
-    for (const file of merged.files) answers.set(file.path, await answerIn(repo, tree, file));
-    const plain = await editTree(repo, merged.tree, answers);
+    const resolutions = new Map<string, Resolution>();
+    for (const file of merged.files)
+      resolutions.set(file.path, await resolutionIn(repo, tree, file));
+    const plain = await editTree(repo, merged.tree, resolutions);
     return plain === tree ? undefined : this.change(plain, tree);
   }
 
   /** It depends on nothing but the trees, so a second run names the same commit. */
   private change(before: Oid, after: Oid, step?: Step): Promise<Oid> {
-    const facts = { owner: step && { id: fixupName(step) }, needsNoLine: step?.hasNoSheetLine };
+    const facts = {
+      owner: step && { id: fixupName(step) },
+      needsNoLine: step && step.origin !== 'line',
+    };
     return commitChange(
       this.context.repo,
       { before, after },
@@ -273,6 +284,7 @@ class LossFinder {
 }
 
 function unlessBadTopic(error: unknown): Attempt {
-  if (error instanceof BadTopic) return { kind: 'blocked', reason: error.message };
+  if (error instanceof BadTopic)
+    return { kind: 'blocked', reason: { kind: 'text', text: error.message } };
   throw error;
 }

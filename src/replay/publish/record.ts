@@ -7,20 +7,20 @@ import { isRecordedBy } from '../../model/comparison.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import type { BuildRecord, NewRecord } from '../../model/record.ts';
 import { buildsBefore, type Publication, type Run } from '../../model/run.ts';
-import type { Reply } from '../../model/source.ts';
+import type { SourceResult } from '../../model/source.ts';
 import { isMerge, topicOf } from '../../model/step.ts';
 import { buildsRef, isInLog, writeRecord } from '../../store/builds.ts';
 import { loggedTip, positionOf } from '../../store/position.ts';
-import { Replies } from '../../store/replies.ts';
+import { SourceResults } from '../../store/source-results.ts';
 import { withDryBackends } from '../backends/backends.ts';
 import { originNow } from '../checkout/head.ts';
 import { warnOfStrayFixups } from '../fixups/stray-fixups.ts';
-import { wantsOf } from '../plan/fetched-topics.ts';
+import { warnOfUnappliedFixups } from '../fixups/unapplied.ts';
+import { queriesOf } from '../plan/fetched-topics.ts';
 import { loadSheet } from '../plan/read-sheet.ts';
 import { readConditions, resolutionsFingerprint } from '../reuse/fingerprints.ts';
 import { warnOfCarriedTopics } from './carried-topics.ts';
 import { warnOfLostWork } from './lost-work.ts';
-import { warnOfUnappliedFixups } from './unapplied-fixups.ts';
 
 export async function planPublication(
   context: Context,
@@ -86,7 +86,7 @@ async function recordBuild(
     results,
     resolutions: await resolutionsFingerprint(repo, build, build.rules),
     conditions: await readConditions(repo, run.settings),
-    replies: await repliesUsed(context, build),
+    sourceResults: await sourceResultsUsed(context, build),
   };
   const to = await writeRecord(repo, branch, record, [
     tip,
@@ -97,18 +97,21 @@ async function recordBuild(
   return [{ ref: buildsRef(branch), from: previous, to }];
 }
 
-async function repliesUsed(
+async function sourceResultsUsed(
   context: Context,
   build: Build,
-): Promise<Record<string, Reply> | undefined> {
-  const wants = await wantsOf(context, await loadSheet(silenced(context), build.sheet));
-  if (wants.length === 0) return undefined;
-  const replies = (await Replies.open(context.repo, [build.branch])).pick(
-    wants.map(({ want }) => want),
+): Promise<Record<string, SourceResult> | undefined> {
+  const queries = await queriesOf(context, await loadSheet(silenced(context), build.sheet));
+  if (queries.length === 0) return undefined;
+  const sourceResults = (await SourceResults.open(context.repo, [build.branch])).pick(
+    queries.map(({ query }) => query),
   );
   // That a fetch has failed here is nothing to other clones.
   return Object.fromEntries(
-    Object.entries(replies).map(([key, reply]) => [key, { ...reply, isOutdated: undefined }]),
+    Object.entries(sourceResults).map(([key, result]) => [
+      key,
+      { ...result, isOutdated: undefined },
+    ]),
   );
 }
 

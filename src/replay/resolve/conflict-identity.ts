@@ -5,9 +5,9 @@ import { normalizeConflict } from '../../git/conflict-text.ts';
 import { mergeFile } from '../../git/merge-file.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isTextConflict } from '../../git/rerere.ts';
-import { isFile } from '../../git/tree-object.ts';
+import { entryAt, isFile, modes } from '../../git/tree-object.ts';
 import { type ConflictFile, entryKey } from '../../model/conflict.ts';
-import type { TreeEntry } from '../../model/objects.ts';
+import type { Oid, Resolution, TreeEntry } from '../../model/objects.ts';
 
 export interface ConflictText {
   image: Buffer;
@@ -97,4 +97,15 @@ export async function contentOf(
   entry: TreeEntry | null | undefined,
 ): Promise<Buffer> {
   return entry && isFile(entry.mode) ? repo.objects.read(entry.id, 'blob') : Buffer.alloc(0);
+}
+
+/** What became of a conflicted path in a tree that someone resolved. */
+export async function resolutionIn(
+  repo: Repository,
+  tree: Oid,
+  file: ConflictFile,
+): Promise<Resolution> {
+  // A name with a branch in it differs from run to run; a fixup carries such a file, if it was kept.
+  const entry = file.stablePath === undefined ? await entryAt(repo, tree, file.path) : undefined;
+  return entry && entry.mode !== modes.folder ? entry : null;
 }

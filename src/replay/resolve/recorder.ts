@@ -4,21 +4,20 @@ import { CacheEntry } from '../../git/rerere-cache.ts';
 import { isFile } from '../../git/tree-object.ts';
 import { recordingIdentity } from '../../git/var.ts';
 import {
-  type Answer,
   type ConflictFile,
   distinctFixups,
-  isSameAnswer,
+  isSameResolution,
   type StopFixup,
 } from '../../model/conflict.ts';
-import type { Oid } from '../../model/objects.ts';
+import type { Oid, Resolution } from '../../model/objects.ts';
 import { readRerereNote, writeRerereNote } from '../../store/rerere-notes.ts';
-import type { NewResolution, Resolution } from '../../store/resolution-codec.ts';
-import { digestsOf, isResolved } from './cached-answers.ts';
+import type { NewResolution, StoredResolution } from '../../store/resolution-codec.ts';
+import { digestsOf, isResolved } from './cached-resolutions.ts';
 import { inputsOf } from './conflict-identity.ts';
 import type { Resolver } from './resolver.ts';
-import { fits, isAbout, type Offer, type StoredAnswers } from './stored-answers.ts';
+import { fits, isAbout, type Match, type StoreLookup } from './store-lookup.ts';
 
-/** Where an answer was given. */
+/** Where a resolution was given. */
 export interface Occasion {
   /** The merged tree. */
   tree: Oid;
@@ -26,53 +25,53 @@ export interface Occasion {
   step: string;
   /** What was changed besides. */
   fixup?: StopFixup;
-  /** Whether the build still applies this fixup of an earlier answer. */
+  /** Whether the build still applies this fixup of an earlier resolution. */
   applies?: (fixup: StopFixup) => boolean;
-  /** Whether the new answer may have this fixup of an earlier one. All may, if this is absent. */
+  /** Whether the new resolution may have this fixup of an earlier one. All may, if this is absent. */
   admits?: (fixup: StopFixup) => boolean;
-  /** Whether this answer of the branch to the same hunks is for another step, and so stays. */
-  spares: (source: Resolution) => boolean;
-  /** Store it even if the answer to a similar conflict gives it already. */
+  /** Whether this resolution of the branch to the same hunks is for another step, and so stays. */
+  spares: (source: StoredResolution) => boolean;
+  /** Store it even if the resolution of a similar conflict gives it already. */
   exactly?: boolean;
 }
 
 export interface Kept {
   changed: boolean;
   fixups: StopFixup[];
-  /** The other branches whose answer is not this one. */
+  /** The other branches whose resolution is not this one. */
   differing: string[];
 }
 
 export interface Forgotten {
   changed: boolean;
   fixups: StopFixup[];
-  /** The other branches that have an answer of their own. */
+  /** The other branches that have a resolution of their own. */
   keptBy: string[];
 }
 
 export class Recorder {
-  private readonly stored: StoredAnswers;
+  private readonly stored: StoreLookup;
 
   constructor(private readonly resolver: Resolver) {
     this.stored = resolver.stored;
   }
 
-  /** Makes `result` this branch's one answer to the conflict. */
-  async keep(file: ConflictFile, result: Answer, occasion: Occasion): Promise<Kept> {
+  /** Makes `result` this branch's one resolution of the conflict. */
+  async keep(file: ConflictFile, result: Resolution, occasion: Occasion): Promise<Kept> {
     const { stored } = this;
     const { own, others } = await this.sourcesFor(file);
     const ours = own.filter(
       (source) => source.inputs === inputsOf(file) || !occasion.spares(source),
     );
-    const offers: Offer[] = [];
+    const matches: Match[] = [];
     for (const source of ours.filter(({ forgotten }) => !forgotten)) {
-      offers.push({ source, answer: await stored.answerOf(file, source) });
+      matches.push({ source, resolution: await stored.resolutionOf(file, source) });
     }
     const inherited = [
       ...[...ours, ...(await this.earlierAt(occasion))]
         .flatMap((source) => source.fixups ?? [])
         .filter((fixup) => occasion.applies?.(fixup)),
-      ...offers.filter(fits).flatMap(({ source }) => source.fixups ?? []),
+      ...matches.filter(fits).flatMap(({ source }) => source.fixups ?? []),
       ...(file.replay?.fixups ?? []),
     ].filter((fixup) => occasion.admits?.(fixup) ?? true);
     const fixups = distinctFixups([...inherited, ...(occasion.fixup ? [occasion.fixup] : [])]);
@@ -81,23 +80,26 @@ export class Recorder {
         .map(({ id }) => id)
         .sort()
         .join();
-    const agreeing = offers.filter(
-      ({ source, answer }) => isSameAnswer(answer, result) && ids(source.fixups) === ids(fixups),
+    const agreeing = matches.filter(
+      ({ source, resolution }) =>
+        isSameResolution(resolution, result) && ids(source.fixups) === ids(fixups),
     );
 
     let changed = false;
-    for (const offer of offers.filter(fits).filter((each) => !agreeing.includes(each))) {
-      changed = (await stored.store.forget(offer.source)) || changed;
+    for (const match of matches.filter(fits).filter((each) => !agreeing.includes(each))) {
+      changed = (await stored.store.forget(match.source)) || changed;
     }
-    if (file.rerere && !isSameAnswer(file.rerere, result)) await this.refuse(file, file.rerere);
+    if (file.rerere && !isSameResolution(file.rerere, result)) await this.refuse(file, file.rerere);
     if (!agreeing.some(({ source }) => !occasion.exactly || source.inputs === inputsOf(file))) {
       changed = (await this.record(file, result, fixups, occasion)) || changed;
     }
-    const rivals = changed ? (await stored.offersOf(file, others)).filter(fits) : [];
+    const rivals = changed ? (await stored.matchesOf(file, others)).filter(fits) : [];
     return {
       changed,
       fixups,
-      differing: branchesOf(rivals.filter(({ answer }) => !isSameAnswer(answer, result))),
+      differing: branchesOf(
+        rivals.filter(({ resolution }) => !isSameResolution(resolution, result)),
+      ),
     };
   }
 
@@ -105,7 +107,7 @@ export class Recorder {
   async forget(tree: Oid, file: ConflictFile): Promise<Forgotten> {
     const { stored } = this;
     const { own, others } = await this.sourcesFor(file);
-    // What release 1.0 recorded belongs to no branch, so it goes for all.
+    // A resolution that names no branch is forgotten for all.
     const doomed = [
       ...own.filter(({ forgotten }) => !forgotten),
       ...others.filter(({ branch }) => !branch),
@@ -114,13 +116,16 @@ export class Recorder {
 
     const cached = await this.resolver.cached(tree, file);
     const rest = (await stored.related(file)).filter(({ forgotten }) => !forgotten);
-    const answers = (await stored.offersOf(file, rest)).filter(fits).map(({ answer }) => answer);
+    const resolutions = (await stored.matchesOf(file, rest))
+      .filter(fits)
+      .map(({ resolution }) => resolution);
     for (const variant of cached?.resolved ?? []) {
-      const answer = await cached?.answerOf(variant);
-      if (answer && answers.push(answer)) cached?.entry.forget(variant);
+      const resolution = await cached?.resolutionOf(variant);
+      if (resolution && resolutions.push(resolution)) cached?.entry.forget(variant);
     }
     let changed = doomed.length > 0;
-    for (const answer of answers) changed = (await this.refuse(file, answer)) || changed;
+    for (const resolution of resolutions)
+      changed = (await this.refuse(file, resolution)) || changed;
     await this.noteCache(file);
     return {
       changed,
@@ -129,8 +134,8 @@ export class Recorder {
     };
   }
 
-  /** Gives rerere the answer, for the user's own merges, in place of the one that was turned down. */
-  async teachRerere(tree: Oid, file: ConflictFile, result: Answer): Promise<void> {
+  /** Gives rerere the resolution, for the user's own merges, in place of the one that was turned down. */
+  async teachRerere(tree: Oid, file: ConflictFile, result: Resolution): Promise<void> {
     const { resolver } = this;
     const cached = await resolver.cached(tree, file);
     if (!cached) return;
@@ -139,14 +144,14 @@ export class Recorder {
       isFile(result.mode) &&
       (await resolver.conversions.toFile({ tree, path: file.path }, result));
     const rejected = [file.replay, ...(file.rivals ?? [])].filter(
-      (replay) => !isSameAnswer(replay?.result, result),
+      (replay) => !isSameResolution(replay?.result, result),
     );
     let isKnown = false;
     for (const variant of cached.resolved) {
-      const answer = await cached.answerOf(variant);
+      const resolution = await cached.resolutionOf(variant);
       const isExact = variant.preimage.equals(cached.image);
-      if (isSameAnswer(answer, result)) isKnown = true;
-      else if (isExact || rejected.some((replay) => isSameAnswer(replay?.result, answer))) {
+      if (isSameResolution(resolution, result)) isKnown = true;
+      else if (isExact || rejected.some((replay) => isSameResolution(replay?.result, resolution))) {
         cached.entry.forget(variant);
       }
     }
@@ -163,7 +168,7 @@ export class Recorder {
     const sources = resolved.length > 0 ? await this.stored.related(file) : [];
     writeRerereNote(repo, entry.id, {
       birth: entry.birth,
-      branch: holdsOurs ? this.stored.answerer.branch : readRerereNote(repo, entry.id)?.branch,
+      branch: holdsOurs ? this.stored.resolving.branch : readRerereNote(repo, entry.id)?.branch,
       variants: digestsOf(resolved),
       resolutions: sources.flatMap(({ name, forgotten }) => (forgotten ? [] : name)),
     });
@@ -173,25 +178,27 @@ export class Recorder {
     return this.stored.store.save();
   }
 
-  /** The branch's answers to earlier forms of this step's conflict, whose fixups may still be in use. */
-  private async earlierAt({ step, applies }: Occasion): Promise<Resolution[]> {
+  /** The branch's resolutions of earlier forms of this step's conflict, whose fixups may still be in use. */
+  private async earlierAt({ step, applies }: Occasion): Promise<StoredResolution[]> {
     const all = applies ? await this.stored.store.all() : [];
     return all.filter(
       (each) =>
-        !each.forgotten && each.step === step && each.branch === this.stored.answerer.branch,
+        !each.forgotten && each.step === step && each.branch === this.stored.resolving.branch,
     );
   }
 
   /** For this path: the branch's own, forgotten ones included, and the standing ones of others. */
-  private async sourcesFor(file: ConflictFile): Promise<Record<'own' | 'others', Resolution[]>> {
+  private async sourcesFor(
+    file: ConflictFile,
+  ): Promise<Record<'own' | 'others', StoredResolution[]>> {
     const here = (await this.stored.related(file)).filter((source) => isAbout(source, file));
-    const own = here.filter(({ branch }) => branch === this.stored.answerer.branch);
+    const own = here.filter(({ branch }) => branch === this.stored.resolving.branch);
     return { own, others: here.filter((source) => !source.forgotten && !own.includes(source)) };
   }
 
   private async record(
     file: ConflictFile,
-    result: Answer,
+    result: Resolution,
     fixups: StopFixup[],
     { tree, step }: Occasion,
   ): Promise<boolean> {
@@ -208,14 +215,14 @@ export class Recorder {
     });
   }
 
-  /** Stores an answer that is not this branch's as forgotten here, which keeps it out. */
-  private async refuse(file: ConflictFile, result: Answer): Promise<boolean> {
+  /** Stores a resolution that is not this branch's as forgotten here, which keeps it out. */
+  private async refuse(file: ConflictFile, result: Resolution): Promise<boolean> {
     return this.stored.store.put({ ...(await this.describe(file, result)), forgotten: true });
   }
 
   private async describe(
     file: ConflictFile,
-    result: Answer,
+    result: Resolution,
   ): Promise<Omit<NewResolution, 'forgotten'>> {
     const [inputs, text] = [inputsOf(file), await this.stored.textOf(file)];
     const image = text && (await this.resolver.repo.objects.write('blob', text.image));
@@ -225,11 +232,11 @@ export class Recorder {
       image,
       path: file.path,
       result,
-      ...this.stored.answerer,
+      ...this.stored.resolving,
     };
   }
 }
 
-function branchesOf(offers: readonly { source: Resolution }[]): string[] {
-  return [...new Set(offers.flatMap(({ source }) => source.branch ?? []))];
+function branchesOf(matches: readonly { source: StoredResolution }[]): string[] {
+  return [...new Set(matches.flatMap(({ source }) => source.branch ?? []))];
 }

@@ -1,28 +1,27 @@
-// Decides which recorded answer settles a conflicted file. The store comes before rerere's cache,
-// unless the user has changed the cache's entry since we last saw it. Where the answers that count
+// Decides which recorded resolution settles a conflicted file. The store comes before rerere's cache,
+// unless the user has changed the cache's entry since we last saw it. Where the resolutions that count
 // disagree, nobody wins.
 import { Conversions } from '../../git/conversions.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isFile } from '../../git/tree-object.ts';
 import {
-  type Answer,
   type ConflictFile,
   distinctFixups,
-  isSameAnswer,
-  type Replay,
+  isSameResolution,
+  type RecordedResolution,
 } from '../../model/conflict.ts';
-import type { Oid } from '../../model/objects.ts';
+import type { Oid, Resolution } from '../../model/objects.ts';
 import { Resolutions } from '../../store/resolutions.ts';
-import { CachedAnswers } from './cached-answers.ts';
+import { CachedResolutions } from './cached-resolutions.ts';
 import { contentOf, leavesMarkers } from './conflict-identity.ts';
 import { Rules, type RuleSetting } from './rules.ts';
 import {
-  type Answerer,
   type Choice,
-  type FittingOffer,
+  type FittingMatch,
   isAbout,
-  StoredAnswers,
-} from './stored-answers.ts';
+  type ResolvingBranch,
+  StoreLookup,
+} from './store-lookup.ts';
 
 export class Resolver {
   readonly conversions: Conversions;
@@ -30,7 +29,7 @@ export class Resolver {
 
   private constructor(
     readonly repo: Repository,
-    readonly stored: StoredAnswers,
+    readonly stored: StoreLookup,
     setting: RuleSetting,
   ) {
     this.conversions = new Conversions(repo);
@@ -39,10 +38,10 @@ export class Resolver {
 
   static async open(
     repo: Repository,
-    answerer: Answerer & Partial<RuleSetting>,
+    resolving: ResolvingBranch & Partial<RuleSetting>,
   ): Promise<Resolver> {
-    const stored = new StoredAnswers(repo, await Resolutions.open(repo), answerer);
-    return new Resolver(repo, stored, { rules: [], commands: 'leave', fresh: false, ...answerer });
+    const stored = new StoreLookup(repo, await Resolutions.open(repo), resolving);
+    return new Resolver(repo, stored, { rules: [], commands: 'leave', fresh: false, ...resolving });
   }
 
   /** Fills in the file's `replay` or `rivals`. `tree` is the merged one. It changes nothing. */
@@ -54,9 +53,9 @@ export class Resolver {
     const file = {
       ...unsettled,
       cache: cached?.state,
-      isBorrowed: choice.level === 'other paths' || undefined,
+      isFromOtherPath: choice.level === 'other paths' || undefined,
     };
-    const ours = await this.replaysOf(tree, file, choice.offers);
+    const ours = await this.replaysOf(tree, file, choice.matches);
     if (!cached) return decide(file, ours);
     const changed = cached.wasChanged && (await this.afterChange(file, cached, choice, ours));
     if (changed) return changed;
@@ -64,26 +63,26 @@ export class Resolver {
     // What we have seen in the cache is in the store too, where it may be another branch's.
     const theirs = await cached.replays(choice.level ? cached.unseen : cached.resolved);
     const usable = theirs.filter(
-      ({ result }) => !choice.refused.some((answer) => isSameAnswer(answer, result)),
+      ({ result }) => !choice.refused.some((resolution) => isSameResolution(resolution, result)),
     );
-    // rerere knows no paths, but the very same text shows that its answer was for this file.
+    // rerere knows no paths, but the very same text shows that its resolution was for this file.
     const isRival = choice.level === 'other paths' && cached.exactAmong(cached.unseen).length > 0;
     const rerere = theirs[0]?.result ?? undefined;
     return decide({ ...file, rerere }, ours.length === 0 || isRival ? [...ours, ...usable] : ours);
   }
 
-  cached(tree: Oid, file: ConflictFile): Promise<CachedAnswers | undefined> {
-    return CachedAnswers.open(this.repo, this.conversions, tree, file);
+  cached(tree: Oid, file: ConflictFile): Promise<CachedResolutions | undefined> {
+    return CachedResolutions.open(this.repo, this.conversions, tree, file);
   }
 
-  /** Whether the answer has conflict markers, in the blob or in the file that a filter makes of it. */
-  async hasMarkers(tree: Oid, file: ConflictFile, answer: Answer): Promise<boolean> {
+  /** Whether the resolution has conflict markers, in the blob or in the file that a filter makes of it. */
+  async hasMarkers(tree: Oid, file: ConflictFile, resolution: Resolution): Promise<boolean> {
     const { repo, conversions } = this;
-    if (!answer || !isFile(answer.mode)) return false;
-    if (await leavesMarkers(repo, file, await contentOf(repo, answer))) return true;
+    if (!resolution || !isFile(resolution.mode)) return false;
+    if (await leavesMarkers(repo, file, await contentOf(repo, resolution))) return true;
     const site = { tree, path: file.path };
     const content =
-      (await conversions.rulesAt(site)).filter && (await conversions.toFile(site, answer));
+      (await conversions.rulesAt(site)).filter && (await conversions.toFile(site, resolution));
     return content ? leavesMarkers(repo, file, content) : false;
   }
 
@@ -94,15 +93,15 @@ export class Resolver {
   /** Undefined if what the user did with plain git makes no difference to this file. */
   private async afterChange(
     file: ConflictFile,
-    cached: CachedAnswers,
-    { offers }: Choice,
-    ours: readonly Replay[],
+    cached: CachedResolutions,
+    { matches }: Choice,
+    ours: readonly RecordedResolution[],
   ): Promise<ConflictFile | undefined> {
-    if (await this.wasAnothersAnswer(file, cached, ours)) {
+    if (await this.wasAnothersResolution(file, cached, ours)) {
       return decide({ ...file, cache: { ...cached.state, change: 'contested' } }, ours);
     }
     const theirs = await cached.replays(cached.unseen);
-    const isNewest = offers.every(({ source }) => cached.wasSeenWith(source));
+    const isNewest = matches.every(({ source }) => cached.wasSeenWith(source));
     const [first] = theirs;
     if (!first) {
       return cached.wasForgotten && isNewest
@@ -113,12 +112,12 @@ export class Resolver {
     // With these hunks in several files, nothing says which of them the user meant.
     const paths = (await this.stored.related(file)).filter(
       (each) =>
-        !each.forgotten && each.branch === this.stored.answerer.branch && !isAbout(each, file),
+        !each.forgotten && each.branch === this.stored.resolving.branch && !isAbout(each, file),
     );
     const isForThisFile = paths.length === 0 || cached.exactAmong(cached.unseen).length > 0;
     if (isNewest && isForThisFile) {
       const fixups = ours.flatMap(
-        (replay) => (replay.branch === this.stored.answerer.branch && replay.fixups) || [],
+        (replay) => (replay.branch === this.stored.resolving.branch && replay.fixups) || [],
       );
       const overruled = ours[0]?.result;
       return decide(
@@ -132,38 +131,38 @@ export class Resolver {
     ]);
   }
 
-  /** Whether what the user changed was another branch's answer, while this branch has one of its own. */
-  private async wasAnothersAnswer(
+  /** Whether what the user changed was another branch's resolution, while this branch has one of its own. */
+  private async wasAnothersResolution(
     file: ConflictFile,
-    { taughtBy }: CachedAnswers,
-    [own]: readonly Replay[],
+    { taughtBy }: CachedResolutions,
+    [own]: readonly RecordedResolution[],
   ): Promise<boolean> {
     const { stored } = this;
-    if (!taughtBy || own?.branch !== stored.answerer.branch || own.branch === taughtBy) {
+    if (!taughtBy || own?.branch !== stored.resolving.branch || own.branch === taughtBy) {
       return false;
     }
     const sources = (await stored.related(file)).filter(
       (each) => !each.forgotten && each.branch === taughtBy && isAbout(each, file),
     );
-    return !(await stored.offersOf(file, sources)).some(({ answer }) =>
-      isSameAnswer(answer, own.result),
+    return !(await stored.matchesOf(file, sources)).some(({ resolution }) =>
+      isSameResolution(resolution, own.result),
     );
   }
 
   private async replaysOf(
     tree: Oid,
     file: ConflictFile,
-    offers: readonly FittingOffer[],
-  ): Promise<Replay[]> {
-    const replays: Replay[] = [];
-    for (const offer of offers) {
-      const result = await this.asAdded(tree, file, offer);
+    matches: readonly FittingMatch[],
+  ): Promise<RecordedResolution[]> {
+    const replays: RecordedResolution[] = [];
+    for (const match of matches) {
+      const result = await this.asAdded(tree, file, match);
       if (result === undefined) continue;
-      // Two clones may have given one branch the same answer, each with a fixup.
-      const fixups = offers
+      // Two clones may have given one branch the same resolution, each with a fixup.
+      const fixups = matches
         .filter(
-          ({ source, answer }) =>
-            source.branch === offer.source.branch && isSameAnswer(answer, offer.answer),
+          ({ source, resolution }) =>
+            source.branch === match.source.branch && isSameResolution(resolution, match.resolution),
         )
         .flatMap(({ source }) =>
           // The same hunks in another file may come from quite other topics.
@@ -171,40 +170,40 @@ export class Resolver {
             isAbout(source, file) ? fixup : { ...fixup, needs: fixup.needs ?? { id: fixup.topic } },
           ),
         );
-      const origin = await this.stored.store.originOf(offer.source);
+      const origin = await this.stored.store.originOf(match.source);
       replays.push({ source: 'store', result, ...origin, fixups: distinctFixups(fixups) });
     }
     return replays;
   }
 
-  /** The blob that `git add` would make of the answer here, which may be under other attributes. */
+  /** The blob that `git add` would make of the resolution here, which may be under other attributes. */
   private async asAdded(
     tree: Oid,
     file: ConflictFile,
-    { source, answer }: FittingOffer,
-  ): Promise<Answer | undefined> {
+    { source, resolution }: FittingMatch,
+  ): Promise<Resolution | undefined> {
     const { repo, conversions } = this;
-    if (!answer || !isFile(answer.mode)) return answer;
-    if (await leavesMarkers(repo, file, await contentOf(repo, answer))) return undefined;
+    if (!resolution || !isFile(resolution.mode)) return resolution;
+    if (await leavesMarkers(repo, file, await contentOf(repo, resolution))) return undefined;
     const site = { tree, path: file.path };
     const rules = await conversions.rulesAt(site);
     const isOldAndHere = source.conversion === undefined && isAbout(source, file);
-    if (source.conversion === rules.digest || (isOldAndHere && !rules.filter)) return answer;
-    const content = await conversions.toFile(site, answer);
-    // An LFS object may be out of reach, and its pointer is still the answer.
-    if (!content) return isOldAndHere ? answer : undefined;
+    if (source.conversion === rules.digest || (isOldAndHere && !rules.filter)) return resolution;
+    const content = await conversions.toFile(site, resolution);
+    // An LFS object may be out of reach, and its pointer is still the resolution.
+    if (!content) return isOldAndHere ? resolution : undefined;
     if (await leavesMarkers(repo, file, content)) return undefined;
     const id = await conversions.toBlob(site, content, file.ours);
-    return id === undefined ? undefined : { ...answer, id };
+    return id === undefined ? undefined : { ...resolution, id };
   }
 }
 
 export async function withResolver<T>(
   repo: Repository,
-  answerer: Answerer,
+  resolving: ResolvingBranch,
   task: (resolver: Resolver) => Promise<T>,
 ): Promise<T> {
-  const resolver = await Resolver.open(repo, answerer);
+  const resolver = await Resolver.open(repo, resolving);
   try {
     return await task(resolver);
   } finally {
@@ -212,25 +211,25 @@ export async function withResolver<T>(
   }
 }
 
-function decide(file: ConflictFile, replays: readonly Replay[]): ConflictFile {
+function decide(file: ConflictFile, replays: readonly RecordedResolution[]): ConflictFile {
   const rivals = distinct(replays);
   return rivals.length > 1 ? { ...file, rivals } : { ...file, replay: rivals[0] };
 }
 
-/** An answer includes its fixups. One from rerere or release 1.0 says nothing about them. */
-function distinct(replays: readonly Replay[]): Replay[] {
-  const changes = ({ fixups = [] }: Replay): string =>
+/** A resolution includes its fixups. One that names no branch, such as rerere's, says nothing about them. */
+function distinct(replays: readonly RecordedResolution[]): RecordedResolution[] {
+  const changes = ({ fixups = [] }: RecordedResolution): string =>
     fixups
       .map(({ before, after }) => before + after)
       .sort()
       .join();
-  const kept: Replay[] = [];
+  const kept: RecordedResolution[] = [];
   for (const replay of replays.toSorted(
     (one, other) => Number(!one.branch) - Number(!other.branch),
   )) {
     const isKnown = kept.some(
       (other) =>
-        isSameAnswer(other.result, replay.result) &&
+        isSameResolution(other.result, replay.result) &&
         (!replay.branch || changes(other) === changes(replay)),
     );
     if (!isKnown) kept.push(replay);

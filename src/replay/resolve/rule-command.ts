@@ -8,20 +8,14 @@ import { fillPrivateTree, makePrivateTree, type WorkTree } from '../../git/priva
 import type { Repository } from '../../git/repository.ts';
 import { isTextConflict } from '../../git/rerere.ts';
 import { editTree, modes } from '../../git/tree-object.ts';
-import {
-  type Answer,
-  type Conflict,
-  type ConflictFile,
-  isSameAnswer,
-} from '../../model/conflict.ts';
-import type { Oid } from '../../model/objects.ts';
+import { type Conflict, type ConflictFile, isSameResolution } from '../../model/conflict.ts';
+import type { Oid, Resolution } from '../../model/objects.ts';
 import type { Rule } from '../../model/rule.ts';
 import { startLog } from '../../store/logs.ts';
 import { runShell } from '../../system/shell.ts';
 import { quote } from '../../wording.ts';
 import { requireExecAllowed } from './allow-exec.ts';
-import { contentOf, leavesMarkers, mergedMode } from './conflict-identity.ts';
-import { answerIn } from './settle.ts';
+import { contentOf, leavesMarkers, mergedMode, resolutionIn } from './conflict-identity.ts';
 
 export class RuleCommand {
   private tree: WorkTree | undefined;
@@ -45,21 +39,24 @@ export class RuleCommand {
     const made = await snapshotTree(repo, git);
     const unmerged = new Set((await unmergedFiles(git)).map(({ path }) => path));
     for (const file of files) {
-      const answer = await answerIn(repo, made, file);
-      if (await leavesMarkers(repo, file, await contentOf(repo, answer))) {
+      const resolution = await resolutionIn(repo, made, file);
+      if (await leavesMarkers(repo, file, await contentOf(repo, resolution))) {
         return failed(`left markers in '${file.path}'`);
       }
       // A conflict that has no markers would otherwise pass for settled.
-      if (unmerged.has(file.path) && isSameAnswer(answer, await answerIn(repo, marked, file))) {
+      if (
+        unmerged.has(file.path) &&
+        isSameResolution(resolution, await resolutionIn(repo, marked, file))
+      ) {
         return failed(`neither changed nor staged '${file.path}'`);
       }
     }
     return { tree: made };
   }
 
-  private async withMarkers(files: readonly ConflictFile[]): Promise<Map<string, Answer>> {
+  private async withMarkers(files: readonly ConflictFile[]): Promise<Map<string, Resolution>> {
     const { repo } = this;
-    const entries = new Map<string, Answer>();
+    const entries = new Map<string, Resolution>();
     for (const file of files.filter((each) => !each.patch && isTextConflict(each))) {
       const [base, ours, theirs] = await Promise.all([
         contentOf(repo, file.base),

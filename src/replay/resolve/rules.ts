@@ -7,19 +7,17 @@ import type { Repository } from '../../git/repository.ts';
 import { isTextConflict } from '../../git/rerere.ts';
 import { editTree, isSafePath, modes } from '../../git/tree-object.ts';
 import {
-  type Answer,
   type Conflict,
   type ConflictFile,
   entryKey,
   isOpen,
-  settledAnswers,
+  settledResolutions,
 } from '../../model/conflict.ts';
-import type { Oid } from '../../model/objects.ts';
+import type { Oid, Resolution } from '../../model/objects.ts';
 import { describeRule, digestOfRules, type Rule, ruleText } from '../../model/rule.ts';
 import { lastBuild } from '../../store/builds.ts';
-import { contentOf, inputsOf, mergedMode } from './conflict-identity.ts';
+import { contentOf, inputsOf, mergedMode, resolutionIn } from './conflict-identity.ts';
 import { RuleCommand } from './rule-command.ts';
-import { answerIn } from './settle.ts';
 
 // Applies a sheet's `resolve` lines to the files for which nothing is recorded.
 /** What to do about a command whose result no earlier build shows. */
@@ -51,7 +49,7 @@ export class Rules {
     const { rules } = this.setting;
     // Resolutions that clash are for a person, and so is a file that git has had to move aside.
     const open = files.filter(
-      (file) => (file.isBorrowed ?? (isOpen(file) && !file.rivals)) && !file.stablePath,
+      (file) => (file.isFromOtherPath ?? (isOpen(file) && !file.rivals)) && !file.stablePath,
     );
     if (rules.length === 0 || open.length === 0) return files;
     const matches = await this.matching(open.map(({ path }) => path));
@@ -81,7 +79,7 @@ export class Rules {
     )) {
       if (files.some((file) => isOpen(file) && !file.awaits)) break;
       const own = files.filter(({ awaits }) => awaits && isSameRule(awaits, rule));
-      const settled = await editTree(this.repo, tree, settledAnswers(files));
+      const settled = await editTree(this.repo, tree, settledResolutions(files));
       const outcomes = await this.outcomesOf(rule, { tree: settled, files: own }, files);
       files = files.map((file) =>
         own.includes(file) ? { ...file, awaits: undefined, ...outcomes.get(file.path) } : file,
@@ -107,7 +105,7 @@ export class Rules {
     const cannot = (why: string): Outcome => ({
       ruleFailure: `${describeRule(rule)} cannot settle '${file.path}': ${why}`,
     });
-    const merged = await answerIn(repo, tree, file);
+    const merged = await resolutionIn(repo, tree, file);
     if (file.patch) {
       return how === 'ours'
         ? { ruling: { rule, result: merged } }
@@ -221,9 +219,9 @@ export class Rules {
       (path) => !all.some((file) => file.path === path),
     );
     const matches = await this.matching(changed);
-    const resultAt = async (path: string): Promise<{ path: string; result: Answer }> => ({
+    const resultAt = async (path: string): Promise<{ path: string; result: Resolution }> => ({
       path,
-      result: await answerIn(repo, made.tree, { path }),
+      result: await resolutionIn(repo, made.tree, { path }),
     });
     const others = await Promise.all(
       changed.filter((path) => matches.get(path) === rule).map(resultAt),
@@ -241,5 +239,5 @@ export class Rules {
 }
 
 function isSameRule(one: Rule, other: Rule): boolean {
-  return ruleText(one) === ruleText(other) && one.sheet === other.sheet && one.line === other.line;
+  return ruleText(one) === ruleText(other);
 }

@@ -1,8 +1,5 @@
 // From git's unmerged files to a conflict with its recorded resolutions, in either backend.
-import type { Repository } from '../../git/repository.ts';
-import { entryAt, modes } from '../../git/tree-object.ts';
-import type { Answer, Conflict, ConflictFile } from '../../model/conflict.ts';
-import type { Oid } from '../../model/objects.ts';
+import type { Conflict, ConflictFile } from '../../model/conflict.ts';
 import type { Operation } from '../../model/operation.ts';
 import { stablePath } from './conflict-identity.ts';
 import type { Resolver } from './resolver.ts';
@@ -23,11 +20,4 @@ export async function settleFiles(
     );
   }
   return resolver.rules.apply({ tree, files: settled });
-}
-
-/** What became of a conflicted path in a tree that someone resolved. */
-export async function answerIn(repo: Repository, tree: Oid, file: ConflictFile): Promise<Answer> {
-  // A name with a branch in it differs from run to run; a fixup carries such a file, if it was kept.
-  const entry = file.stablePath === undefined ? await entryAt(repo, tree, file.path) : undefined;
-  return entry && entry.mode !== modes.folder ? entry : null;
 }

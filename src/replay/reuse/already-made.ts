@@ -8,7 +8,7 @@ import { listCommits } from '../../git/rev-list.ts';
 import { editTree } from '../../git/tree-object.ts';
 import { type Build, nextStep, tipOf } from '../../model/build.ts';
 import { compare, isBuiltAs } from '../../model/comparison.ts';
-import { isOpen, settledAnswers } from '../../model/conflict.ts';
+import { isOpen, settledResolutions } from '../../model/conflict.ts';
 import { groupAt } from '../../model/group.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
 import type { ExecOperation, Operation } from '../../model/operation.ts';
@@ -18,8 +18,8 @@ import { lastBuild } from '../../store/builds.ts';
 import { hasPassed } from '../../store/logs.ts';
 import { firstLine } from '../../wording.ts';
 import type { Backends } from '../backends/backends.ts';
+import { hasTakenFixup } from '../fixups/taken.ts';
 import { settleFiles } from '../resolve/settle.ts';
-import { hasTakenFixup } from './taken-fixups.ts';
 
 export class AlreadyMade {
   private history: Promise<CommitSummary[]> | undefined;
@@ -126,7 +126,7 @@ export class AlreadyMade {
       const files = await settleFiles(await this.backends.resolver(), operation, trial);
       if (files.some(isOpen)) return false;
       const again =
-        files.length > 0 ? await editTree(repo, trial.tree, settledAnswers(files)) : trial.tree;
+        files.length > 0 ? await editTree(repo, trial.tree, settledResolutions(files)) : trial.tree;
       if (again === tree) return true;
       // What was changed besides, at a stop, is in that commit too.
       const touched = await differingPaths(repo.git, parent, again);

@@ -38,7 +38,7 @@ export async function readConditions(repo: Repository, settings: Settings): Prom
   };
 }
 
-/** Of the rules, the store, and rerere's answers to this build's conflicts. A change that is of no matter only costs a check. */
+/** Of the rules, the store, and rerere's resolutions of this build's conflicts. A change that is of no matter only costs a check. */
 export async function resolutionsFingerprint(
   repo: Repository,
   { results }: { results: readonly Pick<StepResult, 'rerereIds'>[] },

@@ -18,12 +18,7 @@ import { groupAt } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { BuildRecord } from '../../model/record.ts';
-import {
-  describeCulprits,
-  isMadeByHand,
-  needsResolutions,
-  type StepResult,
-} from '../../model/result.ts';
+import { isMadeByHand, needsResolutions, type StepResult } from '../../model/result.ts';
 import type { Settings } from '../../model/settings.ts';
 import { nameOf, type Step } from '../../model/step.ts';
 import { buildsRef, lastBuild } from '../../store/builds.ts';
@@ -38,12 +33,12 @@ export type Purpose = 'build' | 'check';
 interface Trust {
   /** A merge would give the tree that it gave last time. */
   merges: boolean;
-  /** A conflict would find the answers that it found last time. */
-  answers: boolean;
+  /** A conflict would find the resolutions that it found last time. */
+  sameResolutions: boolean;
   /** Those would also settle it with no stop. */
-  resolutions: boolean;
-  /** A person would do at a stop what was done last time. */
-  people: boolean;
+  settlesUnasked: boolean;
+  /** What a person committed at a stop last time stands in for stopping again. */
+  reuseManualCommits: boolean;
 }
 
 export class Reuse {
@@ -63,24 +58,24 @@ export class Reuse {
     purpose: Purpose = 'build',
   ): Promise<Reuse> {
     const last = settings.fresh ? undefined : await lastBuild(repo, build.branch);
-    const people = purpose === 'check';
-    if (!last || !(people || (await keepsCommits(repo, build, last, settings)))) {
+    const reuseManualCommits = purpose === 'check';
+    if (!last || !(reuseManualCommits || (await keepsCommits(repo, build, last, settings)))) {
       return new Reuse(repo, undefined, {
         merges: false,
-        answers: false,
-        resolutions: false,
-        people,
+        sameResolutions: false,
+        settlesUnasked: false,
+        reuseManualCommits,
       });
     }
     const merging = await mergingFingerprint(repo);
-    const answers =
+    const sameResolutions =
       last.results.some((result) => result.conflicts) &&
       last.resolutions === (await resolutionsFingerprint(repo, last, build.rules));
     return new Reuse(repo, last, {
       merges: (last.conditions?.merging ?? merging) === merging,
-      answers,
-      resolutions: answers && settings.autocontinue,
-      people,
+      sameResolutions,
+      settlesUnasked: sameResolutions && settings.autocontinue,
+      reuseManualCommits,
     });
   }
 
@@ -94,9 +89,9 @@ export class Reuse {
     const { trust } = this;
     const found = await this.earlier(build);
     if (!found || isMadeByHand(found)) return this.findHandMade(build);
-    const isAnswered = needsResolutions(found) ? trust.resolutions : trust.answers;
-    if (found.stopped || (found.conflicts && !isAnswered)) return undefined;
-    if (isPastPause(build) && !trust.people) return undefined;
+    const isSettled = needsResolutions(found) ? trust.settlesUnasked : trust.sameResolutions;
+    if (found.stopped || (found.conflicts && !isSettled)) return undefined;
+    if (isPastPause(build) && !trust.reuseManualCommits) return undefined;
     if (operation.kind === 'exec' && found.tip === tipOf(build)) return found;
     const isSure = trust.merges || operation.kind === 'exec' || operation.kind === 'mark';
     return isSure && (await this.fits(found, build, operation)) ? found : undefined;
@@ -105,12 +100,13 @@ export class Reuse {
   /** Why the last build went without the next step, if that was a conflict that it is sure to meet again. */
   findConflict(build: Build): Omit<Setback, 'held'> | undefined {
     const [step, old] = [nextStep(build), this.counterpart(build)];
-    if (!step || !old || !this.trust.merges || !this.trust.answers) return undefined;
+    if (!step || !old || !this.trust.merges || !this.trust.sameResolutions) return undefined;
     // We cannot see that a driver's program has been mended.
     if (hasMergeDrivers(this.repo)) return undefined;
     const { leftOutBy, reason, conflicts, rerereIds, conflictsWith = [] } = old.result;
-    // Any other reason is that of a fixup or of an older version, or has to do with --autocontinue.
-    const isOwn = leftOutBy === 'policy' && conflicts && reason === describeCulprits(conflictsWith);
+    if (leftOutBy !== 'policy' || !conflicts || reason?.kind !== 'conflict') return undefined;
+    const isOwn =
+      !reason.fixup && !reason.olderFailsToo && !reason.isSettled && !reason.ruleFailure;
     const names = [build.base.localRev, ...build.steps.map((each) => nameOf(each))];
     const isSame =
       isSameStep(step, old.step) && conflictsWith.every((name) => names.includes(name));
@@ -128,7 +124,7 @@ export class Reuse {
 
   /** What a person did at the next step last time, if that may stand in for doing it again. */
   async findHandMade(build: Build): Promise<StepResult | undefined> {
-    const found = this.trust.people ? await this.earlier(build) : undefined;
+    const found = this.trust.reuseManualCommits ? await this.earlier(build) : undefined;
     return found && isMadeByHand(found) ? found : undefined;
   }
 

@@ -13,7 +13,7 @@ import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { StepResult } from '../../model/result.ts';
 import type { Run, Stop } from '../../model/run.ts';
-import { Refusal } from '../../problem.ts';
+import { advice, Refusal } from '../../problem.ts';
 import { shortId } from '../../wording.ts';
 import { WorkTreeBackend } from '../backends/work-tree-backend.ts';
 import { isSameHead, readHead, userWorkTree } from '../checkout/head.ts';
@@ -23,7 +23,7 @@ import { withResolver } from '../resolve/resolver.ts';
 import { Reuse } from '../reuse/reuse.ts';
 import { reopenStep } from './reopen.ts';
 
-const again = "then run 'git reintegrate --continue' again";
+const again = advice`then run '${{ continue: true }}' again`;
 
 /** The stopped step's result, or undefined if the user aborted the step and it must run again. */
 export function concludeStop(
@@ -155,8 +155,8 @@ async function requireStepIn(
         ? `HEAD does not hold '${operation.name}'`
         : 'HEAD does not hold the steps before the stop',
     hints: [
-      `to try the step again, run 'git checkout --detach ${shortId(tip)}' and 'git reintegrate --continue'`,
-      "to go on without it, run 'git reintegrate --skip'",
+      advice`to try the step again, run 'git checkout --detach ${shortId(tip)}' and '${{ continue: true }}'`,
+      advice`to go on without it, run '${{ skip: true }}'`,
     ],
   });
 }

@@ -4,18 +4,17 @@ import { readCommit, treeOf } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, lineAbove } from '../../git/rev-list.ts';
-import { builtSteps, reviseResult, tipOf, type Build } from '../../model/build.ts';
-import { builtGroups, type BuiltGroup } from '../../model/group.ts';
+import { type Build, builtGroups, builtSteps, reviseResult, tipOf } from '../../model/build.ts';
+import type { BuiltGroup } from '../../model/group.ts';
 import { wentIn } from '../../model/result.ts';
 import { isMerge } from '../../model/step.ts';
-import type { Problem } from '../../problem.ts';
-import { quote } from '../../wording.ts';
+import { advice, type Problem } from '../../problem.ts';
 import type { Backends } from '../backends/backends.ts';
 
 const dropped = {
   outcome: 'skipped',
   leftOutBy: 'user',
-  reason: 'HEAD was moved off it at a pause',
+  reason: { kind: 'moved-off' },
 } as const;
 
 export async function markDroppedAtPause(
@@ -84,7 +83,7 @@ export async function lostItsBase(repo: Repository, build: Build): Promise<Probl
       ? `'${branch}' is append-only, but HEAD was moved off it at a pause`
       : `'${branch}' would lack its base '${base.localRev}', since HEAD was moved off it at a pause`,
     hints: [
-      `no branch has moved; start again with 'git reintegrate --rebuild ${quote(build.sheet)}'`,
+      advice`no branch has moved; start again with '${{ rebuild: true, name: build.sheet }}'`,
     ],
   };
 }

@@ -2,18 +2,18 @@
 // and expires, so what it replayed goes into the store too.
 import type { Context } from '../../context.ts';
 import type { Build } from '../../model/build.ts';
-import { type Conflict, type ConflictFile, isSameAnswer } from '../../model/conflict.ts';
+import { type Conflict, type ConflictFile, isSameResolution } from '../../model/conflict.ts';
 import { allEnded } from '../../problem.ts';
 import { shortId } from '../../wording.ts';
 import type { Backends } from '../backends/backends.ts';
 import { Recorder } from '../resolve/recorder.ts';
-import { occasionOf, tellOfDifference } from './keep-answers.ts';
+import { occasionOf, tellOfDifference } from './keep-resolutions.ts';
 import { heedForget } from './rerere-at-stop.ts';
 
 export interface MetConflict extends Conflict {
   /** As it was just before the step. */
   build: Build;
-  /** Whether the build went on with the recorded answers. */
+  /** Whether the build went on with the recorded resolutions. */
   wasSettled: boolean;
 }
 
@@ -47,9 +47,9 @@ async function heed(
   const tree = conflict.marked ?? conflict.tree;
   if (cache?.change === 'forgotten') await heedForget(context, recorder, tree, file);
   if (replay?.source !== 'rerere') {
-    if (replay && rerere && !isSameAnswer(replay.result, rerere)) {
+    if (replay && rerere && !isSameResolution(replay.result, rerere)) {
       listener.note({
-        message: `rerere has another answer for '${path}', and the stored one comes first`,
+        message: `rerere has another resolution for '${path}', and the stored one comes first`,
         hints: [`'git show ${shortId(rerere.id)}' shows rerere's; --forget lets you choose again`],
       });
     }
@@ -59,7 +59,7 @@ async function heed(
   if (!conflict.wasSettled && overruled === undefined) return false;
   if (overruled !== undefined) {
     listener.warn({
-      message: `you have changed rerere's answer for '${path}', so it replaces the stored one`,
+      message: `you have changed rerere's resolution for '${path}', so it replaces the stored one`,
       hints: overruled
         ? [`'git show ${shortId(overruled.id)}' shows the old one; --forget lets you choose again`]
         : [],

@@ -7,8 +7,8 @@ import { lineAbove } from '../../git/rev-list.ts';
 import { editTree } from '../../git/tree-object.ts';
 import { summary } from '../../model/attempt.ts';
 import { type Build, finishStep, tipOf } from '../../model/build.ts';
-import { type Answer, type ConflictFile, isRuled } from '../../model/conflict.ts';
-import type { Oid } from '../../model/objects.ts';
+import { type ConflictFile, isRuled } from '../../model/conflict.ts';
+import type { Oid, Resolution } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { StepResult } from '../../model/result.ts';
 import type { Stop } from '../../model/run.ts';
@@ -17,10 +17,10 @@ import { keepCommits } from '../../store/kept.ts';
 import { shortId } from '../../wording.ts';
 import { withDryBackends } from '../backends/backends.ts';
 import { composeCommit, parentsFor, storeCommit } from '../backends/commit-writer.ts';
-import { answerIn } from '../resolve/settle.ts';
-import { keepAnswers } from './keep-answers.ts';
+import { StopExtra } from '../fixups/stop-extra.ts';
+import { resolutionIn } from '../resolve/conflict-identity.ts';
+import { keepResolutions } from './keep-resolutions.ts';
 import { recordProgress } from './progress.ts';
-import { StopExtra } from './stop-extra.ts';
 
 /** Finishes the stopped step of `build` with this result. */
 export async function keepWork(
@@ -37,15 +37,18 @@ export async function keepWork(
     return;
   }
   const tree = await treeOf(repo, concluded.tip);
-  const answers = new Map<string, Answer>();
+  const resolutions = new Map<string, Resolution>();
   const ruled: ConflictFile[] = [];
   for (const file of files) {
-    const answer = await answerIn(repo, tree, file);
-    if (isRuled(file, answer)) ruled.push(file);
-    answers.set(file.path, file.ruling && isRuled(file, answer) ? file.ruling.result : answer);
+    const resolution = await resolutionIn(repo, tree, file);
+    if (isRuled(file, resolution)) ruled.push(file);
+    resolutions.set(
+      file.path,
+      file.ruling && isRuled(file, resolution) ? file.ruling.result : resolution,
+    );
   }
   const result = { ...concluded, rules: summary({ files: ruled }).rules };
-  const explained = await editTree(repo, snapshot, answers);
+  const explained = await editTree(repo, snapshot, resolutions);
   const { plain, isOneCommit } = await withoutExtras(
     repo,
     tipOf(build),
@@ -66,11 +69,17 @@ export async function keepWork(
       const at = { build, stop, tree: stop.marked ?? snapshot };
       return {
         extra,
-        fixups: await keepAnswers(context, await backends.resolver(), at, answers, extra?.fixup),
+        fixups: await keepResolutions(
+          context,
+          await backends.resolver(),
+          at,
+          resolutions,
+          extra?.fixup,
+        ),
       };
     },
   );
-  await extra?.store(run);
+  await extra?.store();
 
   // An append-only branch keeps the commit itself for good.
   if (build.appends) {

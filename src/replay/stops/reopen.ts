@@ -7,12 +7,12 @@ import { differingPaths } from '../../git/diff-tree.ts';
 import { markUnmerged, setEntries, snapshotTree, stagedEntries } from '../../git/index-file.ts';
 import { readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { type Answer, type ConflictFile, isOpen, isSameAnswer } from '../../model/conflict.ts';
-import type { Oid } from '../../model/objects.ts';
+import { type ConflictFile, isOpen, isSameResolution } from '../../model/conflict.ts';
+import type { Oid, Resolution } from '../../model/objects.ts';
 import type { Stop } from '../../model/run.ts';
-import { Refusal } from '../../problem.ts';
+import { advice, Refusal } from '../../problem.ts';
+import { resolutionIn } from '../resolve/conflict-identity.ts';
 import type { Resolver } from '../resolve/resolver.ts';
-import { answerIn } from '../resolve/settle.ts';
 
 /** HEAD is detached at `tip`, and git holds no operation open. Does nothing unless the step's changes are all there. */
 export async function reopenStep(
@@ -34,21 +34,23 @@ export async function reopenStep(
   // After `git merge --abort`, committing these files would take the topic's changes out.
   if (!merged.every((path) => changed.has(path))) return;
 
-  const entries = new Map<string, Answer>();
+  const entries = new Map<string, Resolution>();
   for (const path of [...merged, ...conflicted]) {
-    entries.set(path, await answerIn(repo, work, { path }));
+    entries.set(path, await resolutionIn(repo, work, { path }));
   }
   const staged = await stagedEntries(repo.git);
   const open: ConflictFile[] = [];
   for (const file of files) {
-    const answer = entries.get(file.path) ?? null;
+    const resolution = entries.get(file.path) ?? null;
     const isUntouched =
-      isOpen(file) && isSameAnswer(answer, await answerIn(repo, snapshot, { path: file.path }));
-    const wasAdded = changed.has(file.path) && isSameAnswer(answer, staged.get(file.path) ?? null);
+      isOpen(file) &&
+      isSameResolution(resolution, await resolutionIn(repo, snapshot, { path: file.path }));
+    const wasAdded =
+      changed.has(file.path) && isSameResolution(resolution, staged.get(file.path) ?? null);
     if (
       !wasAdded &&
       !file.patch &&
-      (isUntouched || (await resolver.hasMarkers(work, file, answer)))
+      (isUntouched || (await resolver.hasMarkers(work, file, resolution)))
     ) {
       open.push(file);
     }
@@ -73,8 +75,8 @@ async function refuseIfStashed(
   throw new Refusal({
     message: 'what you did at this stop is in the stash',
     hints: [
-      'to go on from it, run: git stash pop && git reintegrate --continue',
-      'or, to try the step again, run: git reintegrate --restart',
+      advice`to go on from it, run: git stash pop && ${{ continue: true }}`,
+      advice`or, to try the step again, run: ${{ restart: true }}`,
     ],
   });
 }

@@ -1,5 +1,5 @@
 // rerere records a resolution as soon as the user commits, which is before they have decided to
-// keep it. So whatever it recorded during a stop is taken back, and --continue gives it the answer
+// keep it. So whatever it recorded during a stop is taken back, and --continue gives it the resolution
 // that was accepted.
 import type { Context } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -9,11 +9,11 @@ import type { Build } from '../../model/build.ts';
 import { type ConflictFile, isOpen } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Stop } from '../../model/run.ts';
-import { digestsOf, isResolved } from '../resolve/cached-answers.ts';
+import { digestsOf, isResolved } from '../resolve/cached-resolutions.ts';
 import { Recorder } from '../resolve/recorder.ts';
 import { withResolver } from '../resolve/resolver.ts';
 
-/** For `git rerere diff` and `status`. With an answer in the cache, it would replay what we turned down. */
+/** For `git rerere diff` and `status`. With a resolution in the cache, it would replay what we turned down. */
 export async function showRerereTheStop(repo: Repository, { files = [] }: Stop): Promise<void> {
   const open = files.filter(isOpen).flatMap((file) => file.cache ?? []);
   if (open.length > 0 && open.every(({ variants }) => Object.keys(variants).length === 0)) {
@@ -21,7 +21,7 @@ export async function showRerereTheStop(repo: Repository, { files = [] }: Stop):
   }
 }
 
-/** Returns the files whose earlier answer the user forgot with `git rerere forget`. */
+/** Returns the files whose earlier resolution the user forgot with `git rerere forget`. */
 export async function takeBackRerere(
   repo: Repository,
   { files = [] }: Stop,
@@ -40,8 +40,12 @@ export async function takeBackRerere(
   return forgotten;
 }
 
-/** For a stop that ends with no answer. A `git rerere forget` made there still counts. */
-export async function abandonAnswers(context: Context, build: Build, stop: Stop): Promise<void> {
+/** For a stop that ends with no resolution. A `git rerere forget` made there still counts. */
+export async function abandonResolutions(
+  context: Context,
+  build: Build,
+  stop: Stop,
+): Promise<void> {
   const tree = stop.marked ?? stop.snapshot;
   const files = (await takeBackRerere(context.repo, stop)).filter(
     ({ cache }) => cache?.change !== 'forgotten',
@@ -63,6 +67,6 @@ export async function heedForget(
 ): Promise<void> {
   if (!(await recorder.forget(tree, file)).changed) return;
   listener.note({
-    message: `you made rerere forget its answer for '${file.path}', so the stored one is forgotten too`,
+    message: `you made rerere forget its resolution for '${file.path}', so the stored one is forgotten too`,
   });
 }

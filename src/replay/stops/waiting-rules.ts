@@ -10,24 +10,17 @@ import { readChanges } from '../../git/status.ts';
 import { editTree } from '../../git/tree-object.ts';
 import { summary } from '../../model/attempt.ts';
 import type { Build } from '../../model/build.ts';
-import {
-  type Answer,
-  type ConflictFile,
-  isOpen,
-  isSettled,
-  settledAnswers,
-} from '../../model/conflict.ts';
-import type { Oid } from '../../model/objects.ts';
+import { type ConflictFile, isOpen, isSettled, settledResolutions } from '../../model/conflict.ts';
+import type { Oid, Resolution } from '../../model/objects.ts';
 import type { Rule } from '../../model/rule.ts';
 import { reviseStop, type Run, type Stop } from '../../model/run.ts';
-import { Refusal, unlessBadInput } from '../../problem.ts';
+import { advice, Refusal, unlessBadInput } from '../../problem.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
 import { outlineSheet } from '../plan/outline.ts';
 import { loadSheet } from '../plan/read-sheet.ts';
-import { contentOf, leavesMarkers } from '../resolve/conflict-identity.ts';
+import { contentOf, leavesMarkers, resolutionIn } from '../resolve/conflict-identity.ts';
 import { withResolver } from '../resolve/resolver.ts';
 import { Rules } from '../resolve/rules.ts';
-import { answerIn } from '../resolve/settle.ts';
 
 /** Returns the stop as it is then. A file that the user has touched stays theirs. */
 export async function runWaitingRules(
@@ -50,8 +43,8 @@ export async function runWaitingRules(
   if (waiting.length === 0) return stop;
 
   // The next build runs the rule before any fixup, so it is asked without the user's other changes too.
-  const own = new Map<string, Answer>();
-  for (const file of files) own.set(file.path, await answerIn(repo, tree, file));
+  const own = new Map<string, Resolution>();
+  for (const file of files) own.set(file.path, await resolutionIn(repo, tree, file));
   const plainTree = await editTree(repo, snapshot, own);
   const [plain, whole] = await withResolver(repo, build, async ({ conversions }) => {
     const book = new Rules(repo, conversions, {
@@ -63,10 +56,10 @@ export async function runWaitingRules(
     const first = await book.apply({ tree: plainTree, files: waiting });
     return [first, tree === plainTree ? first : await book.apply({ tree, files: waiting })];
   });
-  const answers = settledAnswers(whole);
+  const resolutions = settledResolutions(whole);
   // Where the command works only with those changes, what it gives is the user's resolution.
   const ruled = isSettled(plain) ? plain : waiting;
-  const overwritten = edited.find((path) => answers.has(path));
+  const overwritten = edited.find((path) => resolutions.has(path));
   const failure =
     whole.find((file) => file.ruleFailure)?.ruleFailure ??
     (overwritten && `the rule's command would overwrite your '${overwritten}'`);
@@ -76,7 +69,7 @@ export async function runWaitingRules(
       details: waiting.map(({ path }) => path),
       hints: [
         "remove the cause, or resolve these paths and mark each with 'git add',",
-        "then run 'git reintegrate --continue' again",
+        advice`then run '${{ continue: true }}' again`,
       ],
     });
   }
@@ -85,19 +78,19 @@ export async function runWaitingRules(
   const now = files.map((file) => {
     const found = ruled.find(({ path }) => path === file.path) ?? file;
     return found !== file && found.ruling
-      ? { ...found, ruling: { ...found.ruling, withExtras: answers.get(file.path) } }
+      ? { ...found, ruling: { ...found.ruling, withExtras: resolutions.get(file.path) } }
       : found;
   });
   const revised = {
     ...stop,
     files: now,
-    snapshot: await editTree(repo, snapshot, settledAnswers(ruled)),
+    snapshot: await editTree(repo, snapshot, settledResolutions(ruled)),
     result: { ...stop.result, ...summary({ files: now }) },
   };
   // Saved first, so that no crash can make the rule's work pass for the user's.
   run.apply(reviseStop, revised);
   run.save();
-  await settlePaths(repo, repo.git, answers);
+  await settlePaths(repo, repo.git, resolutions);
   return revised;
 }
 
@@ -127,7 +120,11 @@ async function leftAlone(
   for (const file of untouched) {
     const isLeft =
       unmerged.includes(file.path) ||
-      (await leavesMarkers(repo, file, await contentOf(repo, await answerIn(repo, tree, file))));
+      (await leavesMarkers(
+        repo,
+        file,
+        await contentOf(repo, await resolutionIn(repo, tree, file)),
+      ));
     if (isLeft) found.push({ ...file, awaits: undefined, ruleFailure: undefined });
   }
   const unfinished = [...unmerged, ...(await readChanges(repo.git)).unstaged];

@@ -3,12 +3,13 @@ import type { Repository } from '../../git/repository.ts';
 import { writeRecordCommit } from '../../git/var.ts';
 import type { Oid } from '../../model/objects.ts';
 import { type Step, topicOf } from '../../model/step.ts';
+import { lineOfStep } from '../../replay/instructions/entry-keys.ts';
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
 import { appendToGroup, removeEntries } from '../../sheet/edit.ts';
-import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
-import { fixupMessage, type NamedCommit } from '../../store/fixup-facts.ts';
-import type { Fixups } from '../../store/fixups.ts';
+import { firstArgument } from '../../sheet/syntax.ts';
+import { fixupMessage, type NamedCommit } from '../../store/fixups/facts.ts';
+import type { EditedSheet } from './edited-sheets.ts';
 import { namesRecordedFixup } from './save-fixups.ts';
 
 interface Description {
@@ -18,14 +19,13 @@ interface Description {
   keyword?: 'fixup' | 'pick';
 }
 
-export class SheetFixups {
+export class FixupAdder {
   /** The new lines. */
   readonly added: string[] = [];
 
   constructor(
     private readonly repo: Repository,
-    public sheet: Sheet,
-    private readonly store: Fixups,
+    private readonly edited: EditedSheet,
   ) {}
 
   /** Returns the commit that the new line names. */
@@ -35,24 +35,24 @@ export class SheetFixups {
     { subject, partner, keyword = 'fixup' }: Description,
   ): Promise<Oid> {
     const owner = { id: fixupName(step), commit: topicOf(step)?.commit };
-    const message = fixupMessage(subject, { owner, partner, needsNoLine: step.hasNoSheetLine });
+    const message = fixupMessage(subject, { owner, partner, needsNoLine: step.origin !== 'line' });
     const made = await writeRecordCommit(this.repo, { tree, parents: [parent], message });
-    const { ref, commit } = await this.store.add(owner.id, made);
+    const { ref, commit } = await this.edited.fixups.add(owner.id, made);
 
     const entry = fixupEntry(keyword, ref, partner?.id);
     const others = removeEntries(
-      this.sheet,
+      this.edited.sheet,
       (each) => each.keyword === 'fixup' && firstArgument(each) === ref,
     );
-    const lead = step.hasNoSheetLine
-      ? undefined
-      : others.entries.find(({ line }) => line === step.line);
+    const lead = lineOfStep(others, step);
     if (lead) {
-      this.sheet = appendToGroup(
-        others,
-        lead,
-        entry,
-        (each) => each.keyword === 'fixup' || namesRecordedFixup(each),
+      await this.edited.set(
+        appendToGroup(
+          others,
+          lead,
+          entry,
+          (each) => each.keyword === 'fixup' || namesRecordedFixup(each),
+        ),
       );
     }
     this.added.push(entry.head);

@@ -1,9 +1,8 @@
 // What a recorded fixup says of itself, in the trailers of its commit. So it stays true when the
 // ref is renamed or copied.
-import { namesIn } from '../model/merge-message.ts';
-import type { Oid } from '../model/objects.ts';
-import { topicId } from '../model/topic.ts';
-import { firstLine } from '../wording.ts';
+import type { Oid } from '../../model/objects.ts';
+import { firstLine } from '../../wording.ts';
+import { ownerInSubject } from '../upgrade/names.ts';
 
 /** A topic, and its commit at the time. */
 export type NamedCommit = Readonly<{ id: string; commit?: Oid | null }>;
@@ -41,12 +40,4 @@ export function factsIn(message: string): FixupFacts {
     partner: named('With'),
     needsNoLine: value('Implied') === 'yes',
   };
-}
-
-/** Release 1.0 wrote no trailers, but named the topic here. */
-function ownerInSubject(subject: string): string | undefined {
-  const name = subject.startsWith(learnedSubject)
-    ? namesIn(subject)[0]
-    : new RegExp(`^(?:Fix the merge of '|${stopSubject} '\\w+ )(.+)'$`).exec(subject)?.[1];
-  return name && topicId(name);
 }

@@ -1,14 +1,14 @@
 // What became of each fixup of a branch. A ref that is gone cannot say that it was dropped, so
 // without this a fetch would bring it back. Of two clones' entries, the higher generation wins.
 import * as v from 'valibot';
-import { isAncestor } from '../git/merge-base.ts';
-import { readRef } from '../git/refs.ts';
-import type { Repository } from '../git/repository.ts';
-import { writeFileTree } from '../git/tree-object.ts';
-import { writeRecordCommit } from '../git/var.ts';
-import type { Oid, RefUpdate } from '../model/objects.ts';
-import { quote } from '../wording.ts';
-import { formatVersion, OidSchema, parseStored, readStoredFile } from './versioned-json.ts';
+import { isAncestor } from '../../git/merge-base.ts';
+import { readRef } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import { writeFileTree } from '../../git/tree-object.ts';
+import { writeRecordCommit } from '../../git/var.ts';
+import type { Oid, RefUpdate } from '../../model/objects.ts';
+import { quote } from '../../wording.ts';
+import { formatVersion, OidSchema, parseStored, readStoredFile } from '../versioned-json.ts';
 
 export const ledgerRefs = 'refs/reintegrate/fixup-ledgers/';
 const ledgerFile = 'fixups.json';

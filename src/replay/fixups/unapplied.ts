@@ -2,13 +2,12 @@
 // is harmless only if the branch has its change anyway.
 import { type Context, silenced } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
-import { type Build, tipOf } from '../../model/build.ts';
-import { builtGroups } from '../../model/group.ts';
+import { type Build, builtGroups, tipOf } from '../../model/build.ts';
 import { wentIn } from '../../model/result.ts';
 import type { Settings } from '../../model/settings.ts';
 import { describeStep } from '../../model/step.ts';
 import { type Backends, withDryBackends } from '../backends/backends.ts';
-import { hasTakenFixup } from '../reuse/taken-fixups.ts';
+import { hasTakenFixup } from './taken.ts';
 
 export async function warnOfUnappliedFixups(
   context: Context,
@@ -33,7 +32,7 @@ export async function unappliedFixups(
   build: Build,
 ): Promise<string[]> {
   const found: string[] = [];
-  for (const { fixups, start, result } of builtGroups(build)) {
+  for (const { lead, fixups, start, result } of builtGroups(build)) {
     for (const [offset, fixup] of wentIn(result) ? fixups.entries() : []) {
       const own = build.results[start + 1 + offset];
       // One with a partner is left out only where it is not needed.
@@ -46,7 +45,9 @@ export async function unappliedFixups(
       const effect = await backends.effectOf(fixup.topic.commit, tipOf(build));
       // On an append-only branch it went in with an earlier build, and its lines may have moved on.
       if (effect === 'a change' || (effect === 'a conflict' && !build.appends)) {
-        found.push(`'${describeStep(fixup)}' is not in the branch: ${own.reason ?? ''}`);
+        found.push(
+          `'${describeStep(fixup)}' is not in the branch: '${describeStep(lead, 'rev')}' made no commit to fold it into`,
+        );
       }
     }
   }

@@ -1,13 +1,14 @@
 // The fixup commits that we record for a branch, under refs/reintegrate/fixups/<name>/.
-import { readCommit, treeOf } from '../git/commit-object.ts';
-import { listRefs } from '../git/refs.ts';
-import type { Repository } from '../git/repository.ts';
-import type { Oid, RefUpdate } from '../model/objects.ts';
-import { firstLine } from '../wording.ts';
-import { factsIn, type FixupFacts } from './fixup-facts.ts';
-import { FixupLedger, type FixupState, isGone, ledgerRefs } from './fixup-ledger.ts';
-import { freeName, isNameOf, mayBeNameOf, serialOf, withoutSerial } from './fixup-names.ts';
-import { copyRef } from './remote-copies.ts';
+import { readCommit, treeOf } from '../../git/commit-object.ts';
+import { listRefs } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import type { Oid, RefUpdate } from '../../model/objects.ts';
+import { firstLine } from '../../wording.ts';
+import { copyRef } from '../remote-copies.ts';
+import { mayBeNameOf } from '../upgrade/names.ts';
+import { factsIn, type FixupFacts } from './facts.ts';
+import { FixupLedger, type FixupState, isGone, ledgerRefs } from './ledger.ts';
+import { freeName, isNameOf, serialOf, withoutSerial } from './names.ts';
 
 export const fixupRefs = 'refs/reintegrate/fixups/';
 
@@ -82,12 +83,12 @@ export class Fixups {
     return ref !== undefined && !isGone(state) ? 'dropped' : state;
   }
 
-  /** Whether this ref was one of ours, and its fixup is gone. */
-  hasLost(ref: string): boolean {
-    return (
-      !this.at(ref) &&
-      [...this.ledger.entries].some(([commit, entry]) => entry.ref === ref && !this.holding(commit))
-    );
+  /** The fixup that this ref had, if it is gone. */
+  lostAt(ref: string): Oid | undefined {
+    if (this.at(ref)) return undefined;
+    return [...this.ledger.entries].findLast(
+      ([commit, entry]) => entry.ref === ref && !this.holding(commit),
+    )?.[0];
   }
 
   /** The fixup that has this commit's change already, or a new one. */

@@ -1,14 +1,15 @@
 // What the store has to say about a conflicted file, in this order:
 //
-//   1. this branch's answer for this path (after it, under --apply, that of the sheet's branch);
-//   2. other branches' answers for this path, with those of release 1.0, which name no branch;
-//   3. answers to the same hunks in another path.
+//   1. this branch's resolution for this path (after it, under --apply, that of the sheet's branch);
+//   2. other branches' resolutions for this path, with those that name no branch;
+//   3. resolutions of the same hunks in another path.
 //
-// The first level that has anything decides, even if its answers disagree or no longer fit.
+// The first level that has anything decides, even if its resolutions disagree or no longer fit.
 import type { Repository } from '../../git/repository.ts';
 import { isFile } from '../../git/tree-object.ts';
-import { type Answer, type ConflictFile, isSameAnswer } from '../../model/conflict.ts';
-import type { Resolution } from '../../store/resolution-codec.ts';
+import { type ConflictFile, isSameResolution } from '../../model/conflict.ts';
+import type { Resolution } from '../../model/objects.ts';
+import type { StoredResolution } from '../../store/resolution-codec.ts';
 import type { Resolutions } from '../../store/resolutions.ts';
 import {
   type ConflictText,
@@ -19,60 +20,61 @@ import {
   textOf,
 } from './conflict-identity.ts';
 
-/** Whose answers come first, and who is answering. */
-export type Answerer = Readonly<{ branch: string; sheet: string }>;
+/** Whose resolutions come first, and who is resolving. */
+export type ResolvingBranch = Readonly<{ branch: string; sheet: string }>;
 
-export interface Offer {
-  source: Resolution;
+export interface Match {
+  source: StoredResolution;
   /** What it gives for the file as it is now; undefined if the text around the hunks has changed too much. */
-  answer: Answer | undefined;
+  resolution: Resolution | undefined;
 }
 
-export type FittingOffer = Offer & { answer: Answer };
+export type FittingMatch = Match & { resolution: Resolution };
 
 export interface Choice {
-  offers: FittingOffer[];
+  matches: FittingMatch[];
   /** Undefined if no level has anything. */
   level: 'this branch' | 'other branches' | 'other paths' | undefined;
   /** What was forgotten or corrected for this file, and so must not come back from elsewhere. */
-  refused: Answer[];
+  refused: Resolution[];
 }
 
-export class StoredAnswers {
+export class StoreLookup {
   private readonly texts = new Map<string, Promise<ConflictText | undefined>>();
 
-  readonly answerer: Answerer;
+  readonly resolving: ResolvingBranch;
 
   constructor(
     private readonly repo: Repository,
     readonly store: Resolutions,
-    { branch, sheet }: Answerer,
+    { branch, sheet }: ResolvingBranch,
   ) {
-    this.answerer = { branch, sheet };
+    this.resolving = { branch, sheet };
   }
 
   async choose(file: ConflictFile): Promise<Choice> {
-    const { branch, sheet } = this.answerer;
+    const { branch, sheet } = this.resolving;
     const all = await this.related(file);
     const here = all.filter((each) => isAbout(each, file));
-    const own = await this.offersOf(
+    const own = await this.matchesOf(
       file,
       here.filter((each) => !each.forgotten && each.branch === branch),
     );
-    if (own.some(fits)) return { offers: own.filter(fits), level: 'this branch', refused: [] };
+    if (own.some(fits)) return { matches: own.filter(fits), level: 'this branch', refused: [] };
 
     const refusals = await this.refusalsAmong(file, here);
-    const refused = refusals.map(({ answer }) => answer);
-    if (own.length > 0) return { offers: [], level: 'this branch', refused };
-    // What was forgotten for no branch in particular has no say over a branch's own answer.
-    const isRefused = ({ source, answer }: Offer): boolean =>
+    const refused = refusals.map(({ resolution }) => resolution);
+    if (own.length > 0) return { matches: [], level: 'this branch', refused };
+    // What was forgotten for no branch in particular has no say over a branch's own resolution.
+    const isRefused = ({ source, resolution }: Match): boolean =>
       refusals.some(
-        (each) => isSameAnswer(each.answer, answer) && (each.source.branch ?? !source.branch),
+        (each) =>
+          isSameResolution(each.resolution, resolution) && (each.source.branch ?? !source.branch),
       );
     const levels = [
       ['this branch', here.filter((each) => each.branch === sheet)],
       ['other branches', here],
-      // Whoever took an answer back wants to be asked, not to be given that of another file.
+      // Whoever took a resolution back wants to be asked, not to be given that of another file.
       [
         'other paths',
         refusals.some(({ source }) => source.branch)
@@ -81,27 +83,27 @@ export class StoredAnswers {
       ],
     ] as const;
     for (const [level, sources] of levels) {
-      const offers = (
-        await this.offersOf(
+      const matches = (
+        await this.matchesOf(
           file,
           sources.filter((each) => !each.forgotten),
         )
-      ).filter((offer) => !isRefused(offer));
-      if (offers.length > 0) return { offers: offers.filter(fits), level, refused };
+      ).filter((match) => !isRefused(match));
+      if (matches.length > 0) return { matches: matches.filter(fits), level, refused };
     }
     // This clone's rerere may still have what was forgotten in another, on whichever branch.
     const former = await Promise.all(
-      all.filter((each) => each.forgotten).map((source) => this.answerOf(file, source)),
+      all.filter((each) => each.forgotten).map((source) => this.resolutionOf(file, source)),
     );
     return {
-      offers: [],
+      matches: [],
       level: undefined,
-      refused: former.filter((answer) => answer !== undefined),
+      refused: former.filter((resolution) => resolution !== undefined),
     };
   }
 
   /** Every resolution of these hunks, forgotten or not. */
-  async related(file: ConflictFile): Promise<Resolution[]> {
+  async related(file: ConflictFile): Promise<StoredResolution[]> {
     const { store } = this;
     if (store.isEmpty) return [];
     const [exact] = await store.withInputs(inputsOf(file));
@@ -109,20 +111,23 @@ export class StoredAnswers {
     return hunks === undefined ? [] : store.withHunks(hunks);
   }
 
-  /** Where a branch has answered these very versions, its answers to others do not count. */
-  async offersOf(file: ConflictFile, sources: readonly Resolution[]): Promise<Offer[]> {
+  /** Where a branch has resolved these very versions, its resolutions of others do not count. */
+  async matchesOf(file: ConflictFile, sources: readonly StoredResolution[]): Promise<Match[]> {
     const inputs = inputsOf(file);
     const decided = sources.filter((each) => each.inputs === inputs);
-    const offers: Offer[] = [];
+    const matches: Match[] = [];
     for (const source of sources) {
       const isOutranked =
         !decided.includes(source) && decided.some(({ branch }) => branch === source.branch);
-      if (!isOutranked) offers.push({ source, answer: await this.answerOf(file, source) });
+      if (!isOutranked) matches.push({ source, resolution: await this.resolutionOf(file, source) });
     }
-    return offers;
+    return matches;
   }
 
-  async answerOf(file: ConflictFile, source: Resolution): Promise<Answer | undefined> {
+  async resolutionOf(
+    file: ConflictFile,
+    source: StoredResolution,
+  ): Promise<Resolution | undefined> {
     const { repo } = this;
     if (source.inputs === inputsOf(file)) return source.result;
     const [text, mode] = [await this.textOf(file), mergedMode(file)];
@@ -146,10 +151,10 @@ export class StoredAnswers {
 
   private async refusalsAmong(
     file: ConflictFile,
-    here: readonly Resolution[],
-  ): Promise<FittingOffer[]> {
-    const { branch, sheet } = this.answerer;
-    const refusals: FittingOffer[] = [];
+    here: readonly StoredResolution[],
+  ): Promise<FittingMatch[]> {
+    const { branch, sheet } = this.resolving;
+    const refusals: FittingMatch[] = [];
     for (const source of here.filter(
       (each) => each.forgotten && [branch, sheet, undefined].includes(each.branch),
     )) {
@@ -159,20 +164,20 @@ export class StoredAnswers {
           !other.forgotten &&
           other.branch === source.branch &&
           other.inputs === source.inputs &&
-          isSameAnswer(other.result, source.result),
+          isSameResolution(other.result, source.result),
       );
-      const answer = stands ? undefined : await this.answerOf(file, source);
-      if (answer !== undefined) refusals.push({ source, answer });
+      const resolution = stands ? undefined : await this.resolutionOf(file, source);
+      if (resolution !== undefined) refusals.push({ source, resolution });
     }
     return refusals;
   }
 }
 
 /** Whether it was recorded for this path. One with a branch's name in it is known by its inputs. */
-export function isAbout({ path, inputs }: Resolution, file: ConflictFile): boolean {
+export function isAbout({ path, inputs }: StoredResolution, file: ConflictFile): boolean {
   return path === file.path || inputs === inputsOf(file);
 }
 
-export function fits(offer: Offer): offer is FittingOffer {
-  return offer.answer !== undefined;
+export function fits(match: Match): match is FittingMatch {
+  return match.resolution !== undefined;
 }

@@ -3,26 +3,25 @@ import type { Context } from '../../context.ts';
 import type { Build } from '../../model/build.ts';
 import { identityOf } from '../../model/comparison.ts';
 import {
-  type Answer,
   type ConflictFile,
   distinctFixups,
   isRuled,
   type StopFixup,
 } from '../../model/conflict.ts';
 import { groupAt } from '../../model/group.ts';
-import type { Oid } from '../../model/objects.ts';
+import type { Oid, Resolution } from '../../model/objects.ts';
 import type { Stop } from '../../model/run.ts';
 import { hasFixup } from '../fixups/carry.ts';
 import { type Kept, type Occasion, Recorder } from '../resolve/recorder.ts';
 import type { Resolver } from '../resolve/resolver.ts';
 import { takeBackRerere } from './rerere-at-stop.ts';
 
-/** `build` is as it was before the stopped step. Returns the fixups that the answers now have. */
-export async function keepAnswers(
+/** `build` is as it was before the stopped step. Returns the fixups that the resolutions now have. */
+export async function keepResolutions(
   context: Context,
   resolver: Resolver,
   { build, stop, tree }: { build: Build; stop: Stop; tree: Oid },
-  answers: ReadonlyMap<string, Answer>,
+  resolutions: ReadonlyMap<string, Resolution>,
   fixup: StopFixup | undefined,
 ): Promise<StopFixup[]> {
   const { repo, listener } = context;
@@ -30,15 +29,15 @@ export async function keepAnswers(
   const fixups: StopFixup[] = [];
   const accepted: ConflictFile[] = [];
   for (const file of stop.files ?? []) {
-    const answer = answers.get(file.path) ?? null;
-    if (isRuled(file, answer)) continue;
-    if (await resolver.hasMarkers(tree, file, answer)) {
+    const resolution = resolutions.get(file.path) ?? null;
+    if (isRuled(file, resolution)) continue;
+    if (await resolver.hasMarkers(tree, file, resolution)) {
       listener.warn({
         message: `'${file.path}' was committed with conflict markers, so its resolution is not kept`,
       });
       continue;
     }
-    const kept = await recorder.keep(file, answer, { ...occasionOf(build, tree), fixup });
+    const kept = await recorder.keep(file, resolution, { ...occasionOf(build, tree), fixup });
     tellOfDifference(context, file.path, kept);
     fixups.push(...kept.fixups);
     accepted.push(file);
@@ -47,13 +46,13 @@ export async function keepAnswers(
 
   await takeBackRerere(repo, stop);
   for (const file of accepted) {
-    await recorder.teachRerere(tree, file, answers.get(file.path) ?? null);
+    await recorder.teachRerere(tree, file, resolutions.get(file.path) ?? null);
   }
   for (const file of accepted) await recorder.noteCache(file, true);
   return distinctFixups(fixups);
 }
 
-/** For an answer to the next step of `build`, whose merged tree is `tree`. */
+/** For a resolution of the next step of `build`, whose merged tree is `tree`. */
 export function occasionOf(build: Build, tree: Oid): Occasion {
   const index = build.results.length;
   const step = identityOf(groupAt(build.steps, index).lead);
@@ -61,7 +60,7 @@ export function occasionOf(build: Build, tree: Oid): Occasion {
     tree,
     step,
     applies: (fixup) => hasFixup(build, fixup),
-    // Any other answer to these hunks is to an earlier form of this very conflict.
+    // Any other resolution of these hunks is of an earlier form of this very conflict.
     spares: (source) =>
       source.step !== step &&
       build.steps.some(
@@ -75,7 +74,7 @@ export function occasionOf(build: Build, tree: Oid): Occasion {
 export function tellOfDifference({ listener }: Context, path: string, { differing }: Kept): void {
   for (const branch of differing) {
     listener.warn({
-      message: `'${branch}' keeps its own answer for '${path}', so the two branches now differ there`,
+      message: `'${branch}' keeps its own resolution for '${path}', so the two branches now differ there`,
       hints: [
         'to change it there too, rebuild that branch with --no-autocontinue, and edit the file at the stop',
       ],

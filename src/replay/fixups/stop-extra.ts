@@ -3,38 +3,46 @@
 import type { Context } from '../../context.ts';
 import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
 import { writeRecordCommit } from '../../git/var.ts';
-import { type Build, finishStep, insertSteps, nextStep, shiftLines } from '../../model/build.ts';
+import { type Build, finishStep, insertSteps, nextStep } from '../../model/build.ts';
 import { identityOf } from '../../model/comparison.ts';
 import type { StopFixup } from '../../model/conflict.ts';
 import { groupAt } from '../../model/group.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import type { StepResult } from '../../model/result.ts';
-import { advanceRun } from '../../model/run.ts';
-import { describeStep, isTopicStep, nameOf, pairOf, type Step, topicOf } from '../../model/step.ts';
+import {
+  describeStep,
+  isTopicStep,
+  nameOf,
+  pairOf,
+  type Placed,
+  type Step,
+  topicOf,
+} from '../../model/step.ts';
 import { topicId } from '../../model/topic.ts';
 import { insertAfter } from '../../sheet/edit.ts';
 import { printSheet } from '../../sheet/print.ts';
 import { firstArgument } from '../../sheet/syntax.ts';
-import type { ActiveRun } from '../../store/active-run.ts';
-import { fixupMessage, stopSubject } from '../../store/fixup-facts.ts';
-import { Fixups, type RecordedFixup } from '../../store/fixups.ts';
+import { fixupMessage, stopSubject } from '../../store/fixups/facts.ts';
+import { Fixups, type RecordedFixup } from '../../store/fixups/fixups.ts';
 import { moveRefs } from '../../store/own-refs.ts';
 import { requireSheet, sheetUpdate } from '../../store/sheets.ts';
 import type { Backends } from '../backends/backends.ts';
 import { hasFixup, stopFixupOf, withCarriedFixups } from '../fixups/carry.ts';
 import { findPartner } from '../fixups/partner.ts';
+import { keysOfEntries, lineOfStep } from '../instructions/entry-keys.ts';
 import { fixupEntry } from '../instructions/fixup.ts';
 import { fixupName, impliedStep } from '../instructions/recorded-fixups.ts';
-import { isTopicLine, revIn } from '../instructions/topic-line.ts';
 import { readStoredSheet } from '../plan/read-sheet.ts';
 
 export class StopExtra {
-  private hasLine = false;
+  /** Set once the sheet has a line for it. */
+  private line: Placed | undefined;
 
   private constructor(
     private readonly context: Context,
-    /** The step that stopped. */
+    /** The step that stopped, and the one that leads its group. */
     private readonly step: Step,
+    private readonly lead: Step,
     private readonly fixups: Fixups,
     /** Undefined on an append-only branch, whose merges are never made again. */
     private readonly recorded: RecordedFixup | undefined,
@@ -78,22 +86,19 @@ export class StopExtra {
     const id = recorded?.commit ?? made;
     if (fixups.stateOf(id) === 'dropped') fixups.ledger.change(id, { state: 'live' });
     const fixup = await stopFixupOf(repo, id, build.branch, owner.id, partner);
-    return new StopExtra(context, step, fixups, recorded, fixup);
+    return new StopExtra(context, step, lead, fixups, recorded, fixup);
   }
 
   /** Stores its ref and its line together. */
-  async store(run: ActiveRun): Promise<void> {
+  async store(): Promise<void> {
     const { context, step, recorded } = this;
-    const line = recorded && !step.hasNoSheetLine ? await this.lineUpdate(recorded) : [];
+    const line = recorded && step.origin === 'line' ? await this.lineUpdate(recorded) : [];
     await moveRefs(
       context.repo,
       [...(await this.fixups.updates()), ...line],
       `reintegrate: fixup for ${nameOf(step)}`,
     );
-    this.hasLine = line.length > 0;
-    for (const each of this.hasLine ? run.state.builds : []) {
-      run.apply(advanceRun, shiftLines(each, step.sheet, step.line));
-    }
+
     const as = recorded
       ? `as '${fixupEntry('fixup', recorded.ref, recorded.partner?.id).head}'`
       : 'as a fixup that goes with the resolution';
@@ -105,20 +110,20 @@ export class StopExtra {
    * `resolved` has just finished the step, and `done` is the user's commit if it can stand as it is.
    */
   async place(resolved: Build, done: Oid | undefined): Promise<Build> {
-    const { context, step, recorded, hasLine } = this;
+    const { context, lead, recorded, line } = this;
     if (!recorded || hasFixup(resolved, this.fixup)) return resolved;
     const next = resolved.results.length;
-    const implied = impliedStep(step, recorded);
+    const implied = impliedStep(lead, recorded);
     const fixup = {
       ...implied,
-      ...(hasLine && { line: step.line + 1, hasNoSheetLine: undefined }),
+      ...line,
       pair: implied.pair && {
         ...implied.pair,
         needs: identitiesOf(resolved, implied.pair.partner),
       },
     };
     // With no line of its own it comes last in its group.
-    const place = hasLine ? next : groupAt(resolved.steps, next - 1).end;
+    const place = line ? next : groupAt(resolved.steps, next - 1).end;
     const placed = await withCarriedFixups(context, insertSteps(resolved, place, fixup));
     return done && nextStep(placed) === fixup
       ? finishStep(placed, { outcome: 'applied', tip: done })
@@ -130,16 +135,14 @@ export class StopExtra {
     const stored = await requireSheet(context.repo, step.sheet);
     const sheet = readStoredSheet(context, step.sheet, stored.bytes);
     if (sheet.entries.some((each) => firstArgument(each) === ref)) return [];
-    const entry = sheet.entries.find(
-      (each) =>
-        each.line === step.line &&
-        (isTopicLine(each) ? 'merge' : each.keyword) === step.kind &&
-        revIn(each) === nameOf(step, 'rev'),
-    );
+    const entry = lineOfStep(sheet, step);
     // The sheet has changed during the stop. The fixup applies without a line all the same.
     if (!entry) return [];
-    const text = printSheet(insertAfter(sheet, entry, fixupEntry('fixup', ref, partner?.id)));
-    return [await sheetUpdate(context.repo, step.sheet, stored, text)];
+    const added = fixupEntry('fixup', ref, partner?.id);
+    const changed = insertAfter(sheet, entry, added);
+    const key = keysOfEntries(changed).get(added) ?? '';
+    this.line = { key, origin: 'line', sheet: step.sheet, line: entry.line + 1, note: '' };
+    return [await sheetUpdate(context.repo, step.sheet, stored, printSheet(changed))];
   }
 }
 

@@ -6,7 +6,7 @@ import type { Oid, RefUpdate } from '../../model/objects.ts';
 import { decodeText } from '../../sheet/decode.ts';
 import { hasWord, replaceWords } from '../../sheet/print.ts';
 import { findDraft, saveDraft } from '../../store/drafts.ts';
-import { Fixups } from '../../store/fixups.ts';
+import { Fixups } from '../../store/fixups/fixups.ts';
 import { listSheets, requireSheet, sheetRef, sheetUpdate } from '../../store/sheets.ts';
 import { saveFixups } from '../fixups/save-fixups.ts';
 import { uniteFixups } from './unite-fixups.ts';

@@ -1,9 +1,9 @@
 // Brings a remote's fixups into ours. The two ledgers say which of them are still wanted.
 import type { Repository } from '../../git/repository.ts';
 import type { Oid } from '../../model/objects.ts';
-import { isGone, type LedgerEntry } from '../../store/fixup-ledger.ts';
-import { collide } from '../../store/fixup-names.ts';
-import { Fixups, isSameChange, type RecordedFixup } from '../../store/fixups.ts';
+import { Fixups, isSameChange, type RecordedFixup } from '../../store/fixups/fixups.ts';
+import { isGone, type LedgerEntry } from '../../store/fixups/ledger.ts';
+import { collide } from '../../store/fixups/names.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 
 /** What the merge of the sheets must know about the refs that their lines name. */

@@ -1,6 +1,6 @@
 // The part of a fixup's ref that follows the branch. It is the topic's name where it can be; but
 // refs cannot lie below one another, and some disks do not tell case apart.
-import { isBranchName } from '../git/refs.ts';
+import { isBranchName } from '../../git/refs.ts';
 
 /**
  * `topic`, `topic+2` and so on, above every number of that topic that is `taken`: the numbers give
@@ -28,14 +28,6 @@ export function isNameOf(name: string, topic: string): boolean {
   return [name, withoutSerial(name)].includes(isUsable(topic) ? topic : flattened(topic));
 }
 
-/** Whether any release could have chosen this name for the topic. */
-export function mayBeNameOf(name: string, topic: string): boolean {
-  const skeleton = (text: string): string => flattened(text.toLowerCase());
-  // Release 1.0 took the end of `c++17` for a serial number.
-  const spellings = [topic, withoutSerial(topic)].map(skeleton);
-  return [name, withoutSerial(name)].some((each) => spellings.includes(skeleton(each)));
-}
-
 /** The end of a topic such as `c++17` is no serial number. */
 export function serialOf(name: string, topic: string): number {
   return name === topic ? 1 : Number(/\+(\d{1,9})$/.exec(name)?.[1] ?? 1);
@@ -50,6 +42,6 @@ function isUsable(topic: string): boolean {
   return isBranchName(topic) && topic.split('/').every((part) => Buffer.byteLength(part) < 240);
 }
 
-function flattened(topic: string): string {
+export function flattened(topic: string): string {
   return topic.replace(/\W+/g, '-').slice(0, 200).replace(/^-|-$/g, '') || 'step';
 }

@@ -1,4 +1,4 @@
-// What sources replied, as the store and the build records spell it.
+// What sources had, as the store and the build records spell it.
 import * as v from 'valibot';
 import { OidSchema } from './versioned-json.ts';
 
@@ -21,7 +21,7 @@ export const TopicSourceSchema = v.object({
   isFetched: v.optional(v.boolean()),
 });
 
-export const RepliesSchema = v.record(
+export const SourceResultsSchema = v.record(
   v.string(),
   v.object({
     source: v.string(),

@@ -6,15 +6,15 @@ import type { Repository } from '../../git/repository.ts';
 import { CacheEntry, type Variant } from '../../git/rerere-cache.ts';
 import { isTextConflict, rerereIsOn } from '../../git/rerere.ts';
 import { entryAt, isFile } from '../../git/tree-object.ts';
-import type { CacheState, ConflictFile, Replay } from '../../model/conflict.ts';
+import type { CacheState, ConflictFile, RecordedResolution } from '../../model/conflict.ts';
 import type { Oid, TreeEntry } from '../../model/objects.ts';
 import { readRerereNote, type RerereNote } from '../../store/rerere-notes.ts';
-import type { Resolution } from '../../store/resolution-codec.ts';
+import type { StoredResolution } from '../../store/resolution-codec.ts';
 import { leavesMarkers, mergedMode, replayOn } from './conflict-identity.ts';
 
 export type Resolved = Variant & { postimage: Buffer };
 
-export class CachedAnswers {
+export class CachedResolutions {
   /** The variants that have a resolution. */
   readonly resolved: Resolved[];
   /** Those of them that we have not seen as they are. */
@@ -50,7 +50,7 @@ export class CachedAnswers {
     conversions: Conversions,
     tree: Oid,
     file: ConflictFile,
-  ): Promise<CachedAnswers | undefined> {
+  ): Promise<CachedResolutions | undefined> {
     const site = { tree, path: file.path };
     const marked =
       rerereIsOn(repo) && isTextConflict(file) && (await entryAt(repo, tree, file.path));
@@ -60,7 +60,7 @@ export class CachedAnswers {
     const normal = normalizeConflict(content, markerSize, repo.idLength === 40 ? 'sha1' : 'sha256');
     return (
       normal &&
-      new CachedAnswers(
+      new CachedResolutions(
         { repo, conversions },
         site,
         file,
@@ -74,13 +74,13 @@ export class CachedAnswers {
     return { id: this.entry.id, variants: digestsOf(this.resolved) };
   }
 
-  /** The branch whose answer it held when we last saw it, if that is known. */
+  /** The branch whose resolution it held when we last saw it, if that is known. */
   get taughtBy(): string | undefined {
     return this.note?.branch;
   }
 
   /** Whether the store had this resolution when we last saw the entry. */
-  wasSeenWith({ name }: Resolution): boolean {
+  wasSeenWith({ name }: StoredResolution): boolean {
     return this.note?.resolutions.includes(name) ?? false;
   }
 
@@ -89,18 +89,18 @@ export class CachedAnswers {
     return variants.filter(({ preimage }) => preimage.equals(this.image));
   }
 
-  /** The answers of the variants that fit; of the exact ones alone, if there are any. */
-  async replays(variants: readonly Resolved[]): Promise<Replay[]> {
+  /** The resolutions of the variants that fit; of the exact ones alone, if there are any. */
+  async replays(variants: readonly Resolved[]): Promise<RecordedResolution[]> {
     const exact = this.exactAmong(variants);
-    const replays: Replay[] = [];
+    const replays: RecordedResolution[] = [];
     for (const variant of exact.length > 0 ? exact : variants) {
-      const result = await this.answerOf(variant);
+      const result = await this.resolutionOf(variant);
       if (result) replays.push({ source: 'rerere', result, time: variant.time });
     }
     return replays;
   }
 
-  async answerOf({ preimage, postimage }: Resolved): Promise<TreeEntry | undefined> {
+  async resolutionOf({ preimage, postimage }: Resolved): Promise<TreeEntry | undefined> {
     const {
       tools: { repo, conversions },
       site,

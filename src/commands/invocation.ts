@@ -1,0 +1,108 @@
+// One command while its actions run: what each of them needs, and what it leaves for the later ones.
+
+import type { Context } from '../context.ts';
+import { currentBranch, requireBranchName } from '../git/refs.ts';
+import type { Repository } from '../git/repository.ts';
+import type { Command } from '../model/command.ts';
+import type { Forecast } from '../model/forecast.ts';
+import type { Notice, Report } from '../model/report.ts';
+import { currentBuild, type RunReport } from '../model/run.ts';
+import type { Settings } from '../model/settings.ts';
+import { type BranchStatus, briefLength } from '../model/status.ts';
+import { advice, fatal } from '../problem.ts';
+import { readFamily } from '../replay/plan/family.ts';
+import { loadSheet } from '../replay/plan/read-sheet.ts';
+import { settingsFrom } from '../replay/plan/settings.ts';
+import type { Sheet } from '../sheet/syntax.ts';
+import { loadCheckpoint } from '../store/checkpoint.ts';
+import type { Fetcher } from './fetcher.ts';
+import { readFamilyStatus } from './status/family.ts';
+import { readStatus } from './status/status.ts';
+
+export type Reporter = (report: Report) => void;
+
+export class Invocation {
+  readonly repo: Repository;
+  settings: Settings;
+  /** The integration branch, if the command names one. */
+  given: string | undefined;
+  fetcher: Fetcher | undefined;
+  hasChangedSheet = false;
+  lastRun: RunReport | undefined;
+  forecast: Forecast | undefined;
+  private defaultName: Promise<string> | undefined;
+  private family: Promise<BranchStatus[]> | undefined;
+
+  constructor(
+    readonly context: Context,
+    readonly command: Command,
+    readonly report: Reporter,
+  ) {
+    this.repo = context.repo;
+    this.given =
+      command.name === undefined
+        ? undefined
+        : requireBranchName(command.name.replace(/^refs\/heads\//, ''));
+    this.settings = settingsFrom(context.repo, command);
+  }
+
+  /** The integration branch. Some actions need none, so it is looked up on first use. */
+  async name(): Promise<string> {
+    return this.given ?? (this.defaultName ??= this.findName());
+  }
+
+  async sheet(): Promise<Sheet> {
+    return loadSheet(this.context, await this.name());
+  }
+
+  /** The sheet whose family is meant; undefined for every sheet. */
+  async root(): Promise<Sheet | undefined> {
+    return this.given === undefined ? undefined : this.sheet();
+  }
+
+  /** The integration branch or, with --all, its family. */
+  async names(): Promise<string[]> {
+    if (!this.command.all) return [await this.name()];
+    return (await readFamily(this.context, this.settings, await this.root())).map(
+      ({ sheet }) => sheet.name,
+    );
+  }
+
+  /** Those of `names`. */
+  statuses(): Promise<BranchStatus[]> {
+    const alone = async (): Promise<BranchStatus[]> => [
+      {
+        ...(await readStatus(this.context, await this.sheet(), this.settings, this.listed)),
+        needs: [],
+      },
+    ];
+    return (this.family ??= this.command.all ? this.familyStatuses() : alone());
+  }
+
+  async familyStatuses(): Promise<BranchStatus[]> {
+    return readFamilyStatus(this.context, this.settings, this.listed, await this.root());
+  }
+
+  notice(...notices: Notice[]): void {
+    for (const notice of notices) this.report({ kind: 'notice', notice });
+  }
+
+  ran(report: RunReport): void {
+    this.lastRun = report;
+    this.report({ kind: 'run', report });
+  }
+
+  private get listed(): number {
+    return this.command.isBrief ? briefLength : Infinity;
+  }
+
+  private async findName(): Promise<string> {
+    const run = loadCheckpoint(this.repo);
+    const name = run ? (currentBuild(run)?.sheet ?? run.branch) : await currentBranch(this.repo);
+    if (name !== null) return name;
+    throw fatal(
+      'HEAD is detached, so there is no branch to go by',
+      advice`name the integration branch; '${{ list: true }}' shows them`,
+    );
+  }
+}
