@@ -25,16 +25,16 @@ for RERERE in true false; do
 		git switch -q a && ! git merge b && grep -q "^<<<<<<<" file
 	'
 
-	test_expect_success "each branch keeps its own answer, and a third stops between them (rerere $RERERE)" '
+	test_expect_success "each branch keeps its own resolution, and a third stops between them (rerere $RERERE)" '
 		git config rerere.enabled "$RERERE" && topic a file from-a && topic b file from-b &&
 		for name in north south third; do sheet $name "base master" "merge a" "merge b" || return; done &&
 		answer north N && expect 0 -n --autocontinue third &&
-		answer south S && err_has "keeps its own answer" &&
+		answer south S && err_has "keeps its own resolution" &&
 		replays north N && replays south S &&
 		expect 1 -r --autocontinue third && err_has "recorded resolutions clash" &&
 		err_has "by Tester <tester@example.com> on north" && err_has "on south" &&
 		resolve T && expect 0 --continue && replays third T && replays north N &&
-		expect 0 --forget=b south && err_has "keeps its own answer" && replays north N
+		expect 0 --forget=b south && err_has "keeps its own resolution" && replays north N
 	'
 
 	test_expect_success "the same hunks in two files get an answer each (rerere $RERERE)" '

@@ -5,7 +5,7 @@ export const faults = {
     file: 'replay/instructions/recorded-fixups.ts',
     edits: [
       ["return nameOf(line, 'id');", 'return nameOf(line);'],
-      ['remotes.map((remote) => `${remote}/${rev}`)', 'remotes.slice(0, 0)'],
+      ['formerNames(repo, line)', '[]'],
     ],
   },
 

@@ -89,3 +89,58 @@ test.serial('format 1: a build under a prefix is known with the prefix and witho
   box.expect(0, '--rebuild', '--fresh', '--prefix=', 'pu');
   t.is(box.id('pu^{tree}'), box.id(`${built}^{tree}`));
 });
+
+test.serial('format 1: all that a team has stored opens, here and in a new clone', (t) => {
+  const box = unpack(t, '1-team');
+  const tree = box.id('pu^{tree}');
+  box.expect(0, '--status', '--all', '--exit-code');
+  t.deepEqual(
+    box.json(0, '--fixups', 'pu').fixups.map(({ topic, files, used }) => [topic, files, used]),
+    [
+      ['b', ['glue'], true],
+      ['x/one', ['for-one'], true],
+    ],
+  );
+  t.is(box.json(0, '--fetch', '--rebuild', '--all', '--push').outcome, 'unchanged');
+  box.expect(0, '--rebuild', '--fresh', 'pu');
+  t.is(box.id('pu^{tree}'), tree);
+  t.deepEqual(
+    [box.id('pu:unreviewed'), box.id('pu:wrong'), box.id('next:x/two.txt')],
+    [null, null, null],
+  );
+  t.is(box.git('show', 'next:file', 'next:glue'), 'resolved\nglue');
+
+  box
+    .at('.')
+    .sh('git clone -q --no-local origin.git new && git -C new config integration.allowExec true');
+  const clone = box.at('new');
+  clone.expect(0, '--fetch', '--rebuild', '--fresh', '--autocontinue', '--prefix=origin/', 'pu');
+  t.is(clone.id('pu^{tree}'), tree);
+});
+
+test.serial('format 1: a skipped topic stays out of a stopped run that gains a fixup line', (t) => {
+  const box = unpack(t, '1-team').at('skipped');
+  box.stage({ file: 'again\n', extra: 'extra\n' });
+  box.expect(1, '--continue');
+  t.like(box.json(0, '--status').stop, { name: 'late' });
+  box.stage({ 'x/two.txt': 'both\n' });
+  const { steps } = box.json(0, '--continue');
+  t.like(
+    steps.find(({ name }) => name === 'rival'),
+    { outcome: 'skipped', reason: 'skipped with --skip' },
+  );
+  t.is(
+    box.git('show', 'qa:file', 'qa:extra', 'qa:x/one.txt', 'qa:lock'),
+    'again\nextra\nx/one\nmade',
+  );
+});
+
+test.serial('format 1: a paused run keeps what --on-failure left out, and why', (t) => {
+  const box = unpack(t, '1-team').at('paused');
+  const { steps } = box.json(2, '--continue');
+  t.like(
+    steps.find(({ name }) => name === 'rival'),
+    { outcome: 'skipped', reason: 'it conflicts with x/one' },
+  );
+  t.is(box.git('show', 'qa:file', 'qa:x/one.txt'), 'from a\nx/one');
+});

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { help } from '../../src/cli/help.ts';
-import { optionTable } from '../../src/cli/option-table.ts';
+import { allFlags, dashed } from '../../src/model/flags.ts';
 import { instructionFor } from '../../src/replay/instructions/registry.ts';
 import { keywords } from '../../src/sheet/parse.ts';
 import { project, Sandbox } from '../helpers/sandbox.js';
@@ -12,6 +12,7 @@ const read = (path) => readFileSync(join(project, path), 'utf8');
 const sorted = (items) => [...new Set(items)].sort();
 const found = (text, pattern) => sorted([...text.matchAll(pattern)].map((match) => match[1]));
 
+const optionTable = allFlags.map((flag) => ({ ...flag, name: dashed(flag.name) }));
 const names = sorted(optionTable.map(({ name }) => name));
 const spellings = sorted(
   optionTable.flatMap(({ name, negated }) => (negated ? [name, `no-${name}`] : name)),
