@@ -64,9 +64,7 @@ function importRules(parent, folder, inherited = []) {
     ...(['foreign', 'patch', 'sheet', 'words', 'model'].includes(folder)
       ? [['^node:fs', 'This folder does no I/O.']]
       : []),
-    ...(parent !== 'src' || ['cli', 'library', 'words'].includes(folder)
-      ? []
-      : [['^(\\.\\./)+words/', 'Reasons and hints stay data until they are shown.']]),
+
     ...(folder === 'cli'
       ? [
           [
@@ -114,4 +112,22 @@ export default defineConfig(
     },
   },
   layers.src.flatMap((folder) => importRules('src', folder)),
+  {
+    ignores: [
+      'src/{cli,library,words}/**',
+      'src/store/{step,result}-codec.ts',
+      'src/commands/sources/comment-text.ts',
+    ],
+    files: ['src/**/*.ts'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            { regex: '/words/', message: 'Reasons and hints stay data until they are shown.' },
+          ],
+        },
+      ],
+    },
+  },
 );

@@ -10,4 +10,4 @@ export {
   type SheetOptions,
 } from './library/sheet-text.ts';
 export { ReintegrateError } from './library/error.ts';
-export type { Location, WordedProblem as Problem } from './words/worded-problem.ts';
+export type { Location, WordedProblem as Problem } from './worded-problem.ts';

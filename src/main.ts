@@ -82,8 +82,9 @@ function watchSignals(): AbortSignal {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(signal, () => {
       // Git passes a signal on to us, so one Ctrl-C comes twice.
-      if (performance.now() - firstAt > 1000)
+      if (performance.now() - firstAt > 1000) {
         process.exit(exitCodeOfFailure(new Interrupted(signal)));
+      }
       firstAt = Math.min(firstAt, performance.now());
       controller.abort(signal);
     });

@@ -1,7 +1,7 @@
 // What goes wrong, as data: every layer describes problems, and only cli/ prints them.
 
 import type { Flags } from './model/flags.ts';
-import type { Location } from './words/worded-problem.ts';
+import type { Location } from './worded-problem.ts';
 
 export interface Problem {
   message: string;

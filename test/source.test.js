@@ -16,8 +16,9 @@ test('no file imports itself, however indirectly', (t) => {
     if (path.includes(file)) circles.push([...path.slice(path.indexOf(file)), file].join(' > '));
     if (done.has(file)) return;
     done.add(file);
-    for (const [, other] of read(file).matchAll(/from '(\.[^']*\.ts)'/g))
+    for (const [, other] of read(file).matchAll(/from '(\.[^']*\.ts)'/g)) {
       visit(join(dirname(file), other), [...path, file]);
+    }
   };
   for (const file of files) visit(file, []);
   t.deepEqual(circles, []);

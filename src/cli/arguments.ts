@@ -74,12 +74,14 @@ function readFlag(
     throw usageError(`unknown option '${typed}'`, ...didYouMean(typed, known));
   }
   if (value === undefined) {
-    if (flag.value && !flag.optionalValue)
+    if (flag.value && !flag.optionalValue) {
       throw usageError(`'${typed}' needs a value: --${name}=<${flag.value}>`);
+    }
     return [flag, !negated];
   }
-  if (value === '' && 'effect' in flag)
+  if (value === '' && 'effect' in flag) {
     throw usageError(`'${typed}' needs a value that is not empty`);
+  }
   if (negated || !flag.value) throw usageError(`'${typed}' takes no value`);
   if (flag.choices && !flag.choices.includes(value)) {
     throw usageError(

@@ -28,10 +28,12 @@ export function idleOptions(command: Command, autorebuilds: boolean): Problem[] 
       ? []
       : [{ message: idle(name), hints: [`it is for ${listed(takers)}`] }];
   });
-  if (command.dryRun && command.test)
+  if (command.dryRun && command.test) {
     problems.push({ message: '--test does nothing for --dry-run, which runs no command' });
-  if (command.rebuild === false && !changesSheet(command))
+  }
+  if (command.rebuild === false && !changesSheet(command)) {
     problems.push({ message: idle('rebuild') });
+  }
   return problems;
 }
 

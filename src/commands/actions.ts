@@ -66,8 +66,9 @@ async function runActions(it: Invocation): Promise<void> {
   if (writes) outdateStoppedRun(repo, command);
   if (command.comment) await requireForge(repo, settings.remote);
   if (command.push) requireRemote(repo, settings.remote);
-  for (const branch of [command.linearize ?? [], command.onto ?? []].flat())
+  for (const branch of [command.linearize ?? [], command.onto ?? []].flat()) {
     requireBranchName(branch);
+  }
   if (writes && !command.delete) await reconcileFixups(context, settings.remote);
   // The changes to sheets are stored together, so one handler makes them all.
   for (const handler of new Set(
@@ -178,8 +179,9 @@ async function writeOutputs(
   name: string,
   outputs: Pick<Command, 'export' | 'linearize'>,
 ): Promise<void> {
-  for (const folder of outputs.export ?? [])
+  for (const folder of outputs.export ?? []) {
     it.notice(await exportSeries(it.context, name, folder));
+  }
   for (const branch of outputs.linearize ?? []) it.notice(await linearize(it.repo, name, branch));
 }
 

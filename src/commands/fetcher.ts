@@ -86,8 +86,9 @@ export class Fetcher {
     const sheets = await listSheets(context.repo);
     const problems = await this.remotes.fetch(sheets, command.add ?? []);
     // A contributor's server that is down must not cost an unattended build.
-    if (problems.length > 0 && settings.onFailure === 'stop')
+    if (problems.length > 0 && settings.onFailure === 'stop') {
       throw new Fatal([...clashes, ...problems]);
+    }
     for (const problem of problems) context.listener.warn(problem);
     if (clashes.length > 0) throw new Refusal(clashes);
     const news = await this.sources.fetch(

@@ -111,8 +111,9 @@ export async function abortRun(context: Context): Promise<Notice> {
 export function outdateStoppedRun(repo: Repository, command: Command): void {
   const run = loadCheckpoint(repo);
   if (!run || !currentBuild(run) || hasEffect(command, 'starts', 'writes')) refuseDuringStop(repo);
-  else
+  else {
     saveCheckpoint(repo, outdateRun(run, hasEffect(command, 'forgets') ? 'resolutions' : 'sheets'));
+  }
 }
 
 async function takeInStop(

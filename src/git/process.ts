@@ -79,19 +79,21 @@ export class Git {
     const exit = await runProgram(this.placeFor(args, options.env), argv, input);
     this.checkInterrupt();
     const { code, stdout: bytes } = exit;
-    if (code !== undefined && doubt.includes(code))
+    if (code !== undefined && doubt.includes(code)) {
       return this.run(args, {
         ...options,
         doubt: [],
         expect: expect === 'any' ? expect : [...expect, code],
       });
+    }
     const isCutOff = code === 0 && !isRaw && ![undefined, 0, 0x0a].includes(bytes.at(-1));
     if (
       code === undefined ||
       isCutOff ||
       (code !== 0 && expect !== 'any' && !expect.includes(code))
-    )
+    ) {
       throw gitFailed(args, exit);
+    }
     return {
       code,
       bytes,

@@ -1,5 +1,5 @@
 // The library's methods and their options. docs/library.md is their guide.
-import type { WordedProblem } from '../words/worded-problem.ts';
+import type { WordedProblem } from '../worded-problem.ts';
 import type {
   ConflictsDocument,
   DiffDocument,

@@ -4,11 +4,12 @@ import type { Report } from '../model/report.ts';
 import type { StepResult } from '../model/result.ts';
 import type { Problem } from '../problem.ts';
 import { decodeText } from '../sheet/decode.ts';
+import type { WordedProblem } from '../worded-problem.ts';
 import { worded } from '../words/hints.ts';
-import type { WordedProblem } from '../words/worded-problem.ts';
 import type { CallOptions, Progress } from './api.ts';
 import type { Observer } from './connection.ts';
-import { DocumentBuilder, stepEntry, titleOf } from './documents.ts';
+import { DocumentBuilder } from './documents.ts';
+import { stepEntry, titleOf } from './entries.ts';
 
 export class Collector implements Observer {
   private readonly document = new DocumentBuilder();

@@ -1,5 +1,5 @@
 // The documents of docs/json.md. Fields are only ever added.
-import type { WordedProblem } from '../words/worded-problem.ts';
+import type { WordedProblem } from '../worded-problem.ts';
 
 /** A commit's id, in full. */
 type Id = string;

@@ -1,31 +1,19 @@
 // From reports to documents, for the library's results and for --format=json alike.
 import { builtSteps, tipOf } from '../model/build.ts';
 import type { Forecast } from '../model/forecast.ts';
-import type { CommitSummary } from '../model/objects.ts';
 import type { Change, Diff, FixupList, Log, Report } from '../model/report.ts';
-import type { StepResult } from '../model/result.ts';
-import {
-  currentBuild,
-  isPublished,
-  type Run,
-  type RunReport,
-  stepsSoFar,
-  stopOf,
-  verdictOf,
-} from '../model/run.ts';
+import { currentBuild, isPublished, type RunReport, stepsSoFar, verdictOf } from '../model/run.ts';
 import type { PullRequest } from '../model/source.ts';
 import { type BranchStatus, gateFailures, type Status, type StatusLine } from '../model/status.ts';
-import { isMerge, isPinned, type Line, nameOf, topicOf } from '../model/step.ts';
+import { isMerge, isPinned, topicOf } from '../model/step.ts';
 import { isoTime } from '../model/time.ts';
-import type { Topic } from '../model/topic.ts';
 import type { Problem } from '../problem.ts';
+import type { WordedProblem } from '../worded-problem.ts';
 import { worded } from '../words/hints.ts';
-import { droppedText, reasonText } from '../words/reasons.ts';
-import type { WordedProblem } from '../words/worded-problem.ts';
+import { droppedText } from '../words/reasons.ts';
 import type {
   BuildEntry,
   ChangeEntry,
-  CommitEntry,
   DiffEntry,
   Document,
   FamilyEntry,
@@ -34,10 +22,9 @@ import type {
   LogEntries,
   RunEntry,
   StatusEntry,
-  StepEntry,
-  StopEntry,
   TopicEntry,
 } from './document-types.ts';
+import { baseEntry, commitEntry, stepEntry, stopEntry, titleOf } from './entries.ts';
 
 /** Collects the reports of one command into its one document. */
 export class DocumentBuilder {
@@ -67,37 +54,6 @@ export class DocumentBuilder {
     const warnings = this.warned.size > 0 ? this.warnings : undefined;
     return head && { version: 1, ...head, ...Object.fromEntries(rest), warnings };
   }
-}
-
-export function stepEntry(line: Line, result: StepResult): StepEntry {
-  const { outcome, conflicts = [], conflictsWith = [], replays = [], held } = result;
-  return {
-    ...titleOf(line),
-    outcome,
-    commit: topicOf(line)?.commit ?? null,
-    conflicts,
-    conflictsWith,
-    replays: replays.map(({ path, source, author = null, time, branch = null }) => ({
-      path,
-      source,
-      author,
-      time: isoTime(time),
-      branch,
-    })),
-    rules: result.rules?.map(({ path, rule: { how, sheet, line } }) => ({
-      path,
-      how,
-      sheet,
-      line,
-    })),
-    ruleFailure: result.ruleFailure,
-    reason: result.reason && reasonText(result),
-    held: held && { commit: held.commit, since: isoTime(held.since) },
-  };
-}
-
-export function titleOf(line: Line): { instruction: string; name: string } {
-  return { instruction: line.kind, name: nameOf(line) };
 }
 
 function partFor(report: Report): [string, object] | undefined {
@@ -282,26 +238,4 @@ function diffEntry({ branch, from, to, base, topics, otherSteps }: Diff): DiffEn
     topics: topics.map(entryOf),
     otherSteps: otherSteps.map(entryOf),
   };
-}
-
-function stopEntry(run: Run): StopEntry | undefined {
-  const [build, stop] = [currentBuild(run), stopOf(run)];
-  const [step, ...left] = build?.steps.slice(build.results.length) ?? [];
-  if (!build || !stop || !step) return undefined;
-  const reason = stop.reason === 'blocked' ? 'barred' : stop.reason;
-  return {
-    branch: build.branch,
-    reason,
-    ...titleOf(step),
-    note: step.note,
-    left: left.map(titleOf),
-  };
-}
-
-function baseEntry<T extends Topic>({ localRev, commit }: T): { rev: string; commit: T['commit'] } {
-  return { rev: localRev, commit };
-}
-
-function commitEntry({ id, subject, author }: CommitSummary): CommitEntry {
-  return { commit: id, subject, author };
 }

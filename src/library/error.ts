@@ -1,8 +1,8 @@
 // The error that a caller of the library gets.
 
 import { asFatal, Interrupted } from '../problem.ts';
+import type { WordedProblem } from '../worded-problem.ts';
 import { worded } from '../words/hints.ts';
-import type { WordedProblem } from '../words/worded-problem.ts';
 
 export class ReintegrateError extends Error {
   override name: string = 'ReintegrateError';

@@ -29,8 +29,9 @@ export function checkOptions(action: ActionName, options: unknown): void {
 /** One string or several, none of them empty. */
 export function requireWords(what: string, value: unknown): string[] {
   const words: unknown[] = [value].flat();
-  if (words.length > 0 && words.every((word) => typeof word === 'string' && word !== ''))
+  if (words.length > 0 && words.every((word) => typeof word === 'string' && word !== '')) {
     return words as string[];
+  }
   throw fatal(`${what} must be a string that is not empty`, 'see docs/library.md');
 }
 
@@ -39,8 +40,9 @@ export function requireWord(what: string, value: unknown): string {
 }
 
 export function checkCommand(command: Command): void {
-  if (command.name !== undefined || actionsOf(command).some(({ names }) => names?.[0]))
+  if (command.name !== undefined || actionsOf(command).some(({ names }) => names?.[0])) {
     requireWord('the name', command.name);
+  }
   const fault = faultOfCommand(command, (name) => `'${name}'`);
   if (fault) throw fatal(fault, 'make that a call of its own');
 }

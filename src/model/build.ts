@@ -140,8 +140,9 @@ export function withSetback(build: Build, step: Step, setback: Setback): Build {
 /** Goes back to just before step `index` and its preludes. What the later steps added is worked out anew. */
 export function rewind(build: Build, index: number): Build {
   let start = index;
-  while (build.steps[start - 1]?.origin === 'prelude' && build.steps[index]?.origin !== 'prelude')
+  while (build.steps[start - 1]?.origin === 'prelude' && build.steps[index]?.origin !== 'prelude') {
     start--;
+  }
   return {
     ...build,
     steps: build.steps.filter(

@@ -96,8 +96,9 @@ export function faultOfCommand(
     const takers = actionsTaking(name);
     const isOfStart =
       (takers.includes('rebuild') || takers.includes('apply')) && !takers.includes('continue');
-    if (isAtStop && isOfStart)
+    if (isAtStop && isOfStart) {
       return `${spell(name)} cannot change during a stop: the options from the start still hold`;
+    }
     if (isStrict && command[name] && !takers.some((action) => command[action])) {
       return `${spell(name)} goes with ${takers.map(spell).join(' or ')}`;
     }

@@ -1,8 +1,8 @@
 // The options that a `merge` line may have. A sheet can be somebody else's text, so this is an
 // allow-list, and each option is passed to git in one canonical spelling.
 import { Fatal } from '../problem.ts';
+import type { Location } from '../worded-problem.ts';
 import { didYouMean } from '../wording.ts';
-import type { Location } from '../words/worded-problem.ts';
 
 export interface MergeOptions {
   /** For `git merge`. */

@@ -1,5 +1,5 @@
 // The syntax tree of a sheet. It is lossless: comments and layout survive an edit.
-import type { Location } from '../words/worded-problem.ts';
+import type { Location } from '../worded-problem.ts';
 
 export interface Word {
   value: string;

@@ -68,7 +68,8 @@ export async function runShell(place: Place, command: string, log: string): Prom
   clearTimeout(timer);
   signalGroup('SIGKILL');
   checkInterrupt(place);
-  if (child.pid === undefined)
+  if (child.pid === undefined) {
     throw programFailed('sh', { code: undefined, startError, stderr: Buffer.alloc(0) });
+  }
   return exitCode ?? 128;
 }

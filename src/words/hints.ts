@@ -2,8 +2,8 @@
 
 import { dashed, type FlagName, type Flags } from '../model/flags.ts';
 import type { Hint, Problem, Suggestion } from '../problem.ts';
+import type { WordedProblem } from '../worded-problem.ts';
 import { quote } from '../wording.ts';
-import type { WordedProblem } from './worded-problem.ts';
 
 export function worded(problem: Problem): WordedProblem {
   const { details, hints, ...rest } = problem;

@@ -87,6 +87,6 @@ test.serial('a damaged code cache is ignored', (t) => {
     .filter((name) => name.endsWith('.cache'))
     .map((name) => join(dist, name));
   t.not(caches.length, 0);
-  for (const path of caches) writeFileSync(path, readFileSync(path).fill(0, 12_288, 94_208));
+  for (const path of caches) writeFileSync(path, readFileSync(path).fill(0, 4096));
   t.regex(box.sh('node ../dist/git-reintegrate.cjs --version'), /^git-reintegrate version/);
 });

@@ -93,7 +93,7 @@ test.serial('format 1: a build under a prefix is known with the prefix and witho
 test.serial('format 1: all that a team has stored opens, here and in a new clone', (t) => {
   const box = unpack(t, '1-team');
   const tree = box.id('pu^{tree}');
-  box.expect(0, '--status', '--all', '--exit-code');
+  box.expect(0, '--status', '--exit-code', 'pu');
   t.deepEqual(
     box.json(0, '--fixups', 'pu').fixups.map(({ topic, files, used }) => [topic, files, used]),
     [
@@ -102,6 +102,7 @@ test.serial('format 1: all that a team has stored opens, here and in a new clone
     ],
   );
   t.is(box.json(0, '--fetch', '--rebuild', '--all', '--push').outcome, 'unchanged');
+  box.expect(0, '--status', '--all', '--exit-code');
   box.expect(0, '--rebuild', '--fresh', 'pu');
   t.is(box.id('pu^{tree}'), tree);
   t.deepEqual(

@@ -1,5 +1,5 @@
 // Errors, warnings and notes, in the manner of git.
-import type { Location, WordedProblem } from '../../words/worded-problem.ts';
+import type { Location, WordedProblem } from '../../worded-problem.ts';
 import type { Palette } from '../screen/palette.ts';
 import { columns, joinLines, plain } from '../screen/plain-text.ts';
 

@@ -83,8 +83,10 @@ export async function changeSheets(
   };
   const it: Changing = { context, command, settings, target, sheets, own, notices: [] };
   const names = actionsOf(command).map(({ name }) => name);
-  for (const change of new Set(names.filter(isSheetChange).map((name) => changes[name])))
+  const table: Record<SheetChangeName, (it: Changing) => Promise<void>> = changes;
+  for (const change of new Set(names.filter(isSheetChange).map((name) => table[name]))) {
     await change(it);
+  }
   return { changed: await store(it), notices: it.notices };
 }
 

@@ -40,8 +40,9 @@ export async function prune(
   const branches = scope.named.flatMap((name) =>
     scope.usersOf(name)[0] === name ? name : scope.usersOf(name),
   );
-  for (const branch of new Set(branches.length > 0 ? branches : scope.named))
+  for (const branch of new Set(branches.length > 0 ? branches : scope.named)) {
     judges.push(...(await judgeOf(context, branch, settings)));
+  }
   const [going, staying, remarks] = [
     new Map<string, string>(),
     new Set<string>(),
@@ -61,10 +62,11 @@ export async function prune(
     }
   }
   for (const key of staying) {
-    if (going.has(key))
+    if (going.has(key)) {
       remarks.add(
         `${going.get(key) ?? ''}: it stays until it has landed for every branch that has it`,
       );
+    }
     going.delete(key);
   }
   const changes: [EditedSheet, Sheet][] = [];

@@ -34,13 +34,15 @@ export async function readScope(
     if (
       entries.some(({ keyword }) => keyword === 'base') ||
       (await findBranchTip(context.repo, name, remote))
-    )
+    ) {
       branches.push(name);
+    }
   }
   const withIncluded = (names: readonly string[]): string[] => {
     const found = new Set(names);
-    for (const name of found)
+    for (const name of found) {
       for (const other of includes.get(name) ?? []) if (includes.has(other)) found.add(other);
+    }
     return [...found];
   };
   const usersOf = (sheet: string): string[] =>

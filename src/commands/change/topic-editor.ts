@@ -87,8 +87,9 @@ export class TopicEditor {
 
   /** Whether the action has anything to do with this sheet, if only to say that it is done already. */
   isConcernedBy(action: TopicChange['action']): boolean {
-    if (action === 'add')
+    if (action === 'add') {
       return this.isParked || backInPatterns(this.sheet, this.name) !== undefined;
+    }
     return this.own.length + this.patterns.length > 0 || (action === 'park' && this.isParked);
   }
 
@@ -140,8 +141,9 @@ export class TopicEditor {
   }
 
   park(): Sheet {
-    if (!this.wouldChangeBy('park'))
+    if (!this.wouldChangeBy('park')) {
       this.context.listener.note({ message: `'${this.name}' is already parked` });
+    }
     return this.own.reduce(parkGroup, this.outOfPatterns());
   }
 

@@ -23,8 +23,9 @@ export async function changeTopic(
 ): Promise<Notice[]> {
   const editorsOf = async (names: readonly string[]): Promise<TopicEditor[]> => {
     const editors = [];
-    for (const name of names)
+    for (const name of names) {
       editors.push(await TopicEditor.open(context, (await sheets.open(name)).sheet, rev, naming));
+    }
     return editors;
   };
   const own = await editorsOf(scope.own);
@@ -33,9 +34,9 @@ export async function changeTopic(
     .filter((editor) => editor.wouldChangeBy(action))
     .map(({ sheet }) => sharedSheetProblem(scope, sheet.name, rev, { [action]: [rev] }));
   // A topic that has moved on to an included sheet is removed from the one that had it before.
-  if (action === 'add' || (action === 'remove' && concerned.length > 0))
+  if (action === 'add' || (action === 'remove' && concerned.length > 0)) {
     for (const problem of blocked) context.listener.warn(problem);
-  else if (blocked.length > 0) throw new Fatal(blocked);
+  } else if (blocked.length > 0) throw new Fatal(blocked);
   if (concerned.length === 0 && action !== 'add') {
     throw notInSheet(
       scope.named[0] ?? '',

@@ -38,8 +38,9 @@ export class FixupPruner {
   /** Why the topic's line must stay, if one of its fixups has nowhere to go. */
   obstacleTo(step: MergeStep, mayChange: boolean): string | undefined {
     for (const fixup of this.fixupsOf(step)) {
-      if (!mayChange)
+      if (!mayChange) {
         return `'${this.edited.name}' has a fixup for it, so prune that sheet, or all of them`;
+      }
       const other = this.stepNamed(otherTopic(fixup, step));
       if (other && !lineOfStep(this.edited.sheet, other) && !this.needsNoLine(fixup, other)) {
         return `its fixup is still needed by '${labelOf(other, 'rev')}', which has no line to take it`;
@@ -61,12 +62,13 @@ export class FixupPruner {
         ? { ...sheet, entries: sheet.entries.filter((each) => each !== old) }
         : removeEntries(sheet, (each) => each === old);
       const [above, entry] = [to && now(lineBringing(start, to.below)), to?.entry ?? old];
-      if (above && entry)
+      if (above && entry) {
         sheet = appendToGroup(sheet, above, {
           ...entry,
           body: old?.body ?? '\n',
           comment: old?.comment ?? '',
         });
+      }
     };
     const done = new Set<Step>();
     for (const step of landed) {

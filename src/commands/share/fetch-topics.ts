@@ -33,11 +33,12 @@ export class TopicRemotes {
     const { repo } = context;
     const { remote, prefix } = this.settings;
     const wanted = new Map<string, string[]>();
-    if (remoteNames(repo).includes(remote))
+    if (remoteNames(repo).includes(remote)) {
       wanted.set(
         remote,
         names.map((name) => publishedName(repo, remote, name)),
       );
+    }
     const all = [...revs];
     for (const name of names) {
       // A sheet that does not parse is reported by whatever uses it.
@@ -59,8 +60,9 @@ export class TopicRemotes {
     const problems: Problem[] = [];
     for (const [name, branches] of wanted) {
       const had = asked.get(name);
-      if (this.failed.includes(name) || (had && branches.every((branch) => had.includes(branch))))
+      if (this.failed.includes(name) || (had && branches.every((branch) => had.includes(branch)))) {
         continue;
+      }
       asked.set(name, branches);
       const isDone = await collecting(problems, () =>
         fetchRemote(context, name, branches, prefix).then(() => true),

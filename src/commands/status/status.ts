@@ -59,11 +59,12 @@ export async function readStatus(
   for (const line of [...outline.steps.filter((step) => step.kind === 'exec'), ...outline.rules]) {
     await collecting(refused, () => requireExecAllowed(repo, line));
   }
-  if (refused[0])
+  if (refused[0]) {
     context.listener.warn({
       ...refused[0],
       message: `a rebuild would fail here: ${refused[0].message}`,
     });
+  }
   const { tip } = position;
   if (tip === null) {
     return {

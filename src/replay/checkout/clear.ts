@@ -76,8 +76,9 @@ export async function undoHalfCheckout(repo: Repository, run: Run): Promise<void
   const { phase, origin, settings } = run;
   const build = currentBuild(run);
   const target = phase.kind === 'publishing' ? phase.head.commit : build && tipOf(build);
-  if (!settings.checkout || !target || (phase.kind === 'stopped' && phase.reason !== 'error'))
+  if (!settings.checkout || !target || (phase.kind === 'stopped' && phase.reason !== 'error')) {
     return;
+  }
   const { branch, commit: head } = await readHead(repo);
   if (!head || ![null, origin.branch].includes(branch) || (await commandInProgress(repo))) return;
   const paths = await differingPaths(repo.git, head, target);
@@ -89,8 +90,9 @@ export async function undoHalfCheckout(repo: Repository, run: Run): Promise<void
     const [before = null, after, now] = await Promise.all(
       trees.map((tree) => resolutionIn(repo, tree, { path })),
     );
-    if (!isSameResolution(now, before) && (!now || isSameResolution(now, after)))
+    if (!isSameResolution(now, before) && (!now || isSameResolution(now, after))) {
       entries.set(path, before);
+    }
   }
   if (entries.size > 0) await settlePaths(repo, repo.git, entries);
 }

@@ -72,10 +72,12 @@ export class Preludes {
     const { reverts } = await this.landings.of(commit);
     for (const revert of reverts) {
       const by = revert.commit;
-      if (!(await isAncestor(this.repo.git, revert.undid, commit)))
+      if (!(await isAncestor(this.repo.git, revert.undid, commit))) {
         return { kind: 'reverted-with-more', by };
-      if (setbackOf(build, step)?.held?.commit === revert.undid)
+      }
+      if (setbackOf(build, step)?.held?.commit === revert.undid) {
         return { kind: 'reverted-as-held', by };
+      }
       const isUndone = resultOfPrelude(build, await this.reapplying(step, revert));
       if (!isUndone && !reapplies(build.steps, step)) {
         return { kind: 'reverted', by, rev: step.origin === 'line' ? undefined : step.topic.rev };

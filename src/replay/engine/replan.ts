@@ -127,8 +127,9 @@ function withSkips(start: Build, old: Build): Build {
     // A patch is not in the plan yet, but will have the key that it had.
     const parts = skipped.filter((each) => before.some((parent) => stemsFrom(each, parent)));
     const own = skipped.some((each) => before.includes(each)) ? [step] : [];
-    for (const each of [...own, ...parts.filter(isDerived)])
+    for (const each of [...own, ...parts.filter(isDerived)]) {
       build = withSetback(build, each, { reason: { kind: 'skipped' } });
+    }
   }
   return build;
 }

@@ -62,8 +62,9 @@ export function fixupsOfSheet(
       : isParked(sheet, fixup) || isSetAside(sheet, topic)
         ? 'set-aside'
         : 'unused';
-    if (isNew(commit))
+    if (isNew(commit)) {
       found.push({ id: commit, commit, topic, partner: partner?.id, ref, standing });
+    }
   }
   for (const { id, commit, topic, branch: madeOn } of carried) {
     if (isNew(id)) found.push({ id, commit, topic, madeOn, standing: 'carried' });

@@ -20,7 +20,7 @@ import { Fatal, unlessBadInput } from '../../problem.ts';
 import { takesText } from '../../sheet/lexer.ts';
 import { firstArgument, type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import type { SourceResults } from '../../store/source-results.ts';
-import type { Location } from '../../words/worded-problem.ts';
+import type { Location } from '../../worded-problem.ts';
 import { baseQueryIn } from '../instructions/base.ts';
 import { isTopicLine, readTopicLine } from '../instructions/topic-line.ts';
 import { Landings } from '../landing/landed.ts';

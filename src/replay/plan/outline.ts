@@ -21,7 +21,7 @@ import { locate, type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { Fixups } from '../../store/fixups/fixups.ts';
 import { findSheet } from '../../store/sheets.ts';
 import { SourceResults } from '../../store/source-results.ts';
-import type { Location } from '../../words/worded-problem.ts';
+import type { Location } from '../../worded-problem.ts';
 import { keysOfEntries } from '../instructions/entry-keys.ts';
 import type { Lookup, Scope } from '../instructions/instruction.ts';
 import { withRecordedFixups } from '../instructions/recorded-fixups.ts';

@@ -216,8 +216,9 @@ class LossFinder {
       await this.backends.merger()
     ).merge(ours, theirs, ['--allow-unrelated-histories']);
     const resolutions = new Map<string, Resolution>();
-    for (const file of merged.files)
+    for (const file of merged.files) {
       resolutions.set(file.path, await resolutionIn(repo, tree, file));
+    }
     const plain = await editTree(repo, merged.tree, resolutions);
     return plain === tree ? undefined : this.change(plain, tree);
   }
@@ -284,7 +285,8 @@ class LossFinder {
 }
 
 function unlessBadTopic(error: unknown): Attempt {
-  if (error instanceof BadTopic)
+  if (error instanceof BadTopic) {
     return { kind: 'blocked', reason: { kind: 'text', text: error.message } };
+  }
   throw error;
 }

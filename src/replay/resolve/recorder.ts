@@ -124,8 +124,9 @@ export class Recorder {
       if (resolution && resolutions.push(resolution)) cached?.entry.forget(variant);
     }
     let changed = doomed.length > 0;
-    for (const resolution of resolutions)
+    for (const resolution of resolutions) {
       changed = (await this.refuse(file, resolution)) || changed;
+    }
     await this.noteCache(file);
     return {
       changed,

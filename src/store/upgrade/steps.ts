@@ -93,11 +93,13 @@ export function reasonInSentence(text: string): Reason {
     /^(?:(fixup .*?): )?(.*?)(; its last built version fails too)?$/s.exec(text) ?? [];
   const around = { fixup, olderFailsToo: older !== undefined };
   const [, start, more] = /^(it conflicts|it fails the test)[^;]*(?:; (.*))?$/s.exec(said) ?? [];
-  if (start === 'it fails the test')
+  if (start === 'it fails the test') {
     return { kind: 'test', log: more?.replace(/^see /, ''), ...around };
+  }
   const isSettled = more?.startsWith('recorded resolutions settle it');
-  if (start)
+  if (start) {
     return { kind: 'conflict', isSettled, ruleFailure: isSettled ? undefined : more, ...around };
+  }
   if (said === 'its source could not be fetched') return { kind: 'unreachable', ...around };
   return said === 'skipped with --skip' ? { kind: 'skipped' } : { kind: 'text', text };
 }
