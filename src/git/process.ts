@@ -31,10 +31,12 @@ export interface GitPlace extends Place {
 
 // These spend a third of their time on page faults, unless glibc keeps what they free and takes huge pages.
 const hungry = new Set(['diff-tree', 'merge-tree', 'rev-list']);
-const memorySettings = {
+const bulkSettings = {
   MALLOC_TRIM_THRESHOLD_: String(2 ** 28),
   MALLOC_TOP_PAD_: String(2 ** 24),
   GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1',
+  // Into a pipe, git would write each commit by itself.
+  GIT_FLUSH: '0',
 };
 
 /** Git, bound to one git dir and work tree. */
@@ -68,7 +70,7 @@ export class Git {
     const { place } = this;
     const isHungry = hungry.has(command);
     return env || isHungry
-      ? { ...place, env: { ...(isHungry && memorySettings), ...place.env, ...env } }
+      ? { ...place, env: { ...(isHungry && bulkSettings), ...place.env, ...env } }
       : place;
   }
 
