@@ -13,9 +13,11 @@ import {
   onlyReads,
 } from '../model/command.ts';
 import type { ActionName } from '../model/flags.ts';
+import type { LogEntry } from '../model/record.ts';
 import { isPublished, type Run, type RunReport, verdictOf } from '../model/run.ts';
 import { shortRef } from '../model/topic.ts';
 import { forecastConflicts } from '../replay/forecast/forecast.ts';
+import { logEntries } from '../store/builds.ts';
 import { hasCheckpoint } from '../store/checkpoint.ts';
 import { withLock } from '../store/lock.ts';
 import { findSheet, listSheets, requireSheet } from '../store/sheets.ts';
@@ -29,7 +31,6 @@ import { listFixups } from './fixups/list-fixups.ts';
 import { reconcileFixups } from './fixups/reconcile.ts';
 import { forget } from './forget.ts';
 import { Invocation, type Reporter } from './invocation.ts';
-import { readLog } from './log.ts';
 import { graduate, revert } from './move-topic.ts';
 import { readPage } from './page.ts';
 import { apply, rebuild, rebuildAll } from './rebuild.ts';
@@ -60,7 +61,8 @@ export async function runCommand(
 }
 
 async function runActions(it: Invocation): Promise<void> {
-  const { context, repo, command, settings } = it;
+  const { context, repo, command } = it;
+  const { settings } = context;
   const actions = actionsOf(mayAutorebuild(command) ? { ...command, rebuild: true } : command);
   const writes = !onlyReads(command) && !actions.some(({ group }) => group === 'At a stop');
   if (writes) outdateStoppedRun(repo, command);
@@ -69,7 +71,7 @@ async function runActions(it: Invocation): Promise<void> {
   for (const branch of [command.linearize ?? [], command.onto ?? []].flat()) {
     requireBranchName(branch);
   }
-  if (writes && !command.delete) await reconcileFixups(context, settings.remote);
+  if (writes && !command.delete) await reconcileFixups(context);
   // The changes to sheets are stored together, so one handler makes them all.
   for (const handler of new Set(
     actions.map(({ name }) => (isSheetChange(name) ? change : handlers[name])),
@@ -79,7 +81,7 @@ async function runActions(it: Invocation): Promise<void> {
   }
   // The night on which the build stops is the one whose page is read.
   if (command.format !== 'html') return;
-  const branches = await readPage(context, await it.statuses(), it.settings, it.forecast);
+  const branches = await readPage(it.context, await it.statuses(), it.forecast);
   it.report({ kind: 'page', page: { branches, run: it.lastRun } });
 }
 
@@ -94,48 +96,48 @@ const handlers: Record<Exclude<ActionName, SheetChangeName>, Handler> = {
     if (!changesSheet(it.command)) await it.fetcher.finish();
   },
   forget: async (it) =>
-    it.notice(await forget(it.context, await it.name(), it.command.forget ?? [], it.settings)),
+    it.notice(await forget(it.context, await it.name(), it.command.forget ?? [])),
   async cat(it) {
     const branch = await it.name();
     it.report({ kind: 'sheet', branch, bytes: (await requireSheet(it.repo, branch)).bytes });
   },
-  undo: async (it) => it.notice(...(await undo(it.context, await it.names(), it.settings))),
+  undo: async (it) => it.notice(...(await undo(it.context, await it.names()))),
   async rebuild(it) {
-    const { context, repo, command, settings } = it;
+    const { context, repo, command } = it;
     const isDue =
       command.rebuild ??
       (it.hasChangedSheet && !hasCheckpoint(repo) && repo.config.flag('integration.autorebuild'));
     if (!isDue) return;
     it.ran(
-      await (command.all
-        ? rebuildAll(context, await it.root(), settings)
-        : rebuild(context, it.sheet(), settings)),
+      await (command.all ? rebuildAll(context, await it.root()) : rebuild(context, it.sheet())),
     );
   },
-  apply: async (it) =>
-    it.ran(await apply(it.context, await it.sheet(), it.settings, it.command.onto)),
+  apply: async (it) => it.ran(await apply(it.context, await it.sheet(), it.command.onto)),
   async graduate(it) {
     const [from, onto] = [await it.sheet(), shortRef(it.command.onto ?? '')];
     // The later actions are about the branch that was built.
     it.given = (await findSheet(it.repo, onto)) ? onto : from.name;
-    it.ran(await graduate(it.context, from, it.command.graduate ?? '', onto, it.settings));
+    it.ran(await graduate(it.context, from, it.command.graduate ?? '', onto));
   },
-  revert: async (it) =>
-    it.ran(await revert(it.context, await it.sheet(), it.command.revert ?? '', it.settings)),
+  revert: async (it) => it.ran(await revert(it.context, await it.sheet(), it.command.revert ?? '')),
   export: async (it) => writeOutputs(it, await it.name(), { export: it.command.export }),
   linearize: async (it) => writeOutputs(it, await it.name(), { linearize: it.command.linearize }),
   async push(it) {
     // An undo sends its own push, since neither may happen without the other.
-    if (!it.command.undo) it.notice(await pushAll(it.context, await it.names(), it.settings));
+    if (!it.command.undo) it.notice(await pushAll(it.context, await it.names()));
   },
-  comment: async (it) =>
-    it.notice(await commentOnRequests(it.context, await it.names(), it.settings)),
-  log: async (it) => it.report({ kind: 'log', log: await readLog(it.repo, await it.name()) }),
+  comment: async (it) => it.notice(await commentOnRequests(it.context, await it.names())),
+  async log(it) {
+    const [branch, entries]: [string, LogEntry[]] = [await it.name(), []];
+    await requireSheet(it.repo, branch);
+    for await (const entry of logEntries(it.repo, branch)) entries.push(entry);
+    it.report({ kind: 'log', log: { branch, entries } });
+  },
   diff: async (it) => it.report({ kind: 'diff', diff: await readDiff(it.repo, await it.name()) }),
   fixups: async (it) =>
     it.report({
       kind: 'fixups',
-      list: await listFixups(it.context, await it.sheet(), it.settings),
+      list: await listFixups(it.context, await it.sheet()),
     }),
   graph: async (it) =>
     it.report({
@@ -148,7 +150,7 @@ const handlers: Record<Exclude<ActionName, SheetChangeName>, Handler> = {
     else for (const status of family) it.report({ kind: 'status', status });
   },
   async conflicts(it) {
-    it.forecast = await forecastConflicts(it.context, await it.sheet(), it.settings);
+    it.forecast = await forecastConflicts(it.context, await it.sheet());
     it.report({ kind: 'conflicts', forecast: it.forecast });
   },
   list: async (it) => it.report({ kind: 'list', names: await listSheets(it.repo) }),
@@ -156,7 +158,7 @@ const handlers: Record<Exclude<ActionName, SheetChangeName>, Handler> = {
 };
 
 async function change(it: Invocation): Promise<void> {
-  const { changed, notices } = await changeSheets(it.context, it, it.command, it.settings);
+  const { changed, notices } = await changeSheets(it.context, it, it.command);
   it.hasChangedSheet = changed;
   it.notice(...notices);
   await it.fetcher?.finish(changed);
@@ -170,8 +172,9 @@ async function finish(it: Invocation, report: RunReport): Promise<void> {
   const sheets = sheetsOf(report.run);
   const own = settings.family ? (settings.outputs?.name ?? origin.branch) : sheets[0];
   if (settings.outputs && own) await writeOutputs(it, own, settings.outputs);
-  if (settings.push) it.notice(await pushAll(it.context, sheets, settings));
-  if (settings.comment) it.notice(await commentOnRequests(it.context, sheets, settings));
+  const context = { ...it.context, settings };
+  if (settings.push) it.notice(await pushAll(context, sheets));
+  if (settings.comment) it.notice(await commentOnRequests(context, sheets));
 }
 
 async function writeOutputs(

@@ -2,23 +2,20 @@
 import { isAncestor } from '../git/merge-base.ts';
 import type { Repository } from '../git/repository.ts';
 import { describeCommits, listCommits } from '../git/rev-list.ts';
-import { builtSteps, type BuiltStep } from '../model/build.ts';
+import { type BuiltStep, builtSteps } from '../model/build.ts';
 import { compare } from '../model/comparison.ts';
 import type { Oid } from '../model/objects.ts';
-import type { BuildRecord } from '../model/record.ts';
 import type { Change, Diff } from '../model/report.ts';
 import { wentIn } from '../model/result.ts';
 import { describeStep, isMerge, labelOf } from '../model/step.ts';
 import { splitRev } from '../model/topic.ts';
-import { requireLastBuild, standingBuilds } from '../store/builds.ts';
+import { lastBuild, requireLastBuild } from '../store/builds.ts';
 import { requireSheet } from '../store/sheets.ts';
 
 export async function readDiff(repo: Repository, name: string): Promise<Diff> {
   await requireSheet(repo, name);
   const to = await requireLastBuild(repo, name);
-  let from: BuildRecord | undefined;
-  for await (from of standingBuilds(repo, name)) if (from.id !== to.id) break;
-  if (from?.id === to.id) from = undefined;
+  const from = await lastBuild(repo, name, [to.id]);
 
   const comparison = from && compare(to, from);
   const pairs = [

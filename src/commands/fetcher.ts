@@ -1,12 +1,11 @@
 // --fetch, in its order: what the clones share, the remotes of the topics, their sources, and more
 // history. It also decides which failures end the command.
 
-import { type Context, silenced } from '../context.ts';
+import { type Context, silenced, withSettings } from '../context.ts';
 import { remoteNames, requireRemote } from '../git/remote.ts';
 import { changesSheet, type Command } from '../model/command.ts';
 import type { Notice } from '../model/report.ts';
-import type { Settings } from '../model/settings.ts';
-import { keyOfRemote, keyOfQuery } from '../model/source.ts';
+import { keyOfQuery, keyOfRemote } from '../model/source.ts';
 import { shortRef } from '../model/topic.ts';
 import { Fatal, type Problem, Refusal, unlessBadInput, withHints } from '../problem.ts';
 import { type PlacedQuery, queriesOf } from '../replay/plan/fetched-topics.ts';
@@ -19,9 +18,8 @@ import { SourceFetcher } from './sources/fetch-sources.ts';
 
 /** The command that fetches. */
 interface Asker {
-  readonly context: Context;
+  context: Context;
   readonly command: Command;
-  settings: Settings;
   readonly given: string | undefined;
   name(): Promise<string>;
   notice(notice: Notice): void;
@@ -32,20 +30,20 @@ export class Fetcher {
   private readonly remotes: TopicRemotes;
 
   constructor(private readonly it: Asker) {
-    this.sources = new SourceFetcher(it.context, it.settings.remote);
-    this.remotes = new TopicRemotes(it.context, it.settings);
+    this.sources = new SourceFetcher(it.context);
+    this.remotes = new TopicRemotes(it.context);
   }
 
   async fetch(): Promise<void> {
-    const { context, command, settings, given } = this.it;
+    const { context, command, given } = this.it;
     // A sheet that names only URLs needs no remote, and that may be the sheet which is about to be stored.
     const mayLackRemote =
       command.remote === undefined && (changesSheet(command) || (await this.queries()).length > 0);
-    const isShared = remoteNames(context.repo).includes(settings.remote) || !mayLackRemote;
-    const { news, clashes } = isShared ? await fetchAll(context, settings) : { clashes: [] };
+    const isShared = remoteNames(context.repo).includes(context.settings.remote) || !mayLackRemote;
+    const { news, clashes } = isShared ? await fetchAll(context) : { clashes: [] };
     if (news) {
       this.it.notice({
-        message: `Fetched from ${settings.remote}${news.length > 0 ? ':' : '; the sheets and resolutions have nothing new.'}`,
+        message: `Fetched from ${context.settings.remote}${news.length > 0 ? ':' : '; the sheets and resolutions have nothing new.'}`,
         details: news,
       });
     }
@@ -60,33 +58,36 @@ export class Fetcher {
   /** Gets what a changed sheet names, and throws unless the command may go on without what has failed. */
   async finish(hasChangedSheet = false): Promise<void> {
     const { it, sources, remotes } = this;
-    const { context, command, settings } = it;
+    const { context, command } = it;
     if (hasChangedSheet) await this.fetchTopics([]);
     // A line that this command has removed or parked no longer matters.
     const queries = await this.queries();
-    if (queries.length === 0 && !command.import) requireRemote(context.repo, settings.remote);
+    if (queries.length === 0 && !command.import)
+      requireRemote(context.repo, context.settings.remote);
     const failed = queries
       .map(({ query }) => keyOfQuery(query))
       .filter((key) => sources.failures.has(key));
     const problems = [...new Set(failed.flatMap((key) => sources.failures.get(key) ?? []))];
     const builds = [command.rebuild, command.apply, command.graduate].some(Boolean);
-    if (problems.length > 0 && (settings.onFailure === 'stop' || !builds)) {
+    if (problems.length > 0 && (context.settings.onFailure === 'stop' || !builds)) {
       throw withHints(
         new Fatal(problems),
         'what was fetched before is kept; with --rebuild, --on-failure=hold builds without the rest',
       );
     }
     for (const problem of problems) context.listener.warn(problem);
-    it.settings = { ...settings, unreachable: [...failed, ...remotes.failed.map(keyOfRemote)] };
+    it.context = withSettings(context, {
+      unreachable: [...failed, ...remotes.failed.map(keyOfRemote)],
+    });
   }
 
   /** What has not been asked for yet. `clashes` end the command, once the remotes have been fetched. */
   private async fetchTopics(clashes: Problem[]): Promise<void> {
-    const { context, command, settings } = this.it;
+    const { context, command } = this.it;
     const sheets = await listSheets(context.repo);
     const problems = await this.remotes.fetch(sheets, command.add ?? []);
     // A contributor's server that is down must not cost an unattended build.
-    if (problems.length > 0 && settings.onFailure === 'stop') {
+    if (problems.length > 0 && context.settings.onFailure === 'stop') {
       throw new Fatal([...clashes, ...problems]);
     }
     for (const problem of problems) context.listener.warn(problem);
@@ -97,7 +98,7 @@ export class Fetcher {
     );
     if (news) this.it.notice(news);
     // Landed topics are not found in a history that is cut off.
-    await deepen(context, await this.names(), settings);
+    await deepen(context, await this.names());
   }
 
   private async queries(): Promise<PlacedQuery[]> {

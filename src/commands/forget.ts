@@ -1,20 +1,18 @@
 // --forget: takes back what was done at a step's stops: its resolutions, here and in rerere, and the
 // fixups that were made with them.
-import { type Context, silenced } from '../context.ts';
+import { type Context, silenced, withSettings } from '../context.ts';
 import type { Repository } from '../git/repository.ts';
 import { type Build, nextStep } from '../model/build.ts';
 import { identityOf } from '../model/comparison.ts';
 import { groupAt } from '../model/group.ts';
 import type { Oid } from '../model/objects.ts';
 import type { Notice } from '../model/report.ts';
-import type { Settings } from '../model/settings.ts';
 import { describeStep, isTopicStep, nameOf, pairOf, stemsFrom, type Step } from '../model/step.ts';
 import { isNamed } from '../model/topic.ts';
 import { advice } from '../problem.ts';
 import { withDryBackends } from '../replay/backends/backends.ts';
 import { rehearse } from '../replay/engine/rehearsal.ts';
 import { fixupName } from '../replay/instructions/recorded-fixups.ts';
-import type { Naming } from '../replay/plan/find-rev.ts';
 import { planBuild } from '../replay/plan/plan.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
 import { Recorder } from '../replay/resolve/recorder.ts';
@@ -42,22 +40,19 @@ export async function forget(
   context: Context,
   name: string,
   names: readonly string[],
-  settings: Settings,
 ): Promise<Notice> {
-  const { repo, listener } = context;
-  const alone =
-    !(await findSheet(repo, name)) && (await forgetWithoutSheet(context, name, names, settings));
+  const { repo, listener, settings } = context;
+  const alone = !(await findSheet(repo, name)) && (await forgetWithoutSheet(context, name, names));
   if (alone) return alone;
   const sheet = await loadSheet(context, name);
-  const planned = await planBuild(context, sheet, { ...settings, onFailure: 'skip' });
+  const planned = await planBuild(withSettings(context, { onFailure: 'skip' }), sheet);
   const gone: Forgetting = { paths: new Set(), fixups: new Set(), keptBy: new Set() };
 
   const steps = await withDryBackends(
-    context,
-    { ...settings, fresh: true },
+    withSettings(context, { fresh: true }),
     planned,
     async (backends) => {
-      const { build, conflicts } = await rehearse(context, planned, backends);
+      const { build, conflicts } = await rehearse(planned, backends);
       const resolver = await backends.resolver();
       const own = await resolutionsOf(resolver.stored.store, sheet.name);
       const { wanted, recorded } = stepsNamed(build, own, names, settings.prefix);
@@ -89,7 +84,7 @@ export async function forget(
   const fixups = await Fixups.open(repo, sheet.name);
   const dropped = await dropStopFixups(repo, fixups, steps, gone.fixups);
   await saveWithLines(context, fixups, `reintegrate: forget in ${sheet.name}`);
-  await tellOfOtherFixups(context, await loadSheet(silenced(context), name), steps, settings);
+  await tellOfOtherFixups(context, await loadSheet(silenced(context), name), steps);
   for (const branch of gone.keptBy) {
     listener.note({
       message: `'${branch}' keeps its own resolution`,
@@ -105,11 +100,12 @@ export async function forget(
 
 /** For a branch that only took a sheet by --apply, or whose sheet was deleted. Undefined if it has no resolutions. */
 async function forgetWithoutSheet(
-  { repo }: Context,
+  context: Context,
   name: string,
   names: readonly string[],
-  { prefix }: Naming,
 ): Promise<Notice | undefined> {
+  const { repo } = context;
+  const { prefix } = context.settings;
   const store = await Resolutions.open(repo);
   const own = await resolutionsOf(store, name);
   if (own.length === 0) return undefined;
@@ -227,14 +223,12 @@ async function tellOfOtherFixups(
   context: Context,
   sheet: Sheet,
   steps: readonly Step[],
-  naming: Naming,
 ): Promise<void> {
   const { repo, listener } = context;
   for (const { topic, step } of await findFixups(
     silenced(context),
     sheet,
     await Fixups.open(repo, sheet.name),
-    naming,
   )) {
     if (!step || !steps.some((each) => fixupName(each) === topic)) continue;
     listener.note({

@@ -7,12 +7,10 @@ import type { Command } from '../model/command.ts';
 import type { Forecast } from '../model/forecast.ts';
 import type { Notice, Report } from '../model/report.ts';
 import { currentBuild, type RunReport } from '../model/run.ts';
-import type { Settings } from '../model/settings.ts';
 import { type BranchStatus, briefLength } from '../model/status.ts';
 import { advice, fatal } from '../problem.ts';
 import { readFamily } from '../replay/plan/family.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
-import { settingsFrom } from '../replay/plan/settings.ts';
 import type { Sheet } from '../sheet/syntax.ts';
 import { loadCheckpoint } from '../store/checkpoint.ts';
 import type { Fetcher } from './fetcher.ts';
@@ -23,7 +21,7 @@ export type Reporter = (report: Report) => void;
 
 export class Invocation {
   readonly repo: Repository;
-  settings: Settings;
+
   /** The integration branch, if the command names one. */
   given: string | undefined;
   fetcher: Fetcher | undefined;
@@ -34,7 +32,7 @@ export class Invocation {
   private family: Promise<BranchStatus[]> | undefined;
 
   constructor(
-    readonly context: Context,
+    public context: Context,
     readonly command: Command,
     readonly report: Reporter,
   ) {
@@ -43,7 +41,6 @@ export class Invocation {
       command.name === undefined
         ? undefined
         : requireBranchName(command.name.replace(/^refs\/heads\//, ''));
-    this.settings = settingsFrom(context.repo, command);
   }
 
   /** The integration branch. Some actions need none, so it is looked up on first use. */
@@ -63,16 +60,14 @@ export class Invocation {
   /** The integration branch or, with --all, its family. */
   async names(): Promise<string[]> {
     if (!this.command.all) return [await this.name()];
-    return (await readFamily(this.context, this.settings, await this.root())).map(
-      ({ sheet }) => sheet.name,
-    );
+    return (await readFamily(this.context, await this.root())).map(({ sheet }) => sheet.name);
   }
 
   /** Those of `names`. */
   statuses(): Promise<BranchStatus[]> {
     const alone = async (): Promise<BranchStatus[]> => [
       {
-        ...(await readStatus(this.context, await this.sheet(), this.settings, this.listed)),
+        ...(await readStatus(this.context, await this.sheet(), this.listed)),
         needs: [],
       },
     ];
@@ -80,7 +75,7 @@ export class Invocation {
   }
 
   async familyStatuses(): Promise<BranchStatus[]> {
-    return readFamilyStatus(this.context, this.settings, this.listed, await this.root());
+    return readFamilyStatus(this.context, this.listed, await this.root());
   }
 
   notice(...notices: Notice[]): void {

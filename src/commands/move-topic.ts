@@ -1,7 +1,6 @@
 // --graduate and --revert: each changes a sheet, if there is one, and then starts a run.
-import { type Context, silenced } from '../context.ts';
+import { type Context, silenced, withSettings } from '../context.ts';
 import type { RunReport } from '../model/run.ts';
-import type { Settings } from '../model/settings.ts';
 import { isMerge } from '../model/step.ts';
 import { isNamed } from '../model/topic.ts';
 import { requireCleanWorkTree } from '../replay/checkout/preflight.ts';
@@ -21,34 +20,31 @@ export async function graduate(
   from: Sheet,
   topic: string,
   onto: string,
-  settings: Settings,
 ): Promise<RunReport> {
-  const { repo } = context;
+  const { repo, settings } = context;
   if (settings.checkout) await requireCleanWorkTree(repo);
   if (!(await findSheet(repo, onto))) {
-    const steps = await graduatingSteps(context, from, topic, onto, settings);
-    return applyTo(context, from, settings, { onto, only: () => steps });
+    const steps = await graduatingSteps(context, from, topic, onto);
+    return applyTo(context, from, { onto, only: () => steps });
   }
   const outputs = settings.outputs && { ...settings.outputs, name: onto };
-  return rebuild(context, await graduateToSheet(context, from, topic, onto, settings), {
-    ...settings,
-    outputs,
-  });
+  return rebuild(
+    withSettings(context, {
+      outputs,
+    }),
+    await graduateToSheet(context, from, topic, onto),
+  );
 }
 
-export async function revert(
-  context: Context,
-  sheet: Sheet,
-  topic: string,
-  settings: Settings,
-): Promise<RunReport> {
+export async function revert(context: Context, sheet: Sheet, topic: string): Promise<RunReport> {
+  const { settings } = context;
   const { name } = sheet;
   if (settings.checkout) await requireCleanWorkTree(context.repo);
-  const steps = await revertingSteps(context, sheet, topic, settings);
-  const lines = (await outlineSheet(silenced(context), sheet, settings)).steps.filter(isMerge);
+  const steps = await revertingSteps(context, sheet, topic);
+  const lines = (await outlineSheet(silenced(context), sheet)).steps.filter(isMerge);
   // A topic that the sheet no longer has needs no parking, and another sheet is not ours to change.
   if (lines.some((step) => step.sheet === name && isNamed(step.topic, topic, settings.prefix))) {
-    const parked = (await TopicEditor.open(context, sheet, topic, settings)).park();
+    const parked = (await TopicEditor.open(context, sheet, topic)).park();
     const update = await sheetUpdate(
       context.repo,
       name,
@@ -58,10 +54,8 @@ export async function revert(
     await moveRefs(context.repo, [update], `reintegrate: update ${name}`);
   }
   // Half of a revert is worse than none.
-  return applyTo(
-    context,
-    await loadSheet(context, name),
-    { ...settings, onFailure: 'stop' },
-    { onto: name, only: () => steps },
-  );
+  return applyTo(withSettings(context, { onFailure: 'stop' }), await loadSheet(context, name), {
+    onto: name,
+    only: () => steps,
+  });
 }

@@ -1,7 +1,6 @@
 import { type Context, silenced } from '../context.ts';
 import type { Forecast } from '../model/forecast.ts';
 import type { PageBranch } from '../model/report.ts';
-import type { Settings } from '../model/settings.ts';
 import type { BranchStatus } from '../model/status.ts';
 import { unlessBadInput } from '../problem.ts';
 import { forecastConflicts } from '../replay/forecast/forecast.ts';
@@ -15,7 +14,6 @@ const buildsShown = 30;
 export async function readPage(
   context: Context,
   family: readonly BranchStatus[],
-  settings: Settings,
   known: Forecast | undefined,
 ): Promise<PageBranch[]> {
   const branches: PageBranch[] = [];
@@ -29,7 +27,7 @@ export async function readPage(
       forecast:
         known?.branch === status.branch
           ? known
-          : await tryForecast(silenced(context), status.branch, settings),
+          : await tryForecast(silenced(context), status.branch),
       builds: builds.slice(0, buildsShown),
       earlier: builds[buildsShown]?.record,
     });
@@ -38,12 +36,6 @@ export async function readPage(
 }
 
 /** Where there is none, the status says what is in the way. */
-function tryForecast(
-  context: Context,
-  branch: string,
-  settings: Settings,
-): Promise<Forecast | undefined> {
-  return unlessBadInput(async () =>
-    forecastConflicts(context, await loadSheet(context, branch), settings),
-  );
+function tryForecast(context: Context, branch: string): Promise<Forecast | undefined> {
+  return unlessBadInput(async () => forecastConflicts(context, await loadSheet(context, branch)));
 }

@@ -1,10 +1,9 @@
 // --rebuild and --apply: plan, check and start a run.
-import type { Context } from '../context.ts';
+import { type Context, withSettings } from '../context.ts';
 import { currentBranch, requireBranchName } from '../git/refs.ts';
 import { requireIdentity } from '../git/var.ts';
 import type { Build } from '../model/build.ts';
 import { type Run, type RunReport, startRun } from '../model/run.ts';
-import type { Settings } from '../model/settings.ts';
 import { advice, allEnded, collecting, Fatal, fatal, type Problem } from '../problem.ts';
 import { readHead } from '../replay/checkout/head.ts';
 import {
@@ -23,36 +22,26 @@ import { quote } from '../wording.ts';
 import { refuseRollback } from './share/refuse-rollback.ts';
 
 /** The sheet may still be on its way, while the work tree is checked. */
-export async function rebuild(
-  context: Context,
-  sheet: Sheet | Promise<Sheet>,
-  settings: Settings,
-): Promise<RunReport> {
-  const plan = async (): Promise<Build[]> => [await planChecked(context, await sheet, settings)];
+export async function rebuild(context: Context, sheet: Sheet | Promise<Sheet>): Promise<RunReport> {
+  const plan = async (): Promise<Build[]> => [await planChecked(context, await sheet)];
   const [, report] = await allEnded([
     sheet,
-    start(context, { action: 'rebuild', settings, restoresHead: false }, plan),
+    start(context, { action: 'rebuild', restoresHead: false }, plan),
   ]);
   return report;
 }
 
 /** Every sheet or, given one, those linked to it. */
-export function rebuildAll(
-  context: Context,
-  root: Sheet | undefined,
-  settings: Settings,
-): Promise<RunReport> {
-  return start(context, { action: 'rebuild', settings, restoresHead: true }, async () => {
+export function rebuildAll(context: Context, root: Sheet | undefined): Promise<RunReport> {
+  return start(context, { action: 'rebuild', restoresHead: true }, async () => {
     const builds: Build[] = [];
     const problems: Problem[] = [];
-    const members = inBuildOrder(await readFamily(context, settings, root)).filter(
+    const members = inBuildOrder(await readFamily(context, root)).filter(
       (member) => !member.isFragment,
     );
     for (const [index, { sheet }] of members.entries()) {
       const after = members.slice(0, index).map((member) => member.sheet.name);
-      await collecting(problems, async () =>
-        builds.push(await planChecked(context, sheet, settings, after)),
-      );
+      await collecting(problems, async () => builds.push(await planChecked(context, sheet, after)));
     }
     if (problems.length > 0) throw new Fatal(problems);
     return builds;
@@ -63,9 +52,9 @@ export function rebuildAll(
 export async function apply(
   context: Context,
   sheet: Sheet,
-  settings: Settings,
   onto: string | undefined,
 ): Promise<RunReport> {
+  const { settings } = context;
   const branch =
     onto === undefined
       ? await currentBranch(context.repo)
@@ -77,9 +66,8 @@ export async function apply(
     );
   }
   return applyTo(
-    context,
+    withSettings(context, { checkout: settings.checkout && onto === undefined }),
     sheet,
-    { ...settings, checkout: settings.checkout && onto === undefined },
     { onto: branch },
   );
 }
@@ -88,9 +76,9 @@ export async function apply(
 export function applyTo(
   context: Context,
   sheet: Sheet,
-  settings: Settings,
   placing: Placing & { onto: string },
 ): Promise<RunReport> {
+  const { settings } = context;
   const branch = placing.onto;
   if (settings.push && branch !== sheet.name) {
     context.listener.warn({
@@ -98,9 +86,9 @@ export function applyTo(
       hints: [`to send that too, run: git push ${quote(settings.remote)} ${quote(branch)}`],
     });
   }
-  const placed = { ...settings, isPartial: placing.only !== undefined };
-  return start(context, { action: 'apply', settings: placed, restoresHead: false }, async () => [
-    await planBuild(context, sheet, placed, placing),
+  const placed = withSettings(context, { isPartial: placing.only !== undefined });
+  return start(placed, { action: 'apply', restoresHead: false }, async () => [
+    await planBuild(placed, sheet, placing),
   ]);
 }
 
@@ -108,17 +96,15 @@ export function applyTo(
 async function planChecked(
   context: Context,
   sheet: Sheet,
-  settings: Settings,
   after: readonly string[] = [],
 ): Promise<Build> {
-  const build = await planBuild(context, sheet, settings, { after });
+  const { settings } = context;
+  const build = await planBuild(context, sheet, { after });
   // A branch that is yet to be built has no commit to compare.
   if (!/[^0]/.test(build.base.commit)) return build;
-  if (settings.push) await refuseRollback(context, sheet, build, settings);
+  if (settings.push) await refuseRollback(context, sheet, build);
   const earlier = await lastBuild(context.repo, sheet.name);
-  const rollbacks = earlier
-    ? await findRollbacks(context, sheet, { wanted: build, earlier }, settings)
-    : [];
+  const rollbacks = earlier ? await findRollbacks(context, sheet, { wanted: build, earlier }) : [];
   for (const { what, remedies } of rollbacks) {
     context.listener.warn({
       message: `${what}, so commits leave '${sheet.name}'`,
@@ -130,11 +116,11 @@ async function planChecked(
 
 async function start(
   context: Context,
-  kind: Pick<Run, 'action' | 'settings' | 'restoresHead'>,
+  kind: Pick<Run, 'action' | 'restoresHead'>,
   plan: () => Promise<Build[]>,
 ): Promise<RunReport> {
-  const { repo } = context;
-  const { checkout, dryRun } = kind.settings;
+  const { repo, settings } = context;
+  const { checkout, dryRun } = settings;
   if (!dryRun) refuseDuringRubyRebuild(repo);
 
   const [, builds, , origin] = await allEnded([
@@ -153,5 +139,8 @@ async function start(
   if (checkout && !kind.restoresHead && origin.branch !== branch) {
     await refuseCheckedOut(repo, [branch]);
   }
-  return drive(context, new ActiveRun(repo, startRun({ ...kind, branch, origin, builds })));
+  return drive(
+    context,
+    new ActiveRun(repo, startRun({ ...kind, settings, branch, origin, builds })),
+  );
 }

@@ -45,22 +45,22 @@ import { runWaitingRules } from '../replay/stops/waiting-rules.ts';
 import { ActiveRun } from '../store/active-run.ts';
 import { loadCheckpoint, saveCheckpoint } from '../store/checkpoint.ts';
 
-export async function continueRun(context: Context, options: Command): Promise<RunReport> {
-  const { repo } = context;
-  const run = await requireRun(repo, options);
-  const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
+/** The run in progress, and a context with its settings. */
+type OpenRun = Readonly<{ context: Context; run: ActiveRun; build?: Build; stop?: Stop }>;
+
+export async function continueRun(caller: Context, options: Command): Promise<RunReport> {
+  const at = await openRun(caller, options);
+  const { context, run, build, stop } = at;
   if (build && stop && stop.reason !== 'error') {
-    await takeInStop(context, run, build, await runWaitingRules(context, run, build, stop));
-  } else if (build) await clearLeftovers(context, run);
+    await takeInStop({ ...at, build, stop: await runWaitingRules(context, run, build, stop) });
+  } else if (build) await giveUp({ context, run });
   return goOn(context, run, options);
 }
 
-export async function skipStep(context: Context, options: Command): Promise<RunReport> {
-  const run = await requireRun(context.repo, options);
-  const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
+export async function skipStep(caller: Context, options: Command): Promise<RunReport> {
+  const { context, run, build, stop } = await openRun(caller, options);
   if (!build || !stop) throw fatal('the run was cut short, not stopped at a step', stopHint);
-  await giveUpStop(context, run, build, stop);
-  // What prepared for the step goes with it.
+  await giveUp({ context, run, build, stop }); // What prepared for the step goes with it.
   const before =
     build.steps[build.results.length - 1]?.origin === 'prelude'
       ? rewind(build, build.results.length)
@@ -80,23 +80,22 @@ export async function skipStep(context: Context, options: Command): Promise<RunR
   return goOn(context, run, options);
 }
 
-export async function restartRun(context: Context, options: Command): Promise<RunReport> {
-  const run = await requireRun(context.repo, options);
-  const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
+export async function restartRun(caller: Context, options: Command): Promise<RunReport> {
+  const { context, run, build, stop } = await openRun(caller, options);
   if (!build) throw fatal('the run has no step left to start from', stopHint);
   const builds = await replanBuilds(context, run.state, { today: true }).catch(stillStopped);
-  await (stop ? giveUpStop(context, run, build, stop) : clearLeftovers(context, run));
+  await giveUp({ context, run, build, stop });
   await adopt(context, run, builds);
   return goOn(context, run, options);
 }
 
-export async function abortRun(context: Context): Promise<Notice> {
-  const run = await requireRun(context.repo, {});
+export async function abortRun(caller: Context): Promise<Notice> {
+  const { context, run, build, stop } = await openRun(caller, {});
   if (await hasMovedRefs(context.repo, run.state)) {
     await drive(context, run, { resumed: true });
     return { message: `'${run.state.branch}' had already moved, so the run was finished instead.` };
   }
-  const [build, stop] = [currentBuild(run.state), stopOf(run.state)];
+
   if (build && stop) await abandonResolutions(context, build, stop);
   await leaveCheckout(context, run);
   const { outdated, resolvedSteps, settings } = run.state;
@@ -116,12 +115,8 @@ export function outdateStoppedRun(repo: Repository, command: Command): void {
   }
 }
 
-async function takeInStop(
-  context: Context,
-  run: ActiveRun,
-  build: Build,
-  stop: Stop,
-): Promise<void> {
+async function takeInStop(at: Required<OpenRun>): Promise<void> {
+  const { context, run, build, stop } = at;
   const { repo } = context;
   const { outdated } = run.state;
   const replanned =
@@ -135,12 +130,12 @@ async function takeInStop(
     (await snapshotTree(repo)) === stop.snapshot;
   // What is staged may be the very resolution that was forgotten.
   if (isUntouched && outdated === 'resolutions' && stop.files?.some(({ replay }) => replay)) {
-    return giveUpStop(context, run, build, stop);
+    return giveUp(at);
   }
 
   let result;
   try {
-    result = await concludeStop(context, run.state, build, stop);
+    result = await concludeStop(context, build, stop);
   } catch (error) {
     if (!(error instanceof Refusal) || !now || !step) throw error;
     const isWanted = now.steps.some(
@@ -151,22 +146,12 @@ async function takeInStop(
     if (isMetAgain || (isWanted && !isUntouched)) {
       throw withHints(error, advice`or give this conflict up with '${{ restart: true }}'`);
     }
-    return giveUpStop(context, run, build, stop);
+    return giveUp(at);
   }
   await (result
     ? keepWork(context, run, build, stop, result)
     : abandonResolutions(context, build, stop));
   leaveStop(run);
-}
-
-async function giveUpStop(
-  context: Context,
-  run: ActiveRun,
-  build: Build,
-  stop: Stop,
-): Promise<void> {
-  await abandonResolutions(context, build, stop);
-  await clearLeftovers(context, run);
 }
 
 /** A conflict that this run has had resolved already does not stop it again. */
@@ -200,18 +185,27 @@ function stillStopped(error: unknown): never {
   throw withHints(error, stopHint);
 }
 
-async function requireRun(repo: Repository, options: Command): Promise<ActiveRun> {
-  const run = loadCheckpoint(repo);
-  if (run) {
-    await undoHalfCheckout(repo, run);
-    return new ActiveRun(repo, overrideSettings(run, options));
+async function openRun(caller: Context, options: Command): Promise<OpenRun> {
+  const { repo } = caller;
+  const stored = loadCheckpoint(repo);
+  if (stored) {
+    await undoHalfCheckout(repo, stored);
+    const run = new ActiveRun(repo, overrideSettings(stored, options));
+    return {
+      context: { ...caller, settings: run.state.settings },
+      run,
+      build: currentBuild(stored),
+      stop: stopOf(stored),
+    };
   }
   refuseDuringRubyRebuild(repo);
   throw fatal('no rebuild is in progress', advice`start one with '${{ rebuild: true }} <name>'`);
 }
 
-async function clearLeftovers(context: Context, run: ActiveRun): Promise<void> {
+/** Clears the step out of the work tree, and keeps nothing of its conflict. */
+async function giveUp({ context, run, build, stop }: OpenRun): Promise<void> {
   const { repo } = context;
+  if (build && stop) await abandonResolutions(context, build, stop);
   const isOurs = await isOursToClear(repo);
   if (!isOurs) await requireCleanWorkTree(repo);
   const phase = leaveStop(run);

@@ -1,25 +1,24 @@
 // --undo: puts branches back to before their last build, and logs that too. With a push, the remote
 // goes first: if it refuses, nothing has changed here either.
-import type { Context } from '../context.ts';
+import { type Context, withSettings } from '../context.ts';
 import { isAncestor } from '../git/merge-base.ts';
 import { branchRef, readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { lineAbove } from '../git/rev-list.ts';
-import { builtSteps } from '../model/build.ts';
+import { builtMerges } from '../model/build.ts';
 import { compare } from '../model/comparison.ts';
 import { describeCommit, type Oid, type RefUpdate } from '../model/objects.ts';
 import type { BuildRecord } from '../model/record.ts';
 import type { Notice } from '../model/report.ts';
 import { startPublishing, startRun } from '../model/run.ts';
-import type { Settings } from '../model/settings.ts';
-import { isMerge, labelOf } from '../model/step.ts';
+import { labelOf } from '../model/step.ts';
 import { advice, fatal, Fatal, type Hint, withHints } from '../problem.ts';
 import { readHead } from '../replay/checkout/head.ts';
 import { requireCleanWorkTree } from '../replay/checkout/preflight.ts';
 import { drive } from '../replay/engine/drive.ts';
 import { catchUpCommand } from '../replay/publish/rollback.ts';
 import { ActiveRun } from '../store/active-run.ts';
-import { buildsRef, isInLog, standingBuilds, writeRecord } from '../store/builds.ts';
+import { buildsRef, isInLog, lastBuild, standingBuilds, writeRecord } from '../store/builds.ts';
 import { readPosition } from '../store/position.ts';
 import { requireSheet } from '../store/sheets.ts';
 import { quote, shortId } from '../wording.ts';
@@ -36,17 +35,13 @@ interface LastMove {
 }
 
 /** Of several branches, only those that the newest run moved are put back. */
-export async function undo(
-  context: Context,
-  names: readonly string[],
-  settings: Settings,
-): Promise<Notice[]> {
-  const { repo } = context;
-  const moves = await newestMoves(repo, names, settings);
+export async function undo(context: Context, names: readonly string[]): Promise<Notice[]> {
+  const { repo, settings } = context;
+  const moves = await newestMoves(context, names);
   const updates: RefUpdate[] = [];
   const notices: Notice[] = [];
   for (const move of moves) {
-    updates.push(...(await planUndo(repo, move, settings)));
+    updates.push(...(await planUndo(context, move)));
     const { name, build, back } = move;
     notices.push({
       message: `Put ${name} back to ${shortId(back ?? '')}; it was at ${shortId(build.tip)}.`,
@@ -74,17 +69,21 @@ export async function undo(
     head: { branch, commit: back },
   };
   const failures: PartlyPushed[] = [];
-  await drive(context, new ActiveRun(repo, startPublishing(run, publication)), {
-    beforeMoving: async () => {
-      try {
-        if (settings.push) notices.push(await pushAll(context, branches, settings, updates));
-      } catch (error) {
-        // The remote has part of the undo, so it must stand here too, for the next push to finish it.
-        if (!(error instanceof PartlyPushed)) throw error;
-        failures.push(error);
-      }
+  await drive(
+    withSettings(context, { checkout }),
+    new ActiveRun(repo, startPublishing(run, publication)),
+    {
+      beforeMoving: async () => {
+        try {
+          if (settings.push) notices.push(await pushAll(context, branches, updates));
+        } catch (error) {
+          // The remote has part of the undo, so it must stand here too, for the next push to finish it.
+          if (!(error instanceof PartlyPushed)) throw error;
+          failures.push(error);
+        }
+      },
     },
-  });
+  );
   if (failures[0]) {
     throw withHints(failures[0], 'the undo is done in this clone, so do not undo again');
   }
@@ -93,26 +92,11 @@ export async function undo(
 
 /** An undo leaves the sheet and the topics alone, so the next rebuild would make that build again. */
 async function comingBack(repo: Repository, { name, build, undone }: LastMove): Promise<Hint[]> {
-  let earlier: BuildRecord | undefined;
-  for await (const record of standingBuilds(repo, name)) {
-    if (undone.includes(record.id)) continue;
-    earlier = record;
-    break;
-  }
+  const earlier = await lastBuild(repo, name, undone);
   const olds = earlier && compare(build, earlier).earlier;
-  const changes = builtSteps(build).flatMap(({ step, result, commit }) => {
+  const changes = builtMerges(build).flatMap(({ step, result, commit }) => {
     const old = olds?.get(step)?.commit;
-    if (
-      !olds ||
-      !isMerge(step) ||
-      step.origin === 'prelude' ||
-      !commit ||
-      commit === old ||
-      result.outcome === 'contained'
-    ) {
-      return [];
-    }
-    return { step, isNew: !old };
+    return !olds || commit === old || result.outcome === 'contained' ? [] : { step, isNew: !old };
   });
   return [...new Set(changes.map(({ step }) => step.sheet))].flatMap((sheet) => {
     const own = changes.filter(({ step }) => step.sheet === sheet);
@@ -127,10 +111,11 @@ async function comingBack(repo: Repository, { name, build, undone }: LastMove): 
 }
 
 async function newestMoves(
-  repo: Repository,
+  context: Context,
   names: readonly string[],
-  { push }: Settings,
 ): Promise<[LastMove, ...LastMove[]]> {
+  const { repo } = context;
+  const { push } = context.settings;
   const moves: LastMove[] = [];
   for (const name of names) {
     await requireSheet(repo, name);
@@ -155,9 +140,8 @@ async function newestMoves(
 }
 
 async function planUndo(
-  repo: Repository,
+  { repo, settings }: Context,
   { name, build, undone, back: replaced }: LastMove,
-  settings: Settings,
 ): Promise<RefUpdate[]> {
   if (replaced === null) {
     throw fatal(

@@ -144,10 +144,8 @@ class EntryReader {
   }
 
   private valueOf(key: string, { start }: Block): Record<string, unknown> {
-    const {
-      yaml,
-      parsed: { document },
-    } = this;
+    const { yaml } = this;
+    const { document } = this.parsed;
     let value: unknown;
     try {
       const node = document.get(key, true);

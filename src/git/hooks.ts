@@ -3,6 +3,7 @@
 import { accessSync, constants, lstatSync, readFileSync, readlinkSync, statSync } from 'node:fs';
 import { isAbsolute, join, posix, relative, resolve, sep } from 'node:path';
 import type { Oid } from '../model/objects.ts';
+import { remembered } from '../remembered.ts';
 import { listFolder } from '../system/folders.ts';
 import type { Environment } from '../system/place.ts';
 import type { Git, Result } from './process.ts';
@@ -26,8 +27,11 @@ const lfsHook =
   /^#!\/bin\/sh\n(command -v git-lfs [^\n]*exit 2; \}\n)?git lfs post-(merge|commit) "\$@"\n?$/;
 
 /** Looked up once for a command, and not at each step. */
-const committingHooks = new WeakMap<Repository, Promise<string[]>>();
-const placesOfHooks = new WeakMap<Repository, Map<string, string>>();
+const committingHooks = remembered(async (repo: Repository) =>
+  (await untrackedHooks(repo, [...mergeHooks, ...commitHooks])).filter(
+    (name) => !isLfsHook(repo, name),
+  ),
+);
 
 /** The first of these hooks that must run for a commit made with `tree` checked out. */
 export async function findHook(
@@ -35,13 +39,7 @@ export async function findHook(
   names: readonly string[],
   tree: Oid,
 ): Promise<string | undefined> {
-  const installed =
-    committingHooks.get(repo) ??
-    untrackedHooks(repo, [...mergeHooks, ...commitHooks]).then((all) =>
-      all.filter((name) => !isLfsHook(repo, name)),
-    );
-  committingHooks.set(repo, installed);
-  const all = await installed;
+  const all = await committingHooks(repo);
   const own = names.find((name) => all.includes(name));
   for (const [name, path] of own ? [] : hooksInWorkTree(repo)) {
     if (names.includes(name) && (await entryAt(repo, tree, path))) return name;
@@ -56,10 +54,8 @@ export async function findHook(
 }
 
 /** The path that a commit would have each hook at, where a link or an absolute core.hooksPath leads into the work tree. */
-function hooksInWorkTree(repo: Repository): Map<string, string> {
+const hooksInWorkTree = remembered((repo: Repository) => {
   const { hooksDir, workTree } = repo;
-  const known = placesOfHooks.get(repo);
-  if (known) return known;
   const follow = (path: string): string =>
     lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()
       ? resolve(path, '..', readlinkSync(path))
@@ -74,9 +70,8 @@ function hooksInWorkTree(repo: Repository): Map<string, string> {
       if (isSafePath(path)) places.set(name, path);
     }
   }
-  placesOfHooks.set(repo, places);
   return places;
-}
+});
 
 /** Whether that hook is Git LFS's own and nothing else, so that it need run only once, at the end. */
 export function isLfsHook({ config, hooksDir }: Repository, name: string): boolean {

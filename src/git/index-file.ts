@@ -25,7 +25,7 @@ export async function stagedEntries(git: Git): Promise<Map<string, TreeEntry>> {
 }
 
 /** The paths that are not in conflict. */
-export function parseStaged(records: readonly string[]): Map<string, TreeEntry> {
+function parseStaged(records: readonly string[]): Map<string, TreeEntry> {
   const staged = records.map(parseRecord).filter(({ stage }) => stage === 0);
   return new Map(staged.map(({ path, entry }) => [path, entry]));
 }

@@ -1,32 +1,32 @@
 // Questions about ancestry.
 import type { Oid } from '../model/objects.ts';
+import { remembered } from '../remembered.ts';
 import { lines } from '../wording.ts';
 import type { Git } from './process.ts';
 
-const answers = new WeakMap<Git, Map<string, Promise<boolean>>>();
+const ancestryOf = remembered<Git, Map<string, Promise<boolean>>>(() => new Map());
 
 /** A commit is its own ancestor. */
 export async function isAncestor(git: Git, ancestor: Oid, descendant: Oid): Promise<boolean> {
   if (ancestor === descendant) return true;
-  const known = answers.get(git) ?? new Map<string, Promise<boolean>>();
+  const known = ancestryOf(git);
   const answer =
     known.get(ancestor + descendant) ??
     git
       .run(['merge-base', '--is-ancestor', ancestor, descendant], { expect: [1] })
       .then(({ code }) => code === 0);
-  answers.set(git, known.set(ancestor + descendant, answer));
+  known.set(ancestor + descendant, answer);
   return answer;
 }
 
 /** For when a shallow clone has got more history. */
 export function forgetAncestry(git: Git): void {
-  answers.delete(git);
+  ancestryOf(git).clear();
 }
 
 /** Spares `isAncestor` its process. */
 export function noteNoAncestor(git: Git, commit: Oid, tip: Oid): void {
-  const known = answers.get(git) ?? new Map<string, Promise<boolean>>();
-  answers.set(git, known.set(commit + tip, Promise.resolve(false)));
+  ancestryOf(git).set(commit + tip, Promise.resolve(false));
 }
 
 export async function mergeBase(git: Git, one: Oid, other: Oid): Promise<Oid | undefined> {

@@ -5,6 +5,7 @@ import { joinNul, toText } from '../bytes.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
 import { shortRef } from '../model/topic.ts';
 import { fatal } from '../problem.ts';
+import { remembered } from '../remembered.ts';
 import { lines } from '../wording.ts';
 import type { Git } from './process.ts';
 import type { Repository } from './repository.ts';
@@ -13,21 +14,19 @@ export function branchRef(name: string): string {
   return `refs/heads/${name}`;
 }
 
-const previews = new WeakMap<Repository['objects'], Map<string, RefUpdate>>();
+const previewOf = remembered<Repository['objects'], Map<string, RefUpdate>>(() => new Map());
 
 /** Makes `readRef` and `listRefs` answer as if these updates had been made, until `endPreview`. */
 export function previewUpdates(repo: Repository, updates: readonly RefUpdate[]): void {
-  const preview = previews.get(repo.objects) ?? new Map<string, RefUpdate>();
-  for (const update of updates) preview.set(update.ref, update);
-  previews.set(repo.objects, preview);
+  for (const update of updates) previewOf(repo.objects).set(update.ref, update);
 }
 
 export function endPreview(repo: Repository): void {
-  previews.delete(repo.objects);
+  previewOf(repo.objects).clear();
 }
 
 export async function readRef(repo: Repository, ref: string): Promise<Oid | null> {
-  const previewed = previews.get(repo.objects)?.get(ref);
+  const previewed = previewOf(repo.objects).get(ref);
   if (previewed) return previewed.to;
   // Where no such ref exists, git takes a name like this for the output of `git describe`.
   if (/^refs\/.*-g[0-9a-f]{4,}$/i.test(ref)) {
@@ -57,8 +56,8 @@ async function listingWith(
   repo: Repository,
   folders: readonly string[],
 ): Promise<Map<string, Oid>> {
-  const [refs, preview] = [await storedListing(repo, folders), previews.get(repo.objects)];
-  return preview ? withUpdates(refs, folders, [...preview.values()]) : refs;
+  const [refs, preview] = [await storedListing(repo, folders), previewOf(repo.objects)];
+  return preview.size > 0 ? withUpdates(refs, folders, [...preview.values()]) : refs;
 }
 
 function storedListing(repo: Repository, folders: readonly string[]): Promise<Map<string, Oid>> {

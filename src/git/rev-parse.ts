@@ -25,15 +25,12 @@ export async function resolveCommit(repo: Repository, rev: string): Promise<Oid 
 
 /** The ref that a name stands for, such as `refs/heads/main` for `HEAD`; else nothing. */
 export function fullRefName(repo: Repository, rev: string): Promise<string> {
-  return repo.git.line(
-    ['rev-parse', '--quiet', '--verify', '--symbolic-full-name', '--end-of-options', rev],
-    { expect: [1], doubt: [128] },
-  );
+  return lookUpAlone(repo, rev, '--symbolic-full-name');
 }
 
 // Git dies on a bad reflog, upstream or relative path, which would end the shared process.
-function lookUpAlone(repo: Repository, rev: string): Promise<string> {
-  return repo.git.line(['rev-parse', '--quiet', '--verify', '--end-of-options', rev], {
+function lookUpAlone(repo: Repository, rev: string, ...flags: string[]): Promise<string> {
+  return repo.git.line(['rev-parse', '--quiet', '--verify', ...flags, '--end-of-options', rev], {
     expect: [1],
     doubt: [128],
   });

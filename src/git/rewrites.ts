@@ -2,20 +2,16 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { digest } from '../digest.ts';
+import { remembered } from '../remembered.ts';
 import { listRefs } from './refs.ts';
 import type { Repository } from './repository.ts';
 
-const grafts = new WeakMap<Repository['objects'], string>();
-
 /** The text of the graft file; empty if there is none. Like git, a command reads it once. */
-export function readGrafts({ git, commonDir, startDir, objects }: Repository): string {
-  if (!grafts.has(objects)) {
-    const named = git.place.env.GIT_GRAFT_FILE;
-    const path = named ? resolve(startDir, named) : join(commonDir, 'info/grafts');
-    grafts.set(objects, existsSync(path) ? readFileSync(path, 'latin1') : '');
-  }
-  return grafts.get(objects) ?? '';
-}
+export const readGrafts = remembered(({ git, commonDir, startDir }: Repository): string => {
+  const named = git.place.env.GIT_GRAFT_FILE;
+  const path = named ? resolve(startDir, named) : join(commonDir, 'info/grafts');
+  return existsSync(path) ? readFileSync(path, 'latin1') : '';
+});
 
 /** A digest of those that are in force; undefined if none is. */
 export async function historyRewrites(repo: Repository): Promise<string | undefined> {

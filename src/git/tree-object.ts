@@ -118,13 +118,6 @@ export function emptyTree({ idLength }: Repository): Oid {
     .digest('hex');
 }
 
-/** A tree that holds one file. */
-export async function writeFileTree(repo: Repository, name: string, content: string): Promise<Oid> {
-  return writeTree(repo, [
-    [name, { mode: modes.file, id: await repo.objects.write('blob', content) }],
-  ]);
-}
-
 export async function entryAt(
   repo: Repository,
   tree: Oid,

@@ -1,6 +1,7 @@
 // Who is committing, from `git var`.
 import type { Oid } from '../model/objects.ts';
 import { Fatal } from '../problem.ts';
+import { remembered } from '../remembered.ts';
 import { lines } from '../wording.ts';
 import { standIn, writeCommit } from './commit-object.ts';
 import type { Result } from './process.ts';
@@ -11,8 +12,6 @@ export interface Identity {
   author: string;
   committer: string;
 }
-
-const known = new WeakMap<Repository, Promise<Identity | string>>();
 
 export async function requireIdentity(repo: Repository): Promise<Identity> {
   const identity = await lookUp(repo);
@@ -54,21 +53,16 @@ export async function recordingIdentity(repo: Repository): Promise<Identity> {
 }
 
 /** The identity, or git's words on why there is none. */
-function lookUp(repo: Repository): Promise<Identity | string> {
+const lookUp = remembered(async (repo: Repository): Promise<Identity | string> => {
   const ask = (name: string): Promise<Result> => repo.git.run(['var', name], { doubt: [128] });
-  const askBoth = (): Promise<[Result, Result]> => {
-    const committer = ask('GIT_COMMITTER_IDENT');
-    return Promise.all([isOnePerson(repo) ? committer : ask('GIT_AUTHOR_IDENT'), committer]);
-  };
-  const identity =
-    known.get(repo) ??
-    askBoth().then(([author, committer]) => {
-      const failed = [author, committer].find((result) => result.code !== 0);
-      return failed?.stderr ?? { author: author.stdout.trim(), committer: committer.stdout.trim() };
-    });
-  known.set(repo, identity);
-  return identity;
-}
+  const asking = ask('GIT_COMMITTER_IDENT');
+  const [author, committer] = await Promise.all([
+    isOnePerson(repo) ? asking : ask('GIT_AUTHOR_IDENT'),
+    asking,
+  ]);
+  const failed = [author, committer].find((result) => result.code !== 0);
+  return failed?.stderr ?? { author: author.stdout.trim(), committer: committer.stdout.trim() };
+});
 
 /** Whether nothing tells the author from the committer. */
 function isOnePerson({ git, config }: Repository): boolean {

@@ -9,6 +9,7 @@ import { type Command, mayAutorebuild } from '../model/command.ts';
 import type { Listener } from '../model/listener.ts';
 import type { Report } from '../model/report.ts';
 import { fatal } from '../problem.ts';
+import { settingsFrom } from '../replay/plan/settings.ts';
 import { runEditor } from '../system/editor.ts';
 import type { Environment } from '../system/place.ts';
 
@@ -42,9 +43,12 @@ export class Connection {
   }
 
   perform(command: Command, observer: Observer): Promise<void> {
-    return runCommand({ repo: this.repo, listener: observer }, command, (report) =>
-      observer.report(report),
-    );
+    const context = {
+      repo: this.repo,
+      settings: settingsFrom(this.repo, command),
+      listener: observer,
+    };
+    return runCommand(context, command, (report) => observer.report(report));
   }
 
   /** Whether the command would rebuild though it does not ask to. */

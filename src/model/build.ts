@@ -1,4 +1,5 @@
 // One branch being built, and every way in which that state can change.
+import { remembered } from '../remembered.ts';
 import { type BuiltGroup, groupAt, groupsOf } from './group.ts';
 import type { Oid } from './objects.ts';
 import type { Reason } from './reason.ts';
@@ -8,8 +9,10 @@ import {
   atCommit,
   describeStep,
   type ForbidLine,
+  isMerge,
   isPinned,
   type Line,
+  type MergeStep,
   stemsFrom,
   type Step,
   topicOf,
@@ -69,21 +72,20 @@ export function nextStep({ steps, results }: Replayed): Step | undefined {
   return steps[results.length];
 }
 
-const listed = new WeakMap<Replayed, readonly BuiltStep[]>();
-
-export function builtSteps(build: Replayed): readonly BuiltStep[] {
-  const steps = listed.get(build) ?? listBuiltSteps(build);
-  listed.set(build, steps);
-  return steps;
-}
-
-function listBuiltSteps(build: Replayed): BuiltStep[] {
-  return build.results.flatMap((result, index) => {
+export const builtSteps = remembered((build: Replayed): readonly BuiltStep[] =>
+  build.results.flatMap((result, index) => {
     const step = build.steps[index];
     if (!step) return [];
     const commit = wentIn(result) ? (result.held?.commit ?? topicOf(step)?.commit) : undefined;
     return { step, result, index, before: tipOf(build, index), commit: commit ?? undefined };
-  });
+  }),
+);
+
+/** The merges of topics that went in, if only in an older version. */
+export function builtMerges(build: Replayed): (BuiltStep & { step: MergeStep; commit: Oid })[] {
+  return builtSteps(build).flatMap(({ step, commit, ...rest }) =>
+    isMerge(step) && step.origin !== 'prelude' && commit ? { ...rest, step, commit } : [],
+  );
 }
 
 /** The steps that were left out or held back, though the sheet asks for them. */

@@ -1,5 +1,6 @@
 // The one comparison of what is wanted with what was built. Status, the gate, reuse, holds, the
 // record and --diff all ask here, so they cannot disagree. It gives the same answer in every clone.
+import { remembered } from '../remembered.ts';
 import { absentSteps, type BuiltStep, builtSteps, type Replayed, tipOf } from './build.ts';
 import type { BuildRecord } from './record.ts';
 import { wentIn } from './result.ts';
@@ -25,8 +26,6 @@ export interface Comparison {
   /** The steps of the earlier build that are no longer wanted. */
   readonly dropped: readonly BuiltStep[];
 }
-
-const signatures = new WeakMap<Step, string>();
 
 export function compare(wanted: Wanted, built: Replayed): Comparison {
   const unclaimed = new Set(builtSteps(built));
@@ -110,13 +109,9 @@ export function identityOf(step: Step): string {
 }
 
 /** What the sheet says of a step, apart from where its rev points. */
-function signatureOf(step: Step): string {
-  const signature =
-    signatures.get(step) ??
-    JSON.stringify([step.kind, nameOf(step, 'rev'), argumentsOf(step), step.note]);
-  signatures.set(step, signature);
-  return signature;
-}
+const signatureOf = remembered((step: Step) =>
+  JSON.stringify([step.kind, nameOf(step, 'rev'), argumentsOf(step), step.note]),
+);
 
 function inputOf(step: Step): string {
   const topic = topicOf(step);

@@ -31,13 +31,6 @@ export function isRule({ keyword }: Pick<Entry, 'keyword'>): boolean {
   return keyword === 'resolve' || keyword === 'forbid';
 }
 
-export function insertAfter(sheet: Sheet, above: Entry, entry: Entry): Sheet {
-  return {
-    ...sheet,
-    entries: sheet.entries.flatMap((each) => (each === above ? [each, entry] : [each])),
-  };
-}
-
 /** Puts `entry` last among the fixups of `lead`. */
 export function appendToGroup(
   sheet: Sheet,

@@ -1,4 +1,5 @@
 // The syntax tree of a sheet. It is lossless: comments and layout survive an edit.
+import { Fatal, type Hint } from '../problem.ts';
 import type { Location } from '../worded-problem.ts';
 
 export interface Word {
@@ -41,6 +42,16 @@ export function sheetLine(name: string, line: number): Location {
 export function locate(name: string, entry: Entry, word = entry.args[0]): Location {
   const span = word && { column: word.column, length: word.end - word.column };
   return { ...sheetLine(name, entry.line), text: entry.head, ...span };
+}
+
+/** For a check of one entry. Whoever reads the sheet adds its name. */
+export function badEntry(
+  entry: Entry,
+  word: Word | undefined,
+  message: string,
+  ...hints: Hint[]
+): Fatal {
+  return new Fatal({ message, at: locate('', entry, word), hints });
 }
 
 export function valuesOf({ args }: Entry): string[] {

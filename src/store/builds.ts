@@ -3,14 +3,12 @@
 import { isAncestor } from '../git/merge-base.ts';
 import { readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
-import { writeFileTree } from '../git/tree-object.ts';
-import { writeRecordCommit } from '../git/var.ts';
 import type { Oid } from '../model/objects.ts';
 import type { BuildRecord, LogEntry, LogRecord, NewRecord } from '../model/record.ts';
 import { advice, fatal } from '../problem.ts';
 import { quote, shortId } from '../wording.ts';
 import { decodeRecord, encodeRecord } from './record-codec.ts';
-import { readStoredFile } from './versioned-json.ts';
+import { commitFile, readStoredFile } from './versioned-json.ts';
 
 const recordFile = 'build.json';
 
@@ -21,8 +19,13 @@ export function buildsRef(name: string): string {
   return `refs/reintegrate/builds/${name}`;
 }
 
-export async function lastBuild(repo: Repository, name: string): Promise<BuildRecord | undefined> {
-  for await (const build of standingBuilds(repo, name)) return build;
+export async function lastBuild(
+  repo: Repository,
+  name: string,
+  except: readonly Oid[] = [],
+): Promise<BuildRecord | undefined> {
+  for await (const build of standingBuilds(repo, name))
+    if (!except.includes(build.id)) return build;
   return undefined;
 }
 
@@ -86,11 +89,13 @@ export async function writeRecord(
   const now = Date.now();
   const order = Math.max(now, ...previous.map((each) => each.order + 1));
   const text = encodeRecord({ ...record, time: Math.floor(now / 1000), order });
-  return writeRecordCommit(repo, {
-    tree: await writeFileTree(repo, recordFile, text),
-    parents: [...record.previous, ...keep],
-    message: `${record.kind} of ${name}\n`,
-  });
+  return commitFile(
+    repo,
+    recordFile,
+    text,
+    [...record.previous, ...keep],
+    `${record.kind} of ${name}`,
+  );
 }
 
 export function readRecord(repo: Repository, name: string, id: Oid): Promise<LogRecord> {

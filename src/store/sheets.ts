@@ -1,13 +1,11 @@
 // Sheets, stored as the Ruby git-reintegrate stores them. git-integration's are read too.
 import { isBranchName, isListed, listRefs, readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
-import { writeFileTree } from '../git/tree-object.ts';
-import { writeRecordCommit } from '../git/var.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
 import { advice, fatal } from '../problem.ts';
 import { maxBytes } from '../sheet/decode.ts';
 import { didYouMean, quote } from '../wording.ts';
-import { readStoredFile } from './versioned-json.ts';
+import { commitFile, readStoredFile } from './versioned-json.ts';
 
 export interface StoredSheet {
   ref: string;
@@ -98,10 +96,7 @@ export async function sheetUpdate(
   merged?: Oid,
 ): Promise<RefUpdate> {
   const ref = sheetRef(name);
-  const to = await writeRecordCommit(repo, {
-    tree: await writeFileTree(repo, sheetFile, text),
-    parents: [before?.commit ?? [], merged ?? []].flat(),
-    message: `${before ? 'Update' : 'Create'} integration branch ${ref}\n`,
-  });
+  const subject = `${before ? 'Update' : 'Create'} integration branch ${ref}`;
+  const to = await commitFile(repo, sheetFile, text, [before?.commit, merged], subject);
   return { ref, from: before?.ref === ref ? before.commit : null, to };
 }

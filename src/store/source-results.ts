@@ -5,8 +5,6 @@ import { digest } from '../digest.ts';
 import { readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { resolveCommit } from '../git/rev-parse.ts';
-import { writeFileTree } from '../git/tree-object.ts';
-import { writeRecordCommit } from '../git/var.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
 import {
   keyOfQuery,
@@ -17,9 +15,9 @@ import {
 import { lastBuild } from './builds.ts';
 import { moveRefs } from './own-refs.ts';
 import { SourceResultsSchema } from './source-schema.ts';
-import { formatVersion, parseStored, readStoredFile } from './versioned-json.ts';
+import { commitFile, formatVersion, parseStored, readStoredFile } from './versioned-json.ts';
 
-export const sourcesRef = 'refs/reintegrate/sources';
+const sourcesRef = 'refs/reintegrate/sources';
 const sourcesFile = 'sources.json';
 const FileSchema = v.object({ version: v.literal(formatVersion), replies: SourceResultsSchema });
 
@@ -77,15 +75,8 @@ export class SourceResults {
       items.flatMap(({ commit }) => commit ?? []),
     );
     const found = await Promise.all(ids.map((id) => resolveCommit(repo, id)));
-    const to = await writeRecordCommit(repo, {
-      tree: await writeFileTree(
-        repo,
-        sourcesFile,
-        `${JSON.stringify({ version: formatVersion, replies: sourceResults }, null, 1)}\n`,
-      ),
-      parents: found.filter((id) => id !== undefined),
-      message: 'What the sources had\n',
-    });
+    const text = `${JSON.stringify({ version: formatVersion, replies: sourceResults }, null, 1)}\n`;
+    const to = await commitFile(repo, sourcesFile, text, found, 'What the sources had');
     await moveRefs(
       repo,
       [{ ref: sourcesRef, from: this.commit, to }, ...others],

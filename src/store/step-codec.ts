@@ -54,7 +54,7 @@ export const BaseSchema = v.object({
   commit: OidSchema,
 });
 
-type StoredLine = Omit<v.InferOutput<typeof StepSchema>, 'instruction'>;
+export type StoredLine = Omit<v.InferOutput<typeof StepSchema>, 'instruction'>;
 type UpgradedLine = StoredLine & Required<Pick<StoredLine, 'key' | 'origin' | 'rev'>>;
 type StoredBase = v.InferOutput<typeof BaseSchema>;
 

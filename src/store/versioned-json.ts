@@ -2,7 +2,8 @@
 import * as v from 'valibot';
 import { treeOf } from '../git/commit-object.ts';
 import type { Repository } from '../git/repository.ts';
-import { entryAt, isFile } from '../git/tree-object.ts';
+import { entryAt, isFile, modes, writeTree } from '../git/tree-object.ts';
+import { writeRecordCommit } from '../git/var.ts';
 import type { StopFixup } from '../model/conflict.ts';
 import type { Oid, TreeEntry } from '../model/objects.ts';
 import { Fatal, fatal } from '../problem.ts';
@@ -36,6 +37,24 @@ export const StopFixupsSchema = v.optional(
     }),
   ),
 ) as v.OptionalSchema<v.GenericSchema<readonly StopFixup[]>, undefined>;
+
+/** A commit that holds this one file. */
+export async function commitFile(
+  repo: Repository,
+  name: string,
+  text: string,
+  parents: readonly (Oid | null | undefined)[],
+  subject: string,
+): Promise<Oid> {
+  const tree = await writeTree(repo, [
+    [name, { mode: modes.file, id: await repo.objects.write('blob', text) }],
+  ]);
+  return writeRecordCommit(repo, {
+    tree,
+    parents: parents.flatMap((id) => id ?? []),
+    message: `${subject}\n`,
+  });
+}
 
 /** A file at the top of a commit; empty if the commit has none of that name. */
 export async function readStoredFile(repo: Repository, commit: Oid, name: string): Promise<Buffer> {

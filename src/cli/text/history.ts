@@ -1,7 +1,7 @@
 // --log and --diff for a terminal.
-import { absentSteps, builtSteps } from '../../model/build.ts';
+import { absentSteps, builtMerges } from '../../model/build.ts';
 import type { Change, Diff, Log } from '../../model/report.ts';
-import { describeStep, isMerge } from '../../model/step.ts';
+import { describeStep } from '../../model/step.ts';
 import { age, isoTime } from '../../model/time.ts';
 import { count, shortId } from '../../wording.ts';
 import { changeText, outcomeText } from '../phrases/phrases.ts';
@@ -15,9 +15,7 @@ export function renderLog({ entries }: Log, palette: Palette): string {
       const start = `${palette.warn(shortId(record.tip))} ${isoTime(record.time) ?? ''}`;
       if (record.kind === 'undo') return [`${start} undo of ${shortId(record.replaced)}`];
       const { base } = record;
-      const topics = builtSteps(record).filter(
-        ({ step, commit }) => isMerge(step) && step.origin !== 'prelude' && commit,
-      );
+      const topics = builtMerges(record);
       const setbacks = absentSteps(record).map(
         ({ step, result }) => `${describeStep(step)}: ${outcomeText(result)}`,
       );

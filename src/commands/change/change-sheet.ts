@@ -7,7 +7,6 @@ import { actionsOf, type Command, topicChangesOf } from '../../model/command.ts'
 import type { ActionName } from '../../model/flags.ts';
 import type { RefUpdate } from '../../model/objects.ts';
 import type { Notice } from '../../model/report.ts';
-import type { Settings } from '../../model/settings.ts';
 import { collecting, Fatal, type Problem, unlessBadInput } from '../../problem.ts';
 import { pinsIn } from '../../replay/instructions/topic-line.ts';
 import { warnOfIndented } from '../../replay/plan/read-sheet.ts';
@@ -45,7 +44,7 @@ export interface Target {
 interface Changing {
   readonly context: Context;
   readonly command: Command;
-  readonly settings: Settings;
+
   readonly target: Target;
   readonly sheets: EditedSheets;
   /** The sheet that the command names. */
@@ -64,7 +63,6 @@ export async function changeSheets(
   context: Context,
   target: Target,
   command: Command,
-  settings: Settings,
 ): Promise<{ changed: boolean; notices: Notice[] }> {
   const { repo } = context;
   const sheets = new EditedSheets(context);
@@ -81,7 +79,7 @@ export async function changeSheets(
     if (mayBeNew) await refuseNamesake(repo, name);
     return sheets.open(name, mayBeNew);
   };
-  const it: Changing = { context, command, settings, target, sheets, own, notices: [] };
+  const it: Changing = { context, command, target, sheets, own, notices: [] };
   const names = actionsOf(command).map(({ name }) => name);
   const table: Record<SheetChangeName, (it: Changing) => Promise<void>> = changes;
   for (const change of new Set(names.filter(isSheetChange).map((name) => table[name]))) {
@@ -93,22 +91,20 @@ export async function changeSheets(
 const changes = {
   async create(it: Changing) {
     const name = await it.target.name();
-    it.creation = await prepareCreation(it.context.repo, name, it.command.base, it.settings);
+    it.creation = await prepareCreation(it.context, name, it.command.base);
     await (await it.own()).set(it.creation.sheet);
     it.notices.push({ message: `Integration branch ${name} created.` });
   },
-  async generate({ context, command, settings, own, notices }: Changing) {
+  async generate({ context, command, own, notices }: Changing) {
     const edited = await own();
-    await edited.set(await generateSheet(context, edited.name, command.base, settings));
+    await edited.set(await generateSheet(context, edited.name, command.base));
     notices.push({ message: `Integration branch ${edited.name} generated.` });
   },
   file: (it: Changing) =>
     rewrite(it, ({ name }) => sheetFromFile(it.context, name, it.command.file ?? '')),
   async import(it: Changing) {
     const { import: path = '', entry } = it.command;
-    await rewrite(it, ({ name }) =>
-      importSheet(it.context, name, path, { entry, prefix: it.settings.prefix }),
-    );
+    await rewrite(it, ({ name }) => importSheet(it.context, name, path, entry));
     const { name, sheet } = await it.own();
     it.notices.push({
       message: `Imported ${count(sheet.entries.length, 'instruction')} into ${name}.`,
@@ -119,51 +115,32 @@ const changes = {
   park: topics,
   pin: topics,
   unpin: topics,
-  async prune({ context, settings, target, sheets, notices }: Changing) {
-    notices.push(
-      await prune(
-        context,
-        sheets,
-        await readScope(context, await target.names(), settings),
-        settings,
-      ),
-    );
+  async prune({ context, target, sheets, notices }: Changing) {
+    notices.push(await prune(context, sheets, await readScope(context, await target.names())));
   },
   edit: (it: Changing) => rewrite(it, (edited) => edit(it, edited)),
-  async dropFixup({ context, command, settings, own, notices }: Changing) {
-    notices.push(await dropFixups(context, await own(), command.dropFixup ?? [], settings));
+  async dropFixup({ context, command, own, notices }: Changing) {
+    notices.push(await dropFixups(context, await own(), command.dropFixup ?? []));
   },
-  async learn({ context, settings, own, notices }: Changing) {
-    notices.push(await learn(context, await own(), settings));
+  async learn({ context, own, notices }: Changing) {
+    notices.push(await learn(context, await own()));
   },
   async recordFixup(it: Changing) {
     const { recordFixup: topic = '', with: partner } = it.command;
-    const { line, unstage } = await recordFixup(
-      it.context,
-      await it.own(),
-      { topic, partner },
-      it.settings,
-    );
+    const { line, unstage } = await recordFixup(it.context, await it.own(), { topic, partner });
     it.afterwards = unstage;
     it.notices.push({ message: `Recorded '${line}'; the next rebuild brings the changes back.` });
   },
 };
 
-async function topics({
-  context,
-  command,
-  settings,
-  target,
-  sheets,
-  notices,
-}: Changing): Promise<void> {
+async function topics({ context, command, target, sheets, notices }: Changing): Promise<void> {
   const problems: Problem[] = [];
   for (const change of topicChangesOf(command)) {
     // A topic is added to one sheet, also under --all.
     const names = change.action === 'add' ? [await target.name()] : await target.names();
     await collecting(problems, async () => {
-      const scope = await readScope(context, names, settings);
-      notices.push(...(await changeTopic(context, sheets, scope, change, settings)));
+      const scope = await readScope(context, names);
+      notices.push(...(await changeTopic(context, sheets, scope, change)));
     });
   }
   if (problems.length > 0) throw new Fatal(problems);
@@ -202,16 +179,9 @@ async function edit({ context, command, creation }: Changing, edited: EditedShee
 }
 
 /** Says whether any sheet has changed. A dry run goes on with what would have been stored. */
-async function store({
-  context,
-  command,
-  settings,
-  sheets,
-  own,
-  creation,
-  afterwards,
-}: Changing): Promise<boolean> {
-  const { repo, listener } = context;
+async function store(it: Changing): Promise<boolean> {
+  const { context, command, sheets, own, creation, afterwards } = it;
+  const { repo, listener, settings } = context;
   const replaced = [command.edit, command.file, command.generate, command.import].some(Boolean)
     ? await own()
     : undefined;
@@ -225,7 +195,7 @@ async function store({
       listener.warn({ message: 'the lines that name a dropped fixup are left out' });
       await edited.set(whole);
     }
-    await warnOfIndented(context, edited.sheet, settings.prefix);
+    await warnOfIndented(context, edited.sheet);
     const updates = await edited.updates(edited === replaced ? merged : undefined);
     changed ||= updates.length > 0;
     if (

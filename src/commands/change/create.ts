@@ -1,4 +1,5 @@
 // --create: a new branch, and a sheet that holds only its base.
+import type { Context } from '../../context.ts';
 import { branchRef, readRef, updateRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { RefUpdate } from '../../model/objects.ts';
@@ -8,7 +9,6 @@ import {
   refuseDuringGitCommand,
   refuseDuringRubyRebuild,
 } from '../../replay/checkout/preflight.ts';
-import type { Naming } from '../../replay/plan/find-rev.ts';
 import { makeEntry } from '../../sheet/print.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { findSheet } from '../../store/sheets.ts';
@@ -21,11 +21,11 @@ export interface Creation {
 
 /** Checks everything and writes nothing. */
 export async function prepareCreation(
-  repo: Repository,
+  context: Context,
   name: string,
   given: string | undefined,
-  naming: Naming,
 ): Promise<Creation> {
+  const { repo } = context;
   const exists = (await readRef(repo, branchRef(name))) !== null;
   if (await findSheet(repo, name)) {
     throw fatal(
@@ -41,7 +41,7 @@ export async function prepareCreation(
   }
   refuseDuringRubyRebuild(repo);
   await refuseDuringGitCommand(repo);
-  const base = await chooseBase(repo, name, given, naming);
+  const base = await chooseBase(context, name, given);
   return {
     sheet: { name, preamble: '', entries: [makeEntry('base', [base.rev])] },
     branch: { ref: branchRef(name), from: null, to: base.commit },

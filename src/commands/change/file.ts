@@ -32,7 +32,7 @@ export async function importSheet(
   context: Context,
   name: string,
   path: string,
-  { entry, prefix }: { entry: string | undefined; prefix: string },
+  entry: string | undefined,
 ): Promise<Sheet> {
   const { repo, listener } = context;
   const { text, warnings } = decodeText(await readLimited(context, path), `'${path}'`);
@@ -42,7 +42,7 @@ export async function importSheet(
     text,
     name,
     entry,
-    prefix,
+    prefix: context.settings.prefix,
     env: repo.git.place.env,
     fixes,
   });

@@ -1,10 +1,8 @@
 // --prune: removes the topics that have landed in the base.
 import type { Context } from '../../context.ts';
-import type { Repository } from '../../git/repository.ts';
 import { commitGraph } from '../../git/rev-list.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Notice } from '../../model/report.ts';
-import type { Settings } from '../../model/settings.ts';
 import { describeRequest } from '../../model/source.ts';
 import type { TopicStatus } from '../../model/status.ts';
 import { isMerge, isPinned, isStep, labelOf, type MergeStep, type Step } from '../../model/step.ts';
@@ -12,7 +10,6 @@ import type { Topic } from '../../model/topic.ts';
 import { advice, type Problem } from '../../problem.ts';
 import type { Plan } from '../../replay/fixups/presence.ts';
 import { lineOfStep } from '../../replay/instructions/entry-keys.ts';
-import type { Naming } from '../../replay/plan/find-rev.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { onceHad, remoteCopyOf } from '../../replay/publish/rollback.ts';
 import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
@@ -33,7 +30,6 @@ export async function prune(
   context: Context,
   sheets: EditedSheets,
   scope: SheetScope,
-  settings: Settings,
 ): Promise<Notice> {
   const judges: Judge[] = [];
   // A sheet that is only included has no base of its own.
@@ -41,7 +37,7 @@ export async function prune(
     scope.usersOf(name)[0] === name ? name : scope.usersOf(name),
   );
   for (const branch of new Set(branches.length > 0 ? branches : scope.named)) {
-    judges.push(...(await judgeOf(context, branch, settings)));
+    judges.push(...(await judgeOf(context, branch)));
   }
   const [going, staying, remarks] = [
     new Map<string, string>(),
@@ -51,8 +47,7 @@ export async function prune(
   for (const judge of judges) {
     for (const step of judge.steps.filter(isMerge)) {
       const landedBy = judge.landed.get(step)?.landedBy;
-      const obstacle =
-        landedBy && (await obstacleTo(context, sheets, scope, judge, step, settings));
+      const obstacle = landedBy && (await obstacleTo(context, sheets, scope, judge, step));
       const how = landedBy === 'merge' ? '' : ` (landed by ${landedBy ?? ''})`;
       const where = scope.named.join() === step.sheet ? '' : `, in ${step.sheet}`;
       if (landedBy && !obstacle) going.set(ownKey(step), labelOf(step) + how + where);
@@ -77,7 +72,7 @@ export async function prune(
     if (!judge) continue;
     const landed = judge.steps.filter(isMerge).filter((step) => going.has(ownKey(step)));
     const edited = await sheets.open(name);
-    const pruner = new FixupPruner(context, settings, edited, judge);
+    const pruner = new FixupPruner(context, edited, judge);
     // A pinned line had taken its topic out of a pattern. That name may be used again.
     const pinned = landed.filter((step) => isPinned(step) && step.sheet === name);
     changes.push([
@@ -100,13 +95,8 @@ export async function prune(
 }
 
 /** None if it has no base. */
-async function judgeOf(context: Context, branch: string, settings: Settings): Promise<Judge[]> {
-  const { outline, home, lines } = await readLines(
-    context,
-    await loadSheet(context, branch),
-    settings,
-    0,
-  );
+async function judgeOf(context: Context, branch: string): Promise<Judge[]> {
+  const { outline, home, lines } = await readLines(context, await loadSheet(context, branch), 0);
   if (!home?.commit) return [];
   const landed = new Map<MergeStep, TopicStatus>();
   for (const { step, topic } of lines) {
@@ -126,7 +116,6 @@ async function obstacleTo(
   scope: SheetScope,
   judge: Judge,
   step: MergeStep,
-  settings: Settings,
 ): Promise<Problem | string | undefined> {
   const label = labelOf(step);
   if (!lineOfStep((await sheets.open(step.sheet)).sheet, step)) {
@@ -136,9 +125,9 @@ async function obstacleTo(
     const { message, hints } = sharedSheetProblem(scope, step.sheet, label, { prune: true });
     return { message: `${message}, so it is not pruned`, hints };
   }
-  let doubt = await doubtAbout(context.repo, step.topic, judge.base.commit, settings);
+  let doubt = await doubtAbout(context, step.topic, judge.base.commit);
   for (const name of new Set([step.sheet, judge.branch])) {
-    const pruner = new FixupPruner(context, settings, await sheets.open(name), judge);
+    const pruner = new FixupPruner(context, await sheets.open(name), judge);
     doubt ??= pruner.obstacleTo(step, scope.own.includes(name));
   }
   return doubt === undefined ? undefined : { message: `'${label}' is not pruned: ${doubt}` };
@@ -165,16 +154,16 @@ function warnIfClosed({ listener }: Context, step: MergeStep, base: Topic): void
 
 /** Why what has landed may not be what the line means in another clone. */
 async function doubtAbout(
-  repo: Repository,
+  context: Context,
   topic: Topic,
   base: Oid | null,
-  naming: Naming,
 ): Promise<string | undefined> {
+  const { repo } = context;
   if (topic.unpinned && topic.unpinned !== topic.commit) {
     return 'it is pinned, and its branch has moved on';
   }
   if (topic.shadowsBranch) return 'what has landed is not the branch of that name';
-  const theirs = await remoteCopyOf(repo, topic, naming);
+  const theirs = await remoteCopyOf(context, topic);
   if (!theirs || !topic.commit || !base || theirs.commit === topic.commit) return undefined;
   const unlanded = await commitGraph(repo.git, {
     from: [theirs.commit],

@@ -1,6 +1,6 @@
+import type { Context } from '../../context.ts';
 import { hostOf, locateForge } from '../../forge/place.ts';
 import { remoteNames, withoutLogin } from '../../git/remote.ts';
-import type { Repository } from '../../git/repository.ts';
 import { nameOfQuery, projectOf } from '../../model/source.ts';
 import { parkedTopic } from '../../replay/instructions/parked.ts';
 import {
@@ -10,7 +10,6 @@ import {
   topicEntry,
 } from '../../replay/instructions/topic-line.ts';
 import { reviewQuery } from '../../replay/plan/fetched-topics.ts';
-import type { Naming } from '../../replay/plan/find-rev.ts';
 import { makeEntry } from '../../sheet/print.ts';
 import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
 
@@ -20,11 +19,12 @@ const requestUrl =
 
 /** Undefined unless `typed` is a request, a forge's ref, or the name of such a topic that the sheet has in some form. */
 export async function remoteTopicEntry(
-  repo: Repository,
+  context: Context,
   sheet: Sheet,
   typed: string,
-  { remote }: Naming,
 ): Promise<Entry | undefined> {
+  const { repo } = context;
+  const { remote } = context.settings;
   const ofRequest = (source: string, number: string): Entry =>
     topicEntry({ rev: typed, from: { source, request: { number: Number(number) } } }, []);
   if (reviewQuery(typed)) return makeEntry('merge', [typed]);

@@ -4,7 +4,6 @@
 import { type Context, silenced } from '../../context.ts';
 import { findBranchTip } from '../../git/remote.ts';
 import { advice, type Problem, type Suggestion, unlessBadInput } from '../../problem.ts';
-import type { Naming } from '../../replay/plan/find-rev.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { firstArgument } from '../../sheet/syntax.ts';
 import { listSheets } from '../../store/sheets.ts';
@@ -20,11 +19,8 @@ export interface SheetScope {
   usersOf(sheet: string): string[];
 }
 
-export async function readScope(
-  context: Context,
-  named: readonly string[],
-  { remote }: Naming,
-): Promise<SheetScope> {
+export async function readScope(context: Context, named: readonly string[]): Promise<SheetScope> {
+  const { remote } = context.settings;
   const includes = new Map<string, string[]>();
   const branches: string[] = [];
   for (const name of await listSheets(context.repo)) {

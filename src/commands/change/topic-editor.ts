@@ -20,7 +20,6 @@ import {
   topicEntry,
   topicIdIn,
 } from '../../replay/instructions/topic-line.ts';
-import type { Naming } from '../../replay/plan/find-rev.ts';
 import { missingRevs } from '../../replay/plan/missing.ts';
 import {
   appendEntry,
@@ -43,7 +42,7 @@ export class TopicEditor {
     private readonly context: Context,
     readonly sheet: Sheet,
     private readonly typed: string,
-    private readonly naming: Naming,
+
     /** The topic as a pattern would spell it. */
     private readonly name: string,
     /** The lines that merge it by its name. */
@@ -51,15 +50,11 @@ export class TopicEditor {
     private readonly patterns: readonly Entry[],
   ) {}
 
-  static async open(
-    context: Context,
-    sheet: Sheet,
-    typed: string,
-    naming: Naming,
-  ): Promise<TopicEditor> {
-    const name = withoutPrefix(naming.prefix, shortRef(typed));
+  static async open(context: Context, sheet: Sheet, typed: string): Promise<TopicEditor> {
+    const { prefix } = context.settings;
+    const name = withoutPrefix(prefix, shortRef(typed));
     const own = merges(sheet).filter((entry) =>
-      isNamed({ id: topicIdIn(entry), rev: revIn(entry) }, typed, naming.prefix),
+      isNamed({ id: topicIdIn(entry), rev: revIn(entry) }, typed, prefix),
     );
     const sources = own.flatMap((entry) => readTopicLine(entry).query?.source ?? []);
     if (sources.some((source) => !isSameSource(source, sources[0] ?? ''))) {
@@ -71,14 +66,11 @@ export class TopicEditor {
     }
     const matching = patternsBringing(sheet, name).filter((entry) => !own.includes(entry));
     const isThere =
-      matching.length === 0 ||
-      isPattern(name) ||
-      (await revToStore(context.repo, name, naming)) !== undefined;
+      matching.length === 0 || isPattern(name) || (await revToStore(context, name)) !== undefined;
     return new TopicEditor(
       context,
       sheet,
       typed,
-      naming,
       name,
       own,
       matching.filter(({ keyword }) => isThere || keyword === 'pr'),
@@ -101,14 +93,13 @@ export class TopicEditor {
   }
 
   async add(): Promise<Sheet> {
-    const { context, sheet, typed, naming } = this;
+    const { context, sheet, typed } = this;
     const { repo, listener } = context;
-    const local = isPattern(typed) ? typed : await revToStore(repo, typed, naming);
-    const remote =
-      local === undefined ? await remoteTopicEntry(repo, sheet, typed, naming) : undefined;
+    const local = isPattern(typed) ? typed : await revToStore(context, typed);
+    const remote = local === undefined ? await remoteTopicEntry(context, sheet, typed) : undefined;
     const rev = local ?? (remote && revIn(remote));
     if (rev === undefined || (isPattern(rev) && !isBranchName(rev.replaceAll('*', 'x')))) {
-      throw new Fatal(await missingRevs(repo, [withPrefix(naming.prefix, typed)]));
+      throw new Fatal(await missingRevs(repo, [withPrefix(context.settings.prefix, typed)]));
     }
     const isIt = (entry: Entry): boolean => shortRef(revIn(entry)) === shortRef(rev);
     if (merges(sheet).some(isIt)) {

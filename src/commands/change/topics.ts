@@ -5,7 +5,6 @@ import type { TopicChange } from '../../model/command.ts';
 import type { Notice } from '../../model/report.ts';
 import { Fatal } from '../../problem.ts';
 import { isTopicLine, revIn } from '../../replay/instructions/topic-line.ts';
-import type { Naming } from '../../replay/plan/find-rev.ts';
 import { count } from '../../wording.ts';
 import type { EditedSheets } from '../fixups/edited-sheets.ts';
 import { retireRemoved } from '../fixups/follow-edits.ts';
@@ -19,12 +18,11 @@ export async function changeTopic(
   sheets: EditedSheets,
   scope: SheetScope,
   { action, rev }: TopicChange,
-  naming: Naming,
 ): Promise<Notice[]> {
   const editorsOf = async (names: readonly string[]): Promise<TopicEditor[]> => {
     const editors = [];
     for (const name of names) {
-      editors.push(await TopicEditor.open(context, (await sheets.open(name)).sheet, rev, naming));
+      editors.push(await TopicEditor.open(context, (await sheets.open(name)).sheet, rev));
     }
     return editors;
   };
@@ -51,7 +49,7 @@ export async function changeTopic(
   }
   for (const { sheet: before } of action === 'remove' ? own : []) {
     const { sheet: after, fixups } = await sheets.open(before.name);
-    await retireRemoved(context, fixups, { before, after, removed: rev }, naming);
+    await retireRemoved(context, fixups, { before, after, removed: rev });
   }
   const names = editors.map(({ sheet }) => sheet.name);
   const isPlain = scope.named.length === 1 && names.join() === scope.named.join();

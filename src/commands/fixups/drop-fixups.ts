@@ -8,7 +8,6 @@ import { isNamed } from '../../model/topic.ts';
 import { advice, Fatal, fatal } from '../../problem.ts';
 import { isParked, type SheetFixup } from '../../replay/fixups/of-sheet.ts';
 import { lineOfStep } from '../../replay/instructions/entry-keys.ts';
-import type { Naming } from '../../replay/plan/find-rev.ts';
 import { removeEntries } from '../../sheet/edit.ts';
 import type { Entry } from '../../sheet/syntax.ts';
 import type { Fixups } from '../../store/fixups/fixups.ts';
@@ -21,15 +20,14 @@ export async function dropFixups(
   context: Context,
   edited: EditedSheet,
   topics: readonly string[],
-  naming: Naming,
 ): Promise<Notice> {
-  const { repo, listener } = context;
+  const { repo, listener, settings } = context;
   const { sheet, fixups } = edited;
-  const all = await findFixups(context, sheet, fixups, naming);
+  const all = await findFixups(context, sheet, fixups);
   const doomed = new Set<SheetFixup>();
   for (const typed of topics) {
     const isIt = (name: string | undefined): boolean =>
-      name !== undefined && isNamed({ id: name, rev: name }, typed, naming.prefix);
+      name !== undefined && isNamed({ id: name, rev: name }, typed, settings.prefix);
     const named = all.filter(
       ({ topic, id, ref }) => isIt(topic) || isIt(fixups.holding(id)?.topic) || typed === ref,
     );

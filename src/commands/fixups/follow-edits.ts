@@ -6,7 +6,6 @@ import { unlessBadInput } from '../../problem.ts';
 import { isParked } from '../../replay/fixups/of-sheet.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
 import { isTopicLine, topicIdIn } from '../../replay/instructions/topic-line.ts';
-import type { Naming } from '../../replay/plan/find-rev.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import type { Fixups, RecordedFixup } from '../../store/fixups/fixups.ts';
@@ -18,14 +17,14 @@ export async function retireRemoved(
   context: Context,
   fixups: Fixups,
   { before, after, removed: typed }: Record<'before' | 'after', Sheet> & { removed: string },
-  naming: Naming,
 ): Promise<void> {
-  const removed = topicId(withoutPrefix(naming.prefix, shortRef(typed)));
+  const { settings } = context;
+  const removed = topicId(withoutPrefix(settings.prefix, shortRef(typed)));
   if (fixups.all.length === 0) return;
   const left = new Set(topicsWithLines(after));
   // A sheet that cannot be outlined can still lose a line.
   await unlessBadInput(async () => {
-    for (const step of (await outlineSheet(silenced(context), after, naming)).steps) {
+    for (const step of (await outlineSheet(silenced(context), after)).steps) {
       left.add(fixupName(step));
     }
   });

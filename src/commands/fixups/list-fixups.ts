@@ -9,18 +9,13 @@ import type { FixupList, FixupSummary } from '../../model/report.ts';
 import { wentIn } from '../../model/result.ts';
 import { commitOfCarried } from '../../replay/fixups/carry.ts';
 import { fixupsOfSheet, idOfFixup, type SheetFixup } from '../../replay/fixups/of-sheet.ts';
-import type { Naming } from '../../replay/plan/find-rev.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { lastBuild } from '../../store/builds.ts';
 import { Fixups } from '../../store/fixups/fixups.ts';
 import { Resolutions } from '../../store/resolutions.ts';
 
-export async function listFixups(
-  context: Context,
-  sheet: Sheet,
-  naming: Naming,
-): Promise<FixupList> {
+export async function listFixups(context: Context, sheet: Sheet): Promise<FixupList> {
   const { repo } = context;
   const last = await lastBuild(repo, sheet.name);
   const built = last ? builtSteps(last).filter(({ result }) => wentIn(result)) : [];
@@ -35,7 +30,6 @@ export async function listFixups(
     context,
     sheet,
     await Fixups.open(repo, sheet.name),
-    naming,
   )) {
     const used =
       built.some(({ step }) => idOfFixup(step) === id) ||
@@ -59,7 +53,6 @@ export async function findFixups(
   context: Context,
   sheet: Sheet,
   fixups: Fixups,
-  naming: Naming,
 ): Promise<SheetFixup[]> {
   const { repo } = context;
   const own = (await (await Resolutions.open(repo)).all()).filter(
@@ -69,5 +62,5 @@ export async function findFixups(
     .flatMap((each) => each.fixups ?? [])
     .map(async (fixup) => ({ ...fixup, commit: await commitOfCarried(repo, fixup) }));
   const known = await Promise.all(carried);
-  return fixupsOfSheet(sheet, fixups, (await outlineSheet(context, sheet, naming)).steps, known);
+  return fixupsOfSheet(sheet, fixups, (await outlineSheet(context, sheet)).steps, known);
 }

@@ -14,11 +14,11 @@ import { uniteFixups } from './unite-fixups.ts';
 /** Returns the refs that moved, from the old to the new. */
 export async function makeRoom(
   context: Context,
-  remote: string,
   name: string,
   seen: ReadonlyMap<string, Oid>,
 ): Promise<ReadonlyMap<string, string>> {
   const { repo } = context;
+  const { remote } = context.settings;
   const { displaced } = await uniteFixups(repo, remote, name, seen);
   if (displaced.size === 0) return displaced;
   const fixups = await Fixups.open(repo, name);

@@ -2,7 +2,6 @@
 // is still needed while the other is in the sheet, so it moves there.
 import type { Context } from '../../context.ts';
 import { fixupsNeeding, fixupsOfTopic, groupsOf } from '../../model/group.ts';
-import type { Settings } from '../../model/settings.ts';
 import {
   type FixupStep,
   isMerge,
@@ -30,7 +29,7 @@ export class FixupPruner {
   /** It looks after the fixups that `edited` has. `plan` is of a branch that is built from that sheet. */
   constructor(
     private readonly context: Context,
-    private readonly settings: Settings,
+
     private readonly edited: EditedSheet,
     private readonly plan: Plan,
   ) {}
@@ -99,7 +98,7 @@ export class FixupPruner {
     step: MergeStep,
     landed: readonly Step[],
   ): Promise<{ below: Step; entry: Entry } | undefined> {
-    const { context, settings, plan } = this;
+    const { context, plan } = this;
     const { sheet, fixups } = this.edited;
     const { rev, commit } = fixup.topic;
     const [label, name] = [labelOf(step, 'rev'), otherTopic(fixup, step)];
@@ -113,11 +112,9 @@ export class FixupPruner {
     if (!commit) return undefined;
     const hasBoth =
       name !== undefined &&
-      (other !== undefined ||
-        (await arrivalOf(context, plan, fixup, name, settings)) === 'in the base');
+      (other !== undefined || (await arrivalOf(context, plan, fixup, name)) === 'in the base');
     const effect = await withDryBackends(
       context,
-      settings,
       { branch: plan.branch, sheet: plan.branch },
       (backends) => backends.effectOf(commit, plan.base.commit),
     );
@@ -144,10 +141,8 @@ export class FixupPruner {
 
   /** Once its line and its branch are gone, nothing else may show that the topic has landed. */
   private noteLanding({ topic: { id } }: MergeStep): void {
-    const {
-      name,
-      fixups: { ledger },
-    } = this.edited;
+    const { name } = this.edited;
+    const { ledger } = this.edited.fixups;
     for (const {
       topic: { commit },
       sheet,
@@ -167,7 +162,7 @@ export class FixupPruner {
   }
 
   private stepNamed(name: string | undefined): Step | undefined {
-    const { prefix } = this.settings;
+    const { prefix } = this.context.settings;
     return this.plan.steps.findLast(
       (step) => name !== undefined && isTopicStep(step) && isNamed(step.topic, name, prefix),
     );

@@ -12,8 +12,9 @@ import { enterFormerRefs } from '../../store/upgrade/fixups.ts';
 import { count, shortId } from '../../wording.ts';
 import { otherSheets, saveFixups, saveWithLines } from './save-fixups.ts';
 
-export async function reconcileFixups(context: Context, remote: string): Promise<void> {
+export async function reconcileFixups(context: Context): Promise<void> {
   const { repo } = context;
+  const { remote } = context.settings;
   const refs = [
     ...(await listRefs(repo, fixupRefs, ledgerRefs, copyRef(remote, fixupRefs))).keys(),
   ];
@@ -23,15 +24,15 @@ export async function reconcileFixups(context: Context, remote: string): Promise
       (ref) => ref === ledgerRefs + name || folders.some((folder) => ref.startsWith(folder)),
     );
     // What cannot be read is reported by whatever uses it.
-    if (hasAny) await unlessBadInput(() => reconcile(context, name, remote));
+    if (hasAny) await unlessBadInput(() => reconcile(context, name));
   }
 }
 
-async function reconcile(context: Context, name: string, remote: string): Promise<void> {
-  const { repo, listener } = context;
+async function reconcile(context: Context, name: string): Promise<void> {
+  const { repo, listener, settings } = context;
   const fixups = await Fixups.open(repo, name);
   const { ledger } = fixups;
-  await enterFormerRefs(repo, fixups, remote);
+  await enterFormerRefs(repo, fixups, settings.remote);
 
   const deleted: string[] = [];
   for (const [commit, { ref, state }] of [...ledger.entries]) {

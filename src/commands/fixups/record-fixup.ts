@@ -16,7 +16,7 @@ import { readHead } from '../../replay/checkout/head.ts';
 import { refuseDuringGitCommand } from '../../replay/checkout/preflight.ts';
 import { refuseToOverwrite } from '../../replay/checkout/untracked.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
-import { lookUpTopic, type Naming } from '../../replay/plan/find-rev.ts';
+import { lookUpTopic } from '../../replay/plan/find-rev.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import { alignHistory, type Move } from '../../replay/reuse/alignment.ts';
 import { didYouMean, quote } from '../../wording.ts';
@@ -35,12 +35,11 @@ export async function recordFixup(
   context: Context,
   edited: EditedSheet,
   { topic, partner: typedPartner }: { topic: string; partner: string | undefined },
-  naming: Naming,
 ): Promise<StagedFixup> {
   const { repo } = context;
   const { sheet } = edited;
-  const { base, steps } = await outlineSheet(context, sheet, naming);
-  const wanted = findTopic(steps, topic, naming.prefix, sheet.name);
+  const { base, steps } = await outlineSheet(context, sheet);
+  const wanted = findTopic(context, steps, topic, sheet.name);
   if (!base) {
     throw fatal(
       `'${sheet.name}' is append-only, so its merges are never made again`,
@@ -50,24 +49,24 @@ export async function recordFixup(
   const head = await requireStagedFix(repo, sheet.name);
   const moves = await alignHistory(repo, head, base.commit ?? undefined, steps);
   const own = moves.findLast(({ step }) => step && wanted.includes(step));
-  const owner = own?.step ?? wanted.at(-1);
+  const owner = own?.step ?? wanted[0];
   const partner =
     typedPartner === undefined
       ? undefined
-      : await requirePartner(repo, { sheet: sheet.name, steps, moves, head }, typedPartner, naming);
-  if (partner && partner.id === (owner && fixupName(owner))) {
+      : await requirePartner(context, { sheet: sheet.name, steps, moves, head }, typedPartner);
+  if (partner && partner.id === fixupName(owner)) {
     throw fatal(
       `'${topic}' cannot be its own partner`,
       'give --with the other topic that the fixup needs',
     );
   }
   // It is folded into the later of the two merges. Its own topic may have landed.
-  const isInBase = !own && owner && (await isHeld(repo, topicOf(owner), head));
+  const isInBase = !own && (await isHeld(repo, topicOf(owner), head));
   const move =
     own || isInBase
       ? moves.findLast((each) => each === own || (partner && each.step?.topic.id === partner.id))
       : undefined;
-  if (!move || !owner) {
+  if (!move) {
     throw fatal(
       `'${sheet.name}' holds no merge of '${topic}' to fix`,
       'put the changes aside, rebuild, and stage them again',
@@ -104,7 +103,7 @@ export async function recordFixup(
 
 /** The branch must hold it, or the next rebuild would leave the fixup out. */
 async function requirePartner(
-  repo: Repository,
+  context: Context,
   {
     sheet,
     steps,
@@ -112,12 +111,12 @@ async function requirePartner(
     head,
   }: { sheet: string; steps: readonly Step[]; moves: readonly Move[]; head: Oid },
   typed: string,
-  naming: Naming,
 ): Promise<Topic> {
+  const { repo, settings } = context;
   const topics = steps.filter(isTopicStep).map((step) => step.topic);
   const topic =
-    topics.findLast((each) => isNamed(each, typed, naming.prefix)) ??
-    (await lookUpTopic(repo, (await revToStore(repo, typed, naming)) ?? '', naming));
+    topics.findLast((each) => isNamed(each, typed, settings.prefix)) ??
+    (await lookUpTopic(repo, (await revToStore(context, typed)) ?? '', settings));
   if (moves.some(({ step }) => step?.topic.id === topic.id) || (await isHeld(repo, topic, head))) {
     return topic;
   }

@@ -9,20 +9,20 @@ import { firstParents, listCommits } from '../../git/rev-list.ts';
 import { marksLanded } from '../../model/landing.ts';
 import { noteIn } from '../../model/merge-message.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
-import type { Settings } from '../../model/settings.ts';
 import { makeEntry } from '../../sheet/print.ts';
 import type { Entry, Sheet } from '../../sheet/syntax.ts';
 import { chooseBase } from '../revs/default-base.ts';
 import { TopicNames } from './topic-names.ts';
 
 export async function generateSheet(
-  { repo }: Context,
+  context: Context,
   name: string,
   given: string | undefined,
-  { prefix, remote }: Settings,
 ): Promise<Sheet> {
+  const { repo } = context;
+  const { prefix, remote } = context.settings;
   const tip = await requireBranchTip(repo, name, remote);
-  const base = await chooseBase(repo, name, given, { prefix, remote });
+  const base = await chooseBase(context, name, given);
   const commits = await listCommits(repo.git, { from: [tip], not: [base.commit] });
   const history = firstParents(commits, tip);
   const names = await TopicNames.load(repo, { branch: name, base: base.commit, prefix });

@@ -57,10 +57,8 @@ export class HistoryReplay {
   }
 
   async run(): Promise<void> {
-    const {
-      moves,
-      tools: { learner },
-    } = this;
+    const { moves } = this;
+    const { learner } = this.tools;
     const start = this.plan.base.commit;
     const synced = await firstHolding(this.context.repo, moves, start);
     const early = moves[0]?.commit.parents[0] === start ? [] : moves.slice(0, synced + 1);
@@ -84,10 +82,8 @@ export class HistoryReplay {
   /** The move, then the fixups that the sheet has for it, then a new one for what is left. */
   private async replay(stage: Stage): Promise<Oid> {
     const { move, target, isComparable, inPlace } = stage;
-    const {
-      context: { repo },
-      tools: { learner },
-    } = this;
+    const { repo } = this.context;
+    const { learner } = this.tools;
     const known = this.fixupsAfter(move.step);
     const touched = known.map(async ({ topic }) => {
       const { before, after } = await treesOfChange(repo, commitOf(topic));
@@ -134,14 +130,10 @@ export class HistoryReplay {
     change: { tree: Oid; parent: Oid },
     { hasCommit, isOwn }: Record<'hasCommit' | 'isOwn', boolean>,
   ): Promise<Oid> {
-    const {
-      context: { repo, listener },
-      tools: { backends, learner, fixups },
-    } = this;
-    const {
-      step,
-      commit: { id, subject },
-    } = move;
+    const { repo, listener } = this.context;
+    const { backends, learner, fixups } = this.tools;
+    const { step } = move;
+    const { id, subject } = move.commit;
     const bare = await writeThrowaway(repo, change.tree, [change.parent]);
     if (!step) {
       listener.warn({
@@ -152,9 +144,9 @@ export class HistoryReplay {
     }
     const build = this.upTo(move);
     const culprits = learner.hasResolved
-      ? await new Culprits(repo, backends).find(build, operationOf(move))
+      ? await new Culprits(backends).find(build, operationOf(move))
       : [];
-    const partner = isOwn ? await findPartner(repo, backends, build, bare, culprits) : undefined;
+    const partner = isOwn ? await findPartner(backends, build, bare, culprits) : undefined;
     const commit = await fixups.add(step, change, {
       subject: `${learnedSubject} ${subject}`,
       partner,

@@ -1,13 +1,12 @@
 // --learn: replays the branch's history as a rebuild would, and records whatever it takes to arrive
 // at the trees that were published: resolutions first, and a fixup for the rest.
-import type { Context } from '../../context.ts';
+import { type Context, withSettings } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { mergeBase } from '../../git/merge-base.ts';
 import { commitChange } from '../../git/partial-change.ts';
 import { requireBranchTip } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Notice } from '../../model/report.ts';
-import type { Settings } from '../../model/settings.ts';
 import { isMissing, topicOf } from '../../model/step.ts';
 import { Fatal } from '../../problem.ts';
 import { Backends } from '../../replay/backends/backends.ts';
@@ -23,28 +22,25 @@ import { HistoryReplay, replayInPlace } from './history-replay.ts';
 import { ResolutionLearner } from './resolution-learner.ts';
 
 /** The resolutions are stored here. */
-export async function learn(
-  context: Context,
-  edited: EditedSheet,
-  settings: Settings,
-): Promise<Notice> {
-  const { repo } = context;
+export async function learn(context: Context, edited: EditedSheet): Promise<Notice> {
+  const { repo, settings } = context;
   const { sheet } = edited;
   const branch = sheet.name;
   const tip = await requireBranchTip(repo, branch, settings.remote);
-  const { baseLine, steps, rules } = await outlineSheet(context, sheet, settings);
+  const { baseLine, steps, rules } = await outlineSheet(context, sheet);
   if (baseLine && isMissing(baseLine)) throw new Fatal(await missingSteps(repo, [baseLine]));
   const base = baseLine?.topic.commit ?? undefined;
   const moves = await alignHistory(repo, tip, base, steps);
 
   const fixups = new FixupAdder(repo, edited);
-  const backends = new Backends(
-    context,
-    { ...settings, dryRun: true, autocontinue: false },
-    { branch, sheet: branch, rules, commands: 'leave' },
-  );
+  const backends = new Backends(withSettings(context, { dryRun: true, autocontinue: false }), {
+    branch,
+    sheet: branch,
+    rules,
+    commands: 'leave',
+  });
   const listed = new Set(steps.flatMap((step) => topicOf(step)?.commit ?? []));
-  const learner = new ResolutionLearner(repo, backends, listed);
+  const learner = new ResolutionLearner(backends, listed);
   try {
     if (baseLine && base) {
       const start = { ...baseLine.topic, commit: (await mergeBase(repo.git, base, tip)) ?? base };

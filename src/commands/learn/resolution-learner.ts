@@ -1,6 +1,5 @@
 // Runs an operation, and resolves its conflicts with the files of a tree that someone published.
 import { treeOf } from '../../git/commit-object.ts';
-import type { Repository } from '../../git/repository.ts';
 import { editTree } from '../../git/tree-object.ts';
 import { writeRecordCommit } from '../../git/var.ts';
 import { identityOf } from '../../model/comparison.ts';
@@ -29,7 +28,6 @@ export class ResolutionLearner {
 
   /** `listed` are the commits of the sheet's own fixups. */
   constructor(
-    private readonly repo: Repository,
     private readonly backends: Backends,
     private readonly listed: ReadonlySet<Oid>,
   ) {}
@@ -48,7 +46,7 @@ export class ResolutionLearner {
     target: Oid,
     trustsReplay: (path: string) => boolean,
   ): Promise<Oid> {
-    const { repo } = this;
+    const { repo } = this.backends.context;
     const attempt = await this.backends.perform(tip, operation, 'learn');
     if (attempt.kind === 'made') return attempt.commit;
     if (attempt.kind !== 'conflict') return tip;
@@ -100,7 +98,7 @@ export class ResolutionLearner {
     let resolution =
       trustsReplay && file.replay
         ? file.replay.result
-        : await resolutionIn(this.repo, target, file);
+        : await resolutionIn(this.backends.context.repo, target, file);
     if (await (await this.backends.resolver()).hasMarkers(target, file, resolution)) {
       resolution = file.ours ?? null;
     }

@@ -1,6 +1,6 @@
 // --graduate: one topic goes on to another branch, with its note, resolutions and fixups.
 import type { Context } from '../../context.ts';
-import { branchRef } from '../../git/refs.ts';
+import { branchRef, endPreview } from '../../git/refs.ts';
 import { listCommits } from '../../git/rev-list.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import { identityOf } from '../../model/comparison.ts';
@@ -15,10 +15,9 @@ import {
   isPinned,
   type MergeStep,
   optionsOf,
-  type Step,
   topicOf,
 } from '../../model/step.ts';
-import { isNamed, shortRef } from '../../model/topic.ts';
+import { shortRef } from '../../model/topic.ts';
 import { fatal, Fatal } from '../../problem.ts';
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
 import { commitOf } from '../../replay/instructions/instruction.ts';
@@ -32,19 +31,18 @@ import {
   topicIdIn,
 } from '../../replay/instructions/topic-line.ts';
 import { refuseNamesakes } from '../../replay/plan/fetched-topics.ts';
-import type { Naming } from '../../replay/plan/find-rev.ts';
 import { missingSteps } from '../../replay/plan/missing.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
-import { loadSheet, readSheet } from '../../replay/plan/read-sheet.ts';
+import { readSheet } from '../../replay/plan/read-sheet.ts';
 import { appendEntry, appendToGroup, replaceEntry, unparkGroup } from '../../sheet/edit.ts';
 import { printSheet } from '../../sheet/print.ts';
 import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { lastBuild } from '../../store/builds.ts';
-import { fixupRefs, Fixups } from '../../store/fixups/fixups.ts';
-import { requireSheet, sheetUpdate } from '../../store/sheets.ts';
+import { fixupRefs } from '../../store/fixups/fixups.ts';
 import { count } from '../../wording.ts';
+import { EditedSheets } from '../fixups/edited-sheets.ts';
 import { saveFixups } from '../fixups/save-fixups.ts';
-import { notInSheet } from '../revs/find-topic.ts';
+import { findTopic } from '../revs/find-topic.ts';
 
 const maxListed = 10;
 
@@ -54,20 +52,12 @@ export async function graduateToSheet(
   from: Sheet,
   typed: string,
   onto: string,
-  naming: Naming,
 ): Promise<Sheet> {
   const { repo, listener } = context;
-  const { steps } = await outlineSheet(context, from, naming);
-  const { merge, fixups: wanted } = await requireGraduate(
-    context,
-    from.name,
-    steps,
-    typed,
-    onto,
-    naming,
-  );
-  const start = await loadSheet(context, onto);
-  const there = (await outlineSheet(context, start, naming)).steps;
+  const [merge, ...wanted] = await graduatingSteps(context, from, typed, onto);
+  const edited = await new EditedSheets(context).open(onto);
+  const { sheet: start, fixups } = edited;
+  const there = (await outlineSheet(context, start)).steps;
   const { topic, note } = merge;
   refuseNamesakes([merge, ...there.filter(isMerge)]);
   // The filters that let it in do not come along, so what they vouched for is pinned.
@@ -89,7 +79,7 @@ export async function graduateToSheet(
   const isThere = there.some(
     (step) => identityOf(step) === identityOf(merge) && topicOf(step)?.commit === topic.commit,
   );
-  const parked = start.entries.findLast((entry) => parkedTopic(entry) === topic.id);
+  const parked = start.entries.filter((entry) => parkedTopic(entry) === topic.id);
   if (known) {
     const reapplies = mergeOptionsIn(known).reapply && !optionsOf(merge).reapply;
     sheet = replaceEntry(sheet, known, {
@@ -97,13 +87,12 @@ export async function graduateToSheet(
       body: known.body,
       comment: known.comment,
     });
-  } else if (parked) sheet = unparkGroup(sheet, parked);
+  } else if (parked.length > 0) sheet = parked.reduce(unparkGroup, sheet);
   else if (!isThere) {
     sheet = appendEntry(sheet, topicEntry(topic, options, note));
   }
   sheet = readSheet(context, onto, Buffer.from(printSheet(sheet)));
 
-  const fixups = await Fixups.open(repo, onto);
   const lead = sheet.entries.findLast(isIt);
   for (const step of wanted) {
     const commit = commitOf(step.topic);
@@ -129,51 +118,33 @@ export async function graduateToSheet(
     if (lead) sheet = appendToGroup(sheet, lead, fixupEntry('fixup', rev, other));
   }
 
-  const [stored, text] = [await requireSheet(repo, onto), printSheet(sheet)];
-  const updates = stored.bytes.equals(Buffer.from(text))
-    ? []
-    : [await sheetUpdate(repo, onto, stored, text)];
-  await saveFixups(context, fixups, updates, `reintegrate: graduate ${topic.id} to ${onto}`);
-  return readSheet(context, onto, Buffer.from(text));
+  await edited.set(sheet);
+  endPreview(repo);
+  await saveFixups(
+    context,
+    fixups,
+    await edited.updates(),
+    `reintegrate: graduate ${topic.id} to ${onto}`,
+  );
+  return edited.sheet;
 }
 
-/** For a branch that has no sheet: which of the steps of `from` go on top of it. */
+/** The topic's last merge, with the fixups that are its own or that name it as their partner. */
 export async function graduatingSteps(
   context: Context,
   from: Sheet,
   typed: string,
   onto: string,
-  naming: Naming,
-): Promise<Step[]> {
-  const { steps } = await outlineSheet(context, from, naming);
-  const { merge, fixups } = await requireGraduate(context, from.name, steps, typed, onto, naming);
-  return [merge, ...fixups];
-}
-
-/** The topic's last merge, with the fixups that are its own or that name it as their partner. */
-async function requireGraduate(
-  context: Context,
-  name: string,
-  steps: readonly Step[],
-  typed: string,
-  onto: string,
-  { prefix }: Naming,
-): Promise<{ merge: MergeStep; fixups: FixupStep[] }> {
+): Promise<[MergeStep, ...FixupStep[]]> {
+  const { name } = from;
+  const { steps } = await outlineSheet(context, from);
   if (onto === name) {
     throw fatal(
       `'${typed}' cannot graduate from '${name}' to itself`,
       'name the branch that has it last: --graduate=<topic> --onto=<branch> <name>',
     );
   }
-  const merges = steps.filter(isMerge);
-  const merge = merges.findLast(({ topic }) => isNamed(topic, typed, prefix));
-  if (!merge) {
-    throw notInSheet(
-      name,
-      typed,
-      merges.map(({ topic }) => topic.rev),
-    );
-  }
+  const [merge] = findTopic(context, steps.filter(isMerge), typed, name);
   const wanted = [
     ...fixupsOfTopic(steps, merge),
     ...fixupsNeeding(steps, merge.topic.id).filter(({ pair }) => pair?.owner),
@@ -184,7 +155,7 @@ async function requireGraduate(
   const missing = [merge, ...fixups].filter(isMissing);
   if (missing.length > 0) throw new Fatal(await missingSteps(context.repo, missing));
   await warnOfUntried(context, merge, name, onto);
-  return { merge, fixups };
+  return [merge, ...fixups];
 }
 
 /** A topic graduates as it is now, which may be more than anybody has tried. */

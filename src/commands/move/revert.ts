@@ -2,23 +2,21 @@
 import type { Context } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { requireBranchTip } from '../../git/remote.ts';
-import type { Repository } from '../../git/repository.ts';
 import { listCommits } from '../../git/rev-list.ts';
 import { writeRevert } from '../../git/revert-commit.ts';
 import { requireIdentity } from '../../git/var.ts';
-import { builtSteps } from '../../model/build.ts';
+import { builtMerges } from '../../model/build.ts';
 import { fixupsNeeding } from '../../model/group.ts';
 import { marksLanded } from '../../model/landing.ts';
 import { namesIn } from '../../model/merge-message.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
-import type { Settings } from '../../model/settings.ts';
 import { describeStep, isMerge, type Step } from '../../model/step.ts';
 import { isMentioned, isNamed, madeTopic, type Topic, withoutPrefix } from '../../model/topic.ts';
 import { advice, fatal } from '../../problem.ts';
 import { withDryBackends } from '../../replay/backends/backends.ts';
 import { Landings } from '../../replay/landing/landed.ts';
 import { findDefaultBranch } from '../../replay/plan/default-branch.ts';
-import { lookUpTopic, type Naming } from '../../replay/plan/find-rev.ts';
+import { lookUpTopic } from '../../replay/plan/find-rev.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { standingBuilds } from '../../store/builds.ts';
@@ -30,11 +28,10 @@ export async function revertingSteps(
   context: Context,
   sheet: Sheet,
   typed: string,
-  naming: Settings,
 ): Promise<Step[]> {
-  const { repo } = context;
+  const { repo, settings } = context;
   const { name } = sheet;
-  const { appends, steps } = await outlineSheet(context, sheet, naming);
+  const { appends, steps } = await outlineSheet(context, sheet);
   if (!appends) {
     throw fatal(
       `'${name}' is rebuilt from its base, so there is nothing to revert`,
@@ -42,17 +39,17 @@ export async function revertingSteps(
     );
   }
   const topic =
-    steps.filter(isMerge).findLast((step) => isNamed(step.topic, typed, naming.prefix))?.topic ??
-    (await lookUpTopic(repo, withoutPrefix(naming.prefix, typed), naming));
+    steps.filter(isMerge).findLast((step) => isNamed(step.topic, typed, settings.prefix))?.topic ??
+    (await lookUpTopic(repo, withoutPrefix(settings.prefix, typed), settings));
   const tip =
-    (await readPosition(repo, name, naming.remote)).tip ??
-    (await requireBranchTip(repo, name, naming.remote));
+    (await readPosition(repo, name, settings.remote)).tip ??
+    (await requireBranchTip(repo, name, settings.remote));
 
   const people = await requireIdentity(repo);
   const reverts: Step[] = [];
-  const merges = await standingMerges(repo, name, tip, topic, naming);
+  const merges = await standingMerges(context, name, tip, topic);
   if (merges.length > 0) {
-    await warnOfWhatStays(context, { branch: name, tip, steps, merges }, topic, naming);
+    await warnOfWhatStays(context, { branch: name, tip, steps, merges }, topic);
   }
   for (const { id } of merges) {
     const commit = await writeRevert(repo, id, people);
@@ -85,7 +82,6 @@ async function warnOfWhatStays(
     merges,
   }: { branch: string; tip: Oid; steps: readonly Step[]; merges: readonly CommitSummary[] },
   { id }: Topic,
-  settings: Settings,
 ): Promise<void> {
   const { listener } = context;
   for (const { sheet } of steps.filter(
@@ -98,7 +94,7 @@ async function warnOfWhatStays(
       ],
     });
   }
-  await withDryBackends(context, settings, { branch, sheet: branch }, async (backends) => {
+  await withDryBackends(context, { branch, sheet: branch }, async (backends) => {
     for (const step of fixupsNeeding(steps, id)) {
       const { commit } = step.topic;
       if (!commit) continue;
@@ -121,19 +117,17 @@ async function warnOfWhatStays(
 }
 
 async function standingMerges(
-  repo: Repository,
+  { repo, settings }: Context,
   name: string,
   tip: Oid,
   topic: Topic,
-  naming: Naming,
 ): Promise<CommitSummary[]> {
   const recorded = new Set<Oid>();
   for await (const record of standingBuilds(repo, name)) {
-    for (const { step, commit } of builtSteps(record)) {
-      if (commit && isMerge(step) && step.topic.id === topic.id) recorded.add(commit);
-    }
+    for (const { step, commit } of builtMerges(record))
+      if (step.topic.id === topic.id) recorded.add(commit);
   }
-  const home = await findDefaultBranch(repo, name, naming);
+  const home = await findDefaultBranch(repo, name, settings);
   const all = await listCommits(
     repo.git,
     { from: [tip], not: home ? [home.commit] : [], firstParent: true },

@@ -1,20 +1,23 @@
 // The steps that a topic's name on the command line means.
+import type { Context } from '../../context.ts';
 import { nameOf, type Step } from '../../model/step.ts';
 import { isNamed } from '../../model/topic.ts';
 import { advice, fatal, type Fatal } from '../../problem.ts';
 import { didYouMean } from '../../wording.ts';
 
-/** There can be several: a topic may be merged twice. */
-export function findTopic(
-  steps: readonly Step[],
+/** The last comes first: a topic may be merged twice. */
+export function findTopic<S extends Step>(
+  { settings }: Context,
+  steps: readonly S[],
   typed: string,
-  prefix: string,
   sheet: string,
-): Step[] {
-  const found = steps.filter((step) =>
-    isNamed({ id: nameOf(step, 'id'), rev: nameOf(step, 'rev') }, typed, prefix),
-  );
-  if (found.length > 0) return found;
+): [S, ...S[]] {
+  const [last, ...others] = steps
+    .filter((step) =>
+      isNamed({ id: nameOf(step, 'id'), rev: nameOf(step, 'rev') }, typed, settings.prefix),
+    )
+    .reverse();
+  if (last) return [last, ...others];
   throw notInSheet(
     sheet,
     typed,

@@ -6,7 +6,6 @@ import { mapRef, parseRefspec } from '../../git/refspec.ts';
 import { configuredRefspecs, publishedName, remoteNames, trackingRef } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isPattern } from '../../model/pattern.ts';
-import type { Settings } from '../../model/settings.ts';
 import { topicId, withPrefix } from '../../model/topic.ts';
 import { collecting, type Problem, unlessBadInput } from '../../problem.ts';
 import { baseQueryIn } from '../../replay/instructions/base.ts';
@@ -22,16 +21,13 @@ export class TopicRemotes {
   /** The branches that each remote has been asked for. */
   private readonly asked = new Map<string, string[]>();
 
-  constructor(
-    private readonly context: Context,
-    private readonly settings: Settings,
-  ) {}
+  constructor(private readonly context: Context) {}
 
   /** Tries each remote that these sheets or revs need more of, and returns what went wrong. */
   async fetch(names: readonly string[], revs: readonly string[]): Promise<Problem[]> {
     const { context, asked } = this;
     const { repo } = context;
-    const { remote, prefix } = this.settings;
+    const { remote, prefix } = context.settings;
     const wanted = new Map<string, string[]>();
     if (remoteNames(repo).includes(remote)) {
       wanted.set(
@@ -65,7 +61,7 @@ export class TopicRemotes {
       }
       asked.set(name, branches);
       const isDone = await collecting(problems, () =>
-        fetchRemote(context, name, branches, prefix).then(() => true),
+        fetchRemote(context, name, branches).then(() => true),
       );
       if (!isDone) this.failed.push(name);
     }
@@ -104,7 +100,6 @@ async function fetchRemote(
   context: Context,
   remote: string,
   branches: readonly string[],
-  prefix: string,
 ): Promise<void> {
   const configured = configuredRefspecs(context.repo, remote);
   const excluding = configured.filter((text) => text.startsWith('^'));
@@ -113,7 +108,7 @@ async function fetchRemote(
     const refspec = parseRefspec(text);
     const guarded = guardedFolders.filter((folder) => refspec && reaches(refspec.target, folder));
     if (refspec && guarded.length === 0) usual.push(text);
-    if (guarded.includes('refs/heads/') && prefix === '') {
+    if (guarded.includes('refs/heads/') && context.settings.prefix === '') {
       context.listener.warn({
         message: `--fetch moves no local branch, so it leaves that part of '${text}' out`,
         hints: [

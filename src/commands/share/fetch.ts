@@ -8,7 +8,6 @@ import { requireRemote } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { entryKey, resolutionsRef } from '../../model/conflict.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
-import type { Settings } from '../../model/settings.ts';
 import { advice, collecting, type Hint, type Problem, unlessBadInput } from '../../problem.ts';
 import { buildsRef, logEntries, readRecord, writeRecord } from '../../store/builds.ts';
 import { moveRefs } from '../../store/own-refs.ts';
@@ -28,8 +27,8 @@ export interface Fetched {
   clashes: Map<string, Problem>;
 }
 
-export async function fetchAll(context: Context, settings: Settings): Promise<Fetched> {
-  const { repo } = context;
+export async function fetchAll(context: Context): Promise<Fetched> {
+  const { repo, settings } = context;
   const { remote } = settings;
   requireRemote(repo, remote);
   const seen = await listRefs(repo, copyRef(remote, 'refs/'));
@@ -57,7 +56,7 @@ export async function fetchAll(context: Context, settings: Settings): Promise<Fe
     // What is unsound is reported below.
     await unlessBadInput(async () => {
       requireBranchName(name);
-      for (const [from, to] of await makeRoom(context, remote, name, seen)) {
+      for (const [from, to] of await makeRoom(context, name, seen)) {
         news.push(`your ${from} is now ${to}`);
       }
     });
@@ -67,7 +66,7 @@ export async function fetchAll(context: Context, settings: Settings): Promise<Fe
     await unlessUnsound(context, `sheet '${name}'`, async () => {
       requireBranchName(name);
       const { fixups, names } = await uniteFixups(repo, remote, name, seen);
-      const { updates, outcome } = await uniteSheet(context, remote, name, names);
+      const { updates, outcome } = await uniteSheet(context, name, names);
       await saveFixups(silenced(context), fixups, updates, `reintegrate: fetch from ${remote}`);
       if (fixups.givenUp.size > 0) news.push(`fixups of ${name}: ${fixups.givenUp.size} dropped`);
       if (outcome === 'clash') clashes.set(name, describeClash(name, remote, copy));
@@ -79,7 +78,7 @@ export async function fetchAll(context: Context, settings: Settings): Promise<Fe
       );
     });
   }
-  await reconcileFixups(context, remote);
+  await reconcileFixups(context);
   return { news, clashes };
 }
 

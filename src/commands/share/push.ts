@@ -1,18 +1,16 @@
 // --push: what is sent. Our records can only fast-forward; the branch is overwritten only if the
 // remote has what we last saw, and one of our builds keeps that reachable.
-import type { Context } from '../../context.ts';
+import { type Context, withSettings } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { branchRef, forgetListedRefs, readRef } from '../../git/refs.ts';
 import { publishedName, publishedRef, requireRemote, trackingRef } from '../../git/remote.ts';
-import type { Repository } from '../../git/repository.ts';
 import { lineAbove } from '../../git/rev-list.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import { resolutionsRef } from '../../model/conflict.ts';
 import { describeCommit, type Oid, type RefUpdate } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import type { Notice } from '../../model/report.ts';
-import type { Settings } from '../../model/settings.ts';
 import { shortRef } from '../../model/topic.ts';
 import { advice, Fatal, fatal, Refusal } from '../../problem.ts';
 import { Tester } from '../../replay/failures/tester.ts';
@@ -40,20 +38,18 @@ import { nightly, refuseOlderBuild, refuseRollback } from './refuse-rollback.ts'
 export async function pushAll(
   context: Context,
   names: readonly string[],
-  settings: Settings,
   undoing: readonly RefUpdate[] = [],
 ): Promise<Notice> {
-  const { repo } = context;
+  const { repo, settings } = context;
   const { remote } = settings;
   requireRemote(repo, remote);
-  const items = await new PushPlanner(context, names, settings, undoing).items();
+  const items = await new PushPlanner(context, names, undoing).items();
   const retry = commandFor(
-    repo,
-    settings,
+    context,
     undoing.length > 0 ? { fetch: true, undo: true, push: true } : nightly,
     names.at(-1) ?? '',
   );
-  warnOfPushDefault(context, remote, names);
+  warnOfPushDefault(context, names);
   if (items.length === 0) return reportPush(remote, [], [], retry);
   const copyOf = (ref: string): string =>
     ref.startsWith('refs/heads/') ? trackingRef(remote, shortRef(ref)) : copyRef(remote, ref);
@@ -72,11 +68,8 @@ export async function pushAll(
 }
 
 /** Sheets are fetched from and pushed to one remote, so a second one for pushing is not followed. */
-function warnOfPushDefault(
-  { repo: { config }, listener }: Context,
-  remote: string,
-  names: readonly string[],
-): void {
+function warnOfPushDefault({ repo, settings, listener }: Context, names: readonly string[]): void {
+  const [{ config }, { remote }] = [repo, settings];
   for (const name of remote === 'origin' ? names : []) {
     const other =
       config.get(`branch.${name}.pushremote`) ?? config.get('remote.pushdefault') ?? remote;
@@ -111,18 +104,18 @@ class PushPlanner {
   constructor(
     private readonly context: Context,
     private readonly names: readonly string[],
-    private readonly settings: Settings,
+
     private readonly undoing: readonly RefUpdate[],
   ) {}
 
   async items(): Promise<RefToPush[]> {
-    const { context, names, settings } = this;
+    const { context, names } = this;
     const items: RefToPush[] = [];
     // A sheet is of no use without those that it includes.
     const sheets = new Set(names);
     for (const name of sheets) {
       const sheet = await loadSheet(context, name);
-      await refuseUnsettledClash(context.repo, name, settings.remote);
+      await refuseUnsettledClash(context, name);
       for (const entry of sheet.entries.filter(({ keyword }) => keyword === 'include')) {
         sheets.add(firstArgument(entry));
       }
@@ -144,7 +137,7 @@ class PushPlanner {
     const { repo } = this.context;
     const [ours, theirs] = await Promise.all([
       Fixups.open(repo, name),
-      Fixups.open(repo, name, this.settings.remote),
+      Fixups.open(repo, name, this.context.settings.remote),
     ]);
     const ledger = ledgerRefs + name;
     const keeps = (id: Oid): boolean => ours.ledger.entries.has(id);
@@ -173,8 +166,8 @@ class PushPlanner {
   }
 
   private async branchItem(sheet: Sheet): Promise<RefToPush[]> {
-    const { context, settings } = this;
-    const { repo, listener } = context;
+    const { context } = this;
+    const { settings, repo, listener } = context;
     const { name } = sheet;
     const [own] = await this.ifPresent(branchRef(name));
     const item = own && {
@@ -199,7 +192,7 @@ class PushPlanner {
       listener.note({
         message: `'${settings.remote}' has a newer build of '${name}' than your branch, so the branch is not sent`,
         hints: [
-          advice`to build on it, run '${commandFor(repo, settings, { rebuild: true, push: true }, name)}'`,
+          advice`to build on it, run '${commandFor(context, { rebuild: true, push: true }, name)}'`,
         ],
       });
       return [];
@@ -208,8 +201,8 @@ class PushPlanner {
     if (overwrites) await this.requireKept(name, item.id, theirs, last);
     // An undo goes back on purpose, to what was there before.
     if (this.undoing.length === 0) {
-      if (overwrites) await refuseOlderBuild(context, name, item.id, settings);
-      if (overwrites && last) await refuseRollback(context, sheet, last, settings);
+      if (overwrites) await refuseOlderBuild(context, name, item.id);
+      if (overwrites && last) await refuseRollback(context, sheet, last);
       await this.requireTested(name, item.id);
     }
     return [overwrites ? { ...item, lease: theirs } : item];
@@ -217,7 +210,8 @@ class PushPlanner {
 
   /** The log, if there is a test and the commit fails it. */
   private async testFailure(name: string, id: Oid): Promise<string | undefined> {
-    const { context, settings } = this;
+    const { context } = this;
+    const { settings } = context;
     if (!settings.test || hasPassed(context.repo, settings.test, await treeOf(context.repo, id))) {
       return undefined;
     }
@@ -225,14 +219,14 @@ class PushPlanner {
   }
 
   private async requireTested(name: string, id: Oid): Promise<void> {
-    const { context, settings } = this;
+    const { context } = this;
     const log = await this.testFailure(name, id);
     if (log === undefined) return;
     throw new Refusal({
       message: `'${name}' fails the test, so nothing was sent`,
       details: [`the output is in ${log}`],
       hints: [
-        advice`to find the step that breaks it, run: ${commandFor(context.repo, settings, { rebuild: true, push: true }, name)}`,
+        advice`to find the step that breaks it, run: ${commandFor(context, { rebuild: true, push: true }, name)}`,
       ],
     });
   }
@@ -243,10 +237,8 @@ class PushPlanner {
     theirs: Oid,
     last: BuildRecord | undefined,
   ): Promise<void> {
-    const {
-      context: { repo },
-      settings,
-    } = this;
+    const { context } = this;
+    const { settings, repo } = context;
     const builds = await readRef(repo, buildsRef(name));
     const unkept = await lineAbove(
       repo.git,
@@ -260,10 +252,10 @@ class PushPlanner {
           'the branch is append-only, so take them in:',
           `    git switch ${quote(name)}`,
           `    git merge ${quote(copy)}`,
-          advice`    ${commandFor(repo, { ...settings, checkout: true }, nightly, name)}`,
+          advice`    ${commandFor(withSettings(context, { checkout: true }), nightly, name)}`,
         ]
       : [
-          advice`add what should stay to the sheet; '${commandFor(repo, settings, nightly, name)}' keeps the rest reachable`,
+          advice`add what should stay to the sheet; '${commandFor(context, nightly, name)}' keeps the rest reachable`,
         ];
     throw new Fatal({
       message: `pushing would drop ${count(unkept.length, 'commit')} from '${copy}', so nothing was sent`,
@@ -273,11 +265,11 @@ class PushPlanner {
   }
 }
 
-async function refuseUnsettledClash(repo: Repository, name: string, remote: string): Promise<void> {
+async function refuseUnsettledClash({ repo, settings }: Context, name: string): Promise<void> {
   const [theirs, ours] = [findDraft(repo, name)?.merges, await readRef(repo, sheetRef(name))];
   if (!theirs || !ours || (await isAncestor(repo.git, theirs, ours))) return;
   throw fatal(
-    `sheet '${name}' was changed both here and on '${remote}', and the changes clash, so nothing was sent`,
+    `sheet '${name}' was changed both here and on '${settings.remote}', and the changes clash, so nothing was sent`,
     advice`run '${{ edit: true, name }}' to see both and settle it, then --push`,
   );
 }

@@ -1,11 +1,9 @@
 // No push may take a topic back in the published branch just because this clone is behind.
 import type { Context } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
-import type { Repository } from '../../git/repository.ts';
 import type { Replayed } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
-import type { Settings } from '../../model/settings.ts';
 import { advice, Fatal, fatal } from '../../problem.ts';
 import { commandFor } from '../../replay/plan/settings.ts';
 import { findRollbacks, onceHad } from '../../replay/publish/rollback.ts';
@@ -21,11 +19,10 @@ export async function refuseRollback(
   context: Context,
   sheet: Sheet,
   wanted: Replayed,
-  settings: Settings,
 ): Promise<void> {
-  const { repo } = context;
-  const earlier = await publishedBuild(repo, sheet.name, settings.remote);
-  const found = earlier ? await findRollbacks(context, sheet, { wanted, earlier }, settings) : [];
+  const { settings } = context;
+  const earlier = await publishedBuild(context, sheet.name);
+  const found = earlier ? await findRollbacks(context, sheet, { wanted, earlier }) : [];
   const stale = found.filter(({ isStale }) => isStale);
   if (stale.length === 0) return;
 
@@ -34,34 +31,29 @@ export async function refuseRollback(
     details: stale.map(({ what }) => what),
     hints: [
       ...new Set(stale.flatMap(({ remedies }) => remedies)),
-      advice`then run: ${commandFor(repo, settings, nightly, sheet.name)}`,
+      advice`then run: ${commandFor(context, nightly, sheet.name)}`,
     ],
   });
 }
 
 /** A commit by hand on an older build must not take the place of a newer one that this branch never had. */
-export async function refuseOlderBuild(
-  { repo }: Context,
-  name: string,
-  tip: Oid,
-  settings: Settings,
-): Promise<void> {
+export async function refuseOlderBuild(context: Context, name: string, tip: Oid): Promise<void> {
+  const { repo } = context;
   const logged = await loggedTip(repo, name);
   if (!logged || (await isAncestor(repo.git, logged, tip))) return;
   if (await onceHad(repo, name, logged)) return;
   throw fatal(
     `pushing would put an older build of '${name}', changed by hand, in place of the last one, so nothing was sent`,
-    advice`a rebuild names what you made by hand, and how to keep it; run: ${commandFor(repo, settings, nightly, name)}`,
+    advice`a rebuild names what you made by hand, and how to keep it; run: ${commandFor(context, nightly, name)}`,
   );
 }
 
 /** The remote's newest build that nobody has taken back. */
 async function publishedBuild(
-  repo: Repository,
+  { repo, settings }: Context,
   name: string,
-  remote: string,
 ): Promise<BuildRecord | undefined> {
-  const theirs = standingBuilds(repo, name, copyRef(remote, buildsRef(name)));
+  const theirs = standingBuilds(repo, name, copyRef(settings.remote, buildsRef(name)));
   for await (const build of theirs) {
     for await (const { record, undone } of logEntries(repo, name)) {
       if (record.id === build.id && !undone) return build;

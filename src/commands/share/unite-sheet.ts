@@ -24,7 +24,7 @@ export interface United {
 
 export async function uniteSheet(
   context: Context,
-  remote: string,
+
   name: string,
   { renamed, added }: FixupNames,
 ): Promise<United> {
@@ -32,7 +32,7 @@ export async function uniteSheet(
   const ref = sheetRef(name);
   const [ours, theirs] = await Promise.all([
     sheetAt(repo, ref),
-    sheetAt(repo, copyRef(remote, ref)),
+    sheetAt(repo, copyRef(context.settings.remote, ref)),
   ]);
   if (!theirs) return { updates: [], outcome: 'unchanged' };
 

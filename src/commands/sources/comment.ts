@@ -5,7 +5,6 @@ import { type ForgePlace, requireForge } from '../../forge/place.ts';
 import type { Repository } from '../../git/repository.ts';
 import { absentSteps, type BuiltStep, builtSteps } from '../../model/build.ts';
 import type { Notice } from '../../model/report.ts';
-import type { Settings } from '../../model/settings.ts';
 import { topicOf } from '../../model/step.ts';
 import { advice, collecting, Fatal, type Problem, withHints } from '../../problem.ts';
 import { lastBuild, logEntries } from '../../store/builds.ts';
@@ -18,9 +17,10 @@ const buildsRemembered = 30;
 export async function commentOnRequests(
   context: Context,
   names: readonly string[],
-  { remote }: Settings,
 ): Promise<Notice> {
   const { repo } = context;
+  const { remote } = context.settings;
+
   const place = await requireForge(repo, remote);
   const forges = new Map<string, Forge>();
   const [details, problems]: [string[], Problem[]] = [[], []];

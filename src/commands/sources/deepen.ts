@@ -9,7 +9,6 @@ import type { Repository } from '../../git/repository.ts';
 import { commitGraph } from '../../git/rev-list.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import type { Oid } from '../../model/objects.ts';
-import type { Settings } from '../../model/settings.ts';
 import { isMerge, topicOf } from '../../model/step.ts';
 import { splitRev } from '../../model/topic.ts';
 import { collecting, Fatal, type Problem, unlessBadInput } from '../../problem.ts';
@@ -22,15 +21,11 @@ import { contextForSource } from './source-reader.ts';
 
 const firstDepth = 50;
 
-export async function deepen(
-  context: Context,
-  names: readonly string[],
-  settings: Settings,
-): Promise<void> {
-  const { repo, listener } = context;
+export async function deepen(context: Context, names: readonly string[]): Promise<void> {
+  const { repo, listener, settings } = context;
   if (!repo.shallow) return;
   for (let depth = firstDepth; ; depth = Math.min(depth * 4, 2 ** 30)) {
-    const { cuts, sources } = await cutsInTheWay(context, names, settings);
+    const { cuts, sources } = await cutsInTheWay(context, names);
     if (cuts.length === 0) return;
     const before = shallowCommits(repo).join();
     // A server that speaks only the old protocol gives no commit by its id.
@@ -71,16 +66,15 @@ export async function deepen(
 async function cutsInTheWay(
   context: Context,
   names: readonly string[],
-  settings: Settings,
 ): Promise<{ cuts: Oid[]; sources: string[] }> {
-  const { repo } = context;
+  const { repo, settings } = context;
   const shallow = shallowCommits(repo);
   const [cuts, sources] = [new Set<Oid>(), new Set<string>()];
   for (const name of shallow.length > 0 ? names : []) {
     // A sheet that cannot be outlined is reported by whatever uses it.
     await unlessBadInput(async () => {
       const quiet = silenced(context);
-      const { base, all } = await outlineSheet(quiet, await loadSheet(quiet, name), settings);
+      const { base, all } = await outlineSheet(quiet, await loadSheet(quiet, name));
       const { local, remote } = await readPosition(repo, name, settings.remote);
       const topics = [base, ...all.filter((line) => line.kind !== 'series').map(topicOf)].filter(
         (topic) => topic !== undefined,

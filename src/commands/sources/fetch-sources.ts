@@ -25,10 +25,7 @@ export class SourceFetcher {
   /** A dry run does not store its sheet, so what the stored one needs must stay too. */
   private readonly kept: SourceQuery[] = [];
 
-  constructor(
-    private readonly context: Context,
-    private readonly remote: string,
-  ) {}
+  constructor(private readonly context: Context) {}
 
   /** `all` are the queries of every sheet, whose results are kept. */
   async fetch(
@@ -72,7 +69,7 @@ export class SourceFetcher {
     queries: readonly PlacedQuery[],
     sourceResults: SourceResults,
   ): Promise<string[]> {
-    const { context, remote } = this;
+    const { context } = this;
     const fail = (failed: readonly PlacedQuery[], problems: readonly Problem[]): void => {
       const placed = problems.map((problem) => ({ ...problem, at: failed[0]?.at }));
       for (const { query } of failed) {
@@ -92,7 +89,11 @@ export class SourceFetcher {
 
     const reader = await attempt(queries, () =>
       Promise.resolve(
-        new SourceReader(context, source || remote, `${stagingRefs}${digest(source)}/`),
+        new SourceReader(
+          context,
+          source || context.settings.remote,
+          `${stagingRefs}${digest(source)}/`,
+        ),
       ),
     );
     if (!reader) return [];
@@ -101,7 +102,6 @@ export class SourceFetcher {
     const listed = await attempt(ofForge, () =>
       listRequests(
         context,
-        remote,
         ofForge.map(({ query }) => query),
         sourceResults,
       ),

@@ -20,12 +20,12 @@ const worthListing = 10;
 /** By the key of each query; all are of one source. A request that no forge can tell of has no entry. */
 export async function listRequests(
   context: Context,
-  remote: string,
+
   queries: readonly SourceQuery[],
   sourceResults: SourceResults,
 ): Promise<Map<string, SourceItem[]>> {
   const [first] = queries;
-  const place = first && (await locateForge(context.repo, remote, first.source));
+  const place = first && (await locateForge(context.repo, context.settings.remote, first.source));
   const hasQuery = queries.some(({ kind }) => kind === 'query');
   if (!place) {
     if (hasQuery) throw noForge(first?.source ?? '');

@@ -1,4 +1,5 @@
 // Which other integration branches hold each topic, and since when.
+import type { Context } from '../../context.ts';
 import type { CommitGraph } from '../../git/commit-graph.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph } from '../../git/rev-list.ts';
@@ -7,29 +8,28 @@ import type { Holder, StatusLine } from '../../model/status.ts';
 import { isMerge } from '../../model/step.ts';
 import { Landings } from '../../replay/landing/landed.ts';
 import { findDefaultBranch } from '../../replay/plan/default-branch.ts';
-import type { Naming } from '../../replay/plan/find-rev.ts';
 import { lastBuild } from '../../store/builds.ts';
 import { summarizeLog } from '../../store/log-summary.ts';
 import { readPosition } from '../../store/position.ts';
 import { listSheets } from '../../store/sheets.ts';
 
 export async function withHolders(
-  repo: Repository,
+  { repo, settings }: Context,
   name: string,
   lines: readonly StatusLine[],
-  naming: Naming,
 ): Promise<StatusLine[]> {
   const commitOfLine = ({ step }: StatusLine): Oid | undefined =>
     (isMerge(step) && step.topic.commit) || undefined;
   const topics = lines.flatMap((line) => commitOfLine(line) ?? []);
   const others: { branch: string; tip: Oid }[] = [];
   for (const branch of topics.length > 0 ? await listSheets(repo) : []) {
-    const tip = branch !== name && (await readPosition(repo, branch, naming.remote)).tip;
+    const tip = branch !== name && (await readPosition(repo, branch, settings.remote)).tip;
     if (tip) others.push({ branch, tip });
   }
 
   // Whatever came with the default branch has landed, and no longer cooks.
-  const floor = others.length > 0 ? (await findDefaultBranch(repo, '', naming))?.commit : undefined;
+  const floor =
+    others.length > 0 ? (await findDefaultBranch(repo, '', settings))?.commit : undefined;
   const tips = others.map(({ tip }) => tip);
   const graph = await commitGraph(repo.git, {
     from: tips.length > 0 ? [...tips, ...topics] : [],

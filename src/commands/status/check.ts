@@ -1,6 +1,6 @@
 // The last word of the gate: run the build in memory, reusing what the record vouches for, and see
 // whether it gives the branch. This catches what no list of ids shows, such as a changed resolution.
-import { type Context, silenced } from '../../context.ts';
+import { type Context, silenced, withSettings } from '../../context.ts';
 import { differingPaths } from '../../git/diff-tree.ts';
 import type { Repository } from '../../git/repository.ts';
 import { lineAbove } from '../../git/rev-list.ts';
@@ -10,7 +10,6 @@ import type { Group } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import { isInTheWay } from '../../model/result.ts';
 import { describeRule } from '../../model/rule.ts';
-import type { Settings } from '../../model/settings.ts';
 import { describeStep, nameOf } from '../../model/step.ts';
 import { isBadInput } from '../../problem.ts';
 import { withDryBackends } from '../../replay/backends/backends.ts';
@@ -23,20 +22,18 @@ export async function checkByRehearsal(
   context: Context,
   planned: Build,
   tip: Oid,
-  settings: Settings,
 ): Promise<string[]> {
   const quiet = silenced({ ...context, repo: withStandInIdentity(context.repo) });
   try {
     return await withDryBackends(
-      quiet,
-      { ...settings, fresh: false, checkout: false },
+      withSettings(quiet, { fresh: false, checkout: false }),
       planned,
       async (backends) => {
-        const { build } = await rehearse(quiet, planned, backends);
+        const { build } = await rehearse(planned, backends);
         const unsettled = unsettledSteps(build);
         if (unsettled.length > 0) return unsettled;
         const differing = await differencesFrom(quiet.repo, build, tip);
-        return differing.length > 0 ? differing : unappliedFixups(quiet.repo, backends, build);
+        return differing.length > 0 ? differing : unappliedFixups(backends, build);
       },
     );
   } catch (error) {

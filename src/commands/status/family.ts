@@ -1,6 +1,5 @@
 // --status --all and --graph: the status of each branch of a family.
 import type { Context } from '../../context.ts';
-import type { Settings } from '../../model/settings.ts';
 import type { BranchStatus } from '../../model/status.ts';
 import { readFamily } from '../../replay/plan/family.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
@@ -8,16 +7,13 @@ import { readStatus } from './status.ts';
 
 export async function readFamilyStatus(
   context: Context,
-  settings: Settings,
   listed: number,
   root?: Sheet,
 ): Promise<BranchStatus[]> {
-  const members = (await readFamily(context, settings, root)).filter(
-    (member) => !member.isFragment,
-  );
+  const members = (await readFamily(context, root)).filter((member) => !member.isFragment);
   const family: BranchStatus[] = [];
   for (const { sheet, needs } of members) {
-    const status = await readStatus(context, sheet, settings, listed);
+    const status = await readStatus(context, sheet, listed);
     family.push({
       ...status,
       needs: needs.filter((name) => members.some((member) => member.sheet.name === name)),

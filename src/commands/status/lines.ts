@@ -26,7 +26,6 @@ import { Forbidden } from '../../replay/failures/forbidden.ts';
 import { rulesFor } from '../../replay/instructions/registry.ts';
 import { Landings } from '../../replay/landing/landed.ts';
 import { findDefaultBranch } from '../../replay/plan/default-branch.ts';
-import type { Naming } from '../../replay/plan/find-rev.ts';
 import { missingSteps } from '../../replay/plan/missing.ts';
 import { type Outline, outlineSheet } from '../../replay/plan/outline.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
@@ -46,16 +45,11 @@ export interface Survey {
 }
 
 /** `listed` is how many commits of each topic are wanted. */
-export async function readLines(
-  context: Context,
-  sheet: Sheet,
-  naming: Naming,
-  listed: number,
-): Promise<Survey> {
-  const { repo, listener } = context;
+export async function readLines(context: Context, sheet: Sheet, listed: number): Promise<Survey> {
+  const { repo, listener, settings } = context;
   const [outline, position] = await Promise.all([
-    outlineSheet(context, sheet, naming),
-    readPosition(repo, sheet.name, naming.remote),
+    outlineSheet(context, sheet),
+    readPosition(repo, sheet.name, settings.remote),
   ]);
   if (outline.baseLine && isMissing(outline.baseLine)) {
     for (const problem of await missingSteps(repo, [outline.baseLine])) listener.warn(problem);
@@ -65,7 +59,7 @@ export async function readLines(
   const tips = outline.all.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
 
   const built = await readAsBuilt(repo, position, outline);
-  const home = outline.appends ? await findDefaultBranch(repo, sheet.name, naming) : outline.base;
+  const home = outline.appends ? await findDefaultBranch(repo, sheet.name, settings) : outline.base;
   const start = outline.appends ? tip : base;
   const [{ outsideBase, histories }, unbuilt, forbidden, inStart] = await allEnded([
     readHistories(repo, tips, [...built.commits.values()], base ?? tip, listed),

@@ -6,7 +6,6 @@ import type { Repository } from '../../git/repository.ts';
 import { lineAbove } from '../../git/rev-list.ts';
 import { absentSteps } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
-import type { Settings } from '../../model/settings.ts';
 import type { Status } from '../../model/status.ts';
 import {
   describeStep,
@@ -32,17 +31,12 @@ import { checkByRehearsal } from './check.ts';
 import { readLines, type Survey } from './lines.ts';
 
 /** `listed` is how many commits of each topic are wanted. */
-export async function readStatus(
-  context: Context,
-  sheet: Sheet,
-  settings: Settings,
-  listed: number,
-): Promise<Status> {
-  const { repo } = context;
-  const survey = await readLines(context, sheet, settings, listed);
+export async function readStatus(context: Context, sheet: Sheet, listed: number): Promise<Status> {
+  const { repo, settings } = context;
+  const survey = await readLines(context, sheet, listed);
   const { outline, position, home } = survey;
-  const lines = await withHolders(repo, sheet.name, survey.lines, settings);
-  await suggestPrefix(context, outline.steps, settings);
+  const lines = await withHolders(context, sheet.name, survey.lines);
+  await suggestPrefix(context, outline.steps);
   const stopped = loadCheckpoint(repo);
   const run = stopped?.builds.some((build) => build.sheet === sheet.name) ? stopped : undefined;
 
@@ -82,20 +76,17 @@ export async function readStatus(
   if (staleBecause.length + blockedBecause.length === 0) {
     const start = outline.base?.commit ?? tip;
     const build = buildOf(outline, { branch: sheet.name, sheet: sheet.name, position, start });
-    staleBecause.push(...(await checkByRehearsal(context, build, tip, settings)));
+    staleBecause.push(...(await checkByRehearsal(context, build, tip)));
   }
   staleBecause.push(...(await newsOnRemote(repo, sheet.name, survey, settings.remote)));
   return { branch: sheet.name, base: outline.base, home, staleBecause, blockedBecause, lines, run };
 }
 
 /** In a new clone, the topics are there only as the remote's branches. */
-async function suggestPrefix(
-  { repo, listener }: Context,
-  steps: readonly Step[],
-  settings: Settings,
-): Promise<void> {
+async function suggestPrefix(context: Context, steps: readonly Step[]): Promise<void> {
+  const { listener } = context;
   for (const { topic } of steps.filter(isMerge).filter(isMissing)) {
-    const theirs = await remoteCopyOf(repo, topic, settings);
+    const theirs = await remoteCopyOf(context, topic);
     if (!theirs) continue;
     const prefix = quote(`${theirs.remote}/`);
     listener.note({

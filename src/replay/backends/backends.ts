@@ -1,6 +1,6 @@
 // Chooses where an operation runs: in memory if that gives git's result, else in the user's work
 // tree or, when that is off limits, in a private one.
-import type { Context } from '../../context.ts';
+import { type Context, withSettings } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { HeadMover } from '../../git/head-mover.ts';
 import {
@@ -14,7 +14,6 @@ import type { Attempt } from '../../model/attempt.ts';
 import type { Conflict } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, Operation, PatchOperation } from '../../model/operation.ts';
-import type { Settings } from '../../model/settings.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
 import { clearStep } from '../checkout/clear.ts';
 import { enterCheckout, userWorkTree } from '../checkout/head.ts';
@@ -32,7 +31,6 @@ import { TreeMerger } from './tree-merger.ts';
 import { tryInWorkTree, WorkTreeBackend } from './work-tree-backend.ts';
 
 export class Backends {
-  readonly settings: Settings;
   private openedMerger: Promise<TreeMerger> | undefined;
   private openedResolver: Promise<Resolver> | undefined;
   private patchBackend: PatchBackend | undefined;
@@ -45,18 +43,18 @@ export class Backends {
 
   /** The user's work tree is used only for a `run`, whose checkpoint is saved first. */
   constructor(
-    private readonly context: Context,
-    settings: Settings,
+    readonly context: Context,
     private readonly resolving: ResolvingBranch & Partial<RuleSetting>,
     private readonly run?: ActiveRun,
   ) {
     // A dry run has no effects outside git.
-    this.settings = settings.dryRun ? { ...settings, verify: false } : settings;
+    if (context.settings.dryRun) this.context = withSettings(context, { verify: false });
+
     this.differ = new TreeDiffer(context.repo.git);
   }
 
   resolver(): Promise<Resolver> {
-    const { dryRun, fresh } = this.settings;
+    const { dryRun, fresh } = this.context.settings;
     return (this.openedResolver ??= Resolver.open(this.context.repo, {
       commands: dryRun ? 'assume' : 'run',
       fresh,
@@ -82,10 +80,10 @@ export class Backends {
 
   /** `label` names the step for -v. A conflict is left in the user's work tree, if we may use it. */
   async perform(tip: Oid, operation: Operation, label: string): Promise<Attempt> {
-    const { repo, listener } = this.context;
+    const { listener } = this.context;
     if (operation.kind === 'exec') {
       listener.explain(`${label}: in a private work tree`);
-      return (this.execBackend ??= new ExecBackend(repo, this.settings)).perform(tip, operation);
+      return (this.execBackend ??= new ExecBackend(this.context)).perform(tip, operation);
     }
     if (operation.kind === 'patch') {
       listener.explain(`${label}: in memory`);
@@ -140,16 +138,15 @@ export class Backends {
 
   /** The run, if a conflict stops it. Under --on-failure, whatever can conflict can be left out. */
   private get stoppingRun(): ActiveRun | undefined {
-    return this.settings.onFailure === 'stop' ? this.run : undefined;
+    return this.context.settings.onFailure === 'stop' ? this.run : undefined;
   }
 
   private async memory(): Promise<MemoryBackend> {
-    const [merger, resolver] = [await this.merger(), await this.resolver()];
-    return new MemoryBackend(this.context.repo, merger, resolver, this.settings);
+    return new MemoryBackend(this.context, await this.merger(), await this.resolver());
   }
 
   private patches(): PatchBackend {
-    return (this.patchBackend ??= new PatchBackend(this.context.repo, this));
+    return (this.patchBackend ??= new PatchBackend(this));
   }
 
   private async inWorkTree(
@@ -159,13 +156,7 @@ export class Backends {
     { outcome }: HandOver,
   ): Promise<Attempt> {
     const { repo } = this.context;
-    const backend = new WorkTreeBackend(
-      repo,
-      tree,
-      await this.resolver(),
-      this.settings,
-      this.context.listener,
-    );
+    const backend = new WorkTreeBackend(this.context, tree, await this.resolver());
     if (!outcome || !HookedCommit.takes(repo, operation)) return backend.perform(tip, operation);
     // All steps go to the same work tree, the user's or ours.
     this.headMover ??= new HeadMover(tree.git, 'reintegrate: merge');
@@ -209,7 +200,7 @@ export class Backends {
 
   private async inPrivate(tip: Oid, operation: GitOperation, why: HandOver): Promise<Attempt> {
     const tree = await this.privateTreeAt(tip);
-    if (this.settings.verify) await copyUntrackedHooks(this.context.repo, tree);
+    if (this.context.settings.verify) await copyUntrackedHooks(this.context.repo, tree);
     const attempt = await this.inWorkTree(tree, tip, operation, why);
     if (attempt.kind === 'made') this.privateTip = attempt.commit;
     return attempt;
@@ -244,13 +235,11 @@ export class Backends {
 /** Backends that change nothing, and go past the conflicts that recorded resolutions settle. */
 export async function withDryBackends<T>(
   context: Context,
-  settings: Settings,
   resolving: ResolvingBranch,
   task: (backends: Backends) => Promise<T>,
 ): Promise<T> {
   const backends = new Backends(
-    context,
-    { ...settings, dryRun: true, autocontinue: true },
+    withSettings(context, { dryRun: true, autocontinue: true }),
     resolving,
   );
   try {

@@ -1,4 +1,5 @@
 // Writes the commit that `git merge`, `git cherry-pick` or `git commit` would write for a tree.
+import type { Context } from '../../context.ts';
 import {
   type NewCommit,
   readCommit,
@@ -16,7 +17,6 @@ import type { Conflict } from '../../model/conflict.ts';
 import { lastFlag } from '../../model/merge-options.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { MergeOperation, Operation, PatchOperation } from '../../model/operation.ts';
-import type { Settings } from '../../model/settings.ts';
 
 const defaultShortlogLength = 20;
 
@@ -65,8 +65,7 @@ export type NewTree = Readonly<{ tree: Oid; conflict?: Conflict; log?: string }>
 
 /** Ends an operation with this tree: with a commit, or with none where git would make none. */
 export async function commitResult(
-  repo: Repository,
-  settings: Settings,
+  { repo, settings }: Context,
   tip: Oid,
   operation: Operation,
   result: NewTree,

@@ -1,12 +1,11 @@
 // Runs the command of an `exec` in a private work tree, so that it cannot touch the user's files.
 import { readFileSync } from 'node:fs';
+import type { Context } from '../../context.ts';
 import { snapshotTree } from '../../git/index-file.ts';
 import { fillPrivateTree, makePrivateTree, type WorkTree } from '../../git/private-tree.ts';
-import type { Repository } from '../../git/repository.ts';
 import type { Attempt } from '../../model/attempt.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { ExecOperation } from '../../model/operation.ts';
-import type { Settings } from '../../model/settings.ts';
 import { notePass, startLog } from '../../store/logs.ts';
 import { runShell } from '../../system/shell.ts';
 import { lines } from '../../wording.ts';
@@ -17,13 +16,10 @@ const linesShown = 10;
 export class ExecBackend {
   private tree: WorkTree | undefined;
 
-  constructor(
-    private readonly repo: Repository,
-    private readonly settings: Settings,
-  ) {}
+  constructor(private readonly context: Context) {}
 
   async perform(tip: Oid, operation: ExecOperation): Promise<Attempt> {
-    const { repo, settings } = this;
+    const { repo, settings } = this.context;
     if (settings.dryRun) return { kind: 'passed', reason: { kind: 'would-run' } };
     const { git } = (this.tree ??= makePrivateTree(repo, repo.scratch.newOutsideFolder()));
     await fillPrivateTree(repo, this.tree, tip);
@@ -37,7 +33,7 @@ export class ExecBackend {
       };
     }
     notePass(repo, operation.command, tip);
-    const attempt = await commitResult(repo, settings, tip, operation, {
+    const attempt = await commitResult(this.context, tip, operation, {
       tree: await snapshotTree(repo, git),
     });
     return attempt.kind === 'contained'

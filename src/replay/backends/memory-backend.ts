@@ -1,5 +1,6 @@
 // Runs steps by writing objects only. It gives the same commits as the work-tree backend, and hands a
 // step over whenever it cannot promise that.
+import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { shortlog } from '../../git/fmt-merge-msg.ts';
 import { commitHooks } from '../../git/hooks.ts';
@@ -10,7 +11,6 @@ import type { Attempt } from '../../model/attempt.ts';
 import { needsNoStop, settledResolutions } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation } from '../../model/operation.ts';
-import type { Settings } from '../../model/settings.ts';
 import type { Resolver } from '../resolve/resolver.ts';
 import { settleFiles } from '../resolve/settle.ts';
 import { commitResult, type NewTree, shortlogLength } from './commit-writer.ts';
@@ -26,15 +26,18 @@ import type { Merged, TreeMerger } from './tree-merger.ts';
 import { allowsUnrelated, requireRelated } from './unrelated.ts';
 
 export class MemoryBackend {
+  private readonly repo: Repository;
+
   constructor(
-    private readonly repo: Repository,
+    private readonly context: Context,
     private readonly merger: TreeMerger,
     private readonly resolver: Resolver,
-    private readonly settings: Settings,
-  ) {}
+  ) {
+    this.repo = context.repo;
+  }
 
   async perform(tip: Oid, operation: GitOperation): Promise<Attempt | HandOver> {
-    const { repo, settings } = this;
+    const { repo, settings } = this.context;
     const early = await reasonBefore(repo, tip, operation, this.merger.gitVersion);
     if (early) {
       const isHeld =
@@ -65,7 +68,7 @@ export class MemoryBackend {
       return { kind: 'hand-over', reason: hook, merged, outcome: isChange ? outcome : undefined };
     }
     this.merger.expect(tree);
-    return commitResult(repo, settings, tip, operation, outcome);
+    return commitResult(this.context, tip, operation, outcome);
   }
 
   /** The operation's tree as git merges it, with no resolution and no commit. */

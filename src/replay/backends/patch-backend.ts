@@ -1,14 +1,13 @@
 // Carries out a patch: as a commit if it applies, as a cherry-pick if it has a three-way form, and
 // otherwise as a conflict of its own.
+import type { Context } from '../../context.ts';
 import { treeOf, writeCommit } from '../../git/commit-object.ts';
-import type { Repository } from '../../git/repository.ts';
 import { editTree } from '../../git/tree-object.ts';
 import type { Attempt } from '../../model/attempt.ts';
 import { type Conflict, needsNoStop, settledResolutions } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, PatchOperation } from '../../model/operation.ts';
 import type { Reason } from '../../model/reason.ts';
-import type { Settings } from '../../model/settings.ts';
 import type { Resolver } from '../resolve/resolver.ts';
 import { settleFiles } from '../resolve/settle.ts';
 import { commitResult, composeCommit } from './commit-writer.ts';
@@ -17,7 +16,7 @@ import type { TreeMerger } from './tree-merger.ts';
 
 /** What a patch that does not simply apply needs from the rest of the build. */
 interface Services {
-  settings: Settings;
+  context: Context;
   resolver: () => Promise<Resolver>;
   merger: () => Promise<TreeMerger>;
   perform: (tip: Oid, operation: GitOperation, label: string) => Promise<Attempt>;
@@ -26,22 +25,22 @@ interface Services {
 export class PatchBackend {
   readonly patcher: Patcher;
 
-  constructor(
-    private readonly repo: Repository,
-    private readonly services: Services,
-  ) {
-    this.patcher = new Patcher(repo, async () => (await services.resolver()).conversions);
+  constructor(private readonly services: Services) {
+    this.patcher = new Patcher(
+      services.context.repo,
+      async () => (await services.resolver()).conversions,
+    );
   }
 
   async perform(tip: Oid, operation: PatchOperation, label: string): Promise<Attempt> {
-    const { repo, services } = this;
-    const { settings } = services;
+    const { services } = this;
+    const { repo, settings } = services.context;
     const patched = await this.patcher.examine(tip, operation);
     switch (patched.kind) {
       case 'contained':
         return patched;
       case 'applies': {
-        const attempt = await commitResult(repo, settings, tip, operation, patched);
+        const attempt = await commitResult(services.context, tip, operation, patched);
         return remarked(attempt, patched.remark);
       }
       case 'three-way': {
@@ -58,13 +57,13 @@ export class PatchBackend {
         const tree = await editTree(repo, patched.tree, settledResolutions(files));
         const conflict = { tree, files };
         if (!needsNoStop(files, settings.autocontinue)) return { kind: 'conflict', conflict };
-        return commitResult(repo, settings, tip, operation, { tree, conflict });
+        return commitResult(services.context, tip, operation, { tree, conflict });
       }
     }
   }
 
   async trial(tip: Oid, operation: PatchOperation): Promise<Conflict> {
-    const { repo } = this;
+    const { repo } = this.services.context;
     const [patched, tree] = [await this.patcher.examine(tip, operation), await treeOf(repo, tip)];
     if (patched.kind !== 'three-way') return { tree, files: [], ...patched };
     return (await this.services.merger()).mergeTrees(

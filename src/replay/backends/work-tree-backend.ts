@@ -3,6 +3,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { toBytes, toText } from '../../bytes.ts';
+import type { Context } from '../../context.ts';
 import { resetIndex, settlePaths } from '../../git/checkout.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { authorVariables } from '../../git/commit-tree.ts';
@@ -23,10 +24,8 @@ import { changedPaths } from '../../git/status.ts';
 import { requireIdentity } from '../../git/var.ts';
 import type { Attempt } from '../../model/attempt.ts';
 import { type Conflict, needsNoStop, settledResolutions } from '../../model/conflict.ts';
-import type { Listener } from '../../model/listener.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, MergeOperation, Operation } from '../../model/operation.ts';
-import type { Settings } from '../../model/settings.ts';
 import { Failure } from '../../problem.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
 import { lines } from '../../wording.ts';
@@ -39,14 +38,15 @@ import { requireRelated } from './unrelated.ts';
 
 export class WorkTreeBackend {
   private readonly committer: Git;
+  private readonly repo: Repository;
 
   constructor(
-    private readonly repo: Repository,
+    private readonly context: Context,
     private readonly tree: WorkTree,
     private readonly resolver: Resolver,
-    private readonly settings: Settings,
-    private readonly listener: Listener,
   ) {
+    const { repo, settings } = context;
+    this.repo = repo;
     const config = [
       ...(settings.verify ? [] : withoutHooks(repo)),
       ...(settings.dryRun ? ['commit.gpgSign=false'] : []),
@@ -72,7 +72,7 @@ export class WorkTreeBackend {
     const files = result.code === 1 ? await unmergedFiles(this.tree.git) : [];
     if (files.length > 0) {
       const conflict = await this.replay(operation, files);
-      if (!needsNoStop(conflict.files, this.settings.autocontinue)) {
+      if (!needsNoStop(conflict.files, this.context.settings.autocontinue)) {
         return { kind: 'conflict', conflict };
       }
       return this.conclude(tip, operation, conflict);
@@ -133,7 +133,7 @@ export class WorkTreeBackend {
 
   /** Shows what hooks have printed. */
   relay({ stderr }: Result): void {
-    for (const line of lines(stderr)) this.listener.relay(line);
+    for (const line of lines(stderr)) this.context.listener.relay(line);
   }
 
   /** Whether git still holds this operation open: it was neither committed nor aborted. */
@@ -154,7 +154,12 @@ export class WorkTreeBackend {
     const rev =
       now?.commit === commit && now.tag === tag && name.isWellFormed() ? name : (tag ?? commit);
     const { git, file } = await this.withMessage(message);
-    return runMerge(git, rev, file, this.settings.dryRun ? [...flags, '--no-gpg-sign'] : flags);
+    return runMerge(
+      git,
+      rev,
+      file,
+      this.context.settings.dryRun ? [...flags, '--no-gpg-sign'] : flags,
+    );
   }
 
   private async replay(operation: Operation, unmerged: readonly UnmergedFile[]): Promise<Conflict> {

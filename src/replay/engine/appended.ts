@@ -1,7 +1,7 @@
 // What a build on an append-only branch cannot see step by step.
 import type { Context } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
-import { type Build, builtSteps, reviseResult, tipOf } from '../../model/build.ts';
+import { type Build, builtMerges, reviseResult, tipOf } from '../../model/build.ts';
 import { compare } from '../../model/comparison.ts';
 import { isMerge, labelOf } from '../../model/step.ts';
 import { lastBuild } from '../../store/builds.ts';
@@ -11,9 +11,7 @@ import { Landings } from '../landing/landed.ts';
 /** A merge may bring in the revert of another topic, which is then no longer in the branch. */
 export async function markRevertedMeanwhile({ repo }: Context, build: Build): Promise<Build> {
   if (!build.appends || tipOf(build) === build.base.commit) return build;
-  const merges = builtSteps(build).flatMap(({ step, index, commit }) =>
-    isMerge(step) && step.origin !== 'prelude' && commit ? { index, commit } : [],
-  );
+  const merges = builtMerges(build);
   const landings = new Landings(
     repo,
     tipOf(build),

@@ -34,7 +34,7 @@ export async function completeBuild(
 ): Promise<Problem | undefined> {
   const { settings } = run.state;
   const start = run.build(branch);
-  const reuse = await Reuse.open(context.repo, start, settings);
+  const reuse = await Reuse.open(context, start);
   if (start.steps.some(isMerge) && !reuse.hasBase(start)) backends.warmUp(tipOf(start));
   const operations = new OperationRunner(
     context,
@@ -63,7 +63,7 @@ export async function completeBuild(
     if (!breakage) return failure;
     const { group, log } = breakage;
     const reason = { kind: 'test', log } as const;
-    const without = group && (await setBack(context, build, settings, group.start, { reason }));
+    const without = group && (await setBack(context, build, group.start, { reason }));
     if (group) {
       run.apply(
         advanceRun,

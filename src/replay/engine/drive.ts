@@ -1,5 +1,5 @@
 // Takes a run to its end: published, stopped, or failed with nothing lost.
-import type { Context } from '../../context.ts';
+import { type Context, withSettings } from '../../context.ts';
 import { readRef } from '../../git/refs.ts';
 import { tipOf } from '../../model/build.ts';
 import {
@@ -70,8 +70,8 @@ async function completeBuilds(
   for (const [index, planned] of builds.entries()) {
     const bound = await bindToNewTips(repo, run.state, planned);
     // A dry run looks past the conflicts that it can settle.
-    const working = settings.dryRun ? { ...settings, autocontinue: true } : settings;
-    const backends = new Backends(context, working, bound, settings.checkout ? run : undefined);
+    const working = settings.dryRun ? withSettings(context, { autocontinue: true }) : context;
+    const backends = new Backends(working, bound, settings.checkout ? run : undefined);
     let failure;
     try {
       const build = await placeFixups(context, backends, bound);

@@ -38,7 +38,7 @@ export class OperationRunner {
   ) {
     const topics = build.steps.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
     this.preludes = new Preludes(context.repo, build);
-    this.culprits = new Culprits(context.repo, backends);
+    this.culprits = new Culprits(backends);
     this.newCommits = new NewCommits(context.repo, topics);
     this.alreadyMade = new AlreadyMade(context.repo, build.branch, build.base.commit, backends);
   }
@@ -65,7 +65,7 @@ export class OperationRunner {
     step: Step,
     operation: Operation,
   ): Promise<Reason | undefined> {
-    const { context, backends } = this;
+    const { context } = this;
     if (!('commit' in operation)) return undefined;
     const brings = (commit: Oid): Promise<CommitSet> =>
       this.newCommits.brings(tipOf(build), commit);
@@ -78,7 +78,7 @@ export class OperationRunner {
       if (violation) return { kind: 'forbidden', violation };
     }
     if (kind !== 'merge') return undefined;
-    return checkLeftOutAncestors(context, [...this.earlier, build], backends.settings, {
+    return checkLeftOutAncestors(context, [...this.earlier, build], {
       step,
       topic: commit,
       brings,

@@ -1,5 +1,5 @@
 // Runs a build in silence and publishes nothing, to see what it would meet and give.
-import { type Context, silenced } from '../../context.ts';
+import { silenced, withSettings } from '../../context.ts';
 import type { Build } from '../../model/build.ts';
 import { startRun } from '../../model/run.ts';
 import { ActiveRun } from '../../store/active-run.ts';
@@ -16,21 +16,17 @@ export interface Rehearsal {
 }
 
 /** `backends` must be dry ones. Their settings say whether the last build is reused. */
-export async function rehearse(
-  loud: Context,
-  planned: Build,
-  backends: Backends,
-): Promise<Rehearsal> {
-  const context = silenced(loud);
+export async function rehearse(planned: Build, backends: Backends): Promise<Rehearsal> {
+  const context = withSettings(silenced(backends.context), { onFailure: 'stop' });
+  const { settings } = context;
   const build = await placeFixups(context, backends, planned);
   const { branch } = build;
-  const settings = { ...backends.settings, onFailure: 'stop' } as const;
   const origin = { branch: null, commit: null };
   const run = new ActiveRun(
     context.repo,
     startRun({ action: 'rebuild', branch, restoresHead: true, settings, origin, builds: [build] }),
   );
-  const reuse = await Reuse.open(context.repo, build, settings, 'check');
+  const reuse = await Reuse.open(context, build, 'check');
   const operations = new OperationRunner(context, [], build, backends, reuse);
   await new StepRunner(context, run, branch, operations).advance();
   return { build: run.build(branch), conflicts: operations.conflicts };

@@ -37,7 +37,7 @@ export async function replanBuilds(
   for (const old of run.builds) {
     const planned = await planAgain(context, run, old, today);
     const bound = isIntact ? await bindToNewTips(context.repo, run, planned) : planned;
-    const placed = await withDryBackends(context, run.settings, old, (backends) =>
+    const placed = await withDryBackends(context, old, (backends) =>
       isIntact ? placeFixups(silenced(context), backends, bound) : Promise.resolve(bound),
     );
     const build = withSkips(
@@ -65,7 +65,7 @@ async function planAgain(
           steps.find((each) => identityOf(each) === identityOf(step))) ||
         step,
     );
-  const planned = await planBuild(context, await loadSheet(context, old.sheet), settings, {
+  const planned = await planBuild(context, await loadSheet(context, old.sheet), {
     onto: action === 'apply' ? old.branch : undefined,
     after: builds.slice(0, builds.indexOf(old)).map(({ branch }) => branch),
     only: settings.isPartial ? refreshed : undefined,

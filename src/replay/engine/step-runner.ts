@@ -69,9 +69,7 @@ export class StepRunner {
     const { settings } = this.run.state;
     const why =
       settings.onFailure === 'stop' ? undefined : this.operations.reuse.findConflict(build);
-    return (
-      (why && (await setBack(this.context, build, settings, build.results.length, why))) ?? build
-    );
+    return (why && (await setBack(this.context, build, build.results.length, why))) ?? build;
   }
 
   private async runStep(build: Build, step: Step): Promise<Build | Stop> {
@@ -90,7 +88,7 @@ export class StepRunner {
     if (attempt.kind === 'blocked' || this.stopsAtConflict(tried)) {
       const { conflicts, rerereIds, conflictsWith } = result;
       const why = { reason: reasonFor(result), conflicts, rerereIds, conflictsWith };
-      const without = await setBack(this.context, build, settings, build.results.length, why);
+      const without = await setBack(this.context, build, build.results.length, why);
       if (without) return without;
     }
     if (attempt.kind === 'pause' || isInTheWay(result)) {

@@ -17,11 +17,11 @@ import { type Suspect, Suspects, touches } from './suspects.ts';
 export class Culprits {
   private readonly suspects: Suspects;
 
-  constructor(
-    private readonly repo: Repository,
-    private readonly backends: Backends,
-  ) {
-    this.suspects = new Suspects(repo);
+  private readonly repo: Repository;
+
+  constructor(private readonly backends: Backends) {
+    this.repo = backends.context.repo;
+    this.suspects = new Suspects(this.repo);
   }
 
   /** The names of the base and the earlier steps that the next step's operation conflicts with. `met` is that conflict. */

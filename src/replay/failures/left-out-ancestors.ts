@@ -4,7 +4,6 @@ import type { CommitSet } from '../../git/commit-graph.ts';
 import { absentSteps, type Build } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Reason } from '../../model/reason.ts';
-import type { Settings } from '../../model/settings.ts';
 import { isMerge, labelOf, type Step } from '../../model/step.ts';
 import { lastBuiltVersion } from '../../store/last-built.ts';
 import { count } from '../../wording.ts';
@@ -23,9 +22,8 @@ interface Arrival {
  * says what comes along.
  */
 export async function checkLeftOutAncestors(
-  { repo, listener }: Context,
+  { repo, listener, settings }: Context,
   builds: readonly Build[],
-  settings: Settings,
   { step, topic, brings, historyOf }: Arrival,
 ): Promise<Reason | undefined> {
   let ours: CommitSet | undefined;

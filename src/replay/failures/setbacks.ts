@@ -3,7 +3,6 @@
 import type { Context } from '../../context.ts';
 import { type Build, nextStep, type Setback, setbackOf, setBackStep } from '../../model/build.ts';
 import { type Group, groupAt } from '../../model/group.ts';
-import type { Settings } from '../../model/settings.ts';
 import { describeStep, isDroppable, type Step, topicOf } from '../../model/step.ts';
 import { lastBuiltVersion } from '../../store/last-built.ts';
 import { handWorkIn, keepAbandoned } from '../checkout/abandoned.ts';
@@ -12,10 +11,10 @@ import { handWorkIn, keepAbandoned } from '../checkout/abandoned.ts';
 export async function setBack(
   context: Context,
   build: Build,
-  settings: Settings,
   index: number,
   why: Omit<Setback, 'held'>,
 ): Promise<Build | undefined> {
+  const { settings } = context;
   const group = groupAt(build.steps, index);
   const failed = build.steps[index] ?? group.lead;
   const step = settings.onFailure === 'stop' ? undefined : stepToDrop(build, group, failed);

@@ -26,12 +26,12 @@ const maxWords = 50;
  * what that step conflicts with.
  */
 export async function findPartner(
-  repo: Repository,
   backends: Backends,
   build: Replayed,
   change: Oid,
   culprits: readonly string[],
 ): Promise<Partner | undefined> {
+  const { repo } = backends.context;
   const owner = nextStep(build);
   if (!owner || !isTopicStep(owner)) return undefined;
   const earlier = groupsWithCommits(build).flatMap(({ lead, result, before, after }) =>
@@ -46,7 +46,7 @@ export async function findPartner(
   if (earlier.length === 0) return undefined;
   const paths = await differingPaths(repo.git, `${change}^`, change);
 
-  const writer = await writerOfLines(repo, backends, earlier, change, paths);
+  const writer = await writerOfLines(backends, earlier, change, paths);
   const suspects = writer
     ? [writer]
     : await topicsThatAddedNames(repo, build, earlier, change, paths);
@@ -62,12 +62,12 @@ export async function findPartner(
 
 /** A topic that can be taken out before the fixup, and not after it, wrote what the fixup changes. */
 async function writerOfLines(
-  repo: Repository,
   backends: Backends,
   earlier: readonly Candidate[],
   change: Oid,
   paths: readonly string[],
 ): Promise<Candidate | undefined> {
+  const { repo } = backends.context;
   const { before: plain, after: fixed } = await treesOfChange(repo, change);
   for (const candidate of earlier.toReversed()) {
     const touches = await Promise.all(paths.map((path) => isTouched(repo, candidate, path)));

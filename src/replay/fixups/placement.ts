@@ -53,7 +53,7 @@ async function judge(
 ): Promise<{ pair: Pair; after?: Step }> {
   const steps: Step[] = [];
   for (const name of [pair.owner, pair.partner].filter(Boolean)) {
-    const arrival = await arrivalOf(context, plan, fixup, name, backends.settings);
+    const arrival = await arrivalOf(context, plan, fixup, name);
     if (arrival === 'unknown' && fixup.origin !== 'carried') {
       context.listener.warn({
         message: `'${name}' names no topic, so '${describeStep(fixup)}' never applies`,

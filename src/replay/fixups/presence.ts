@@ -7,6 +7,7 @@ import { commitGraph } from '../../git/rev-list.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import type { Build } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
+import type { Settings } from '../../model/settings.ts';
 import {
   type FixupStep,
   isMerge,
@@ -20,7 +21,7 @@ import { factsIn } from '../../store/fixups/facts.ts';
 import { FixupLedger, ledgerRefs } from '../../store/fixups/ledger.ts';
 import { lastMergedCommit } from '../../store/log-summary.ts';
 import { Landings } from '../landing/landed.ts';
-import { lookUpTopic, type Naming } from '../plan/find-rev.ts';
+import { lookUpTopic } from '../plan/find-rev.ts';
 
 export type Plan = Pick<Build, 'branch' | 'base' | 'steps'>;
 
@@ -32,11 +33,10 @@ export async function arrivalOf(
   plan: Plan,
   fixup: FixupStep,
   name: string,
-  naming: Naming,
 ): Promise<Arrival> {
-  const { repo } = context;
+  const { repo, settings } = context;
   const base = plan.base.commit;
-  const own = stepNamed(plan.steps, fixup, name, naming);
+  const own = stepNamed(plan.steps, fixup, name, settings);
   // What the topic has gained since the fixup was made does not matter to it.
   const then = await recordedVersion(repo, fixup, topicId(name));
   const landings = new Landings(
@@ -50,7 +50,7 @@ export async function arrivalOf(
   if (own?.topic.commit) {
     return isMerge(own) && (await hasLanded(own.topic.commit)) ? 'in the base' : own;
   }
-  const { versions, landedIn } = await pastOf(repo, plan, fixup, name, naming);
+  const { versions, landedIn } = await pastOf(context, plan, fixup, name);
   for (const version of versions) {
     if ((await landings.of(version)).reverts.length > 0) return 'absent';
   }
@@ -80,7 +80,7 @@ function stepNamed(
   steps: readonly Step[],
   fixup: FixupStep,
   name: string,
-  { prefix }: Naming,
+  { prefix }: Settings,
 ): MergeStep | PickStep | undefined {
   const fits = (step: Step): step is MergeStep | PickStep =>
     isTopicStep(step) && isNamed(step.topic, name, prefix);
@@ -89,17 +89,16 @@ function stepNamed(
 
 /** A topic that has left the sheet may have lost its branch too, so every trace of it counts. */
 async function pastOf(
-  repo: Repository,
+  { repo, settings }: Context,
   { branch }: Plan,
   fixup: FixupStep,
   name: string,
-  naming: Naming,
 ): Promise<{ versions: Oid[]; landedIn: Oid | undefined }> {
   const id = topicId(name);
   const commit = fixup.topic.commit;
 
   const candidates = [
-    (await lookUpTopic(repo, name, naming)).commit,
+    (await lookUpTopic(repo, name, settings)).commit,
     await recordedVersion(repo, fixup, id),
     await lastMergedCommit(repo, branch, id),
   ];

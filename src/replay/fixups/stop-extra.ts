@@ -19,7 +19,7 @@ import {
   topicOf,
 } from '../../model/step.ts';
 import { topicId } from '../../model/topic.ts';
-import { insertAfter } from '../../sheet/edit.ts';
+import { appendToGroup } from '../../sheet/edit.ts';
 import { printSheet } from '../../sheet/print.ts';
 import { firstArgument } from '../../sheet/syntax.ts';
 import { fixupMessage, stopSubject } from '../../store/fixups/facts.ts';
@@ -68,7 +68,6 @@ export class StopExtra {
     const partner = pair
       ? { id: topicId(pair.partner), isInConflict: true }
       : await findPartner(
-          repo,
           backends,
           build,
           await writeThrowaway(repo, tree, [plain]),
@@ -139,7 +138,7 @@ export class StopExtra {
     // The sheet has changed during the stop. The fixup applies without a line all the same.
     if (!entry) return [];
     const added = fixupEntry('fixup', ref, partner?.id);
-    const changed = insertAfter(sheet, entry, added);
+    const changed = appendToGroup(sheet, entry, added, () => false);
     const key = keysOfEntries(changed).get(added) ?? '';
     this.line = { key, origin: 'line', sheet: step.sheet, line: entry.line + 1, note: '' };
     return [await sheetUpdate(context.repo, step.sheet, stored, printSheet(changed))];

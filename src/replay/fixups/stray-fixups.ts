@@ -1,12 +1,10 @@
 // Names the fixups that are not where they were recorded to be: unused, below another topic, or
 // left behind on another branch.
 import { type Context, silenced } from '../../context.ts';
-import type { Repository } from '../../git/repository.ts';
 import { type Build, builtSteps, tipOf } from '../../model/build.ts';
 import { compare, identityOf } from '../../model/comparison.ts';
 import { groupAt } from '../../model/group.ts';
 import { wentIn } from '../../model/result.ts';
-import type { Settings } from '../../model/settings.ts';
 import { describeStep, nameOf, pairOf, type Step } from '../../model/step.ts';
 import { isNamed, topicId } from '../../model/topic.ts';
 import { advice, type Problem } from '../../problem.ts';
@@ -20,28 +18,20 @@ import { withDryBackends } from '../backends/backends.ts';
 import { keysOfEntries } from '../instructions/entry-keys.ts';
 import { fixupEntry } from '../instructions/fixup.ts';
 import { fixupName } from '../instructions/recorded-fixups.ts';
-import type { Naming } from '../plan/find-rev.ts';
 import { loadSheet } from '../plan/read-sheet.ts';
 import { fixupsOfSheet, idOfFixup } from './of-sheet.ts';
 
-export async function warnOfStrayFixups(
-  context: Context,
-  build: Build,
-  settings: Settings,
-): Promise<void> {
+export async function warnOfStrayFixups(context: Context, build: Build): Promise<void> {
   const { repo, listener } = context;
   const fixups = await Fixups.open(repo, build.sheet);
   const hasAny = fixups.all.length > 0 || build.steps.some((step) => step.kind === 'fixup');
   const sheet = hasAny ? await loadSheet(silenced(context), build.sheet) : undefined;
   const problems = [
     ...(sheet
-      ? [
-          ...unused(sheet, build, fixups),
-          ...(await misplaced(repo, sheet, build, fixups, settings)),
-        ]
+      ? [...unused(sheet, build, fixups), ...(await misplaced(context, sheet, build, fixups))]
       : []),
     ...(await untiedFixups(repo, build)),
-    ...(await noLongerCarried(context, build, fixups, settings)),
+    ...(await noLongerCarried(context, build, fixups)),
   ];
   for (const problem of problems) listener.warn(problem);
 }
@@ -63,11 +53,10 @@ function unused(sheet: Sheet, build: Build, fixups: Fixups): Problem[] {
 }
 
 async function misplaced(
-  repo: Repository,
+  { repo, settings }: Context,
   sheet: Sheet,
   build: Build,
   fixups: Fixups,
-  naming: Naming,
 ): Promise<Problem[]> {
   const problems: Problem[] = [];
   const last = await lastBuild(repo, build.branch);
@@ -88,7 +77,7 @@ async function misplaced(
     const was = last && old && !pair ? fixupName(groupAt(last.steps, old.index).lead) : undefined;
     const owner = recorded?.isStated ? recorded.topic : was;
     const isTurnedAround = pair && topicId(pair.partner) === owner;
-    if (owner === undefined || isTurnedAround || isNamed(above, owner, naming.prefix)) continue;
+    if (owner === undefined || isTurnedAround || isNamed(above, owner, settings.prefix)) continue;
     problems.push({
       message: `'${describeStep(step)}' was made for '${owner}', but stands below '${describeStep(lead, 'rev')}'`,
       at: sheetLine(step.sheet, entry.line),
@@ -104,12 +93,7 @@ async function misplaced(
 }
 
 /** A fixup that only came with a resolution goes when that conflict does, though it may still be needed. */
-async function noLongerCarried(
-  context: Context,
-  build: Build,
-  fixups: Fixups,
-  settings: Settings,
-): Promise<Problem[]> {
+async function noLongerCarried(context: Context, build: Build, fixups: Fixups): Promise<Problem[]> {
   const last = build.appends ? undefined : await lastBuild(context.repo, build.branch);
   if (!last) return [];
   const has = (id: string): boolean => build.steps.some((step) => idOfFixup(step) === id);
@@ -123,7 +107,7 @@ async function noLongerCarried(
       (each) => identityOf(each.step) === identity && wentIn(each.result),
     )?.step;
     if (!commit || !lead || has(id) || fixups.stateOf(id) === 'dropped') continue;
-    const effect = await withDryBackends(context, settings, build, (backends) =>
+    const effect = await withDryBackends(context, build, (backends) =>
       backends.effectOf(commit, tipOf(build)),
     );
     if (effect === 'nothing') continue;

@@ -1,5 +1,4 @@
 // An append-only branch takes a fixup once. What people make of those lines later is their choice.
-import type { Repository } from '../../git/repository.ts';
 import { listCommits } from '../../git/rev-list.ts';
 import type { Replayed } from '../../model/build.ts';
 import { groupAt } from '../../model/group.ts';
@@ -11,12 +10,12 @@ import type { Backends } from '../backends/backends.ts';
 
 /** Whether a merge of the fixup's topics that the branch still holds had its change. */
 export async function hasTakenFixup(
-  repo: Repository,
   backends: Backends,
   build: Replayed,
   index: number,
   commit: Oid,
 ): Promise<boolean> {
+  const { repo } = backends.context;
   const step = build.steps[index];
   if (!build.appends || step?.kind !== 'fixup') return false;
   const { lead } = groupAt(build.steps, index);

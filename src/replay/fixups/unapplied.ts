@@ -1,21 +1,15 @@
 // Fixups that a build goes without. One is passed over if the step above it made no commit, which
 // is harmless only if the branch has its change anyway.
 import { type Context, silenced } from '../../context.ts';
-import type { Repository } from '../../git/repository.ts';
 import { type Build, builtGroups, tipOf } from '../../model/build.ts';
 import { wentIn } from '../../model/result.ts';
-import type { Settings } from '../../model/settings.ts';
 import { describeStep } from '../../model/step.ts';
 import { type Backends, withDryBackends } from '../backends/backends.ts';
 import { hasTakenFixup } from './taken.ts';
 
-export async function warnOfUnappliedFixups(
-  context: Context,
-  settings: Settings,
-  build: Build,
-): Promise<void> {
-  const details = await withDryBackends(silenced(context), settings, build, (backends) =>
-    unappliedFixups(context.repo, backends, build),
+export async function warnOfUnappliedFixups(context: Context, build: Build): Promise<void> {
+  const details = await withDryBackends(silenced(context), build, (backends) =>
+    unappliedFixups(backends, build),
   );
   if (details.length === 0) return;
   context.listener.warn({
@@ -26,11 +20,7 @@ export async function warnOfUnappliedFixups(
 }
 
 /** A sentence for each fixup whose change the build lacks. */
-export async function unappliedFixups(
-  repo: Repository,
-  backends: Backends,
-  build: Build,
-): Promise<string[]> {
+export async function unappliedFixups(backends: Backends, build: Build): Promise<string[]> {
   const found: string[] = [];
   for (const { lead, fixups, start, result } of builtGroups(build)) {
     for (const [offset, fixup] of wentIn(result) ? fixups.entries() : []) {
@@ -39,7 +29,7 @@ export async function unappliedFixups(
       if (own?.outcome !== 'skipped' || own.leftOutBy || fixup.pair || !fixup.topic.commit) {
         continue;
       }
-      if (await hasTakenFixup(repo, backends, build, start + 1 + offset, fixup.topic.commit)) {
+      if (await hasTakenFixup(backends, build, start + 1 + offset, fixup.topic.commit)) {
         continue;
       }
       const effect = await backends.effectOf(fixup.topic.commit, tipOf(build));

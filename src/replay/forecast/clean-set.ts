@@ -1,5 +1,4 @@
 // A large set of topics that merge together. The largest is too costly to find.
-import type { Context } from '../../context.ts';
 import { type Build, builtSteps } from '../../model/build.ts';
 import type { Clash } from '../../model/forecast.ts';
 import { groupAt, groupsOf } from '../../model/group.ts';
@@ -39,7 +38,6 @@ export function proposeSet(
 
 /** Builds them with their fixups, and again without those that do not go in, until all do. Three topics can conflict where no two do. */
 export async function buildSet(
-  context: Context,
   backends: Backends,
   planned: Build,
   names: ReadonlySet<string>,
@@ -51,7 +49,7 @@ export async function buildSet(
       ({ lead }) => isMerge(lead) && wanted.has(labelOf(lead)),
     );
     const steps = groups.flatMap(({ lead, fixups }) => [lead, ...fixups]);
-    const { build } = await rehearse(context, { ...planned, steps }, backends);
+    const { build } = await rehearse({ ...planned, steps }, backends);
     rerereIds.push(...build.results.flatMap((result) => result.rerereIds ?? []));
     // A prelude stands for the merge that follows it.
     const failed = builtSteps(build)

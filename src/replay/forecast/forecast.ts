@@ -1,13 +1,12 @@
 // --conflicts. It moves no ref, and runs no command of the sheet.
 import * as v from 'valibot';
-import { type Context, silenced } from '../../context.ts';
+import { type Context, silenced, withSettings } from '../../context.ts';
 import { digest } from '../../digest.ts';
 import type { Repository } from '../../git/repository.ts';
 import { withStandInIdentity } from '../../git/var.ts';
 import type { Build } from '../../model/build.ts';
 import type { Forecast } from '../../model/forecast.ts';
 import type { Oid } from '../../model/objects.ts';
-import type { Settings } from '../../model/settings.ts';
 import { isMerge, isMissing, labelOf } from '../../model/step.ts';
 import { Fatal, fatal } from '../../problem.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
@@ -40,13 +39,9 @@ const RememberedSchema = v.object({
   resolutions: v.string(),
 });
 
-export async function forecastConflicts(
-  context: Context,
-  sheet: Sheet,
-  settings: Settings,
-): Promise<Forecast> {
+export async function forecastConflicts(context: Context, sheet: Sheet): Promise<Forecast> {
   const { repo } = context;
-  const build = await planOf(context, sheet, settings);
+  const build = await planOf(context, sheet);
   const { branch, base, rules } = build;
   // We cannot see that a driver's program has changed.
   const merging = hasMergeDrivers(repo) ? undefined : await mergingFingerprint(repo);
@@ -65,7 +60,6 @@ export async function forecastConflicts(
     const made = await work(
       silenced({ ...context, repo: withStandInIdentity(repo) }),
       build,
-      settings,
       merging,
     );
     found = { ...made, resolutions: await resolutionsTo(made.rerereIds) };
@@ -81,11 +75,11 @@ export async function forecastConflicts(
   };
 }
 
-async function planOf(context: Context, sheet: Sheet, settings: Settings): Promise<Build> {
-  const { repo, listener } = context;
+async function planOf(context: Context, sheet: Sheet): Promise<Build> {
+  const { repo, listener, settings } = context;
   const { name } = sheet;
   const [outline, position] = await Promise.all([
-    outlineSheet(context, sheet, settings),
+    outlineSheet(context, sheet),
     readPosition(repo, name, settings.remote),
   ]);
   if (outline.baseLine && isMissing(outline.baseLine)) {
@@ -108,17 +102,16 @@ async function planOf(context: Context, sheet: Sheet, settings: Settings): Promi
 async function work(
   context: Context,
   build: Build,
-  settings: Settings,
   merging: string | undefined,
 ): Promise<Omit<v.InferOutput<typeof RememberedSchema>, 'resolutions'>> {
   const candidates = await candidatesIn(context.repo, build);
   const inLane = <T>(task: (backends: Backends) => Promise<T>): Promise<T> =>
-    withDryBackends(context, { ...settings, checkout: false, fresh: true }, build, task);
+    withDryBackends(withSettings(context, { checkout: false, fresh: true }), build, task);
   return inLane((first) =>
     inLane(async (second) => {
       const trials = new Trials(context, [first, second], build, merging);
       const proposed = proposeSet(await trials.run(candidates), trials.clashes);
-      const { clean, rerereIds } = await buildSet(context, first, build, proposed);
+      const { clean, rerereIds } = await buildSet(first, build, proposed);
       return {
         topics: candidates.map(({ name }) => name),
         clashes: trials.clashes.map((clash) => ({

@@ -1,6 +1,5 @@
 import type { SourceQuery } from '../../model/source.ts';
-import { Fatal } from '../../problem.ts';
-import { type Entry, firstArgument, locate } from '../../sheet/syntax.ts';
+import { badEntry, type Entry, firstArgument } from '../../sheet/syntax.ts';
 import { checkRev } from './checks.ts';
 import type { Instruction } from './instruction.ts';
 import { readSourceRef, takeOptions } from './topic-line.ts';
@@ -11,9 +10,9 @@ export const baseInstruction: Instruction = {
   usage,
   summary: 'start here; with no base, add to the branch',
 
-  check(entry, sheet) {
-    checkRev(entry, sheet);
-    baseQueryIn(entry, sheet);
+  check(entry) {
+    checkRev(entry);
+    baseQueryIn(entry);
   },
 
   async outline(entry, scope) {
@@ -25,16 +24,17 @@ export const baseInstruction: Instruction = {
   },
 };
 
-export function baseQueryIn(entry: Entry, sheet = ''): SourceQuery | undefined {
+export function baseQueryIn(entry: Entry): SourceQuery | undefined {
   const [ref, option, ...others] = entry.args;
   if (!ref || !option) return undefined;
-  const [source] = takeOptions(sheet, entry, [option, ...others]).taken('from');
+  const [source] = takeOptions(entry, [option, ...others]).taken('from');
   if (source && others.length === Number(option.value === '--from')) {
-    return readSourceRef(sheet, entry, source, ref);
+    return readSourceRef(entry, source, ref);
   }
-  throw new Fatal({
-    message: "unexpected text after 'base'",
-    at: locate(sheet, entry, source ? others.at(-1) : option),
-    hints: [`write it as: ${usage}`],
-  });
+  throw badEntry(
+    entry,
+    source ? others.at(-1) : option,
+    "unexpected text after 'base'",
+    `write it as: ${usage}`,
+  );
 }

@@ -3,16 +3,17 @@ import type { Context } from '../../context.ts';
 import { readCommit } from '../../git/commit-object.ts';
 import type { FixupStep, PickStep } from '../../model/step.ts';
 import { Fatal } from '../../problem.ts';
-import { firstArgument, locate, sheetLine, type Entry } from '../../sheet/syntax.ts';
+import { badEntry, type Entry, firstArgument, sheetLine } from '../../sheet/syntax.ts';
 
-export function checkRev(entry: Entry, sheet: string): void {
+export function checkRev(entry: Entry): void {
   const rev = firstArgument(entry);
   if (rev !== '' && !rev.startsWith('-')) return;
-  throw new Fatal({
-    message: `'${rev}' cannot be the name of a commit`,
-    at: locate(sheet, entry),
-    hints: [`the name comes right after '${entry.keyword}', before any option`],
-  });
+  throw badEntry(
+    entry,
+    undefined,
+    `'${rev}' cannot be the name of a commit`,
+    `the name comes right after '${entry.keyword}', before any option`,
+  );
 }
 
 export async function requireSingleParent(

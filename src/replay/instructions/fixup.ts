@@ -9,9 +9,8 @@ import type { Oid } from '../../model/objects.ts';
 import type { Reason } from '../../model/reason.ts';
 import { wentIn } from '../../model/result.ts';
 import { describeStep, type FixupStep, isMerge, labelOf, type Pair } from '../../model/step.ts';
-import { Fatal } from '../../problem.ts';
 import { makeEntry } from '../../sheet/print.ts';
-import { type Entry, firstArgument, locate } from '../../sheet/syntax.ts';
+import { badEntry, type Entry, firstArgument } from '../../sheet/syntax.ts';
 import { checkRev, requireSingleParent } from './checks.ts';
 import { commitOf, type Instruction, type StepContext, type StepRules } from './instruction.ts';
 
@@ -20,16 +19,18 @@ const usage = 'fixup <rev> [--with=<topic>]';
 export const fixupInstruction: Instruction = {
   usage,
   summary: "fold that commit's change into the step above",
-  check(entry, sheet) {
-    checkRev(entry, sheet);
+  check(entry) {
+    checkRev(entry);
     const [, option, extra] = entry.args;
     const bad = option && partnerIn(entry) === undefined ? option : extra;
     if (!bad) return;
-    throw new Fatal({
-      message: "unexpected text after 'fixup'",
-      at: locate(sheet, entry, bad),
-      hints: [`write it as: ${usage}`, 'it takes one topic, and no pattern'],
-    });
+    throw badEntry(
+      entry,
+      bad,
+      "unexpected text after 'fixup'",
+      `write it as: ${usage}`,
+      'it takes one topic, and no pattern',
+    );
   },
   async outline(entry, scope) {
     const topic = await scope.topic(entry, firstArgument(entry), { prefersPlain: true });
@@ -65,7 +66,7 @@ export const fixupRules: StepRules<FixupStep> = {
   },
 };
 
-export function partnerIn({ args }: Entry): string | undefined {
+function partnerIn({ args }: Entry): string | undefined {
   return /^--with=([^-*][^*]*)$/.exec(args[1]?.value ?? '')?.[1];
 }
 

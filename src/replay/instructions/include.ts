@@ -1,21 +1,22 @@
 import { isBranchName } from '../../git/refs.ts';
 import { isStep, type Line } from '../../model/step.ts';
-import { advice, Fatal } from '../../problem.ts';
-import { firstArgument, locate } from '../../sheet/syntax.ts';
+import { advice } from '../../problem.ts';
+import { badEntry, firstArgument } from '../../sheet/syntax.ts';
 import type { Instruction } from './instruction.ts';
 
 export const includeInstruction: Instruction = {
   usage: 'include <name>',
   summary: 'the steps of another sheet, without its base',
 
-  check(entry, sheet) {
+  check(entry) {
     const name = firstArgument(entry);
     if (isBranchName(name)) return;
-    throw new Fatal({
-      message: `'${name}' cannot be the name of a sheet`,
-      at: locate(sheet, entry),
-      hints: [advice`'${{ list: true }}' shows the sheets`],
-    });
+    throw badEntry(
+      entry,
+      undefined,
+      `'${name}' cannot be the name of a sheet`,
+      advice`'${{ list: true }}' shows the sheets`,
+    );
   },
 
   async outline(entry, scope) {

@@ -16,7 +16,7 @@ export interface Instruction {
   /** One line for the help in the editor. */
   summary: string;
   /** Throws if the entry can never work, whatever the repository holds. */
-  check?: (entry: Entry, sheet: string) => void;
+  check?: (entry: Entry) => void;
   outline: (entry: Entry, scope: Scope) => Line[] | Promise<Line[]>;
 }
 
@@ -40,7 +40,7 @@ export type Action =
 export interface Scope extends Context {
   /** The topics that a pattern stands for, by name. */
   matching: (pattern: string) => Promise<Topic[]>;
-  prefix: string;
+
   place: (entry: Entry) => Placed;
   /** Looks up a rev of this entry. */
   topic: (entry: Entry, rev: string, how?: Lookup) => Promise<Topic>;

@@ -4,8 +4,7 @@ import { isPattern, matchesPattern } from '../../model/pattern.ts';
 import type { PullRequest } from '../../model/source.ts';
 import { type MergeStep, nameOf, optionsOf, placeUnder } from '../../model/step.ts';
 import { shortRef, withPrefix } from '../../model/topic.ts';
-import { Fatal } from '../../problem.ts';
-import { locate, sheetLine } from '../../sheet/syntax.ts';
+import { badEntry, sheetLine } from '../../sheet/syntax.ts';
 import { checkRev } from './checks.ts';
 import { commitOf, type Instruction, type StepRules } from './instruction.ts';
 import { readTopicLine, type TopicLine } from './topic-line.ts';
@@ -14,19 +13,20 @@ export const mergeInstruction: Instruction = {
   usage: 'merge <rev> [<options>]',
   summary: 'merge a topic, or each branch that a * matches',
 
-  check(entry, sheet) {
-    if (entry.keyword === 'merge') checkRev(entry, sheet);
+  check(entry) {
+    if (entry.keyword === 'merge') checkRev(entry);
     const {
       rev,
       options: { at, except },
-    } = readTopicLine(entry, sheet);
+    } = readTopicLine(entry);
     const isMany = isPattern(rev);
     if (isMany ? at === undefined : except.length === 0) return;
-    throw new Fatal({
-      message: isMany ? 'a pattern cannot be pinned' : '--except needs a pattern',
-      at: locate(sheet, entry),
-      hints: [isMany ? '--pin=<topic> pins one of its topics' : "a pattern has a '*' in it"],
-    });
+    throw badEntry(
+      entry,
+      undefined,
+      isMany ? 'a pattern cannot be pinned' : '--except needs a pattern',
+      isMany ? '--pin=<topic> pins one of its topics' : "a pattern has a '*' in it",
+    );
   },
 
   async outline(entry, scope) {
@@ -55,7 +55,7 @@ export const mergeInstruction: Instruction = {
       scope.listener.warn({
         message: query
           ? 'no open request matches'
-          : `'${withPrefix(scope.prefix, rev)}' matches no branch`,
+          : `'${withPrefix(scope.settings.prefix, rev)}' matches no branch`,
         at: sheetLine(step.sheet, step.line),
       });
     }

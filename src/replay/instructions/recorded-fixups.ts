@@ -80,7 +80,7 @@ export function fixupStep(
 }
 
 /** Whether the line uses that fixup, or parks it. */
-export function mentions(line: Line, { ref, commit }: RecordedFixup): boolean {
+function mentions(line: Line, { ref, commit }: RecordedFixup): boolean {
   return line.kind === '.' ? hasWord(line.text, ref) : topicOf(line)?.commit === commit;
 }
 

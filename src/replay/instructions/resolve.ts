@@ -1,6 +1,6 @@
 import { type Rule, ruleMethods } from '../../model/rule.ts';
-import { Fatal } from '../../problem.ts';
-import { type Entry, locate, valuesOf } from '../../sheet/syntax.ts';
+import type { Fatal } from '../../problem.ts';
+import { badEntry, type Entry, valuesOf } from '../../sheet/syntax.ts';
 import { didYouMean } from '../../wording.ts';
 import type { Instruction } from './instruction.ts';
 
@@ -10,17 +10,14 @@ const usage = 'resolve <glob> ours|theirs|union|exec <command>';
 export const resolveInstruction: Instruction = {
   usage,
   summary: 'settle conflicts in these paths',
-  check: (entry, sheet) => void ruleIn(entry, sheet),
-  outline: (entry, scope) => {
-    const place = scope.place(entry);
-    return [{ kind: 'resolve', ...place, ...ruleIn(entry, place.sheet) }];
-  },
+  check: (entry) => void ruleIn(entry),
+  outline: (entry, scope) => [{ kind: 'resolve', ...scope.place(entry), ...ruleIn(entry) }],
 };
 
-function ruleIn(entry: Entry, sheet: string): Rule {
+function ruleIn(entry: Entry): Omit<Rule, 'sheet' | 'line'> {
   const [glob = '', word = '', command] = valuesOf(entry);
   const refuse = (index: number, message: string, ...hints: string[]): Fatal =>
-    new Fatal({ message, at: locate(sheet, entry, entry.args[index]), hints });
+    badEntry(entry, entry.args[index], message, ...hints);
   const how = ruleMethods.find((each) => each === word);
   if (!how) {
     throw refuse(
@@ -40,5 +37,5 @@ function ruleIn(entry: Entry, sheet: string): Rule {
       "globs are those of .gitattributes: there is no '!', and all of a folder is 'folder/**'",
     );
   }
-  return { glob, how, command, sheet, line: entry.line };
+  return { glob, how, command };
 }

@@ -13,8 +13,7 @@ import {
   type Step,
 } from '../../model/step.ts';
 import { encodedMailIn, parsePatchHeader, withDecoded } from '../../patch/header.ts';
-import { Fatal } from '../../problem.ts';
-import { type Entry, firstArgument, locate } from '../../sheet/syntax.ts';
+import { badEntry, type Entry, firstArgument } from '../../sheet/syntax.ts';
 import { Fixups } from '../../store/fixups/fixups.ts';
 import { count } from '../../wording.ts';
 import type { Instruction, StepRules } from './instruction.ts';
@@ -25,14 +24,15 @@ export const seriesInstruction: Instruction = {
   usage: 'series [<rev>:]<dir>',
   summary: 'apply a quilt series, a commit per patch',
 
-  check(entry, sheet) {
+  check(entry) {
     const { rev, folder } = splitArgument(entry);
     if (rev !== '' && !rev?.startsWith('-') && (folder === '.' || isSafePath(folder))) return;
-    throw new Fatal({
-      message: `'${firstArgument(entry)}' leaves the tree, or names no commit`,
-      at: locate(sheet, entry),
-      hints: ["name a folder from the top of the tree, as in 'series debian/patches'"],
-    });
+    throw badEntry(
+      entry,
+      undefined,
+      `'${firstArgument(entry)}' leaves the tree, or names no commit`,
+      "name a folder from the top of the tree, as in 'series debian/patches'",
+    );
   },
 
   async outline(entry, scope) {

@@ -1,10 +1,10 @@
 import { isBranchName } from '../../git/refs.ts';
 import { type MergeOptions, parseMergeOptions } from '../../model/merge-options.ts';
-import { isUrl, nameOfQuery, type TopicSource, type SourceQuery } from '../../model/source.ts';
+import { isUrl, nameOfQuery, type SourceQuery, type TopicSource } from '../../model/source.ts';
 import { type Topic, topicId } from '../../model/topic.ts';
-import { Fatal } from '../../problem.ts';
 import { makeEntry } from '../../sheet/print.ts';
 import {
+  badEntry,
   type Entry,
   firstArgument,
   locate,
@@ -32,22 +32,21 @@ export function isTopicLine({ keyword }: Pick<Entry, 'keyword'>): boolean {
 }
 
 /** Throws if the entry can never work. */
-export function readTopicLine(entry: Entry, sheet = ''): TopicLine {
+export function readTopicLine(entry: Entry): TopicLine {
   const optionsFrom = (words: readonly Word[]): MergeOptions =>
     parseMergeOptions(
       words.map(({ value }) => value),
-      (index) => locate(sheet, entry, words[index]),
+      (index) => locate('', entry, words[index]),
     );
   if (entry.keyword === 'merge') {
     return { rev: firstArgument(entry), options: optionsFrom(entry.args.slice(1)) };
   }
 
-  const { query, rest } = entry.keyword === 'pull' ? readPull(entry, sheet) : readPr(entry, sheet);
+  const { query, rest } = entry.keyword === 'pull' ? readPull(entry) : readPr(entry);
   const [rev, options] = [nameOfQuery(query), optionsFrom(rest)];
   const bad = options.except.find((word) => !numberIn(word));
   if (bad !== undefined) {
-    throw refusal(
-      sheet,
+    throw badEntry(
       entry,
       undefined,
       `bad value '${bad}' for '--except'`,
@@ -102,22 +101,20 @@ export function pinsIn({ entries }: Sheet): string[] {
 }
 
 /** A ref of a source, as `pull` and `base --from` name it. */
-export function readSourceRef(sheet: string, entry: Entry, source: Word, ref: Word): SourceQuery {
+export function readSourceRef(entry: Entry, source: Word, ref: Word): SourceQuery {
   if (ref.value !== 'HEAD' && !isBranchName(ref.value)) {
-    throw refusal(
-      sheet,
+    throw badEntry(
       entry,
       ref,
       `'${ref.value}' cannot be the name of a ref`,
       'name a branch, a tag or a full ref; --at=<id> pins a commit',
     );
   }
-  return { kind: 'ref', source: checkedSource(sheet, entry, source), ref: ref.value };
+  return { kind: 'ref', source: checkedSource(entry, source), ref: ref.value };
 }
 
 /** Takes out `--name=value` and `--name value`, for these names. A switch has the value ''. */
 export function takeOptions(
-  sheet: string,
   entry: Entry,
   words: readonly Word[],
 ): { taken: (name: string) => Word[]; rest: Word[] } {
@@ -130,13 +127,7 @@ export function takeOptions(
     if (!isValue && valued.includes(name)) {
       const value = attached ?? words[++at]?.value;
       if (!value) {
-        throw refusal(
-          sheet,
-          entry,
-          word,
-          `'--${name}' needs a value`,
-          `write it as --${name}=<value>`,
-        );
+        throw badEntry(entry, word, `'--${name}' needs a value`, `write it as --${name}=<value>`);
       }
       found.push([name, { ...word, value }]);
     } else if (!isValue && switches.includes(name) && attached === undefined) {
@@ -146,19 +137,18 @@ export function takeOptions(
   return { taken: (name) => found.flatMap(([key, word]) => (key === name ? word : [])), rest };
 }
 
-function readPull(entry: Entry, sheet: string): { query: SourceQuery; rest: Word[] } {
+function readPull(entry: Entry): { query: SourceQuery; rest: Word[] } {
   const [source, ref, ...rest] = entry.args as [Word, Word, ...Word[]];
-  return { query: readSourceRef(sheet, entry, source, ref), rest };
+  return { query: readSourceRef(entry, source, ref), rest };
 }
 
-function readPr(entry: Entry, sheet: string): { query: SourceQuery; rest: Word[] } {
+function readPr(entry: Entry): { query: SourceQuery; rest: Word[] } {
   const isQuery = firstArgument(entry).startsWith('-');
-  const { taken, rest } = takeOptions(sheet, entry, entry.args.slice(isQuery ? 0 : 1));
+  const { taken, rest } = takeOptions(entry, entry.args.slice(isQuery ? 0 : 1));
   const typo = rest.find(({ value }) => /^--(lab|not-l|auth|targ|draf|appr|check|fro)/.test(value));
   if (typo) {
     const known = [...valued, ...switches].map((name) => `--${name}`);
-    throw refusal(
-      sheet,
+    throw badEntry(
       entry,
       typo,
       `unknown option '${typo.value}'`,
@@ -167,7 +157,7 @@ function readPr(entry: Entry, sheet: string): { query: SourceQuery; rest: Word[]
     );
   }
   const from = taken('from').at(-1);
-  const source = from ? checkedSource(sheet, entry, from) : '';
+  const source = from ? checkedSource(entry, from) : '';
   const [filter] = [...valued.slice(1), ...switches].flatMap(taken);
   if (isQuery && filter) {
     const values = (name: string): string[] =>
@@ -187,8 +177,7 @@ function readPr(entry: Entry, sheet: string): { query: SourceQuery; rest: Word[]
   }
   const number = numberIn(firstArgument(entry));
   if (number && !filter) return { query: { kind: 'request', source, number }, rest };
-  throw refusal(
-    sheet,
+  throw badEntry(
     entry,
     filter,
     "'pr' takes either a number or filters",
@@ -196,12 +185,11 @@ function readPr(entry: Entry, sheet: string): { query: SourceQuery; rest: Word[]
   );
 }
 
-function checkedSource(sheet: string, entry: Entry, word: Word): string {
+function checkedSource(entry: Entry, word: Word): string {
   if (/^(?!-)\P{Cc}+$/u.test(word.value) && (isUrl(word.value) || isBranchName(word.value))) {
     return word.value;
   }
-  throw refusal(
-    sheet,
+  throw badEntry(
     entry,
     word,
     `'${word.value}' cannot be a remote or a URL`,
@@ -211,14 +199,4 @@ function checkedSource(sheet: string, entry: Entry, word: Word): string {
 
 function numberIn(word: string): number | undefined {
   return /^#?[1-9]\d{0,9}$/.test(word) ? Number(word.replace('#', '')) : undefined;
-}
-
-function refusal(
-  sheet: string,
-  entry: Entry,
-  word: Word | undefined,
-  message: string,
-  ...hints: string[]
-): Fatal {
-  return new Fatal({ message, at: locate(sheet, entry, word), hints });
 }

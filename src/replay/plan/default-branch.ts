@@ -1,7 +1,8 @@
 // The branch that topics land in at last.
 import type { Repository } from '../../git/repository.ts';
+import type { Settings } from '../../model/settings.ts';
 import type { FoundTopic } from '../../model/topic.ts';
-import { lookUpTopic, type Naming } from './find-rev.ts';
+import { lookUpTopic } from './find-rev.ts';
 
 /** The names to try, likeliest first. */
 export async function* defaultNames(repo: Repository): AsyncGenerator<string | undefined> {
@@ -18,7 +19,7 @@ export async function* defaultNames(repo: Repository): AsyncGenerator<string | u
 export async function findDefaultBranch(
   repo: Repository,
   branch: string,
-  naming: Pick<Naming, 'prefix'>,
+  naming: Pick<Settings, 'prefix'>,
 ): Promise<FoundTopic | undefined> {
   for await (const name of defaultNames(repo)) {
     if (name === branch) break;

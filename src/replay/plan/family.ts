@@ -6,7 +6,6 @@ import { branchNameOf } from '../../model/topic.ts';
 import { advice, collecting, Fatal, fatal, type Problem } from '../../problem.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { listSheets } from '../../store/sheets.ts';
-import type { Naming } from './find-rev.ts';
 import { outlineSheet } from './outline.ts';
 import { loadSheet } from './read-sheet.ts';
 
@@ -19,12 +18,8 @@ export interface Member {
 }
 
 /** Every sheet or, given one, those linked to it. */
-export async function readFamily(
-  context: Context,
-  naming: Naming,
-  root?: Sheet,
-): Promise<Member[]> {
-  const { repo, listener } = context;
+export async function readFamily(context: Context, root?: Sheet): Promise<Member[]> {
+  const { repo, listener, settings } = context;
   const names = await listSheets(repo);
   const members = new Map<string, Member>();
   const broken = new Map<string, Problem[]>();
@@ -34,7 +29,7 @@ export async function readFamily(
     const problems: Problem[] = [];
     await collecting(problems, async () => {
       const sheet = name === root?.name ? root : await loadSheet(quiet, name);
-      const { base, steps, all } = await outlineSheet(quiet, sheet, naming, { expected: names });
+      const { base, steps, all } = await outlineSheet(quiet, sheet, { expected: names });
       const named = [base, ...steps.map(topicOf)].flatMap((topic) =>
         topic ? branchNameOf(topic) : [],
       );
@@ -42,7 +37,7 @@ export async function readFamily(
       const needs = [...new Set([...named, ...included])].filter(
         (other) => names.includes(other) && (other !== name || base),
       );
-      const tip = await findBranchTip(repo, name, naming.remote);
+      const tip = await findBranchTip(repo, name, settings.remote);
       members.set(name, { sheet, needs, isFragment: !base && tip === null });
     });
     if (problems.length > 0) broken.set(name, problems);

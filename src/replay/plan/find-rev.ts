@@ -1,4 +1,5 @@
 // Where this clone finds the commit of a rev in a sheet.
+import type { Context } from '../../context.ts';
 import { branchRef, isBranchName, isListed, listRefs, readRef } from '../../git/refs.ts';
 import { remoteNames, trackingRef } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -18,15 +19,13 @@ import { buildsRef, isInLog } from '../../store/builds.ts';
 import { loggedTip, readPosition } from '../../store/position.ts';
 import type { Lookup } from '../instructions/instruction.ts';
 
-export type Naming = Pick<Settings, 'prefix' | 'remote' | 'unreachable'>;
-
 export async function lookUpTopic(
   repo: Repository,
   rev: string,
-  naming: Pick<Naming, 'prefix'>,
+  { prefix }: Pick<Settings, 'prefix'>,
   { options, prefersPlain = false }: Lookup = {},
 ): Promise<Topic> {
-  const prefixed = withPrefix(naming.prefix, rev);
+  const prefixed = withPrefix(prefix, rev);
   const [first, second] = prefersPlain ? [rev, prefixed] : [prefixed, rev];
   const topic = await lookUpAs(repo, { id: topicId(rev, options), rev, localRev: first });
   if (topic.commit || first === second) return topic;
@@ -38,12 +37,12 @@ export async function lookUpTopic(
 
 /** `branch` never matches. A name that is `expected` matches whether it is there or not. */
 export async function matchingTopics(
-  repo: Repository,
+  context: Context,
   written: string,
-  naming: Naming,
   { branch, expected }: { branch: string; expected: readonly string[] },
 ): Promise<Topic[]> {
-  const { prefix } = naming;
+  const { repo, settings } = context;
+  const { prefix } = settings;
   const pattern = withPrefix(prefix, written);
   const isFull = pattern.startsWith('refs/');
   const own = [
@@ -70,7 +69,7 @@ export async function matchingTopics(
     .map((rev): Topic => ({ id: rev, rev, localRev: isFull ? rev : prefix + rev, commit: null }));
   const topics = await Promise.all(
     [...found, ...absent].map(async (topic) =>
-      logged.includes(topic.rev) ? atLastBuild(repo, topic, naming) : topic,
+      logged.includes(topic.rev) ? atLastBuild(context, topic) : topic,
     ),
   );
   return topics
@@ -79,11 +78,9 @@ export async function matchingTopics(
 }
 
 /** An integration branch is taken from wherever its last build is: here, or on the remote. */
-export async function atLastBuild(
-  repo: Repository,
-  topic: Topic,
-  { prefix, remote }: Naming,
-): Promise<Topic> {
+export async function atLastBuild(context: Context, topic: Topic): Promise<Topic> {
+  const { repo } = context;
+  const { prefix, remote } = context.settings;
   const name = branchNameOf(topic);
   const isOurs =
     (prefix === '' || prefix === `${remote}/`) && isBranchName(name) && !topic.shadowsBranch;

@@ -35,7 +35,7 @@ import {
   withMergedRequests,
   withReviewRef,
 } from './fetched-topics.ts';
-import { atLastBuild, lookUpTopic, matchingTopics, type Naming } from './find-rev.ts';
+import { atLastBuild, lookUpTopic, matchingTopics } from './find-rev.ts';
 import { withGoneTopics } from './gone-topics.ts';
 import { readStoredSheet, warnOfIndented } from './read-sheet.ts';
 
@@ -60,20 +60,17 @@ export interface Outlining {
 export async function outlineSheet(
   context: Context,
   sheet: Sheet,
-  naming: Naming,
   { branch = sheet.name, expected = [] }: Outlining = {},
 ): Promise<Outline> {
-  const written = await new Outliner(context, naming, { branch, expected }).flatten(sheet, [
-    sheet.name,
-  ]);
+  const { repo, settings } = context;
+  const written = await new Outliner(context, { branch, expected }).flatten(sheet, [sheet.name]);
   refuseNamesakes(written.filter(isMerge));
   const last = written.findLast((line) => line.kind === 'base');
   const isOwn =
     last && !last.topic.from && [sheet.name, branchRef(sheet.name)].includes(last.topic.rev);
   const baseLine = isOwn ? undefined : last;
-  const { repo } = context;
   const home = async (): Promise<Oid | null | undefined> =>
-    (baseLine?.topic ?? (await findDefaultBranch(repo, sheet.name, naming)))?.commit;
+    (baseLine?.topic ?? (await findDefaultBranch(repo, sheet.name, settings)))?.commit;
   const flat = await withGoneTopics(
     repo,
     sheet.name,
@@ -97,26 +94,24 @@ class Outliner {
 
   constructor(
     private readonly context: Context,
-    private readonly naming: Naming,
+
     private readonly outlining: Required<Outlining>,
   ) {}
 
   /** `path` lists the sheets that include this one, and ends with its own name. */
   async flatten(sheet: Sheet, path: readonly string[]): Promise<Line[]> {
-    const { context, naming, outlining } = this;
-    const { prefix } = naming;
+    const { context, outlining } = this;
     if ((this.entries += sheet.entries.length) > maxInstructions) {
       throw fatal(
         `sheet '${path[0] ?? ''}' has more than 20,000 instructions with its includes`,
         'include each sheet only once',
       );
     }
-    await warnOfIndented(context, sheet, prefix);
+    await warnOfIndented(context, sheet);
     const keys = keysOfEntries(sheet);
     const scope: Scope = {
       ...context,
-      matching: (pattern) => matchingTopics(context.repo, pattern, naming, outlining),
-      prefix,
+      matching: (pattern) => matchingTopics(context, pattern, outlining),
       place: (entry) => ({
         key: keys.get(entry) ?? '',
         origin: 'line',
@@ -149,7 +144,7 @@ class Outliner {
     const sourceResults = await this.openSourceResults();
     const topics = await topicsFor(this.context, sourceResults, query, at);
     const key = keyOfQuery(query);
-    if (topics.length > 0 || !this.naming.unreachable?.includes(key)) return topics;
+    if (topics.length > 0 || !this.context.settings.unreachable?.includes(key)) return topics;
     // That nothing matched last time does not show that nothing matches now.
     const rev = nameOfQuery(query);
     return [{ id: rev, rev, localRev: rev, commit: null, from: { source: query.source, key } }];
@@ -157,7 +152,7 @@ class Outliner {
 
   private async topic(at: Location, rev: string, how: Lookup | undefined): Promise<Topic> {
     const { repo, listener } = this.context;
-    const topic = await lookUpTopic(repo, rev, this.naming, how);
+    const topic = await lookUpTopic(repo, rev, this.context.settings, how);
     const query = reviewQuery(rev);
     if (query) return withReviewRef(this.context, await this.openSourceResults(), topic, query, at);
     if (topic.shadowsBranch) {
@@ -167,7 +162,7 @@ class Outliner {
         hints: [`write '${branchRef(topic.localRev)}' for the branch`],
       });
     }
-    return atLastBuild(repo, topic, this.naming);
+    return atLastBuild(this.context, topic);
   }
 
   private async nested(at: Location, name: string, path: readonly string[]): Promise<Line[]> {

@@ -6,7 +6,6 @@ import { currentBranch } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Build } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
-import type { Settings } from '../../model/settings.ts';
 import {
   type BaseLine,
   isDroppable,
@@ -40,13 +39,12 @@ export interface Placing {
 export async function planBuild(
   context: Context,
   sheet: Sheet,
-  settings: Settings,
   { onto, after = [], only }: Placing = {},
 ): Promise<Build> {
-  const { repo } = context;
+  const { repo, settings } = context;
   const branch = onto ?? sheet.name;
   const [whole, position] = await Promise.all([
-    outlineSheet(context, sheet, settings, { branch, expected: after }),
+    outlineSheet(context, sheet, { branch, expected: after }),
     readPosition(repo, branch, settings.remote),
   ]);
   const placed = onto === undefined ? whole : withoutBase(whole);
@@ -71,9 +69,8 @@ export async function planBuild(
     : await ownTip(repo, position, settings.fetch || onto === undefined);
   if (start) {
     return holdUnreachable(
-      repo,
+      context,
       buildOf(outline, { branch, sheet: sheet.name, position, start }),
-      settings,
     );
   }
   throw fatal(

@@ -43,10 +43,11 @@ export function checkedSheet(name: string, text: string, comment: string): Sheet
   const problems: Problem[] = [];
   for (const entry of sheet.entries) {
     try {
-      instructionFor(entry.keyword).check?.(entry, name);
+      instructionFor(entry.keyword).check?.(entry);
     } catch (error) {
       if (!(error instanceof Fatal)) throw error;
-      problems.push(...error.problems);
+      const place = sheetLine(name, entry.line);
+      problems.push(...error.problems.map((each) => ({ ...each, at: { ...each.at, ...place } })));
     }
   }
   if (problems.length > 0) throw new Fatal(problems);
@@ -55,9 +56,8 @@ export function checkedSheet(name: string, text: string, comment: string): Sheet
 
 /** Warns of lines that were likely meant as instructions, but are notes since they are indented. */
 export async function warnOfIndented(
-  { repo, listener }: Context,
+  { repo, listener, settings }: Context,
   sheet: Sheet,
-  prefix: string,
 ): Promise<void> {
   const blocks = [
     { line: 1, body: sheet.preamble },
@@ -67,7 +67,8 @@ export async function warnOfIndented(
     for (const [offset, text] of body.split('\n').entries()) {
       const [, rev] = /^\s+(?:merge|base|fixup|pick)\s+(\S+)$/i.exec(text) ?? [];
       if (rev === undefined) continue;
-      if (!(await resolveCommit(repo, prefix + rev)) && !(await resolveCommit(repo, rev))) continue;
+      if (!(await resolveCommit(repo, settings.prefix + rev)) && !(await resolveCommit(repo, rev)))
+        continue;
       listener.warn({
         message: `'${text.trim()}' is indented, so it is a note and does nothing`,
         at: sheetLine(sheet.name, line + offset),

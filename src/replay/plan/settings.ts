@@ -1,5 +1,6 @@
 // The settings of a run, from the caller and then from the configuration; and back, for hints.
 import { resolve } from 'node:path';
+import type { Context } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Command } from '../../model/command.ts';
 import type { Flags } from '../../model/flags.ts';
@@ -39,12 +40,7 @@ export function settingsFrom(repo: Repository, given: Command): Settings {
 }
 
 /** The command that does these actions under these settings, whatever the configuration says. */
-export function commandFor(
-  repo: Repository,
-  settings: Settings,
-  actions: Flags,
-  name: string,
-): Suggestion {
+export function commandFor({ repo, settings }: Context, actions: Flags, name: string): Suggestion {
   const usual = settingsFrom(repo, { onFailure: 'stop' });
   const unlessUsual = <Key extends keyof Settings>(key: Key): Settings[Key] | undefined =>
     settings[key] === usual[key] ? undefined : settings[key];

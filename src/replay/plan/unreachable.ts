@@ -1,4 +1,4 @@
-import type { Repository } from '../../git/repository.ts';
+import type { Context } from '../../context.ts';
 import { type Build, withSetback } from '../../model/build.ts';
 import type { Settings } from '../../model/settings.ts';
 import { keyOfRemote } from '../../model/source.ts';
@@ -20,11 +20,7 @@ export function refuseUnreachableBase(base: BaseLine | undefined, settings: Sett
 }
 
 /** Each such topic is held at its last built version, or else left out. */
-export async function holdUnreachable(
-  repo: Repository,
-  planned: Build,
-  settings: Settings,
-): Promise<Build> {
+export async function holdUnreachable({ repo, settings }: Context, planned: Build): Promise<Build> {
   let build = planned;
   for (const step of planned.steps.filter(isTopicStep)) {
     const { commit } = step.topic;

@@ -1,8 +1,8 @@
 // A topic that has left the sheet is still in the branch if another topic is built on it.
 import type { Context } from '../../context.ts';
 import { commitGraph } from '../../git/rev-list.ts';
-import { type Build, type BuiltStep, builtSteps } from '../../model/build.ts';
-import { compare, identityOf } from '../../model/comparison.ts';
+import { type Build, builtMerges } from '../../model/build.ts';
+import { identityOf } from '../../model/comparison.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { isMerge, labelOf } from '../../model/step.ts';
@@ -14,11 +14,9 @@ export async function warnOfCarriedTopics(
   last: BuildRecord,
 ): Promise<void> {
   const wanted = new Set(build.steps.map(identityOf));
-  const removed = mergesAmong(compare(build, last).dropped).filter(
-    ({ step }) => !wanted.has(identityOf(step)),
-  );
+  const [before, now] = [builtMerges(last), builtMerges(build)];
+  const removed = before.filter(({ step }) => !wanted.has(identityOf(step)));
   if (removed.length === 0) return;
-  const [before, now] = [mergesAmong(builtSteps(last)), mergesAmong(builtSteps(build))];
   const landed = build.steps.flatMap(
     (step) => (isMerge(step) && step.origin === 'prelude' && step.topic.commit) || [],
   );
@@ -43,12 +41,4 @@ export async function warnOfCarriedTopics(
       });
     }
   }
-}
-
-function mergesAmong(steps: readonly BuiltStep[]): (BuiltStep & { commit: Oid })[] {
-  return steps.flatMap((built) =>
-    isMerge(built.step) && built.step.origin !== 'prelude' && built.commit
-      ? { ...built, commit: built.commit }
-      : [],
-  );
 }

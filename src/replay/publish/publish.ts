@@ -27,11 +27,8 @@ export async function publish(
   run: ActiveRun,
   beforeMoving?: () => Promise<void>,
 ): Promise<void> {
-  const {
-    phase: publication,
-    origin,
-    settings: { checkout },
-  } = run.state;
+  const { phase: publication, origin } = run.state;
+  const { checkout } = run.state.settings;
   if (publication.kind !== 'publishing') throw new Error('the run is not ready to be published');
   const { head, reason } = publication;
   const updates = await pendingUpdates(repo, publication.updates);

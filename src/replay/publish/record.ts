@@ -30,8 +30,8 @@ export async function planPublication(
   const updates: RefUpdate[] = [];
   for (const build of run.builds) {
     updates.push({ ref: branchRef(build.branch), from: build.oldTip, to: tipOf(build) });
-    await warnOfUnappliedFixups(context, run.settings, build);
-    if (!run.settings.isPartial) await warnOfStrayFixups(context, build, run.settings);
+    await warnOfUnappliedFixups(context, build);
+    if (!run.settings.isPartial) await warnOfStrayFixups(context, build);
     if (run.action === 'rebuild') updates.push(...(await recordBuild(context, run, build, runId)));
   }
   const destination = run.restoresHead
@@ -85,7 +85,7 @@ async function recordBuild(
     steps,
     results,
     resolutions: await resolutionsFingerprint(repo, build, build.rules),
-    conditions: await readConditions(repo, run.settings),
+    conditions: await readConditions(context),
     sourceResults: await sourceResultsUsed(context, build),
   };
   const to = await writeRecord(repo, branch, record, [
@@ -125,7 +125,7 @@ async function explainLosses(
   if (build.appends) return [];
   if (last) await warnOfCarriedTopics(context, build, last);
 
-  return withDryBackends(silenced(context), run.settings, build, (backends) => {
+  return withDryBackends(silenced(context), build, (backends) => {
     const others = buildsBefore(run, build).flatMap((other) => other.oldTip ?? []);
     return warnOfLostWork(context, backends, { build, last, replaced, others });
   });

@@ -27,7 +27,6 @@ import { branchNameOf, splitRev, type Topic } from '../../model/topic.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { buildsRef } from '../../store/builds.ts';
 import { quote, shortId } from '../../wording.ts';
-import type { Naming } from '../plan/find-rev.ts';
 import { outlineSheet } from '../plan/outline.ts';
 
 export interface Rollback {
@@ -44,7 +43,6 @@ export async function findRollbacks(
   context: Context,
   sheet: Sheet,
   { wanted, earlier }: { wanted: Replayed; earlier: BuildRecord },
-  naming: Naming,
 ): Promise<Rollback[]> {
   const { repo } = context;
   const { base } = wanted;
@@ -68,10 +66,10 @@ export async function findRollbacks(
   const olds = [...pairs.map(({ was }) => was), ...dropped.flatMap(({ commit }) => commit ?? [])];
   const leaving = await commitGraph(repo.git, { from: olds, not: commits }, '--ignore-missing');
   const found = await Promise.all(
-    pairs.filter(({ was }) => leaving.has(was)).map((pair) => judgeMoved(repo, pair, naming)),
+    pairs.filter(({ was }) => leaving.has(was)).map((pair) => judgeMoved(context, pair)),
   );
   const gone = dropped.filter(({ commit }) => commit === undefined || leaving.has(commit));
-  return [...found.flat(), ...(await judgeDropped(context, sheet, { wanted, gone }, naming))];
+  return [...found.flat(), ...(await judgeDropped(context, sheet, { wanted, gone }))];
 }
 
 /** Only a merge brings a commit's history along; a pick or a fixup brings its change alone. */
@@ -85,13 +83,12 @@ function mergedCommits({ steps, results }: Replayed): Oid[] {
 
 /** The remote-tracking branch that a topic's local branch follows, if the topic is such a branch. */
 export async function remoteCopyOf(
-  repo: Repository,
+  { repo, settings }: Context,
   topic: Topic,
-  naming: Naming,
 ): Promise<{ name: string; remote: string; copy: string; commit: Oid } | undefined> {
   const name = branchNameOf(topic);
   if (topic.localRev !== topic.rev || !isBranchName(name)) return undefined;
-  const remotes = [naming.remote, repo.config.get(`branch.${name}.remote`) ?? naming.remote];
+  const remotes = [settings.remote, repo.config.get(`branch.${name}.remote`) ?? settings.remote];
   for (const remote of new Set(remotes)) {
     const commit = await resolveCommit(
       repo,
@@ -116,22 +113,22 @@ export async function catchUpCommand(
 }
 
 async function judgeMoved(
-  repo: Repository,
+  context: Context,
   { topic, was, isBase }: { topic: Topic; was: Oid; isBase: boolean },
-  naming: Naming,
 ): Promise<Rollback[]> {
+  const { repo } = context;
   const { git } = repo;
   const { commit } = topic;
   // An integration branch is rewritten by every build, and its own log says which one counts.
   if (await readRef(repo, buildsRef(branchNameOf(topic)))) return [];
   // --on-failure says itself that it leaves out a topic which is gone everywhere.
   if (!commit) {
-    const isOnRemote = await remoteCopyOf(repo, topic, naming);
-    return isOnRemote ? [await judgeUnmatched(repo, topic, was, naming)] : [];
+    const isOnRemote = await remoteCopyOf(context, topic);
+    return isOnRemote ? [await judgeUnmatched(context, topic, was)] : [];
   }
   if (await isAncestor(git, was, commit)) return [];
   const isBehind = await isAncestor(git, commit, was);
-  const theirs = await remoteCopyOf(repo, topic, naming);
+  const theirs = await remoteCopyOf(context, topic);
   const isStale =
     theirs !== undefined &&
     (isBehind
@@ -168,14 +165,12 @@ async function judgeDropped(
   context: Context,
   sheet: Sheet,
   { wanted, gone }: { wanted: Wanted; gone: readonly BuiltStep[] },
-  naming: Naming,
 ): Promise<Rollback[]> {
   if (gone.length === 0) return [];
-  const { repo } = context;
   const built = new Set(wanted.steps.map(identityOf));
   const candidates = gone.filter(({ step }) => !built.has(identityOf(step)));
   const expected = candidates.map(({ step }) => nameOf(step, 'id'));
-  const { steps } = await outlineSheet(silenced(context), sheet, naming, { expected });
+  const { steps } = await outlineSheet(silenced(context), sheet, { expected });
   const found: Rollback[] = [];
   for (const { step, commit } of candidates) {
     const now = steps.find((each) => identityOf(each) === identityOf(step));
@@ -184,7 +179,7 @@ async function judgeDropped(
       continue;
     }
     if (isMerge(now) && isMissing(now) && commit) {
-      found.push(await judgeUnmatched(repo, now.topic, commit, naming));
+      found.push(await judgeUnmatched(context, now.topic, commit));
     } else {
       const what = `'${describeStep(step, 'rev')}' is in the sheet and was published, but your build lacks it`;
       found.push({ what, remedies: [], isStale: true });
@@ -193,13 +188,9 @@ async function judgeDropped(
   return found;
 }
 
-async function judgeUnmatched(
-  repo: Repository,
-  topic: Topic,
-  was: Oid,
-  naming: Naming,
-): Promise<Rollback> {
-  const theirs = await remoteCopyOf(repo, topic, naming);
+async function judgeUnmatched(context: Context, topic: Topic, was: Oid): Promise<Rollback> {
+  const { repo } = context;
+  const theirs = await remoteCopyOf(context, topic);
   if (!theirs) {
     return {
       what: `'${topic.localRev}' was in the last build as ${shortId(was)}, and is gone`,

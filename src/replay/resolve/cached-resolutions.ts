@@ -101,11 +101,8 @@ export class CachedResolutions {
   }
 
   async resolutionOf({ preimage, postimage }: Resolved): Promise<TreeEntry | undefined> {
-    const {
-      tools: { repo, conversions },
-      site,
-      file,
-    } = this;
+    const { site, file } = this;
+    const { repo, conversions } = this.tools;
     const content = await replayOn(repo, this.image, { image: preimage, result: postimage });
     if (!content || (await leavesMarkers(repo, file, content))) return undefined;
     const [mode, id] = [mergedMode(file), await conversions.toBlob(site, content, file.ours)];

@@ -2,7 +2,7 @@
 // nor merge.conflictStyle plays a part.
 import { digest } from '../../digest.ts';
 import { normalizeConflict } from '../../git/conflict-text.ts';
-import { mergeFile } from '../../git/merge-file.ts';
+import { mergeFile, type Versions } from '../../git/merge-file.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isTextConflict } from '../../git/rerere.ts';
 import { entryAt, isFile, modes } from '../../git/tree-object.ts';
@@ -43,15 +43,14 @@ export async function textOf(
     return { image: await contentOf(repo, file.ours), hunks: digest(file.patch, file.path) };
   }
   if (!isTextConflict(file)) return undefined;
-  const sides = [file.ours, file.theirs].sort((one, other) =>
+  const [ours, theirs] = [file.ours, file.theirs].sort((one, other) =>
     entryKey(one) < entryKey(other) ? -1 : 1,
   );
-  const [base, ours, theirs] = await Promise.all([
-    contentOf(repo, file.base),
-    contentOf(repo, sides[0]),
-    contentOf(repo, sides[1]),
-  ]);
-  const merged = await mergeFile(repo, { base, ours, theirs }, canonicalMarkers);
+  const merged = await mergeFile(
+    repo,
+    await versionsOf(repo, { ...file, ours, theirs }),
+    canonicalMarkers,
+  );
   const normal = merged && normalizeConflict(merged.content, canonicalMarkers.size, 'sha256');
   return normal && { image: normal.image, hunks: digest(normal.id) };
 }
@@ -90,6 +89,15 @@ export async function replayOn(
 /** The mode of a file whose text was merged. */
 export function mergedMode({ base, ours, theirs }: ConflictFile): string | undefined {
   return ours?.mode === base?.mode ? theirs?.mode : ours?.mode;
+}
+
+export async function versionsOf(
+  repo: Repository,
+  file: ConflictFile,
+): Promise<Record<keyof Versions, Buffer>> {
+  const read = (side: keyof Versions): Promise<Buffer> => contentOf(repo, file[side]);
+  const [base, ours, theirs] = await Promise.all([read('base'), read('ours'), read('theirs')]);
+  return { base, ours, theirs };
 }
 
 export async function contentOf(

@@ -15,7 +15,13 @@ import { startLog } from '../../store/logs.ts';
 import { runShell } from '../../system/shell.ts';
 import { quote } from '../../wording.ts';
 import { requireExecAllowed } from './allow-exec.ts';
-import { contentOf, leavesMarkers, mergedMode, resolutionIn } from './conflict-identity.ts';
+import {
+  contentOf,
+  leavesMarkers,
+  mergedMode,
+  resolutionIn,
+  versionsOf,
+} from './conflict-identity.ts';
 
 export class RuleCommand {
   private tree: WorkTree | undefined;
@@ -58,12 +64,7 @@ export class RuleCommand {
     const { repo } = this;
     const entries = new Map<string, Resolution>();
     for (const file of files.filter((each) => !each.patch && isTextConflict(each))) {
-      const [base, ours, theirs] = await Promise.all([
-        contentOf(repo, file.base),
-        contentOf(repo, file.ours),
-        contentOf(repo, file.theirs),
-      ]);
-      const text = await mergeFile(repo, { base, ours, theirs }, { style: 'diff3', size: 7 });
+      const text = await mergeFile(repo, await versionsOf(repo, file), { style: 'diff3', size: 7 });
       if (text) {
         entries.set(file.path, {
           mode: mergedMode(file) ?? modes.file,

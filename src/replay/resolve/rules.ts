@@ -14,9 +14,9 @@ import {
   settledResolutions,
 } from '../../model/conflict.ts';
 import type { Oid, Resolution } from '../../model/objects.ts';
-import { describeRule, digestOfRules, type Rule, ruleText } from '../../model/rule.ts';
+import { describeRule, digestOfRules, type Rule } from '../../model/rule.ts';
 import { lastBuild } from '../../store/builds.ts';
-import { contentOf, inputsOf, mergedMode, resolutionIn } from './conflict-identity.ts';
+import { inputsOf, mergedMode, resolutionIn, versionsOf } from './conflict-identity.ts';
 import { RuleCommand } from './rule-command.ts';
 
 // Applies a sheet's `resolve` lines to the files for which nothing is recorded.
@@ -73,12 +73,10 @@ export class Rules {
   /** Runs the rules that files wait for, if no other file is open. */
   private async runCommands({ tree, files: start }: Conflict): Promise<readonly ConflictFile[]> {
     let files = start;
-    const waiting = files.flatMap(({ awaits }) => awaits ?? []);
-    for (const rule of this.setting.rules.filter((each) =>
-      waiting.some((other) => isSameRule(each, other)),
-    )) {
+    for (const rule of this.setting.rules) {
+      const own = files.filter(({ awaits }) => awaits === rule);
+      if (own.length === 0) continue;
       if (files.some((file) => isOpen(file) && !file.awaits)) break;
-      const own = files.filter(({ awaits }) => awaits && isSameRule(awaits, rule));
       const settled = await editTree(this.repo, tree, settledResolutions(files));
       const outcomes = await this.outcomesOf(rule, { tree: settled, files: own }, files);
       files = files.map((file) =>
@@ -112,11 +110,7 @@ export class Rules {
         : cannot('the patch has no three-way form');
     }
 
-    const [base, ours, theirs] = await Promise.all([
-      contentOf(repo, file.base),
-      contentOf(repo, file.ours),
-      contentOf(repo, file.theirs),
-    ]);
+    const { base, ours, theirs } = await versionsOf(repo, file);
     // After two renames, a side can itself be a merge that did not come out clean.
     if ([ours, theirs].some((side) => /^<{8,} /m.test(side.toString('latin1')))) {
       return cannot('it has conflicts within conflicts');
@@ -236,8 +230,4 @@ export class Rules {
       },
     }));
   }
-}
-
-function isSameRule(one: Rule, other: Rule): boolean {
-  return ruleText(one) === ruleText(other);
 }

@@ -35,10 +35,10 @@ export class AlreadyMade {
 
   /** Whether the branch has the next step, which asks for `operation`. */
   async has(build: Build, operation: Operation): Promise<boolean> {
-    const { repo, backends } = this;
+    const { backends } = this;
     if (
       'commit' in operation &&
-      (await hasTakenFixup(repo, backends, build, build.results.length, operation.commit))
+      (await hasTakenFixup(backends, build, build.results.length, operation.commit))
     ) {
       return true;
     }

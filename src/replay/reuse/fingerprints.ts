@@ -1,6 +1,7 @@
 // Digests of what shapes a commit besides its step, by which reuse knows what it may trust.
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Context } from '../../context.ts';
 import { digest } from '../../digest.ts';
 import { commitHooks, mergeHooks, untrackedHooks } from '../../git/hooks.ts';
 import { readRef } from '../../git/refs.ts';
@@ -11,7 +12,6 @@ import { resolutionsRef } from '../../model/conflict.ts';
 import type { Conditions } from '../../model/record.ts';
 import type { StepResult } from '../../model/result.ts';
 import { digestOfRules, type Rule } from '../../model/rule.ts';
-import type { Settings } from '../../model/settings.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
 import { mergingFingerprint } from '../../store/merge-settings.ts';
 import { listFolder } from '../../system/folders.ts';
@@ -23,7 +23,7 @@ const committingKeys = new RegExp(
   ].join('|')})$`,
 );
 
-export async function readConditions(repo: Repository, settings: Settings): Promise<Conditions> {
+export async function readConditions({ repo, settings }: Context): Promise<Conditions> {
   const { config } = repo;
   const { author, committer } = await requireIdentity(repo);
   const hooks = settings.verify ? await untrackedHooks(repo, [...mergeHooks, ...commitHooks]) : [];

@@ -1,5 +1,6 @@
 // Keeps the commits of the last build where a step and the tip below it are the same. So reuse runs
 // from the top of the sheet down to the first change.
+import type { Context } from '../../context.ts';
 import { readCommit, treeOf } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { readRef } from '../../git/refs.ts';
@@ -19,7 +20,6 @@ import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { isMadeByHand, needsResolutions, type StepResult } from '../../model/result.ts';
-import type { Settings } from '../../model/settings.ts';
 import { nameOf, type Step } from '../../model/step.ts';
 import { buildsRef, lastBuild } from '../../store/builds.ts';
 import { hasMergeDrivers, mergingFingerprint } from '../../store/merge-settings.ts';
@@ -51,15 +51,11 @@ export class Reuse {
     private readonly trust: Trust,
   ) {}
 
-  static async open(
-    repo: Repository,
-    build: Build,
-    settings: Settings,
-    purpose: Purpose = 'build',
-  ): Promise<Reuse> {
+  static async open(context: Context, build: Build, purpose: Purpose = 'build'): Promise<Reuse> {
+    const { repo, settings } = context;
     const last = settings.fresh ? undefined : await lastBuild(repo, build.branch);
     const reuseManualCommits = purpose === 'check';
-    if (!last || !(reuseManualCommits || (await keepsCommits(repo, build, last, settings)))) {
+    if (!last || !(reuseManualCommits || (await keepsCommits(context, build, last)))) {
       return new Reuse(repo, undefined, {
         merges: false,
         sameResolutions: false,
@@ -180,14 +176,10 @@ export function isPastPause({ steps, results }: Build): boolean {
 }
 
 /** Your own commits are made again when your settings change. What a colleague published stays. */
-async function keepsCommits(
-  repo: Repository,
-  build: Build,
-  last: BuildRecord,
-  settings: Settings,
-): Promise<boolean> {
+async function keepsCommits(context: Context, build: Build, last: BuildRecord): Promise<boolean> {
+  const { repo, settings } = context;
   if (!last.conditions) return true;
-  const { identity, committing } = await readConditions(repo, settings);
+  const { identity, committing } = await readConditions(context);
   if (identity === last.conditions.identity) return committing === last.conditions.committing;
   const published = await readRef(repo, copyRef(settings.remote, buildsRef(build.branch)));
   return published !== null && isAncestor(repo.git, last.id, published);

@@ -12,7 +12,7 @@ import { type Build, tipOf } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { StepResult } from '../../model/result.ts';
-import type { Run, Stop } from '../../model/run.ts';
+import type { Stop } from '../../model/run.ts';
 import { advice, Refusal } from '../../problem.ts';
 import { shortId } from '../../wording.ts';
 import { WorkTreeBackend } from '../backends/work-tree-backend.ts';
@@ -27,13 +27,13 @@ const again = advice`then run '${{ continue: true }}' again`;
 
 /** The stopped step's result, or undefined if the user aborted the step and it must run again. */
 export function concludeStop(
-  { repo, listener }: Context,
-  run: Run,
+  context: Context,
   build: Build,
   stop: Stop,
 ): Promise<StepResult | undefined> {
+  const { repo } = context;
   return withResolver(repo, build, async (resolver) => {
-    const backend = new WorkTreeBackend(repo, userWorkTree(repo), resolver, run.settings, listener);
+    const backend = new WorkTreeBackend(context, userWorkTree(repo), resolver);
     const tip = tipOf(build);
     const isClosed =
       stop.operation &&
@@ -42,17 +42,17 @@ export function concludeStop(
     if (isClosed && isSameHead(await readHead(repo), { branch: null, commit: tip })) {
       await reopenStep(resolver, tip, stop);
     }
-    return conclude(repo, backend, run, build, stop);
+    return conclude(context, backend, build, stop);
   });
 }
 
 async function conclude(
-  repo: Repository,
+  context: Context,
   backend: WorkTreeBackend,
-  run: Run,
   build: Build,
   stop: Stop,
 ): Promise<StepResult | undefined> {
+  const { repo } = context;
   const tip = tipOf(build);
   const { operation } = stop;
   const [head, staged] = await Promise.all([readHead(repo), requireAllStaged(repo)]);
@@ -90,7 +90,7 @@ async function conclude(
       tip,
     );
     // Settling a known conflict in the known way gives the known commit.
-    const reuse = await Reuse.open(repo, build, run.settings);
+    const reuse = await Reuse.open(context, build);
     return done((await reuse.sameTreeCommit(build, operation, made)) ?? made);
   }
 

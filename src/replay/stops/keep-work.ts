@@ -57,28 +57,23 @@ export async function keepWork(
     explained,
   );
 
-  const { extra, fixups } = await withDryBackends(
-    context,
-    run.state.settings,
-    build,
-    async (backends) => {
-      const extra =
-        explained === tree
-          ? undefined
-          : await StopExtra.make(context, backends, build, { plain, result });
-      const at = { build, stop, tree: stop.marked ?? snapshot };
-      return {
-        extra,
-        fixups: await keepResolutions(
-          context,
-          await backends.resolver(),
-          at,
-          resolutions,
-          extra?.fixup,
-        ),
-      };
-    },
-  );
+  const { extra, fixups } = await withDryBackends(context, build, async (backends) => {
+    const extra =
+      explained === tree
+        ? undefined
+        : await StopExtra.make(context, backends, build, { plain, result });
+    const at = { build, stop, tree: stop.marked ?? snapshot };
+    return {
+      extra,
+      fixups: await keepResolutions(
+        context,
+        await backends.resolver(),
+        at,
+        resolutions,
+        extra?.fixup,
+      ),
+    };
+  });
   await extra?.store();
 
   // An append-only branch keeps the commit itself for good.

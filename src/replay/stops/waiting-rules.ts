@@ -96,7 +96,7 @@ export async function runWaitingRules(
 
 async function rulesNow(
   context: Context,
-  { outdated, settings }: Run,
+  { outdated }: Run,
   build: Build,
 ): Promise<readonly Rule[]> {
   if (!outdated) return build.rules;
@@ -104,7 +104,7 @@ async function rulesNow(
 
   // A sheet that does not work is reported when the run is planned again.
   const outline = await unlessBadInput(async () =>
-    outlineSheet(quiet, await loadSheet(quiet, build.sheet), settings),
+    outlineSheet(quiet, await loadSheet(quiet, build.sheet)),
   );
   return outline?.rules ?? [];
 }

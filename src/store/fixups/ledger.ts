@@ -4,11 +4,15 @@ import * as v from 'valibot';
 import { isAncestor } from '../../git/merge-base.ts';
 import { readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { writeFileTree } from '../../git/tree-object.ts';
-import { writeRecordCommit } from '../../git/var.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import { quote } from '../../wording.ts';
-import { formatVersion, OidSchema, parseStored, readStoredFile } from '../versioned-json.ts';
+import {
+  commitFile,
+  formatVersion,
+  OidSchema,
+  parseStored,
+  readStoredFile,
+} from '../versioned-json.ts';
 
 export const ledgerRefs = 'refs/reintegrate/fixup-ledgers/';
 const ledgerFile = 'fixups.json';
@@ -98,11 +102,13 @@ export class FixupLedger {
       !united?.commit || (from !== null && (await isAncestor(repo.git, united.commit, from)));
     const parent = isAhead ? this : united;
     if (this.text() === parent.storedText) return [{ ref, from, to: parent.commit }];
-    const to = await writeRecordCommit(repo, {
-      tree: await writeFileTree(repo, ledgerFile, this.text()),
-      parents: parent.commit ? [parent.commit] : [],
-      message: 'Update the ledger of fixups\n',
-    });
+    const to = await commitFile(
+      repo,
+      ledgerFile,
+      this.text(),
+      [parent.commit],
+      'Update the ledger of fixups',
+    );
     return [{ ref, from, to }];
   }
 

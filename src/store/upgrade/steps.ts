@@ -2,26 +2,13 @@
 
 import type { Repository } from '../../git/repository.ts';
 import type { Setback } from '../../model/build.ts';
-import type { Oid } from '../../model/objects.ts';
 import type { Reason } from '../../model/reason.ts';
 import { isDerived, nameOf, numberRepeats, type Placed, type Step } from '../../model/step.ts';
 import { withoutPrefix, withPrefix } from '../../model/topic.ts';
 import { findSheet } from '../sheets.ts';
+import type { StoredLine } from '../step-codec.ts';
 
-interface FormerStep {
-  instruction: string;
-  name: string;
-  rev?: string;
-  key?: string;
-  origin?: Placed['origin'];
-  commit?: Oid | null;
-  shared?: boolean;
-  derived?: boolean;
-  prelude?: boolean;
-  carried?: boolean;
-  sheet: string;
-  line: number;
-}
+type FormerStep = StoredLine & { instruction: string };
 
 type Upgraded<Stored> = Stored & Pick<Placed, 'key' | 'origin'> & { rev: string };
 
@@ -53,9 +40,9 @@ export function upgradeSteps<Stored extends FormerStep>(
     const isParent = (other: Upgraded<Stored>): boolean =>
       other.sheet === step.sheet &&
       other.line === step.line &&
-      !isDerived({ ...other, note: '' }) &&
+      !isDerived(other) &&
       other.origin !== 'implied';
-    if (steps[index]?.key !== undefined || !isDerived({ ...step, note: '' })) return step;
+    if (steps[index]?.key !== undefined || !isDerived(step)) return step;
     const parent = step.prelude
       ? placed.slice(index).find(isParent)
       : placed.slice(0, index).findLast(isParent);
