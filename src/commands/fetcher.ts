@@ -62,8 +62,9 @@ export class Fetcher {
     if (hasChangedSheet) await this.fetchTopics([]);
     // A line that this command has removed or parked no longer matters.
     const queries = await this.queries();
-    if (queries.length === 0 && !command.import)
+    if (queries.length === 0 && !command.import) {
       requireRemote(context.repo, context.settings.remote);
+    }
     const failed = queries
       .map(({ query }) => keyOfQuery(query))
       .filter((key) => sources.failures.has(key));

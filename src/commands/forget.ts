@@ -17,15 +17,15 @@ import { planBuild } from '../replay/plan/plan.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
 import { Recorder } from '../replay/resolve/recorder.ts';
 import type { MetConflict } from '../replay/stops/keep-replays.ts';
-import type { Sheet } from '../sheet/syntax.ts';
-import { Fixups } from '../store/fixups/fixups.ts';
+import type { Fixups } from '../store/fixups/fixups.ts';
 import type { StoredResolution } from '../store/resolution-codec.ts';
 import { Resolutions } from '../store/resolutions.ts';
 import { findSheet } from '../store/sheets.ts';
 import { madeAtStops } from '../store/upgrade/fixups.ts';
 import { shortId } from '../wording.ts';
+import { type EditedSheet, editSheetOf } from './fixups/edited-sheets.ts';
 import { findFixups } from './fixups/list-fixups.ts';
-import { saveWithLines, sheetsNaming } from './fixups/save-fixups.ts';
+import { sheetsNaming } from './fixups/save-fixups.ts';
 import { notInSheet } from './revs/find-topic.ts';
 
 interface Forgetting {
@@ -81,10 +81,11 @@ export async function forget(
     return { message: `The merge of ${named} uses no recorded resolution.` };
   }
 
-  const fixups = await Fixups.open(repo, sheet.name);
-  const dropped = await dropStopFixups(repo, fixups, steps, gone.fixups);
-  await saveWithLines(context, fixups, `reintegrate: forget in ${sheet.name}`);
-  await tellOfOtherFixups(context, await loadSheet(silenced(context), name), steps);
+  const edited = await editSheetOf(context, name);
+  const dropped = await dropStopFixups(repo, edited.fixups, steps, gone.fixups);
+  await edited.dropLostLines();
+  await edited.save(`reintegrate: forget in ${name}`);
+  await tellOfOtherFixups(context, edited, steps);
   for (const branch of gone.keptBy) {
     listener.note({
       message: `'${branch}' keeps its own resolution`,
@@ -221,15 +222,11 @@ async function dropStopFixups(
 
 async function tellOfOtherFixups(
   context: Context,
-  sheet: Sheet,
+  edited: EditedSheet,
   steps: readonly Step[],
 ): Promise<void> {
-  const { repo, listener } = context;
-  for (const { topic, step } of await findFixups(
-    silenced(context),
-    sheet,
-    await Fixups.open(repo, sheet.name),
-  )) {
+  const { listener } = context;
+  for (const { topic, step } of await findFixups(silenced(context), edited.sheet, edited.fixups)) {
     if (!step || !steps.some((each) => fixupName(each) === topic)) continue;
     listener.note({
       message: `'${describeStep(step)}' still applies to '${topic}'`,

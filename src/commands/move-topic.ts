@@ -6,11 +6,10 @@ import { isNamed } from '../model/topic.ts';
 import { requireCleanWorkTree } from '../replay/checkout/preflight.ts';
 import { outlineSheet } from '../replay/plan/outline.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
-import { printSheet } from '../sheet/print.ts';
 import type { Sheet } from '../sheet/syntax.ts';
-import { moveRefs } from '../store/own-refs.ts';
-import { findSheet, requireSheet, sheetUpdate } from '../store/sheets.ts';
+import { findSheet } from '../store/sheets.ts';
 import { TopicEditor } from './change/topic-editor.ts';
+import { editSheetOf } from './fixups/edited-sheets.ts';
 import { graduateToSheet, graduatingSteps } from './move/graduate.ts';
 import { revertingSteps } from './move/revert.ts';
 import { applyTo, rebuild } from './rebuild.ts';
@@ -44,14 +43,9 @@ export async function revert(context: Context, sheet: Sheet, topic: string): Pro
   const lines = (await outlineSheet(silenced(context), sheet)).steps.filter(isMerge);
   // A topic that the sheet no longer has needs no parking, and another sheet is not ours to change.
   if (lines.some((step) => step.sheet === name && isNamed(step.topic, topic, settings.prefix))) {
-    const parked = (await TopicEditor.open(context, sheet, topic)).park();
-    const update = await sheetUpdate(
-      context.repo,
-      name,
-      await requireSheet(context.repo, name),
-      printSheet(parked),
-    );
-    await moveRefs(context.repo, [update], `reintegrate: update ${name}`);
+    const edited = await editSheetOf(context, name);
+    await edited.set((await TopicEditor.open(context, sheet, topic)).park());
+    await edited.save(`reintegrate: update ${name}`);
   }
   // Half of a revert is worse than none.
   return applyTo(withSettings(context, { onFailure: 'stop' }), await loadSheet(context, name), {

@@ -15,7 +15,6 @@ import {
   overrideSettings,
   replanRun,
   type RunReport,
-  type Stop,
   stopOf,
 } from '../model/run.ts';
 import { isDerived, stemsFrom } from '../model/step.ts';
@@ -39,20 +38,20 @@ import { replanBuilds } from '../replay/engine/replan.ts';
 import { hasMovedRefs } from '../replay/publish/publish.ts';
 import { concludeStop } from '../replay/stops/conclude.ts';
 import { keepWork } from '../replay/stops/keep-work.ts';
-import { recordProgress } from '../replay/stops/progress.ts';
+import { type AtStop, recordProgress } from '../replay/stops/progress.ts';
 import { abandonResolutions } from '../replay/stops/rerere-at-stop.ts';
 import { runWaitingRules } from '../replay/stops/waiting-rules.ts';
 import { ActiveRun } from '../store/active-run.ts';
 import { loadCheckpoint, saveCheckpoint } from '../store/checkpoint.ts';
 
 /** The run in progress, and a context with its settings. */
-type OpenRun = Readonly<{ context: Context; run: ActiveRun; build?: Build; stop?: Stop }>;
+type OpenRun = Pick<AtStop, 'context' | 'run'> & Partial<AtStop>;
 
 export async function continueRun(caller: Context, options: Command): Promise<RunReport> {
   const at = await openRun(caller, options);
   const { context, run, build, stop } = at;
   if (build && stop && stop.reason !== 'error') {
-    await takeInStop({ ...at, build, stop: await runWaitingRules(context, run, build, stop) });
+    await takeInStop({ ...at, build, stop: await runWaitingRules({ ...at, build, stop }) });
   } else if (build) await giveUp({ context, run });
   return goOn(context, run, options);
 }
@@ -96,7 +95,7 @@ export async function abortRun(caller: Context): Promise<Notice> {
     return { message: `'${run.state.branch}' had already moved, so the run was finished instead.` };
   }
 
-  if (build && stop) await abandonResolutions(context, build, stop);
+  if (build && stop) await abandonResolutions({ context, run, build, stop });
   await leaveCheckout(context, run);
   const { outdated, resolvedSteps, settings } = run.state;
   const details =
@@ -115,7 +114,7 @@ export function outdateStoppedRun(repo: Repository, command: Command): void {
   }
 }
 
-async function takeInStop(at: Required<OpenRun>): Promise<void> {
+async function takeInStop(at: AtStop): Promise<void> {
   const { context, run, build, stop } = at;
   const { repo } = context;
   const { outdated } = run.state;
@@ -135,7 +134,7 @@ async function takeInStop(at: Required<OpenRun>): Promise<void> {
 
   let result;
   try {
-    result = await concludeStop(context, build, stop);
+    result = await concludeStop(at);
   } catch (error) {
     if (!(error instanceof Refusal) || !now || !step) throw error;
     const isWanted = now.steps.some(
@@ -148,9 +147,7 @@ async function takeInStop(at: Required<OpenRun>): Promise<void> {
     }
     return giveUp(at);
   }
-  await (result
-    ? keepWork(context, run, build, stop, result)
-    : abandonResolutions(context, build, stop));
+  await (result ? keepWork(at, result) : abandonResolutions(at));
   leaveStop(run);
 }
 
@@ -205,7 +202,7 @@ async function openRun(caller: Context, options: Command): Promise<OpenRun> {
 /** Clears the step out of the work tree, and keeps nothing of its conflict. */
 async function giveUp({ context, run, build, stop }: OpenRun): Promise<void> {
   const { repo } = context;
-  if (build && stop) await abandonResolutions(context, build, stop);
+  if (build && stop) await abandonResolutions({ context, run, build, stop });
   const isOurs = await isOursToClear(repo);
   if (!isOurs) await requireCleanWorkTree(repo);
   const phase = leaveStop(run);

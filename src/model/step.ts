@@ -170,6 +170,11 @@ export function topicOf(line: Line): Topic | undefined {
   return 'topic' in line ? line.topic : undefined;
 }
 
+/** The commits that these lines merge. */
+export function tipsOf(lines: readonly Line[]): Oid[] {
+  return lines.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
+}
+
 export function isMissing(line: Line): boolean {
   return topicOf(line)?.commit === null;
 }

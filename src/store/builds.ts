@@ -24,8 +24,9 @@ export async function lastBuild(
   name: string,
   except: readonly Oid[] = [],
 ): Promise<BuildRecord | undefined> {
-  for await (const build of standingBuilds(repo, name))
+  for await (const build of standingBuilds(repo, name)) {
     if (!except.includes(build.id)) return build;
+  }
   return undefined;
 }
 

@@ -21,7 +21,7 @@ import { dropFixups } from '../fixups/drop-fixups.ts';
 import { type EditedSheet, EditedSheets } from '../fixups/edited-sheets.ts';
 import { followLineEdits } from '../fixups/follow-edits.ts';
 import { recordFixup } from '../fixups/record-fixup.ts';
-import { saveFixups, withoutLostLines } from '../fixups/save-fixups.ts';
+import { saveFixups } from '../fixups/save-fixups.ts';
 import { generateSheet } from '../generate/generate.ts';
 import { learn } from '../learn/learn.ts';
 import { renewClash } from '../share/unite-sheet.ts';
@@ -190,10 +190,8 @@ async function store(it: Changing): Promise<boolean> {
   const writes: [EditedSheet, RefUpdate[]][] = [];
   let changed = false;
   for (const edited of sheets.all.values()) {
-    const whole = await withoutLostLines(edited.sheet, edited.fixups);
-    if (whole.entries.length < edited.sheet.entries.length) {
+    if (await edited.dropLostLines()) {
       listener.warn({ message: 'the lines that name a dropped fixup are left out' });
-      await edited.set(whole);
     }
     await warnOfIndented(context, edited.sheet);
     const updates = await edited.updates(edited === replaced ? merged : undefined);

@@ -1,14 +1,16 @@
-// Sheets with their fixups, while a command changes them. Nothing is stored before `save`, but
+// Sheets with their fixups, while a command changes them. Nothing is stored before the end, but
 // whatever reads a sheet meanwhile gets it as it is by then.
 
 import type { Context } from '../../context.ts';
-import { previewUpdates } from '../../git/refs.ts';
+import { endPreview, previewUpdates } from '../../git/refs.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import { readStoredSheet } from '../../replay/plan/read-sheet.ts';
+import { removeEntries } from '../../sheet/edit.ts';
 import { printSheet } from '../../sheet/print.ts';
-import type { Sheet } from '../../sheet/syntax.ts';
+import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { Fixups } from '../../store/fixups/fixups.ts';
 import { findSheet, requireSheet, sheetUpdate, type StoredSheet } from '../../store/sheets.ts';
+import { namesRecordedFixup, saveFixups } from './save-fixups.ts';
 
 export class EditedSheet {
   private changed: Sheet | undefined;
@@ -40,6 +42,26 @@ export class EditedSheet {
     previewUpdates(context.repo, [await sheetUpdate(context.repo, name, stored, text)]);
   }
 
+  /**
+   * Brings the lines in line with the fixups: a line that names a removed fixup revives it, and one
+   * that names a dropped fixup goes. Says whether any went.
+   */
+  async dropLostLines(): Promise<boolean> {
+    const { sheet, fixups } = this;
+    const isLost = (entry: Entry): boolean =>
+      namesRecordedFixup(entry) && fixups.lostAt(firstArgument(entry)) !== undefined;
+    for (const entry of sheet.entries.filter(isLost)) await fixups.revive(firstArgument(entry));
+    if (!sheet.entries.some(isLost)) return false;
+    await this.set(removeEntries(sheet, isLost));
+    return true;
+  }
+
+  /** For a command that changes no other sheet. */
+  async save(reason: string): Promise<void> {
+    endPreview(this.context.repo);
+    await saveFixups(this.context, this.fixups, await this.updates(), reason);
+  }
+
   /** Empty if the text is as stored. `merged` is another clone's sheet that the text takes in. */
   async updates(merged?: Oid): Promise<RefUpdate[]> {
     const { context, name, stored, changed } = this;
@@ -49,22 +71,23 @@ export class EditedSheet {
   }
 }
 
+export async function editSheetOf(
+  context: Context,
+  name: string,
+  mayBeNew = false,
+): Promise<EditedSheet> {
+  const stored = await (mayBeNew ? findSheet : requireSheet)(context.repo, name);
+  return new EditedSheet(context, name, stored, await Fixups.open(context.repo, name));
+}
+
 export class EditedSheets {
   readonly all = new Map<string, EditedSheet>();
 
   constructor(private readonly context: Context) {}
 
   async open(name: string, mayBeNew = false): Promise<EditedSheet> {
-    const { context, all } = this;
-    const edited =
-      all.get(name) ??
-      new EditedSheet(
-        context,
-        name,
-        await (mayBeNew ? findSheet : requireSheet)(context.repo, name),
-        await Fixups.open(context.repo, name),
-      );
-    all.set(name, edited);
+    const edited = this.all.get(name) ?? (await editSheetOf(this.context, name, mayBeNew));
+    this.all.set(name, edited);
     return edited;
   }
 }

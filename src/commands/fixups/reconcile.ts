@@ -4,13 +4,14 @@ import type { Context } from '../../context.ts';
 import { listRefs } from '../../git/refs.ts';
 import { unlessBadInput } from '../../problem.ts';
 import { hasWord } from '../../sheet/print.ts';
-import { fixupRefs, Fixups } from '../../store/fixups/fixups.ts';
+import { fixupRefs } from '../../store/fixups/fixups.ts';
 import { isGone, ledgerRefs } from '../../store/fixups/ledger.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { listSheets } from '../../store/sheets.ts';
 import { enterFormerRefs } from '../../store/upgrade/fixups.ts';
 import { count, shortId } from '../../wording.ts';
-import { otherSheets, saveFixups, saveWithLines } from './save-fixups.ts';
+import { editSheetOf } from './edited-sheets.ts';
+import { otherSheets } from './save-fixups.ts';
 
 export async function reconcileFixups(context: Context): Promise<void> {
   const { repo } = context;
@@ -30,7 +31,8 @@ export async function reconcileFixups(context: Context): Promise<void> {
 
 async function reconcile(context: Context, name: string): Promise<void> {
   const { repo, listener, settings } = context;
-  const fixups = await Fixups.open(repo, name);
+  const edited = await editSheetOf(context, name);
+  const { fixups } = edited;
   const { ledger } = fixups;
   await enterFormerRefs(repo, fixups, settings.remote);
 
@@ -59,11 +61,8 @@ async function reconcile(context: Context, name: string): Promise<void> {
   const others = left.length > 0 ? [...(await otherSheets(repo, name)).values()].join('\n') : '';
   for (const ref of left.filter((each) => hasWord(others, each))) await fixups.revive(ref);
 
-  const reason = `reintegrate: fixups of ${name}`;
-  const hasGone = [...ledger.entries.values()].some(({ state }) => isGone(state));
-  await (hasGone
-    ? saveWithLines(context, fixups, reason)
-    : saveFixups(context, fixups, [], reason));
+  if ([...ledger.entries.values()].some(({ state }) => isGone(state))) await edited.dropLostLines();
+  await edited.save(`reintegrate: fixups of ${name}`);
   if (deleted.length === 0) return;
   listener.note({
     message: `you have deleted ${count(deleted.length, 'fixup')} of '${name}'; the next --push drops that in every clone`,

@@ -1,52 +1,20 @@
 // Stores what became of a sheet's fixups, together with the sheet.
-import { type Context, silenced } from '../../context.ts';
+import type { Context } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import type { RefUpdate } from '../../model/objects.ts';
 import { advice } from '../../problem.ts';
 import { detachFixups } from '../../replay/fixups/detach.ts';
-import { readStoredSheet } from '../../replay/plan/read-sheet.ts';
-import { removeEntries } from '../../sheet/edit.ts';
-import { hasWord, printSheet } from '../../sheet/print.ts';
-import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
+import { hasWord } from '../../sheet/print.ts';
+import { type Entry, firstArgument } from '../../sheet/syntax.ts';
 import { fixupRefs, type Fixups } from '../../store/fixups/fixups.ts';
 import { collide } from '../../store/fixups/names.ts';
 import { keepCommits } from '../../store/kept.ts';
 import { moveRefs } from '../../store/own-refs.ts';
-import { findSheet, listSheets, requireSheet, sheetUpdate } from '../../store/sheets.ts';
-
-/**
- * Brings the sheet's lines in line with its fixups: a line that names a removed fixup revives it,
- * and one that names a dropped fixup goes.
- */
-export async function withoutLostLines(sheet: Sheet, fixups: Fixups): Promise<Sheet> {
-  const isLost = (entry: Entry): boolean =>
-    namesRecordedFixup(entry) && fixups.lostAt(firstArgument(entry)) !== undefined;
-  for (const entry of sheet.entries.filter(isLost)) await fixups.revive(firstArgument(entry));
-  return removeEntries(sheet, isLost);
-}
+import { findSheet, listSheets } from '../../store/sheets.ts';
 
 export function namesRecordedFixup(entry: Entry): boolean {
   return ['fixup', 'pick'].includes(entry.keyword) && firstArgument(entry).startsWith(fixupRefs);
-}
-
-/** Like `saveFixups`, for a command that has no other change to the sheet. */
-export async function saveWithLines(
-  context: Context,
-  fixups: Fixups,
-  reason: string,
-): Promise<void> {
-  const { repo } = context;
-  const stored = await requireSheet(repo, fixups.sheet);
-  const before = readStoredSheet(silenced(context), fixups.sheet, stored.bytes);
-  const after = await withoutLostLines(before, fixups);
-  const isSame = after.entries.length === before.entries.length;
-  await saveFixups(
-    context,
-    fixups,
-    isSame ? [] : [await sheetUpdate(repo, fixups.sheet, stored, printSheet(after))],
-    reason,
-  );
 }
 
 /** `others` are made in the same transaction. A commit whose ref goes stays reachable. */

@@ -7,12 +7,11 @@ import { commitChange } from '../../git/partial-change.ts';
 import { requireBranchTip } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Notice } from '../../model/report.ts';
-import { isMissing, topicOf } from '../../model/step.ts';
-import { Fatal } from '../../problem.ts';
+import { topicOf } from '../../model/step.ts';
 import { Backends } from '../../replay/backends/backends.ts';
 import { stopFixupOf } from '../../replay/fixups/carry.ts';
 import { placeFixups } from '../../replay/fixups/placement.ts';
-import { missingSteps } from '../../replay/plan/missing.ts';
+import { requireFound } from '../../replay/plan/missing.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import { alignHistory, type Move } from '../../replay/reuse/alignment.ts';
 import { count } from '../../wording.ts';
@@ -28,7 +27,7 @@ export async function learn(context: Context, edited: EditedSheet): Promise<Noti
   const branch = sheet.name;
   const tip = await requireBranchTip(repo, branch, settings.remote);
   const { baseLine, steps, rules } = await outlineSheet(context, sheet);
-  if (baseLine && isMissing(baseLine)) throw new Fatal(await missingSteps(repo, [baseLine]));
+  await requireFound(repo, [baseLine]);
   const base = baseLine?.topic.commit ?? undefined;
   const moves = await alignHistory(repo, tip, base, steps);
 

@@ -1,6 +1,6 @@
 // --graduate: one topic goes on to another branch, with its note, resolutions and fixups.
 import type { Context } from '../../context.ts';
-import { branchRef, endPreview } from '../../git/refs.ts';
+import { branchRef } from '../../git/refs.ts';
 import { listCommits } from '../../git/rev-list.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import { identityOf } from '../../model/comparison.ts';
@@ -11,14 +11,13 @@ import {
   describeStep,
   type FixupStep,
   isMerge,
-  isMissing,
   isPinned,
   type MergeStep,
   optionsOf,
   topicOf,
 } from '../../model/step.ts';
 import { shortRef } from '../../model/topic.ts';
-import { fatal, Fatal } from '../../problem.ts';
+import { fatal } from '../../problem.ts';
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
 import { commitOf } from '../../replay/instructions/instruction.ts';
 import { parkedTopic } from '../../replay/instructions/parked.ts';
@@ -31,7 +30,7 @@ import {
   topicIdIn,
 } from '../../replay/instructions/topic-line.ts';
 import { refuseNamesakes } from '../../replay/plan/fetched-topics.ts';
-import { missingSteps } from '../../replay/plan/missing.ts';
+import { requireFound } from '../../replay/plan/missing.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import { readSheet } from '../../replay/plan/read-sheet.ts';
 import { appendEntry, appendToGroup, replaceEntry, unparkGroup } from '../../sheet/edit.ts';
@@ -40,8 +39,7 @@ import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { lastBuild } from '../../store/builds.ts';
 import { fixupRefs } from '../../store/fixups/fixups.ts';
 import { count } from '../../wording.ts';
-import { EditedSheets } from '../fixups/edited-sheets.ts';
-import { saveFixups } from '../fixups/save-fixups.ts';
+import { editSheetOf } from '../fixups/edited-sheets.ts';
 import { findTopic } from '../revs/find-topic.ts';
 
 const maxListed = 10;
@@ -53,9 +51,9 @@ export async function graduateToSheet(
   typed: string,
   onto: string,
 ): Promise<Sheet> {
-  const { repo, listener } = context;
+  const { listener } = context;
   const [merge, ...wanted] = await graduatingSteps(context, from, typed, onto);
-  const edited = await new EditedSheets(context).open(onto);
+  const edited = await editSheetOf(context, onto);
   const { sheet: start, fixups } = edited;
   const there = (await outlineSheet(context, start)).steps;
   const { topic, note } = merge;
@@ -119,13 +117,7 @@ export async function graduateToSheet(
   }
 
   await edited.set(sheet);
-  endPreview(repo);
-  await saveFixups(
-    context,
-    fixups,
-    await edited.updates(),
-    `reintegrate: graduate ${topic.id} to ${onto}`,
-  );
+  await edited.save(`reintegrate: graduate ${topic.id} to ${onto}`);
   return edited.sheet;
 }
 
@@ -152,8 +144,7 @@ export async function graduatingSteps(
   const fixups = steps
     .filter((step) => step.kind === 'fixup')
     .filter((step) => wanted.includes(step));
-  const missing = [merge, ...fixups].filter(isMissing);
-  if (missing.length > 0) throw new Fatal(await missingSteps(context.repo, missing));
+  await requireFound(context.repo, [merge, ...fixups]);
   await warnOfUntried(context, merge, name, onto);
   return [merge, ...fixups];
 }

@@ -124,8 +124,9 @@ async function standingMerges(
 ): Promise<CommitSummary[]> {
   const recorded = new Set<Oid>();
   for await (const record of standingBuilds(repo, name)) {
-    for (const { step, commit } of builtMerges(record))
+    for (const { step, commit } of builtMerges(record)) {
       if (step.topic.id === topic.id) recorded.add(commit);
+    }
   }
   const home = await findDefaultBranch(repo, name, settings);
   const all = await listCommits(

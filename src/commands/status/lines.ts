@@ -18,6 +18,7 @@ import {
   nameOf,
   stemsFrom,
   type Step,
+  tipsOf,
   topicOf,
 } from '../../model/step.ts';
 import { branchNameOf, type Topic } from '../../model/topic.ts';
@@ -51,12 +52,10 @@ export async function readLines(context: Context, sheet: Sheet, listed: number):
     outlineSheet(context, sheet),
     readPosition(repo, sheet.name, settings.remote),
   ]);
-  if (outline.baseLine && isMissing(outline.baseLine)) {
-    for (const problem of await missingSteps(repo, [outline.baseLine])) listener.warn(problem);
-  }
+  for (const problem of await missingSteps(repo, [outline.baseLine])) listener.warn(problem);
   const { tip } = position;
   const base = outline.base?.commit ?? undefined;
-  const tips = outline.all.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
+  const tips = tipsOf(outline.all);
 
   const built = await readAsBuilt(repo, position, outline);
   const home = outline.appends ? await findDefaultBranch(repo, sheet.name, settings) : outline.base;

@@ -2,7 +2,7 @@
 import type { Context } from '../../context.ts';
 import { snapshotTree } from '../../git/index-file.ts';
 import { type Build, reviseResult, tipOf } from '../../model/build.ts';
-import { advanceRun, buildsBefore, type Stop, stopRun } from '../../model/run.ts';
+import { advanceRun, buildsBefore, stopRun } from '../../model/run.ts';
 import { describeStep, isMerge } from '../../model/step.ts';
 import type { Problem } from '../../problem.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
@@ -15,22 +15,19 @@ import type { Breakage, Tester } from '../failures/tester.ts';
 import { Reuse } from '../reuse/reuse.ts';
 import { lostItsBase, markDroppedAtPause } from '../stops/dropped-at-pause.ts';
 import { keepReplays } from '../stops/keep-replays.ts';
+import type { AtStop } from '../stops/progress.ts';
 import { showRerereTheStop } from '../stops/rerere-at-stop.ts';
 import { markRevertedMeanwhile, warnOfRewoundTopics } from './appended.ts';
 import { OperationRunner } from './operation-runner.ts';
 import { StepRunner } from './step-runner.ts';
-
-export interface Tools {
-  backends: Backends;
-  tester: Tester | undefined;
-}
 
 /** Returns why the build cannot be published. If it stopped instead, the run's phase says so. */
 export async function completeBuild(
   context: Context,
   run: ActiveRun,
   branch: string,
-  { backends, tester }: Tools,
+  backends: Backends,
+  tester: Tester | undefined,
 ): Promise<Problem | undefined> {
   const { settings } = run.state;
   const start = run.build(branch);
@@ -47,7 +44,7 @@ export async function completeBuild(
   const steps = new StepRunner(context, run, branch, operations);
   for (;;) {
     const stop = await steps.advance();
-    if (stop) await stopAt(context, run, run.build(branch), stop);
+    if (stop) await stopAt({ context, run, build: run.build(branch), stop });
     if (settings.checkout || !(stop || settings.dryRun)) {
       await keepReplays(context, backends, operations.conflicts.splice(0));
     }
@@ -74,12 +71,8 @@ export async function completeBuild(
   }
 }
 
-async function stopAt(
-  { repo, listener }: Context,
-  run: ActiveRun,
-  build: Build,
-  stop: Stop,
-): Promise<void> {
+async function stopAt({ context, run, build, stop }: AtStop): Promise<void> {
+  const { repo, listener } = context;
   listener.stepEnded(build, build.results.length, stop.result);
   if (!run.state.settings.checkout || stop.reason === 'blocked') {
     run.apply(stopRun, stop);

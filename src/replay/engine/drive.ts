@@ -77,7 +77,7 @@ async function completeBuilds(
       const build = await placeFixups(context, backends, bound);
       run.apply(advanceRun, build);
       if (index > announced) listener.buildStarted(build);
-      failure = await completeBuild(context, run, build.branch, { backends, tester });
+      failure = await completeBuild(context, run, build.branch, backends, tester);
     } finally {
       await backends.close();
     }

@@ -8,7 +8,7 @@ import { type Build, tipOf } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { Reason } from '../../model/reason.ts';
-import { describeStep, isMerge, type Step } from '../../model/step.ts';
+import { describeStep, type Step, tipsOf } from '../../model/step.ts';
 import type { Backends } from '../backends/backends.ts';
 import { Culprits } from '../failures/culprits.ts';
 import { Forbidden } from '../failures/forbidden.ts';
@@ -36,7 +36,7 @@ export class OperationRunner {
     readonly backends: Backends,
     readonly reuse: Reuse,
   ) {
-    const topics = build.steps.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
+    const topics = tipsOf(build.steps);
     this.preludes = new Preludes(context.repo, build);
     this.culprits = new Culprits(backends);
     this.newCommits = new NewCommits(context.repo, topics);

@@ -17,6 +17,7 @@ import {
   placeUnder,
   reapplies,
   type Step,
+  tipsOf,
 } from '../../model/step.ts';
 import { type FoundTopic, madeTopic, prefixOf } from '../../model/topic.ts';
 import { lastMergedCommit } from '../../store/log-summary.ts';
@@ -30,7 +31,7 @@ export class Preludes {
     private readonly repo: Repository,
     build: Build,
   ) {
-    const tips = build.steps.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
+    const tips = tipsOf(build.steps);
     this.landings = new Landings(repo, build.base.commit, tips);
   }
 

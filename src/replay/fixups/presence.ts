@@ -15,6 +15,7 @@ import {
   type MergeStep,
   type PickStep,
   type Step,
+  tipsOf,
 } from '../../model/step.ts';
 import { isNamed, topicId } from '../../model/topic.ts';
 import { factsIn } from '../../store/fixups/facts.ts';
@@ -39,11 +40,7 @@ export async function arrivalOf(
   const own = stepNamed(plan.steps, fixup, name, settings);
   // What the topic has gained since the fixup was made does not matter to it.
   const then = await recordedVersion(repo, fixup, topicId(name));
-  const landings = new Landings(
-    repo,
-    base,
-    plan.steps.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []),
-  );
+  const landings = new Landings(repo, base, tipsOf(plan.steps));
   const hasLanded = async (commit: Oid): Promise<boolean> =>
     (await landings.of(commit)).by !== undefined;
   if (then && (await hasLanded(then))) return 'in the base';
@@ -65,7 +62,7 @@ export async function arrivalOf(
   const merges = plan.steps.filter(isMerge);
   for (const version of versions) if (await hasLanded(version)) return 'in the base';
   const graph = await commitGraph(repo.git, {
-    from: merges.flatMap(({ topic }) => topic.commit ?? []),
+    from: tipsOf(merges),
     not: [base],
   });
   const carrier = merges.find(({ topic }) => {

@@ -7,8 +7,8 @@ import { withStandInIdentity } from '../../git/var.ts';
 import type { Build } from '../../model/build.ts';
 import type { Forecast } from '../../model/forecast.ts';
 import type { Oid } from '../../model/objects.ts';
-import { isMerge, isMissing, labelOf } from '../../model/step.ts';
-import { Fatal, fatal } from '../../problem.ts';
+import { isMerge, isMissing, labelOf, tipsOf } from '../../model/step.ts';
+import { fatal } from '../../problem.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { Cache } from '../../store/cache.ts';
 import { hasMergeDrivers, mergingFingerprint } from '../../store/merge-settings.ts';
@@ -17,14 +17,14 @@ import { encodeLine } from '../../store/step-codec.ts';
 import { graphAbove } from '../../store/walks.ts';
 import { type Backends, withDryBackends } from '../backends/backends.ts';
 import { Landings } from '../landing/landed.ts';
-import { missingSteps } from '../plan/missing.ts';
+import { missingSteps, requireFound } from '../plan/missing.ts';
 import { outlineSheet } from '../plan/outline.ts';
 import { buildOf } from '../plan/plan.ts';
 import { resolutionsFingerprint } from '../reuse/fingerprints.ts';
 import { buildSet, proposeSet } from './clean-set.ts';
 import { type Candidate, Trials } from './trials.ts';
 
-const NamesSchema = v.array(v.string());
+const NamesSchema = v.pipe(v.array(v.string()), v.readonly());
 const RememberedSchema = v.object({
   topics: NamesSchema,
   clashes: v.array(
@@ -66,13 +66,8 @@ export async function forecastConflicts(context: Context, sheet: Sheet): Promise
     if (merging) cache.set(key, found);
     cache.save();
   }
-  return {
-    branch,
-    base: base.localRev,
-    topics: found.topics,
-    clashes: found.clashes,
-    clean: found.clean,
-  };
+  const { topics, clashes, clean } = found;
+  return { branch, base: base.localRev, topics, clashes, clean };
 }
 
 async function planOf(context: Context, sheet: Sheet): Promise<Build> {
@@ -82,9 +77,7 @@ async function planOf(context: Context, sheet: Sheet): Promise<Build> {
     outlineSheet(context, sheet),
     readPosition(repo, name, settings.remote),
   ]);
-  if (outline.baseLine && isMissing(outline.baseLine)) {
-    throw new Fatal(await missingSteps(repo, [outline.baseLine]));
-  }
+  await requireFound(repo, [outline.baseLine]);
   const start = outline.base?.commit ?? position.tip;
   if (!start) {
     throw fatal(
@@ -92,7 +85,7 @@ async function planOf(context: Context, sheet: Sheet): Promise<Build> {
       "create it, or start its sheet with 'base <rev>'",
     );
   }
-  for (const problem of await missingSteps(repo, outline.steps.filter(isMissing))) {
+  for (const problem of await missingSteps(repo, outline.steps)) {
     listener.warn(problem);
   }
   const forbids = outline.forbids.filter((line) => !isMissing(line));
@@ -114,11 +107,7 @@ async function work(
       const { clean, rerereIds } = await buildSet(first, build, proposed);
       return {
         topics: candidates.map(({ name }) => name),
-        clashes: trials.clashes.map((clash) => ({
-          ...clash,
-          topics: [...clash.topics],
-          files: [...clash.files],
-        })),
+        clashes: trials.clashes,
         clean,
         rerereIds: [...new Set([...trials.rerereIds, ...rerereIds])],
       };
@@ -128,7 +117,7 @@ async function work(
 
 async function candidatesIn(repo: Repository, { base, steps }: Build): Promise<Candidate[]> {
   const merges = [...new Map(steps.filter(isMerge).map((step) => [labelOf(step), step]))];
-  const tips = steps.filter(isMerge).flatMap(({ topic }) => topic.commit ?? []);
+  const tips = tipsOf(steps);
   const landings = new Landings(repo, base.commit, tips);
   const open: (Omit<Candidate, 'builtOn' | 'roots'> & { tip: Oid })[] = [];
   for (const [name, step] of merges) {

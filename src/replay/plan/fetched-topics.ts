@@ -1,11 +1,8 @@
 // The topics that come from a source, as the last --fetch found them. Nothing here uses the network.
 import { type Context, silenced } from '../../context.ts';
-import { isAncestor } from '../../git/merge-base.ts';
 import { isBranchName, readRef } from '../../git/refs.ts';
 import { withoutLogin } from '../../git/remote.ts';
-import type { Repository } from '../../git/repository.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
-import type { Oid } from '../../model/objects.ts';
 import {
   isReviewRef,
   isSameSource,
@@ -13,7 +10,6 @@ import {
   nameOfQuery,
   type SourceQuery,
 } from '../../model/source.ts';
-import { atCommit, isPinned, type Line, topicOf } from '../../model/step.ts';
 import { age } from '../../model/time.ts';
 import { splitRev, type Topic, topicId } from '../../model/topic.ts';
 import { Fatal, unlessBadInput } from '../../problem.ts';
@@ -23,7 +19,6 @@ import type { SourceResults } from '../../store/source-results.ts';
 import type { Location } from '../../worded-problem.ts';
 import { baseQueryIn } from '../instructions/base.ts';
 import { isTopicLine, readTopicLine } from '../instructions/topic-line.ts';
-import { Landings } from '../landing/landed.ts';
 import { loadSheet } from './read-sheet.ts';
 
 export interface PlacedQuery {
@@ -118,27 +113,6 @@ export async function withReviewRef(
   }
   const commit = fetched?.commit && (await resolveCommit(repo, fetched.commit + suffix));
   return { ...topic, commit: commit ?? null, tag: undefined, from: fetched?.from };
-}
-
-/** A request that was changed as it was merged is not found in the base by its lines, but the forge names the commit. */
-export async function withMergedRequests(
-  repo: Repository,
-  lines: readonly Line[],
-  base: () => Promise<Oid | null | undefined>,
-): Promise<Line[]> {
-  const known: Line[] = [];
-  for (const line of lines) {
-    const { from, commit } = topicOf(line) ?? {};
-    const merge =
-      !isPinned(line) &&
-      from?.request?.mergeCommit &&
-      (await resolveCommit(repo, from.request.mergeCommit));
-    const home = merge && (await base());
-    const isIn = home && (await isAncestor(repo.git, merge, home));
-    const landing = isIn && commit ? await new Landings(repo, home).of(commit) : undefined;
-    known.push(isIn && !landing?.by && !landing?.reverts.length ? atCommit(line, merge) : line);
-  }
-  return known;
 }
 
 /** A topic is known by its name, so two sources must not give the same one. */

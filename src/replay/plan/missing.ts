@@ -3,9 +3,9 @@ import { listRefs } from '../../git/refs.ts';
 import { withoutLogin } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { TopicSource } from '../../model/source.ts';
-import { isMerge, isPinned, type Line, optionsOf, topicOf } from '../../model/step.ts';
+import { isMerge, isMissing, isPinned, type Line, optionsOf, topicOf } from '../../model/step.ts';
 import { shortRef, type Topic } from '../../model/topic.ts';
-import type { Problem } from '../../problem.ts';
+import { Fatal, type Problem } from '../../problem.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
 import { fixupRefs, Fixups } from '../../store/fixups/fixups.ts';
 import { listSheets } from '../../store/sheets.ts';
@@ -41,7 +41,20 @@ export async function missingRevs(repo: Repository, revs: readonly string[]): Pr
   });
 }
 
-export async function missingSteps(repo: Repository, steps: readonly Line[]): Promise<Problem[]> {
+export async function requireFound(
+  repo: Repository,
+  lines: readonly (Line | undefined)[],
+): Promise<void> {
+  const problems = await missingSteps(repo, lines);
+  if (problems.length > 0) throw new Fatal(problems);
+}
+
+/** A problem for each of the lines whose rev was not found. */
+export async function missingSteps(
+  repo: Repository,
+  lines: readonly (Line | undefined)[],
+): Promise<Problem[]> {
+  const steps = lines.filter((line) => line !== undefined).filter(isMissing);
   if (steps.length === 0) return [];
   const problems = await missingRevs(
     repo,

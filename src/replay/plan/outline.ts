@@ -28,15 +28,9 @@ import { withRecordedFixups } from '../instructions/recorded-fixups.ts';
 import { instructionFor } from '../instructions/registry.ts';
 import { isTopicLine } from '../instructions/topic-line.ts';
 import { findDefaultBranch } from './default-branch.ts';
-import {
-  refuseNamesakes,
-  reviewQuery,
-  topicsFor,
-  withMergedRequests,
-  withReviewRef,
-} from './fetched-topics.ts';
+import { refuseNamesakes, reviewQuery, topicsFor, withReviewRef } from './fetched-topics.ts';
 import { atLastBuild, lookUpTopic, matchingTopics } from './find-rev.ts';
-import { withGoneTopics } from './gone-topics.ts';
+import { withLandedCommits } from './gone-topics.ts';
 import { readStoredSheet, warnOfIndented } from './read-sheet.ts';
 
 export interface Outline extends Wanted {
@@ -71,12 +65,7 @@ export async function outlineSheet(
   const baseLine = isOwn ? undefined : last;
   const home = async (): Promise<Oid | null | undefined> =>
     (baseLine?.topic ?? (await findDefaultBranch(repo, sheet.name, settings)))?.commit;
-  const flat = await withGoneTopics(
-    repo,
-    sheet.name,
-    await withMergedRequests(repo, written, home),
-    home,
-  );
+  const flat = await withLandedCommits(repo, sheet.name, written, home);
   return {
     baseLine,
     base: baseLine?.topic,

@@ -97,11 +97,11 @@ export function buildOf(
     base: { ...(base ?? { id: branch, rev: branch, localRev: branch }), commit: start },
     appends,
     forbids,
-    rules: rules.map(({ glob, how, command, sheet: from, line }) => ({
+    rules: rules.map(({ glob, how, command, sheet, line }) => ({
       glob,
       how,
       command,
-      sheet: from,
+      sheet,
       line,
     })),
     steps,
@@ -151,7 +151,7 @@ async function ownTip(
 }
 
 async function verifyLines(context: Context, name: string, lines: readonly Line[]): Promise<void> {
-  const problems = await missingSteps(context.repo, lines.filter(isMissing));
+  const problems = await missingSteps(context.repo, lines);
   let sheet = lines.findLast(isMissing)?.sheet ?? name;
   for (const line of lines) {
     const known = problems.length;

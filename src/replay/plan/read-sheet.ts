@@ -67,8 +67,12 @@ export async function warnOfIndented(
     for (const [offset, text] of body.split('\n').entries()) {
       const [, rev] = /^\s+(?:merge|base|fixup|pick)\s+(\S+)$/i.exec(text) ?? [];
       if (rev === undefined) continue;
-      if (!(await resolveCommit(repo, settings.prefix + rev)) && !(await resolveCommit(repo, rev)))
+      if (
+        !(await resolveCommit(repo, settings.prefix + rev)) &&
+        !(await resolveCommit(repo, rev))
+      ) {
         continue;
+      }
       listener.warn({
         message: `'${text.trim()}' is indented, so it is a note and does nothing`,
         at: sheetLine(sheet.name, line + offset),

@@ -1,5 +1,4 @@
 // Takes in what the user did at a stop. Nothing is committed but the index.
-import type { Context } from '../../context.ts';
 import { readCommit } from '../../git/commit-object.ts';
 import { unmergedFiles } from '../../git/index-file.ts';
 import { isAncestor } from '../../git/merge-base.ts';
@@ -8,7 +7,7 @@ import type { Repository } from '../../git/repository.ts';
 import { readChanges } from '../../git/status.ts';
 import { commandInProgress } from '../../git/worktree.ts';
 import type { Attempt } from '../../model/attempt.ts';
-import { type Build, tipOf } from '../../model/build.ts';
+import { tipOf } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { StepResult } from '../../model/result.ts';
@@ -21,16 +20,14 @@ import { refuseDuringGitCommand } from '../checkout/preflight.ts';
 import { removeRejects } from '../checkout/rejects.ts';
 import { withResolver } from '../resolve/resolver.ts';
 import { Reuse } from '../reuse/reuse.ts';
+import type { AtStop } from './progress.ts';
 import { reopenStep } from './reopen.ts';
 
 const again = advice`then run '${{ continue: true }}' again`;
 
 /** The stopped step's result, or undefined if the user aborted the step and it must run again. */
-export function concludeStop(
-  context: Context,
-  build: Build,
-  stop: Stop,
-): Promise<StepResult | undefined> {
+export function concludeStop(at: AtStop): Promise<StepResult | undefined> {
+  const { context, build, stop } = at;
   const { repo } = context;
   return withResolver(repo, build, async (resolver) => {
     const backend = new WorkTreeBackend(context, userWorkTree(repo), resolver);
@@ -42,16 +39,12 @@ export function concludeStop(
     if (isClosed && isSameHead(await readHead(repo), { branch: null, commit: tip })) {
       await reopenStep(resolver, tip, stop);
     }
-    return conclude(context, backend, build, stop);
+    return conclude(at, backend);
   });
 }
 
-async function conclude(
-  context: Context,
-  backend: WorkTreeBackend,
-  build: Build,
-  stop: Stop,
-): Promise<StepResult | undefined> {
+async function conclude(at: AtStop, backend: WorkTreeBackend): Promise<StepResult | undefined> {
+  const { context, build, stop } = at;
   const { repo } = context;
   const tip = tipOf(build);
   const { operation } = stop;

@@ -10,17 +10,17 @@ import {
 } from '../../model/conflict.ts';
 import { groupAt } from '../../model/group.ts';
 import type { Oid, Resolution } from '../../model/objects.ts';
-import type { Stop } from '../../model/run.ts';
 import { hasFixup } from '../fixups/carry.ts';
 import { type Kept, type Occasion, Recorder } from '../resolve/recorder.ts';
 import type { Resolver } from '../resolve/resolver.ts';
+import type { AtStop } from './progress.ts';
 import { takeBackRerere } from './rerere-at-stop.ts';
 
 /** `build` is as it was before the stopped step. Returns the fixups that the resolutions now have. */
 export async function keepResolutions(
-  context: Context,
+  { context, build, stop }: AtStop,
   resolver: Resolver,
-  { build, stop, tree }: { build: Build; stop: Stop; tree: Oid },
+  tree: Oid,
   resolutions: ReadonlyMap<string, Resolution>,
   fixup: StopFixup | undefined,
 ): Promise<StopFixup[]> {

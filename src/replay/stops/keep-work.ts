@@ -6,13 +6,11 @@ import type { Repository } from '../../git/repository.ts';
 import { lineAbove } from '../../git/rev-list.ts';
 import { editTree } from '../../git/tree-object.ts';
 import { summary } from '../../model/attempt.ts';
-import { type Build, finishStep, tipOf } from '../../model/build.ts';
+import { finishStep, tipOf } from '../../model/build.ts';
 import { type ConflictFile, isRuled } from '../../model/conflict.ts';
 import type { Oid, Resolution } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { StepResult } from '../../model/result.ts';
-import type { Stop } from '../../model/run.ts';
-import type { ActiveRun } from '../../store/active-run.ts';
 import { keepCommits } from '../../store/kept.ts';
 import { shortId } from '../../wording.ts';
 import { withDryBackends } from '../backends/backends.ts';
@@ -20,16 +18,11 @@ import { composeCommit, parentsFor, storeCommit } from '../backends/commit-write
 import { StopExtra } from '../fixups/stop-extra.ts';
 import { resolutionIn } from '../resolve/conflict-identity.ts';
 import { keepResolutions } from './keep-resolutions.ts';
-import { recordProgress } from './progress.ts';
+import { type AtStop, recordProgress } from './progress.ts';
 
 /** Finishes the stopped step of `build` with this result. */
-export async function keepWork(
-  context: Context,
-  run: ActiveRun,
-  build: Build,
-  stop: Stop,
-  concluded: StepResult,
-): Promise<void> {
+export async function keepWork(at: AtStop, concluded: StepResult): Promise<void> {
+  const { context, run, build, stop } = at;
   const { repo } = context;
   const { files, snapshot, operation } = stop;
   if (!files || !snapshot || !operation) {
@@ -62,13 +55,13 @@ export async function keepWork(
       explained === tree
         ? undefined
         : await StopExtra.make(context, backends, build, { plain, result });
-    const at = { build, stop, tree: stop.marked ?? snapshot };
+    const resolver = await backends.resolver();
     return {
       extra,
       fixups: await keepResolutions(
-        context,
-        await backends.resolver(),
         at,
+        resolver,
+        stop.marked ?? snapshot,
         resolutions,
         extra?.fixup,
       ),

@@ -5,13 +5,13 @@ import type { Context } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import { CacheEntry } from '../../git/rerere-cache.ts';
 import { clearRerere, noteConflicts } from '../../git/rerere.ts';
-import type { Build } from '../../model/build.ts';
 import { type ConflictFile, isOpen } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Stop } from '../../model/run.ts';
 import { digestsOf, isResolved } from '../resolve/cached-resolutions.ts';
 import { Recorder } from '../resolve/recorder.ts';
 import { withResolver } from '../resolve/resolver.ts';
+import type { AtStop } from './progress.ts';
 
 /** For `git rerere diff` and `status`. With a resolution in the cache, it would replay what we turned down. */
 export async function showRerereTheStop(repo: Repository, { files = [] }: Stop): Promise<void> {
@@ -41,11 +41,7 @@ export async function takeBackRerere(
 }
 
 /** For a stop that ends with no resolution. A `git rerere forget` made there still counts. */
-export async function abandonResolutions(
-  context: Context,
-  build: Build,
-  stop: Stop,
-): Promise<void> {
+export async function abandonResolutions({ context, build, stop }: AtStop): Promise<void> {
   const tree = stop.marked ?? stop.snapshot;
   const files = (await takeBackRerere(context.repo, stop)).filter(
     ({ cache }) => cache?.change !== 'forgotten',

@@ -9,29 +9,25 @@ import type { Repository } from '../../git/repository.ts';
 import { readChanges } from '../../git/status.ts';
 import { editTree } from '../../git/tree-object.ts';
 import { summary } from '../../model/attempt.ts';
-import type { Build } from '../../model/build.ts';
 import { type ConflictFile, isOpen, isSettled, settledResolutions } from '../../model/conflict.ts';
 import type { Oid, Resolution } from '../../model/objects.ts';
 import type { Rule } from '../../model/rule.ts';
-import { reviseStop, type Run, type Stop } from '../../model/run.ts';
+import { reviseStop, type Stop } from '../../model/run.ts';
 import { advice, Refusal, unlessBadInput } from '../../problem.ts';
-import type { ActiveRun } from '../../store/active-run.ts';
 import { outlineSheet } from '../plan/outline.ts';
 import { loadSheet } from '../plan/read-sheet.ts';
 import { contentOf, leavesMarkers, resolutionIn } from '../resolve/conflict-identity.ts';
 import { withResolver } from '../resolve/resolver.ts';
 import { Rules } from '../resolve/rules.ts';
+import type { AtStop } from './progress.ts';
 
 /** Returns the stop as it is then. A file that the user has touched stays theirs. */
-export async function runWaitingRules(
-  context: Context,
-  run: ActiveRun,
-  build: Build,
-  stop: Stop,
-): Promise<Stop> {
+export async function runWaitingRules({ context, run, build, stop }: AtStop): Promise<Stop> {
   const { repo } = context;
   const { files = [], snapshot } = stop;
-  const rules = snapshot ? await rulesNow(context, run.state, build) : [];
+  const rules = snapshot
+    ? await (run.state.outdated ? rulesNow(silenced(context), build.sheet) : build.rules)
+    : [];
   if (!snapshot || rules.length === 0 || (await currentBranch(repo)) !== null) return stop;
   const tree = await snapshotTree(repo, repo.git);
   const edited = await differingPaths(repo.git, snapshot, tree);
@@ -94,17 +90,10 @@ export async function runWaitingRules(
   return revised;
 }
 
-async function rulesNow(
-  context: Context,
-  { outdated }: Run,
-  build: Build,
-): Promise<readonly Rule[]> {
-  if (!outdated) return build.rules;
-  const quiet = silenced(context);
-
+async function rulesNow(context: Context, name: string): Promise<readonly Rule[]> {
   // A sheet that does not work is reported when the run is planned again.
   const outline = await unlessBadInput(async () =>
-    outlineSheet(quiet, await loadSheet(quiet, build.sheet)),
+    outlineSheet(context, await loadSheet(context, name)),
   );
   return outline?.rules ?? [];
 }
