@@ -117,4 +117,43 @@ test_expect_success 'a push says that a fixup under a ref of your own stays here
 	git clone -q --no-local ../origin.git ../other && cd ../other && expect 0 --fetch -r --fresh --prefix=origin/ pu && test -f fix.txt
 '
 
+test_expect_success 'a fixup that builds on another stays when their topics land' '
+	topic a && topic b && sheet pu "base master" "merge a" "merge b" && expect 0 -r pu &&
+	for text in one two; do resolve "$text" glue && expect 0 --record-fixup=b --with=a -r || return; done &&
+	land a && land b && expect 0 -r pu && is "$(cat glue)" two && expect 0 --prune -r && is "$(cat glue)" two
+'
+
+test_expect_success '--prune keeps the line of an integration branch that has nothing new' '
+	topic a && sheet jch "base master" "merge a" && sheet seen "base master" "merge jch" && land a && expect 0 -r --all &&
+	expect 0 --prune --all && text_is jch "base master" && text_is seen "base master" "merge jch"
+'
+
+test_expect_success 'a shared sheet is pinned only if its branches agree, and parked and added under --all' '
+	including && sheet qa "base master" "include common" && expect 0 -r qa && topic a more && expect 0 -r pu &&
+	expect 128 --pin=a --all pu && err_has "different versions" &&
+	expect 0 --park=a --all pu && expect 0 -n --add=a pu && err_has "--add=a common" && expect 0 --add=a --all pu &&
+	text_is common "merge a" "merge x/*" && text_is pu "base master" "include common" "merge b"
+'
+
+test_expect_success '--add does not get round a pin in an included sheet' '
+	including && expect 0 --pin=a && topic a unreviewed && expect 0 --add=a --add=x/one -r && out_has already && absent pu:unreviewed &&
+	sheet qa "base master" "include common" && expect 128 --add=a qa && err_has "--unpin=a common"
+'
+
+test_expect_success 'pinned topics of a pattern keep their order, and need no branch' '
+	topic x/a file A && topic x/b file B && sheet pu "base master" "resolve file theirs" "merge x/*" && expect 0 -r pu &&
+	git branch -D x/b && expect 0 --pin=x/a --pin=x/b -r && is "$(cat file)" B
+'
+
+test_expect_success 'a hint has the prefix of its command, and prunes what it says' '
+	including && sheet qa "base master" "include common" && land a && add_origin && expect 0 --push pu && expect 0 --push qa &&
+	enter_clone other && expect 0 --fetch && expect 0 --prune --prefix=origin/ pu && run_hints && text_is common "merge x/*" &&
+	expect 128 --park=x/one --prefix=origin/ pu && run_hints && text_is common "merge x/* --except=x/one"
+'
+
+test_expect_success 'a clash in an included sheet ends a fetch for the branch' '
+	including && add_origin && expect 0 --push && enter_clone other a && expect 0 --fetch --pin=a pu &&
+	(cd ../repo && expect 0 --park=a --push) && expect 1 --fetch pu && err_has clash
+'
+
 test_done

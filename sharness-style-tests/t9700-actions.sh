@@ -81,4 +81,15 @@ test_expect_success 'TMPDIR may be a relative path' '
 	topic a && sheet pu "base master" "merge a" && mkdir ../tmp && (export TMPDIR=../tmp && expect 0 -r --test="test -f a.txt" pu)
 '
 
+test_expect_success 'a skip is of one line, and outlasts a note on it' '
+	conflicting_sheet && sheet pu "base master" "merge c" "merge a" "merge b" pause "merge b" &&
+	expect 1 -r pu && expect 1 --skip && sheet pu "base master" "merge a" "merge b" "  Not yet." pause "merge b" &&
+	expect 1 --restart && err_has pause && expect 1 --continue && err_has "conflict in [4/4]"
+'
+
+test_expect_success '--prune sees a request that the same command adds and fetches' '
+	topic a && git merge -q a && add_origin && git push -q origin a:refs/pull/1/head && sheet pu "base master" &&
+	expect 0 --fetch --add=pr/1 --prune pu && out_has "Pruned 1"
+'
+
 test_done

@@ -25,10 +25,10 @@ export function readArguments(argv: readonly string[]): CommandLine {
   for (const token of parseArgs({ args: [...argv], options, strict: false, tokens: true }).tokens) {
     if (token.kind === 'positional') names.push(token.value);
     if (token.kind !== 'option') continue;
-    const [{ name, repeats, negated }, value] = readFlag(token.name, token.rawName, token.value);
+    const [{ name, repeats, group }, value] = readFlag(token.name, token.rawName, token.value);
     const before = given[name];
-    // Of a flag and its `--no-` form the last counts, so that an alias can be overridden.
-    if (typeof before === 'string' && before !== value && !negated) {
+    // How the output looks can be overridden, as after an alias. So can a flag, by its `--no-` form.
+    if (typeof before === 'string' && before !== value && group !== 'Output') {
       throw usageError(
         `--${dashed(name)} is given twice, as '${before}' and as '${String(value)}'`,
         'it takes one value in a command',

@@ -33,12 +33,10 @@ import {
 
 export class Output {
   readonly reports: Report[] = [];
-  private format = 'text';
-  private quiet = false;
-  private verbose = false;
+  private command: Command = {};
   private palette = basicPalette(false);
   private errPalette = this.palette;
-  private asksGate = false;
+
   private folders = { start: '', top: '' };
   private readonly document = new DocumentBuilder();
   private readonly said = new Set<string>();
@@ -52,22 +50,24 @@ export class Output {
       this.show(report);
     },
     warn: (problem) => {
-      this.document.warn(problem);
+      this.document.warn(worded(problem, this.command));
       this.once('warning', problem);
     },
     note: (problem) => {
-      if (!this.quiet) this.once('note', problem);
+      if (!this.command.quiet) this.once('note', problem);
     },
     relay: (line) => this.terminal.err(`${plain(line)}\n`),
     explain: (text) => {
-      if (this.verbose) this.terminal.err(`${this.errPalette.dim(plain(text))}\n`);
+      if (this.command.verbose) this.terminal.err(`${this.errPalette.dim(plain(text))}\n`);
     },
     buildStarted: (build) => this.chatter(renderBuildStart(build, this.palette)),
     stepStarted: (build, index) => {
-      if (!this.quiet) this.terminal.progress((width) => renderProgress(build, index, width));
+      if (!this.command.quiet) {
+        this.terminal.progress((width) => renderProgress(build, index, width));
+      }
     },
     testing: (subject, log) => {
-      if (!this.quiet) {
+      if (!this.command.quiet) {
         this.terminal.progress((width) => fit(plain(`testing ${subject}: ${log}`), width));
       }
     },
@@ -80,13 +80,17 @@ export class Output {
     stepEnded: (build, index, result) =>
       this.chatter(
         renderStep(build, index, result, this.palette) +
-          renderReplays(result, this.palette, this.verbose) +
+          renderReplays(result, this.palette, this.command.verbose === true) +
           renderRuleUses(result, this.palette),
       ),
   };
 
-  useOptions({ format = 'text', quiet = false, verbose = false, exitCode = false }: Command): void {
-    [this.format, this.quiet, this.verbose, this.asksGate] = [format, quiet, verbose, exitCode];
+  useOptions(command: Command): void {
+    this.command = command;
+  }
+
+  private get format(): string {
+    return this.command.format ?? 'text';
   }
 
   async useRepository({ color: asked }: Command, connection: Connection): Promise<void> {
@@ -108,7 +112,10 @@ export class Output {
       failure instanceof Refusal || failure instanceof UsageError ? 'error' : 'fatal';
     for (const problem of failure.problems) this.problem(severity, problem);
     if (!(failure instanceof UsageError)) {
-      this.document.addPart('error', { outcome: 'error', errors: failure.problems.map(worded) });
+      this.document.addPart('error', {
+        outcome: 'error',
+        errors: failure.problems.map((each) => worded(each, this.command)),
+      });
     }
   }
 
@@ -148,7 +155,7 @@ export class Output {
           () => renderFamily(report.family, palette),
           () => report.family.map(statusMarkdown).join('\n'),
         );
-        if (this.asksGate) for (const status of report.family) this.verdict(status);
+        if (this.command.exitCode) for (const status of report.family) this.verdict(status);
         return;
       case 'graph': {
         const diagram = diagramOf(report.family);
@@ -173,10 +180,10 @@ export class Output {
   }
 
   private notice(notice: Notice): void {
-    const { message, details = [] } = worded(notice);
+    const { message, details = [] } = worded(notice, this.command);
     const text = joinLines([plain(message), ...details.map((detail) => `    ${plain(detail)}`)]);
     if (this.format === 'text') this.chatter(text);
-    else if (!this.quiet) this.terminal.err(text);
+    else if (!this.command.quiet) this.terminal.err(text);
   }
 
   /** A gate that fails says why, however quiet it was asked to be. */
@@ -186,7 +193,7 @@ export class Output {
       { message: `'${branch}' is not fit to release`, details: blockedBecause },
     ];
     for (const problem of problems.filter(({ details }) => details.length > 0)) {
-      if (this.asksGate || !this.quiet) this.problem('note', problem);
+      if (this.command.exitCode || !this.command.quiet) this.problem('note', problem);
     }
   }
 
@@ -194,7 +201,7 @@ export class Output {
     const { outcome, run, failure } = report;
     if (isPublished(report)) for (const problem of omissions(run)) this.problem('warning', problem);
     const closing = (): string =>
-      isPublished(report) && !this.quiet ? renderBuilt(run, this.palette) : '';
+      isPublished(report) && !this.command.quiet ? renderBuilt(run, this.palette) : '';
     this.print(outcome === 'dry-run' ? () => renderForecast(run, this.palette) : closing, () =>
       runMarkdown(report),
     );
@@ -215,11 +222,11 @@ export class Output {
   }
 
   private chatter(text: string): void {
-    if (this.format === 'text' && !this.quiet) this.terminal.out(text);
+    if (this.format === 'text' && !this.command.quiet) this.terminal.out(text);
   }
 
   private problem(severity: Severity, problem: Problem): void {
-    this.terminal.err(renderProblem(severity, worded(problem), this.errPalette));
+    this.terminal.err(renderProblem(severity, worded(problem, this.command), this.errPalette));
   }
 
   // Combined actions read the same sheet more than once.

@@ -11,6 +11,7 @@ import { Fatal, type Problem, Refusal, unlessBadInput, withHints } from '../prob
 import { type PlacedQuery, queriesOf } from '../replay/plan/fetched-topics.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
 import { listSheets } from '../store/sheets.ts';
+import { readScope } from './change/scope.ts';
 import { TopicRemotes } from './share/fetch-topics.ts';
 import { fetchAll } from './share/fetch.ts';
 import { deepen } from './sources/deepen.ts';
@@ -40,7 +41,9 @@ export class Fetcher {
     const mayLackRemote =
       command.remote === undefined && (changesSheet(command) || (await this.queries()).length > 0);
     const isShared = remoteNames(context.repo).includes(context.settings.remote) || !mayLackRemote;
-    const { news, clashes } = isShared ? await fetchAll(context) : { clashes: [] };
+    const { news, clashes } = isShared
+      ? await fetchAll(context)
+      : { clashes: new Map<string, Problem>() };
     if (news) {
       this.it.notice({
         message: `Fetched from ${context.settings.remote}${news.length > 0 ? ':' : '; the sheets and resolutions have nothing new.'}`,
@@ -48,8 +51,10 @@ export class Fetcher {
       });
     }
     const blocking: Problem[] = [];
+    const scope =
+      given === undefined || clashes.size === 0 ? undefined : await readScope(context, [given]);
     for (const [name, problem] of clashes) {
-      if (name === (given ?? name)) blocking.push(problem);
+      if (!scope || [...scope.own, ...scope.shared].includes(name)) blocking.push(problem);
       else context.listener.warn(problem);
     }
     await this.fetchTopics(blocking);
@@ -59,7 +64,7 @@ export class Fetcher {
   async finish(hasChangedSheet = false): Promise<void> {
     const { it, sources, remotes } = this;
     const { context, command } = it;
-    if (hasChangedSheet) await this.fetchTopics([]);
+    if (hasChangedSheet) await this.fetchTopics();
     // A line that this command has removed or parked no longer matters.
     const queries = await this.queries();
     if (queries.length === 0 && !command.import) {
@@ -83,7 +88,7 @@ export class Fetcher {
   }
 
   /** What has not been asked for yet. `clashes` end the command, once the remotes have been fetched. */
-  private async fetchTopics(clashes: Problem[]): Promise<void> {
+  async fetchTopics(clashes: Problem[] = []): Promise<void> {
     const { context, command } = this.it;
     const sheets = await listSheets(context.repo);
     const problems = await this.remotes.fetch(sheets, command.add ?? []);

@@ -121,7 +121,7 @@ class Caller {
       action === 'cat' ||
       allActions.some(({ name, formats }) => name === action && formats?.includes('json'));
     const start = (): Promise<unknown> =>
-      this.perform(command, new Collector(onProgress, !hasReport), signal);
+      this.perform(command, new Collector(command, onProgress, !hasReport), signal);
     const result = onlyReads(command) ? start() : this.lastWrite.then(start);
     const ended = result.catch(() => undefined);
     if (!onlyReads(command)) this.lastWrite = ended;
@@ -145,7 +145,7 @@ class Caller {
       await connection.perform(command, collector);
       return collector.result();
     } catch (error) {
-      return rethrow(error, collector.warnings);
+      return rethrow(error, collector.warnings, command);
     } finally {
       await connection?.close();
     }

@@ -1,5 +1,6 @@
 // Follows one call of the library: passes its progress on, and gathers its result.
 import type { Build } from '../model/build.ts';
+import type { Command } from '../model/command.ts';
 import type { Report } from '../model/report.ts';
 import type { StepResult } from '../model/result.ts';
 import type { Problem } from '../problem.ts';
@@ -18,6 +19,7 @@ export class Collector implements Observer {
   private sheet: object | undefined;
 
   constructor(
+    private readonly command: Command,
     private readonly onProgress: CallOptions['onProgress'],
     /** Whether the result is the notices, and not the first report. */
     private readonly givesNotices: boolean,
@@ -36,7 +38,7 @@ export class Collector implements Observer {
 
   report(report: Report): void {
     this.document.add(report);
-    if (report.kind === 'notice') this.notices.push(worded(report.notice));
+    if (report.kind === 'notice') this.notices.push(worded(report.notice, this.command));
     if (report.kind === 'sheet') {
       this.sheet = {
         branch: report.branch,
@@ -46,12 +48,12 @@ export class Collector implements Observer {
   }
 
   warn(problem: Problem): void {
-    this.document.warn(problem);
-    this.once({ type: 'warning', ...worded(problem) });
+    this.document.warn(worded(problem, this.command));
+    this.once({ type: 'warning', ...worded(problem, this.command) });
   }
 
   note(problem: Problem): void {
-    this.once({ type: 'note', ...worded(problem) });
+    this.once({ type: 'note', ...worded(problem, this.command) });
   }
 
   relay(message: string): void {

@@ -7,7 +7,6 @@ import type { PullRequest } from '../model/source.ts';
 import { type BranchStatus, gateFailures, type Status, type StatusLine } from '../model/status.ts';
 import { isMerge, isPinned, topicOf } from '../model/step.ts';
 import { isoTime } from '../model/time.ts';
-import type { Problem } from '../problem.ts';
 import type { WordedProblem } from '../worded-problem.ts';
 import { worded } from '../words/hints.ts';
 import { droppedText } from '../words/reasons.ts';
@@ -44,8 +43,8 @@ export class DocumentBuilder {
     this.parts.push([key, body]);
   }
 
-  warn(problem: Problem): void {
-    this.warned.set(JSON.stringify(problem), worded(problem));
+  warn(problem: WordedProblem): void {
+    this.warned.set(JSON.stringify(problem), problem);
   }
 
   /** `first`, or else the first report, is the document. Each later one is a field of it. */

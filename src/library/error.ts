@@ -23,7 +23,11 @@ export class ReintegrateError extends Error {
 }
 
 /** Throws a failure of ours as that error, and anything else as it is. */
-export function rethrow(error: unknown, warnings: readonly WordedProblem[] = []): never {
+export function rethrow(
+  error: unknown,
+  warnings: readonly WordedProblem[] = [],
+  given?: { prefix?: string; remote?: string },
+): never {
   const failure = asFatal(error);
   if (!failure) throw error;
   const abort = failure instanceof Interrupted && {
@@ -31,5 +35,9 @@ export function rethrow(error: unknown, warnings: readonly WordedProblem[] = [])
     signal: failure.signal,
     cause: failure.cause,
   };
-  throw Object.assign(new ReintegrateError(failure.problems.map(worded)), { warnings }, abort);
+  throw Object.assign(
+    new ReintegrateError(failure.problems.map((each) => worded(each, given))),
+    { warnings },
+    abort,
+  );
 }

@@ -118,7 +118,7 @@ const actionRows = [
   { name: 'generate', short: 'g', ...starting, adds: [...adds, 'learn'], names: [0, 2], noAutorebuild: true, group: 'Start', summary: 'write the sheet from history' },
   { name: 'file', value: 'path', ...editing, group: 'Start', summary: 'replace the sheet with a file' },
   { name: 'import', value: 'path', ...editing, takes: ['entry', 'prefix'], rivals: ['generate', 'file'], group: 'Start', summary: 'write the sheet from the file of another tool' },
-  { name: 'add', short: 'a', ...ofTopic, value: 'rev', takes: ['prefix'], group: 'Change', summary: 'append a topic' },
+  { name: 'add', short: 'a', ...ofTopic, value: 'rev', takes: ['prefix', 'all'], group: 'Change', summary: 'append a topic' },
   { name: 'remove', ...ofTopic, value: 'rev', group: 'Change', summary: 'remove a topic' },
   { name: 'park', ...ofTopic, group: 'Move', summary: 'set a topic aside until it is added again' },
   { name: 'pin', ...ofTopic, group: 'Move', summary: 'hold a topic at its last built version' },

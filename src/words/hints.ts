@@ -1,22 +1,33 @@
 // Spells the commands in hints.
 
-import { dashed, type FlagName, type Flags } from '../model/flags.ts';
+import { actionsTaking, dashed, type FlagName, type Flags } from '../model/flags.ts';
 import type { Hint, Problem, Suggestion } from '../problem.ts';
 import type { WordedProblem } from '../worded-problem.ts';
 import { quote } from '../wording.ts';
 
-export function worded(problem: Problem): WordedProblem {
+/** `given` is the command that met the problem. A suggested one gets its --prefix and --remote, if it takes them. */
+export function worded(
+  problem: Problem,
+  given: Pick<Flags, 'prefix' | 'remote'> = {},
+): WordedProblem {
   const { details, hints, ...rest } = problem;
+  const spell = (part: string | Suggestion): string => {
+    if (typeof part === 'string') return part;
+    const carried = (['prefix', 'remote'] as const).filter(
+      (option) => !(option in part) && actionsTaking(option).some((action) => part[action]),
+    );
+    return commandText({
+      ...part,
+      ...Object.fromEntries(carried.map((option) => [option, given[option]])),
+    });
+  };
+  const hintText = (hint: Hint): string =>
+    typeof hint === 'string' ? hint : hint.parts.map(spell).join('');
   return {
     ...rest,
     ...(details && { details: details.map(hintText) }),
     ...(hints && { hints: [...new Set(hints.map(hintText))] }),
   };
-}
-
-function hintText(hint: Hint): string {
-  if (typeof hint === 'string') return hint;
-  return hint.parts.map((part) => (typeof part === 'string' ? part : commandText(part))).join('');
 }
 
 function commandText({ name, base, ...flags }: Suggestion): string {

@@ -39,6 +39,7 @@ export interface Target {
   name(): Promise<string>;
   /** With --all, the family. */
   names(): Promise<string[]>;
+  readonly fetcher: { fetchTopics(): Promise<void> } | undefined;
 }
 
 interface Changing {
@@ -116,6 +117,7 @@ const changes = {
   pin: topics,
   unpin: topics,
   async prune({ context, target, sheets, notices }: Changing) {
+    if (sheets.all.size > 0) await target.fetcher?.fetchTopics();
     notices.push(await prune(context, sheets, await readScope(context, await target.names())));
   },
   edit: (it: Changing) => rewrite(it, (edited) => edit(it, edited)),
@@ -187,41 +189,41 @@ async function store(it: Changing): Promise<boolean> {
     : undefined;
   const merged =
     replaced && (command.edit ?? command.file) ? findDraft(repo, replaced.name)?.merges : undefined;
-  const writes: [EditedSheet, RefUpdate[]][] = [];
-  let changed = false;
+  const updates: RefUpdate[] = [];
   for (const edited of sheets.all.values()) {
     if (await edited.dropLostLines()) {
       listener.warn({ message: 'the lines that name a dropped fixup are left out' });
     }
     await warnOfIndented(context, edited.sheet);
-    const updates = await edited.updates(edited === replaced ? merged : undefined);
-    changed ||= updates.length > 0;
-    if (
-      edited === replaced &&
-      edited.stored &&
-      updates.length > 0 &&
-      (command.generate ?? command.import)
-    ) {
+    const [update] = await edited.updates(edited === replaced ? merged : undefined);
+    if (update) updates.push(update);
+    if (edited === replaced && edited.stored && update && (command.generate ?? command.import)) {
       listener.note({
         message: `this replaces the sheet that '${edited.name}' had`,
         hints: [`'git log -p ${quote(edited.stored.ref)}' shows the old one`],
       });
     }
-    writes.push([
-      edited,
-      creation?.sheet.name === edited.name ? [creation.branch, ...updates] : updates,
-    ]);
   }
-  if (!settings.dryRun) endPreview(repo);
-  for (const [{ name, sheet, fixups }, updates] of writes) {
-    updates.push(...(await pinUpdates(repo, pinsIn(sheet))));
-    const verb = command.create ? 'create' : command.generate ? 'generate' : 'update';
-    if (settings.dryRun) previewUpdates(repo, await fixups.updates());
-    else await saveFixups(context, fixups, updates, `reintegrate: ${verb} ${name}`);
+  const [all, changed] = [[...sheets.all.values()], updates.length > 0];
+  if (settings.dryRun) {
+    for (const { fixups } of all) previewUpdates(repo, await fixups.updates());
+    return changed;
   }
-  if (settings.dryRun) return changed;
+  endPreview(repo);
+  updates.push(
+    ...(creation ? [creation.branch] : []),
+    ...(await pinUpdates(
+      repo,
+      all.flatMap(({ sheet }) => pinsIn(sheet)),
+    )),
+  );
+  const verb = command.create ? 'create' : command.generate ? 'generate' : 'update';
+  for (const [index, { name, fixups }] of all.entries()) {
+    // All sheets change in the first transaction.
+    await saveFixups(context, fixups, index === 0 ? updates : [], `reintegrate: ${verb} ${name}`);
+  }
   if (replaced && (command.edit ?? merged)) removeDraft(repo, replaced.name);
-  if (creation && settings.checkout) await checkOutCreation(repo, creation, writes[0]?.[1] ?? []);
+  if (creation && settings.checkout) await checkOutCreation(repo, creation, updates);
   await afterwards?.();
   return changed;
 }

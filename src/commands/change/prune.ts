@@ -6,13 +6,14 @@ import type { Notice } from '../../model/report.ts';
 import { describeRequest } from '../../model/source.ts';
 import type { TopicStatus } from '../../model/status.ts';
 import { isMerge, isPinned, isStep, labelOf, type MergeStep, type Step } from '../../model/step.ts';
-import type { Topic } from '../../model/topic.ts';
+import { branchNameOf, type Topic } from '../../model/topic.ts';
 import { advice, type Problem } from '../../problem.ts';
 import type { Plan } from '../../replay/fixups/presence.ts';
 import { lineOfStep } from '../../replay/instructions/entry-keys.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { onceHad, remoteCopyOf } from '../../replay/publish/rollback.ts';
 import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
+import { hasSheet } from '../../store/sheets.ts';
 import { count } from '../../wording.ts';
 import type { EditedSheet, EditedSheets } from '../fixups/edited-sheets.ts';
 import { FixupPruner } from '../fixups/prune-fixups.ts';
@@ -39,13 +40,12 @@ export async function prune(
   for (const branch of new Set(branches.length > 0 ? branches : scope.named)) {
     judges.push(...(await judgeOf(context, branch)));
   }
-  const [going, staying, remarks] = [
-    new Map<string, string>(),
-    new Set<string>(),
-    new Set<string>(),
-  ];
+  const going = new Map<string, string>();
+  const [staying, remarks] = [new Set<string>(), new Set<string>()];
   for (const judge of judges) {
-    for (const step of judge.steps.filter(isMerge)) {
+    for (const step of judge.steps
+      .filter(isMerge)
+      .filter(({ sheet }) => [...scope.own, ...scope.shared].includes(sheet))) {
       const landedBy = judge.landed.get(step)?.landedBy;
       const obstacle = landedBy && (await obstacleTo(context, sheets, scope, judge, step));
       const how = landedBy === 'merge' ? '' : ` (landed by ${landedBy ?? ''})`;
@@ -57,11 +57,8 @@ export async function prune(
     }
   }
   for (const key of staying) {
-    if (going.has(key)) {
-      remarks.add(
-        `${going.get(key) ?? ''}: it stays until it has landed for every branch that has it`,
-      );
-    }
+    const label = going.get(key);
+    if (label) remarks.add(`${label}: it stays until it has landed for every branch that has it`);
     going.delete(key);
   }
   const changes: [EditedSheet, Sheet][] = [];
@@ -73,15 +70,12 @@ export async function prune(
     const landed = judge.steps.filter(isMerge).filter((step) => going.has(ownKey(step)));
     const edited = await sheets.open(name);
     const pruner = new FixupPruner(context, edited, judge);
+    let sheet = await pruner.prune(landed);
     // A pinned line had taken its topic out of a pattern. That name may be used again.
-    const pinned = landed.filter((step) => isPinned(step) && step.sheet === name);
-    changes.push([
-      edited,
-      pinned.reduce(
-        (sheet, { topic }) => backInPatterns(sheet, topic.rev) ?? sheet,
-        await pruner.prune(landed),
-      ),
-    ]);
+    for (const { topic } of landed.filter((step) => isPinned(step) && step.sheet === name)) {
+      sheet = backInPatterns(sheet, topic.rev) ?? sheet;
+    }
+    changes.push([edited, sheet]);
     for (const move of pruner.moves) remarks.add(move);
   }
   for (const [edited, sheet] of changes) await edited.set(sheet);
@@ -121,8 +115,14 @@ async function obstacleTo(
   if (!lineOfStep((await sheets.open(step.sheet)).sheet, step)) {
     return `${label} has landed, and has no line: it leaves ${step.sheet} once its ${step.topic.from ? 'request is closed' : 'branch is deleted'}`;
   }
+  if (await hasSheet(context.repo, branchNameOf(step.topic))) {
+    return `${label} has nothing new today, but it is an integration branch, so it stays`;
+  }
   if (!scope.own.includes(step.sheet)) {
-    const { message, hints } = sharedSheetProblem(scope, step.sheet, label, { prune: true });
+    const { message, hints } = sharedSheetProblem(scope, step.sheet, label, {
+      prune: true,
+      all: true,
+    });
     return { message: `${message}, so it is not pruned`, hints };
   }
   let doubt = await doubtAbout(context, step.topic, judge.base.commit);

@@ -20,7 +20,7 @@ export interface SheetScope {
 }
 
 export async function readScope(context: Context, named: readonly string[]): Promise<SheetScope> {
-  const { remote } = context.settings;
+  const { settings } = context;
   const includes = new Map<string, string[]>();
   const branches: string[] = [];
   for (const name of await listSheets(context.repo)) {
@@ -29,7 +29,7 @@ export async function readScope(context: Context, named: readonly string[]): Pro
     includes.set(name, entries.filter(({ keyword }) => keyword === 'include').map(firstArgument));
     if (
       entries.some(({ keyword }) => keyword === 'base') ||
-      (await findBranchTip(context.repo, name, remote))
+      (await findBranchTip(context.repo, name, settings.remote))
     ) {
       branches.push(name);
     }
@@ -46,9 +46,10 @@ export async function readScope(context: Context, named: readonly string[]): Pro
       (name) => branches.includes(name) && withIncluded([name]).includes(sheet),
     );
   const reached = withIncluded(named);
-  const own = reached.filter(
-    (sheet) => named.includes(sheet) || usersOf(sheet).every((user) => named.includes(user)),
-  );
+  const isOwn = (sheet: string): boolean =>
+    (settings.family !== undefined && !branches.includes(sheet)) ||
+    usersOf(sheet).every((user) => named.includes(user));
+  const own = reached.filter((sheet) => named.includes(sheet) || isOwn(sheet));
   return { named, own, shared: reached.filter((sheet) => !own.includes(sheet)), usersOf };
 }
 

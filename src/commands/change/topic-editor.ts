@@ -6,10 +6,11 @@ import type { Context } from '../../context.ts';
 import { isBranchName } from '../../git/refs.ts';
 import { withoutLogin } from '../../git/remote.ts';
 import type { TopicChange } from '../../model/command.ts';
+import type { Oid } from '../../model/objects.ts';
 import { isPattern } from '../../model/pattern.ts';
 import { isSameSource } from '../../model/source.ts';
 import { isNamed, shortRef, withoutPrefix, withPrefix } from '../../model/topic.ts';
-import { advice, Fatal, fatal } from '../../problem.ts';
+import { advice, Fatal } from '../../problem.ts';
 import { patternBrings } from '../../replay/instructions/merge.ts';
 import { parkedTopic } from '../../replay/instructions/parked.ts';
 import {
@@ -34,6 +35,7 @@ import {
 import { makeEntry } from '../../sheet/print.ts';
 import { type Entry, type Sheet, valuesOf } from '../../sheet/syntax.ts';
 import { lastMergedCommit } from '../../store/log-summary.ts';
+import { listSheets } from '../../store/sheets.ts';
 import { revToStore } from '../revs/rev-to-store.ts';
 import { remoteTopicEntry } from './remote-topic.ts';
 
@@ -65,8 +67,12 @@ export class TopicEditor {
       });
     }
     const matching = patternsBringing(sheet, name).filter((entry) => !own.includes(entry));
-    const isThere =
+    // A name that a pattern only might match is likely a typo.
+    let isThere =
       matching.length === 0 || isPattern(name) || (await revToStore(context, name)) !== undefined;
+    for (const branch of isThere ? [] : await listSheets(context.repo)) {
+      isThere ||= (await lastMergedCommit(context.repo, branch, name)) !== undefined;
+    }
     return new TopicEditor(
       context,
       sheet,
@@ -87,7 +93,7 @@ export class TopicEditor {
 
   wouldChangeBy(action: TopicChange['action']): boolean {
     const { own, patterns, pinned } = this;
-    if (action === 'add') return false;
+    if (action === 'add') return this.isConcernedBy(action) || pinned.length > 0;
     if (action === 'unpin') return pinned.length > 0;
     return own.length + patterns.length > (action === 'pin' ? pinned.length : 0);
   }
@@ -138,7 +144,7 @@ export class TopicEditor {
     return this.own.reduce(parkGroup, this.outOfPatterns());
   }
 
-  /** The version is that of the first of the `branches` that has built the topic. */
+  /** `branches` are those whose builds have the version. */
   async pin(branches: readonly string[]): Promise<Sheet> {
     const {
       own,
@@ -157,7 +163,16 @@ export class TopicEditor {
     const { query, options } = readTopicLine(pattern);
     const from = query && { source: query.source, request: { number: Number(basename(name)) } };
     const words = [...options.words, await this.pinOption(branches, name, name)];
-    return appendToGroup(sheet, above, topicEntry({ rev: name, from }, words, pattern.note));
+    const isEarlier = (each: Entry): boolean =>
+      each.keyword === 'fixup' ||
+      (options.except.includes(revIn(each)) &&
+        revIn(each).localeCompare(name, 'en', { numeric: query !== undefined }) < 0);
+    return appendToGroup(
+      sheet,
+      above,
+      topicEntry({ rev: name, from }, words, pattern.note),
+      isEarlier,
+    );
   }
 
   unpin(): Sheet {
@@ -199,14 +214,20 @@ export class TopicEditor {
   }
 
   private async pinOption(branches: readonly string[], id: string, rev: string): Promise<string> {
-    for (const branch of new Set(branches)) {
-      const commit = await lastMergedCommit(this.context.repo, branch, id, rev);
-      if (commit) return `--at=${commit}`;
+    const built = new Map<Oid | undefined, string>();
+    for (const branch of branches) {
+      built.set(await lastMergedCommit(this.context.repo, branch, id, rev), branch);
     }
-    throw fatal(
-      `no build of '${this.sheet.name}' has '${this.typed}', so there is no version to pin`,
-      "rebuild first, or write 'merge <topic> --at=<id>' in the sheet",
-    );
+    built.delete(undefined);
+    const [commit, other] = built.keys();
+    if (commit && !other) return `--at=${commit}`;
+    throw new Fatal({
+      message: other
+        ? `the branches that include '${this.sheet.name}' have different versions of '${this.typed}'`
+        : `no build of '${this.sheet.name}' has '${this.typed}', so there is no version to pin`,
+      details: [...built].map(([version = '', branch]) => `${branch} has ${version}`),
+      hints: ["rebuild first, or write 'merge <topic> --at=<id>' in the sheet"],
+    });
   }
 
   private outOfPatterns(): Sheet {

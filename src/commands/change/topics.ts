@@ -28,13 +28,29 @@ export async function changeTopic(
   };
   const own = await editorsOf(scope.own);
   const concerned = own.filter((editor) => editor.isConcernedBy(action));
-  const blocked = (await editorsOf(scope.shared))
-    .filter((editor) => editor.wouldChangeBy(action))
-    .map(({ sheet }) => sharedSheetProblem(scope, sheet.name, rev, { [action]: [rev] }));
-  // A topic that has moved on to an included sheet is removed from the one that had it before.
-  if (action === 'add' || (action === 'remove' && concerned.length > 0)) {
-    for (const problem of blocked) context.listener.warn(problem);
-  } else if (blocked.length > 0) throw new Fatal(blocked);
+  const holder =
+    action === 'add' &&
+    concerned.length === 0 &&
+    own.slice(1).find((editor) => editor.wouldChangeBy('remove'));
+  if (holder) return [{ message: `'${rev}' is already in sheet '${holder.sheet.name}'.` }];
+  for (const editor of (await editorsOf(scope.shared)).filter((each) =>
+    each.wouldChangeBy(action),
+  )) {
+    const problem = sharedSheetProblem(scope, editor.sheet.name, rev, { [action]: [rev] });
+    // A topic may move between a branch and one that it includes: it is added to the one, and removed from the other.
+    const mayMove =
+      action === 'add'
+        ? !editor.wouldChangeBy('unpin')
+        : action === 'remove' && concerned.length > 0;
+    if (!mayMove) {
+      throw new Fatal(
+        action === 'add'
+          ? sharedSheetProblem(scope, editor.sheet.name, rev, { unpin: [rev] })
+          : problem,
+      );
+    }
+    context.listener.warn(problem);
+  }
   if (concerned.length === 0 && action !== 'add') {
     throw notInSheet(
       scope.named[0] ?? '',
@@ -45,7 +61,9 @@ export async function changeTopic(
   const editors = concerned.length > 0 ? concerned : own.slice(0, 1);
   for (const editor of editors) {
     const { name } = editor.sheet;
-    await (await sheets.open(name)).set(await editor[action]([name, ...scope.usersOf(name)]));
+    await (
+      await sheets.open(name)
+    ).set(await editor[action](scope.usersOf(name).includes(name) ? [name] : scope.usersOf(name)));
   }
   for (const { sheet: before } of action === 'remove' ? own : []) {
     const { sheet: after, fixups } = await sheets.open(before.name);

@@ -2,6 +2,7 @@
 // is still needed while the other is in the sheet, so it moves there.
 import type { Context } from '../../context.ts';
 import { fixupsNeeding, fixupsOfTopic, groupsOf } from '../../model/group.ts';
+import type { Oid } from '../../model/objects.ts';
 import {
   type FixupStep,
   isMerge,
@@ -12,7 +13,7 @@ import {
 } from '../../model/step.ts';
 import { isNamed, topicId } from '../../model/topic.ts';
 import { advice } from '../../problem.ts';
-import { withDryBackends } from '../../replay/backends/backends.ts';
+import { type Effect, withDryBackends } from '../../replay/backends/backends.ts';
 import { arrivalOf, type Plan } from '../../replay/fixups/presence.ts';
 import { lineBringing, lineOfStep } from '../../replay/instructions/entry-keys.ts';
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
@@ -29,7 +30,6 @@ export class FixupPruner {
   /** It looks after the fixups that `edited` has. `plan` is of a branch that is built from that sheet. */
   constructor(
     private readonly context: Context,
-
     private readonly edited: EditedSheet,
     private readonly plan: Plan,
   ) {}
@@ -38,7 +38,7 @@ export class FixupPruner {
   obstacleTo(step: MergeStep, mayChange: boolean): string | undefined {
     for (const fixup of this.fixupsOf(step)) {
       if (!mayChange) {
-        return `'${this.edited.name}' has a fixup for it, so prune that sheet, or all of them`;
+        return `'${this.edited.name}' has a fixup for it; add --all to prune both sheets`;
       }
       const other = this.stepNamed(otherTopic(fixup, step));
       if (other && !lineOfStep(this.edited.sheet, other) && !this.needsNoLine(fixup, other)) {
@@ -62,21 +62,30 @@ export class FixupPruner {
         : removeEntries(sheet, (each) => each === old);
       const [above, entry] = [to && now(lineBringing(start, to.below)), to?.entry ?? old];
       if (above && entry) {
-        sheet = appendToGroup(sheet, above, {
-          ...entry,
-          body: old?.body ?? '\n',
-          comment: old?.comment ?? '',
-        });
+        sheet = appendToGroup(
+          sheet,
+          above,
+          {
+            ...entry,
+            body: old?.body ?? '\n',
+            comment: old?.comment ?? '',
+          },
+          ({ keyword, line }) => keyword === 'fixup' || line === 0,
+        );
       }
     };
     const done = new Set<Step>();
-    for (const step of landed) {
-      this.noteLanding(step);
-      for (const fixup of this.fixupsOf(step).filter((each) => !done.has(each))) {
-        done.add(fixup);
-        move(fixup, await this.fateOf(fixup, step, landed));
+    const { branch, base } = this.plan;
+    await withDryBackends(this.context, { branch, sheet: branch }, async (backends) => {
+      const pickOnBase = backends.pickInTurn(base.commit);
+      for (const step of landed) {
+        this.noteLanding(step);
+        for (const fixup of this.fixupsOf(step).filter((each) => !done.has(each))) {
+          done.add(fixup);
+          move(fixup, await this.fateOf(fixup, step, landed, pickOnBase));
+        }
       }
-    }
+    });
     // Another topic's fixup that stands below a pruned one goes back to its own topic.
     for (const { fixups } of groupsOf(this.plan.steps).filter(
       ({ lead }) => isMerge(lead) && landed.includes(lead),
@@ -97,6 +106,7 @@ export class FixupPruner {
     fixup: FixupStep,
     step: MergeStep,
     landed: readonly Step[],
+    pickOnBase: (commit: Oid) => Promise<Effect>,
   ): Promise<{ below: Step; entry: Entry } | undefined> {
     const { context, plan } = this;
     const { sheet, fixups } = this.edited;
@@ -113,17 +123,16 @@ export class FixupPruner {
     const hasBoth =
       name !== undefined &&
       (other !== undefined || (await arrivalOf(context, plan, fixup, name)) === 'in the base');
-    const effect = await withDryBackends(
-      context,
-      { branch: plan.branch, sheet: plan.branch },
-      (backends) => backends.effectOf(commit, plan.base.commit),
-    );
+    const effect = await pickOnBase(commit);
     if (hasBoth && effect === 'a change') {
       this.moves.push(`the base lacks the fixup of ${label}, so it stays as 'pick ${rev}'`);
       return { below: step, entry: fixupEntry('pick', rev) };
     }
     const recorded = fixups.at(rev);
     if (effect === 'nothing' || hasBoth) {
+      if (effect !== 'nothing') {
+        this.moves.push(`the base has changed the lines of ${rev}, so that fixup goes`);
+      }
       if (recorded) await retireWithTopic(context.repo, fixups, recorded);
       return undefined;
     }
@@ -143,12 +152,10 @@ export class FixupPruner {
   private noteLanding({ topic: { id } }: MergeStep): void {
     const { name } = this.edited;
     const { ledger } = this.edited.fixups;
-    for (const {
-      topic: { commit },
-      sheet,
-    } of fixupsNeeding(this.plan.steps, id)) {
+    for (const { topic, sheet } of fixupsNeeding(this.plan.steps, id)) {
+      const { commit } = topic;
       if (!commit || sheet !== name) continue;
-      const others = ledger.entries.get(commit)?.landed?.filter(([topic]) => topic !== id) ?? [];
+      const others = ledger.entries.get(commit)?.landed?.filter(([other]) => other !== id) ?? [];
       ledger.change(commit, { landed: [...others, [id, this.plan.base.commit]] });
     }
   }

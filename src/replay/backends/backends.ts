@@ -1,7 +1,7 @@
 // Chooses where an operation runs: in memory if that gives git's result, else in the user's work
 // tree or, when that is off limits, in a private one.
 import { type Context, withSettings } from '../../context.ts';
-import { treeOf } from '../../git/commit-object.ts';
+import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
 import { HeadMover } from '../../git/head-mover.ts';
 import {
   copyUntrackedHooks,
@@ -29,6 +29,8 @@ import { MemoryBackend } from './memory-backend.ts';
 import { PatchBackend } from './patch-backend.ts';
 import { TreeMerger } from './tree-merger.ts';
 import { tryInWorkTree, WorkTreeBackend } from './work-tree-backend.ts';
+
+export type Effect = 'nothing' | 'a change' | 'a conflict';
 
 export class Backends {
   private openedMerger: Promise<TreeMerger> | undefined;
@@ -119,10 +121,20 @@ export class Backends {
   }
 
   /** What picking this commit would do to `tip`. */
-  async effectOf(commit: Oid, tip: Oid): Promise<'nothing' | 'a change' | 'a conflict'> {
-    const { tree, clean } = await (await this.merger()).cherryPick(tip, commit);
-    if (!clean) return 'a conflict';
-    return tree === (await treeOf(this.context.repo, tip)) ? 'nothing' : 'a change';
+  async effectOf(commit: Oid, tip: Oid): Promise<Effect> {
+    return this.pickInTurn(tip)(commit);
+  }
+
+  /** The same for one commit after another, each on top of those before it that apply. */
+  pickInTurn(start: Oid): (commit: Oid) => Promise<Effect> {
+    const { repo } = this.context;
+    let tip = start;
+    return async (commit) => {
+      const { tree, clean } = await (await this.merger()).cherryPick(tip, commit);
+      if (!clean || tree === (await treeOf(repo, tip))) return clean ? 'nothing' : 'a conflict';
+      tip = await writeThrowaway(repo, tree, []);
+      return 'a change';
+    };
   }
 
   async close(): Promise<void> {

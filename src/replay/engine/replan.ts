@@ -121,15 +121,20 @@ function withSkips(start: Build, old: Build): Build {
     (step, index) =>
       old.results[index]?.leftOutBy === 'user' || setbackOf(old, step)?.reason.kind === 'skipped',
   );
-  let build = start;
-  for (const step of skipped.length > 0 ? start.steps.slice(start.results.length) : []) {
-    const before = old.steps.filter((each) => isSameStep(each, step));
+  const left = start.steps.slice(start.results.length);
+  /** A step whose line has become a pattern, or the reverse, has another key. */
+  const counterpartOf = (step: Step): Step | undefined => {
+    const now =
+      start.steps.find(({ key }) => key === step.key) ??
+      left.find((each) => identityOf(each) === identityOf(step));
+    return now && left.includes(now) && topicOf(now)?.commit === topicOf(step)?.commit
+      ? now
+      : undefined;
+  };
+  return skipped.reduce((build, step) => {
     // A patch is not in the plan yet, but will have the key that it had.
-    const parts = skipped.filter((each) => before.some((parent) => stemsFrom(each, parent)));
-    const own = skipped.some((each) => before.includes(each)) ? [step] : [];
-    for (const each of [...own, ...parts.filter(isDerived)]) {
-      build = withSetback(build, each, { reason: { kind: 'skipped' } });
-    }
-  }
-  return build;
+    const parent = isDerived(step) && old.steps.find((each) => stemsFrom(step, each));
+    const now = parent ? counterpartOf(parent) && step : counterpartOf(step);
+    return now ? withSetback(build, now, { reason: { kind: 'skipped' } }) : build;
+  }, start);
 }

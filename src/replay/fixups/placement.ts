@@ -3,6 +3,7 @@
 import type { Context } from '../../context.ts';
 import { identityOf } from '../../model/comparison.ts';
 import { groupAt, groupsOf } from '../../model/group.ts';
+import type { Oid } from '../../model/objects.ts';
 import {
   describeStep,
   type FixupStep,
@@ -13,7 +14,7 @@ import {
 import { advice } from '../../problem.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
 import { didYouMean } from '../../wording.ts';
-import type { Backends } from '../backends/backends.ts';
+import type { Backends, Effect } from '../backends/backends.ts';
 import { fixupName } from '../instructions/recorded-fixups.ts';
 import { arrivalOf, type Plan } from './presence.ts';
 
@@ -25,9 +26,10 @@ export async function placeFixups<P extends Plan>(
 ): Promise<P> {
   const moved = new Map<Step, FixupStep[]>();
   const replaced = new Map<Step, FixupStep | undefined>();
+  const pickOnBase = backends.pickInTurn(plan.base.commit);
   for (const [index, fixup] of plan.steps.entries()) {
     if (fixup.kind !== 'fixup' || !fixup.pair || fixup.pair.needs) continue;
-    const { pair, after } = await judge(context, backends, plan, fixup, fixup.pair);
+    const { pair, after } = await judge(context, pickOnBase, plan, fixup, fixup.pair);
     const { lead, start } = groupAt(plan.steps, index);
     // Below a step that is no topic, it goes no higher than that step.
     const stays = !after || after === lead || (!pair.owner && plan.steps.indexOf(after) < start);
@@ -46,7 +48,7 @@ export async function placeFixups<P extends Plan>(
 
 async function judge(
   context: Context,
-  backends: Backends,
+  pickOnBase: (commit: Oid) => Promise<Effect>,
   plan: Plan,
   fixup: FixupStep,
   pair: Pair,
@@ -74,10 +76,7 @@ async function judge(
   const { commit } = fixup.topic;
   // Both topics are in the base and the fixup conflicts with it, so the base has its own fix: leave ours out.
   const isOvertaken =
-    steps.length === 0 &&
-    pair.owner &&
-    commit &&
-    (await backends.effectOf(commit, plan.base.commit)) === 'a conflict';
+    steps.length === 0 && pair.owner && commit && (await pickOnBase(commit)) === 'a conflict';
   const leftOut = isOvertaken ? ({ kind: 'overtaken', name: plan.base.rev } as const) : undefined;
   return {
     pair: { ...pair, needs: steps.map(identityOf), leftOut },
