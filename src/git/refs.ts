@@ -108,10 +108,13 @@ export async function updateRefs(
       input: joinNul(['start', ...fields, 'commit']),
     },
   );
-  const updated = [...(known ?? [])].map(
-    ([set, listing]) => [set, listing.then((refs) => withUpdates(refs, set, updates))] as const,
-  );
-  listings.set(repo.objects, new Map(updated));
+  const updated = new Map<string[], Promise<Map<string, Oid>>>();
+  for (const [set, listing] of known ?? []) {
+    // One that has failed is asked for again by whoever needs it.
+    const refs = await listing.catch(() => undefined);
+    if (refs) updated.set(set, Promise.resolve(withUpdates(refs, set, updates)));
+  }
+  listings.set(repo.objects, updated);
 }
 
 function withUpdates(

@@ -60,6 +60,7 @@ export async function exchange(
     // It would take an exit code without words on stderr, or a signal, for success.
     errors: (error, { exitCode }) => {
       state.isDone = exitCode === 0;
+      if (!Number.isInteger(exitCode)) err.push(Buffer.from('\ngit was killed by a signal\n'));
       return state.isDone ? undefined : error;
     },
     // A hook's background job, or a shared ssh connection, may hold the pipes open.

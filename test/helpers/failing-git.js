@@ -21,7 +21,7 @@ const breaker = `if test -n "$FAIL_CALL"; then
   fi
   FAIL_CALL=
 fi`;
-const cause = /planted failure|was killed by SIGKILL|ended in the middle of its output/;
+const cause = /planted failure|was killed by|ended in the middle of its output/;
 
 /** A seeded sample of the ways in which each scenario's git calls can fail, or all with FAIL=all. */
 export function failureTests(test, names) {
@@ -68,7 +68,10 @@ class FailureTrial extends Trial {
       return undefined;
     } catch (error) {
       const call = this.noteOn(point.FAIL_CALL, 'command').replace(/-c \S+ /g, '');
-      return `${point.FAIL_HOW} at ${point.FAIL_CALL}, ${call}${error.message}\nexit ${result.exitCode}: ${result.stderr}`;
+      const fault = [error.message, `exit ${result.exitCode}: ${result.stderr}`].map((text) =>
+        text.slice(0, 600),
+      );
+      return `${point.FAIL_HOW} at ${point.FAIL_CALL}, ${call}${fault.join('\n')}`;
     }
   }
 
