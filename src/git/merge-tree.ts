@@ -17,6 +17,7 @@ export interface TreeMerge {
 
 const firstThatFlushes = 249;
 const nudgeInterval = 20;
+const fillerPath = 'filler.'.repeat(300);
 
 /**
  * Before 2.49, git leaves its answer in a buffer. So a filler merge with a long answer follows each
@@ -25,7 +26,6 @@ const nudgeInterval = 20;
 export class MergeTree {
   private readonly session: Session;
   private filler: Promise<string> | undefined;
-  private fillersUnread = 0;
 
   constructor(
     private readonly repo: Repository,
@@ -44,19 +44,14 @@ export class MergeTree {
   /** One at a time. After a failure, the next call starts a new process. */
   async merge(ours: Oid, theirs: Oid): Promise<TreeMerge> {
     const filler = await this.fillerRequest();
-    const skip = this.fillersUnread;
-    this.fillersUnread = filler ? 1 : 0;
-    const nudge = setInterval(() => {
-      if (filler && this.session.send(filler)) this.fillersUnread++;
-    }, nudgeInterval);
+    const nudge = setInterval(() => filler && this.session.send(filler), nudgeInterval);
     try {
       return await this.session.ask(`${ours} ${theirs}\n${filler}`, async (reader) => {
-        for (let index = 0; index < skip; index++) await readAnswer(reader);
-        return readAnswer(reader);
+        for (;;) {
+          const answer = await readAnswer(reader);
+          if (answer.files[0]?.path !== fillerPath) return answer;
+        }
       });
-    } catch (error) {
-      this.fillersUnread = 0;
-      throw error;
     } finally {
       clearInterval(nudge);
     }
@@ -81,8 +76,7 @@ async function readAnswer(reader: Reader): Promise<TreeMerge> {
 /** A modify/delete conflict on one long name: cheap to merge, and over 4 KiB to report. */
 async function writeFiller(repo: Repository): Promise<string> {
   const id = await repo.objects.write('blob', '');
-  const treeWith = (mode: string): Promise<Oid> =>
-    writeTree(repo, [['x'.repeat(2100), { mode, id }]]);
+  const treeWith = (mode: string): Promise<Oid> => writeTree(repo, [[fillerPath, { mode, id }]]);
   const base = await writeThrowaway(repo, await treeWith(modes.file), []);
   const ours = await writeThrowaway(repo, await writeTree(repo), [base]);
   return `${ours} ${await writeThrowaway(repo, await treeWith(modes.executable), [base])}\n`;
