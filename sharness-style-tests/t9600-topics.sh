@@ -156,4 +156,53 @@ test_expect_success 'a clash in an included sheet ends a fetch for the branch' '
 	(cd ../repo && expect 0 --park=a --push) && expect 1 --fetch pu && err_has clash
 '
 
+test_expect_success '--unpin keeps a line that the user wrote below a pattern' '
+	topic x/a file A && topic x/b file B && sheet pu "base master" "resolve file theirs" "merge x/* --except=x/a" "merge x/a" &&
+	expect 0 -r pu && expect 0 --pin=x/a && expect 0 --unpin=x/a -r && is "$(cat file)" A
+'
+
+test_expect_success 'the fixup below a pattern stays with its last topic when that is pinned' '
+	topic x/a && topic mend && sheet pu "base master" "merge x/*" "fixup mend" && expect 0 -r pu &&
+	expect 0 --pin=x/a -r && test -f mend.txt && expect 0 --unpin=x/a -r && test -f mend.txt
+'
+
+test_expect_success 'a fetch keeps a pinned topic next to its pattern' '
+	two_clones && topic y && expect 0 --add=y pu && (cd ../repo && expect 0 --pin=x/a --push) &&
+	expect 0 --fetch --unpin=x/a pu && text_is pu "base master" "merge x/*" "merge y"
+'
+
+test_expect_success 'a topic that is out of its pattern can be parked again' '
+	including && expect 0 --park=x/one && expect 0 --park=x/one && err_has "already parked"
+'
+
+test_expect_success 'a parked topic graduates without its old pin' '
+	topic a && git branch next master && sheet pu "base master" "merge a" && expect 0 -r pu &&
+	sheet next "merge master" ". merge a --at=$(git rev-parse a)" && topic a more && expect 0 -r pu &&
+	expect 0 --graduate=a --onto=next pu && holds next a
+'
+
+test_expect_success 'a skipped topic stays out when an older version is put above it' '
+	topic a file A && topic b && old=$(git rev-parse b) && topic b file B && sheet pu "base master" "merge a" "merge b" pause &&
+	expect 1 -r pu && expect 1 --skip && printf "%s\n" "base master" "merge b --at=$old" "merge b" | expect 0 --file=- pu &&
+	expect 0 --continue && holds pu "$old" && lacks pu b
+'
+
+test_expect_success 'a skipped patch stays out through changes at two stops' '
+	make_patch ../one.patch file patched && topic a file A && topic b && topic c && git switch -q -c queue master &&
+	mkdir p && mv ../one.patch p && echo one.patch >p/series && git add p && git commit -qm queue && git switch -q master &&
+	sheet pu "base master" "merge a" "series queue:p" pause && expect 1 -r pu && expect 1 --skip &&
+	printf "%s\n" "base master" "merge b" pause "series queue:p" | expect 0 --file=- pu &&
+	expect 1 --continue && expect 0 --add=c && expect 0 --continue && holds pu c && same pu:file master:file
+'
+
+test_expect_success 'at a stop, topics are named as the stopped run names them' '
+	topic a && topic b && add_origin && git branch -D a b && sheet pu "base master" "merge a" pause &&
+	expect 1 -r --prefix=origin/ pu && expect 0 --add=b && expect 0 --continue && holds pu origin/b
+'
+
+test_expect_success 'a topic that a new text names is fetched before it is parked' '
+	topic x/a && topic x/b && add_origin && git clone -q --bare . ../fork.git && git remote add fork ../fork.git &&
+	printf "%s\n" "base master" "merge fork/x/*" | expect 0 --fetch --file=- --park=fork/x/a -r pu && holds pu x/b && lacks pu x/a
+'
+
 test_done

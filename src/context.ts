@@ -1,5 +1,4 @@
 // What every piece of work needs: the repository, how to work on it, and somebody to tell.
-
 import type { Repository } from './git/repository.ts';
 import { type Listener, silence } from './model/listener.ts';
 import type { Settings } from './model/settings.ts';

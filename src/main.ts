@@ -54,7 +54,9 @@ async function execute(args: CommandLine, output: Output, signal: AbortSignal): 
     for (const problem of idleOptions(command, connection.autorebuilds(command))) {
       output.observer.warn(problem);
     }
-    await connection.perform(command, output.observer);
+    const whole = await connection.atStop(command);
+    output.useOptions(whole);
+    await connection.perform(whole, output.observer);
     return exitCodeOf(output.reports, command.exitCode === true);
   } finally {
     await connection.close();

@@ -36,7 +36,6 @@ export class Output {
   private command: Command = {};
   private palette = basicPalette(false);
   private errPalette = this.palette;
-
   private folders = { start: '', top: '' };
   private readonly document = new DocumentBuilder();
   private readonly said = new Set<string>();
@@ -96,7 +95,6 @@ export class Output {
   async useRepository({ color: asked }: Command, connection: Connection): Promise<void> {
     this.folders = connection.folders;
     const { outIsTerminal, errIsTerminal } = this.terminal;
-
     this.palette = await choosePalette(asked, connection, outIsTerminal);
     this.errPalette = errIsTerminal
       ? await choosePalette(asked, connection, true)

@@ -1,5 +1,4 @@
 // Runs the actions of a command, in the order of their table.
-
 import type { Context } from '../context.ts';
 import { requireForge } from '../forge/place.ts';
 import { requireBranchName } from '../git/refs.ts';
@@ -21,7 +20,7 @@ import { logEntries } from '../store/builds.ts';
 import { hasCheckpoint } from '../store/checkpoint.ts';
 import { withLock } from '../store/lock.ts';
 import { findSheet, listSheets, requireSheet } from '../store/sheets.ts';
-import { changeSheets, isSheetChange, type SheetChangeName } from './change/change-sheet.ts';
+import { isSheetChange, type SheetChangeName, SheetChanger } from './change/change-sheet.ts';
 import { deleteSheet } from './delete.ts';
 import { readDiff } from './diff.ts';
 import { exportSeries } from './export/export.ts';
@@ -158,10 +157,10 @@ const handlers: Record<Exclude<ActionName, SheetChangeName>, Handler> = {
 };
 
 async function change(it: Invocation): Promise<void> {
-  const { changed, notices } = await changeSheets(it.context, it, it.command);
-  it.hasChangedSheet = changed;
-  it.notice(...notices);
-  await it.fetcher?.finish(changed);
+  const changer = new SheetChanger(it);
+  it.hasChangedSheet = await changer.run();
+  it.notice(...changer.notices);
+  await it.fetcher?.finish(it.hasChangedSheet);
 }
 
 /** After a stop: what the command that began the run was to do once that is published. */

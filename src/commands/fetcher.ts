@@ -1,6 +1,5 @@
 // --fetch, in its order: what the clones share, the remotes of the topics, their sources, and more
 // history. It also decides which failures end the command.
-
 import { type Context, silenced, withSettings } from '../context.ts';
 import { remoteNames, requireRemote } from '../git/remote.ts';
 import { changesSheet, type Command } from '../model/command.ts';

@@ -1,5 +1,4 @@
 // One command while its actions run: what each of them needs, and what it leaves for the later ones.
-
 import type { Context } from '../context.ts';
 import { currentBranch, requireBranchName } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';

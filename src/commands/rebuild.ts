@@ -24,16 +24,13 @@ import { refuseRollback } from './share/refuse-rollback.ts';
 /** The sheet may still be on its way, while the work tree is checked. */
 export async function rebuild(context: Context, sheet: Sheet | Promise<Sheet>): Promise<RunReport> {
   const plan = async (): Promise<Build[]> => [await planChecked(context, await sheet)];
-  const [, report] = await allEnded([
-    sheet,
-    start(context, { action: 'rebuild', restoresHead: false }, plan),
-  ]);
+  const [, report] = await allEnded([sheet, start(context, 'rebuild', plan)]);
   return report;
 }
 
 /** Every sheet or, given one, those linked to it. */
 export function rebuildAll(context: Context, root: Sheet | undefined): Promise<RunReport> {
-  return start(context, { action: 'rebuild', restoresHead: true }, async () => {
+  return start(context, 'rebuild', async () => {
     const builds: Build[] = [];
     const problems: Problem[] = [];
     const members = inBuildOrder(await readFamily(context, root)).filter(
@@ -87,9 +84,7 @@ export function applyTo(
     });
   }
   const placed = withSettings(context, { isPartial: placing.only !== undefined });
-  return start(placed, { action: 'apply', restoresHead: false }, async () => [
-    await planBuild(placed, sheet, placing),
-  ]);
+  return start(placed, 'apply', async () => [await planBuild(placed, sheet, placing)]);
 }
 
 /** A build that could not be pushed is refused now, before it costs a resolution or moves a branch. */
@@ -116,7 +111,7 @@ async function planChecked(
 
 async function start(
   context: Context,
-  kind: Pick<Run, 'action' | 'restoresHead'>,
+  action: Run['action'],
   plan: () => Promise<Build[]>,
 ): Promise<RunReport> {
   const { repo, settings } = context;
@@ -136,11 +131,11 @@ async function start(
       advice`'${{ create: true }} <name>' starts one`,
     );
   }
-  if (checkout && !kind.restoresHead && origin.branch !== branch) {
+  if (checkout && !settings.family && origin.branch !== branch) {
     await refuseCheckedOut(repo, [branch]);
   }
   return drive(
     context,
-    new ActiveRun(repo, startRun({ ...kind, settings, branch, origin, builds })),
+    new ActiveRun(repo, startRun({ action, settings, branch, origin, builds })),
   );
 }

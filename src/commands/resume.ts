@@ -59,7 +59,8 @@ export async function continueRun(caller: Context, options: Command): Promise<Ru
 export async function skipStep(caller: Context, options: Command): Promise<RunReport> {
   const { context, run, build, stop } = await openRun(caller, options);
   if (!build || !stop) throw fatal('the run was cut short, not stopped at a step', stopHint);
-  await giveUp({ context, run, build, stop }); // What prepared for the step goes with it.
+  await giveUp({ context, run, build, stop });
+  // What prepared for the step goes with it.
   const before =
     build.steps[build.results.length - 1]?.origin === 'prelude'
       ? rewind(build, build.results.length)
@@ -108,10 +109,9 @@ export async function abortRun(caller: Context): Promise<Notice> {
 /** Before a command that changes a sheet, or forgets, during a stop. */
 export function outdateStoppedRun(repo: Repository, command: Command): void {
   const run = loadCheckpoint(repo);
+  const what = hasEffect(command, 'forgets') ? 'resolutions' : 'sheets';
   if (!run || !currentBuild(run) || hasEffect(command, 'starts', 'writes')) refuseDuringStop(repo);
-  else {
-    saveCheckpoint(repo, outdateRun(run, hasEffect(command, 'forgets') ? 'resolutions' : 'sheets'));
-  }
+  else saveCheckpoint(repo, outdateRun(run, what));
 }
 
 async function takeInStop(at: AtStop): Promise<void> {
@@ -185,18 +185,14 @@ function stillStopped(error: unknown): never {
 async function openRun(caller: Context, options: Command): Promise<OpenRun> {
   const { repo } = caller;
   const stored = loadCheckpoint(repo);
-  if (stored) {
-    await undoHalfCheckout(repo, stored);
-    const run = new ActiveRun(repo, overrideSettings(stored, options));
-    return {
-      context: { ...caller, settings: run.state.settings },
-      run,
-      build: currentBuild(stored),
-      stop: stopOf(stored),
-    };
+  if (!stored) {
+    refuseDuringRubyRebuild(repo);
+    throw fatal('no rebuild is in progress', advice`start one with '${{ rebuild: true }} <name>'`);
   }
-  refuseDuringRubyRebuild(repo);
-  throw fatal('no rebuild is in progress', advice`start one with '${{ rebuild: true }} <name>'`);
+  await undoHalfCheckout(repo, stored);
+  const run = new ActiveRun(repo, overrideSettings(stored, options));
+  const context = { ...caller, settings: run.state.settings };
+  return { context, run, build: currentBuild(stored), stop: stopOf(stored) };
 }
 
 /** Clears the step out of the work tree, and keeps nothing of its conflict. */

@@ -58,7 +58,6 @@ export async function undo(context: Context, names: readonly string[]): Promise<
   const run = startRun({
     action: 'undo',
     branch,
-    restoresHead: false,
     settings: { ...settings, checkout },
     origin,
     builds: [],

@@ -13,6 +13,11 @@ export async function cutOutChange(repo: Repository, commit: Oid): Promise<Parti
   return layChange(repo, await treesOfChange(repo, commit), undefined);
 }
 
+export async function pathsOfChange(repo: Repository, commit: Oid): Promise<string[]> {
+  const { before, after } = await treesOfChange(repo, commit);
+  return differingPaths(repo.git, before, after);
+}
+
 /** The whole trees on both sides of a commit. */
 export async function treesOfChange(repo: Repository, commit: Oid): Promise<PartialChange> {
   const { tree, parents } = await readCommit(repo, commit);

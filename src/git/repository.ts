@@ -50,7 +50,6 @@ const noMaintenance = ['gc.auto=0', 'maintenance.auto=false'];
 export async function openRepository(
   startDir: string,
   signal: AbortSignal,
-
   environment: Environment = process.env,
 ): Promise<Repository> {
   const env = { ...environment };

@@ -23,6 +23,17 @@ export async function resolveCommit(repo: Repository, rev: string): Promise<Oid 
   return (await resolveRev(repo, rev))?.commit;
 }
 
+/** Those of the commits that this clone has, each once. */
+export async function presentCommits(
+  repo: Repository,
+  ids: Iterable<string | null | undefined>,
+): Promise<Oid[]> {
+  const found = await Promise.all(
+    [...new Set(ids)].map(async (id) => id && resolveCommit(repo, id)),
+  );
+  return [...new Set(found.flatMap((id) => id || []))];
+}
+
 /** The ref that a name stands for, such as `refs/heads/main` for `HEAD`; else nothing. */
 export function fullRefName(repo: Repository, rev: string): Promise<string> {
   return lookUpAlone(repo, rev, '--symbolic-full-name');

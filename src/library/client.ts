@@ -142,10 +142,11 @@ class Caller {
     let connection: Connection | undefined;
     try {
       connection = await Connection.open(this.folder, signal, this.env);
-      await connection.perform(command, collector);
+      collector.command = await connection.atStop(command);
+      await connection.perform(collector.command, collector);
       return collector.result();
     } catch (error) {
-      return rethrow(error, collector.warnings, command);
+      return rethrow(error, collector.warnings, collector.command);
     } finally {
       await connection?.close();
     }

@@ -19,7 +19,7 @@ export class Collector implements Observer {
   private sheet: object | undefined;
 
   constructor(
-    private readonly command: Command,
+    public command: Command,
     private readonly onProgress: CallOptions['onProgress'],
     /** Whether the result is the notices, and not the first report. */
     private readonly givesNotices: boolean,

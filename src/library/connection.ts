@@ -8,8 +8,9 @@ import { closeRepository, openRepository, type Repository } from '../git/reposit
 import { type Command, mayAutorebuild } from '../model/command.ts';
 import type { Listener } from '../model/listener.ts';
 import type { Report } from '../model/report.ts';
-import { fatal } from '../problem.ts';
-import { settingsFrom } from '../replay/plan/settings.ts';
+import { fatal, unlessBadInput } from '../problem.ts';
+import { commandFor, settingsFrom } from '../replay/plan/settings.ts';
+import { loadCheckpoint } from '../store/checkpoint.ts';
 import { runEditor } from '../system/editor.ts';
 import type { Environment } from '../system/place.ts';
 
@@ -23,7 +24,7 @@ export class Connection {
     private readonly closing: AbortController,
   ) {}
 
-  /** Aborting `signal` ends the work at the next safe point.  */
+  /** Aborting `signal` ends the work at the next safe point. */
   static async open(path: string, signal?: AbortSignal, env?: Environment): Promise<Connection> {
     if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
       throw fatal(
@@ -40,6 +41,15 @@ export class Connection {
   /** Where the caller stands, and the folder that paths in reports start from. */
   get folders(): { start: string; top: string } {
     return { start: this.repo.startDir, top: this.repo.git.place.cwd };
+  }
+
+  /** During a stop, a command about the same sheets reads topics as the stopped run does. */
+  async atStop(command: Command): Promise<Command> {
+    const run = await unlessBadInput(() => loadCheckpoint(this.repo));
+    if (!run?.builds.some(({ sheet }) => sheet === (command.name ?? sheet))) return command;
+    const context = { repo: this.repo, settings: run.settings };
+    const { prefix, remote } = commandFor(context, {}, run.branch);
+    return { ...command, prefix: command.prefix ?? prefix, remote: command.remote ?? remote };
   }
 
   perform(command: Command, observer: Observer): Promise<void> {

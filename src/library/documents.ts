@@ -2,7 +2,14 @@
 import { builtSteps, tipOf } from '../model/build.ts';
 import type { Forecast } from '../model/forecast.ts';
 import type { Change, Diff, FixupList, Log, Report } from '../model/report.ts';
-import { currentBuild, isPublished, type RunReport, stepsSoFar, verdictOf } from '../model/run.ts';
+import {
+  currentBuild,
+  isPublished,
+  restoresHead,
+  type RunReport,
+  stepsSoFar,
+  verdictOf,
+} from '../model/run.ts';
 import type { PullRequest } from '../model/source.ts';
 import { type BranchStatus, gateFailures, type Status, type StatusLine } from '../model/status.ts';
 import { isMerge, isPinned, topicOf } from '../model/step.ts';
@@ -164,7 +171,7 @@ function runEntry(report: RunReport): Partial<RunEntry> {
     verdict: verdictOf(report),
     stop: stopEntry(run),
     failure: failure && worded(failure),
-    branches: run.restoresHead ? branches : undefined,
+    branches: restoresHead(run) ? branches : undefined,
   };
 }
 

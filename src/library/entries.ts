@@ -1,5 +1,4 @@
 // The parts that several documents have.
-
 import type { CommitSummary } from '../model/objects.ts';
 import type { StepResult } from '../model/result.ts';
 import { currentBuild, type Run, stopOf } from '../model/run.ts';

@@ -1,5 +1,4 @@
 // The error that a caller of the library gets.
-
 import { asFatal, Interrupted } from '../problem.ts';
 import type { WordedProblem } from '../worded-problem.ts';
 import { worded } from '../words/hints.ts';

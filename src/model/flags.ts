@@ -1,6 +1,5 @@
 // Every action and option, once. The command line, the library, -h, the completions and the hints
 // are made from these tables, and a test holds the man page to them.
-
 import { failurePolicies } from './settings.ts';
 
 export interface Flag {

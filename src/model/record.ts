@@ -23,7 +23,6 @@ export interface BuildRecord extends Logged, Replayed {
   readonly run: string;
   /** A digest of the recorded resolutions as the build left them. */
   readonly resolutions: string;
-
   readonly conditions?: Conditions;
   /** What the sources had, by the key of each query. */
   readonly sourceResults?: Readonly<Record<string, SourceResult>>;

@@ -16,8 +16,6 @@ export interface Run {
   readonly action: 'rebuild' | 'apply' | 'undo';
   /** The branch that messages name. */
   readonly branch: string;
-  /** Whether HEAD goes back to the origin at the end, instead of to that branch. */
-  readonly restoresHead: boolean;
   readonly settings: Settings;
   /** Where the user started. */
   readonly origin: Head;
@@ -57,6 +55,11 @@ export interface RunReport {
   readonly outcome: 'built' | 'unchanged' | 'stopped' | 'not-built' | 'dry-run';
   readonly run: Run;
   readonly failure?: Problem;
+}
+
+/** Whether it builds a family. HEAD then goes back to the origin at the end, and not to one of the branches. */
+export function restoresHead({ action, settings }: Run): boolean {
+  return action === 'rebuild' && settings.family !== undefined;
 }
 
 export function startRun(start: Omit<Run, 'phase'>): Run {

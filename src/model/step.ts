@@ -137,7 +137,7 @@ export function placeUnder(
   return { key: `${key}\n${name}`, origin, sheet, line, note: '' };
 }
 
-export function stemsFrom(step: Placed, parent: Placed): boolean {
+export function stemsFrom(step: Pick<Placed, 'key'>, parent: Placed): boolean {
   return step.key.startsWith(`${parent.key}\n`);
 }
 

@@ -126,7 +126,7 @@ function isInDoubt([base, ours, theirs]: Three<string[]>): boolean {
   );
 }
 
-function mergeOrder(versions: Three<ReadonlyMap<string, unknown>>): string[] | undefined {
+function mergeOrder(versions: Three<ReadonlyMap<string, Group | string>>): string[] | undefined {
   const [base, ours, theirs] = versions;
   const shared = (groups: ReadonlyMap<string, unknown>): string =>
     [...groups.keys()].filter((key) => versions.every((each) => each.has(key))).join('\n');
@@ -135,12 +135,14 @@ function mergeOrder(versions: Three<ReadonlyMap<string, unknown>>): string[] | u
   const [leading, other] = order === shared(ours) ? [ours, theirs] : [theirs, ours];
   const keys = [...leading.keys()];
   let at = 0;
-  for (const key of other.keys()) {
+  for (const [key, group] of other) {
     if (leading.has(key)) {
       at = keys.indexOf(key) + 1;
       continue;
     }
-    while (at < keys.length && !other.has(keys[at] ?? '')) at++;
+    // The line that --pin gives a pattern's topic stays next to the pattern.
+    const isPin = typeof group !== 'string' && group.entry?.head.includes(' --at=');
+    while (!isPin && at < keys.length && !other.has(keys[at] ?? '')) at++;
     keys.splice(at++, 0, key);
   }
   return keys;

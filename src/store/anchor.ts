@@ -1,20 +1,16 @@
 // A stop can last for weeks. This ref keeps `git gc` away from the commits that the run still needs.
 import { readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
+import { presentCommits } from '../git/rev-parse.ts';
 import { modes, writeTree } from '../git/tree-object.ts';
 import { writeRecordCommit } from '../git/var.ts';
-import type { TreeEntry } from '../model/objects.ts';
+import type { Oid, TreeEntry } from '../model/objects.ts';
 import { type Run, stopOf } from '../model/run.ts';
 import { topicOf } from '../model/step.ts';
 import { moveRefs } from './own-refs.ts';
 
 export async function dropAnchor(repo: Repository, run: Run): Promise<void> {
-  const ref = anchorRef(run);
-  await moveRefs(
-    repo,
-    [{ ref, from: await readRef(repo, ref), to: null }],
-    'reintegrate: the run has ended',
-  );
+  await moveAnchor(repo, run, null, 'reintegrate: the run has ended');
 }
 
 export async function setAnchor(repo: Repository, run: Run): Promise<void> {
@@ -24,12 +20,7 @@ export async function setAnchor(repo: Repository, run: Run): Promise<void> {
     ...[...steps, ...forbids].map((line) => topicOf(line)?.commit),
     ...results.map((result) => result.tip),
   ]);
-  const found = await Promise.all(
-    [...new Set([run.origin.commit, ...named])].map(async (id) =>
-      id ? repo.objects.info(id) : undefined,
-    ),
-  );
-  const parents = found.flatMap((object) => (object?.type === 'commit' ? object.id : []));
+  const parents = await presentCommits(repo, [run.origin.commit, ...named]);
   const versions = (stop?.files ?? []).flatMap(({ base, ours, theirs, rerere }) => [
     base,
     ours,
@@ -47,15 +38,12 @@ export async function setAnchor(repo: Repository, run: Run): Promise<void> {
     repo,
     entries.map((entry, index) => [String(index), entry]),
   );
-  const ref = anchorRef(run);
-  const to = await writeRecordCommit(repo, {
-    tree,
-    parents,
-    message: 'What a stopped run needs\n',
-  });
-  await moveRefs(repo, [{ ref, from: await readRef(repo, ref), to }], 'reintegrate: stopped');
+  const message = 'What a stopped run needs\n';
+  const to = await writeRecordCommit(repo, { tree, parents, message });
+  await moveAnchor(repo, run, to, 'reintegrate: stopped');
 }
 
-function anchorRef({ branch }: Run): string {
-  return `refs/reintegrate/stopped/${branch}`;
+async function moveAnchor(repo: Repository, run: Run, to: Oid | null, why: string): Promise<void> {
+  const ref = `refs/reintegrate/stopped/${run.branch}`;
+  await moveRefs(repo, [{ ref, from: await readRef(repo, ref), to }], why);
 }

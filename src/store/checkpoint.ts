@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import * as v from 'valibot';
 import { isBranchName } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
-import type { Run } from '../model/run.ts';
+import { restoresHead, type Run } from '../model/run.ts';
 import { failurePolicies } from '../model/settings.ts';
 import { quote } from '../wording.ts';
 import { readIfPresent, replaceFile } from './atomic-file.ts';
@@ -21,7 +21,7 @@ import {
   StepSchema,
 } from './step-codec.ts';
 import { StopSchema } from './stop-schema.ts';
-import { upgradeSetbacks, upgradeSteps } from './upgrade/steps.ts';
+import { upgradeSetbacks, upgradeSteps, withFormerKeys } from './upgrade/steps.ts';
 import { formatVersion, OidSchema, parseStored } from './versioned-json.ts';
 
 const BranchSchema = v.pipe(v.string(), v.check(isBranchName));
@@ -103,7 +103,7 @@ export function loadCheckpoint(repo: Repository): Run | undefined {
   if (!bytes) return undefined;
   const hint = `no branch was lost: remove ${quote(path)}, check out your branch and rebuild`;
   const stored = parseStored(RunSchema, bytes, 'the checkpoint of the stopped rebuild', hint);
-  const { action, branch, returns, settings, origin, phase, outdated, answered } = stored;
+  const { settings, outdated, answered } = stored;
   const builds = stored.builds.map((build) => {
     const steps = upgradeSteps(build.steps, settings.prefix).map(decodeStep);
     return {
@@ -115,22 +115,16 @@ export function loadCheckpoint(repo: Repository): Run | undefined {
     };
   });
   return {
-    action,
-    branch,
-    restoresHead: returns,
-    settings,
-    origin,
+    ...stored,
+    // Release 1.0 noted of a family only that HEAD returns.
+    settings: { family: stored.returns ? 'every' : undefined, ...settings },
     builds,
-    phase,
     outdated: outdated === 'answers' ? 'resolutions' : outdated,
     resolvedSteps: answered,
   };
 }
 
-export function saveCheckpoint(
-  repo: Repository,
-  { restoresHead, resolvedSteps, ...run }: Run,
-): void {
+export function saveCheckpoint(repo: Repository, { resolvedSteps, ...run }: Run): void {
   const builds = run.builds.map((build) => ({
     ...build,
     base: encodeBase(build.base),
@@ -138,7 +132,10 @@ export function saveCheckpoint(
     steps: build.steps.map(encodeLine),
     results: build.results.map(encodeReason),
     setbacks: Object.fromEntries(
-      Object.entries(build.setbacks).map(([key, setback]) => [key, encodeReason(setback)]),
+      Object.entries(withFormerKeys(build.setbacks, build.steps)).map(([key, setback]) => [
+        key,
+        encodeReason(setback),
+      ]),
     ),
   }));
   const phase =
@@ -148,7 +145,7 @@ export function saveCheckpoint(
   const stored = {
     version: formatVersion,
     ...run,
-    returns: restoresHead,
+    returns: restoresHead(run),
     outdated: run.outdated === 'resolutions' ? 'answers' : run.outdated,
     answered: resolvedSteps,
     builds,

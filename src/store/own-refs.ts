@@ -2,7 +2,6 @@
 // it held stays reachable. So does a remote-tracking branch, once the remote has taken such a name.
 import { branchRef, listRefs, readRef, updateRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
-import { resolveCommit } from '../git/rev-parse.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
 import { advice, fatal } from '../problem.ts';
 import { fixupRefs } from './fixups/fixups.ts';
@@ -57,12 +56,8 @@ async function clearWay(repo: Repository, updates: readonly RefUpdate[]): Promis
     }
   }
   if (stale.length === 0) return false;
-  const held = await Promise.all(stale.map(({ from }) => resolveCommit(repo, from)));
-  await keepCommits(
-    repo,
-    held.filter((id) => id !== undefined),
-    `reintegrate: formerly ${stale.map(({ ref }) => ref).join(' ')}`,
-  );
+  const [names, held] = [stale.map(({ ref }) => ref), stale.map(({ from }) => from)];
+  await keepCommits(repo, held, `reintegrate: formerly ${names.join(' ')}`);
   await updateRefs(repo, stale, 'reintegrate: make way');
   return true;
 }

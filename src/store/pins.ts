@@ -2,7 +2,7 @@
 // is the commit's id, so two clones can never disagree about one.
 import { readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
-import { resolveCommit } from '../git/rev-parse.ts';
+import { presentCommits } from '../git/rev-parse.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
 
 export const pinRefs = 'refs/reintegrate/pins/';
@@ -12,10 +12,8 @@ export async function pinUpdates(
   repo: Repository,
   ids: readonly string[],
 ): Promise<(RefUpdate & { to: Oid })[]> {
-  const commits = new Set(await Promise.all(ids.map((id) => resolveCommit(repo, id))));
-  const updates = [];
-  for (const to of commits) {
-    if (to) updates.push({ ref: pinRefs + to, from: await readRef(repo, pinRefs + to), to });
-  }
-  return updates;
+  const commits = await presentCommits(repo, ids);
+  return Promise.all(
+    commits.map(async (to) => ({ ref: pinRefs + to, from: await readRef(repo, pinRefs + to), to })),
+  );
 }

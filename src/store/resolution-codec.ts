@@ -22,7 +22,6 @@ const FactsSchema = v.object({
   forgotten: v.boolean(),
   /** Null if the path was removed. */
   result: v.nullable(EntrySchema),
-
   ...originFields,
   /** It differs from the branch after --apply. */
   sheet: v.optional(v.string()),

@@ -1,5 +1,4 @@
 // What became of a step, as the checkpoint and the build records spell it.
-
 import * as v from 'valibot';
 import type { Setback } from '../model/build.ts';
 import { outcomes, type StepResult } from '../model/result.ts';

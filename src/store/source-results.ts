@@ -4,7 +4,7 @@ import * as v from 'valibot';
 import { digest } from '../digest.ts';
 import { readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
-import { resolveCommit } from '../git/rev-parse.ts';
+import { presentCommits } from '../git/rev-parse.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
 import {
   keyOfQuery,
@@ -72,9 +72,9 @@ export class SourceResults {
     const { repo } = this;
     const sourceResults = this.pick(queries);
     const ids = Object.values(sourceResults).flatMap(({ items }) =>
-      items.flatMap(({ commit }) => commit ?? []),
+      items.map((item) => item.commit),
     );
-    const found = await Promise.all(ids.map((id) => resolveCommit(repo, id)));
+    const found = await presentCommits(repo, ids);
     const text = `${JSON.stringify({ version: formatVersion, replies: sourceResults }, null, 1)}\n`;
     const to = await commitFile(repo, sourcesFile, text, found, 'What the sources had');
     await moveRefs(

@@ -1,5 +1,4 @@
 // Spells the commands in hints.
-
 import { actionsTaking, dashed, type FlagName, type Flags } from '../model/flags.ts';
 import type { Hint, Problem, Suggestion } from '../problem.ts';
 import type { WordedProblem } from '../worded-problem.ts';

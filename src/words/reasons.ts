@@ -1,5 +1,4 @@
 // A step's reason as a sentence. Reports, JSON, comments and records all have this one.
-
 import type { Reason } from '../model/reason.ts';
 import type { Change } from '../model/report.ts';
 import type { StepResult } from '../model/result.ts';

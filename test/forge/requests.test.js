@@ -210,3 +210,19 @@ test.serial('a request that was approved graduates as it was approved', async (t
   await forge.expect(0, '--fetch --rebuild --all');
   t.is(box.id('next^2'), approved);
 });
+
+test.serial('a request that no query matches keeps its own line through changes', async (t) => {
+  const forge = await Forge.start(t, 'github');
+  const { box } = forge;
+  forge.push({ number: 1, labels: ['pu'] }, { number: 4, labels: [] });
+  box.sheet('pu', 'base master', 'pr --label=pu', 'pr 4');
+  await forge.expect(0, '--fetch --rebuild pu');
+  for (const [away, back] of [
+    ['--pin', '--unpin'],
+    ['--remove', '--add'],
+  ]) {
+    await forge.expect(0, `${away}=pr/4 pu`);
+    await forge.expect(0, `${back}=pr/4 --fetch --rebuild pu`);
+    t.is(box.id('pu^2'), forge.requests.get(4).head);
+  }
+});

@@ -82,6 +82,9 @@ class FailureTrial extends Trial {
     if (isUsual) {
       assert.deepEqual(this.trees(), this.treesAtExit);
       if (scenario.onlyReads) assert.equal(stdout, usual.stdout);
+    } else if (exitCode === 2 && stderr.includes('left out: its source could not be fetched')) {
+      // That is what --on-failure asks for when a source is down.
+      assert.match(stderr, cause, 'the warning names the cause');
     } else {
       this.errors++;
       assert.ok([1, 128].includes(exitCode), 'it ends in an error');

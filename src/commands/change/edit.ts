@@ -6,29 +6,39 @@ import type { Oid } from '../../model/objects.ts';
 import { advice, fatal, type Suggestion, withHints } from '../../problem.ts';
 import { instructionFor } from '../../replay/instructions/registry.ts';
 import { readSheet } from '../../replay/plan/read-sheet.ts';
+import { decodeText } from '../../sheet/decode.ts';
 import { stripComments } from '../../sheet/note.ts';
 import { keywords } from '../../sheet/parse.ts';
+import { printSheet } from '../../sheet/print.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { findDraft, removeDraft, saveDraft } from '../../store/drafts.ts';
 import { shortId } from '../../wording.ts';
+import type { EditedSheet } from '../fixups/edited-sheets.ts';
+import { renewClash } from '../share/unite-sheet.ts';
 
-export interface Editing {
-  /** The sheet as it stands, and the stored commit that it came from. */
-  text: string;
-  version: Oid | undefined;
-  editor: Editor;
-  /** The command that leads back to the text. */
-  again: Suggestion;
-}
-
+/** `flags` are those that lead back to the text. */
 export async function editSheet(
   context: Context,
-  name: string,
-  { text, version, editor, again }: Editing,
+  edited: EditedSheet,
+  editor: Editor,
+  flags: Suggestion,
 ): Promise<Sheet> {
-  const { repo } = context;
+  const { repo, listener } = context;
   const { comment } = repo.config;
+  const { name, stored, isTouched } = edited;
+  const [version, again] = [stored?.commit, { ...flags, name }];
+  if (stored) await renewClash(context, name, stored);
   const draft = findDraft(repo, name);
+  if (isTouched && stored && draft) {
+    listener.warn({
+      message: 'the saved text replaces the changes that this command line made before --edit',
+    });
+  }
+  // A stored sheet that does not parse must still open.
+  const text =
+    isTouched || !stored
+      ? printSheet(edited.sheet)
+      : decodeText(stored.bytes, `sheet '${name}'`).text;
   const fresh = text + help(comment);
   if (draft) announceDraft(context, name, draft.startedFrom, version);
   const path = draft?.path ?? saveDraft(repo, name, fresh, { startedFrom: version });

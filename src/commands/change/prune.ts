@@ -19,7 +19,7 @@ import type { EditedSheet, EditedSheets } from '../fixups/edited-sheets.ts';
 import { FixupPruner } from '../fixups/prune-fixups.ts';
 import { readLines } from '../status/lines.ts';
 import { sharedSheetProblem, type SheetScope } from './scope.ts';
-import { backInPatterns } from './topic-editor.ts';
+import { backInPatterns } from './patterns.ts';
 
 /** A branch by whose base the lines of its sheets are judged. */
 interface Judge extends Plan {

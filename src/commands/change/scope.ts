@@ -1,6 +1,5 @@
 // Which sheets a change to a topic reaches. An included sheet is changed only if every branch that
 // is built from it is one that the command is about.
-
 import { type Context, silenced } from '../../context.ts';
 import { findBranchTip } from '../../git/remote.ts';
 import { advice, type Problem, type Suggestion, unlessBadInput } from '../../problem.ts';
@@ -27,12 +26,8 @@ export async function readScope(context: Context, named: readonly string[]): Pro
     // A sheet that does not parse is reported by whatever uses it.
     const entries = (await unlessBadInput(() => loadSheet(silenced(context), name)))?.entries ?? [];
     includes.set(name, entries.filter(({ keyword }) => keyword === 'include').map(firstArgument));
-    if (
-      entries.some(({ keyword }) => keyword === 'base') ||
-      (await findBranchTip(context.repo, name, settings.remote))
-    ) {
-      branches.push(name);
-    }
+    const hasBase = entries.some(({ keyword }) => keyword === 'base');
+    if (hasBase || (await findBranchTip(context.repo, name, settings.remote))) branches.push(name);
   }
   const withIncluded = (names: readonly string[]): string[] => {
     const found = new Set(names);

@@ -1,17 +1,17 @@
 // Turns a change to a topic into changes to the lines of one sheet: its own lines, and the patterns
 // and queries that bring it.
-
 import { basename } from 'node:path';
-import type { Context } from '../../context.ts';
+import { type Context, silenced } from '../../context.ts';
 import { isBranchName } from '../../git/refs.ts';
 import { withoutLogin } from '../../git/remote.ts';
+import { lineAbove } from '../../git/rev-list.ts';
 import type { TopicChange } from '../../model/command.ts';
 import type { Oid } from '../../model/objects.ts';
 import { isPattern } from '../../model/pattern.ts';
 import { isSameSource } from '../../model/source.ts';
+import { isMerge } from '../../model/step.ts';
 import { isNamed, shortRef, withoutPrefix, withPrefix } from '../../model/topic.ts';
-import { advice, Fatal } from '../../problem.ts';
-import { patternBrings } from '../../replay/instructions/merge.ts';
+import { advice, Fatal, unlessBadInput } from '../../problem.ts';
 import { parkedTopic } from '../../replay/instructions/parked.ts';
 import {
   isTopicLine,
@@ -22,6 +22,8 @@ import {
   topicIdIn,
 } from '../../replay/instructions/topic-line.ts';
 import { missingRevs } from '../../replay/plan/missing.ts';
+import { outlineSheet } from '../../replay/plan/outline.ts';
+import { readSheet } from '../../replay/plan/read-sheet.ts';
 import {
   appendEntry,
   appendToGroup,
@@ -33,10 +35,11 @@ import {
   withWords,
 } from '../../sheet/edit.ts';
 import { makeEntry } from '../../sheet/print.ts';
-import { type Entry, type Sheet, valuesOf } from '../../sheet/syntax.ts';
+import type { Entry, Sheet } from '../../sheet/syntax.ts';
 import { lastMergedCommit } from '../../store/log-summary.ts';
-import { listSheets } from '../../store/sheets.ts';
+import { findSheet, listSheets, sheetAt } from '../../store/sheets.ts';
 import { revToStore } from '../revs/rev-to-store.ts';
+import { backInPatterns, outOfPatterns, patternsBringing } from './patterns.ts';
 import { remoteTopicEntry } from './remote-topic.ts';
 
 export class TopicEditor {
@@ -44,7 +47,6 @@ export class TopicEditor {
     private readonly context: Context,
     readonly sheet: Sheet,
     private readonly typed: string,
-
     /** The topic as a pattern would spell it. */
     private readonly name: string,
     /** The lines that merge it by its name. */
@@ -55,9 +57,9 @@ export class TopicEditor {
   static async open(context: Context, sheet: Sheet, typed: string): Promise<TopicEditor> {
     const { prefix } = context.settings;
     const name = withoutPrefix(prefix, shortRef(typed));
-    const own = merges(sheet).filter((entry) =>
-      isNamed({ id: topicIdIn(entry), rev: revIn(entry) }, typed, prefix),
-    );
+    const own = sheet.entries
+      .filter(isTopicLine)
+      .filter((entry) => isNamed({ id: topicIdIn(entry), rev: revIn(entry) }, typed, prefix));
     const sources = own.flatMap((entry) => readTopicLine(entry).query?.source ?? []);
     if (sources.some((source) => !isSameSource(source, sources[0] ?? ''))) {
       throw new Fatal({
@@ -83,12 +85,16 @@ export class TopicEditor {
     );
   }
 
+  get brings(): boolean {
+    return this.own.length + this.patterns.length > 0;
+  }
+
   /** Whether the action has anything to do with this sheet, if only to say that it is done already. */
   isConcernedBy(action: TopicChange['action']): boolean {
-    if (action === 'add') {
-      return this.isParked || backInPatterns(this.sheet, this.name) !== undefined;
-    }
-    return this.own.length + this.patterns.length > 0 || (action === 'park' && this.isParked);
+    const isSetAside =
+      this.sheet.entries.some((entry) => parkedTopic(entry) === this.name) ||
+      backInPatterns(this.sheet, this.name) !== undefined;
+    return action === 'add' ? isSetAside : this.brings || (action === 'park' && isSetAside);
   }
 
   wouldChangeBy(action: TopicChange['action']): boolean {
@@ -108,22 +114,26 @@ export class TopicEditor {
       throw new Fatal(await missingRevs(repo, [withPrefix(context.settings.prefix, typed)]));
     }
     const isIt = (entry: Entry): boolean => shortRef(revIn(entry)) === shortRef(rev);
-    if (merges(sheet).some(isIt)) {
+    if (sheet.entries.filter(isTopicLine).some(isIt)) {
       listener.note({ message: `'${typed}' is already in sheet '${sheet.name}'` });
       return sheet;
     }
     // --park has parked each of its lines.
     const parked = sheet.entries.filter((entry) => parkedTopic(entry) === shortRef(rev));
     if (parked.length > 0) return parked.reduce(unparkGroup, sheet);
-    return (
-      backInPatterns(sheet, remote ? rev : this.name) ??
-      appendEntry(sheet, remote ?? makeEntry('merge', [rev]))
-    );
+    const back = backInPatterns(sheet, remote ? rev : this.name);
+    // A query's filters may not let the request in.
+    for (const entry of back ? patternsBringing(back, remote ? rev : this.name) : []) {
+      if (back && (!remote || (await this.topicsOf(entry)).includes(rev))) return back;
+    }
+    return appendEntry(back ?? sheet, remote ?? makeEntry('merge', [rev]));
   }
 
   remove(): Sheet {
     const { context, sheet, typed, own } = this;
-    const result = removeEntries(this.outOfPatterns(), (entry) => own.includes(entry));
+    const result = removeEntries(outOfPatterns(this.sheet, this.patterns, this.name), (entry) =>
+      own.includes(entry),
+    );
     const kept = new Set(result.entries.map(({ line }) => line));
     const fixups = sheet.entries.filter(
       ({ keyword, line }) => keyword === 'fixup' && !kept.has(line),
@@ -141,7 +151,7 @@ export class TopicEditor {
     if (!this.wouldChangeBy('park')) {
       this.context.listener.note({ message: `'${this.name}' is already parked` });
     }
-    return this.own.reduce(parkGroup, this.outOfPatterns());
+    return this.own.reduce(parkGroup, outOfPatterns(this.sheet, this.patterns, this.name));
   }
 
   /** `branches` are those whose builds have the version. */
@@ -151,7 +161,7 @@ export class TopicEditor {
       name,
       patterns: [pattern],
     } = this;
-    let sheet = this.outOfPatterns();
+    let sheet = outOfPatterns(this.sheet, this.patterns, this.name);
     // An earlier line that is pinned already stands for an earlier version.
     for (const entry of own.filter((each) => each === own.at(-1) || !mergeOptionsIn(each).at)) {
       const at = await this.pinOption(branches, topicIdIn(entry), revIn(entry));
@@ -163,10 +173,13 @@ export class TopicEditor {
     const { query, options } = readTopicLine(pattern);
     const from = query && { source: query.source, request: { number: Number(basename(name)) } };
     const words = [...options.words, await this.pinOption(branches, name, name)];
+    // A fixup below a pattern goes with the pattern's last topic.
+    const isLast = (await this.topicsOf(pattern)).at(-1) === name;
     const isEarlier = (each: Entry): boolean =>
-      each.keyword === 'fixup' ||
-      (options.except.includes(revIn(each)) &&
-        revIn(each).localeCompare(name, 'en', { numeric: query !== undefined }) < 0);
+      each.keyword === 'fixup'
+        ? !isLast || sheet.entries[sheet.entries.indexOf(each) - 1] !== above
+        : options.except.includes(revIn(each)) &&
+          revIn(each).localeCompare(name, 'en', { numeric: query !== undefined }) < 0;
     return appendToGroup(
       sheet,
       above,
@@ -175,9 +188,10 @@ export class TopicEditor {
     );
   }
 
-  unpin(): Sheet {
+  async unpin(): Promise<Sheet> {
     const { context, sheet, typed, pinned, name } = this;
     if (pinned.length === 0) context.listener.note({ message: `'${typed}' is not pinned` });
+    const isFromPattern = pinned.length === 1 && !(await this.hadOwnLine());
     return pinned.reduce((changed, entry) => {
       const free = withWords(entry, withoutOption(entry, '--at'));
       const index = sheet.entries.indexOf(entry);
@@ -188,7 +202,7 @@ export class TopicEditor {
           (each) => each.keyword !== 'fixup' && !(isTopicLine(each) && mergeOptionsIn(each).at),
         );
       const isAsPatternHadIt =
-        pinned.length === 1 &&
+        isFromPattern &&
         above &&
         isTopicLine(above) &&
         above.note === entry.note &&
@@ -209,8 +223,27 @@ export class TopicEditor {
     return this.own.filter((entry) => mergeOptionsIn(entry).at);
   }
 
-  private get isParked(): boolean {
-    return this.sheet.entries.some((entry) => parkedTopic(entry) === this.name);
+  /** Whether the sheet had a line for the topic before it was pinned, so that --pin did not write it. */
+  private async hadOwnLine(): Promise<boolean> {
+    const { context, sheet, typed } = this;
+    const stored = await findSheet(context.repo, sheet.name);
+    for (const { id } of stored ? await lineAbove(context.repo.git, stored.commit, []) : []) {
+      const earlier = await unlessBadInput(async () => {
+        const bytes = (await sheetAt(context.repo, id))?.bytes ?? Buffer.alloc(0);
+        return TopicEditor.open(context, readSheet(silenced(context), sheet.name, bytes), typed);
+      });
+      if (earlier?.pinned.length === 0) return earlier.own.length > 0;
+    }
+    return false;
+  }
+
+  /** What the line would bring now. */
+  private async topicsOf(entry: Entry): Promise<string[]> {
+    const { steps } = await outlineSheet(silenced(this.context), {
+      ...this.sheet,
+      entries: [entry],
+    });
+    return steps.filter(isMerge).map(({ topic }) => topic.rev);
   }
 
   private async pinOption(branches: readonly string[], id: string, rev: string): Promise<string> {
@@ -226,47 +259,9 @@ export class TopicEditor {
         ? `the branches that include '${this.sheet.name}' have different versions of '${this.typed}'`
         : `no build of '${this.sheet.name}' has '${this.typed}', so there is no version to pin`,
       details: [...built].map(([version = '', branch]) => `${branch} has ${version}`),
-      hints: ["rebuild first, or write 'merge <topic> --at=<id>' in the sheet"],
+      hints: [
+        advice`${other ? '' : 'rebuild first, or '}write 'merge <topic> --at=<id>' with '${{ edit: true, name: this.sheet.name }}'`,
+      ],
     });
   }
-
-  private outOfPatterns(): Sheet {
-    return this.patterns.reduce(
-      (changed, entry) =>
-        replaceEntry(
-          changed,
-          entry,
-          withWords(entry, [...valuesOf(entry), `--except=${exceptWord(entry, this.name)}`]),
-        ),
-      this.sheet,
-    );
-  }
-}
-
-/** Undefined unless taking away its `--except` is enough to bring the topic back. */
-export function backInPatterns(sheet: Sheet, name: string): Sheet | undefined {
-  const excepting = merges(sheet).filter((entry) => mergeOptionsIn(entry).except.includes(name));
-  const changed = excepting.reduce(
-    (each, entry) =>
-      replaceEntry(
-        each,
-        entry,
-        withWords(entry, withoutOption(entry, '--except', exceptWord(entry, name))),
-      ),
-    sheet,
-  );
-  return excepting.length > 0 && patternsBringing(changed, name).length > 0 ? changed : undefined;
-}
-
-function patternsBringing(sheet: Sheet, name: string): Entry[] {
-  return merges(sheet).filter((entry) => patternBrings(readTopicLine(entry), name));
-}
-
-function merges({ entries }: Sheet): Entry[] {
-  return entries.filter(isTopicLine);
-}
-
-/** A query leaves out a request by its number. */
-function exceptWord({ keyword }: Entry, name: string): string {
-  return keyword === 'pr' ? basename(name) : name;
 }

@@ -1,5 +1,4 @@
 // --add, --remove, --park, --pin and --unpin: finds the sheets that bring the topic, and changes each.
-
 import type { Context } from '../../context.ts';
 import type { TopicChange } from '../../model/command.ts';
 import type { Notice } from '../../model/report.ts';
@@ -18,65 +17,39 @@ export async function changeTopic(
   sheets: EditedSheets,
   scope: SheetScope,
   { action, rev }: TopicChange,
-): Promise<Notice[]> {
-  const editorsOf = async (names: readonly string[]): Promise<TopicEditor[]> => {
-    const editors = [];
-    for (const name of names) {
-      editors.push(await TopicEditor.open(context, (await sheets.open(name)).sheet, rev));
-    }
-    return editors;
-  };
-  const own = await editorsOf(scope.own);
+): Promise<Notice | undefined> {
+  const [own, shared]: [TopicEditor[], TopicEditor[]] = [[], []];
+  for (const name of [...scope.own, ...scope.shared]) {
+    const editor = await TopicEditor.open(context, (await sheets.open(name)).sheet, rev);
+    (scope.own.includes(name) ? own : shared).push(editor);
+  }
   const concerned = own.filter((editor) => editor.isConcernedBy(action));
-  const holder =
-    action === 'add' &&
-    concerned.length === 0 &&
-    own.slice(1).find((editor) => editor.wouldChangeBy('remove'));
-  if (holder) return [{ message: `'${rev}' is already in sheet '${holder.sheet.name}'.` }];
-  for (const editor of (await editorsOf(scope.shared)).filter((each) =>
-    each.wouldChangeBy(action),
-  )) {
-    const problem = sharedSheetProblem(scope, editor.sheet.name, rev, { [action]: [rev] });
-    // A topic may move between a branch and one that it includes: it is added to the one, and removed from the other.
-    const mayMove =
-      action === 'add'
-        ? !editor.wouldChangeBy('unpin')
-        : action === 'remove' && concerned.length > 0;
-    if (!mayMove) {
-      throw new Fatal(
-        action === 'add'
-          ? sharedSheetProblem(scope, editor.sheet.name, rev, { unpin: [rev] })
-          : problem,
-      );
-    }
+  if (concerned.length === 0 && action === 'add') {
+    const holder = own.slice(1).find(({ brings }) => brings);
+    if (holder) return { message: `'${rev}' is already in sheet '${holder.sheet.name}'.` };
+    concerned.push(...own.slice(0, 1));
+  }
+  for (const editor of shared.filter((each) => each.wouldChangeBy(action))) {
+    const undoesPin = action === 'add' && editor.wouldChangeBy('unpin');
+    const remedy = { [undoesPin ? 'unpin' : action]: [rev] };
+    const problem = sharedSheetProblem(scope, editor.sheet.name, rev, remedy);
+    // A topic may move between a branch and one that it includes: it is added to one, and removed from the other.
+    const mayMove = (action === 'add' || action === 'remove') && concerned.length > 0;
+    if (!mayMove || undoesPin) throw new Fatal(problem);
     context.listener.warn(problem);
   }
-  if (concerned.length === 0 && action !== 'add') {
-    throw notInSheet(
-      scope.named[0] ?? '',
-      rev,
-      own.flatMap(({ sheet }) => sheet.entries.filter(isTopicLine).map(revIn)),
-    );
-  }
-  const editors = concerned.length > 0 ? concerned : own.slice(0, 1);
-  for (const editor of editors) {
-    const { name } = editor.sheet;
-    await (
-      await sheets.open(name)
-    ).set(await editor[action](scope.usersOf(name).includes(name) ? [name] : scope.usersOf(name)));
+  const known = own.flatMap(({ sheet }) => sheet.entries.filter(isTopicLine).map(revIn));
+  if (concerned.length === 0) throw notInSheet(scope.named[0] ?? '', rev, known);
+  for (const editor of concerned) {
+    const edited = await sheets.open(editor.sheet.name);
+    const users = scope.usersOf(edited.name);
+    await edited.set(await editor[action](users.includes(edited.name) ? [edited.name] : users));
   }
   for (const { sheet: before } of action === 'remove' ? own : []) {
     const { sheet: after, fixups } = await sheets.open(before.name);
     await retireRemoved(context, fixups, { before, after, removed: rev });
   }
-  const names = editors.map(({ sheet }) => sheet.name);
-  const isPlain = scope.named.length === 1 && names.join() === scope.named.join();
-  return isPlain
-    ? []
-    : [
-        {
-          message: `--${action}=${rev} applies to ${count(names.length, 'sheet')}:`,
-          details: names,
-        },
-      ];
+  const details = concerned.map(({ sheet }) => sheet.name);
+  if (scope.named.length === 1 && details.join() === scope.named.join()) return undefined;
+  return { message: `--${action}=${rev} applies to ${count(details.length, 'sheet')}:`, details };
 }

@@ -1,6 +1,5 @@
 // Sheets with their fixups, while a command changes them. Nothing is stored before the end, but
 // whatever reads a sheet meanwhile gets it as it is by then.
-
 import type { Context } from '../../context.ts';
 import { endPreview, previewUpdates } from '../../git/refs.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';

@@ -1,9 +1,7 @@
 // --fixups: every fixup that a branch has, whether by a line, a ref or a resolution.
-
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
-import { differingPaths } from '../../git/diff-tree.ts';
-import { treesOfChange } from '../../git/partial-change.ts';
+import { pathsOfChange } from '../../git/partial-change.ts';
 import { builtSteps } from '../../model/build.ts';
 import type { FixupList, FixupSummary } from '../../model/report.ts';
 import { wentIn } from '../../model/result.ts';
@@ -34,16 +32,8 @@ export async function listFixups(context: Context, sheet: Sheet): Promise<FixupL
     const used =
       built.some(({ step }) => idOfFixup(step) === id) ||
       stopTrees.includes((await repo.objects.info(`${id}^{tree}`))?.id ?? '');
-    const { before, after } = await treesOfChange(repo, commit);
-    fixups.push({
-      topic,
-      partner,
-      commit,
-      used,
-      ref,
-      madeOn,
-      files: await differingPaths(repo.git, before, after),
-    });
+    const files = await pathsOfChange(repo, commit);
+    fixups.push({ topic, partner, commit, used, ref, madeOn, files });
   }
   return { branch: sheet.name, fixups };
 }

@@ -104,14 +104,10 @@ export async function recordFixup(
 /** The branch must hold it, or the next rebuild would leave the fixup out. */
 async function requirePartner(
   context: Context,
-  {
-    sheet,
-    steps,
-    moves,
-    head,
-  }: { sheet: string; steps: readonly Step[]; moves: readonly Move[]; head: Oid },
+  at: { sheet: string; steps: readonly Step[]; moves: readonly Move[]; head: Oid },
   typed: string,
 ): Promise<Topic> {
+  const { sheet, steps, moves, head } = at;
   const { repo, settings } = context;
   const topics = steps.filter(isTopicStep).map((step) => step.topic);
   const topic =

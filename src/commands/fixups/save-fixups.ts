@@ -1,7 +1,6 @@
 // Stores what became of a sheet's fixups, together with the sheet.
 import type { Context } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
-import { resolveCommit } from '../../git/rev-parse.ts';
 import type { RefUpdate } from '../../model/objects.ts';
 import { advice } from '../../problem.ts';
 import { detachFixups } from '../../replay/fixups/detach.ts';
@@ -26,14 +25,8 @@ export async function saveFixups(
 ): Promise<void> {
   const updates = await fixups.updates();
   const losing = updates.flatMap(({ ref, from }) => (ref.startsWith(fixupRefs) && from) || []);
-  const leaving = [...new Set([...losing, ...fixups.givenUp.keys()])].filter(
-    (id) => !fixups.holding(id),
-  );
-  const found = await Promise.all(leaving.map((id) => resolveCommit(repo, id)));
-  const kept = found.filter((id) => id !== undefined);
-  if (kept.length > 0) {
-    await keepCommits(repo, kept, `reintegrate: former fixups of ${fixups.sheet}`);
-  }
+  const leaving = [...losing, ...fixups.givenUp.keys()].filter((id) => !fixups.holding(id));
+  await keepCommits(repo, leaving, `reintegrate: former fixups of ${fixups.sheet}`);
 
   await moveRefs(repo, [...(await makeWay(repo, fixups, updates, reason)), ...others], reason);
   for (const branch of await detachFixups(repo, fixups.sheet, fixups.givenUp)) {

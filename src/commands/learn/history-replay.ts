@@ -4,9 +4,8 @@
 // rebuild would be. Its trees can be compared only from that merge on.
 import type { Context } from '../../context.ts';
 import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
-import { differingPaths } from '../../git/diff-tree.ts';
 import { isAncestor } from '../../git/merge-base.ts';
-import { treesOfChange } from '../../git/partial-change.ts';
+import { pathsOfChange } from '../../git/partial-change.ts';
 import type { Repository } from '../../git/repository.ts';
 import { type Replayed, tipOf } from '../../model/build.ts';
 import { identityOf } from '../../model/comparison.ts';
@@ -85,10 +84,7 @@ export class HistoryReplay {
     const { repo } = this.context;
     const { learner } = this.tools;
     const known = this.fixupsAfter(move.step);
-    const touched = known.map(async ({ topic }) => {
-      const { before, after } = await treesOfChange(repo, commitOf(topic));
-      return differingPaths(repo.git, before, after);
-    });
+    const touched = known.map(({ topic }) => pathsOfChange(repo, commitOf(topic)));
     const fixedPaths = new Set((await Promise.all(touched)).flat());
     const trustsReplay = (path: string): boolean =>
       !isComparable || inPlace !== undefined || fixedPaths.has(path);

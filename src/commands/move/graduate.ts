@@ -32,9 +32,7 @@ import {
 import { refuseNamesakes } from '../../replay/plan/fetched-topics.ts';
 import { requireFound } from '../../replay/plan/missing.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
-import { readSheet } from '../../replay/plan/read-sheet.ts';
 import { appendEntry, appendToGroup, replaceEntry, unparkGroup } from '../../sheet/edit.ts';
-import { printSheet } from '../../sheet/print.ts';
 import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { lastBuild } from '../../store/builds.ts';
 import { fixupRefs } from '../../store/fixups/fixups.ts';
@@ -68,28 +66,25 @@ export async function graduateToSheet(
     });
   }
 
-  let sheet = start;
   const isIt = (entry: Entry): boolean => isTopicLine(entry) && topicIdIn(entry) === topic.id;
   // A line for an earlier version, as --generate writes them, is history and stays.
-  const known = start.entries.findLast(
-    (entry) => isIt(entry) && shortRef(revIn(entry)) === shortRef(topic.rev),
-  );
+  const isKnown = (entry: Entry): boolean =>
+    isIt(entry) && shortRef(revIn(entry)) === shortRef(topic.rev);
+  const parked = start.entries.filter((entry) => parkedTopic(entry) === topic.id);
+  if (!start.entries.some(isKnown)) await edited.set(parked.reduce(unparkGroup, start));
+  const known = edited.sheet.entries.findLast(isKnown);
   const isThere = there.some(
     (step) => identityOf(step) === identityOf(merge) && topicOf(step)?.commit === topic.commit,
   );
-  const parked = start.entries.filter((entry) => parkedTopic(entry) === topic.id);
   if (known) {
     const reapplies = mergeOptionsIn(known).reapply && !optionsOf(merge).reapply;
-    sheet = replaceEntry(sheet, known, {
-      ...topicEntry(topic, [...options, ...(reapplies ? ['--reapply'] : [])]),
-      body: known.body,
-      comment: known.comment,
-    });
-  } else if (parked.length > 0) sheet = parked.reduce(unparkGroup, sheet);
-  else if (!isThere) {
-    sheet = appendEntry(sheet, topicEntry(topic, options, note));
+    const { body, comment } = known;
+    const entry = topicEntry(topic, [...options, ...(reapplies ? ['--reapply'] : [])]);
+    await edited.set(replaceEntry(edited.sheet, known, { ...entry, body, comment }));
+  } else if (!isThere) {
+    await edited.set(appendEntry(edited.sheet, topicEntry(topic, options, note)));
   }
-  sheet = readSheet(context, onto, Buffer.from(printSheet(sheet)));
+  let { sheet } = edited;
 
   const lead = sheet.entries.findLast(isIt);
   for (const step of wanted) {

@@ -75,14 +75,10 @@ export async function revertingSteps(
 /** A line in another sheet, and a fixup that went in with the merge of its other topic. */
 async function warnOfWhatStays(
   context: Context,
-  {
-    branch,
-    tip,
-    steps,
-    merges,
-  }: { branch: string; tip: Oid; steps: readonly Step[]; merges: readonly CommitSummary[] },
+  at: { branch: string; tip: Oid; steps: readonly Step[]; merges: readonly CommitSummary[] },
   { id }: Topic,
 ): Promise<void> {
+  const { branch, tip, steps, merges } = at;
   const { listener } = context;
   for (const { sheet } of steps.filter(
     (step) => isMerge(step) && step.topic.id === id && step.sheet !== branch,
@@ -101,11 +97,8 @@ async function warnOfWhatStays(
       const isIn = async (at: Oid): Promise<boolean> =>
         (await backends.effectOf(commit, at)) === 'nothing';
       let stays = await isIn(tip);
-      for (const {
-        id: merge,
-        parents: [before = merge],
-      } of merges) {
-        stays &&= !(await isIn(merge)) || (await isIn(before));
+      for (const { id: merge, parents } of merges) {
+        stays &&= !(await isIn(merge)) || (await isIn(parents[0] ?? merge));
       }
       if (!stays) continue;
       listener.warn({

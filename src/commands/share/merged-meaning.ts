@@ -1,5 +1,4 @@
 // Two changes to a sheet can merge as text and still undo one another.
-
 import { posix } from 'node:path';
 import type { Versions } from '../../git/merge-file.ts';
 import { shortRef } from '../../model/topic.ts';

@@ -104,7 +104,6 @@ class PushPlanner {
   constructor(
     private readonly context: Context,
     private readonly names: readonly string[],
-
     private readonly undoing: readonly RefUpdate[],
   ) {}
 

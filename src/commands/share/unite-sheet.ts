@@ -24,7 +24,6 @@ export interface United {
 
 export async function uniteSheet(
   context: Context,
-
   name: string,
   { renamed, added }: FixupNames,
 ): Promise<United> {

@@ -20,7 +20,6 @@ export async function commentOnRequests(
 ): Promise<Notice> {
   const { repo } = context;
   const { remote } = context.settings;
-
   const place = await requireForge(repo, remote);
   const forges = new Map<string, Forge>();
   const [details, problems]: [string[], Problem[]] = [[], []];

@@ -20,7 +20,6 @@ const worthListing = 10;
 /** By the key of each query; all are of one source. A request that no forge can tell of has no entry. */
 export async function listRequests(
   context: Context,
-
   queries: readonly SourceQuery[],
   sourceResults: SourceResults,
 ): Promise<Map<string, SourceItem[]>> {

@@ -3,7 +3,7 @@ import type { Context } from '../../context.ts';
 import type { CommitGraph, CommitSet } from '../../git/commit-graph.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, describeCommits } from '../../git/rev-list.ts';
-import { resolveCommit } from '../../git/rev-parse.ts';
+import { presentCommits } from '../../git/rev-parse.ts';
 import { absentSteps, builtSteps } from '../../model/build.ts';
 import type { Landing } from '../../model/landing.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
@@ -135,12 +135,15 @@ async function readHistories(
   base: Oid | null,
   listed: number,
 ): Promise<{ outsideBase: CommitGraph; histories: History[] }> {
-  const found = await Promise.all(
-    others.filter((id) => !tips.includes(id)).map((id) => resolveCommit(repo, id)),
-  );
   const outsideBase = await graphAbove(
     repo,
-    [...tips, ...found.filter((id) => id !== undefined)],
+    [
+      ...tips,
+      ...(await presentCommits(
+        repo,
+        others.filter((id) => !tips.includes(id)),
+      )),
+    ],
     base,
   );
   const topics = tips.map((tip) => {

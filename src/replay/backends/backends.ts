@@ -51,7 +51,6 @@ export class Backends {
   ) {
     // A dry run has no effects outside git.
     if (context.settings.dryRun) this.context = withSettings(context, { verify: false });
-
     this.differ = new TreeDiffer(context.repo.git);
   }
 

@@ -24,7 +24,7 @@ export async function rehearse(planned: Build, backends: Backends): Promise<Rehe
   const origin = { branch: null, commit: null };
   const run = new ActiveRun(
     context.repo,
-    startRun({ action: 'rebuild', branch, restoresHead: true, settings, origin, builds: [build] }),
+    startRun({ action: 'rebuild', branch, settings, origin, builds: [build] }),
   );
   const reuse = await Reuse.open(context, build, 'check');
   const operations = new OperationRunner(context, [], build, backends, reuse);

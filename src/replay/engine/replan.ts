@@ -1,14 +1,7 @@
 // Plans a stopped run again, from the sheets as they are now. The steps that have run stay, down to
 // the first that would now be another.
 import { type Context, silenced } from '../../context.ts';
-import {
-  type Build,
-  nextStep,
-  rebindTopics,
-  setbackOf,
-  tipOf,
-  withSetback,
-} from '../../model/build.ts';
+import { type Build, nextStep, rebindTopics, type Setback, tipOf } from '../../model/build.ts';
 import { identityOf, isSameStep } from '../../model/comparison.ts';
 import { digestOfRules } from '../../model/rule.ts';
 import type { Run } from '../../model/run.ts';
@@ -117,24 +110,27 @@ function withProgress(planned: Build, old: Build, redoesConflicts: boolean): Bui
 
 /** What the user has skipped stays out, unless it has changed. */
 function withSkips(start: Build, old: Build): Build {
-  const skipped = old.steps.filter(
-    (step, index) =>
-      old.results[index]?.leftOutBy === 'user' || setbackOf(old, step)?.reason.kind === 'skipped',
-  );
+  const skipped = [
+    ...old.steps
+      .filter((_, index) => old.results[index]?.leftOutBy === 'user')
+      .map(({ key }) => key),
+    ...Object.keys(old.setbacks).filter((key) => old.setbacks[key]?.reason.kind === 'skipped'),
+  ];
   const left = start.steps.slice(start.results.length);
-  /** A step whose line has become a pattern, or the reverse, has another key. */
-  const counterpartOf = (step: Step): Step | undefined => {
+  const setbacks = skipped.flatMap((key): [string, Setback][] => {
+    // What a build derives, such as a patch, is not in the plan yet. It goes by its parent.
+    const step = old.steps.findLast(
+      (each) => !isDerived(each) && (each.key === key || stemsFrom({ key }, each)),
+    );
+    const same = start.steps.filter(
+      (each) => step && topicOf(each)?.commit === topicOf(step)?.commit,
+    );
+    // A step gets another key when its line becomes a pattern, or one like it is put above it.
     const now =
-      start.steps.find(({ key }) => key === step.key) ??
-      left.find((each) => identityOf(each) === identityOf(step));
-    return now && left.includes(now) && topicOf(now)?.commit === topicOf(step)?.commit
-      ? now
-      : undefined;
-  };
-  return skipped.reduce((build, step) => {
-    // A patch is not in the plan yet, but will have the key that it had.
-    const parent = isDerived(step) && old.steps.find((each) => stemsFrom(step, each));
-    const now = parent ? counterpartOf(parent) && step : counterpartOf(step);
-    return now ? withSetback(build, now, { reason: { kind: 'skipped' } }) : build;
-  }, start);
+      same.find((each) => each.key === step?.key) ??
+      same.find((each) => step && left.includes(each) && identityOf(each) === identityOf(step));
+    if (!step || !now || !left.includes(now)) return [];
+    return [[now.key + key.slice(step.key.length), { reason: { kind: 'skipped' } }]];
+  });
+  return { ...start, setbacks: { ...start.setbacks, ...Object.fromEntries(setbacks) } };
 }

@@ -1,5 +1,4 @@
 // Which fixups a sheet has, and why each applies or not.
-
 import type { StopFixup } from '../../model/conflict.ts';
 import { groupsOf } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';

@@ -4,7 +4,7 @@ import { readCommit } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph } from '../../git/rev-list.ts';
-import { resolveCommit } from '../../git/rev-parse.ts';
+import { presentCommits, resolveCommit } from '../../git/rev-parse.ts';
 import type { Build } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Settings } from '../../model/settings.ts';
@@ -99,12 +99,10 @@ async function pastOf(
     await recordedVersion(repo, fixup, id),
     await lastMergedCommit(repo, branch, id),
   ];
-  const found = await Promise.all(
-    candidates.map(async (each) => each && resolveCommit(repo, each)),
-  );
+
   const ledger = await FixupLedger.open(repo, ledgerRefs + fixup.sheet);
   return {
-    versions: [...new Set(found.flatMap((each) => each || []))],
+    versions: await presentCommits(repo, candidates),
     landedIn: ledger.entries.get(commit ?? '')?.landed?.find(([topic]) => topic === id)?.[1],
   };
 }

@@ -97,7 +97,6 @@ export class StopExtra {
       [...(await this.fixups.updates()), ...line],
       `reintegrate: fixup for ${nameOf(step)}`,
     );
-
     const as = recorded
       ? `as '${fixupEntry('fixup', recorded.ref, recorded.partner?.id).head}'`
       : 'as a fixup that goes with the resolution';

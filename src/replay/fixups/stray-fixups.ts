@@ -61,7 +61,6 @@ async function misplaced(
   const problems: Problem[] = [];
   const last = await lastBuild(repo, build.branch);
   const earlier = last && compare(build, last).earlier;
-
   // A build may have moved the step, so go by the sheet.
   let lead: Step | undefined;
   for (const [entry, key] of keysOfEntries(sheet)) {

@@ -1,5 +1,4 @@
 // From the entries of a sheet to the keys of their steps, and back.
-
 import { numberRepeats, type Placed } from '../../model/step.ts';
 import type { Entry, Sheet } from '../../sheet/syntax.ts';
 import { isTopicLine, revIn } from './topic-line.ts';

@@ -40,7 +40,6 @@ export type Action =
 export interface Scope extends Context {
   /** The topics that a pattern stands for, by name. */
   matching: (pattern: string) => Promise<Topic[]>;
-
   place: (entry: Entry) => Placed;
   /** Looks up a rev of this entry. */
   topic: (entry: Entry, rev: string, how?: Lookup) => Promise<Topic>;

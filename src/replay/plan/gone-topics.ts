@@ -1,5 +1,4 @@
 // Topics that have landed, and whose own commit no longer shows it.
-
 import { isAncestor } from '../../git/merge-base.ts';
 import { branchRef, isBranchName, readRef } from '../../git/refs.ts';
 import { remoteNames, trackingRef } from '../../git/remote.ts';

@@ -83,7 +83,6 @@ class Outliner {
 
   constructor(
     private readonly context: Context,
-
     private readonly outlining: Required<Outlining>,
   ) {}
 

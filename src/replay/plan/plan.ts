@@ -82,13 +82,9 @@ export async function planBuild(
 /** `start` is the commit that the first step runs on. */
 export function buildOf(
   { base, appends, forbids, rules, steps }: Outline,
-  {
-    branch,
-    sheet,
-    position,
-    start,
-  }: { branch: string; sheet: string; position: Position; start: Oid },
+  at: { branch: string; sheet: string; position: Position; start: Oid },
 ): Build {
+  const { branch, sheet, position, start } = at;
   return {
     branch,
     sheet,
@@ -97,13 +93,7 @@ export function buildOf(
     base: { ...(base ?? { id: branch, rev: branch, localRev: branch }), commit: start },
     appends,
     forbids,
-    rules: rules.map(({ glob, how, command, sheet, line }) => ({
-      glob,
-      how,
-      command,
-      sheet,
-      line,
-    })),
+    rules,
     steps,
     results: [],
     setbacks: {},

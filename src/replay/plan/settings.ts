@@ -40,7 +40,11 @@ export function settingsFrom(repo: Repository, given: Command): Settings {
 }
 
 /** The command that does these actions under these settings, whatever the configuration says. */
-export function commandFor({ repo, settings }: Context, actions: Flags, name: string): Suggestion {
+export function commandFor(
+  { repo, settings }: Pick<Context, 'repo' | 'settings'>,
+  actions: Flags,
+  name: string,
+): Suggestion {
   const usual = settingsFrom(repo, { onFailure: 'stop' });
   const unlessUsual = <Key extends keyof Settings>(key: Key): Settings[Key] | undefined =>
     settings[key] === usual[key] ? undefined : settings[key];

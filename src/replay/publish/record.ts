@@ -6,7 +6,7 @@ import { type Build, builtSteps, tipOf } from '../../model/build.ts';
 import { isRecordedBy } from '../../model/comparison.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import type { BuildRecord, NewRecord } from '../../model/record.ts';
-import { buildsBefore, type Publication, type Run } from '../../model/run.ts';
+import { buildsBefore, type Publication, restoresHead, type Run } from '../../model/run.ts';
 import type { SourceResult } from '../../model/source.ts';
 import { isMerge, topicOf } from '../../model/step.ts';
 import { buildsRef, isInLog, writeRecord } from '../../store/builds.ts';
@@ -34,7 +34,7 @@ export async function planPublication(
     if (!run.settings.isPartial) await warnOfStrayFixups(context, build);
     if (run.action === 'rebuild') updates.push(...(await recordBuild(context, run, build, runId)));
   }
-  const destination = run.restoresHead
+  const destination = restoresHead(run)
     ? await originNow(context.repo, run.origin)
     : { branch: run.branch, commit: null };
   const moved = run.builds.find(({ branch }) => branch === destination.branch);

@@ -63,7 +63,6 @@ export class FixupLedger {
   static async open(repo: Repository, ref: string): Promise<FixupLedger> {
     const commit = await readRef(repo, ref);
     if (commit === null) return new FixupLedger(repo, ref, commit, new Map());
-
     const { fixups } = parseStored(
       LedgerSchema,
       await readStoredFile(repo, commit, ledgerFile),

@@ -1,5 +1,4 @@
 // Release 1.0 kept no ledger of fixups, and did not tie a stop's fixup to its resolutions.
-
 import { isAncestor } from '../../git/merge-base.ts';
 import { readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';

@@ -1,5 +1,4 @@
 // The names under which release 1.0 stored fixups and drafts.
-
 import { basename, dirname } from 'node:path';
 import { remoteNames } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';

@@ -1,5 +1,4 @@
 // Steps and reasons as earlier releases stored them, in records and in the checkpoint.
-
 import type { Repository } from '../../git/repository.ts';
 import type { Setback } from '../../model/build.ts';
 import type { Reason } from '../../model/reason.ts';
@@ -61,17 +60,35 @@ function originOf({
   return !shared ? 'line' : instruction === 'fixup' ? 'implied' : 'pattern';
 }
 
-/** Release 1.1 knew the step of a setback by its sheet, line and name. */
+/**
+ * Release 1.1 knows the step of a setback by its sheet, line and name. Setbacks are stored under
+ * that key too, so that it can finish a run without merging what was skipped.
+ */
+export function withFormerKeys<T>(
+  setbacks: Record<string, T>,
+  steps: readonly Step[],
+): Record<string, T> {
+  const former = steps.flatMap((step): [string, T][] => {
+    const setback = setbacks[step.key];
+    return setback ? [[formerKey(step), setback]] : [];
+  });
+  return { ...setbacks, ...Object.fromEntries(former) };
+}
+
 export function upgradeSetbacks(
   setbacks: Record<string, Setback>,
   steps: readonly Step[],
 ): Record<string, Setback> {
-  const keys = new Map(
-    steps.map((step) => [`${step.sheet}:${step.line}:${nameOf(step)}`, step.key]),
-  );
+  // Steps may share a former key; the one that has a setback under its own key is meant.
+  const meant = [...steps, ...steps.filter(({ key }) => key in setbacks)];
+  const keys = new Map(meant.map((step) => [formerKey(step), step.key]));
   return Object.fromEntries(
     Object.entries(setbacks).map(([key, setback]) => [keys.get(key) ?? key, setback]),
   );
+}
+
+function formerKey(step: Step): string {
+  return `${step.sheet}:${step.line}:${nameOf(step)}`;
 }
 
 /** Release 1.1 stored a reason only as a sentence. These are the ones that decide something. */
