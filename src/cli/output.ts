@@ -38,7 +38,6 @@ export class Output {
   private errPalette = this.palette;
   private folders = { start: '', top: '' };
   private readonly document = new DocumentBuilder();
-  private readonly said = new Set<string>();
 
   constructor(private readonly terminal: Terminal) {}
 
@@ -48,10 +47,7 @@ export class Output {
       if (this.format === 'json') this.document.add(report);
       this.show(report);
     },
-    warn: (problem) => {
-      this.document.warn(worded(problem, this.command));
-      this.once('warning', problem);
-    },
+    warn: (problem) => this.once('warning', problem),
     note: (problem) => {
       if (!this.command.quiet) this.once('note', problem);
     },
@@ -227,10 +223,7 @@ export class Output {
     this.terminal.err(renderProblem(severity, worded(problem, this.command), this.errPalette));
   }
 
-  // Combined actions read the same sheet more than once.
-  private once(severity: Severity, problem: Problem): void {
-    const key = JSON.stringify(problem);
-    if (!this.said.has(key)) this.problem(severity, problem);
-    this.said.add(key);
+  private once(type: 'warning' | 'note', problem: Problem): void {
+    if (this.document.hear(type, worded(problem, this.command))) this.problem(type, problem);
   }
 }

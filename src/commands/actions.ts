@@ -134,10 +134,7 @@ const handlers: Record<Exclude<ActionName, SheetChangeName>, Handler> = {
   },
   diff: async (it) => it.report({ kind: 'diff', diff: await readDiff(it.repo, await it.name()) }),
   fixups: async (it) =>
-    it.report({
-      kind: 'fixups',
-      list: await listFixups(it.context, await it.sheet()),
-    }),
+    it.report({ kind: 'fixups', list: await listFixups(it.context, await it.sheet()) }),
   graph: async (it) =>
     it.report({
       kind: 'graph',

@@ -21,11 +21,7 @@ export async function readDiff(repo: Repository, name: string): Promise<Diff> {
   const pairs = [
     ...builtSteps(to)
       .filter(({ step }) => step.origin !== 'prelude')
-      .map((now) => ({
-        step: now.step,
-        now,
-        old: comparison?.earlier.get(now.step),
-      })),
+      .map((now) => ({ step: now.step, now, old: comparison?.earlier.get(now.step) })),
     ...(comparison?.dropped ?? []).map((old) => ({ step: old.step, now: undefined, old })),
   ];
   const topics: Change[] = [];

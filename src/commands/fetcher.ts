@@ -1,6 +1,6 @@
 // --fetch, in its order: what the clones share, the remotes of the topics, their sources, and more
 // history. It also decides which failures end the command.
-import { type Context, silenced, withSettings } from '../context.ts';
+import { type Context, withSettings } from '../context.ts';
 import { remoteNames, requireRemote } from '../git/remote.ts';
 import { changesSheet, type Command } from '../model/command.ts';
 import type { Notice } from '../model/report.ts';
@@ -8,7 +8,7 @@ import { keyOfQuery, keyOfRemote } from '../model/source.ts';
 import { shortRef } from '../model/topic.ts';
 import { Fatal, type Problem, Refusal, unlessBadInput, withHints } from '../problem.ts';
 import { type PlacedQuery, queriesOf } from '../replay/plan/fetched-topics.ts';
-import { loadSheet } from '../replay/plan/read-sheet.ts';
+import { peekAtSheet } from '../replay/plan/read-sheet.ts';
 import { listSheets } from '../store/sheets.ts';
 import { readScope } from './change/scope.ts';
 import { TopicRemotes } from './share/fetch-topics.ts';
@@ -124,10 +124,8 @@ export class Fetcher {
 async function queriesOfSheets(context: Context, names: readonly string[]): Promise<PlacedQuery[]> {
   const queries: PlacedQuery[] = [];
   for (const name of names) {
-    // A sheet that does not parse is reported by whatever uses it.
-    await unlessBadInput(async () =>
-      queries.push(...(await queriesOf(context, await loadSheet(silenced(context), name)))),
-    );
+    const sheet = await peekAtSheet(context, name);
+    if (sheet) await unlessBadInput(async () => queries.push(...(await queriesOf(context, sheet))));
   }
   return queries;
 }

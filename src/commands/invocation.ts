@@ -65,10 +65,7 @@ export class Invocation {
   /** Those of `names`. */
   statuses(): Promise<BranchStatus[]> {
     const alone = async (): Promise<BranchStatus[]> => [
-      {
-        ...(await readStatus(this.context, await this.sheet(), this.listed)),
-        needs: [],
-      },
+      { ...(await readStatus(this.context, await this.sheet(), this.listed)), needs: [] },
     ];
     return (this.family ??= this.command.all ? this.familyStatuses() : alone());
   }

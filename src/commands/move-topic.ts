@@ -28,9 +28,7 @@ export async function graduate(
   }
   const outputs = settings.outputs && { ...settings.outputs, name: onto };
   return rebuild(
-    withSettings(context, {
-      outputs,
-    }),
+    withSettings(context, { outputs }),
     await graduateToSheet(context, from, topic, onto),
   );
 }

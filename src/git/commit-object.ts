@@ -82,13 +82,7 @@ export function writeThrowaway(
   message = 'throw-away\n',
 ): Promise<Oid> {
   const person = `${standIn.name} <${standIn.email}> 1000000000 +0000`;
-  return writeCommit(repo, {
-    tree,
-    parents,
-    author: person,
-    committer: person,
-    message,
-  });
+  return writeCommit(repo, { tree, parents, author: person, committer: person, message });
 }
 
 /** Tidies a message as `git commit --cleanup=whitespace` does. */

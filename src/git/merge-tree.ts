@@ -44,7 +44,7 @@ export class MergeTree {
   /** One at a time. After a failure, the next call starts a new process. */
   async merge(ours: Oid, theirs: Oid): Promise<TreeMerge> {
     const filler = await this.fillerRequest();
-    const nudge = setInterval(() => filler && this.session.send(filler), nudgeInterval);
+    const nudge = setInterval(() => this.session.send(filler), nudgeInterval);
     try {
       return await this.session.ask(`${ours} ${theirs}\n${filler}`, async (reader) => {
         for (;;) {

@@ -104,9 +104,7 @@ export async function updateRefs(
   // With start and commit, git drops a transaction whose input was cut short.
   await repo.git.uninterruptible.run(
     ['update-ref', '--create-reflog', '-m', reason, '--stdin', '-z'],
-    {
-      input: joinNul(['start', ...fields, 'commit']),
-    },
+    { input: joinNul(['start', ...fields, 'commit']) },
   );
   const updated = new Map<string[], Promise<Map<string, Oid>>>();
   for (const [set, listing] of known ?? []) {

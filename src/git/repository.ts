@@ -126,9 +126,7 @@ async function readLayout(git: Git): Promise<Layout> {
   const questions = ['--show-object-format', '--is-shallow-repository', '--path-format=absolute'];
   const paths = ['--git-dir', '--git-common-dir', '--git-path', 'hooks', '--show-toplevel'];
   // The last question fails where there is no work tree, after the others were answered.
-  const { stdout, stderr } = await git.run(['rev-parse', ...questions, ...paths], {
-    doubt: [128],
-  });
+  const { stdout, stderr } = await git.run(['rev-parse', ...questions, ...paths], { doubt: [128] });
   const [format, shallow, gitDir, commonDir, hooksDir, top, extra] = lines(stdout);
   if (gitDir === undefined || commonDir === undefined || hooksDir === undefined) {
     const hints = ['run this inside the repository that holds your branches'];

@@ -38,10 +38,8 @@ export class Session {
   }
 
   /** Writes to the running process, if there is one. A later `ask` reads past the answer. */
-  send(request: string): boolean {
-    if (!this.connection?.alive) return false;
-    this.connection.write(toBytes(request));
-    return true;
+  send(request: string): void {
+    if (this.connection?.alive) this.connection.write(toBytes(request));
   }
 
   async close(): Promise<void> {

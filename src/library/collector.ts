@@ -15,7 +15,6 @@ import { stepEntry, titleOf } from './entries.ts';
 export class Collector implements Observer {
   private readonly document = new DocumentBuilder();
   private readonly notices: WordedProblem[] = [];
-  private readonly said = new Set<string>();
   private sheet: object | undefined;
 
   constructor(
@@ -48,12 +47,11 @@ export class Collector implements Observer {
   }
 
   warn(problem: Problem): void {
-    this.document.warn(worded(problem, this.command));
-    this.once({ type: 'warning', ...worded(problem, this.command) });
+    this.once('warning', worded(problem, this.command));
   }
 
   note(problem: Problem): void {
-    this.once({ type: 'note', ...worded(problem, this.command) });
+    this.once('note', worded(problem, this.command));
   }
 
   relay(message: string): void {
@@ -96,11 +94,8 @@ export class Collector implements Observer {
     this.emit({ type: 'test-ended', subject, verdict, log });
   }
 
-  // One call may read the same sheet more than once.
-  private once(event: Progress): void {
-    const key = JSON.stringify(event);
-    if (!this.said.has(key)) this.emit(event);
-    this.said.add(key);
+  private once(type: 'warning' | 'note', problem: WordedProblem): void {
+    if (this.document.hear(type, problem)) this.emit({ type, ...problem });
   }
 
   private emit(event: Progress): void {

@@ -35,11 +35,8 @@ import { baseEntry, commitEntry, stepEntry, stopEntry, titleOf } from './entries
 /** Collects the reports of one command into its one document. */
 export class DocumentBuilder {
   private readonly parts: [key: string, body: object][] = [];
-  private readonly warned = new Map<string, WordedProblem>();
-
-  get warnings(): WordedProblem[] {
-    return [...this.warned.values()];
-  }
+  private readonly heard = new Set<string>();
+  readonly warnings: WordedProblem[] = [];
 
   add(report: Report): void {
     const part = partFor(report);
@@ -50,14 +47,19 @@ export class DocumentBuilder {
     this.parts.push([key, body]);
   }
 
-  warn(problem: WordedProblem): void {
-    this.warned.set(JSON.stringify(problem), problem);
+  /** Says whether it is news. One command may read the same sheet more than once. */
+  hear(type: 'warning' | 'note', problem: WordedProblem): boolean {
+    const key = JSON.stringify([type, problem]);
+    if (this.heard.has(key)) return false;
+    this.heard.add(key);
+    if (type === 'warning') this.warnings.push(problem);
+    return true;
   }
 
   /** `first`, or else the first report, is the document. Each later one is a field of it. */
   build(first?: object): Document | undefined {
     const [head, rest] = first ? [first, this.parts] : [this.parts[0]?.[1], this.parts.slice(1)];
-    const warnings = this.warned.size > 0 ? this.warnings : undefined;
+    const warnings = this.warnings.length > 0 ? this.warnings : undefined;
     return head && { version: 1, ...head, ...Object.fromEntries(rest), warnings };
   }
 }

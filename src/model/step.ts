@@ -80,34 +80,24 @@ export type ParkedLine = Kind<'.', { text: string }>;
 /** A step, or a line that only shapes the build. */
 export type Line = Step | BaseLine | ForbidLine | ResolveLine | IncludeLine | ParkedLine;
 
-interface Traits {
-  isStep: boolean;
-  /** Whether it can conflict, and so whether --on-failure may leave it out. */
-  isDroppable: boolean;
-}
-
-const traits: Record<Line['kind'], Traits> = {
-  merge: { isStep: true, isDroppable: true },
-  pick: { isStep: true, isDroppable: true },
-  fixup: { isStep: true, isDroppable: true },
-  patch: { isStep: true, isDroppable: true },
-  series: { isStep: true, isDroppable: false },
-  exec: { isStep: true, isDroppable: false },
-  commit: { isStep: true, isDroppable: false },
-  pause: { isStep: true, isDroppable: false },
-  base: { isStep: false, isDroppable: false },
-  forbid: { isStep: false, isDroppable: false },
-  resolve: { isStep: false, isDroppable: false },
-  include: { isStep: false, isDroppable: false },
-  '.': { isStep: false, isDroppable: false },
+/** For each kind of step: whether it can conflict, and so whether --on-failure may leave it out. */
+const canConflict: Record<Step['kind'], boolean> = {
+  merge: true,
+  pick: true,
+  fixup: true,
+  patch: true,
+  series: false,
+  exec: false,
+  commit: false,
+  pause: false,
 };
 
 export function isStep(line: Line): line is Step {
-  return traits[line.kind].isStep;
+  return line.kind in canConflict;
 }
 
 export function isDroppable(line: Line): boolean {
-  return traits[line.kind].isDroppable;
+  return isStep(line) && canConflict[line.kind];
 }
 
 export function isMerge(line: Line): line is MergeStep {

@@ -53,6 +53,18 @@ export function withWords(entry: Entry, values: string[]): Entry {
   return { ...entry, head, args };
 }
 
+/** Gives each of these entries other arguments. */
+export function reword(
+  sheet: Sheet,
+  which: readonly Entry[],
+  to: (entry: Entry) => string[],
+): Sheet {
+  const entries = sheet.entries.map((each) =>
+    which.includes(each) ? withWords(each, to(each)) : each,
+  );
+  return { ...sheet, entries };
+}
+
 /** Turns the line and its fixups into parked lines. */
 export function parkGroup(sheet: Sheet, lead: Entry): Sheet {
   return changeGroup(

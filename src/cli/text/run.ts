@@ -119,11 +119,7 @@ function describeStopInCheckout(folders: Folders, run: Run, stop: Stop): Problem
   }
   if (stop.reason !== 'conflict') {
     const hints = ['remove the cause, then run:', goOn, ...otherwise];
-    return {
-      message: `failed at ${where}`,
-      details: lines(reasonText(stop.result)),
-      hints,
-    };
+    return { message: `failed at ${where}`, details: lines(reasonText(stop.result)), hints };
   }
   const waiting = new Set(stop.files?.flatMap(({ path, awaits }) => (awaits ? path : [])));
   const shown = (path: string): string => relative(folders.start, resolve(folders.top, path));

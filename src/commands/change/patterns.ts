@@ -6,7 +6,7 @@ import {
   mergeOptionsIn,
   readTopicLine,
 } from '../../replay/instructions/topic-line.ts';
-import { replaceEntry, withoutOption, withWords } from '../../sheet/edit.ts';
+import { reword, withoutOption } from '../../sheet/edit.ts';
 import { type Entry, type Sheet, valuesOf } from '../../sheet/syntax.ts';
 
 export function patternsBringing({ entries }: Sheet, name: string): Entry[] {
@@ -14,7 +14,7 @@ export function patternsBringing({ entries }: Sheet, name: string): Entry[] {
 }
 
 export function outOfPatterns(sheet: Sheet, patterns: readonly Entry[], name: string): Sheet {
-  return reworded(sheet, patterns, (entry) => [
+  return reword(sheet, patterns, (entry) => [
     ...valuesOf(entry),
     `--except=${exceptWord(entry, name)}`,
   ]);
@@ -25,21 +25,10 @@ export function backInPatterns(sheet: Sheet, name: string): Sheet | undefined {
   const excepting = sheet.entries.filter(
     (entry) => isTopicLine(entry) && mergeOptionsIn(entry).except.includes(name),
   );
-  const changed = reworded(sheet, excepting, (entry) =>
+  const changed = reword(sheet, excepting, (entry) =>
     withoutOption(entry, '--except', exceptWord(entry, name)),
   );
   return excepting.length > 0 && patternsBringing(changed, name).length > 0 ? changed : undefined;
-}
-
-function reworded(
-  sheet: Sheet,
-  entries: readonly Entry[],
-  words: (entry: Entry) => string[],
-): Sheet {
-  return entries.reduce(
-    (each, entry) => replaceEntry(each, entry, withWords(entry, words(entry))),
-    sheet,
-  );
 }
 
 /** A query leaves out a request by its number. */

@@ -1,9 +1,9 @@
 // Which sheets a change to a topic reaches. An included sheet is changed only if every branch that
 // is built from it is one that the command is about.
-import { type Context, silenced } from '../../context.ts';
+import type { Context } from '../../context.ts';
 import { findBranchTip } from '../../git/remote.ts';
-import { advice, type Problem, type Suggestion, unlessBadInput } from '../../problem.ts';
-import { loadSheet } from '../../replay/plan/read-sheet.ts';
+import { advice, type Problem, type Suggestion } from '../../problem.ts';
+import { peekAtSheet } from '../../replay/plan/read-sheet.ts';
 import { firstArgument } from '../../sheet/syntax.ts';
 import { listSheets } from '../../store/sheets.ts';
 
@@ -23,8 +23,7 @@ export async function readScope(context: Context, named: readonly string[]): Pro
   const includes = new Map<string, string[]>();
   const branches: string[] = [];
   for (const name of await listSheets(context.repo)) {
-    // A sheet that does not parse is reported by whatever uses it.
-    const entries = (await unlessBadInput(() => loadSheet(silenced(context), name)))?.entries ?? [];
+    const entries = (await peekAtSheet(context, name))?.entries ?? [];
     includes.set(name, entries.filter(({ keyword }) => keyword === 'include').map(firstArgument));
     const hasBase = entries.some(({ keyword }) => keyword === 'base');
     if (hasBase || (await findBranchTip(context.repo, name, settings.remote))) branches.push(name);

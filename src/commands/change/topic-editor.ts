@@ -29,10 +29,9 @@ import {
   appendToGroup,
   parkGroup,
   removeEntries,
-  replaceEntry,
+  reword,
   unparkGroup,
   withoutOption,
-  withWords,
 } from '../../sheet/edit.ts';
 import { makeEntry } from '../../sheet/print.ts';
 import type { Entry, Sheet } from '../../sheet/syntax.ts';
@@ -130,8 +129,8 @@ export class TopicEditor {
   }
 
   remove(): Sheet {
-    const { context, sheet, typed, own } = this;
-    const result = removeEntries(outOfPatterns(this.sheet, this.patterns, this.name), (entry) =>
+    const { context, sheet, typed, own, patterns, name } = this;
+    const result = removeEntries(outOfPatterns(sheet, patterns, name), (entry) =>
       own.includes(entry),
     );
     const kept = new Set(result.entries.map(({ line }) => line));
@@ -156,16 +155,13 @@ export class TopicEditor {
 
   /** `branches` are those whose builds have the version. */
   async pin(branches: readonly string[]): Promise<Sheet> {
-    const {
-      own,
-      name,
-      patterns: [pattern],
-    } = this;
-    let sheet = outOfPatterns(this.sheet, this.patterns, this.name);
+    const { own, name, patterns } = this;
+    const [pattern] = patterns;
+    let sheet = outOfPatterns(this.sheet, patterns, name);
     // An earlier line that is pinned already stands for an earlier version.
-    for (const entry of own.filter((each) => each === own.at(-1) || !mergeOptionsIn(each).at)) {
+    for (const entry of own.filter((each) => each === own.at(-1) || !isPinnedLine(each))) {
       const at = await this.pinOption(branches, topicIdIn(entry), revIn(entry));
-      sheet = replaceEntry(sheet, entry, withWords(entry, [...withoutOption(entry, '--at'), at]));
+      sheet = reword(sheet, [entry], () => [...withoutOption(entry, '--at'), at]);
     }
     const above = pattern && own.length === 0 && sheet.entries[this.sheet.entries.indexOf(pattern)];
     if (!above) return sheet;
@@ -191,36 +187,28 @@ export class TopicEditor {
   async unpin(): Promise<Sheet> {
     const { context, sheet, typed, pinned, name } = this;
     if (pinned.length === 0) context.listener.note({ message: `'${typed}' is not pinned` });
-    const isFromPattern = pinned.length === 1 && !(await this.hadOwnLine());
-    return pinned.reduce((changed, entry) => {
-      const free = withWords(entry, withoutOption(entry, '--at'));
-      const index = sheet.entries.indexOf(entry);
-      // Between the two may stand the pattern's fixups, and the lines of its other pinned topics.
-      const above = sheet.entries
-        .slice(0, index)
-        .findLast(
-          (each) => each.keyword !== 'fixup' && !(isTopicLine(each) && mergeOptionsIn(each).at),
-        );
-      const isAsPatternHadIt =
-        isFromPattern &&
-        above &&
-        isTopicLine(above) &&
-        above.note === entry.note &&
-        sheet.entries[index + 1]?.keyword !== 'fixup' &&
-        mergeOptionsIn(above).except.includes(name) &&
-        mergeOptionsIn(above).words.join() === mergeOptionsIn(free).words.join();
-      const back =
-        isAsPatternHadIt &&
-        backInPatterns(
-          removeEntries(changed, (each) => each === entry),
-          name,
-        );
-      return back || replaceEntry(changed, entry, free);
-    }, sheet);
+    const free = reword(sheet, pinned, (entry) => withoutOption(entry, '--at'));
+    const [entry, another] = pinned;
+    if (!entry || another) return free;
+    const index = sheet.entries.indexOf(entry);
+    // Between the two may stand the pattern's fixups, and the lines of its other pinned topics.
+    const above = sheet.entries
+      .slice(0, index)
+      .findLast((each) => each.keyword !== 'fixup' && !isPinnedLine(each));
+    const isAsPatternHadIt =
+      above?.note === entry.note &&
+      isTopicLine(above) &&
+      sheet.entries[index + 1]?.keyword !== 'fixup' &&
+      mergeOptionsIn(above).except.includes(name) &&
+      mergeOptionsIn(above).words.join() ===
+        mergeOptionsIn(free.entries[index] ?? entry).words.join() &&
+      !(await this.hadOwnLine());
+    const without = removeEntries(sheet, (each) => each === entry);
+    return (isAsPatternHadIt && backInPatterns(without, name)) || free;
   }
 
   private get pinned(): Entry[] {
-    return this.own.filter((entry) => mergeOptionsIn(entry).at);
+    return this.own.filter(isPinnedLine);
   }
 
   /** Whether the sheet had a line for the topic before it was pinned, so that --pin did not write it. */
@@ -264,4 +252,8 @@ export class TopicEditor {
       ],
     });
   }
+}
+
+function isPinnedLine(entry: Entry): boolean {
+  return isTopicLine(entry) && mergeOptionsIn(entry).at !== undefined;
 }

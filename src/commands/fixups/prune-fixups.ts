@@ -65,11 +65,7 @@ export class FixupPruner {
         sheet = appendToGroup(
           sheet,
           above,
-          {
-            ...entry,
-            body: old?.body ?? '\n',
-            comment: old?.comment ?? '',
-          },
+          { ...entry, body: old?.body ?? '\n', comment: old?.comment ?? '' },
           ({ keyword, line }) => keyword === 'fixup' || line === 0,
         );
       }

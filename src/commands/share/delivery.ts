@@ -51,11 +51,7 @@ export async function deliver(
     const outcome = needsMore
       ? await new Pusher(context, { remote, url }, index > 0).send(refs)
       : { ...(receipt ?? emptyReceipt()), isDone: receipt?.refused.size === 0, said: all.said };
-    outcomes.push({
-      ...outcome,
-      url: withoutLogin(url),
-      address: withoutPassword(url),
-    });
+    outcomes.push({ ...outcome, url: withoutLogin(url), address: withoutPassword(url) });
   }
   return outcomes;
 }

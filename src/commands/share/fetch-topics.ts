@@ -7,9 +7,9 @@ import { configuredRefspecs, publishedName, remoteNames, trackingRef } from '../
 import type { Repository } from '../../git/repository.ts';
 import { isPattern } from '../../model/pattern.ts';
 import { topicId, withPrefix } from '../../model/topic.ts';
-import { collecting, type Problem, unlessBadInput } from '../../problem.ts';
+import { collecting, type Problem } from '../../problem.ts';
 import { baseQueryIn } from '../../replay/instructions/base.ts';
-import { loadSheet } from '../../replay/plan/read-sheet.ts';
+import { peekAtSheet } from '../../replay/plan/read-sheet.ts';
 import { type Entry, firstArgument } from '../../sheet/syntax.ts';
 import { quote } from '../../wording.ts';
 
@@ -37,8 +37,7 @@ export class TopicRemotes {
     }
     const all = [...revs];
     for (const name of names) {
-      // A sheet that does not parse is reported by whatever uses it.
-      const sheet = await unlessBadInput(() => loadSheet(context, name));
+      const sheet = await peekAtSheet(context, name);
       const hasSource = (entry: Entry): unknown =>
         ['pull', 'pr'].includes(entry.keyword) || (entry.keyword === 'base' && baseQueryIn(entry));
       all.push(

@@ -38,10 +38,7 @@ export async function uniteSheet(
   const common = ours && (await mergeBase(repo.git, ours.commit, theirs.commit));
   if (!ours || common === ours.commit) {
     const outcome = !ours ? 'new' : common === theirs.commit ? 'unchanged' : 'updated';
-    return {
-      updates: [{ ref, from: ours?.commit ?? null, to: theirs.commit }],
-      outcome,
-    };
+    return { updates: [{ ref, from: ours?.commit ?? null, to: theirs.commit }], outcome };
   }
   const unchanged: United = { updates: [], outcome: 'unchanged' };
   if (common === theirs.commit && renamed.size + added.theirs.length === 0) return unchanged;

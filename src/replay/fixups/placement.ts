@@ -67,9 +67,7 @@ async function judge(
       });
     }
     if (arrival === 'absent' || arrival === 'unknown') {
-      return {
-        pair: { ...pair, needs: [], leftOut: { kind: 'needs-absent', name } },
-      };
+      return { pair: { ...pair, needs: [], leftOut: { kind: 'needs-absent', name } } };
     }
     if (arrival !== 'in the base') steps.push(arrival);
   }

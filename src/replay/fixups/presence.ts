@@ -61,10 +61,7 @@ export async function arrivalOf(
   if (versions.length === 0) return own ? 'absent' : 'unknown';
   const merges = plan.steps.filter(isMerge);
   for (const version of versions) if (await hasLanded(version)) return 'in the base';
-  const graph = await commitGraph(repo.git, {
-    from: tipsOf(merges),
-    not: [base],
-  });
+  const graph = await commitGraph(repo.git, { from: tipsOf(merges), not: [base] });
   const carrier = merges.find(({ topic }) => {
     const brought = graph.reach(topic.commit ? [topic.commit] : []);
     return versions.some((id) => brought.has(id));

@@ -59,10 +59,7 @@ export const fixupRules: StepRules<FixupStep> = {
     // A step whose conflict was resolved to no change is in the build all the same.
     const standsAlone = lead.kind === 'fixup' || build.results[start]?.conflicts !== undefined;
     if (standsAlone || step.pair) return { kind: 'pick', commit };
-    return {
-      kind: 'passed',
-      reason: { kind: 'lead-empty', name: describeStep(lead, 'rev') },
-    };
+    return { kind: 'passed', reason: { kind: 'lead-empty', name: describeStep(lead, 'rev') } };
   },
 };
 

@@ -1,5 +1,5 @@
 // The topics that come from a source, as the last --fetch found them. Nothing here uses the network.
-import { type Context, silenced } from '../../context.ts';
+import type { Context } from '../../context.ts';
 import { isBranchName, readRef } from '../../git/refs.ts';
 import { withoutLogin } from '../../git/remote.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
@@ -12,14 +12,14 @@ import {
 } from '../../model/source.ts';
 import { age } from '../../model/time.ts';
 import { splitRev, type Topic, topicId } from '../../model/topic.ts';
-import { Fatal, unlessBadInput } from '../../problem.ts';
+import { Fatal } from '../../problem.ts';
 import { takesText } from '../../sheet/lexer.ts';
 import { firstArgument, type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import type { SourceResults } from '../../store/source-results.ts';
 import type { Location } from '../../worded-problem.ts';
 import { baseQueryIn } from '../instructions/base.ts';
 import { isTopicLine, readTopicLine } from '../instructions/topic-line.ts';
-import { loadSheet } from './read-sheet.ts';
+import { peekAtSheet } from './read-sheet.ts';
 
 export interface PlacedQuery {
   query: SourceQuery;
@@ -36,10 +36,8 @@ export async function queriesOf(context: Context, root: Sheet): Promise<PlacedQu
     for (const entry of entries) {
       const other = firstArgument(entry);
       if (entry.keyword === 'include' && !sheets.has(other)) {
-        // A sheet that cannot be read is reported by whatever uses it.
-        await unlessBadInput(async () =>
-          sheets.set(other, await loadSheet(silenced(context), other)),
-        );
+        const included = await peekAtSheet(context, other);
+        if (included) sheets.set(other, included);
       }
       const line = isTopicLine(entry) ? readTopicLine(entry) : undefined;
       const query =

@@ -1,8 +1,8 @@
 // From bytes to a sheet that is known to be well formed. Every action reads sheets this way.
-import type { Context } from '../../context.ts';
+import { type Context, silenced } from '../../context.ts';
 import type { Repository } from '../../git/repository.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
-import { advice, Fatal, type Problem, withHints } from '../../problem.ts';
+import { advice, Fatal, type Problem, unlessBadInput, withHints } from '../../problem.ts';
 import { decodeText } from '../../sheet/decode.ts';
 import { parseSheet } from '../../sheet/parse.ts';
 import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
@@ -14,6 +14,11 @@ const lastRead = new WeakMap<Repository, { text: string; sheet: Sheet }>();
 
 export async function loadSheet(context: Context, name: string): Promise<Sheet> {
   return readStoredSheet(context, name, (await requireSheet(context.repo, name)).bytes);
+}
+
+/** For a look around, in silence. A sheet that cannot be read is reported by whatever uses it. */
+export function peekAtSheet(context: Context, name: string): Promise<Sheet | undefined> {
+  return unlessBadInput(() => loadSheet(silenced(context), name));
 }
 
 export function readStoredSheet(context: Context, name: string, bytes: Buffer): Sheet {

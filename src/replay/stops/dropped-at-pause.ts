@@ -11,11 +11,7 @@ import { isMerge } from '../../model/step.ts';
 import { advice, type Problem } from '../../problem.ts';
 import type { Backends } from '../backends/backends.ts';
 
-const dropped = {
-  outcome: 'skipped',
-  leftOutBy: 'user',
-  reason: { kind: 'moved-off' },
-} as const;
+const dropped = { outcome: 'skipped', leftOutBy: 'user', reason: { kind: 'moved-off' } } as const;
 
 export async function markDroppedAtPause(
   { repo }: Context,
