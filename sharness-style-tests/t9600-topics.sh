@@ -205,4 +205,30 @@ test_expect_success 'a topic that a new text names is fetched before it is parke
 	printf "%s\n" "base master" "merge fork/x/*" | expect 0 --fetch --file=- --park=fork/x/a -r pu && holds pu x/b && lacks pu x/a
 '
 
+test_expect_success 'a skipped topic stays out when a new pattern brings it too' '
+	topic a file A && topic x/b file B && sheet pu "base master" "merge a" "merge x/b" pause &&
+	expect 1 -r pu && expect 1 --skip && expect 0 --park=a --add="x/*" && expect 1 --continue && expect 0 --continue && lacks pu x/b
+'
+
+test_expect_success 'a forbid that is added at a stop holds for the steps that have run' '
+	topic bad && git branch up bad && topic up && sheet pu "base master" "merge up" pause && expect 1 -r pu &&
+	printf "%s\n" "base master" "forbid bad" "merge up" pause | expect 0 --file=- pu && expect 1 --continue && absent pu
+'
+
+test_expect_success 'a pinned topic does not graduate past its pin through a pattern' '
+	topic x/a && sheet pu "base master" "merge x/a" && expect 0 -r pu && expect 0 --pin=x/a && built=$(git rev-parse x/a) &&
+	topic x/a untried && git branch next master && sheet next "merge master" "merge x/*" &&
+	expect 128 --graduate=x/a --onto=next pu && run_hints && expect 0 --graduate=x/a --onto=next pu && holds next "$built" && lacks next x/a
+'
+
+test_expect_success 'a topic is not taken out of the sheet by the command that graduates it' '
+	topic a && git branch next master && sheet pu "base master" "merge a" &&
+	expect 128 --graduate=a --onto=next --remove=a pu && text_is pu "base master" "merge a"
+'
+
+test_expect_success 'a revert that fails the test is not offered --on-failure' '
+	topic a && git branch next master && sheet next "merge master" "merge a" && expect 0 -r next &&
+	expect 1 --revert=a --test="test -e a.txt" next && err_lacks on-failure && expect 0 --revert=a next && absent next:a.txt
+'
+
 test_done

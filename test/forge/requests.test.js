@@ -218,11 +218,26 @@ test.serial('a request that no query matches keeps its own line through changes'
   box.sheet('pu', 'base master', 'pr --label=pu', 'pr 4');
   await forge.expect(0, '--fetch --rebuild pu');
   for (const [away, back] of [
-    ['--pin', '--unpin'],
-    ['--remove', '--add'],
+    ['--pin=pr/4', '--unpin'],
+    ['--park=pr/4', '--add=pr/4 --pin=pr/4 --unpin'],
+    ['--remove=pr/4', '--add'],
   ]) {
-    await forge.expect(0, `${away}=pr/4 pu`);
+    await forge.expect(0, `${away} pu`);
     await forge.expect(0, `${back}=pr/4 --fetch --rebuild pu`);
     t.is(box.id('pu^2'), forge.requests.get(4).head);
   }
+});
+
+test.serial('a request that was reverted is no longer said to be in', async (t) => {
+  const forge = await Forge.start(t, 'github');
+  const { box } = forge;
+  forge.push({ number: 1, file: 'same' }, { number: 2, file: 'same' });
+  box.git('branch', 'next');
+  box.sheet('next', 'merge master', 'pr 1', 'pr 2');
+  await forge.expect(2, '--fetch --rebuild --on-failure=skip --comment next');
+  await forge.expect(0, '--revert=pr/1 next');
+  await forge.expect(0, '--rebuild --comment next');
+  t.regex(forge.comments[0].body, /is in `next` now/);
+  await forge.expect(0, '--revert=pr/2 --comment next');
+  t.regex(forge.comments[0].body, /no longer asks/);
 });

@@ -5,7 +5,8 @@ import { endPreview, previewUpdates } from '../../git/refs.ts';
 import { actionsOf, type Command, topicActions, topicChangesOf } from '../../model/command.ts';
 import type { RefUpdate } from '../../model/objects.ts';
 import type { Notice } from '../../model/report.ts';
-import { collecting, Fatal, type Problem, unlessBadInput } from '../../problem.ts';
+import { isNamed } from '../../model/topic.ts';
+import { collecting, Fatal, fatal, type Problem, unlessBadInput } from '../../problem.ts';
 import { pinsIn } from '../../replay/instructions/topic-line.ts';
 import { warnOfIndented } from '../../replay/plan/read-sheet.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
@@ -107,12 +108,21 @@ export class SheetChanger {
 
   private async topics(): Promise<void> {
     const { it, context, sheets, notices } = this;
+    const { graduate = '' } = this.command;
     const problems: Problem[] = [];
     for (const change of topicChangesOf(this.command)) {
+      const { action, rev } = change;
+      const isLeaving = ['remove', 'park'].includes(action);
+      if (isLeaving && isNamed({ id: rev, rev }, graduate, context.settings.prefix)) {
+        throw fatal(
+          `--${action} would take '${rev}' out of the sheet before it graduates`,
+          `graduate it first, and ${action} it with a second command`,
+        );
+      }
       // A topic is added to one sheet, also under --all.
       const scope = await readScope(
         context,
-        change.action === 'add' ? [await it.name()] : await it.names(),
+        action === 'add' ? [await it.name()] : await it.names(),
       );
       const notice = await collecting(problems, () => changeTopic(context, sheets, scope, change));
       if (notice) notices.push(notice);

@@ -4,14 +4,14 @@ import { basename } from 'node:path';
 import { type Context, silenced } from '../../context.ts';
 import { isBranchName } from '../../git/refs.ts';
 import { withoutLogin } from '../../git/remote.ts';
-import { lineAbove } from '../../git/rev-list.ts';
 import type { TopicChange } from '../../model/command.ts';
 import type { Oid } from '../../model/objects.ts';
 import { isPattern } from '../../model/pattern.ts';
 import { isSameSource } from '../../model/source.ts';
-import { isMerge } from '../../model/step.ts';
+import { isMerge, isPinned, nameOf, type Step } from '../../model/step.ts';
 import { isNamed, shortRef, withoutPrefix, withPrefix } from '../../model/topic.ts';
-import { advice, Fatal, unlessBadInput } from '../../problem.ts';
+import { advice, Fatal } from '../../problem.ts';
+import { lineOfStep } from '../../replay/instructions/entry-keys.ts';
 import { parkedTopic } from '../../replay/instructions/parked.ts';
 import {
   isTopicLine,
@@ -23,7 +23,6 @@ import {
 } from '../../replay/instructions/topic-line.ts';
 import { missingRevs } from '../../replay/plan/missing.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
-import { readSheet } from '../../replay/plan/read-sheet.ts';
 import {
   appendEntry,
   appendToGroup,
@@ -35,8 +34,9 @@ import {
 } from '../../sheet/edit.ts';
 import { makeEntry } from '../../sheet/print.ts';
 import type { Entry, Sheet } from '../../sheet/syntax.ts';
+import { standingBuilds } from '../../store/builds.ts';
 import { lastMergedCommit } from '../../store/log-summary.ts';
-import { findSheet, listSheets, sheetAt } from '../../store/sheets.ts';
+import { listSheets } from '../../store/sheets.ts';
 import { revToStore } from '../revs/rev-to-store.ts';
 import { backInPatterns, outOfPatterns, patternsBringing } from './patterns.ts';
 import { remoteTopicEntry } from './remote-topic.ts';
@@ -184,7 +184,7 @@ export class TopicEditor {
     );
   }
 
-  async unpin(): Promise<Sheet> {
+  async unpin(branches: readonly string[]): Promise<Sheet> {
     const { context, sheet, typed, pinned, name } = this;
     if (pinned.length === 0) context.listener.note({ message: `'${typed}' is not pinned` });
     const free = reword(sheet, pinned, (entry) => withoutOption(entry, '--at'));
@@ -202,7 +202,7 @@ export class TopicEditor {
       mergeOptionsIn(above).except.includes(name) &&
       mergeOptionsIn(above).words.join() ===
         mergeOptionsIn(free.entries[index] ?? entry).words.join() &&
-      !(await this.hadOwnLine());
+      !(await this.hadOwnLine(branches));
     const without = removeEntries(sheet, (each) => each === entry);
     return (isAsPatternHadIt && backInPatterns(without, name)) || free;
   }
@@ -211,16 +211,17 @@ export class TopicEditor {
     return this.own.filter(isPinnedLine);
   }
 
-  /** Whether the sheet had a line for the topic before it was pinned, so that --pin did not write it. */
-  private async hadOwnLine(): Promise<boolean> {
-    const { context, sheet, typed } = this;
-    const stored = await findSheet(context.repo, sheet.name);
-    for (const { id } of stored ? await lineAbove(context.repo.git, stored.commit, []) : []) {
-      const earlier = await unlessBadInput(async () => {
-        const bytes = (await sheetAt(context.repo, id))?.bytes ?? Buffer.alloc(0);
-        return TopicEditor.open(context, readSheet(silenced(context), sheet.name, bytes), typed);
-      });
-      if (earlier?.pinned.length === 0) return earlier.own.length > 0;
+  /** Whether the topic came from a line of its own when it was last built unpinned, so that --pin did not write that line. */
+  private async hadOwnLine(branches: readonly string[]): Promise<boolean> {
+    for (const branch of branches) {
+      for await (const build of standingBuilds(this.context.repo, branch)) {
+        const free = build.steps.filter(
+          (step) => nameOf(step, 'id') === this.name && !isPinned(step),
+        );
+        const isOwn = (step: Step): unknown =>
+          step.origin !== 'pattern' && lineOfStep(this.sheet, step);
+        if (free.length > 0) return free.some(isOwn);
+      }
     }
     return false;
   }

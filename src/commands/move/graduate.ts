@@ -17,7 +17,7 @@ import {
   topicOf,
 } from '../../model/step.ts';
 import { shortRef } from '../../model/topic.ts';
-import { fatal } from '../../problem.ts';
+import { advice, fatal } from '../../problem.ts';
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
 import { commitOf } from '../../replay/instructions/instruction.ts';
 import { parkedTopic } from '../../replay/instructions/parked.ts';
@@ -56,6 +56,15 @@ export async function graduateToSheet(
   const there = (await outlineSheet(context, start)).steps;
   const { topic, note } = merge;
   refuseNamesakes([merge, ...there.filter(isMerge)]);
+  const bypass = there.find(
+    (step) => step.origin !== 'line' && identityOf(step) === identityOf(merge) && !isPinned(step),
+  );
+  if (bypass && isPinned(merge) && topicOf(bypass)?.commit !== topic.commit) {
+    throw fatal(
+      `'${topic.rev}' is pinned, but '${onto}' takes its newest version through a pattern or an include`,
+      advice`take it out of that, then graduate it again; run: ${{ park: [topic.id], rebuild: false, name: onto }}`,
+    );
+  }
   // The filters that let it in do not come along, so what they vouched for is pinned.
   const isFiltered = isFromQuery(topic.from) && !isPinned(merge);
   const options = [...merge.options, ...(isFiltered ? [`--at=${commitOf(topic)}`] : [])];

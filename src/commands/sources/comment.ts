@@ -2,11 +2,12 @@ import type { Context } from '../../context.ts';
 import type { Forge } from '../../forge/forge.ts';
 import { openForge } from '../../forge/open.ts';
 import { type ForgePlace, requireForge } from '../../forge/place.ts';
-import type { Repository } from '../../git/repository.ts';
 import { absentSteps, type BuiltStep, builtSteps } from '../../model/build.ts';
 import type { Notice } from '../../model/report.ts';
-import { topicOf } from '../../model/step.ts';
+import { nameOf, topicOf } from '../../model/step.ts';
 import { advice, collecting, Fatal, type Problem, withHints } from '../../problem.ts';
+import { parkedTopic } from '../../replay/instructions/parked.ts';
+import { peekAtSheet } from '../../replay/plan/read-sheet.ts';
 import { lastBuild, logEntries } from '../../store/builds.ts';
 import { endedText, leftOutText } from './comment-text.ts';
 
@@ -18,18 +19,11 @@ export async function commentOnRequests(
   context: Context,
   names: readonly string[],
 ): Promise<Notice> {
-  const { repo } = context;
-  const { remote } = context.settings;
-  const place = await requireForge(repo, remote);
+  const place = await requireForge(context.repo, context.settings.remote);
   const forges = new Map<string, Forge>();
   const [details, problems]: [string[], Problem[]] = [[], []];
   for (const name of names) {
-    for (const { rev, project, number, body, isNews } of await commentsDue(
-      repo,
-      name,
-      place,
-      remote,
-    )) {
+    for (const { rev, project, number, body, isNews } of await commentsDue(context, name, place)) {
       const forge = forges.get(project) ?? (await openForge(context, { ...place, project }));
       forges.set(project, forge);
       await collecting(problems, async () => {
@@ -61,12 +55,11 @@ interface Due {
   isNews: boolean;
 }
 
-async function commentsDue(
-  repo: Repository,
-  name: string,
-  place: ForgePlace,
-  remote: string,
-): Promise<Due[]> {
+async function commentsDue(context: Context, name: string, place: ForgePlace): Promise<Due[]> {
+  const {
+    repo,
+    settings: { remote },
+  } = context;
   const last = await lastBuild(repo, name);
   if (!last) return [];
   const requestsIn = (
@@ -90,7 +83,10 @@ async function commentsDue(
       });
     }
   }
-  const present = new Set(requestsIn(builtSteps(last)).map(([key]) => key));
+  // A --revert parks a request, and is not logged as a build.
+  const parked = (await peekAtSheet(context, name))?.entries.map(parkedTopic) ?? [];
+  const standing = builtSteps(last).filter(({ step }) => !parked.includes(nameOf(step, 'id')));
+  const present = new Set(requestsIn(standing).map(([key]) => key));
   let seen = 0;
   for await (const { record } of logEntries(repo, name)) {
     if (++seen > buildsRemembered) break;

@@ -67,7 +67,7 @@ export async function completeBuild(
         without ?? reviseResult(build, group.start, { outcome: 'failed', reason }),
       );
     }
-    if (!without) return describeBreakage(build, breakage);
+    if (!without) return describeBreakage(context, build, breakage);
   }
 }
 
@@ -87,9 +87,11 @@ async function stopAt({ context, run, build, stop }: AtStop): Promise<void> {
   await showRerereTheStop(repo, stop);
 }
 
-function describeBreakage(build: Build, { group, log }: Breakage): Problem {
+function describeBreakage({ settings }: Context, build: Build, { group, log }: Breakage): Problem {
   const orSkip =
-    group && stepToDrop(build, group) ? ', or build without it with --on-failure=skip' : '';
+    group && !settings.isPartial && stepToDrop(build, group)
+      ? ', or build without it with --on-failure=skip'
+      : '';
   return {
     message: group
       ? `'${describeStep(group.lead)}' breaks the test of '${build.branch}'`

@@ -82,7 +82,9 @@ async function planAgain(
 
 /** `planned` with the results of `old` that still hold. */
 function withProgress(planned: Build, old: Build, redoesConflicts: boolean): Build {
-  if (planned.base.commit !== old.base.commit || planned.appends !== old.appends) return planned;
+  const groundOf = ({ base, appends, forbids }: Build): string =>
+    [base.commit, appends, ...new Set(forbids.map(({ topic }) => topic.rev))].join();
+  if (groundOf(planned) !== groundOf(old)) return planned;
   const steps: Step[] = [];
   const left = [...planned.steps];
   // A step that the build derived stands or falls with the one that it came from.
@@ -117,6 +119,7 @@ function withSkips(start: Build, old: Build): Build {
     ...Object.keys(old.setbacks).filter((key) => old.setbacks[key]?.reason.kind === 'skipped'),
   ];
   const left = start.steps.slice(start.results.length);
+  const oldKeys = new Set(old.steps.map(({ key }) => key));
   const setbacks = skipped.flatMap((key): [string, Setback][] => {
     // What a build derives, such as a patch, is not in the plan yet. It goes by its parent.
     const step = old.steps.findLast(
@@ -125,12 +128,12 @@ function withSkips(start: Build, old: Build): Build {
     const same = start.steps.filter(
       (each) => step && topicOf(each)?.commit === topicOf(step)?.commit,
     );
-    // A step gets another key when its line becomes a pattern, or one like it is put above it.
-    const now =
-      same.find((each) => each.key === step?.key) ??
-      same.find((each) => step && left.includes(each) && identityOf(each) === identityOf(step));
-    if (!step || !now || !left.includes(now)) return [];
-    return [[now.key + key.slice(step.key.length), { reason: { kind: 'skipped' } }]];
+    // A new line or pattern may bring the same again, and may even take over the key.
+    const hasKey = same.some((each) => each.key === step?.key);
+    return same
+      .filter((each) => left.includes(each) && step && identityOf(each) === identityOf(step))
+      .filter((each) => each.key === step?.key || !hasKey || !oldKeys.has(each.key))
+      .map((each) => [each.key + key.slice(step?.key.length), { reason: { kind: 'skipped' } }]);
   });
   return { ...start, setbacks: { ...start.setbacks, ...Object.fromEntries(setbacks) } };
 }
