@@ -50,12 +50,11 @@ async function execute(args: CommandLine, output: Output, signal: AbortSignal): 
   output.useOptions(command);
   const connection: Connection = await Connection.open(process.cwd(), signal);
   try {
-    await output.useRepository(command, connection);
+    const whole = await connection.atStop(command);
+    await output.useRepository(whole, connection);
     for (const problem of idleOptions(command, connection.autorebuilds(command))) {
       output.observer.warn(problem);
     }
-    const whole = await connection.atStop(command);
-    output.useOptions(whole);
     await connection.perform(whole, output.observer);
     return exitCodeOf(output.reports, command.exitCode === true);
   } finally {

@@ -88,12 +88,12 @@ export class Output {
     return this.command.format ?? 'text';
   }
 
-  async useRepository({ color: asked }: Command, connection: Connection): Promise<void> {
-    this.folders = connection.folders;
+  async useRepository(command: Command, connection: Connection): Promise<void> {
+    [this.command, this.folders] = [command, connection.folders];
     const { outIsTerminal, errIsTerminal } = this.terminal;
-    this.palette = await choosePalette(asked, connection, outIsTerminal);
+    this.palette = await choosePalette(command.color, connection, outIsTerminal);
     this.errPalette = errIsTerminal
-      ? await choosePalette(asked, connection, true)
+      ? await choosePalette(command.color, connection, true)
       : basicPalette(false);
   }
 

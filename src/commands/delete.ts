@@ -1,6 +1,7 @@
 // --delete: removes what we store for a branch. The branch stays.
 import { listRefs, updateRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
+import type { Oid } from '../model/objects.ts';
 import type { Notice } from '../model/report.ts';
 import { fatal } from '../problem.ts';
 import { buildsRef } from '../store/builds.ts';
@@ -12,21 +13,10 @@ import { quote } from '../wording.ts';
 import { sheetsNaming } from './fixups/save-fixups.ts';
 
 export async function deleteSheet(repo: Repository, name: string): Promise<Notice> {
-  const own = [sheetRef(name), buildsRef(name)];
-  const refs = [...(await listRefs(repo, sheetRef(''), buildsRef('')))].filter(([ref]) =>
-    own.includes(ref),
-  );
-  const kept: string[] = [];
-  if (refs.length > 0) {
-    for (const [ref, id] of await listRefs(repo, `${fixupRefs}${name}/`)) {
-      const users = await sheetsNaming(repo, ref, name);
-      if (users.length > 0) kept.push(`${ref} stays, since '${users.join("', '")}' uses it`);
-      else refs.push([ref, id]);
-    }
-    refs.push(
-      ...[...(await listRefs(repo, ledgerRefs))].filter(([ref]) => ref === ledgerRefs + name),
-    );
-  }
+  const all = await listRefs(repo, sheetRef(''), buildsRef(''), ledgerRefs);
+  const named = (...own: string[]): [string, Oid][] =>
+    [...all].filter(([ref]) => own.includes(ref));
+  const refs = named(sheetRef(name), buildsRef(name));
   if (refs.length === 0) {
     const { ref } = await requireSheet(repo, name);
     throw fatal(
@@ -34,6 +24,13 @@ export async function deleteSheet(repo: Repository, name: string): Promise<Notic
       `remove it with 'git update-ref -d ${quote(ref)}'`,
     );
   }
+  const kept: string[] = [];
+  for (const [ref, id] of await listRefs(repo, `${fixupRefs}${name}/`)) {
+    const users = await sheetsNaming(repo, ref, name);
+    if (users.length > 0) kept.push(`${ref} stays, since '${users.join("', '")}' uses it`);
+    else refs.push([ref, id]);
+  }
+  refs.push(...named(ledgerRefs + name));
   await updateRefs(
     repo,
     refs.map(([ref, from]) => ({ ref, from, to: null })),

@@ -6,9 +6,8 @@ import { changesSheet, type Command } from '../model/command.ts';
 import type { Notice } from '../model/report.ts';
 import { keyOfQuery, keyOfRemote } from '../model/source.ts';
 import { shortRef } from '../model/topic.ts';
-import { Fatal, type Problem, Refusal, unlessBadInput, withHints } from '../problem.ts';
+import { Fatal, type Problem, Refusal, withHints } from '../problem.ts';
 import { type PlacedQuery, queriesOf } from '../replay/plan/fetched-topics.ts';
-import { peekAtSheet } from '../replay/plan/read-sheet.ts';
 import { listSheets } from '../store/sheets.ts';
 import { readScope } from './change/scope.ts';
 import { TopicRemotes } from './share/fetch-topics.ts';
@@ -97,17 +96,14 @@ export class Fetcher {
     }
     for (const problem of problems) context.listener.warn(problem);
     if (clashes.length > 0) throw new Refusal(clashes);
-    const news = await this.sources.fetch(
-      await this.queries(),
-      await queriesOfSheets(context, sheets),
-    );
+    const news = await this.sources.fetch(await this.queries(), await queriesOf(context, sheets));
     if (news) this.it.notice(news);
     // Landed topics are not found in a history that is cut off.
     await deepen(context, await this.names());
   }
 
   private async queries(): Promise<PlacedQuery[]> {
-    return queriesOfSheets(this.it.context, await this.names());
+    return queriesOf(this.it.context, await this.names());
   }
 
   /** The sheets that the command is about. A bare --fetch is about all. */
@@ -119,13 +115,4 @@ export class Fetcher {
     const names = isAboutOne ? [await this.it.name(), shortRef(command.onto ?? '')] : all;
     return all.filter((name) => names.includes(name));
   }
-}
-
-async function queriesOfSheets(context: Context, names: readonly string[]): Promise<PlacedQuery[]> {
-  const queries: PlacedQuery[] = [];
-  for (const name of names) {
-    const sheet = await peekAtSheet(context, name);
-    if (sheet) await unlessBadInput(async () => queries.push(...(await queriesOf(context, sheet))));
-  }
-  return queries;
 }

@@ -42,11 +42,17 @@ export async function forget(
   names: readonly string[],
 ): Promise<Notice> {
   const { repo, listener, settings } = context;
-  const alone = !(await findSheet(repo, name)) && (await forgetWithoutSheet(context, name, names));
-  if (alone) return alone;
+  const gone: Forgetting = { paths: new Set(), fixups: new Set(), keptBy: new Set() };
+  // A branch may have taken a sheet only by --apply, or its sheet may have been deleted.
+  const store = (await findSheet(repo, name)) ? undefined : await Resolutions.open(repo);
+  const orphans = store ? await resolutionsOf(store, name) : [];
+  if (store && orphans.length > 0) {
+    const { recorded } = stepsNamed({ sheet: name, steps: [] }, orphans, names, settings.prefix);
+    await forgetRecorded(store, recorded, gone);
+    return { message: `Forgot those resolutions of '${name}'.`, details: [...gone.paths] };
+  }
   const sheet = await loadSheet(context, name);
   const planned = await planBuild(withSettings(context, { onFailure: 'skip' }), sheet);
-  const gone: Forgetting = { paths: new Set(), fixups: new Set(), keptBy: new Set() };
 
   const steps = await withDryBackends(
     withSettings(context, { fresh: true }),
@@ -99,26 +105,6 @@ export async function forget(
   };
 }
 
-/** For a branch that only took a sheet by --apply, or whose sheet was deleted. Undefined if it has no resolutions. */
-async function forgetWithoutSheet(
-  context: Context,
-  name: string,
-  names: readonly string[],
-): Promise<Notice | undefined> {
-  const { repo } = context;
-  const { prefix } = context.settings;
-  const store = await Resolutions.open(repo);
-  const own = await resolutionsOf(store, name);
-  if (own.length === 0) return undefined;
-  const gone: Forgetting = { paths: new Set(), fixups: new Set(), keptBy: new Set() };
-  await forgetRecorded(
-    store,
-    stepsNamed({ sheet: name, steps: [] }, own, names, prefix).recorded,
-    gone,
-  );
-  return { message: `Forgot those resolutions of '${name}'.`, details: [...gone.paths] };
-}
-
 async function resolutionsOf(store: Resolutions, name: string): Promise<StoredResolution[]> {
   return (await store.all()).filter(
     ({ forgotten, branch, sheet }) => !forgotten && [branch, sheet].includes(name),
@@ -149,15 +135,11 @@ function stepsNamed(
   const recorded: StoredResolution[] = [];
   for (const typed of names) {
     const steps = build.steps.filter((_, index) =>
-      spellingsOf(build.steps, index).some((name) =>
-        isNamed({ id: name, rev: name }, typed, prefix),
-      ),
+      spellingsOf(build.steps, index).some((name) => isNamed(name, typed, prefix)),
     );
     const theirs = own.filter(({ step = '' }) => {
       const id = step.slice(step.indexOf(' ') + 1);
-      return (
-        steps.some((each) => identityOf(each) === step) || isNamed({ id, rev: id }, typed, prefix)
-      );
+      return steps.some((each) => identityOf(each) === step) || isNamed(id, typed, prefix);
     });
     if (steps.length + theirs.length === 0) {
       throw notInSheet(

@@ -146,7 +146,7 @@ class Caller {
       await connection.perform(collector.command, collector);
       return collector.result();
     } catch (error) {
-      return rethrow(error, collector.warnings, collector.command);
+      return rethrow(error, collector);
     } finally {
       await connection?.close();
     }

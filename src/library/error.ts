@@ -1,4 +1,5 @@
 // The error that a caller of the library gets.
+import type { Command } from '../model/command.ts';
 import { asFatal, Interrupted } from '../problem.ts';
 import type { WordedProblem } from '../worded-problem.ts';
 import { worded } from '../words/hints.ts';
@@ -24,8 +25,7 @@ export class ReintegrateError extends Error {
 /** Throws a failure of ours as that error, and anything else as it is. */
 export function rethrow(
   error: unknown,
-  warnings: readonly WordedProblem[] = [],
-  given?: { prefix?: string; remote?: string },
+  { warnings = [], command }: { warnings?: readonly WordedProblem[]; command?: Command } = {},
 ): never {
   const failure = asFatal(error);
   if (!failure) throw error;
@@ -35,7 +35,7 @@ export function rethrow(
     cause: failure.cause,
   };
   throw Object.assign(
-    new ReintegrateError(failure.problems.map((each) => worded(each, given))),
+    new ReintegrateError(failure.problems.map((each) => worded(each, command))),
     { warnings },
     abort,
   );

@@ -80,10 +80,11 @@ export function followsHead(rev: string): boolean {
 
 /** Whether a name that the user typed, with or without the prefix, means this line of a sheet. */
 export function isNamed(
-  { id, rev }: Pick<Topic, 'id' | 'rev'>,
+  topic: Pick<Topic, 'id' | 'rev'> | string,
   typed: string,
   prefix: string,
 ): boolean {
+  const { id, rev } = typeof topic === 'string' ? { id: topic, rev: topic } : topic;
   return [typed, withoutPrefix(prefix, shortRef(typed))].some((name) =>
     [id, shortRef(rev)].includes(shortRef(name)),
   );

@@ -54,5 +54,7 @@ export function isPresent(path: string): boolean {
 
 /** In milliseconds. A suspend or a reset of the clock changes it, which only makes others wait. */
 function bootTime(): number {
-  return Date.now() - Number(process.hrtime.bigint() / 1_000_000n);
+  const read = (): number => Date.now() - Number(process.hrtime.bigint() / 1_000_000n);
+  // On a busy machine, time can pass between reading the two clocks.
+  return Math.max(read(), read(), read());
 }

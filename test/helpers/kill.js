@@ -79,7 +79,10 @@ class KillTrial extends Trial {
       if (!moved) assert.equal(this.branches('%(objectname)'), this.before);
       this.restore('killed');
     }
-    if (!this.hasCheckpoint() && !moved && !scenario.onlyAborts) box.attempt(scenario.args);
+    if (!this.hasCheckpoint() && !moved && !scenario.onlyAborts) {
+      const { exitCode, stderr } = box.attempt(scenario.args);
+      assert.equal(exitCode, scenario.exitCode ?? 0, stderr);
+    }
     this.finish();
     assert.equal(this.branches('%(tree)'), this.after);
     assert.equal(this.recorded(), this.records);

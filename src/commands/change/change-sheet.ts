@@ -113,7 +113,7 @@ export class SheetChanger {
     for (const change of topicChangesOf(this.command)) {
       const { action, rev } = change;
       const isLeaving = ['remove', 'park'].includes(action);
-      if (isLeaving && isNamed({ id: rev, rev }, graduate, context.settings.prefix)) {
+      if (isLeaving && isNamed(rev, graduate, context.settings.prefix)) {
         throw fatal(
           `--${action} would take '${rev}' out of the sheet before it graduates`,
           `graduate it first, and ${action} it with a second command`,

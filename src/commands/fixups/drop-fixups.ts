@@ -27,7 +27,7 @@ export async function dropFixups(
   const doomed = new Set<SheetFixup>();
   for (const typed of topics) {
     const isIt = (name: string | undefined): boolean =>
-      name !== undefined && isNamed({ id: name, rev: name }, typed, settings.prefix);
+      name !== undefined && isNamed(name, typed, settings.prefix);
     const named = all.filter(
       ({ topic, id, ref }) => isIt(topic) || isIt(fixups.holding(id)?.topic) || typed === ref,
     );

@@ -209,12 +209,10 @@ class PushPlanner {
 
   /** The log, if there is a test and the commit fails it. */
   private async testFailure(name: string, id: Oid): Promise<string | undefined> {
-    const { context } = this;
-    const { settings } = context;
-    if (!settings.test || hasPassed(context.repo, settings.test, await treeOf(context.repo, id))) {
-      return undefined;
-    }
-    return new Tester(context, settings.test).failureOf(id, `'${name}'`);
+    const { repo, settings } = this.context;
+    const { test } = settings;
+    if (!test || hasPassed(repo, test, await treeOf(repo, id))) return undefined;
+    return new Tester(this.context, test).failureOf(id, `'${name}'`);
   }
 
   private async requireTested(name: string, id: Oid): Promise<void> {

@@ -56,10 +56,8 @@ interface Due {
 }
 
 async function commentsDue(context: Context, name: string, place: ForgePlace): Promise<Due[]> {
-  const {
-    repo,
-    settings: { remote },
-  } = context;
+  const { repo } = context;
+  const { remote } = context.settings;
   const last = await lastBuild(repo, name);
   if (!last) return [];
   const requestsIn = (

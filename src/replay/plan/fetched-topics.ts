@@ -14,7 +14,7 @@ import { age } from '../../model/time.ts';
 import { splitRev, type Topic, topicId } from '../../model/topic.ts';
 import { Fatal } from '../../problem.ts';
 import { takesText } from '../../sheet/lexer.ts';
-import { firstArgument, type Sheet, sheetLine } from '../../sheet/syntax.ts';
+import { firstArgument, sheetLine } from '../../sheet/syntax.ts';
 import type { SourceResults } from '../../store/source-results.ts';
 import type { Location } from '../../worded-problem.ts';
 import { baseQueryIn } from '../instructions/base.ts';
@@ -28,17 +28,17 @@ export interface PlacedQuery {
   pin?: string;
 }
 
-/** What the sheet, with those that it includes, needs from sources. */
-export async function queriesOf(context: Context, root: Sheet): Promise<PlacedQuery[]> {
-  const sheets = new Map([[root.name, root]]);
+/** What the sheets, with those that they include, need from sources. */
+export async function queriesOf(
+  context: Context,
+  roots: readonly string[],
+): Promise<PlacedQuery[]> {
+  const names = new Set(roots);
   const queries: PlacedQuery[] = [];
-  for (const { name, entries } of sheets.values()) {
-    for (const entry of entries) {
+  for (const name of names) {
+    for (const entry of (await peekAtSheet(context, name))?.entries ?? []) {
       const other = firstArgument(entry);
-      if (entry.keyword === 'include' && !sheets.has(other)) {
-        const included = await peekAtSheet(context, other);
-        if (included) sheets.set(other, included);
-      }
+      if (entry.keyword === 'include') names.add(other);
       const line = isTopicLine(entry) ? readTopicLine(entry) : undefined;
       const query =
         line?.query ??

@@ -17,7 +17,6 @@ import { originNow } from '../checkout/head.ts';
 import { warnOfStrayFixups } from '../fixups/stray-fixups.ts';
 import { warnOfUnappliedFixups } from '../fixups/unapplied.ts';
 import { queriesOf } from '../plan/fetched-topics.ts';
-import { loadSheet } from '../plan/read-sheet.ts';
 import { readConditions, resolutionsFingerprint } from '../reuse/fingerprints.ts';
 import { warnOfCarriedTopics } from './carried-topics.ts';
 import { warnOfLostWork } from './lost-work.ts';
@@ -101,7 +100,7 @@ async function sourceResultsUsed(
   context: Context,
   build: Build,
 ): Promise<Record<string, SourceResult> | undefined> {
-  const queries = await queriesOf(context, await loadSheet(silenced(context), build.sheet));
+  const queries = await queriesOf(context, [build.sheet]);
   if (queries.length === 0) return undefined;
   const sourceResults = (await SourceResults.open(context.repo, [build.branch])).pick(
     queries.map(({ query }) => query),

@@ -23,14 +23,8 @@ export async function enterFormerRefs(
     readRef(repo, copyRef(remote, sheetRef(fixups.sheet))),
   ]);
   // A fetch that was cut short has not come as far as this sheet.
-  if (
-    theirs.ledger.entries.size > 0 ||
-    !ours ||
-    !copy ||
-    !(await isAncestor(repo.git, copy, ours))
-  ) {
-    return;
-  }
+  const isFetched = ours && copy && (await isAncestor(repo.git, copy, ours));
+  if (theirs.ledger.entries.size > 0 || !isFetched) return;
   for (const { ref, commit } of theirs.all) fixups.ledger.change(commit, { ref });
 }
 
