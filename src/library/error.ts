@@ -1,5 +1,4 @@
 // The error that a caller of the library gets.
-import type { Command } from '../model/command.ts';
 import { asFatal, Interrupted } from '../problem.ts';
 import type { WordedProblem } from '../worded-problem.ts';
 import { worded } from '../words/hints.ts';
@@ -25,7 +24,10 @@ export class ReintegrateError extends Error {
 /** Throws a failure of ours as that error, and anything else as it is. */
 export function rethrow(
   error: unknown,
-  { warnings = [], command }: { warnings?: readonly WordedProblem[]; command?: Command } = {},
+  {
+    warnings = [],
+    command,
+  }: { warnings?: readonly WordedProblem[]; command?: { prefix?: string; remote?: string } } = {},
 ): never {
   const failure = asFatal(error);
   if (!failure) throw error;
