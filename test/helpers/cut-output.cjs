@@ -15,7 +15,7 @@ function pass(bytes, code) {
   let end = bytes.length;
   // No reader can tell output that is cut between two records from a shorter one.
   if (count === Number(piece)) for (end >>= 1; end > 1 && [0, 10].includes(bytes[end - 1]); end--);
-  for (let at = 0; at < end; ) at += writeSync(1, bytes, at, end - at);
+  for (let at = 0; at < end;) at += writeSync(1, bytes, at, end - at);
   if (count !== Number(piece)) return;
   child.kill();
   process.exit(code);
