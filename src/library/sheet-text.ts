@@ -88,8 +88,8 @@ function textOf(entry: SheetEntry, options: SheetOptions): string {
   if (says(text)) return text;
   return rethrow(
     fatal(
-      `cannot write  '${firstLine(head)}' as one instruction`,
-      'an argument or comment cannot hold a line break, and a comment starts  with #',
+      `cannot write '${firstLine(head)}' as one instruction`,
+      'an argument or comment cannot hold a line break, and a comment starts with #',
     ),
   );
 }
