@@ -9,6 +9,7 @@ const layers = {
   src: [
     'cli',
     'library',
+    'workspace',
     'commands',
     'replay',
     'store',
@@ -17,6 +18,7 @@ const layers = {
     'system',
     'foreign',
     'patch',
+    'text',
     'sheet',
     'words',
     'model',
@@ -28,8 +30,10 @@ const layers = {
     'learn',
     'generate',
     'export',
+    'propose',
     'sources',
     'share',
+    'review',
     'fixups',
     'status',
     'revs',
@@ -61,14 +65,14 @@ function importRules(parent, folder, inherited = []) {
     ...(parent !== 'src' || ['git', 'system'].includes(folder)
       ? []
       : [['^(execa|simple-git|node:child_process)$', 'Only git/ and system/ start processes.']]),
-    ...(['foreign', 'patch', 'sheet', 'words', 'model'].includes(folder)
+    ...(['foreign', 'patch', 'text', 'sheet', 'words', 'model'].includes(folder)
       ? [['^node:fs', 'This folder does no I/O.']]
       : []),
 
     ...(folder === 'cli'
       ? [
           [
-            '^(\\.\\./)+(commands|replay|store|forge|git|system)/',
+            '^(\\.\\./)+(workspace|commands|replay|store|forge|git|system)/',
             'cli/ is a client of the library.',
           ],
         ]

@@ -13,8 +13,9 @@ import { large } from './workloads/large.js';
 import { requests } from './workloads/requests.js';
 import { seen } from './workloads/seen.js';
 import { series } from './workloads/series.js';
+import { workspace } from './workloads/workspace.js';
 
-const workloads = { seen, requests, large, series, aged };
+const workloads = { seen, requests, large, series, aged, workspace };
 const text = (value) => ({ type: 'string', default: value });
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,

@@ -15,6 +15,9 @@ const lateLibraries = [
   '@gitbeaker/core',
   '@gitbeaker/requester-utils',
   'gitea-js',
+  'http-proxy-agent',
+  'https-proxy-agent',
+  'socks-proxy-agent',
 ];
 
 /** Returns the files that went into it. */

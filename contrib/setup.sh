@@ -8,7 +8,7 @@ install_tools() {
 	missing=
 	# Each is <command>:<Debian package>.
 	for tool in git:git shellcheck:shellcheck mandoc:mandoc man:man-db zsh:zsh fish:fish \
-		ssh-keygen:openssh-client ps:procps make:make dot:graphviz quilt:quilt bzip2:bzip2 git-lfs:git-lfs \
+		ssh-keygen:openssh-client openssl:openssl ps:procps make:make dot:graphviz quilt:quilt bzip2:bzip2 git-lfs:git-lfs \
 		chromium:chromium; do
 		command -v "${tool%:*}" >/dev/null || missing="$missing ${tool#*:}"
 	done
@@ -23,6 +23,15 @@ install_tools() {
 	"$@" apt-get update -qq
 	# shellcheck disable=SC2086 # a list of words
 	"$@" DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
+}
+
+# The tests of the forge run a real Gitea, and check the workflows. Without these they report a skip.
+install_forge_tools() {
+	tools=$PWD/node_modules/.forge-tools
+	if test -x "$tools/bin/gitea" && test -x "$tools/bin/actionlint"; then return 0; fi
+	command -v micromamba >/dev/null || return 0
+	echo "Installing: gitea actionlint"
+	micromamba create --quiet --yes --prefix "$tools" --channel conda-forge gitea actionlint >&2
 }
 
 # For "npm install -g <git URL>", npm prepares a temporary clone with a nested install that is
@@ -45,5 +54,8 @@ fi
 if ! test -d node_modules/esbuild; then
 	# Under "npm install -g" the environment says that every install is global.
 	npm ci --ignore-scripts --include=dev --global=false --location=project --prefix . --no-dry-run >&2
+fi
+if test "${1-}" = test; then
+	install_forge_tools
 fi
 node build.js

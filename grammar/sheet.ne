@@ -32,7 +32,9 @@ function entry([[keyword, ...parts], comment, body]) {
 
 @lexer lexer
 
-entry -> instruction comment %body {% entry %}
+entry ->
+    instruction   comment %body {% entry %}
+  | workspaceLine comment %body {% entry %}
 
 comment ->
     null            {% nothing %}
@@ -54,6 +56,11 @@ instruction ->
   | "commit"  remark
   | "pause"   remark
   | "."       remark
+
+# Only a workspace file has these.
+workspaceLine ->
+    "repository" argument argument arguments
+  | "patch"      argument
 
 execWord -> %space "exec" {% ([, token]) => spanning(token, token, token.value) %}
 

@@ -1,6 +1,6 @@
 #!/bin/sh
 # usage: run.sh [--lint] [<script>...]
-# Runs the test scripts in parallel and sums up their TAP output.
+# Runs the test scripts in parallel, $JOBS at a time or one for each core, and sums up their TAP output.
 # With --lint, runs shellcheck on the scripts and on the bodies of their tests instead.
 set -u
 cd "$(dirname "$0")" || exit 1
@@ -18,7 +18,7 @@ fi
 
 test $# -gt 0 || set -- t[0-9]*.sh
 # shellcheck disable=SC2016 # expanded by the inner shell
-printf '%s\n' "$@" | sed 's,.*/,,' | xargs -n 1 -P "$(getconf _NPROCESSORS_ONLN)" sh -c '
+printf '%s\n' "$@" | sed 's,.*/,,' | xargs -n 1 -P "${JOBS:-$(getconf _NPROCESSORS_ONLN)}" sh -c '
 	if sh "$1" >"$0/$1" 2>&1 && grep -q "^1\.\." "$0/$1"; then
 		echo "ok    $1"
 	else

@@ -167,10 +167,10 @@ test_expect_success 'the partner is the topic whose new name the fixup uses, not
 	is "$(cat caller)" "new_name()" && expect 0 --remove=bad -r --autocontinue && expect 0 -s --exit-code
 '
 
-test_expect_success 'a branch that follows keeps the fixup through new answers, and is told when it goes' '
+test_expect_success 'a branch that follows takes the fixup of a new resolution, and is told when it goes' '
 	conflicting_sheet && stop_with_glue && for name in next own; do sheet $name "base master" "merge a" "merge b" || return; done &&
-	topic b file changed && expect 1 -r pu && resolve again && expect 0 --continue &&
-	expect 0 -r --autocontinue next && test -f glue &&
+	topic b file changed && expect 1 -r pu && resolve again && resolve anew glue && expect 0 --continue &&
+	expect 0 -r --autocontinue next && is "$(cat glue)" anew &&
 	expect 1 -r own && resolve other && expect 0 --continue && test -f glue &&
 	git branch -f b master && topic b && expect 0 -r next && absent next:glue && err_has "came with a resolution" &&
 	sheet next "base master" "merge a" "merge b" "$(grep -oE "pick [0-9a-f]{10}" ../err)" && expect 0 -r && test -f glue

@@ -36,4 +36,57 @@ test_expect_success 'the test follows a stop, and leaves the checkout alone' '
 	expect 0 --rebuild --autocontinue --test="echo x >file" pu && is "$(cat file)" resolved
 '
 
+# night <exit code> [<options>]: rebuilds; `runs` then says how often the test ran.
+night() {
+	code=$1 && shift && : >"$WORK/runs" &&
+		expect "$code" --rebuild --no-checkout --on-failure="${policy-skip}" \
+			--test="echo >>'$WORK/runs'; ! test -e '$WORK/flake' && { test -e mended || ! ls bad*; }" "$@" pu
+}
+
+runs() { echo $(($(wc -l <"$WORK/runs"))); }
+
+two_bad_topics() {
+	five_topics && topic b bad1 && topic d bad2 && night 2 && is "$(files_of pu)" "a.txt c.txt e.txt"
+}
+
+files_of() {
+	git ls-tree --name-only "$1" | grep -e '\.txt$' -e ^bad | xargs
+}
+
+test_expect_success 'a topic that failed is not tested again until something changes, or --fresh' '
+	two_bad_topics && night 2 && is "$(runs)" 0 && out_has "failed before" &&
+	topic master moved && night 2 && is "$(runs)" 5 && is "$(files_of pu)" "a.txt c.txt e.txt" &&
+	night 2 --fresh && test "$(runs)" -gt 0 && ! grep "failed before" ../out
+'
+
+test_expect_success 'another clone knows of a failure from the record' '
+	two_bad_topics && git clone -q --bare . ../origin && git remote add origin ../origin && expect 0 --push pu &&
+	git clone -q ../origin ../second && cd ../second && git config integration.prefix origin/ &&
+	night 2 --fetch && is "$(runs)" 1 && is "$(files_of pu)" "a.txt c.txt e.txt"
+'
+
+test_expect_success 'a topic that failed gets its chance when the base mends it' '
+	two_bad_topics && topic master mended && night 0 && is "$(files_of pu)" "a.txt b.txt bad1 bad2 c.txt d.txt e.txt"
+'
+
+test_expect_success 'a topic that failed gets its chance when a later one mends it' '
+	two_bad_topics && topic e mended && night 0 && is "$(runs)" 1
+'
+
+test_expect_success 'what breaks the test below a known culprit is found' '
+	two_bad_topics && topic a bad0 && night 2 && is "$(files_of pu)" "c.txt e.txt" &&
+	topic master moved && : >"$WORK/flake" && night 1 && err_has "itself fails"
+'
+
+test_expect_success 'under hold, neither version of a topic is tested again' '
+	export policy=hold && five_topics && night 0 && topic b bad1 && night 2 && is "$(files_of pu)" "a.txt b.txt c.txt d.txt e.txt" &&
+	night 2 && is "$(runs)" 0
+'
+
+test_expect_success 'a long log keeps its start and its end' '
+	five_topics && expect 1 --rebuild --test="! test -e e.txt || { echo first; yes | head -c 6000000; echo last; false; }" pu &&
+	log=$(sed -n "s/.*the output is in //p" ../err) && test "$(wc -c <"$log")" -lt 5300000 &&
+	is "$(grep -v -x -e y -e "" "$log" | sed "1d; s/[0-9][0-9]*/N/" | xargs)" "first # N bytes are left out here last"
+'
+
 test_done

@@ -128,4 +128,32 @@ test_expect_success 'applying a series twice changes nothing' '
 	commit_series one two && expect 0 --apply pu && before=$(git rev-parse HEAD) && expect 0 --apply pu && same HEAD "$before"
 '
 
+test_expect_success 'with no series file: the patches of a folder by name, or one file' '
+	echo one >file && make_patch p/3.patch file three && git checkout -q file &&
+	make_patch p/1.patch file one && git switch -q -c patches && commit p/README words &&
+	git add p && git commit -q -m patches && git switch -q master &&
+	sheet pu "base master" "series patches:p" && expect 0 --rebuild pu && is "$(subjects master..pu)" 1.patch 3.patch &&
+	sheet pu "base master" "series patches:p/1.patch" && expect 0 --rebuild pu && is "$(cat file)" one
+'
+
+test_expect_success 'a mailbox gives a commit for each mail, as git am does' '
+	git switch -q -c work && commit file "1\n2\n3" && commit file "1\ntwo\n3" "edit it" && git mv file moved && git commit -q -m "move it" &&
+	git switch -q -c patches master && git format-patch --stdout master..work >7.patch && git add 7.patch && git commit -q -m patches &&
+	sheet pu "base master" "series patches:7.patch" && expect 0 --rebuild pu && err_lacks warning &&
+	same "pu^{tree}" "work^{tree}" && is "$(subjects master..pu)" "$(subjects master..work)"
+'
+
+test_expect_success 'patches that only the branch itself has are refused before they are lost' '
+	make_patch p/1.patch file one && git switch -q -c pu && git add p && git commit -q -m patches && before=$(git rev-parse pu) &&
+	sheet pu "base master" "series pu:p" && expect 128 --rebuild pu && err_has "would remove those patches" && same pu "$before"
+'
+
+test_expect_success 'a mailbox that has landed is not applied again, though one mail changes the lines of another' '
+	git switch -q -c work && commit file "base\ncharge 10" && commit file "base\ncharge 12" && commit other new &&
+	git switch -q -c patches master && git format-patch --cover-letter --stdout master..work >7.patch &&
+	git add 7.patch && git commit -q -m patches && sheet pu "base master" "series patches:7.patch" &&
+	expect 0 --rebuild pu && is "$(git rev-list --count master..pu)" 3 &&
+	squash work~1 && expect 0 --rebuild pu && same "pu^{tree}" "work^{tree}" && is "$(git rev-list --count master..pu)" 1
+'
+
 test_done

@@ -2,7 +2,6 @@
 # What a base has done to a topic: landed it under other ids, or reverted it.
 . ./test-lib.sh
 
-squash() { git switch -q master && git merge -q --squash "$1" && git commit -q -m "squash $1"; }
 land() { git switch -q master && git merge -q --no-ff --no-edit "$1"; }
 files_are() { is "$(git ls-tree -r --name-only "$1" | xargs)" "$2"; }
 state_is() { expect 0 -s --format=json pu && json_is "it.topics.map((t) => t.landedBy ?? (t.reverted ? 'reverted' : t.state))" "$1"; }

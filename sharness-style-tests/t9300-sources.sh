@@ -99,4 +99,9 @@ test_expect_success 'bad lines are named' '
 	sheet pu "base master" "pull orign master" && expect 128 --fetch pu && err_has "did you mean"
 '
 
+test_expect_success 'a short id is looked for in the branches of its source' '
+	id=$(git rev-parse --short=10 HEAD) && commit later new && git init -q ../other && cd ../other &&
+	git remote add up ../repo && sheet pu "base $id --from=up" && expect 0 --fetch --rebuild pu && is "$(files pu)" file
+'
+
 test_done

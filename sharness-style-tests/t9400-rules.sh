@@ -121,4 +121,27 @@ test_expect_success 'bad rules are named' '
 	done
 '
 
+test_expect_success 'lines settles changes to neighbouring lines, for each new version' '
+	commit deps "a 1\\nb 1\\nc 1" && topic a deps "a 2\\nb 1\\nc 1" && topic b deps "a 1\\nb 2\\nc 1" && topic c deps "a 1\\nb 1" &&
+	sheet pu "base master" "resolve deps lines" "merge a" "merge b" "merge c" && expect 0 -r pu && is "$(cat deps)" "a 2" "b 2" &&
+	topic b deps "a 1\\nb 3\\nc 1" && expect 0 -r --format=json pu && is "$(cat deps)" "a 2" "b 3" &&
+	json_is "it.steps[1].rules[0].method" lines && absent refs/reintegrate/resolutions
+'
+
+test_expect_success 'lines leaves one line, two insertions in one place, and a deleted file to a person' '
+	commit deps "a 1\\nb 1" && topic a deps "a 2\\nx\\nb 1" && topic same deps "a 3\\nb 1" && topic insert deps "a 1\\ny\\nb 1" &&
+	git switch -q -c gone && git rm -q deps && git commit -q -m gone && git switch -q master &&
+	for name in same insert gone; do
+		sheet pu "base master" "resolve deps lines" "merge a" "merge $name" && expect 1 -r --no-checkout pu && err_has "cannot settle" || return
+	done
+'
+
+test_expect_success 'lines keeps the line ends, also a missing last one' '
+	for name in master:1:1 a:2:1 b:1:2; do
+		git switch -q -C "${name%%:*}" master && printf "a %s\\r\\nb %s" "$(echo $name | cut -d: -f2)" "${name##*:}" >deps &&
+		git add deps && git commit -q -m deps || return
+	done &&
+	sheet pu "base master" "resolve deps lines" "merge a" "merge b" && expect 0 -r pu && printf "a 2\\r\\nb 2" | cmp - deps
+'
+
 test_done

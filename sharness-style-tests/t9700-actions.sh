@@ -4,9 +4,10 @@
 
 test_expect_success 'a second value is refused, for each flag that takes one' '
 	topic a && topic b && sheet pu "base master" "merge a" "merge b" &&
-	for flag in graduate revert record-fixup file import onto test prefix remote with entry; do
+	for flag in at-least record-fixup file import onto test prefix remote with workspace; do
 		expect 129 "--$flag=a" "--$flag=b" pu && err_has "given twice" || return
 	done &&
+	expect 129 --import=file --entry=a --entry=b pu && err_has "given twice" &&
 	expect 0 --prefix= --prefix= --color=always --no-color -r pu
 '
 

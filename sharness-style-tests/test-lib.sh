@@ -106,6 +106,7 @@ holds() { git merge-base --is-ancestor "$2" "$1" || fail "$1 lacks $2"; }
 lacks() { git merge-base --is-ancestor "$2" "$1"; test $? = 1 || fail "$1 holds $2"; }
 absent() { ! git rev-parse -q --verify "$1" >/dev/null || fail "$1 exists"; }
 subjects() { git log --first-parent --reverse --format=%s "$@"; }
+files() { git ls-tree --name-only "$1" | xargs; }
 
 # on <branch>: it is checked out and clean, with no rebuild in progress.
 on() {
@@ -123,6 +124,9 @@ topic() {
 	{ git switch -q "$1" 2>/dev/null || git switch -q -c "$1" "${4-master}"; } &&
 		commit "${2-$1.txt}" "${3-$1}" "$1: change ${2-$1.txt}" && git switch -q -
 }
+
+# squash <branch>: lands it in master as one commit, and stays there.
+squash() { git switch -q master && git merge -q --squash "$1" && git commit -q -m "squash $1"; }
 
 # sheet <name> <line>...: stores a sheet with plain git, which is faster than starting the product.
 sheet() {
@@ -186,3 +190,25 @@ quilt_tree() (
 		QUILT_PATCHES=$2 quilt --quiltrc=- push -a -q >&2 && rm -rf .pc && git add -A -f && git write-tree &&
 		cd "$WORK" && git -C quilt worktree remove --force .
 )
+
+# request <number> <file> <content> [<start>]: a commit under refs/pull/ in the first repository.
+request() (
+	cd "$WORK/repo" && git switch -q --detach "${4-master}" && commit "$2" "$3" &&
+		git update-ref "refs/pull/$1/head" HEAD && git switch -q master
+)
+
+# workspace <line>...: goes to the folder ../ws, and writes the file 'w' there.
+workspace() { mkdir -p "$WORK/ws" && cd "$WORK/ws" && printf '%s\n' "$@" >w; }
+
+# copy_workspace <folder>: goes to a new folder that has only the file, its lock and its resolutions.
+copy_workspace() { mkdir "$WORK/$1" && cp -R w w.* "$WORK/$1" && cd "$WORK/$1" || return; }
+
+# build <exit code> [<argument>...]
+build() { code=$1 && shift && expect "$code" --workspace=w --fetch --rebuild "$@"; }
+head_of() { git -C "$1" rev-parse HEAD; }
+
+# Requests 1 and 2 conflict in 'file'. The folder 'app' merges both, and is stopped at the second.
+stopped_workspace() {
+	request 1 file one && request 2 file two &&
+		workspace 'repository app merged' 'base master --from=../repo' 'pr 1' 'pr 2' "$@" && build 1
+}

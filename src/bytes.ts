@@ -46,3 +46,8 @@ export function splitNul(text: string): string[] {
 export function joinNul(fields: readonly string[]): string {
   return fields.map((field) => `${field}\0`).join('');
 }
+
+/** By git's rule. */
+export function isBinary(content: Buffer): boolean {
+  return content.subarray(0, 8000).includes(0);
+}

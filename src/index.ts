@@ -1,6 +1,6 @@
 // The library. See docs/library.md.
 export type * from './library/api.ts';
-export { open } from './library/client.ts';
+export { open, openWorkspace } from './library/client.ts';
 export type * from './library/document-types.ts';
 export {
   readSheetData as parseSheet,
@@ -9,5 +9,6 @@ export {
   type SheetEntry,
   type SheetOptions,
 } from './library/sheet-text.ts';
+export type * from './library/workspace-types.ts';
 export { ReintegrateError } from './library/error.ts';
 export type { Location, WordedProblem as Problem } from './worded-problem.ts';

@@ -4,11 +4,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import manifest from '../package.json' with { type: 'json' };
 import { commandFrom, type CommandLine, readArguments } from './cli/arguments.ts';
 import { checkCombinations, idleOptions } from './cli/combinations.ts';
-import { exitCodeOf, exitCodeOfFailure, exitCodes } from './cli/exit-codes.ts';
+import { exitCodeOf, exitCodeOfFailure, exitCodeOfWorkspace, exitCodes } from './cli/exit-codes.ts';
 import { help } from './cli/help.ts';
 import { Output } from './cli/output.ts';
 import { Terminal } from './cli/screen/terminal.ts';
+import { WorkspaceOutput } from './cli/workspace-output.ts';
 import { Connection } from './library/connection.ts';
+import { WorkspaceConnection } from './library/workspace-connection.ts';
 import { asFatal, Failure, fatal, Interrupted } from './problem.ts';
 
 async function main(argv: string[]): Promise<number> {
@@ -17,7 +19,7 @@ async function main(argv: string[]): Promise<number> {
   const signal = watchSignals();
   let code: number;
   try {
-    code = await execute(readArguments(argv), output, signal);
+    code = await execute(readArguments(argv), terminal, output, signal);
   } catch (error) {
     const failure =
       (await asInterrupt(error, signal)) ??
@@ -40,7 +42,12 @@ async function main(argv: string[]): Promise<number> {
   return exitCodes.fatal;
 }
 
-async function execute(args: CommandLine, output: Output, signal: AbortSignal): Promise<number> {
+async function execute(
+  args: CommandLine,
+  terminal: Terminal,
+  output: Output,
+  signal: AbortSignal,
+): Promise<number> {
   if (args.help ?? args.version) {
     output.raw(args.help ? help : `git-reintegrate version ${manifest.version}\n`);
     return exitCodes.done;
@@ -48,6 +55,14 @@ async function execute(args: CommandLine, output: Output, signal: AbortSignal): 
   const command = commandFrom(args, (path) => withoutInterrupts(() => connection.edit(path)));
   checkCombinations(command, args.names);
   output.useOptions(command);
+  if (command.workspace !== undefined) {
+    for (const problem of idleOptions(command, false)) output.observer.warn(problem);
+    const opened = await WorkspaceConnection.open(process.cwd(), signal);
+    const shown = await WorkspaceOutput.open(terminal, command, opened);
+    const report = await opened.perform(command, shown);
+    shown.finish(report);
+    return exitCodeOfWorkspace(report, command.exitCode === true);
+  }
   const connection: Connection = await Connection.open(process.cwd(), signal);
   try {
     const whole = await connection.atStop(command);

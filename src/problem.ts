@@ -13,7 +13,7 @@ export interface Problem {
 }
 
 /** A command of ours for the user to run. words/hints.ts spells it. */
-export type Suggestion = Flags & Readonly<{ name?: string; base?: string }>;
+export type Suggestion = Flags & Readonly<{ name?: string; base?: string; inFolder?: string }>;
 
 export type Hint = string | Readonly<{ parts: readonly (string | Suggestion)[] }>;
 

@@ -30,6 +30,20 @@ test.serial('the cron job fetches, rebuilds, tests and pushes', (t) => {
   t.regex(job.sh(morning), /left out: it conflicts with origin\/a[^]*fails the test/);
 });
 
+test.serial('the guide to reviewing shows a resolution, and traces its line', (t) => {
+  const box = Sandbox.create(t);
+  box.topic('slow-links', { 'settings.ini': 'timeout = 30\n' });
+  box.topic('timeout-unit', { 'settings.ini': 'timeout = 10s\n' });
+  box.sheet('pu', 'base master', 'merge slow-links', 'merge timeout-unit');
+  box.expect(1, '--rebuild', 'pu');
+  box.stage({ 'settings.ini': 'timeout = 30s\n' });
+  box.expect(0, '--continue');
+  const [list, trace] = blocksOf('review.md', 'sh');
+  const fromHunk = (text) => text.slice(text.indexOf('@@')).trim();
+  t.is(fromHunk(box.sh(list)), fromHunk(blocksOf('review.md', 'console')[0]));
+  t.regex(box.sh(trace), /resolution \w+ of timeout-unit[^]*the topic slow-links/);
+});
+
 test.serial('the CI workflow does the same, and writes its summary', (t) => {
   const { job, published } = nightlyRemote(t);
   job.sh(blocksOf('nightly.md', 'yaml')[0].split('- run: |\n')[1], {
@@ -49,21 +63,40 @@ test.serial('the release guide prunes, passes the gate and writes the report', (
   t.regex(box.read('status.md'), /No rebuild is due.\n\n### Up to date \(1\)\n\n- `cooking`/);
 });
 
-test.serial('a topic goes from pu to next to master, and another out of next and back', (t) => {
-  const box = Sandbox.create(t);
-  box.topic('parser');
-  box.topic('cache');
-  const [setUp, graduate, revert, reapply, land] = blocksOf('life-cycle.md', 'sh');
-  const filesOf = (branch) => box.git('ls-tree', '--name-only', branch).split('\n');
-  t.regex(box.sh(setUp + graduate), /cache .*\n.*in next for less than an hour/);
-  box.sh(revert);
-  t.deepEqual(filesOf('next'), ['file', 'parser.txt']);
-  box.sh(reapply + land);
-  t.deepEqual(filesOf('next'), ['cache.txt', 'file', 'parser.txt']);
-  t.deepEqual(filesOf('master'), ['file', 'parser.txt']);
-  t.is(box.sh('git reintegrate --cat pu'), 'base master\nmerge cache');
-  t.is(box.sh('git reintegrate --cat next'), 'merge master\nmerge cache --reapply');
-});
+test.serial(
+  'a topic goes from pu to next to master, another out of next and back, and next starts again',
+  (t) => {
+    const box = Sandbox.create(t);
+    box.topic('parser');
+    box.topic('cache');
+    const [setUp, graduate, revert, reapply, land, rewind, floor, adopt] = blocksOf(
+      'life-cycle.md',
+      'sh',
+    );
+    const filesOf = (branch) => box.git('ls-tree', '--name-only', branch).split('\n');
+    t.regex(box.sh(setUp + graduate), /cache .*\n.*in next for less than an hour/);
+    box.sh(revert);
+    t.deepEqual(filesOf('next'), ['file', 'parser.txt']);
+    box.sh(reapply + land);
+    t.deepEqual(filesOf('next'), ['cache.txt', 'file', 'parser.txt']);
+    t.deepEqual(filesOf('master'), ['file', 'parser.txt']);
+    t.is(box.sh('git reintegrate --cat pu'), 'base master\nmerge cache');
+    t.is(box.sh('git reintegrate --cat next'), 'merge master\nmerge cache --reapply');
+
+    box.sh(rewind + floor);
+    t.is(
+      box.git('log', '--format=%s', '--first-parent', 'master..next'),
+      "Merge branch 'cache' into next",
+    );
+    t.deepEqual(filesOf('next'), ['cache.txt', 'file', 'parser.txt']);
+    box.sh(`git reintegrate --delete next; ${adopt}`);
+    t.is(box.sh('git reintegrate --cat next'), 'merge master\nmerge cache');
+    t.regex(
+      box.expect(1, '--add=x/*', '--at-least=2', '--rebuild', 'next').stderr,
+      /1 of its 1 topic/,
+    );
+  },
+);
 
 test.serial('the stacked branches are built and drawn as the guide shows', (t) => {
   const box = Sandbox.create(t);
@@ -151,4 +184,48 @@ test.serial('the recipes settle a changelog, a version file and a real lock file
     'packages/b',
   ]);
   t.regex(box.read('pu.html'), /<title>pu is fit to release/);
+});
+
+test.serial('a workspace is built, resolved, locked, reviewed and pushed', (t) => {
+  const up = Sandbox.create(t, { folder: 'web.git' });
+  up.git('branch', '17.0');
+  for (const [number, timeout] of [
+    [1, '30'],
+    [2, '10s'],
+  ]) {
+    up.topic(`t${number}`, { 'settings.ini': `timeout = ${timeout}\n` });
+    up.git('update-ref', `refs/pull/${number}/head`, `t${number}`);
+  }
+  up.sh(`cd .. && git clone -q --bare web.git us.git && mkdir deploy again
+    git config --global "url.$PWD/.insteadOf" https://example.org/up/
+    git config --global "url.$PWD/us.git.insteadOf" https://example.org/us/web.git`);
+  const [deploy, again] = [up.at('deploy'), up.at('again')];
+  deploy.env.VERSION = again.env.VERSION = '17.0';
+  deploy.write({ 'repos.yaml': blocksOf('workspaces.md', 'yaml')[0] });
+  const [build, resolve, restore, review, push] = blocksOf('workspaces.md', 'sh');
+  t.regex(deploy.sh(`${build.trim()} || echo "exit $?"`), /addons.web +merged +stopped[^]*exit 1$/);
+  deploy.sh(resolve);
+  again.sh(`cp -r ../deploy/repos.yaml* .; ${restore}`);
+  const built = up.at('deploy/addons/web').id('HEAD');
+  t.is(up.at('again/addons/web').id('HEAD'), built);
+  up.sh('git switch -q 17.0 && git merge -q t1');
+  deploy.sh(review);
+  t.regex(deploy.read('change.md'), /`base up.web.17.0`: advanced/);
+  t.regex(deploy.sh(push), /repos.yaml:7: up.web.pr.1 has landed/);
+  t.is(up.at('us.git').id('merged'), built);
+
+  const [several, single] = blocksOf('workspaces.md', 'text');
+  again.write({
+    'repos.yaml': several,
+    'patches/web/one.diff': '--- a/file\n+++ b/file\n@@ -1 +1 @@\n-base\n+patched\n',
+  });
+  again.sh(build);
+  t.is(
+    again.read('addons/web/file') + again.read('addons/web/settings.ini'),
+    'patched\ntimeout = 30s\n',
+  );
+  up.topic('fix-parser');
+  up.write({ 'repos.yaml': single });
+  up.sh(build);
+  t.is(up.git('show', 'pu:fix-parser.txt'), 'fix-parser');
 });

@@ -38,3 +38,10 @@ test('each fault that the simulation plants still fits the source', (t) => {
     for (const [text] of edits) t.true(read(file).includes(text), name);
   }
 });
+
+test('only holdings.ts searches history for a topic', (t) => {
+  t.deepEqual(
+    files.filter((file) => /import \{ Search \} from/.test(read(file))),
+    ['replay/landing/holdings.ts'],
+  );
+});

@@ -39,9 +39,13 @@ export function idleOptions(command: Command, autorebuilds: boolean): Problem[] 
 
 function checkFormat(command: Command): void {
   const { format = 'text' } = command;
-  const unshown = (['dryRun', 'log', 'diff', 'fixups', 'apply'] as const).find(
-    (name) => command[name],
-  );
+  if (command.workspace !== undefined) {
+    if (['text', 'json', 'markdown'].includes(format)) return;
+    throw usageError(`--format=${format} does not suit --workspace`, 'use json or markdown');
+  }
+  const unshown = (
+    ['dryRun', 'log', 'diff', 'resolutions', 'fixups', 'why', 'apply'] as const
+  ).find((name) => command[name]);
   if (format === 'html' && unshown) {
     throw usageError(
       `--format=html does not suit ${spelled(unshown)}`,

@@ -2,6 +2,7 @@ import { constants } from 'node:os';
 import type { Report } from '../model/report.ts';
 import { verdictOf } from '../model/run.ts';
 import { gateFailures, type Status } from '../model/status.ts';
+import { verdictOfWorkspace, type WorkspaceReport } from '../model/workspace.ts';
 import { Interrupted, Refusal, UsageError, type Fatal } from '../problem.ts';
 
 export const exitCodes = { done: 0, stopped: 1, incomplete: 2, fatal: 128, usage: 129 } as const;
@@ -16,6 +17,15 @@ export function exitCodeOf(reports: readonly Report[], asksGate: boolean): numbe
   return (
     codes.findLast((code) => code !== exitCodes.done) ??
     (failsGate ? exitCodes.stopped : exitCodes.done)
+  );
+}
+
+export function exitCodeOfWorkspace(report: WorkspaceReport, asksGate: boolean): number {
+  const verdict = verdictOfWorkspace(report);
+  if (verdict !== 'done') return exitCodes[verdict === 'failed' ? 'fatal' : verdict];
+  return exitCodeOf(
+    report.repositories.flatMap(({ reports }) => reports),
+    asksGate,
   );
 }
 

@@ -1,11 +1,12 @@
 // Sends results to stdout in the chosen format, and everything else to stderr.
 import type { Connection, Observer } from '../library/connection.ts';
 import { DocumentBuilder } from '../library/documents.ts';
-import type { Command } from '../model/command.ts';
+import { type Command, reviewCommand } from '../model/command.ts';
+import { describeOwnLines } from '../model/conflict.ts';
 import type { Notice, Report } from '../model/report.ts';
 import { isPublished, type RunReport, stopOf } from '../model/run.ts';
 import type { Status } from '../model/status.ts';
-import { type Fatal, type Problem, Refusal, UsageError } from '../problem.ts';
+import { advice, type Fatal, type Problem, Refusal, UsageError } from '../problem.ts';
 import { worded } from '../words/hints.ts';
 import { clashesDot, clashesMermaid } from './graph/conflicts.ts';
 import { diagramOf } from './graph/diagram.ts';
@@ -13,7 +14,7 @@ import { renderDot, renderMermaid } from './graph/formats.ts';
 import { renderPage } from './html/page.ts';
 import { clashesMarkdown } from './markdown/conflicts.ts';
 import { diffMarkdown, runMarkdown, statusMarkdown } from './markdown/reports.ts';
-import { basicPalette, choosePalette } from './screen/palette.ts';
+import { basicPalette, choosePalettes } from './screen/palette.ts';
 import { fit, joinLines, plain, printJson } from './screen/plain-text.ts';
 import type { Terminal } from './screen/terminal.ts';
 import { renderClashes } from './text/conflicts.ts';
@@ -21,7 +22,9 @@ import { renderFamily, renderTree } from './text/family.ts';
 import { renderFixups } from './text/fixups.ts';
 import { renderDiff, renderLog } from './text/history.ts';
 import { renderProblem, type Severity } from './text/problem.ts';
-import { describeStop, omissions, renderBuilt, renderForecast } from './text/run.ts';
+import { renderResolutions, renderWhy } from './text/review.ts';
+import { omissions, renderBuilt, renderForecast } from './text/run.ts';
+import { describeStop } from './text/stop.ts';
 import { renderStatus } from './text/status.ts';
 import {
   renderBuildStart,
@@ -55,7 +58,8 @@ export class Output {
     explain: (text) => {
       if (this.command.verbose) this.terminal.err(`${this.errPalette.dim(plain(text))}\n`);
     },
-    buildStarted: (build) => this.chatter(renderBuildStart(build, this.palette)),
+    buildStarted: (build) =>
+      this.chatter(renderBuildStart(build, this.palette, this.command.rewind)),
     stepStarted: (build, index) => {
       if (!this.command.quiet) {
         this.terminal.progress((width) => renderProgress(build, index, width));
@@ -67,7 +71,7 @@ export class Output {
       }
     },
     tested: (subject, verdict, log) => {
-      const paint = verdict === 'failed' ? this.palette.bad : this.palette.good;
+      const paint = verdict.startsWith('failed') ? this.palette.bad : this.palette.good;
       this.chatter(
         `Test of ${plain(subject)}: ${paint(verdict)}${log ? ` (${plain(log)})` : ''}\n`,
       );
@@ -90,11 +94,8 @@ export class Output {
 
   async useRepository(command: Command, connection: Connection): Promise<void> {
     [this.command, this.folders] = [command, connection.folders];
-    const { outIsTerminal, errIsTerminal } = this.terminal;
-    this.palette = await choosePalette(command.color, connection, outIsTerminal);
-    this.errPalette = errIsTerminal
-      ? await choosePalette(command.color, connection, true)
-      : basicPalette(false);
+    const { out, err } = await choosePalettes(command.color, connection, this.terminal);
+    [this.palette, this.errPalette] = [out, err];
   }
 
   raw(content: string | Buffer): void {
@@ -131,6 +132,10 @@ export class Output {
         return this.print(() => joinLines(report.names.map(plain)));
       case 'fixups':
         return this.print(() => renderFixups(report.list, palette));
+      case 'resolutions':
+        return this.print(() => renderResolutions(report.list, palette));
+      case 'why':
+        return this.print(() => renderWhy(report.why, palette));
       case 'log':
         return this.print(() => renderLog(report.log, palette));
       case 'diff':
@@ -166,6 +171,9 @@ export class Output {
         );
         return;
       }
+      // Its notices have said it all.
+      case 'proposal':
+        return;
       case 'page':
         return this.raw(renderPage(report.page));
       case 'run':
@@ -194,6 +202,10 @@ export class Output {
   private run(report: RunReport): void {
     const { outcome, run, failure } = report;
     if (isPublished(report)) for (const problem of omissions(run)) this.problem('warning', problem);
+    for (const use of report.firstUses ?? []) {
+      const hints = [advice`to review it, run: ${reviewCommand(use.sheet, use.topic)}`];
+      this.observer.note({ message: describeOwnLines(use), hints });
+    }
     const closing = (): string =>
       isPublished(report) && !this.command.quiet ? renderBuilt(run, this.palette) : '';
     this.print(outcome === 'dry-run' ? () => renderForecast(run, this.palette) : closing, () =>

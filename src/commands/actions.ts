@@ -28,12 +28,16 @@ import { linearize } from './export/linearize.ts';
 import { Fetcher } from './fetcher.ts';
 import { listFixups } from './fixups/list-fixups.ts';
 import { reconcileFixups } from './fixups/reconcile.ts';
+import { guardWorkspace } from './guard-workspace.ts';
 import { forget } from './forget.ts';
 import { Invocation, type Reporter } from './invocation.ts';
 import { graduate, revert } from './move-topic.ts';
 import { readPage } from './page.ts';
+import { propose } from './propose/propose.ts';
 import { apply, rebuild, rebuildAll } from './rebuild.ts';
 import { abortRun, continueRun, outdateStoppedRun, restartRun, skipStep } from './resume.ts';
+import { listResolutions } from './review/list-resolutions.ts';
+import { readWhy } from './review/why.ts';
 import { pushAll } from './share/push.ts';
 import { commentOnRequests } from './sources/comment.ts';
 import { undo } from './undo.ts';
@@ -64,8 +68,9 @@ async function runActions(it: Invocation): Promise<void> {
   const { settings } = context;
   const actions = actionsOf(mayAutorebuild(command) ? { ...command, rebuild: true } : command);
   const writes = !onlyReads(command) && !actions.some(({ group }) => group === 'At a stop');
-  if (writes) outdateStoppedRun(repo, command);
-  if (command.comment) await requireForge(repo, settings.remote);
+  if (writes) await guardWorkspace(it);
+  if (writes) await outdateStoppedRun(repo, command);
+  if (command.comment ?? command.propose) await requireForge(repo, settings.remote);
   if (command.push) requireRemote(repo, settings.remote);
   for (const branch of [command.linearize ?? [], command.onto ?? []].flat()) {
     requireBranchName(branch);
@@ -111,21 +116,26 @@ const handlers: Record<Exclude<ActionName, SheetChangeName>, Handler> = {
       await (command.all ? rebuildAll(context, await it.root()) : rebuild(context, it.sheet())),
     );
   },
+  rewind: async (it) => it.ran(await rebuild(it.context, it.sheet())),
   apply: async (it) => it.ran(await apply(it.context, await it.sheet(), it.command.onto)),
   async graduate(it) {
     const [from, onto] = [await it.sheet(), shortRef(it.command.onto ?? '')];
     // The later actions are about the branch that was built.
     it.given = (await findSheet(it.repo, onto)) ? onto : from.name;
-    it.ran(await graduate(it.context, from, it.command.graduate ?? '', onto));
+    it.ran(await graduate(it.context, from, it.command.graduate ?? [], onto));
   },
-  revert: async (it) => it.ran(await revert(it.context, await it.sheet(), it.command.revert ?? '')),
+  revert: async (it) => it.ran(await revert(it.context, await it.sheet(), it.command.revert ?? [])),
   export: async (it) => writeOutputs(it, await it.name(), { export: it.command.export }),
   linearize: async (it) => writeOutputs(it, await it.name(), { linearize: it.command.linearize }),
   async push(it) {
     // An undo sends its own push, since neither may happen without the other.
     if (!it.command.undo) it.notice(await pushAll(it.context, await it.names()));
   },
-  comment: async (it) => it.notice(await commentOnRequests(it.context, await it.names())),
+  async propose(it) {
+    it.closed = await propose(it.context, await it.name(), it.report);
+  },
+  comment: async (it) =>
+    it.notice(await commentOnRequests(it.context, await it.names(), it.closed)),
   async log(it) {
     const [branch, entries]: [string, LogEntry[]] = [await it.name(), []];
     await requireSheet(it.repo, branch);
@@ -134,7 +144,17 @@ const handlers: Record<Exclude<ActionName, SheetChangeName>, Handler> = {
   },
   diff: async (it) => it.report({ kind: 'diff', diff: await readDiff(it.repo, await it.name()) }),
   fixups: async (it) =>
-    it.report({ kind: 'fixups', list: await listFixups(it.context, await it.sheet()) }),
+    it.report({ kind: 'fixups', list: await listFixups(it.context, await it.sheet(), it.command) }),
+  resolutions: async (it) =>
+    it.report({
+      kind: 'resolutions',
+      list: await listResolutions(it.context, await it.name(), it.command),
+    }),
+  why: async (it) =>
+    it.report({
+      kind: 'why',
+      why: await readWhy(it.context, await it.name(), it.command.why ?? ''),
+    }),
   graph: async (it) =>
     it.report({
       kind: 'graph',
@@ -170,7 +190,8 @@ async function finish(it: Invocation, report: RunReport): Promise<void> {
   if (settings.outputs && own) await writeOutputs(it, own, settings.outputs);
   const context = { ...it.context, settings };
   if (settings.push) it.notice(await pushAll(context, sheets));
-  if (settings.comment) it.notice(await commentOnRequests(context, sheets));
+  if (settings.propose && own) it.closed = await propose(context, own, it.report);
+  if (settings.comment) it.notice(await commentOnRequests(context, sheets, it.closed));
 }
 
 async function writeOutputs(

@@ -1,4 +1,5 @@
 // --diff: what changed between the last two builds.
+import { treeOf } from '../git/commit-object.ts';
 import { isAncestor } from '../git/merge-base.ts';
 import type { Repository } from '../git/repository.ts';
 import { describeCommits, listCommits } from '../git/rev-list.ts';
@@ -11,11 +12,18 @@ import { describeStep, isMerge, labelOf } from '../model/step.ts';
 import { splitRev } from '../model/topic.ts';
 import { lastBuild, requireLastBuild } from '../store/builds.ts';
 import { requireSheet } from '../store/sheets.ts';
+import { workspaceOf } from '../store/workspace-mark.ts';
 
 export async function readDiff(repo: Repository, name: string): Promise<Diff> {
   await requireSheet(repo, name);
   const to = await requireLastBuild(repo, name);
-  const from = await lastBuild(repo, name, [to.id]);
+  const before = await lastBuild(repo, name, [to.id]);
+  // After a stop, a workspace makes its build once more, with the commits that anybody would get.
+  const isMadeAgain =
+    workspaceOf(repo, name) &&
+    before?.results.some(({ stopped }) => stopped) &&
+    (await treeOf(repo, before.tip)) === (await treeOf(repo, to.tip));
+  const from = before && isMadeAgain ? await lastBuild(repo, name, [to.id, before.id]) : before;
 
   const comparison = from && compare(to, from);
   const pairs = [
@@ -53,7 +61,7 @@ function broughtBy(built: BuiltStep | undefined): Oid | null {
 }
 
 /** What `old` reaches is not new. */
-async function changeOf(
+export async function changeOf(
   repo: Repository,
   name: string,
   from: Oid | null,

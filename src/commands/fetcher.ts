@@ -28,8 +28,15 @@ export class Fetcher {
   private readonly sources: SourceFetcher;
   private readonly remotes: TopicRemotes;
 
-  constructor(private readonly it: Asker) {
-    this.sources = new SourceFetcher(it.context);
+  /** `kept` are queries whose results must stay, though no sheet seems to have them. */
+  constructor(
+    private readonly it: Asker,
+    kept: readonly PlacedQuery[] = [],
+  ) {
+    this.sources = new SourceFetcher(
+      it.context,
+      kept.map(({ query }) => query),
+    );
     this.remotes = new TopicRemotes(it.context);
   }
 
@@ -65,14 +72,14 @@ export class Fetcher {
     if (hasChangedSheet) await this.fetchTopics();
     // A line that this command has removed or parked no longer matters.
     const queries = await this.queries();
-    if (queries.length === 0 && !command.import) {
+    if (queries.length === 0 && !command.import && !command.workspace) {
       requireRemote(context.repo, context.settings.remote);
     }
     const failed = queries
       .map(({ query }) => keyOfQuery(query))
       .filter((key) => sources.failures.has(key));
     const problems = [...new Set(failed.flatMap((key) => sources.failures.get(key) ?? []))];
-    const builds = [command.rebuild, command.apply, command.graduate].some(Boolean);
+    const builds = [command.rebuild, command.rewind, command.apply, command.graduate].some(Boolean);
     if (problems.length > 0 && (context.settings.onFailure === 'stop' || !builds)) {
       throw withHints(
         new Fatal(problems),
@@ -111,7 +118,8 @@ export class Fetcher {
     const { context, command, given } = this.it;
     const all = await listSheets(context.repo);
     const isAboutOne =
-      !command.all && (given !== undefined || [command.rebuild, command.status].some(Boolean));
+      !command.all &&
+      (given !== undefined || [command.rebuild, command.rewind, command.status].some(Boolean));
     const names = isAboutOne ? [await this.it.name(), shortRef(command.onto ?? '')] : all;
     return all.filter((name) => names.includes(name));
   }

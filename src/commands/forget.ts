@@ -18,7 +18,7 @@ import { loadSheet } from '../replay/plan/read-sheet.ts';
 import { Recorder } from '../replay/resolve/recorder.ts';
 import type { MetConflict } from '../replay/stops/keep-replays.ts';
 import type { Fixups } from '../store/fixups/fixups.ts';
-import type { StoredResolution } from '../store/resolution-codec.ts';
+import { type StoredResolution, topicOfResolution } from '../store/resolution-codec.ts';
 import { Resolutions } from '../store/resolutions.ts';
 import { findSheet } from '../store/sheets.ts';
 import { madeAtStops } from '../store/upgrade/fixups.ts';
@@ -137,10 +137,11 @@ function stepsNamed(
     const steps = build.steps.filter((_, index) =>
       spellingsOf(build.steps, index).some((name) => isNamed(name, typed, prefix)),
     );
-    const theirs = own.filter(({ step = '' }) => {
-      const id = step.slice(step.indexOf(' ') + 1);
-      return steps.some((each) => identityOf(each) === step) || isNamed(id, typed, prefix);
-    });
+    const theirs = own.filter(
+      (source) =>
+        steps.some((each) => identityOf(each) === source.step) ||
+        isNamed(topicOfResolution(source) ?? '', typed, prefix),
+    );
     if (steps.length + theirs.length === 0) {
       throw notInSheet(
         build.sheet,

@@ -27,6 +27,8 @@ export class Invocation {
   hasChangedSheet = false;
   lastRun: RunReport | undefined;
   forecast: Forecast | undefined;
+  /** The numbers of the requests that --propose has closed. */
+  closed: readonly number[] = [];
   private defaultName: Promise<string> | undefined;
   private family: Promise<BranchStatus[]> | undefined;
 

@@ -6,6 +6,7 @@ import { unlessBadInput } from '../problem.ts';
 import { forecastConflicts } from '../replay/forecast/forecast.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
 import { logEntries } from '../store/builds.ts';
+import { listResolutions } from './review/list-resolutions.ts';
 
 // Gathers what --format=html shows.
 const buildsShown = 30;
@@ -28,6 +29,7 @@ export async function readPage(
         known?.branch === status.branch
           ? known
           : await tryForecast(silenced(context), status.branch),
+      resolutions: await listResolutions(context, status.branch),
       builds: builds.slice(0, buildsShown),
       earlier: builds[buildsShown]?.record,
     });

@@ -1,4 +1,4 @@
-// --rebuild and --apply: plan, check and start a run.
+// --rebuild, --rewind and --apply: plan, check and start a run.
 import { type Context, withSettings } from '../context.ts';
 import { currentBranch, requireBranchName } from '../git/refs.ts';
 import { requireIdentity } from '../git/var.ts';
@@ -11,20 +11,33 @@ import {
   refuseDuringRubyRebuild,
   requireCleanWorkTree,
 } from '../replay/checkout/preflight.ts';
-import { drive } from '../replay/engine/drive.ts';
+import { drive, type Driving } from '../replay/engine/drive.ts';
 import { inBuildOrder, readFamily } from '../replay/plan/family.ts';
-import { type Placing, planBuild } from '../replay/plan/plan.ts';
-import { findRollbacks } from '../replay/publish/rollback.ts';
+import { ownTip, type Placing, planBuild } from '../replay/plan/plan.ts';
+import { refuseRevertedTopics } from '../replay/plan/rewinding.ts';
+import { findRewindRollbacks, findRollbacks } from '../replay/publish/rollback.ts';
 import type { Sheet } from '../sheet/syntax.ts';
 import { ActiveRun } from '../store/active-run.ts';
-import { lastBuild } from '../store/builds.ts';
+import { readPosition } from '../store/position.ts';
 import { quote } from '../wording.ts';
 import { refuseRollback } from './share/refuse-rollback.ts';
 
+/** What --graduate, --revert and --locked add to a run. */
+export interface Moving extends Pick<Run, 'pending'>, Pick<Driving, 'accept'> {
+  /** Gives the build to run in place of the planned one. */
+  adjust?: (build: Build) => Build;
+  /** Throws if the plan must not be run. */
+  check?: (build: Build) => Promise<void>;
+}
+
 /** The sheet may still be on its way, while the work tree is checked. */
-export async function rebuild(context: Context, sheet: Sheet | Promise<Sheet>): Promise<RunReport> {
+export async function rebuild(
+  context: Context,
+  sheet: Sheet | Promise<Sheet>,
+  moving?: Moving,
+): Promise<RunReport> {
   const plan = async (): Promise<Build[]> => [await planChecked(context, await sheet)];
-  const [, report] = await allEnded([sheet, start(context, 'rebuild', plan)]);
+  const [, report] = await allEnded([sheet, start(context, 'rebuild', plan, moving)]);
   return report;
 }
 
@@ -74,6 +87,7 @@ export function applyTo(
   context: Context,
   sheet: Sheet,
   placing: Placing & { onto: string },
+  moving?: Moving,
 ): Promise<RunReport> {
   const { settings } = context;
   const branch = placing.onto;
@@ -83,8 +97,11 @@ export function applyTo(
       hints: [`to send that too, run: git push ${quote(settings.remote)} ${quote(branch)}`],
     });
   }
-  const placed = withSettings(context, { isPartial: placing.only !== undefined });
-  return start(placed, 'apply', async () => [await planBuild(placed, sheet, placing)]);
+  const placed = withSettings(context, {
+    isPartial: placing.only !== undefined,
+    atLeast: undefined,
+  });
+  return start(placed, 'apply', async () => [await planBuild(placed, sheet, placing)], moving);
 }
 
 /** A build that could not be pushed is refused now, before it costs a resolution or moves a branch. */
@@ -97,13 +114,28 @@ async function planChecked(
   const build = await planBuild(context, sheet, { after });
   // A branch that is yet to be built has no commit to compare.
   if (!/[^0]/.test(build.base.commit)) return build;
-  if (settings.push) await refuseRollback(context, sheet, build);
-  const earlier = await lastBuild(context.repo, sheet.name);
-  const rollbacks = earlier ? await findRollbacks(context, sheet, { wanted: build, earlier }) : [];
-  for (const { what, remedies } of rollbacks) {
+  const position = await readPosition(context.repo, sheet.name, settings.remote);
+  if (build.appends && position.rewound === 'there') {
+    context.listener.note({
+      message: `'${settings.remote}' has rewound '${sheet.name}', and this build follows that`,
+    });
+  }
+  if (build.appends && !settings.rewinds) return build;
+  const old = build.appends && (await ownTip(context, sheet.name, position));
+  if (old) await refuseRevertedTopics(context, build, old);
+  if (settings.push) await refuseRollback(context, sheet, build, after);
+  const { last: earlier } = position;
+  const rollbacks = old
+    ? await findRewindRollbacks(context, sheet, build, old)
+    : earlier
+      ? await findRollbacks(context, sheet, { wanted: build, earlier, after })
+      : [];
+  for (const { what, remedies, needsFamily } of rollbacks) {
     context.listener.warn({
       message: `${what}, so commits leave '${sheet.name}'`,
-      hints: remedies,
+      hints: needsFamily
+        ? [advice`to build that first, run: ${{ rebuild: true, all: true, name: sheet.name }}`]
+        : remedies,
     });
   }
   return build;
@@ -113,6 +145,7 @@ async function start(
   context: Context,
   action: Run['action'],
   plan: () => Promise<Build[]>,
+  { pending, check, accept, adjust = (build) => build }: Moving = {},
 ): Promise<RunReport> {
   const { repo, settings } = context;
   const { checkout, dryRun } = settings;
@@ -120,7 +153,7 @@ async function start(
 
   const [, builds, , origin] = await allEnded([
     checkout && requireCleanWorkTree(repo),
-    plan(),
+    plan().then((planned) => planned.map(adjust)),
     requireIdentity(repo),
     readHead(repo),
   ]);
@@ -131,11 +164,13 @@ async function start(
       advice`'${{ create: true }} <name>' starts one`,
     );
   }
+  for (const build of builds) await check?.(build);
   if (checkout && !settings.family && origin.branch !== branch) {
     await refuseCheckedOut(repo, [branch]);
   }
   return drive(
     context,
-    new ActiveRun(repo, startRun({ action, settings, branch, origin, builds })),
+    new ActiveRun(repo, startRun({ action, settings, branch, origin, builds, pending })),
+    { accept },
   );
 }

@@ -1,7 +1,7 @@
 // --continue, --skip, --restart and --abort.
 import { type Context, silenced } from '../context.ts';
 import { snapshotTree } from '../git/index-file.ts';
-import { readRef } from '../git/refs.ts';
+import { endPreview, previewUpdates, readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { type Build, leaveOutStep, nextStep, rewind, tipOf } from '../model/build.ts';
 import { type Command, hasEffect } from '../model/command.ts';
@@ -43,6 +43,8 @@ import { abandonResolutions } from '../replay/stops/rerere-at-stop.ts';
 import { runWaitingRules } from '../replay/stops/waiting-rules.ts';
 import { ActiveRun } from '../store/active-run.ts';
 import { loadCheckpoint, saveCheckpoint } from '../store/checkpoint.ts';
+import { storePending } from '../store/pending-change.ts';
+import { replaceOutdatedFixups } from './fixups/replace-at-stop.ts';
 
 /** The run in progress, and a context with its settings. */
 type OpenRun = Pick<AtStop, 'context' | 'run'> & Partial<AtStop>;
@@ -70,6 +72,7 @@ export async function skipStep(caller: Context, options: Command): Promise<RunRe
     outcome: 'skipped',
     stopped: true,
     replays: undefined,
+    suggested: undefined,
     rules: undefined,
     reason: { kind: 'skipped' },
     leftOutBy: stop.reason === 'pause' ? undefined : 'user',
@@ -91,6 +94,7 @@ export async function restartRun(caller: Context, options: Command): Promise<Run
 
 export async function abortRun(caller: Context): Promise<Notice> {
   const { context, run, build, stop } = await openRun(caller, {});
+  endPreview(context.repo);
   if (await hasMovedRefs(context.repo, run.state)) {
     await drive(context, run, { resumed: true });
     return { message: `'${run.state.branch}' had already moved, so the run was finished instead.` };
@@ -98,20 +102,24 @@ export async function abortRun(caller: Context): Promise<Notice> {
 
   if (build && stop) await abandonResolutions({ context, run, build, stop });
   await leaveCheckout(context, run);
-  const { outdated, resolvedSteps, settings } = run.state;
+  const { outdated, resolvedSteps, pending } = run.state;
   const details =
-    outdated || resolvedSteps || settings.isPartial
+    (outdated ?? resolvedSteps) && !pending
       ? ['changes to the sheet stay, such as a line that was parked']
       : undefined;
   return { message: 'Aborted; no branch has moved.', details };
 }
 
 /** Before a command that changes a sheet, or forgets, during a stop. */
-export function outdateStoppedRun(repo: Repository, command: Command): void {
+export async function outdateStoppedRun(repo: Repository, command: Command): Promise<void> {
   const run = loadCheckpoint(repo);
   const what = hasEffect(command, 'forgets') ? 'resolutions' : 'sheets';
-  if (!run || !currentBuild(run) || hasEffect(command, 'starts', 'writes')) refuseDuringStop(repo);
-  else saveCheckpoint(repo, outdateRun(run, what));
+  if (!run || !currentBuild(run) || hasEffect(command, 'starts', 'writes')) {
+    refuseDuringStop(repo);
+    return;
+  }
+  const isAboutIt = run.pending && (command.all || (command.name ?? run.branch) === run.branch);
+  saveCheckpoint(repo, outdateRun(isAboutIt ? await storePending(repo, run) : run, what));
 }
 
 async function takeInStop(at: AtStop): Promise<void> {
@@ -147,7 +155,8 @@ async function takeInStop(at: AtStop): Promise<void> {
     }
     return giveUp(at);
   }
-  await (result ? keepWork(at, result) : abandonResolutions(at));
+  if (result) await keepWork(await replaceOutdatedFixups(at, result.tip), result);
+  else await abandonResolutions(at);
   leaveStop(run);
 }
 
@@ -190,6 +199,7 @@ async function openRun(caller: Context, options: Command): Promise<OpenRun> {
     throw fatal('no rebuild is in progress', advice`start one with '${{ rebuild: true }} <name>'`);
   }
   await undoHalfCheckout(repo, stored);
+  previewUpdates(repo, stored.pending ?? []);
   const run = new ActiveRun(repo, overrideSettings(stored, options));
   const context = { ...caller, settings: run.state.settings };
   return { context, run, build: currentBuild(stored), stop: stopOf(stored) };

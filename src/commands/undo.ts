@@ -1,6 +1,7 @@
 // --undo: puts branches back to before their last build, and logs that too. With a push, the remote
 // goes first: if it refuses, nothing has changed here either.
 import { type Context, withSettings } from '../context.ts';
+import { catchUpCommand } from '../git/catch-up.ts';
 import { isAncestor } from '../git/merge-base.ts';
 import { branchRef, readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
@@ -16,10 +17,9 @@ import { advice, fatal, Fatal, type Hint, withHints } from '../problem.ts';
 import { readHead } from '../replay/checkout/head.ts';
 import { requireCleanWorkTree } from '../replay/checkout/preflight.ts';
 import { drive } from '../replay/engine/drive.ts';
-import { catchUpCommand } from '../replay/publish/rollback.ts';
 import { ActiveRun } from '../store/active-run.ts';
 import { buildsRef, isInLog, lastBuild, standingBuilds, writeRecord } from '../store/builds.ts';
-import { readPosition } from '../store/position.ts';
+import { isOwnRewind, readPosition } from '../store/position.ts';
 import { requireSheet } from '../store/sheets.ts';
 import { quote, shortId } from '../wording.ts';
 import { PartlyPushed } from './share/push-report.ts';
@@ -155,6 +155,7 @@ async function planUndo(
   if (
     settings.push &&
     build.appends &&
+    !isOwnRewind(build) &&
     remote !== null &&
     !(await isAncestor(repo.git, remote, replaced))
   ) {

@@ -2,9 +2,11 @@ import { withoutPrefix } from '../model/topic.ts';
 import { quote } from '../wording.ts';
 import { type ForeignFile, rowsOf, type SheetDraft } from './draft.ts';
 
+const neverRebased = 'a sheet never rewrites a branch of yours';
+
 // git-assembler's .gitassembly: rules for any number of branches.
 export function readAssembly({ text, prefix }: ForeignFile, draft: SheetDraft): void {
-  const rows = rowsOf(text).map(({ words: [rule = '', branch = '', ...revs], ...place }) => ({
+  const rows = rowsOf(text, /#/).map(({ words: [rule = '', branch = '', ...revs], ...place }) => ({
     ...place,
     rule: rule.toLowerCase(),
     branch,
@@ -31,11 +33,7 @@ export function readAssembly({ text, prefix }: ForeignFile, draft: SheetDraft): 
 
   for (const { line, rule, revs } of own.filter((row) => row.rule !== 'merge')) {
     if (rule === 'rebase') {
-      draft.leave(
-        line,
-        `rebase ${chosen} ${revs.join(' ')}`,
-        'a sheet never rewrites a branch of yours',
-      );
+      draft.leave(line, `rebase ${chosen} ${revs.join(' ')}`, neverRebased);
     } else draft.add(line, 'base', revs.map(local));
     if (rule === 'base') {
       draft.warn(
@@ -49,10 +47,12 @@ export function readAssembly({ text, prefix }: ForeignFile, draft: SheetDraft): 
     for (const rev of revs) draft.add(line, 'merge', [local(rev)]);
   }
   const others = new Set<string>();
-  for (const { line, rule, branch, comment } of rows) {
+  for (const { line, rule, branch, revs, comment } of rows) {
     if (comment && (rule === '' || branch === chosen)) draft.comment(line, comment);
     if (rule === 'target') {
       draft.leave(line, 'target', 'name the branch on the command line, or use --all');
+    } else if (rule === 'rebase' && branch !== chosen) {
+      draft.leave(line, `rebase ${branch} ${revs.join(' ')}`, neverRebased);
     } else if (rule !== '' && branch !== chosen && !others.has(branch)) {
       others.add(branch);
       draft.warn(

@@ -1,4 +1,5 @@
 import { fatal, Fatal, type Problem } from '../problem.ts';
+import { isAggregatorFile } from './aggregator-file.ts';
 import { readAggregator } from './aggregator.ts';
 import { readAssembly } from './assembly.ts';
 import { type ForeignFile, SheetDraft } from './draft.ts';
@@ -8,17 +9,13 @@ import { readTrees } from './trees.ts';
 
 // Turns another tool's file into the text of a sheet. Nothing in it is run.
 const formats: {
-  isIt: RegExp;
+  isIt: Pick<RegExp, 'test'>;
   hasEntries?: true;
   read: (file: ForeignFile, draft: SheetDraft) => void | Promise<void>;
 }[] = [
   { isIt: /^\S*Reintegrate\S* .*<<.?EOF|<<\\EOF$/m, read: readReintegrate },
   { isIt: /^[ \t]*["']?(repo|remote-branch|pull-requests)["']?[ \t]*=/im, read: readPatchy },
-  {
-    isIt: /(^[ \t]+|[{,][ \t]*)["']?(merges|remotes)["']?[ \t]*:/im,
-    hasEntries: true,
-    read: readAggregator,
-  },
+  { isIt: { test: isAggregatorFile }, hasEntries: true, read: readAggregator },
   {
     isIt: /^[ \t]*(stage|rebase|base|merge)[ \t]+\S+[ \t]+[^\s#-]/im,
     hasEntries: true,

@@ -1,5 +1,7 @@
 import { Fatal, type Problem } from '../problem.ts';
 import { makeEntry, printEntry } from '../sheet/print.ts';
+import type { Entry } from '../sheet/syntax.ts';
+import type { Location } from '../worded-problem.ts';
 import { count, didYouMean } from '../wording.ts';
 
 // A sheet that is being written from another tool's file.
@@ -10,6 +12,8 @@ export interface ForeignFile {
   text: string;
   /** The integration branch. */
   name: string;
+  /** Nobody has named it: it is only the current branch, and has no sheet. */
+  isNameGuessed: boolean;
   /** What this clone puts before each rev of a sheet. */
   prefix: string;
   /** Which part of the file is meant. */
@@ -49,9 +53,8 @@ export class SheetDraft {
   }
 
   add(line: number, keyword: string, values: string[], note = ''): void {
-    const bad = values.find((value) => value === '' || /\p{Cc}/u.test(value));
-    if (bad !== undefined) throw this.error(line, `'${bad}' cannot be a name`, 'correct that line');
-    this.pieces.push({ line, text: printEntry(makeEntry(keyword, values, note)) });
+    const at = { source: this.file.source, line };
+    this.pieces.push({ line, text: printEntry(checkedEntry(at, [keyword, ...values], note)) });
   }
 
   /** A ref of a URL, as the base or as a topic. */
@@ -60,10 +63,8 @@ export class SheetDraft {
     if (source !== url) {
       this.leave(line, "the login in a URL, since a sheet is shared; give it to 'git credential'");
     }
-    const [, number] = /^refs\/(?:pull|merge-requests)\/([1-9]\d*)\/head$/.exec(ref) ?? [];
-    if (isBase) this.add(line, 'base', [ref, `--from=${source}`]);
-    else if (number) this.add(line, 'pr', [number, `--from=${source}`, ...options]);
-    else this.add(line, 'pull', [source, ref, ...options]);
+    const [keyword = '', ...values] = wordsForRef(source, ref, isBase);
+    this.add(line, keyword, [...values, ...options]);
   }
 
   /** `text` starts with `#`. */
@@ -104,10 +105,27 @@ export class SheetDraft {
   }
 }
 
-/** Each line that is not blank, with its number and what follows a `#` that starts a word. */
-export function rowsOf(text: string): { line: number; words: string[]; comment: string }[] {
+/** The line that takes a ref of a source, as the base or as a topic. */
+export function wordsForRef(source: string, ref: string, isBase: boolean): string[] {
+  const [, number] = /^(?:refs\/)?(?:pull|merge-requests)\/([1-9]\d*)\/head$/.exec(ref) ?? [];
+  if (isBase) return ['base', ref, `--from=${source}`];
+  return number ? ['pr', number, `--from=${source}`] : ['pull', source, ref];
+}
+
+/** Throws if a word would not stay one word of a sheet. */
+export function checkedEntry(at: Location, [keyword = '', ...values]: string[], note = ''): Entry {
+  const bad = values.find((value) => value === '' || /\p{Cc}/u.test(value));
+  if (bad === undefined) return makeEntry(keyword, values, note);
+  throw new Fatal({ message: `'${bad}' cannot be a name`, at, hints: ['correct that line'] });
+}
+
+/** Each line that is not blank, with its number and its comment. */
+export function rowsOf(
+  text: string,
+  commentStart = /(?<=^|\s)#/,
+): { line: number; words: string[]; comment: string }[] {
   return text.split('\n').flatMap((row, index) => {
-    const start = row.search(/(?<=^|\s)#/);
+    const start = row.search(commentStart);
     const words = (start < 0 ? row : row.slice(0, start)).split(/\s+/).filter(Boolean);
     return row.trim() === ''
       ? []

@@ -4,7 +4,8 @@ import type { ForeignFile, SheetDraft } from './draft.ts';
 // patchy's config.toml: a GitHub project, its branch, and requests by number.
 const known = ['repo', 'remote-branch', 'local-branch', 'pull-requests', 'branches', 'patches'];
 
-export async function readPatchy({ text, name }: ForeignFile, draft: SheetDraft): Promise<void> {
+export async function readPatchy(file: ForeignFile, draft: SheetDraft): Promise<void> {
+  const { text, name } = file;
   const { parse, TomlError } = await import('smol-toml');
   let config: Record<string, unknown>;
   try {
@@ -45,8 +46,8 @@ export async function readPatchy({ text, name }: ForeignFile, draft: SheetDraft)
     draft.addFrom(line, url, `refs/pull/${value.replace('#', '')}/head`, false, pin);
   }
   for (const { line, value, pin } of listAt('branches')) {
-    const [, project, branch] = /^([^/]+\/[^/]+)\/(.+)$/.exec(value) ?? [];
-    if (!project || !branch) {
+    const [, project, branch = 'main'] = /^([^/]+\/[^/]+)(?:\/(.+))?$/.exec(value) ?? [];
+    if (!project) {
       throw draft.error(line, `'${value}' is not owner/repo/branch`, 'correct that line');
     }
     draft.addFrom(line, `https://github.com/${project}`, branch, false, pin);
@@ -55,10 +56,18 @@ export async function readPatchy({ text, name }: ForeignFile, draft: SheetDraft)
     draft.leave(
       line,
       `the patch ${value}`,
-      `list ${quote(`${value}.patch`)} in a file .patchy/series, commit that, and add 'series <that branch>:.patchy'`,
+      `add 'series <branch>:${quote(`.patchy/${value}.patch`)}', naming another branch that has the file`,
     );
   }
-  if (![name, undefined].includes(config['local-branch'] as string)) {
+  const branch = config['local-branch'] === undefined ? name : stringAt('local-branch');
+  if (branch !== name && file.isNameGuessed) {
+    throw draft.error(
+      lineOf('local-branch'),
+      `the file is for the branch '${branch}', and you are on '${name}'`,
+      `name the branch that gets the sheet: add ${quote(branch)} to the command`,
+    );
+  }
+  if (branch !== name) {
     draft.leave(lineOf('local-branch'), `local-branch; the branch is '${name}'`);
   }
   for (const key of Object.keys(config).filter((each) => !known.includes(each))) {

@@ -3,21 +3,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as v from 'valibot';
 import type { Context } from '../context.ts';
-import { Fatal, fatal, type Problem } from '../problem.ts';
-import { type ForgePlace, tokenHint } from './place.ts';
+import { errorCode, Fatal, fatal } from '../problem.ts';
+import { ForgeError, ForgeErrors, secondsToWait } from './errors.ts';
+import type { Login } from './login.ts';
+import type { ForgePlace } from './place.ts';
+import type { Call, Reply, Transport } from './transport.ts';
 
 const tries = 3;
 const longestWait = 60;
 const [maxRedirects, maxPages] = [5, 2000];
-
-export class ForgeError extends Fatal {
-  constructor(
-    problem: Problem,
-    readonly status?: number,
-  ) {
-    super(problem);
-  }
-}
 
 /** `next` stands for the following page. `total` is how many items all pages have, where the forge says. */
 export interface Page<Item, Cursor> {
@@ -29,13 +23,18 @@ export interface Page<Item, Cursor> {
 export class ForgeHttp {
   private readonly origin: string;
   private readonly seconds: number;
+  private readonly errors: ForgeErrors;
+  /** The start of the project's paths, before and after it was renamed. */
+  private moved: readonly [from: string, to: string] = ['', ''];
 
   constructor(
     private readonly context: Context,
-    private readonly place: ForgePlace,
-    private readonly login: { token: string; headers: Record<string, string> } | undefined,
+    place: ForgePlace,
+    private login: Login | undefined,
+    private readonly transport: Transport,
   ) {
     this.origin = new URL(place.url).origin;
+    this.errors = new ForgeErrors(place, login);
     const value = context.repo.config.get('integration.forgetimeout') ?? '30';
     this.seconds = Number(value);
     if (!(this.seconds > 0 && this.seconds < 1e6)) {
@@ -49,34 +48,38 @@ export class ForgeHttp {
   /** It gives only a success with a whole JSON body. */
   readonly fetch = async (
     url: string | URL | Request,
-    init: RequestInit = {},
+    { method = 'GET', headers, body }: RequestInit = {},
   ): Promise<Response> => {
-    const isRead = (init.method ?? 'GET') === 'GET';
+    const { listener, repo } = this.context;
+    const call = {
+      method: method.toUpperCase(),
+      headers: new Headers(headers),
+      body: typeof body === 'string' ? body : undefined,
+    };
     for (let attempt = 1; ; attempt++) {
-      const reply = await this.send(new URL(url instanceof Request ? url.url : url), init);
-      if (typeof reply !== 'string' && reply.response.ok) {
-        return this.parsed(reply.response, reply.text);
+      const { login } = this;
+      const reply = await this.send(new URL(url instanceof Request ? url.url : url), call);
+      const status = typeof reply === 'string' ? undefined : reply.status;
+      if (typeof reply !== 'string' && reply.status < 300) return this.parsed(reply);
+      // What git has stored may be a password that the API does not take, and a public project needs none.
+      if (status === 401 && login && !login.variable) {
+        listener.explain(`${this.origin} refuses the login that git has stored; going on without`);
+        this.login = undefined;
+        continue;
       }
-      const limited = typeof reply === 'string' ? undefined : secondsToWait(reply.response);
+      const limited = typeof reply === 'string' ? undefined : secondsToWait(reply);
       // A write that failed halfway may have been done.
-      const wait =
-        limited ??
-        (isRead && (typeof reply === 'string' || reply.response.status >= 500)
-          ? attempt / 4
-          : Infinity);
+      const mayRepeat = call.method === 'GET' && (status ?? 500) >= 500;
+      const wait = limited ?? (mayRepeat ? attempt / 4 : Infinity);
       if (attempt >= tries || wait > longestWait) {
         throw typeof reply === 'string'
-          ? this.failure(`cannot reach`, [reply])
-          : this.refusal(reply.response, reply.text, limited);
+          ? this.errors.unreachable(reply)
+          : this.errors.refusal(reply, limited);
       }
       if (limited) {
-        this.context.listener.note({
-          message: `${this.origin} limits its rate; waiting ${Math.ceil(wait)} s`,
-        });
+        listener.note({ message: `${this.origin} limits its rate; waiting ${Math.ceil(wait)} s` });
       }
-      await sleep(wait * 1000, undefined, { signal: this.context.repo.git.place.signal }).catch(
-        () => undefined,
-      );
+      await sleep(wait * 1000, undefined, { signal: repo.git.place.signal }).catch(() => undefined);
     }
   };
 
@@ -88,7 +91,7 @@ export class ForgeHttp {
     });
     const checked = v.safeParse(schema, value, { abortEarly: true });
     if (checked.success) return checked.output;
-    throw this.failure('cannot read the answer of', [
+    throw this.errors.failure('cannot read the answer of', [
       `bad value at '${v.getDotPath(checked.issues[0]) ?? 'the top'}'`,
     ]);
   }
@@ -120,7 +123,7 @@ export class ForgeHttp {
     let total: string | null | undefined;
     for (let cursor: Cursor | undefined = first; cursor !== undefined;) {
       if (seen.has(cursor) || seen.size >= maxPages) {
-        throw this.failure('got no end of pages from', []);
+        throw this.errors.failure('got no end of pages from');
       }
       seen.add(cursor);
       const page: Page<Item, Cursor> = await read(cursor);
@@ -129,61 +132,52 @@ export class ForgeHttp {
       cursor = page.next;
     }
     if (total && items.length !== Number(total)) {
-      throw this.failure(`got ${items.length} of ${Number(total)} items from`, []);
+      throw this.errors.failure(`got ${items.length} of ${Number(total)} items from`);
     }
     return items;
   }
 
   /** A string says why there was no answer. */
-  private async send(
-    start: URL,
-    init: RequestInit,
-  ): Promise<{ response: Response; text: string } | string> {
+  private async send(start: URL, call: Call): Promise<Reply | string> {
     const { git } = this.context.repo;
-    const headers = new Headers(init.headers);
+    const headers = new Headers(call.headers);
     for (const [name, value] of Object.entries(this.login?.headers ?? {})) headers.set(name, value);
     const signal = AbortSignal.any([git.place.signal, AbortSignal.timeout(this.seconds * 1000)]);
+    // GitLab redirects only reads from a project's old name.
+    const [from, to] = this.moved;
+    if (call.method !== 'GET' && start.pathname.startsWith(from)) {
+      start.pathname = to + start.pathname.slice(from.length);
+    }
     for (let [url, hops] = [start, 0]; ; hops++) {
       git.checkInterrupt();
       if (url.origin !== this.origin || url.username || hops > maxRedirects) {
-        throw this.failure(
+        throw this.errors.failure(
           `will not follow to ${url.origin} from`,
           [],
           'if the forge has moved, set integration.forgeUrl',
         );
       }
       try {
-        const response = await fetch(url, {
-          method: init.method,
-          body: init.body,
-          headers,
-          signal,
-          redirect: 'manual',
-        });
-        const text = await response.text();
-        const location =
-          response.status >= 300 && response.status < 400 && response.headers.get('location');
-        if (!location) return { response, text };
+        const reply = await this.transport(url, { ...call, headers }, signal);
+        const location = reply.status >= 300 && reply.status < 400 && reply.headers.get('location');
+        if (!location) return reply;
         url = new URL(location, url);
+        if (reply.status === 301) this.moved = differingStarts(start.pathname, url.pathname);
       } catch (error) {
         git.checkInterrupt();
         if (signal.aborted) {
           return `no answer within ${this.seconds} s; see integration.forgeTimeout`;
         }
-        return String(
-          error instanceof Error
-            ? (error.cause instanceof Error ? error.cause : error).message
-            : error,
-        );
+        return (error instanceof Error && error.message) || (errorCode(error) ?? 'no connection');
       }
     }
   }
 
-  private parsed({ headers }: Response, text: string): Response {
+  private parsed({ headers, text }: Reply): Response {
     try {
       JSON.parse(text);
     } catch {
-      throw this.failure(
+      throw this.errors.failure(
         'got something other than JSON from',
         [],
         'check integration.forgeUrl: it is the root of the API',
@@ -193,59 +187,14 @@ export class ForgeHttp {
     kept.set('content-type', 'application/json');
     return new Response(text, { headers: kept });
   }
-
-  private refusal({ status }: Response, text: string, limited: number | undefined): ForgeError {
-    const [, said] = /"(?:message|error)"\s*:\s*"((?:[^"\\]|\\.)*)"/.exec(text) ?? [];
-    const token = this.place.isOurs
-      ? `check the token: ${tokenHint(this.place.kind)}`
-      : 'only the configured forge gets a token';
-    const hints: Record<number, string> = {
-      401: token,
-      403: `the token may lack the right to do that; ${token}`,
-      404: `check that '${this.place.project}' is the project (integration.forgeProject); a private one needs a token`,
-    };
-    const hint =
-      limited === undefined
-        ? hints[status]
-        : `its rate limit lasts ${Math.ceil(limited)} s more${this.login ? '' : ', and a token raises it'}`;
-    return this.failure(`got status ${status} from`, said ? [said] : [], hint, status);
-  }
-
-  private failure(
-    what: string,
-    details: readonly string[],
-    hint = 'try again later',
-    status?: number,
-  ): ForgeError {
-    // A server may repeat what it was sent.
-    const hidden = (text: string): string =>
-      this.login
-        ? text.replaceAll(new RegExp(this.login.token.replace(/\W/g, '\\$&'), 'gi'), '***')
-        : text;
-    return new ForgeError(
-      {
-        message: hidden(`${what} the forge at ${this.origin}`),
-        details: details.map((text) => hidden(text).slice(0, 300)),
-        hints: [hint],
-      },
-      status,
-    );
-  }
 }
 
-/** Undefined unless it is a rate limit. */
-function secondsToWait({ status, headers }: Response): number | undefined {
-  if (status !== 403 && status !== 429) return undefined;
-  const after = headers.get('retry-after');
-  const isSpent =
-    (headers.get('x-ratelimit-remaining') ?? headers.get('ratelimit-remaining')) === '0';
-  const reset = Number(headers.get('x-ratelimit-reset') ?? headers.get('ratelimit-reset') ?? NaN);
-  const seconds = after
-    ? /^\d+$/.test(after)
-      ? Number(after)
-      : (Date.parse(after) - Date.now()) / 1000
-    : isSpent
-      ? reset - Date.now() / 1000
-      : NaN;
-  return Number.isNaN(seconds) ? (status === 429 ? 1 : undefined) : Math.max(0, seconds);
+/** Two paths, without the parts in which they end alike. */
+function differingStarts(one: string, other: string): [string, string] {
+  const [left, right] = [one.split('/'), other.split('/')];
+  while (left.length > 1 && left.at(-1) === right.at(-1)) {
+    left.pop();
+    right.pop();
+  }
+  return [`${left.join('/')}/`, `${right.join('/')}/`];
 }

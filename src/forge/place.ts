@@ -1,11 +1,10 @@
-import { storedPassword } from '../git/credential.ts';
 import { remoteNames, urlOf, withoutLogin } from '../git/remote.ts';
 import type { Repository } from '../git/repository.ts';
+import { hostOfAlias } from '../git/ssh.ts';
 import { projectOf } from '../model/source.ts';
 import { type Fatal, fatal } from '../problem.ts';
 
-// Which forge a source is on, and which token it gets. Only the user's own configuration decides
-// where a token goes.
+// Which forge a source is on.
 export const forgeKinds = ['github', 'gitlab', 'gitea'] as const;
 export type ForgeKind = (typeof forgeKinds)[number];
 
@@ -18,8 +17,9 @@ export interface ForgePlace {
   project: string;
   /** It is the forge of the configuration or the remote, and so gets the token. */
   isOurs: boolean;
-  /** The user has named it, so it is needed. */
-  isConfigured: boolean;
+  /** The URL and the remote whose `http.*` settings hold for it. */
+  gitUrl: string;
+  remote?: string;
 }
 
 const apiPaths = { github: '/api/v3', gitlab: '/api/v4', gitea: '/api/v1' };
@@ -29,10 +29,10 @@ const publicForges: Record<string, ForgeKind> = {
   'codeberg.org': 'gitea',
   'gitea.com': 'gitea',
 };
-const tokenVariables = {
-  github: ['GH_TOKEN', 'GITHUB_TOKEN'],
-  gitlab: ['GITLAB_TOKEN', 'CI_JOB_TOKEN'],
-  gitea: ['GITEA_TOKEN'],
+/** Where they take ssh on the port of https. */
+const sshHosts: Record<string, string> = {
+  'ssh.github.com': 'github.com',
+  'altssh.gitlab.com': 'gitlab.com',
 };
 
 /** `source` is empty for `remote` itself. Undefined if no forge is known there. */
@@ -42,12 +42,15 @@ export async function locateForge(
   source: string,
 ): Promise<ForgePlace | undefined> {
   const remoteUrl = remoteNames(repo).includes(remote) ? await urlOf(repo, remote) : '';
-  const own = ownForge(repo, remoteUrl);
+  const own = await ownForge(repo, remote, remoteUrl);
   if (source === '' || source === remote) return own;
 
   const url = await urlOf(repo, source);
-  const [host, project] = [hostOf(url), projectOf(url)];
-  if (own && host && [own.webHost, hostOf(remoteUrl)].includes(host)) return { ...own, project };
+  if (url === remoteUrl) return own;
+  const [host, project] = [await siteHostOf(repo, url), projectOf(url)];
+  if (own && host && (host === own.webHost || hostOf(url) === hostOf(remoteUrl))) {
+    return { ...own, project };
+  }
   const kind = Object.hasOwn(publicForges, host) ? publicForges[host] : undefined;
   return (
     kind && {
@@ -56,7 +59,8 @@ export async function locateForge(
       webHost: host,
       project,
       isOurs: false,
-      isConfigured: false,
+      gitUrl: `https://${host}/${project}.git`,
+      remote: source,
     }
   );
 }
@@ -83,41 +87,22 @@ export function hostOf(url: string): string {
   return host.toLowerCase();
 }
 
-/** The header that signs a call in, and the token in it. */
-export async function findToken(
-  { git }: Repository,
-  { kind, url, isOurs }: ForgePlace,
-): Promise<{ token: string; headers: Record<string, string> } | undefined> {
-  if (!isOurs) return undefined;
-  const { env } = git.place;
-  const variable = tokenVariables[kind].find((name) => env[name]?.trim());
-  const token = (
-    variable
-      ? env[variable]
-      : await storedPassword(git, url.replace('//api.github.com', '//github.com'))
-  )?.trim();
-  if (!token) return undefined;
-  // Node would put such a value in its error.
-  if (!/^[!-~]+$/.test(token)) {
-    throw fatal(
-      `the token in ${variable ?? "git's credentials"} has characters that no token has`,
-      'set it again',
-    );
-  }
-  const header = { GITLAB_TOKEN: 'private-token', CI_JOB_TOKEN: 'job-token' }[variable ?? ''];
-  return {
-    token,
-    headers: header
-      ? { [header]: token }
-      : { authorization: `${kind === 'gitea' ? 'token' : 'Bearer'} ${token}` },
-  };
+/** An ssh alias stands for its real host if that is a public forge, or if the alias is no host's name. */
+async function siteHostOf(repo: Repository, url: string): Promise<string> {
+  const canonical = (name: string): string =>
+    (Object.hasOwn(sshHosts, name) && sshHosts[name]) || name;
+  const host = canonical(hostOf(url));
+  if (/^(https?|git):/i.test(url) || Object.hasOwn(publicForges, host)) return host;
+  const real = canonical((await hostOfAlias(repo, host)) ?? host);
+  return Object.hasOwn(publicForges, real) || !host.includes('.') ? real : host;
 }
 
-export function tokenHint(kind: ForgeKind): string {
-  return `it comes from ${tokenVariables[kind].join(' or ')}, or else from 'git credential fill'`;
-}
-
-function ownForge({ config }: Repository, remoteUrl: string): ForgePlace | undefined {
+async function ownForge(
+  repo: Repository,
+  remote: string,
+  remoteUrl: string,
+): Promise<ForgePlace | undefined> {
+  const { config } = repo;
   const [named, api, project = projectOf(remoteUrl)] = ['', 'url', 'project'].map((key) =>
     config.get(`integration.forge${key}`),
   );
@@ -127,7 +112,9 @@ function ownForge({ config }: Repository, remoteUrl: string): ForgePlace | undef
       'give the root of the API, with no login, such as https://api.github.com',
     );
   }
-  const webHost = api ? hostOf(api).replace(/^api\.(?=github\.com$)/, '') : hostOf(remoteUrl);
+  const webHost = api
+    ? hostOf(api).replace(/^api\.(?=github\.com$|.*\.ghe\.com$)/, '')
+    : await siteHostOf(repo, remoteUrl);
   const kind = forgeKinds.find(
     (each) => each === (named?.replace('forgejo', 'gitea') ?? guessKind(webHost, api)),
   );
@@ -139,14 +126,12 @@ function ownForge({ config }: Repository, remoteUrl: string): ForgePlace | undef
   }
   if (!kind || !webHost || !project.includes('/')) return undefined;
   const site = /^https?:\/\/[^/]*/i.exec(withoutLogin(remoteUrl))?.[0] ?? `https://${webHost}`;
-  return {
-    kind,
-    url: api?.replace(/\/+$/, '') ?? apiOf(kind, site),
-    webHost,
-    project,
-    isOurs: true,
-    isConfigured: (named ?? api) !== undefined,
-  };
+  const url = api?.replace(/\/+$/, '') ?? apiOf(kind, site);
+  const isRemoteThere = /^https?:/i.test(remoteUrl) && hostOf(remoteUrl) === webHost;
+  const gitUrl = isRemoteThere
+    ? withoutLogin(remoteUrl)
+    : url.replace('//api.github.com', '//github.com');
+  return { kind, url, webHost, project, isOurs: true, gitUrl, remote };
 }
 
 function guessKind(host: string, api = ''): ForgeKind | undefined {

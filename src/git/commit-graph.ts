@@ -78,6 +78,17 @@ export class CommitGraph {
     return new CommitSet(this, found);
   }
 
+  /** The commits that reach one of these. The graph must have children before their parents. */
+  above(commits: CommitSet): CommitSet {
+    const found = new Set(commits.places);
+    for (let place = found.size < this.size ? this.size - 1 : -1; place >= 0; place--) {
+      if (!found.has(place) && this.parentsAt(place).some((parent) => found.has(parent))) {
+        found.add(place);
+      }
+    }
+    return new CommitSet(this, found);
+  }
+
   /** The places of the first-parent line of `tip`, newest first. */
   lineOf(tip: Oid): number[] {
     const line: number[] = [];

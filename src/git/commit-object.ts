@@ -22,6 +22,10 @@ export type NewCommit = Omit<Commit, 'extraHeaders'>;
 /** Who makes the commits that no person does. */
 export const standIn = { name: 'git reintegrate', email: 'git-reintegrate@localhost' };
 
+export function isByStandIn(commit: Commit | undefined): boolean {
+  return commit?.committer.includes(`<${standIn.email}>`) ?? false;
+}
+
 /** Its parents are those that grafts give it, and its author and message are converted to UTF-8. */
 export async function readCommit(repo: Repository, id: Oid): Promise<Commit> {
   const text = toText(await repo.objects.read(id, 'commit'));
@@ -80,8 +84,9 @@ export function writeThrowaway(
   tree: Oid,
   parents: Oid[],
   message = 'throw-away\n',
+  by = `${standIn.name} <${standIn.email}>`,
 ): Promise<Oid> {
-  const person = `${standIn.name} <${standIn.email}> 1000000000 +0000`;
+  const person = `${by} 1000000000 +0000`;
   return writeCommit(repo, { tree, parents, author: person, committer: person, message });
 }
 
@@ -95,4 +100,9 @@ export function tidyMessage(message: string): string {
     .replace(/^\n+/, '')
     .trimEnd();
   return text === '' ? '' : `${text}\n`;
+}
+
+/** The name and address in an author's or committer's line. */
+export function personIn(line: string): string {
+  return line.replace(/>[^>]*$/, '>');
 }

@@ -14,16 +14,17 @@ interface OpenHunk {
   within: '<' | '|' | '=';
 }
 
-/** Undefined if there are no hunks, or if they are broken. */
+/** Undefined if there are no hunks, or if they are broken. The image gets markers of `newSize`. */
 export function normalizeConflict(
   content: Buffer,
   markerSize: number,
   algorithm: string,
+  newSize = markerSize,
 ): NormalConflict | undefined {
   const marker = new RegExp(
     `(?<![^\\n])((?:(?:<{${markerSize}}|>{${markerSize}})(?= )|(?:={${markerSize}}|\\|{${markerSize}})(?=\\s))[^\\n]*\\n?)`,
   );
-  const bare = (sign: string): string => `${sign.repeat(markerSize)}\n`;
+  const bare = (sign: string): string => `${sign.repeat(newSize)}\n`;
   const hash = createHash(algorithm);
   const open: OpenHunk[] = [];
   let [image, hunks] = ['', 0];

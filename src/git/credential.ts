@@ -1,8 +1,11 @@
-// `git credential`, for a token that the user has stored already.
+// `git credential`, for a login that the user has stored already.
 import type { Git } from './process.ts';
 
 /** Nobody is asked for one. */
-export async function storedPassword(git: Git, url: string): Promise<string | undefined> {
+export async function storedLogin(
+  git: Git,
+  url: string,
+): Promise<{ user: string; password: string } | undefined> {
   const { protocol, host } = new URL(url);
   const { stdout } = await git.run(['credential', 'fill'], {
     input: `protocol=${protocol.slice(0, -1)}\nhost=${host}\n\n`,
@@ -10,5 +13,6 @@ export async function storedPassword(git: Git, url: string): Promise<string | un
     config: ['credential.interactive=false'],
     doubt: [128],
   });
-  return /^password=(.*)$/m.exec(stdout)?.[1];
+  const password = /^password=(.+)$/m.exec(stdout)?.[1];
+  return password ? { user: /^username=(.*)$/m.exec(stdout)?.[1] ?? '', password } : undefined;
 }

@@ -14,6 +14,18 @@ export async function differingPaths(git: Git, from: string, to: string): Promis
   );
 }
 
+/** The name that a file of `to` had in `from`, if git finds that it was renamed. */
+export async function nameBefore(
+  git: Git,
+  from: Oid,
+  to: Oid,
+  path: string,
+): Promise<string | undefined> {
+  const flags = ['-r', '-z', '--name-status', '--find-renames', '--diff-filter=R'];
+  const fields = splitNul(await git.text(['diff-tree', ...flags, from, to]));
+  return fields.find((_, index) => index % 3 === 1 && fields[index + 1] === path);
+}
+
 /** The paths that a commit changes, each ended by a NUL, and the modes and ids that they get. */
 export type Footprint = Readonly<{ paths: string; results: string }>;
 
@@ -90,4 +102,19 @@ export async function patchBetween(git: Git, from: Oid, to: Oid): Promise<Buffer
   return (
     await git.run(['diff-tree', '-r', ...flags, from, to], { env: { GIT_DIFF_OPTS: undefined } })
   ).bytes;
+}
+
+/** A patch for people to read, whatever the user's diff settings. */
+export function readablePatch(git: Git, from: Oid, to: Oid): Promise<string> {
+  const flags = [
+    '--patch',
+    '--no-color',
+    '--src-prefix=a/',
+    '--dst-prefix=b/',
+    '--ignore-submodules=none',
+  ];
+  return git.text(['diff-tree', '-r', ...flags, from, to], {
+    config: ['diff.suppressBlankEmpty=false'],
+    env: { GIT_DIFF_OPTS: undefined },
+  });
 }

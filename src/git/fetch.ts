@@ -15,17 +15,32 @@ export async function fetchRefs(
 ): Promise<void> {
   const fixed = ['--refmap=', '--no-write-fetch-head', '--no-auto-gc'];
   const excluding = refspecs.filter((refspec) => refspec.startsWith('^'));
+  const place = context.repo.places?.get(remote) ?? remote;
   forgetListedRefs(context.repo);
   for (const batch of inBatches(
     refspecs.filter((refspec) => !excluding.includes(refspec)),
     (refspec) => [refspec],
   )) {
-    const words = [...fixed, ...flags, '--', remote, ...batch, ...excluding];
+    const words = [...fixed, ...flags, '--', place, ...batch, ...excluding];
     requireDone(
       await exchange(context, (porcelain) => porcelain.raw(['fetch', ...words])),
       `fetch from '${withoutLogin(remote)}'`,
     );
   }
+}
+
+/** Whether it says that it lacks a commit which we have. A server of the old protocol does not say. */
+export async function remoteLacks(context: Context, remote: string, id: Oid): Promise<boolean> {
+  const words = [
+    '--negotiate-only',
+    `--negotiation-tip=${id}`,
+    '--',
+    context.repo.places?.get(remote) ?? remote,
+  ];
+  const { isDone, stdout } = await exchange(context, (porcelain) =>
+    porcelain.raw(['fetch', ...words]),
+  );
+  return isDone && !lines(stdout).includes(id);
 }
 
 /** For a sheet's URL, which may use only the protocols that git allows a submodule. */

@@ -2,46 +2,65 @@
 import type { Oid } from '../model/objects.ts';
 import { remembered } from '../remembered.ts';
 import { lines } from '../wording.ts';
-import type { Git } from './process.ts';
+import type { Git, Result, RunOptions } from './process.ts';
 
-const ancestryOf = remembered<Git, Map<string, Promise<boolean>>>(() => new Map());
+const answersOf = remembered<Git, Map<string, Promise<Result>>>(() => new Map());
+const nonAncestorsOf = remembered<Git, Set<string>>(() => new Set());
+const longestKept = 16_384;
+
+/** For a question whose answer depends only on the ids in it. One command asks many of them again. */
+export async function askOfHistory(
+  git: Git,
+  args: readonly string[],
+  options: Pick<RunOptions, 'expect'> & { input?: string },
+): Promise<Result> {
+  const [answers, key] = [answersOf(git), `${args.join(' ')}\n${options.input ?? ''}`];
+  const answer = answers.get(key) ?? git.run(args, options);
+  answers.set(key, answer);
+  let isKept = false;
+  try {
+    isKept = key.length + (await answer).bytes.length <= longestKept;
+    return await answer;
+  } finally {
+    if (!isKept) answers.delete(key);
+  }
+}
 
 /** A commit is its own ancestor. */
 export async function isAncestor(git: Git, ancestor: Oid, descendant: Oid): Promise<boolean> {
   if (ancestor === descendant) return true;
-  const known = ancestryOf(git);
-  const answer =
-    known.get(ancestor + descendant) ??
-    git
-      .run(['merge-base', '--is-ancestor', ancestor, descendant], { expect: [1] })
-      .then(({ code }) => code === 0);
-  known.set(ancestor + descendant, answer);
-  return answer;
+  if (nonAncestorsOf(git).has(ancestor + descendant)) return false;
+  return (await ask(git, '--is-ancestor', ancestor, descendant)).code === 0;
 }
 
 /** For when a shallow clone has got more history. */
 export function forgetAncestry(git: Git): void {
-  ancestryOf(git).clear();
+  answersOf(git).clear();
+  nonAncestorsOf(git).clear();
 }
 
 /** Spares `isAncestor` its process. */
 export function noteNoAncestor(git: Git, commit: Oid, tip: Oid): void {
-  ancestryOf(git).set(commit + tip, Promise.resolve(false));
+  nonAncestorsOf(git).add(commit + tip);
 }
 
 export async function mergeBase(git: Git, one: Oid, other: Oid): Promise<Oid | undefined> {
   if (one === other) return one;
-  return (await git.line(['merge-base', one, other], { expect: [1] })) || undefined;
+  return (await ask(git, one, other)).stdout.trim() || undefined;
 }
 
 export async function mergeBases(git: Git, one: Oid, other: Oid): Promise<Oid[]> {
-  return lines(await git.text(['merge-base', '--all', one, other], { expect: [1] }));
+  return lines((await ask(git, '--all', one, other)).stdout);
 }
 
 export async function commonAncestor(git: Git, commits: readonly Oid[]): Promise<Oid | undefined> {
   if (commits.length === 1) return commits[0];
   // Some systems take only 32 KiB of arguments.
   const [first, rest] = [commits.slice(0, 400), commits.slice(400)];
-  const found = await git.line(['merge-base', '--octopus', ...first], { expect: [1] });
+  const found = (await ask(git, '--octopus', ...first)).stdout.trim();
   return found ? commonAncestor(git, [found, ...rest]) : undefined;
+}
+
+function ask(git: Git, ...words: string[]): Promise<Result> {
+  return askOfHistory(git, ['merge-base', ...words], { expect: [1] });
 }

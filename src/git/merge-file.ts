@@ -1,6 +1,6 @@
 // Three-way merges of single texts.
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { toBytes } from '../bytes.ts';
+import { isBinary, toBytes } from '../bytes.ts';
 import type { Repository } from './repository.ts';
 
 export interface Versions {
@@ -25,7 +25,7 @@ export async function mergeFile(
   const sides = ['ours', 'base', 'theirs'] as const;
   const contents = sides.map((side) => toBytes(versions[side]));
   // Git has one exit code for a binary file and for a full disk, so we apply its rule ourselves.
-  if (contents.some((content) => content.subarray(0, 8000).includes(0))) return undefined;
+  if (contents.some(isBinary)) return undefined;
   const files = contents.map((content) => {
     const path = repo.scratch.newPath('side');
     writeFileSync(path, content);

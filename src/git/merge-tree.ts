@@ -2,6 +2,7 @@
 import type { Oid } from '../model/objects.ts';
 import { writeThrowaway } from './commit-object.ts';
 import { parseStages, type UnmergedFile } from './index-file.ts';
+import { promisorOf } from './prefetch.ts';
 import type { Git } from './process.ts';
 import type { Repository } from './repository.ts';
 import { Session, type Reader } from './session.ts';
@@ -10,9 +11,12 @@ import { modes, writeTree } from './tree-object.ts';
 export interface TreeMerge {
   /** With conflict markers in it, unless it is clean. */
   tree: Oid;
-  /** A merge can be unclean with no unmerged file. */
   clean: boolean;
   files: UnmergedFile[];
+  /** The files, and folders of files, that git could not move along with a renamed folder. They are not unmerged. */
+  unplaced: string[];
+  /** The paths of each conflict that has several, such as the three names of a file that both sides renamed. */
+  ties: string[][];
 }
 
 const firstThatFlushes = 249;
@@ -33,7 +37,7 @@ export class MergeTree {
     flags: readonly string[],
     private readonly gitVersion: number,
   ) {
-    this.session = new Session(git, ['merge-tree', '--stdin', '--no-messages', ...flags]);
+    this.session = new Session(git, ['merge-tree', '--stdin', '--messages', ...flags]);
   }
 
   async start(): Promise<void> {
@@ -54,6 +58,8 @@ export class MergeTree {
       });
     } finally {
       clearInterval(nudge);
+      // Git would take the files that it has written since it started for missing, and fetch them.
+      if (promisorOf(this.repo)) await this.session.close();
     }
   }
 
@@ -70,7 +76,22 @@ export class MergeTree {
 async function readAnswer(reader: Reader): Promise<TreeMerge> {
   const clean = (await reader.until('\0')) === '1';
   const tree = await reader.until('\0');
-  return { tree, clean, files: parseStages(await reader.fields()) };
+  const files = parseStages(await reader.fields());
+  const [unplaced, ties]: [string[], string[][]] = [[], []];
+  // Each message has its paths, its type and its text. Some releases end with advice on submodules.
+  for (let size; /^\d+$/.test((size = await reader.until('\0')));) {
+    const paths: string[] = [];
+    while (paths.length < Number(size)) paths.push(await reader.until('\0'));
+    const type = await reader.until('\0');
+    await reader.until('\0');
+    if (type.startsWith('CONFLICT') && paths.length > 1) ties.push(paths);
+    if (type.includes('unclear split')) unplaced.push(...paths);
+    // The first path is where they were to go.
+    if (/in way of directory rename|directory rename collision/.test(type)) {
+      unplaced.push(...paths.slice(1));
+    }
+  }
+  return { tree, clean, files, unplaced, ties };
 }
 
 /** A modify/delete conflict on one long name: cheap to merge, and over 4 KiB to report. */

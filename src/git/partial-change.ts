@@ -2,7 +2,7 @@
 // sent without the rest of the files, or any history.
 import type { Oid, TreeEntry } from '../model/objects.ts';
 import { fatal } from '../problem.ts';
-import { readCommit, treeOf, writeThrowaway } from './commit-object.ts';
+import { isByStandIn, readCommit, treeOf, writeThrowaway } from './commit-object.ts';
 import { differingPaths } from './diff-tree.ts';
 import type { Repository } from './repository.ts';
 import { editTree, entryAt, isSafePath, modes, writeTree } from './tree-object.ts';
@@ -49,11 +49,19 @@ export async function layChange(
   return { before: await lay(before), after: await lay(after) };
 }
 
+/** Whether `commitChange` has made it. */
+export async function isCutOut(repo: Repository, commit: Oid): Promise<boolean> {
+  const [parent] = (await readCommit(repo, commit)).parents;
+  const below = parent ? await readCommit(repo, parent) : undefined;
+  return below?.parents.length === 0 && isByStandIn(below);
+}
+
 /** A commit that makes the change. The same change gives the same id, in every clone. */
 export async function commitChange(
   repo: Repository,
   { before, after }: PartialChange,
   message?: string,
+  by?: string,
 ): Promise<Oid> {
-  return writeThrowaway(repo, after, [await writeThrowaway(repo, before, [])], message);
+  return writeThrowaway(repo, after, [await writeThrowaway(repo, before, [])], message, by);
 }

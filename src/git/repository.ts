@@ -32,6 +32,8 @@ export interface Repository {
   shallow: boolean;
   /** The length of an object id in hex digits. */
   idLength: number;
+  /** Where a source really is, if its sheet cannot say: with its login, or as an absolute path. */
+  places?: ReadonlyMap<string, string>;
 }
 
 const pathVariables = [

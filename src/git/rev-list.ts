@@ -4,6 +4,7 @@ import type { Origin } from '../model/conflict.ts';
 import type { CommitSummary, Oid } from '../model/objects.ts';
 import { lines } from '../wording.ts';
 import { CommitGraph } from './commit-graph.ts';
+import { askOfHistory } from './merge-base.ts';
 import type { Git } from './process.ts';
 
 export interface Range {
@@ -56,6 +57,18 @@ export async function describeCommits(
   return new Map(commits.map((commit) => [commit.id, commit]));
 }
 
+/** The commits of the range that change the path, newest first. */
+export async function commitsTouching(
+  git: Git,
+  { from, not }: Range,
+  paths: readonly string[],
+  ...options: string[]
+): Promise<Oid[]> {
+  const revs = [...from, ...not.map((id) => `^${id}`)];
+  const specs = paths.map((path) => `:(top,literal)${path}`);
+  return lines(await git.text(['rev-list', ...options, ...revs, '--', ...specs]));
+}
+
 /** Every commit that the ref's reflog names. */
 export async function reflogOf(git: Git, ref: string): Promise<Oid[]> {
   return lines(await git.text(['rev-list', '--ignore-missing', '--walk-reflogs', ref, '--']));
@@ -98,8 +111,12 @@ async function walkBytes(git: Git, range: Range, options: string[]): Promise<Buf
   if (range.from.length === 0) return Buffer.alloc(0);
   const input = [...range.from, ...range.not.map((id) => `^${id}`)].join('\n');
   const first = range.firstParent ? ['--first-parent'] : [];
-  return (await git.run(['rev-list', ...options, ...first, '--stdin'], { input: `${input}\n` }))
-    .bytes;
+  const [args, given] = [['rev-list', ...options, ...first, '--stdin'], { input: `${input}\n` }];
+  // Refs move, and a fetch may bring what is missing.
+  const mayChange =
+    ['--not', '--ignore-missing'].some((option) => options.includes(option)) ||
+    /[^\n^0-9a-f]/.test(input);
+  return (await (mayChange ? git.run(args, given) : askOfHistory(git, args, given))).bytes;
 }
 
 /** For each folder at the top of a history's trees, who first added it, and when. */
@@ -119,6 +136,10 @@ export async function folderOrigins(git: Git, tip: Oid): Promise<Map<string, Ori
 
 /** A commit that speaks of a revert, with those that it names as `git revert` does. Their ids may be cut short. */
 export type RevertMention = Readonly<{ id: Oid; targets: readonly string[] }>;
+
+export function saysItReverts({ targets }: RevertMention, commit: Oid): boolean {
+  return targets.some((target) => commit.startsWith(target));
+}
 
 export async function revertMentions(git: Git, range: Range): Promise<RevertMention[]> {
   const words = ['revert', 'back out', 'backed out', 'roll back'].map((word) => `--grep=${word}`);

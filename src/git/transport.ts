@@ -71,6 +71,8 @@ export async function exchange(
       err.push(chunk);
       if (!state.isOver) timer ??= setTimeout(relay, lastWordsDelay);
     });
+    // After a git that has printed nothing, simple-git would wait 50 ms. We empty the pipes ourselves.
+    queueMicrotask(() => stdout.emit('data', Buffer.alloc(0)));
     for (const pipe of [stdout, stderr]) if (pipe instanceof Socket) pipes.push(pipe);
   });
   const failure = await task(porcelain.env(env)).then(

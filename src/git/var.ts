@@ -39,10 +39,15 @@ export function withStandInIdentity(repo: Repository): Repository {
 /** A commit for our own records. Like a stash, it needs no identity. */
 export async function writeRecordCommit(
   repo: Repository,
-  commit: { tree: Oid; parents: readonly Oid[]; message: string },
+  commit: { tree: Oid; parents: readonly Oid[]; message: string; author?: string },
 ): Promise<Oid> {
-  const people = await recordingIdentity(repo);
-  return writeCommit(repo, { ...commit, ...people, parents: [...new Set(commit.parents)] });
+  const { author, committer } = await recordingIdentity(repo);
+  return writeCommit(repo, {
+    ...commit,
+    author: commit.author ?? author,
+    committer,
+    parents: [...new Set(commit.parents)],
+  });
 }
 
 /** The user's identity, or a stand-in if there is none. */

@@ -8,10 +8,13 @@ import type {
   ListDocument,
   LogDocument,
   NoticeDocument,
+  ProposalDocument,
+  ResolutionsDocument,
   RunDocument,
   SheetDocument,
   StatusDocument,
   StepEntry,
+  WhyDocument,
 } from './document-types.ts';
 
 export interface OpenOptions {
@@ -35,7 +38,7 @@ export type Progress =
   | Readonly<{
       type: 'test-ended';
       subject: string;
-      verdict: 'passed' | 'passed before' | 'failed';
+      verdict: 'passed' | 'passed before' | 'failed' | 'failed before';
       log?: string;
     }>
   | Readonly<{ type: 'warning' | 'note' | 'explanation' } & WordedProblem>;
@@ -66,13 +69,20 @@ export interface SharingOptions extends NamingOptions {
 export interface BuildOptions extends SharingOptions, ResumeOptions {
   /** Afterwards, tell each request that was left out why. */
   readonly comment?: boolean;
+  /** After the push, open or update the request from the branch into its base. */
+  readonly propose?: boolean;
   readonly dryRun?: boolean;
   readonly fresh?: boolean;
   readonly onFailure?: 'stop' | 'skip' | 'hold';
   readonly test?: string;
 }
 
-export interface ChangeOptions extends BuildOptions {
+export interface AtLeastOption {
+  /** Move no branch unless that many of its topics are in: a number, or a share such as `'80%'`. */
+  readonly atLeast?: number | string;
+}
+
+export interface ChangeOptions extends BuildOptions, AtLeastOption {
   /** Whether a rebuild follows; integration.autorebuild is the default. */
   readonly rebuild?: boolean;
 }
@@ -85,8 +95,17 @@ export interface FamilyOption {
 export type TopicOptions = ChangeOptions & FamilyOption;
 type Names = string | readonly string[];
 
+export interface ReviewOptions extends NamingOptions {
+  /** List only those of these topics. */
+  readonly topic?: Names;
+  /** Give each its `patch`. */
+  readonly patch?: boolean;
+}
+
 export interface BaseOption {
   readonly base?: string;
+  /** The sheet gets `merge <base>` in place of `base <base>`. */
+  readonly appendOnly?: boolean;
 }
 
 /** `name` is the integration branch. Where it may be left out, it is the current branch. */
@@ -122,14 +141,19 @@ export interface Reintegrate {
   list(options?: CallOptions): Promise<ListDocument>;
   delete(name: string, options?: CallOptions): Promise<NoticeDocument>;
 
-  rebuild(name?: string, options?: BuildOptions & FamilyOption): Promise<RunDocument>;
+  rebuild(
+    name?: string,
+    options?: BuildOptions & AtLeastOption & FamilyOption,
+  ): Promise<RunDocument>;
+  /** Starts an append-only branch again from the default branch, with the topics that have not landed. */
+  rewind(name?: string, options?: BuildOptions & AtLeastOption): Promise<RunDocument>;
   apply(name?: string, options?: BuildOptions & { readonly onto?: string }): Promise<RunDocument>;
   graduate(
     name: string,
-    topic: string,
-    options: Omit<BuildOptions, 'dryRun'> & { readonly onto: string },
+    topics: Names,
+    options: Omit<BuildOptions, 'dryRun'> & AtLeastOption & { readonly onto: string },
   ): Promise<RunDocument>;
-  revert(name: string, topic: string, options?: Omit<BuildOptions, 'dryRun'>): Promise<RunDocument>;
+  revert(name: string, topics: Names, options?: Omit<BuildOptions, 'dryRun'>): Promise<RunDocument>;
   undo(name?: string, options?: SharingOptions & FamilyOption): Promise<NoticeDocument>;
   continue(options?: ResumeOptions): Promise<RunDocument>;
   skip(options?: ResumeOptions): Promise<RunDocument>;
@@ -143,13 +167,20 @@ export interface Reintegrate {
     options?: ChangeOptions & { readonly with?: string },
   ): Promise<NoticeDocument>;
   dropFixup(name: string, topics: Names, options?: ChangeOptions): Promise<NoticeDocument>;
-  fixups(name?: string, options?: NamingOptions): Promise<FixupsDocument>;
+  fixups(name?: string, options?: ReviewOptions): Promise<FixupsDocument>;
+  resolutions(
+    name?: string,
+    options?: ReviewOptions & { readonly since?: string },
+  ): Promise<ResolutionsDocument>;
+  /** `place` is `<path>` or `<path>:<line>`. */
+  why(name: string, place: string, options?: NamingOptions): Promise<WhyDocument>;
   forget(name: string, topics: Names, options?: NamingOptions): Promise<NoticeDocument>;
   fetch(name?: string, options?: NamingOptions): Promise<NoticeDocument>;
   push(
     name?: string,
     options?: NamingOptions & FamilyOption & Pick<BuildOptions, 'test'>,
   ): Promise<NoticeDocument>;
+  propose(name?: string, options?: Omit<SharingOptions, 'checkout'>): Promise<ProposalDocument>;
   comment(name?: string, options?: NamingOptions & FamilyOption): Promise<NoticeDocument>;
   export(name: string, folder: string, options?: CallOptions): Promise<NoticeDocument>;
   linearize(name: string, branch: string, options?: CallOptions): Promise<NoticeDocument>;

@@ -5,13 +5,22 @@ import { Readable } from 'node:stream';
 import { type Command, type Editor, onlyReads, withImpliedAction } from '../model/command.ts';
 import { type ActionName, allActions } from '../model/flags.ts';
 import { fatal } from '../problem.ts';
-import type { CallOptions, OpenOptions, Reintegrate } from './api.ts';
-import { Collector } from './collector.ts';
+import type { AtLeastOption, CallOptions, OpenOptions, Reintegrate, ReviewOptions } from './api.ts';
+import { Collector, frozenCopy } from './collector.ts';
 import { Connection } from './connection.ts';
 import { rethrow } from './error.ts';
 import { checkCommand, checkOptions, requireWord, requireWords } from './options.ts';
+import { WorkspaceConnection } from './workspace-connection.ts';
+import { workspaceDocument } from './workspace-document.ts';
+import type { Workspace } from './workspace-types.ts';
 
-type AnyOptions = CallOptions & Partial<Command>;
+type AnyOptions = CallOptions &
+  AtLeastOption &
+  Pick<ReviewOptions, 'topic'> &
+  Omit<Command, 'atLeast' | 'topic' | 'entry' | 'jobs'> & {
+    entry?: unknown;
+    jobs?: number | string;
+  };
 
 export async function open(path: string = '.', options: OpenOptions = {}): Promise<Reintegrate> {
   try {
@@ -21,6 +30,24 @@ export async function open(path: string = '.', options: OpenOptions = {}): Promi
   } catch (error) {
     rethrow(error);
   }
+}
+
+/** `file` is a workspace file. The folders in hints are from the current one. */
+export function openWorkspace(file: string, { env }: Pick<OpenOptions, 'env'> = {}): Workspace {
+  const caller = new Caller(process.cwd(), env);
+  const method = (action: ActionName) => (options?: object) =>
+    caller.call(action, options, () => ({
+      workspace: requireWord('the path', file),
+      [action]: true,
+    }));
+  return {
+    fetch: method('fetch'),
+    rebuild: method('rebuild'),
+    push: method('push'),
+    status: method('status'),
+    diff: method('diff'),
+    close: () => caller.close(),
+  };
 }
 
 function methodsOf(caller: Caller): Reintegrate {
@@ -53,9 +80,10 @@ function methodsOf(caller: Caller): Reintegrate {
     list: bare('list'),
     delete: named('delete'),
     rebuild: named('rebuild'),
+    rewind: named('rewind'),
     apply: named('apply'),
-    graduate: one('graduate', 'the topic'),
-    revert: one('revert', 'the topic'),
+    graduate: many('graduate', 'a topic'),
+    revert: many('revert', 'a topic'),
     undo: named('undo'),
     continue: bare('continue'),
     skip: bare('skip'),
@@ -65,9 +93,12 @@ function methodsOf(caller: Caller): Reintegrate {
     recordFixup: one('recordFixup', 'the topic'),
     dropFixup: many('dropFixup', 'a topic'),
     fixups: named('fixups'),
+    resolutions: named('resolutions'),
+    why: one('why', 'the path'),
     forget: many('forget', 'a topic'),
     fetch: named('fetch'),
     push: named('push'),
+    propose: named('propose'),
     comment: named('comment'),
     export: many('export', 'the folder'),
     linearize: many('linearize', 'the branch'),
@@ -115,13 +146,23 @@ class Caller {
     if (this.isClosed) throw fatal('the repository was closed', 'open it again');
     checkOptions(action, options);
     const { signal, onProgress, ...rest } = options;
-    const command = withImpliedAction({ ...rest, ...asked() });
+    const topic = rest.topic === undefined ? undefined : requireWords('a topic', rest.topic);
+    const command = withImpliedAction({
+      ...rest,
+      topic,
+      entry: rest.entry === undefined ? undefined : requireWords('an entry', rest.entry),
+      atLeast: rest.atLeast?.toString(),
+      jobs: rest.jobs?.toString(),
+      ...asked(),
+    });
     checkCommand(command);
     const hasReport =
       action === 'cat' ||
       allActions.some(({ name, formats }) => name === action && formats?.includes('json'));
     const start = (): Promise<unknown> =>
-      this.perform(command, new Collector(command, onProgress, !hasReport), signal);
+      command.workspace === undefined
+        ? this.perform(command, new Collector(command, onProgress, !hasReport), signal)
+        : this.performInWorkspace(command, options);
     const result = onlyReads(command) ? start() : this.lastWrite.then(start);
     const ended = result.catch(() => undefined);
     if (!onlyReads(command)) this.lastWrite = ended;
@@ -132,6 +173,19 @@ class Caller {
   async close(): Promise<void> {
     this.isClosed = true;
     await Promise.all(this.pending);
+  }
+
+  private async performInWorkspace(
+    command: Command,
+    { signal, onProgress }: CallOptions,
+  ): Promise<unknown> {
+    const connection = await WorkspaceConnection.open(this.folder, signal, this.env);
+    const report = await connection.perform(command, {
+      started: (folder) =>
+        new Collector(command, (event) => onProgress?.(Object.freeze({ ...event, folder })), false),
+      ended: () => undefined,
+    });
+    return frozenCopy(workspaceDocument(report, command));
   }
 
   private async perform(

@@ -90,7 +90,11 @@ export class Collector implements Observer {
     this.emit({ type: 'test-started', subject, log });
   }
 
-  tested(subject: string, verdict: 'passed' | 'passed before' | 'failed', log?: string): void {
+  tested(
+    subject: string,
+    verdict: 'passed' | 'passed before' | 'failed' | 'failed before',
+    log?: string,
+  ): void {
     this.emit({ type: 'test-ended', subject, verdict, log });
   }
 
@@ -103,6 +107,6 @@ export class Collector implements Observer {
   }
 }
 
-function frozenCopy(value: unknown): unknown {
+export function frozenCopy(value: unknown): unknown {
   return JSON.parse(JSON.stringify(value), (_, part: unknown) => Object.freeze(part));
 }

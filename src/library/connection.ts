@@ -8,11 +8,13 @@ import { closeRepository, openRepository, type Repository } from '../git/reposit
 import { type Command, mayAutorebuild } from '../model/command.ts';
 import type { Listener } from '../model/listener.ts';
 import type { Report } from '../model/report.ts';
+import { isPublished, type RunReport } from '../model/run.ts';
 import { fatal, unlessBadInput } from '../problem.ts';
 import { commandFor, settingsFrom } from '../replay/plan/settings.ts';
 import { loadCheckpoint } from '../store/checkpoint.ts';
 import { runEditor } from '../system/editor.ts';
 import type { Environment } from '../system/place.ts';
+import { lockAfterStop } from '../workspace/after-stop.ts';
 
 export interface Observer extends Listener {
   report(report: Report): void;
@@ -52,13 +54,20 @@ export class Connection {
     return { ...command, prefix: command.prefix ?? prefix, remote: command.remote ?? remote };
   }
 
-  perform(command: Command, observer: Observer): Promise<void> {
+  async perform(command: Command, observer: Observer): Promise<void> {
     const context = {
       repo: this.repo,
       settings: settingsFrom(this.repo, command),
       listener: observer,
     };
-    return runCommand(context, command, (report) => observer.report(report));
+    const passOn = (report: Report): void => observer.report(report);
+    const ofWorkspace: RunReport[] = [];
+    await runCommand(context, command, (report) => {
+      const run = report.kind === 'run' ? report.report : undefined;
+      if (run?.run.settings.workspace && isPublished(run)) ofWorkspace.push(run);
+      else passOn(report);
+    });
+    for (const run of ofWorkspace) await lockAfterStop(context, run, passOn);
   }
 
   /** Whether the command would rebuild though it does not ask to. */

@@ -51,10 +51,14 @@ export interface StepEntry {
     Readonly<{
       path: string;
       how: 'ours' | 'theirs' | 'union' | 'exec';
+      /** The word in the sheet. For `lines`, `how` is `union`. */
+      method: string;
       sheet: string;
       line: number;
     }>
   >;
+  /** The conflicted files that a stop fills in, wholly or in part, from similar resolutions. */
+  readonly suggested?: List<string>;
   readonly ruleFailure?: string;
   readonly reason?: string;
   readonly held?: Readonly<{ commit: Id; since: Time }>;
@@ -67,6 +71,20 @@ export interface StopEntry {
   readonly name: string;
   readonly note: string;
   readonly left: List<Readonly<{ instruction: string; name: string }>>;
+}
+
+/** What no forge has said is null. */
+export interface RequestEntry {
+  readonly number: number;
+  readonly title: string | null;
+  readonly author: string | null;
+  readonly state: 'open' | 'closed' | 'merged' | null;
+  readonly url: string | null;
+}
+
+export interface ProposalEntry {
+  readonly proposal: RequestEntry | null;
+  readonly closedRequests: List<RequestEntry>;
 }
 
 export interface TopicEntry {
@@ -86,14 +104,7 @@ export interface TopicEntry {
   readonly alsoIn: List<Readonly<{ branch: string; since: Time; reverted?: boolean }>>;
   readonly reverted: boolean;
   readonly pinned: boolean;
-  /** What no forge has said is null. */
-  readonly request?: Readonly<{
-    number: number;
-    title: string | null;
-    author: string | null;
-    state: 'open' | 'closed' | 'merged' | null;
-    url: string | null;
-  }>;
+  readonly request?: RequestEntry;
   /** How many commits the branch of a pinned topic has besides; null if that is gone. */
   readonly pinnedBehind?: number | null;
   readonly lastBuild?: StepEntry;
@@ -142,6 +153,10 @@ export interface RunEntry extends BuildEntry {
   readonly verdict: 'done' | 'stopped' | 'incomplete';
   readonly stop?: StopEntry;
   readonly failure?: Readonly<WordedProblem>;
+  /** The resolutions with lines of their own that no earlier build has replayed. Absent if there are none. */
+  readonly toReview?: List<
+    ReplayEntry & Readonly<{ id: string; newLines: number; topic: string; command: string }>
+  >;
   /** With `all`. */
   readonly branches?: List<BuildEntry>;
 }
@@ -192,6 +207,45 @@ export interface FixupEntries {
       /** Whether it went into the last build. */
       used: boolean;
       ref: string | null;
+      /** With `patch`. */
+      patch?: string;
+    }>
+  >;
+}
+
+export interface ResolutionEntries {
+  readonly branch: string;
+  readonly resolutions: List<
+    Readonly<{
+      id: string;
+      path: string;
+      /** The step at which it was given, and the topics that this conflicted with. */
+      topic: string | null;
+      against: List<string>;
+      branch: string | null;
+      author: string | null;
+      time: Time;
+      /** Whether the last build has it. */
+      used: boolean;
+      /** How many of its lines neither side had. */
+      newLines: number;
+      /** With `patch`. */
+      patch?: string;
+    }>
+  >;
+}
+
+export interface WhyEntry {
+  readonly branch: string;
+  readonly commit: Id;
+  readonly path: string;
+  readonly line: number | null;
+  readonly origins: List<
+    Readonly<{
+      kind: 'base' | 'topic' | 'resolution' | 'fixup' | 'rule' | 'patch' | 'exec' | 'hand';
+      topic: string | null;
+      commit: Id;
+      author: string;
     }>
   >;
 }
@@ -213,9 +267,12 @@ export interface ForecastEntry {
 
 export interface ConflictsDocument extends Document, ForecastEntry {}
 export interface FixupsDocument extends Document, FixupEntries {}
+export interface ResolutionsDocument extends Document, ResolutionEntries {}
+export interface WhyDocument extends Document, WhyEntry {}
 export interface StatusDocument extends Document, StatusEntry {}
 export interface FamilyDocument extends Document, FamilyEntry {}
-export interface RunDocument extends Document, RunEntry {}
+export interface RunDocument extends Document, RunEntry, Partial<ProposalEntry> {}
+export interface ProposalDocument extends Document, ProposalEntry {}
 export interface LogDocument extends Document, LogEntries {}
 export interface DiffDocument extends Document, DiffEntry {}
 
@@ -229,7 +286,7 @@ export interface SheetDocument extends Document {
 }
 
 /** For an action that has no report of its own. */
-export interface NoticeDocument extends Document {
+export interface NoticeDocument extends Document, Partial<ProposalEntry> {
   readonly notices: List<Readonly<{ message: string; details?: List<string> }>>;
   /** The rebuild that followed, if one did. */
   readonly rebuild?: RunEntry;

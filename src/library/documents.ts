@@ -1,21 +1,15 @@
 // From reports to documents, for the library's results and for --format=json alike.
 import { builtSteps, tipOf } from '../model/build.ts';
+import { reviewCommand } from '../model/command.ts';
 import type { Forecast } from '../model/forecast.ts';
-import type { Change, Diff, FixupList, Log, Report } from '../model/report.ts';
-import {
-  currentBuild,
-  isPublished,
-  restoresHead,
-  type RunReport,
-  stepsSoFar,
-  verdictOf,
-} from '../model/run.ts';
+import type { Change, Diff, Log, Report } from '../model/report.ts';
+import { currentBuild, isPublished, type RunReport, stepsSoFar, verdictOf } from '../model/run.ts';
 import type { PullRequest } from '../model/source.ts';
 import { type BranchStatus, gateFailures, type Status, type StatusLine } from '../model/status.ts';
 import { isMerge, isPinned, topicOf } from '../model/step.ts';
 import { isoTime } from '../model/time.ts';
 import type { WordedProblem } from '../worded-problem.ts';
-import { worded } from '../words/hints.ts';
+import { commandText, worded } from '../words/hints.ts';
 import { droppedText } from '../words/reasons.ts';
 import type {
   BuildEntry,
@@ -23,22 +17,31 @@ import type {
   DiffEntry,
   Document,
   FamilyEntry,
-  FixupEntries,
   ForecastEntry,
   LogEntries,
+  ProposalEntry,
+  RequestEntry,
   RunEntry,
   StatusEntry,
   TopicEntry,
 } from './document-types.ts';
-import { baseEntry, commitEntry, stepEntry, stopEntry, titleOf } from './entries.ts';
+import { baseEntry, commitEntry, replayEntry, stepEntry, stopEntry, titleOf } from './entries.ts';
+import { fixupEntries, resolutionEntries, whyEntry } from './review-entries.ts';
 
 /** Collects the reports of one command into its one document. */
 export class DocumentBuilder {
   private readonly parts: [key: string, body: object][] = [];
   private readonly heard = new Set<string>();
+  /** Its fields stand at the top, whatever else the command has reported. */
+  private proposal: ProposalEntry | undefined;
   readonly warnings: WordedProblem[] = [];
 
   add(report: Report): void {
+    if (report.kind === 'proposal') {
+      const { proposal, closed } = report;
+      const closedRequests = closed.map(requestEntry);
+      this.proposal = { proposal: proposal ? requestEntry(proposal) : null, closedRequests };
+    }
     const part = partFor(report);
     if (part) this.parts.push(part);
   }
@@ -60,7 +63,8 @@ export class DocumentBuilder {
   build(first?: object): Document | undefined {
     const [head, rest] = first ? [first, this.parts] : [this.parts[0]?.[1], this.parts.slice(1)];
     const warnings = this.warnings.length > 0 ? this.warnings : undefined;
-    return head && { version: 1, ...head, ...Object.fromEntries(rest), warnings };
+    if (!head && !this.proposal) return undefined;
+    return { version: 1, ...head, ...Object.fromEntries(rest), ...this.proposal, warnings };
   }
 }
 
@@ -69,6 +73,7 @@ function partFor(report: Report): [string, object] | undefined {
     case 'notice':
     case 'sheet':
     case 'page':
+    case 'proposal':
       return undefined;
     case 'list':
       return ['list', { branches: report.names }];
@@ -82,6 +87,10 @@ function partFor(report: Report): [string, object] | undefined {
       return ['graph', familyEntry(report.family)];
     case 'fixups':
       return ['fixups', fixupEntries(report.list)];
+    case 'resolutions':
+      return ['resolutions', resolutionEntries(report.list)];
+    case 'why':
+      return ['why', whyEntry(report.why)];
     case 'conflicts':
       return ['forecast', forecastEntry(report.forecast)];
     case 'log':
@@ -144,7 +153,7 @@ function topicEntry({ step, topic, setback, violation }: StatusLine): TopicEntry
   };
 }
 
-function requestEntry({ number, title, author, state, url }: PullRequest): TopicEntry['request'] {
+function requestEntry({ number, title, author, state, url }: PullRequest): RequestEntry {
   return {
     number,
     title: title ?? null,
@@ -163,6 +172,13 @@ function runEntry(report: RunReport): Partial<RunEntry> {
     base: baseEntry(build.base),
     steps: stepsSoFar(run, build).map(({ step, result }) => stepEntry(step, result)),
   }));
+  const toReview = (report.firstUses ?? []).map((use) => ({
+    ...replayEntry(use),
+    id: use.id ?? '',
+    newLines: use.newLines ?? 0,
+    topic: use.topic,
+    command: commandText(reviewCommand(use.sheet, use.topic)),
+  }));
   // With --all, the top level is the build that stopped, or else the last.
   const main =
     branches.find(({ branch }) => branch === currentBuild(run)?.branch) ?? branches.at(-1);
@@ -173,7 +189,8 @@ function runEntry(report: RunReport): Partial<RunEntry> {
     verdict: verdictOf(report),
     stop: stopEntry(run),
     failure: failure && worded(failure),
-    branches: restoresHead(run) ? branches : undefined,
+    toReview: toReview.length > 0 ? toReview : undefined,
+    branches: run.action === 'rebuild' && run.settings.family ? branches : undefined,
   };
 }
 
@@ -194,20 +211,6 @@ function forecastEntry({ branch, clashes, clean }: Forecast): ForecastEntry {
     settledBy,
   }));
   return { branch, conflicts, clean };
-}
-
-function fixupEntries({ branch, fixups }: FixupList): FixupEntries {
-  return {
-    branch,
-    fixups: fixups.map(({ topic, partner = null, commit, files, used, ref = null }) => ({
-      topic,
-      with: partner,
-      commit,
-      files,
-      used,
-      ref,
-    })),
-  };
 }
 
 function logEntriesOf({ branch, entries }: Log): LogEntries {

@@ -1,12 +1,12 @@
 // The parts that several documents have.
 import type { CommitSummary } from '../model/objects.ts';
-import type { StepResult } from '../model/result.ts';
+import type { Replay, StepResult } from '../model/result.ts';
 import { currentBuild, type Run, stopOf } from '../model/run.ts';
 import { type Line, nameOf, topicOf } from '../model/step.ts';
 import { isoTime } from '../model/time.ts';
 import type { Topic } from '../model/topic.ts';
 import { reasonText } from '../words/reasons.ts';
-import type { CommitEntry, StepEntry, StopEntry } from './document-types.ts';
+import type { CommitEntry, ReplayEntry, StepEntry, StopEntry } from './document-types.ts';
 
 export function stepEntry(line: Line, result: StepResult): StepEntry {
   const { outcome, conflicts = [], conflictsWith = [], replays = [], held } = result;
@@ -16,23 +16,24 @@ export function stepEntry(line: Line, result: StepResult): StepEntry {
     commit: topicOf(line)?.commit ?? null,
     conflicts,
     conflictsWith,
-    replays: replays.map(({ path, source, author = null, time, branch = null }) => ({
-      path,
-      source,
-      author,
-      time: isoTime(time),
-      branch,
-    })),
+    replays: replays.map(replayEntry),
     rules: result.rules?.map(({ path, rule: { how, sheet, line } }) => ({
       path,
-      how,
+      // The values of `how` are listed, so it gets no new one.
+      how: how === 'lines' ? 'union' : how,
+      method: how,
       sheet,
       line,
     })),
+    suggested: result.suggested,
     ruleFailure: result.ruleFailure,
     reason: result.reason && reasonText(result),
     held: held && { commit: held.commit, since: isoTime(held.since) },
   };
+}
+
+export function replayEntry({ path, source, author, time, branch }: Replay): ReplayEntry {
+  return { path, source, author: author ?? null, time: isoTime(time), branch: branch ?? null };
 }
 
 export function titleOf(line: Line): { instruction: string; name: string } {

@@ -58,9 +58,11 @@ function schemasFor(action: ActionName): Record<string, v.GenericSchema> {
     onProgress: v.optional(v.function()),
     ...(names?.[1] === 2 && { base: v.optional(v.string()) }),
   };
-  for (const { name, value, choices } of allFlags) {
+  for (const { name, value, choices, repeats } of allFlags) {
     if (name === 'exitCode' || ![...adds, ...taken].includes(name)) continue;
-    schemas[name] = v.optional(choices ? v.picklist(choices) : value ? v.string() : v.boolean());
+    const other = value === 'n' ? [v.number()] : repeats ? [v.array(v.string())] : [];
+    const text = other.length > 0 ? v.union([v.string(), ...other]) : v.string();
+    schemas[name] = v.optional(choices ? v.picklist(choices) : value ? text : v.boolean());
   }
   return schemas;
 }

@@ -1,6 +1,6 @@
 // What came of trying a step. A conflict or a pause is a value, not an error.
 import { Fatal } from '../problem.ts';
-import { type Conflict, fixupsOf } from './conflict.ts';
+import { type Conflict, fixupsOf, isOpen } from './conflict.ts';
 import type { Oid } from './objects.ts';
 import type { Operation } from './operation.ts';
 import type { Reason } from './reason.ts';
@@ -62,19 +62,21 @@ export function summary({
   files,
 }: Pick<Conflict, 'files'>): Pick<
   StepResult,
-  'conflicts' | 'rerereIds' | 'replays' | 'rules' | 'ruleFailure'
+  'conflicts' | 'rerereIds' | 'replays' | 'suggested' | 'rules' | 'ruleFailure'
 > {
   const replays = files.flatMap(({ path, replay }) => {
     if (!replay) return [];
-    const { source, author, time, branch } = replay;
-    return { path, source, author, time, branch };
+    const { source, id, newLines, author, time, branch } = replay;
+    return { path, source, id, newLines, author, time, branch };
   });
+  const suggested = files.flatMap((file) => (file.suggested && isOpen(file) ? file.path : []));
   const rerereIds = files.flatMap(({ cache }) => cache?.id ?? []);
   const rules = files.flatMap(({ path, ruling }) => (ruling ? { ...ruling, path } : []));
   return {
     conflicts: files.map((file) => file.path),
     rerereIds,
     replays,
+    suggested: suggested.length > 0 ? suggested : undefined,
     rules: rules.length > 0 ? rules : undefined,
     ruleFailure: files.find((file) => file.ruleFailure)?.ruleFailure,
   };

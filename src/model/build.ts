@@ -44,7 +44,7 @@ export interface Build extends Replayed {
 /** Why a step is to be left out when its turn comes or, with `held`, to go in at an older commit. */
 export interface Setback extends Pick<
   StepResult,
-  'conflicts' | 'rerereIds' | 'conflictsWith' | 'held'
+  'conflicts' | 'rerereIds' | 'conflictsWith' | 'suggested' | 'held'
 > {
   readonly reason: Reason;
 }

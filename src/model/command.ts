@@ -42,9 +42,9 @@ export function topicChangesOf(command: Command): readonly TopicChange[] {
   );
 }
 
-/** A dry run is of a rebuild, unless it is of `apply`. With no action, the status is asked for. */
+/** A dry run is of a rebuild, unless it is of `apply` or `rewind`. With no action, the status is asked for. */
 export function withImpliedAction(command: Command): Command {
-  if (command.dryRun && !command.apply) return { ...command, rebuild: true };
+  if (command.dryRun && !command.apply && !command.rewind) return { ...command, rebuild: true };
   return actionsOf(command).length > 0 ? command : { ...command, status: true };
 }
 
@@ -81,6 +81,8 @@ export function faultOfCommand(
   const given = allFlags.filter(({ name }) => command[name]).map(({ name }): string => name);
   const clash = (one: string, other: string): string =>
     `${spell(one)} cannot be combined with ${spell(other)}`;
+  const ofWorkspace = faultInWorkspace(command, spell);
+  if (ofWorkspace) return ofWorkspace;
   const untried = command.dryRun ? actions.find(({ dry }) => !dry) : undefined;
   if (untried) return clash('dryRun', untried.name);
   for (const { name, rivals = [], needs } of actions) {
@@ -88,6 +90,9 @@ export function faultOfCommand(
     const rival = barred.find((other) => other !== name && given.includes(other));
     if (rival) return clash(name, rival);
     if (needs && !command[needs]) return `${spell(name)} goes with ${spell(needs)}`;
+  }
+  if (command.import && command.entry?.[1]) {
+    return `${spell('entry')} is given twice, and ${spell('import')} takes one`;
   }
   const isAtStop = actions.some(({ group }) => group === 'At a stop');
   for (const { name, isStrict } of allOptions.filter(
@@ -104,4 +109,35 @@ export function faultOfCommand(
     }
   }
   return undefined;
+}
+
+function faultInWorkspace(command: Command, spell: (flag: string) => string): string | undefined {
+  const { workspace: file, jobs, name } = command;
+  if (file === undefined) {
+    const stray = (['locked', 'jobs', 'entry'] as const).find(
+      (option) => command[option] && !(option === 'entry' && command.import),
+    );
+    const or = stray === 'entry' ? `${spell('import')} or ` : '';
+    return stray && `${spell(stray)} goes with ${or}${spell('workspace')}`;
+  }
+  const other = actionsOf(command).find((action) => !action.takes?.includes('workspace'));
+  if (other && (changesSheet(command) || ['graduate', 'revert', 'delete'].includes(other.name))) {
+    return `${spell(other.name)} would change a sheet, and a workspace has those in its file: edit '${file}'`;
+  }
+  if (other) {
+    return `${spell(other.name)} is for one repository: run it in that folder, without ${spell('workspace')}`;
+  }
+  if (name !== undefined) {
+    return `a workspace names its own branches: choose folders with ${spell('entry')}`;
+  }
+  if (command.all) return `${spell('all')} cannot be combined with ${spell('workspace')}`;
+  if (jobs !== undefined && !/^[1-9]\d{0,3}$/.test(jobs)) {
+    return `bad value '${jobs}' for ${spell('jobs')}: give a number from 1 on`;
+  }
+  return file === '' ? `${spell('workspace')} needs the path of a file` : undefined;
+}
+
+/** The command that shows a branch's resolutions of this topic. */
+export function reviewCommand(name: string, topic: string | undefined): Flags & { name: string } {
+  return { resolutions: true, patch: true, topic: topic ? [topic] : [], name };
 }

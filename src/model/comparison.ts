@@ -95,7 +95,7 @@ export function isRecordedBy(build: Replayed, record: BuildRecord): boolean {
       .join();
   return (
     tipOf(build) === record.tip &&
-    rulingsOf(build) === rulingsOf(record) &&
+    (build.appends || rulingsOf(build) === rulingsOf(record)) &&
     !baseMoved &&
     !sheetChanged &&
     moved.length === 0 &&

@@ -1,4 +1,5 @@
 // A conflict, with what is recorded for each of its files.
+import { count } from '../wording.ts';
 import type { Oid, Resolution, TreeEntry } from './objects.ts';
 import type { Rule, Ruling } from './rule.ts';
 import { isoTime } from './time.ts';
@@ -33,6 +34,7 @@ export interface StopFixup {
   /** Where it was made. */
   readonly branch: string;
   readonly topic: string;
+  readonly author?: string;
   /** A topic that it needs and that had no part in the conflict, so that a replay does not show it to be there. */
   readonly needs?: Readonly<{ id: string; commit?: Oid | null }>;
 }
@@ -40,7 +42,21 @@ export interface StopFixup {
 export interface RecordedResolution extends Origin {
   readonly source: ReplaySource;
   readonly result: Resolution;
+  /** Absent for rerere's. */
+  readonly id?: string;
+  /** How many lines of `result` neither side has. */
+  readonly newLines?: number;
   readonly fixups?: readonly StopFixup[];
+}
+
+/** What resolutions of similar conflicts make of a file. It is a guess, so it is never staged. */
+export interface Suggested {
+  readonly result: TreeEntry;
+  /** How many of the file's hunks it settles, and how many it leaves. */
+  readonly filled: number;
+  readonly left: number;
+  /** The resolutions that it comes from, each with the step at which it was given. */
+  readonly from: readonly (Origin & Readonly<{ topic?: string }>)[];
 }
 
 /** A conflict's entry in rerere's cache, as it was when the conflict was met. */
@@ -56,6 +72,14 @@ export interface ConflictFile {
   readonly path: string;
   /** Set if git put a branch's name in the path: the path without that name. */
   readonly stablePath?: string;
+  /** What identifies it, if its three versions do not: one has a branch's name in it, or it has a `tie`. */
+  readonly stableInputs?: string;
+  /** The same for the files of one merge that are parts of one conflict. */
+  readonly tie?: number;
+  /** Git reports a conflict about where the file belongs, and stages it all the same. */
+  readonly isUnplaced?: boolean;
+  /** The file as the merge left it, and the length of its markers. */
+  readonly drawn?: TreeEntry & Readonly<{ markerSize: number }>;
   readonly base?: TreeEntry;
   readonly ours?: TreeEntry;
   readonly theirs?: TreeEntry;
@@ -81,6 +105,7 @@ export interface ConflictFile {
   readonly awaits?: Rule;
   /** Why its rule did not settle it. */
   readonly ruleFailure?: string;
+  readonly suggested?: Suggested;
 }
 
 export function isOpen({ replay, ruling }: ConflictFile): boolean {
@@ -127,6 +152,25 @@ export function fixupsOf(files: readonly ConflictFile[]): StopFixup[] {
 export function describeOrigin({ author, branch, time }: Origin): string {
   const who = [author && `by ${author}`, branch && `on ${branch}`].filter(Boolean).join(' ');
   return [who, isoTime(time)].filter(Boolean).join(', ');
+}
+
+/** For a resolution that holds more than its two sides. */
+export function describeOwnLines(
+  { path, author, newLines = 0 }: Origin & Readonly<{ path: string; newLines?: number }>,
+  fixups: readonly StopFixup[] = [],
+): string {
+  const parts = [
+    newLines > 0 ? `${count(newLines, 'line')} that neither side had` : [],
+    fixups.length > 0 ? describeFixups(fixups, author) : [],
+  ];
+  return `the resolution of '${path}'${author ? ` by ${author}` : ''} has ${parts.flat().join(', and ')}`;
+}
+
+/** With their authors, where those are not the resolution's. */
+export function describeFixups(fixups: readonly StopFixup[], author: string | undefined): string {
+  const authors = [...new Set(fixups.flatMap((fixup) => fixup.author ?? []))];
+  const by = authors.some((each) => each !== author) ? ` by ${authors.join(' and ')}` : '';
+  return count(fixups.length, 'fixup') + by;
 }
 
 /** Beside the file; for one that the tree lacks, at the top, since its folder may be a link. */

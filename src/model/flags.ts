@@ -11,7 +11,7 @@ export interface Flag {
   summary: string;
   /** The placeholder of its value, if it takes one. */
   // prettier-ignore
-  value?: 'path' | 'dir' | 'rev' | 'topic' | 'branch' | 'name' | 'text' | 'command' | 'policy' | 'format' | 'when';
+  value?: 'path' | 'dir' | 'rev' | 'topic' | 'branch' | 'name' | 'text' | 'command' | 'policy' | 'format' | 'when' | 'n' | 'build';
   choices?: readonly string[];
   /** The value can only be attached with `=`, and may be left off. */
   optionalValue?: true;
@@ -61,11 +61,16 @@ export const helpGroups = [
 
 // prettier-ignore
 const optionRows = [
-  { name: 'entry', value: 'text', isStrict: true, group: 'Start', summary: 'choose the part of the file to import' },
+  { name: 'entry', value: 'text', repeats: true, isStrict: true, group: 'Start', summary: 'choose a part of the file to import, or a folder of the workspace' },
+  { name: 'workspace', value: 'path', isStrict: true, group: 'Build', summary: 'work on every repository of that file' },
+  { name: 'locked', isStrict: true, group: 'Build', summary: 'build exactly what the lock of the workspace says' },
+  { name: 'jobs', short: 'j', value: 'n', isStrict: true, group: 'Build', summary: 'work on so many repositories at once' },
+  { name: 'appendOnly', isStrict: true, group: 'Start', summary: 'write a sheet that only adds to its branch' },
   { name: 'onto', value: 'branch', isStrict: true, group: 'Build', summary: 'apply or graduate to this branch' },
   { name: 'all', isStrict: true, group: 'Build', summary: 'every sheet, or those linked to the name' },
   { name: 'autocontinue', group: 'Build how', summary: 'go on when resolutions settle every conflict', negated: 'stop at every conflict' },
   { name: 'onFailure', value: 'policy', choices: failurePolicies, group: 'Build how', summary: 'choose what a failing topic does' },
+  { name: 'atLeast', value: 'n', group: 'Build how', summary: 'move no branch unless that many topics are in' },
   { name: 'test', value: 'command', group: 'Build how', summary: 'run a command on the result' },
   { name: 'dryRun', short: 'n', group: 'Build how', summary: 'report what a rebuild would do' },
   { name: 'fresh', group: 'Build how', summary: 'reuse nothing from the last build' },
@@ -73,6 +78,9 @@ const optionRows = [
   { name: 'verify', group: 'Build how', summary: 'run hooks', negated: 'run no hooks' },
   { name: 'prefix', value: 'text', group: 'Build how', summary: 'put text before each topic' },
   { name: 'with', value: 'topic', isStrict: true, group: 'Resolve', summary: 'name the other topic that the fixup needs' },
+  { name: 'topic', value: 'topic', repeats: true, isStrict: true, group: 'Resolve', summary: 'list only those of this topic' },
+  { name: 'since', value: 'build', isStrict: true, group: 'Resolve', summary: 'list only those from this build or date on' },
+  { name: 'patch', short: 'p', isStrict: true, group: 'Resolve', summary: 'show the change itself' },
   { name: 'exitCode', isStrict: true, group: 'Inspect', summary: 'exit 1 unless the branch is fit to release' },
   { name: 'remote', value: 'name', group: 'Share', summary: 'choose the remote' },
   { name: 'format', value: 'format', choices: ['text', 'json', 'markdown', 'html', 'dot', 'mermaid'], group: 'Output', summary: 'choose the output format' },
@@ -95,12 +103,13 @@ const running = [
   'checkout',
   'verify',
 ] as const;
-const adds = ['fetch', 'push', 'comment', 'rebuild'] as const;
+const several = ['workspace', 'entry', 'jobs'] as const;
+const adds = ['fetch', 'push', 'propose', 'comment', 'rebuild'] as const;
 const starting = { effect: 'starts', takes: naming, adds } as const;
 const editing = { effect: 'edits', dry: true, adds } as const;
 const ofTopic = { ...editing, value: 'topic', repeats: true, takes: family } as const;
 // prettier-ignore
-const building = { effect: 'writes', adds: ['fetch', 'push', 'comment'], noAutorebuild: true, formats: ['json', 'markdown'] } as const;
+const building = { effect: 'writes', adds: ['fetch', 'push', 'propose', 'comment'], noAutorebuild: true, formats: ['json', 'markdown'] } as const;
 // prettier-ignore
 const resuming = { effect: 'writes', group: 'At a stop', rivals: 'any action', names: [0, 0], takes: ['autocontinue', 'verify'], formats: ['json', 'markdown'] } as const;
 const reporting = { effect: 'reads', group: 'Inspect' } as const;
@@ -112,9 +121,9 @@ const actionRows = [
   { name: 'skip', ...resuming, summary: 'go on without the stopped step' },
   { name: 'restart', ...resuming, summary: 'plan again, with the topics as they are now' },
   { name: 'abort', ...resuming, takes: [], formats: [], summary: 'give up the run' },
-  { name: 'fetch', effect: 'writes', dry: true, takes: [...family, 'onFailure'], group: 'Share', summary: 'fetch sheets, resolutions and topics' },
-  { name: 'create', short: 'c', ...starting, takes: ['prefix', 'checkout'], names: [1, 2], rivals: ['generate', 'learn', 'recordFixup'], group: 'Start', summary: 'make a new branch and its sheet' },
-  { name: 'generate', short: 'g', ...starting, adds: [...adds, 'learn'], names: [0, 2], noAutorebuild: true, group: 'Start', summary: 'write the sheet from history' },
+  { name: 'fetch', effect: 'writes', dry: true, takes: [...family, ...several, 'onFailure'], group: 'Share', summary: 'fetch sheets, resolutions and topics' },
+  { name: 'create', short: 'c', ...starting, takes: ['prefix', 'checkout', 'appendOnly'], names: [1, 2], rivals: ['generate', 'learn', 'recordFixup'], group: 'Start', summary: 'make a new branch and its sheet' },
+  { name: 'generate', short: 'g', ...starting, takes: [...naming, 'appendOnly'], adds: [...adds, 'learn'], names: [0, 2], noAutorebuild: true, group: 'Start', summary: 'write the sheet from history' },
   { name: 'file', value: 'path', ...editing, group: 'Start', summary: 'replace the sheet with a file' },
   { name: 'import', value: 'path', ...editing, takes: ['entry', 'prefix'], rivals: ['generate', 'file'], group: 'Start', summary: 'write the sheet from the file of another tool' },
   { name: 'add', short: 'a', ...ofTopic, value: 'rev', takes: ['prefix', 'all'], group: 'Change', summary: 'append a topic' },
@@ -130,19 +139,23 @@ const actionRows = [
   { name: 'forget', value: 'topic', repeats: true, effect: 'forgets', takes: naming, group: 'Resolve', summary: 'drop the resolutions of a topic' },
   { name: 'cat', ...reporting, summary: 'print the sheet' },
   { name: 'undo', effect: 'writes', takes: [...family, 'checkout'], adds: ['fetch', 'push'], rivals: ['rebuild', 'apply', 'create'], noAutorebuild: true, group: 'Build', summary: 'put the branch back to before the last build' },
-  { name: 'rebuild', short: 'r', ...building, dry: true, takes: [...running, 'all'], formats: ['json', 'markdown', 'html'], group: 'Build', summary: 'replay the sheet', negated: 'do not rebuild after a change' },
+  { name: 'rebuild', short: 'r', ...building, dry: true, takes: [...running, ...several, 'locked', 'all', 'atLeast'], formats: ['json', 'markdown', 'html'], group: 'Build', summary: 'replay the sheet', negated: 'do not rebuild after a change' },
+  { name: 'rewind', ...building, dry: true, takes: [...running, 'atLeast'], rivals: ['rebuild', 'apply', 'graduate', 'revert', 'undo', 'all'], group: 'Build', summary: 'start an append-only branch again from the default branch' },
   { name: 'apply', ...building, dry: true, takes: [...running, 'onto'], rivals: ['all'], group: 'Build', summary: 'replay the sheet on the current branch' },
-  { name: 'graduate', value: 'topic', ...building, takes: [...running, 'onto'], needs: 'onto', rivals: ['revert', 'rebuild', 'apply', 'undo', 'all'], group: 'Move', summary: 'merge a topic into the branch given with --onto' },
-  { name: 'revert', value: 'topic', ...building, takes: running, rivals: ['rebuild', 'apply', 'undo', 'all'], group: 'Move', summary: 'revert a topic out of an append-only branch' },
+  { name: 'graduate', value: 'topic', repeats: true, ...building, takes: [...running, 'onto', 'atLeast'], needs: 'onto', rivals: ['revert', 'rebuild', 'apply', 'undo', 'all'], group: 'Move', summary: 'merge a topic into the branch given with --onto' },
+  { name: 'revert', value: 'topic', repeats: true, ...building, takes: running, rivals: ['rebuild', 'apply', 'undo', 'all'], group: 'Move', summary: 'revert a topic out of an append-only branch' },
   { name: 'export', value: 'dir', repeats: true, effect: 'reads', group: 'Share', summary: 'write the last build as a quilt series' },
   { name: 'linearize', value: 'branch', repeats: true, effect: 'writes', group: 'Share', summary: 'write the last build as a branch with no merges' },
-  { name: 'push', effect: 'writes', takes: [...family, 'test'], group: 'Share', summary: 'push the branch, its sheet and its records' },
+  { name: 'push', effect: 'writes', takes: [...family, ...several, 'test'], group: 'Share', summary: 'push the branch, its sheet and its records' },
+  { name: 'propose', effect: 'writes', takes: naming, adds: ['fetch', 'push'], rivals: ['all', 'apply'], formats: ['json'], group: 'Share', summary: 'open or update one request from the branch into its base' },
   { name: 'comment', effect: 'writes', takes: family, group: 'Share', summary: 'tell each request that was left out why' },
   { name: 'log', ...reporting, formats: ['json'], summary: 'list the builds' },
-  { name: 'diff', ...reporting, formats: ['json', 'markdown'], summary: 'compare the last two builds' },
-  { name: 'fixups', ...reporting, takes: naming, formats: ['json'], group: 'Resolve', summary: 'list the fixups' },
+  { name: 'diff', ...reporting, takes: several, formats: ['json', 'markdown'], summary: 'compare the last two builds' },
+  { name: 'resolutions', ...reporting, takes: [...naming, 'topic', 'since', 'patch'], formats: ['json'], group: 'Resolve', summary: 'list the resolutions' },
+  { name: 'fixups', ...reporting, takes: [...naming, 'topic', 'patch'], formats: ['json'], group: 'Resolve', summary: 'list the fixups' },
+  { name: 'why', value: 'path', ...reporting, takes: naming, formats: ['json'], summary: 'say what put a file, or its :<line>, into the last build' },
   { name: 'graph', ...reporting, takes: family, formats: ['json', 'dot', 'mermaid'], summary: 'draw which branch is built from which' },
-  { name: 'status', short: 's', ...reporting, takes: [...family, 'exitCode'], adds: ['fetch'], formats: ['json', 'markdown', 'html'], summary: 'show the state of each topic' },
+  { name: 'status', short: 's', ...reporting, takes: [...family, ...several, 'exitCode'], adds: ['fetch'], formats: ['json', 'markdown', 'html'], summary: 'show the state of each topic' },
   { name: 'conflicts', ...reporting, takes: naming, rivals: ['all'], formats: ['json', 'markdown', 'html', 'dot', 'mermaid'], summary: 'show which topics conflict with each other' },
   { name: 'list', short: 'l', ...reporting, rivals: 'any action', names: [0, 0], formats: ['json'], summary: 'list the branches that have sheets' },
   { name: 'delete', short: 'd', effect: 'writes', rivals: 'any action', names: [1, 1], group: 'Change', summary: 'remove the sheet' },

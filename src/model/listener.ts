@@ -14,7 +14,11 @@ export interface Listener {
   stepStarted(build: Build, index: number): void;
   stepEnded(build: Build, index: number, result: StepResult): void;
   testing(subject: string, log: string): void;
-  tested(subject: string, verdict: 'passed' | 'passed before' | 'failed', log?: string): void;
+  tested(
+    subject: string,
+    verdict: 'passed' | 'passed before' | 'failed' | 'failed before',
+    log?: string,
+  ): void;
 }
 
 const ignore = (): void => undefined;

@@ -33,3 +33,7 @@ export interface CommitSummary {
 export function describeCommit({ id, subject }: CommitSummary): string {
   return `${shortId(id)} ${subject}`;
 }
+
+export function isFullId(name: string): boolean {
+  return /^([0-9a-f]{40}|[0-9a-f]{64})$/.test(name);
+}

@@ -21,6 +21,8 @@ export interface PatchOperation {
   readonly author: Readonly<{ name?: string; email?: string; date?: string }>;
   /** The build's base, on which a patch that does not apply is tried for a three-way merge. */
   readonly base: Oid;
+  /** In a mailbox: the mails that follow it. */
+  readonly later?: readonly Oid[];
 }
 
 export interface ExecOperation {

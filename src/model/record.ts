@@ -14,11 +14,17 @@ interface Logged {
 
 export interface BuildRecord extends Logged, Replayed {
   readonly kind: 'build';
+  /** That of the log in which it was found. */
+  readonly branch: string;
   readonly tip: Oid;
   /** Where an undo puts the branch. */
   readonly replaced: Oid | null;
-  /** What the remote had, if it or `replaced` held work by hand that the other lacked. */
+  /** What the remote had, if it or `replaced` held work by hand that the other lacked, or if it `rewinds`. */
   readonly published?: Oid;
+  /** The branch is append-only, and gave up its history: for --rewind, or since the remote's did. */
+  readonly rewinds?: boolean;
+  /** The commit of each sheet that had a line with --reapply, by its name. */
+  readonly reapplying?: Readonly<Record<string, Oid>>;
   /** The same for the builds of one command. */
   readonly run: string;
   /** A digest of the recorded resolutions as the build left them. */
@@ -55,7 +61,7 @@ export interface JoinRecord extends Logged {
 export type LogRecord = BuildRecord | UndoRecord | JoinRecord;
 
 export type NewRecord =
-  | Omit<BuildRecord, 'id' | 'time' | 'order'>
+  | Omit<BuildRecord, 'id' | 'time' | 'order' | 'branch'>
   | Omit<UndoRecord, 'id' | 'time' | 'order'>
   | Omit<JoinRecord, 'id' | 'time' | 'order'>;
 

@@ -1,5 +1,5 @@
 // What became of a step.
-import type { Origin, ReplaySource, StopFixup } from './conflict.ts';
+import type { RecordedResolution, StopFixup } from './conflict.ts';
 import type { Oid } from './objects.ts';
 import type { Reason } from './reason.ts';
 import type { RuleUse } from './rule.ts';
@@ -29,7 +29,9 @@ export interface StepResult {
   readonly conflictsWith?: readonly string[];
   /** What went in instead, and the time of the last build in which that was current. */
   readonly held?: Held;
-  readonly replays?: readonly (Origin & Readonly<{ path: string; source: ReplaySource }>)[];
+  readonly replays?: readonly Replay[];
+  /** The conflicted paths for which a suggestion is waiting. */
+  readonly suggested?: readonly string[];
   readonly rules?: readonly RuleUse[];
   /** Why a rule that matches did not settle a file. */
   readonly ruleFailure?: string;
@@ -40,6 +42,8 @@ export interface StepResult {
   /** Who decided that it is not. */
   readonly leftOutBy?: 'user' | 'policy';
 }
+
+export type Replay = Omit<RecordedResolution, 'result' | 'fixups'> & Readonly<{ path: string }>;
 
 export type Held = Readonly<{ commit: Oid; since: number }>;
 
@@ -66,4 +70,9 @@ export function wentIn(result: StepResult): boolean {
 /** Whether a person made its commits at a stop, in a way that is not recorded for the next build. */
 export function isMadeByHand({ stopped, conflicts }: StepResult): boolean {
   return stopped === true && !conflicts;
+}
+
+/** Whether the step was passed over, since the base has its topic under other ids. */
+export function hasLanded({ outcome, reason }: StepResult): boolean {
+  return outcome === 'contained' && reason !== undefined;
 }

@@ -2,7 +2,7 @@
 import { digest } from '../digest.ts';
 import type { Resolution } from './objects.ts';
 
-export const ruleMethods = ['ours', 'theirs', 'union', 'exec'] as const;
+export const ruleMethods = ['ours', 'theirs', 'union', 'lines', 'exec'] as const;
 
 export interface Rule {
   readonly glob: string;

@@ -9,7 +9,7 @@ import { identityOf } from './comparison.ts';
 import type { ConflictFile } from './conflict.ts';
 import type { Oid, RefUpdate } from './objects.ts';
 import type { Operation } from './operation.ts';
-import { isInTheWay, type StepResult, wentIn } from './result.ts';
+import { isInTheWay, type Replay, type StepResult, wentIn } from './result.ts';
 import type { Settings } from './settings.ts';
 
 export interface Run {
@@ -24,6 +24,8 @@ export interface Run {
   readonly outdated?: 'sheets' | 'resolutions';
   /** The steps whose conflicts were resolved before it was planned again. Their replays need no second look. */
   readonly resolvedSteps?: readonly string[];
+  /** The change to a sheet that the run is for. It is stored when the branches move, and until then is a preview. */
+  readonly pending?: readonly RefUpdate[];
   readonly phase: Readonly<{ kind: 'running' }> | Stop | Publication;
 }
 
@@ -40,6 +42,8 @@ export interface Stop {
   /** The same with markers in every conflicted file. */
   readonly marked?: Oid;
   readonly files?: readonly ConflictFile[];
+  /** The fixups of this step's earlier stop, which what is done at this one replaces. */
+  readonly outdatedFixups?: readonly Oid[];
 }
 
 export interface Publication {
@@ -55,11 +59,17 @@ export interface RunReport {
   readonly outcome: 'built' | 'unchanged' | 'stopped' | 'not-built' | 'dry-run';
   readonly run: Run;
   readonly failure?: Problem;
+  readonly firstUses?: readonly FirstUse[];
 }
 
-/** Whether it builds a family. HEAD then goes back to the origin at the end, and not to one of the branches. */
+/** A resolution with lines of its own, which the build of this sheet is the first to replay. */
+export type FirstUse = Replay & Readonly<{ sheet: string; topic: string }>;
+
+/** Whether HEAD goes back to the origin at the end: after a family, and where the work tree holds the workspace file. */
 export function restoresHead({ action, settings }: Run): boolean {
-  return action === 'rebuild' && settings.family !== undefined;
+  return (
+    action === 'rebuild' && (settings.family !== undefined || settings.workspace?.folder === '.')
+  );
 }
 
 export function startRun(start: Omit<Run, 'phase'>): Run {

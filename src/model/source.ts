@@ -11,6 +11,9 @@ export interface PullRequest {
   readonly url?: string;
   /** The commit with which the forge merged it. */
   readonly mergeCommit?: Oid;
+  /** The branch that it asks to be merged into, and a commit of that, if the forge names one. */
+  readonly target?: string;
+  readonly targetCommit?: Oid;
   /** Its project, if that is on the configured forge. */
   readonly project?: string;
 }
@@ -37,14 +40,20 @@ export type SourceQuery = Readonly<
 /** `commit` is null if the source has no such thing. */
 export type SourceItem = Readonly<{ commit: Oid | null; request?: PullRequest }>;
 
+/** A request that a line's other filters chose, but whose reviews or checks fall short. */
+export type PassedOver = Readonly<{ request: PullRequest; why: string }>;
+
 export interface SourceResult {
   /** A digest, since a URL may hold a login. */
   readonly source: string;
   /** In milliseconds. Of two results, the later counts. */
   readonly time: number;
   readonly items: readonly SourceItem[];
+  readonly passedOver?: readonly PassedOver[];
   /** A later fetch has failed. */
   readonly isOutdated?: boolean;
+  /** It is what a workspace's lock said, and not the source. */
+  readonly isFromLock?: boolean;
   /** What a local ref of the same name held at the time. */
   readonly local?: Oid;
 }

@@ -1,6 +1,6 @@
 // What the lines of a sheet stand for. A new kind is added to `Step`, and the compiler then asks
 // for its case wherever steps are told apart.
-import { firstLine } from '../wording.ts';
+import { firstLine, shortId } from '../wording.ts';
 import { type MergeOptions, parseMergeOptions } from './merge-options.ts';
 import type { Oid } from './objects.ts';
 import type { Reason } from './reason.ts';
@@ -224,7 +224,9 @@ export function argumentsOf(step: Step): readonly string[] {
 
 /** A name for people. */
 export function labelOf(line: Line, spelling: 'rev' | 'localRev' = 'localRev'): string {
-  return revLabel(nameOf(line, spelling), isMerge(line) ? line.options : []);
+  const name = nameOf(line, spelling);
+  if (line.kind === 'series') return name.replace(/^[0-9a-f]{40,64}(?=:)/, shortId);
+  return revLabel(name, isMerge(line) ? line.options : []);
 }
 
 /** For example "merge fix-parser". Text that other clones will read takes the `rev` spelling. */

@@ -26,9 +26,17 @@ export interface Topic {
 
 export type FoundTopic = Topic & { readonly commit: Oid };
 
+/** For a topic of which only the id is known, as from a log or a fixup. */
+export function topicWithId<Commit extends Oid | null>(
+  id: string,
+  commit: Commit,
+): Topic & { commit: Commit } {
+  return { id, rev: id, localRev: id, commit };
+}
+
 /** For a step that no sheet names. */
 export function madeTopic(commit: Oid, title: string): FoundTopic {
-  return { id: commit, rev: commit, localRev: commit, title, commit };
+  return { ...topicWithId(commit, commit), title };
 }
 
 /** `options` are those of a `merge` line, whose subject may name a topic that only an id reaches. */

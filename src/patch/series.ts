@@ -10,6 +10,11 @@ export interface SeriesEntry {
   line: number;
 }
 
+/** What stands for a `series` file in a folder that has none: its patches, by name. */
+export function patchesAmong(names: Iterable<string>): string[] {
+  return [...names].filter((name) => /^[^.].*\.(patch|diff)$/s.test(name)).sort();
+}
+
 /** `text` is as `decodeText` returns it, and `source` names it in messages. */
 export function parseSeries(text: string, source: string): SeriesEntry[] {
   return text.split('\n').flatMap((content, index) => {

@@ -67,12 +67,11 @@ export function reword(
 
 /** Turns the line and its fixups into parked lines. */
 export function parkGroup(sheet: Sheet, lead: Entry): Sheet {
-  return changeGroup(
-    sheet,
-    lead,
-    ({ keyword }) => keyword === 'fixup',
-    (entry) => withText(entry, '.', entry.head),
-  );
+  return changeGroup(sheet, lead, ({ keyword }) => keyword === 'fixup', parkEntry);
+}
+
+export function parkEntry(entry: Entry): Entry {
+  return withText(entry, '.', entry.head);
 }
 
 export function unparkGroup(sheet: Sheet, lead: Entry): Sheet {

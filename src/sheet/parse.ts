@@ -15,6 +15,7 @@ export interface Dialect {
   comment: string;
   /** How an instruction is written, for hints. */
   usage: (keyword: string) => string;
+  isWorkspace?: boolean;
 }
 
 /** An instruction's line with the lines below it, not yet parsed. */
@@ -32,13 +33,13 @@ interface Token {
 
 const grammar = nearley.Grammar.fromCompiled(compiled);
 
-export const keywords = [
-  ...new Set(
-    grammar.rules
-      .filter((rule) => rule.name === 'instruction')
-      .map((rule) => (rule.symbols[0] as { literal: string }).literal),
-  ),
-];
+export const keywords = keywordsOf('instruction');
+export const workspaceKeywords = keywordsOf('workspaceLine');
+
+function keywordsOf(name: string): string[] {
+  const rules = grammar.rules.filter((rule) => rule.name === name);
+  return [...new Set(rules.map((rule) => (rule.symbols[0] as { literal: string }).literal))];
+}
 
 /** `text` is as `decodeText` returns it. */
 export function parseSheet(name: string, text: string, dialect: Dialect): Sheet {
@@ -94,6 +95,16 @@ function parseBlock(name: string, block: Block, dialect: Dialect): Entry | Probl
     const hints = ['long text belongs in the note: the indented lines below an instruction'];
     return { message: 'the line is longer than 64 KiB', at: sheetLine(name, line), hints };
   }
+  const first = keywordIn(head);
+  if (workspaceKeywords.includes(first) && !dialect.isWorkspace) {
+    const hint =
+      first === 'patch' ? "write 'series <rev>:<path>'" : 'give that file to --workspace';
+    return {
+      message: `only a workspace file can have '${first}'`,
+      at: sheetLine(name, line),
+      hints: [hint],
+    };
+  }
   const parser = new QuietParser(grammar);
   try {
     parser.feed(head + body);
@@ -107,6 +118,10 @@ function parseBlock(name: string, block: Block, dialect: Dialect): Entry | Probl
   return { keyword, args, comment, note: noteOf(body, dialect.comment), line, head, body };
 }
 
+function keywordIn(head: string): string {
+  return (head.split(/[\s'"\\]/, 1)[0] ?? '').toLowerCase();
+}
+
 function explain(name: string, block: Block, token: Token, dialect: Dialect): Problem {
   const { line, head } = block;
   const at = { ...sheetLine(name, line), text: head, column: token.col, length: 1 };
@@ -118,11 +133,12 @@ function explain(name: string, block: Block, token: Token, dialect: Dialect): Pr
     };
   }
   if (token.type === 'keyword') {
+    const known = [...keywords, ...(dialect.isWorkspace ? workspaceKeywords : [])];
     const guess = token.value.startsWith('.')
       ? ["to park an instruction, put '.' and a space before it"]
-      : didYouMean(token.value.toLowerCase(), keywords);
+      : didYouMean(token.value.toLowerCase(), known);
     const fallback = [
-      `the instructions are: ${keywords.join(' ')}`,
+      `the instructions are: ${known.join(' ')}`,
       'indent the line if it is a note',
     ];
     return {
@@ -131,7 +147,7 @@ function explain(name: string, block: Block, token: Token, dialect: Dialect): Pr
       hints: guess.length > 0 ? guess : fallback,
     };
   }
-  const keyword = (head.split(/[\s'"\\]/, 1)[0] ?? '').toLowerCase();
+  const keyword = keywordIn(head);
   const hints = [`write it as: ${dialect.usage(keyword)}`];
   if (token.type !== 'body') {
     const rest = head.slice(token.col - 1).trimStart();
@@ -142,6 +158,7 @@ function explain(name: string, block: Block, token: Token, dialect: Dialect): Pr
   if (head.length === keyword.length) {
     return { message: `'${keyword}' needs an argument`, at, hints };
   }
+  if (!/['"\\]/.test(head)) return { message: `'${keyword}' needs another argument`, at, hints };
   return {
     message: 'the line ends inside a quote, or after a backslash',
     at,

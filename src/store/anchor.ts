@@ -20,7 +20,12 @@ export async function setAnchor(repo: Repository, run: Run): Promise<void> {
     ...[...steps, ...forbids].map((line) => topicOf(line)?.commit),
     ...results.map((result) => result.tip),
   ]);
-  const parents = await presentCommits(repo, [run.origin.commit, ...named]);
+  const parents = await presentCommits(repo, [
+    run.origin.commit,
+    stop?.operation?.kind === 'merge' ? stop.operation.commit : null,
+    ...named,
+    ...(run.pending ?? []).map(({ to }) => to),
+  ]);
   const versions = (stop?.files ?? []).flatMap(({ base, ours, theirs, rerere }) => [
     base,
     ours,

@@ -36,6 +36,16 @@ export async function requireLastBuild(repo: Repository, name: string): Promise<
   throw fatal(`no build of '${name}' is recorded`, advice`run '${{ rebuild: true, name }}' first`);
 }
 
+/** Those whose commits the branch has, newest first: the last one or, if it is append-only, all since it was rewound. */
+export async function buildsIn(repo: Repository, name: string): Promise<BuildRecord[]> {
+  const records: BuildRecord[] = [];
+  for await (const record of standingBuilds(repo, name)) {
+    records.push(record);
+    if (!record.appends || record.rewinds) break;
+  }
+  return records;
+}
+
 /** The builds that were not undone, newest first. */
 export async function* standingBuilds(
   repo: Repository,

@@ -63,11 +63,14 @@ export class Cache<T> {
   }
 }
 
+const revertFields = { commit: OidSchema, undid: OidSchema, isSingle: v.optional(v.boolean()) };
 const LandingSchema = v.object({
   by: v.optional(v.picklist(['merge', 'rebase', 'squash'])),
   same: v.array(OidSchema),
   landed: v.array(OidSchema),
-  reverts: v.array(v.object({ commit: OidSchema, undid: OidSchema })),
+  reverts: v.array(v.object(revertFields)),
+  named: v.array(v.object(revertFields)),
+  undoneCopies: v.array(v.object({ ...revertFields, copy: OidSchema })),
 });
 
 /** By base and tip. `merging` stands for the settings and attributes that shape diffs and merges. */

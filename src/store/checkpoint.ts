@@ -40,6 +40,7 @@ const SettingsSchema = v.object({
   fetch: v.boolean(),
   push: v.boolean(),
   comment: v.optional(v.boolean()),
+  propose: v.optional(v.boolean()),
   unreachable: v.optional(v.array(v.string())),
   outputs: v.optional(
     v.object({
@@ -48,7 +49,25 @@ const SettingsSchema = v.object({
       linearize: v.array(BranchSchema),
     }),
   ),
+  atLeast: v.optional(v.string()),
+  rewinds: v.optional(v.boolean()),
+  graduates: v.optional(v.array(v.string())),
   isPartial: v.optional(v.boolean()),
+  workspace: v.optional(
+    v.object({
+      file: v.string(),
+      folder: v.string(),
+      sheet: v.string(),
+      pushTo: v.optional(v.string()),
+      last: v.optional(
+        v.object({ time: v.number(), versions: v.array(v.tuple([v.string(), OidSchema])) }),
+      ),
+      found: v.optional(v.string()),
+      mayRegain: v.optional(v.boolean()),
+      isLocked: v.optional(v.boolean()),
+      revs: v.optional(v.array(v.tuple([v.string(), v.nullable(OidSchema)]))),
+    }),
+  ),
 });
 
 const BuildSchema = v.object({
@@ -67,11 +86,13 @@ const BuildSchema = v.object({
 
 const HeadSchema = v.object({ branch: v.nullable(v.string()), commit: v.nullable(OidSchema) });
 
+const UpdatesSchema = v.array(
+  v.object({ ref: v.string(), from: v.nullable(OidSchema), to: v.nullable(OidSchema) }),
+);
+
 const PublicationSchema = v.object({
   kind: v.literal('publishing'),
-  updates: v.array(
-    v.object({ ref: v.string(), from: v.nullable(OidSchema), to: v.nullable(OidSchema) }),
-  ),
+  updates: UpdatesSchema,
   reason: v.string(),
   head: HeadSchema,
 });
@@ -86,6 +107,7 @@ const RunSchema = v.object({
   builds: v.array(BuildSchema),
   outdated: v.optional(v.picklist(['sheets', 'answers'])),
   answered: v.optional(v.array(v.string())),
+  pending: v.optional(UpdatesSchema),
   phase: v.variant('kind', [
     v.object({ kind: v.literal('running') }),
     StopSchema,

@@ -3,12 +3,15 @@ import * as v from 'valibot';
 import { digest } from '../digest.ts';
 import type { Repository } from '../git/repository.ts';
 import { modes, readTree, writeTree } from '../git/tree-object.ts';
+import { identityOf } from '../model/comparison.ts';
 import { entryKey } from '../model/conflict.ts';
 import type { Oid, TreeEntry } from '../model/objects.ts';
+import { nameOf, type Step } from '../model/step.ts';
 import { unlessBadInput } from '../problem.ts';
 import {
   EntrySchema,
   formatVersion,
+  OidSchema,
   originFields,
   parseStored,
   StopFixupsSchema,
@@ -30,6 +33,16 @@ const FactsSchema = v.object({
   /** A digest of the attributes under which the result was added. */
   conversion: v.optional(v.string()),
   fixups: StopFixupsSchema,
+  /** The topics that the step conflicted with. */
+  against: v.optional(v.array(v.string())),
+  /** The two versions that conflicted. Of a patch, `theirs` is the patch itself. */
+  sides: v.optional(v.object({ ours: v.optional(EntrySchema), theirs: v.optional(EntrySchema) })),
+  /** The mode that the merge gave the file; `conflict` if the sides' modes conflicted too. */
+  mergedMode: v.optional(v.string()),
+  /** The conflicted text as the merge left it, where `conflict` has it otherwise. */
+  drawn: v.optional(
+    v.object({ hunks: v.pipe(v.string(), v.regex(/^[0-9a-f]{32}$/)), image: OidSchema }),
+  ),
 });
 
 export interface StoredResolution extends v.InferOutput<typeof FactsSchema> {
@@ -56,6 +69,32 @@ export function nameOfResolution({
 }: NewResolution): string {
   const owner = branch === undefined ? [] : [branch, ...fixups.map(({ id }) => id)];
   return `${inputs}-${hunks}-${digest(result?.mode, result?.id, ...owner)}`;
+}
+
+/** A folder that holds no resolution. By its name, the one with these inputs is found from its other hunks. */
+export async function aliasOf(
+  repo: Repository,
+  { inputs, hunks, drawn }: NewResolution,
+): Promise<[string, TreeEntry] | undefined> {
+  if (!drawn || drawn.hunks === hunks) return undefined;
+  const empty = { mode: modes.file, id: await repo.objects.write('blob', '') };
+  const id = await writeTree(repo, [['alias', empty]]);
+  return [`${inputs}-${drawn.hunks}-${'0'.repeat(32)}`, { mode: modes.folder, id }];
+}
+
+/** What people know it by. It is the same in every clone. */
+export function idOfResolution({ name }: Pick<StoredResolution, 'name'>): string {
+  return digest(name).slice(0, 12);
+}
+
+/** The name of the step at which it was given, without the keyword. */
+export function topicOfResolution({ step }: StoredResolution): string | undefined {
+  return step ? step.slice(step.indexOf(' ') + 1) : undefined;
+}
+
+/** Whether it was given at this step, or for a conflict with it. Two topics may change places. */
+export function isGivenAt({ step, against = [] }: StoredResolution, lead: Step): boolean {
+  return step === identityOf(lead) || against.includes(nameOf(lead, 'id'));
 }
 
 export async function writeResolution(
@@ -101,15 +140,22 @@ export async function readResolution(
 /** What the JSON speaks of, which the folder must keep reachable. */
 function namedObjects({
   result,
+  sides,
+  drawn,
   fixups = [],
-}: Pick<StoredResolution, 'result' | 'fixups'>): [string, TreeEntry][] {
+}: Pick<StoredResolution, 'result' | 'sides' | 'drawn' | 'fixups'>): [string, TreeEntry][] {
+  const blobs = Object.entries({
+    result,
+    ...sides,
+    drawn: drawn && { mode: modes.file, id: drawn.image },
+  }).flatMap(([name, entry]): [string, TreeEntry][] =>
+    entry && entry.mode !== modes.submodule ? [[name, { mode: modes.file, id: entry.id }]] : [],
+  );
   const trees = fixups.flatMap((fixup, index) =>
     (['before', 'after'] as const).map((side): [string, TreeEntry] => [
       `fixup-${index + 1}-${side}`,
       { mode: modes.folder, id: fixup[side] },
     ]),
   );
-  return result && result.mode !== modes.submodule
-    ? [['result', { mode: modes.file, id: result.id }], ...trees]
-    : trees;
+  return [...blobs, ...trees];
 }

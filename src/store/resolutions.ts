@@ -4,14 +4,16 @@
 
 import { treeOf } from '../git/commit-object.ts';
 import { isAncestor } from '../git/merge-base.ts';
+import { prefetchFiles } from '../git/prefetch.ts';
 import { readRef, updateRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { folderOrigins } from '../git/rev-list.ts';
 import { modes, readTree, writeTree } from '../git/tree-object.ts';
 import { writeRecordCommit } from '../git/var.ts';
 import { type Origin, resolutionsRef } from '../model/conflict.ts';
-import type { Oid, TreeEntry } from '../model/objects.ts';
+import type { Oid, RefUpdate, TreeEntry } from '../model/objects.ts';
 import {
+  aliasOf,
   nameOfResolution,
   type NewResolution,
   readResolution,
@@ -22,6 +24,7 @@ import {
 
 export class Resolutions {
   private changed = false;
+  private readonly known = new Map<string, Promise<StoredResolution | undefined>>();
   private origins: Promise<Map<string, Origin>> | undefined;
 
   private constructor(
@@ -32,6 +35,7 @@ export class Resolutions {
 
   static async open(repo: Repository, ref = resolutionsRef): Promise<Resolutions> {
     const commit = await readRef(repo, ref);
+    if (commit !== null) await prefetchFiles(repo, commit);
     const entries = commit === null ? [] : [...(await readTree(repo, await treeOf(repo, commit)))];
     return new Resolutions(
       repo,
@@ -50,8 +54,13 @@ export class Resolutions {
     return this.readAll((name) => name.startsWith(inputs));
   }
 
-  withHunks(hunks: string): Promise<StoredResolution[]> {
-    return this.readAll((name) => name.includes(`-${hunks}-`));
+  /** Those that have these hunks in one of their texts, and maybe a few more. It reads no others. */
+  withHunks(hunks: readonly string[]): Promise<StoredResolution[]> {
+    const names = [...this.folders.keys()].filter((name) =>
+      hunks.some((each) => name.includes(`-${each}-`)),
+    );
+    const inputs = new Set(names.map((name) => name.slice(0, name.indexOf('-'))));
+    return this.readAll((name) => inputs.has(name.slice(0, name.indexOf('-'))));
   }
 
   all(): Promise<StoredResolution[]> {
@@ -68,13 +77,14 @@ export class Resolutions {
   async put(resolution: NewResolution, name = nameOfResolution(resolution)): Promise<boolean> {
     const before = await this.read(name);
     const { forgotten, conversion } = resolution;
-    if (before?.forgotten === forgotten && (forgotten || before.conversion === conversion)) {
-      return false;
-    }
+    const isSame = before?.conversion === conversion && !before?.sides === !resolution.sides;
+    if (before?.forgotten === forgotten && (forgotten || isSame)) return false;
     // A forgetting outranks the first recording, even one that we have not fetched yet.
     const generation = (before?.generation ?? (forgotten ? 1 : 0)) + 1;
     const id = await writeResolution(this.repo, resolution, generation);
     this.folders.set(name, { mode: modes.folder, id });
+    const alias = await aliasOf(this.repo, resolution);
+    if (alias) this.folders.set(...alias);
     return (this.changed = true);
   }
 
@@ -100,6 +110,18 @@ export class Resolutions {
     return taken;
   }
 
+  clear(): void {
+    this.folders.clear();
+    this.changed = true;
+  }
+
+  /** What `save` would do, for the caller's own transaction or preview. */
+  async updates(): Promise<RefUpdate[]> {
+    if (!this.changed) return [];
+    const to = await this.write(await writeTree(this.repo, this.folders));
+    return [{ ref: resolutionsRef, from: this.commit, to }];
+  }
+
   /** `united` is a store whose history the new commit must contain. */
   async save(united?: Resolutions): Promise<void> {
     const { repo } = this;
@@ -119,13 +141,7 @@ export class Resolutions {
       joined &&
       tree === (await treeOf(repo, joined)) &&
       (!this.commit || (await isAncestor(repo.git, this.commit, joined)));
-    const to = fastForward
-      ? joined
-      : await writeRecordCommit(repo, {
-          tree,
-          parents: [this.commit ?? [], joined ?? []].flat(),
-          message: 'Update the resolutions\n',
-        });
+    const to = fastForward ? joined : await this.write(tree, joined);
     await updateRefs(
       repo,
       [{ ref: resolutionsRef, from: this.commit, to }],
@@ -133,6 +149,11 @@ export class Resolutions {
     );
     this.commit = to;
     this.changed = false;
+  }
+
+  private write(tree: Oid, joined?: Oid): Promise<Oid> {
+    const parents = [this.commit ?? [], joined ?? []].flat();
+    return writeRecordCommit(this.repo, { tree, parents, message: 'Update the resolutions\n' });
   }
 
   private async readAll(wanted: (name: string) => boolean): Promise<StoredResolution[]> {
@@ -144,6 +165,10 @@ export class Resolutions {
 
   private async read(name: string): Promise<StoredResolution | undefined> {
     const folder = this.folders.get(name);
-    return folder && readResolution(this.repo, name, folder.id);
+    if (!folder) return undefined;
+    const key = name + folder.id;
+    const resolution = this.known.get(key) ?? readResolution(this.repo, name, folder.id);
+    this.known.set(key, resolution);
+    return resolution;
   }
 }

@@ -5,7 +5,7 @@ import { outcomes, type StepResult } from '../model/result.ts';
 import { reasonText } from '../words/reasons.ts';
 import { RulingSchema } from './rule-schema.ts';
 import { reasonInSentence } from './upgrade/steps.ts';
-import { OidSchema, originFields, ReplaySourceSchema, StopFixupsSchema } from './versioned-json.ts';
+import { OidSchema, replayFields, StopFixupsSchema } from './versioned-json.ts';
 
 const around = { fixup: v.optional(v.string()), olderFailsToo: v.optional(v.boolean()) };
 
@@ -17,7 +17,13 @@ const CauseSchema = v.variant('kind', [
     ruleFailure: v.optional(v.string()),
     ...around,
   }),
-  v.object({ kind: v.literal('test'), log: v.optional(v.string()), ...around }),
+  v.object({
+    kind: v.literal('test'),
+    log: v.optional(v.string()),
+    trials: v.optional(v.array(v.string())),
+    ...around,
+  }),
+  v.object({ kind: v.literal('for-other-resolution'), name: v.string(), ...around }),
   v.object({ kind: v.picklist(['skipped', 'unreachable']), ...around }),
 ]);
 
@@ -25,6 +31,7 @@ const setbackFields = {
   conflicts: v.optional(v.array(v.string())),
   rerereIds: v.optional(v.array(OidSchema)),
   conflictsWith: v.optional(v.array(v.string())),
+  suggested: v.optional(v.array(v.string())),
   held: v.optional(v.object({ commit: OidSchema, since: v.number() })),
   cause: v.fallback(v.optional(CauseSchema), undefined),
 };
@@ -43,9 +50,7 @@ export const ResultSchema = v.pipe(
     outcome: v.picklist(outcomes),
     tip: OidSchema,
     stopped: v.optional(v.boolean()),
-    replays: v.optional(
-      v.array(v.object({ path: v.string(), source: ReplaySourceSchema, ...originFields })),
-    ),
+    replays: v.optional(v.array(v.object({ path: v.string(), ...replayFields }))),
     rules: v.optional(v.array(v.object({ ...RulingSchema.entries, path: v.string() }))),
     ruleFailure: v.optional(v.string()),
     fixups: StopFixupsSchema,

@@ -6,12 +6,7 @@ import { readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { presentCommits } from '../git/rev-parse.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
-import {
-  keyOfQuery,
-  type SourceItem,
-  type SourceQuery,
-  type SourceResult,
-} from '../model/source.ts';
+import { keyOfQuery, type SourceQuery, type SourceResult } from '../model/source.ts';
 import { lastBuild } from './builds.ts';
 import { moveRefs } from './own-refs.ts';
 import { SourceResultsSchema } from './source-schema.ts';
@@ -51,15 +46,18 @@ export class SourceResults {
       const item =
         result.source === digest(query.source) &&
         result.items.find(({ request }) => request?.number === query.number);
-      return item ? { ...result, items: [item] } : [];
+      return item ? { ...result, items: [item], passedOver: undefined } : [];
     });
     return [...(own ? [own] : []), ...listed].sort((one, other) => other.time - one.time)[0];
   }
 
-  set(query: SourceQuery, items: readonly SourceItem[], local?: Oid): void {
+  set(
+    query: SourceQuery,
+    found: Pick<SourceResult, 'items' | 'passedOver' | 'local' | 'isFromLock'>,
+  ): void {
     // No other clone's wrong clock may outrank what has just been fetched.
     const time = Math.max(Date.now(), (this.to(query)?.time ?? 0) + 1);
-    this.all.set(keyOfQuery(query), { source: digest(query.source), time, items, local });
+    this.all.set(keyOfQuery(query), { source: digest(query.source), time, ...found });
   }
 
   outdate(query: SourceQuery): void {

@@ -10,6 +10,8 @@ const RequestSchema = v.object({
   state: v.optional(v.picklist(['open', 'closed', 'merged'])),
   url: text,
   mergeCommit: v.optional(OidSchema),
+  target: text,
+  targetCommit: v.optional(OidSchema),
   project: text,
 });
 
@@ -27,7 +29,9 @@ export const SourceResultsSchema = v.record(
     source: v.string(),
     time: v.pipe(v.number(), v.safeInteger()),
     items: v.array(v.object({ commit: v.nullable(OidSchema), request: v.optional(RequestSchema) })),
+    passedOver: v.optional(v.array(v.object({ request: RequestSchema, why: v.string() }))),
     isOutdated: v.optional(v.boolean()),
+    isFromLock: v.optional(v.boolean()),
     local: v.optional(OidSchema),
   }),
 );

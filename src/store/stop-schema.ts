@@ -6,14 +6,13 @@ import {
   EntrySchema,
   OidSchema,
   originFields,
-  ReplaySourceSchema,
+  replayFields,
   StopFixupsSchema,
 } from './versioned-json.ts';
 
 const ReplaySchema = v.object({
-  source: ReplaySourceSchema,
+  ...replayFields,
   result: v.nullable(EntrySchema),
-  ...originFields,
   fixups: StopFixupsSchema,
 });
 
@@ -26,6 +25,9 @@ const CacheStateSchema = v.object({
 const ConflictFileSchema = v.object({
   path: v.string(),
   stablePath: v.optional(v.string()),
+  stableInputs: v.optional(v.string()),
+  isUnplaced: v.optional(v.boolean()),
+  drawn: v.optional(v.object({ mode: v.string(), id: OidSchema, markerSize: v.number() })),
   base: v.optional(EntrySchema),
   ours: v.optional(EntrySchema),
   theirs: v.optional(EntrySchema),
@@ -40,6 +42,14 @@ const ConflictFileSchema = v.object({
   ruling: v.optional(RulingSchema),
   awaits: v.optional(RuleSchema),
   ruleFailure: v.optional(v.string()),
+  suggested: v.optional(
+    v.object({
+      result: EntrySchema,
+      filled: v.number(),
+      left: v.number(),
+      from: v.array(v.object({ ...originFields, topic: v.optional(v.string()) })),
+    }),
+  ),
 });
 
 const OperationSchema = v.variant('kind', [
@@ -76,4 +86,5 @@ export const StopSchema = v.object({
   snapshot: v.optional(OidSchema),
   marked: v.optional(OidSchema),
   files: v.optional(v.array(ConflictFileSchema)),
+  outdatedFixups: v.optional(v.array(OidSchema)),
 });

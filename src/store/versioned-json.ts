@@ -17,12 +17,17 @@ export const EntrySchema = v.object({
   id: OidSchema,
 }) as v.GenericSchema<TreeEntry>;
 
-export const ReplaySourceSchema = v.picklist(['rerere', 'store']);
-
 export const originFields = {
   author: v.optional(v.string()),
   time: v.optional(v.number()),
   branch: v.optional(v.string()),
+};
+
+export const replayFields = {
+  source: v.picklist(['rerere', 'store']),
+  id: v.optional(v.string()),
+  newLines: v.optional(v.number()),
+  ...originFields,
 };
 
 export const StopFixupsSchema = v.optional(
@@ -33,6 +38,7 @@ export const StopFixupsSchema = v.optional(
       after: OidSchema,
       branch: v.string(),
       topic: v.string(),
+      author: v.optional(v.string()),
       needs: v.optional(v.object({ id: v.string(), commit: v.nullish(OidSchema) })),
     }),
   ),

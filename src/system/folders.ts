@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { chmodSync, existsSync, lstatSync, mkdirSync, readdirSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { errorCode } from '../problem.ts';
 
 /** Bits to add to what the umask gives or, if `isExact`, to have in its place. */
@@ -53,4 +53,10 @@ export const temporaryPrefix = 'git-reintegrate-';
 /** A new name in the system's temporary folder. */
 export function temporaryPath(): string {
   return resolve(tmpdir(), `${temporaryPrefix}${randomBytes(6).toString('hex')}`);
+}
+
+/** Whether `path` is that folder, or lies in it. Both are absolute, and links are not followed. */
+export function isInside(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way.split(sep)[0] !== '..' && !isAbsolute(way);
 }

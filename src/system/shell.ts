@@ -2,6 +2,7 @@
 // outlives it or us, and an interrupt ends it with all its children.
 import { closeSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { capFile } from './cap-file.ts';
 import { checkInterrupt, type Place } from './place.ts';
 import { programFailed } from './program.ts';
 
@@ -67,6 +68,7 @@ export async function runShell(place: Place, command: string, log: string): Prom
   signal.removeEventListener('abort', stop);
   clearTimeout(timer);
   signalGroup('SIGKILL');
+  capFile(log);
   checkInterrupt(place);
   if (child.pid === undefined) {
     throw programFailed('sh', { code: undefined, startError, stderr: Buffer.alloc(0) });

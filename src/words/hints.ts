@@ -29,7 +29,7 @@ export function worded(
   };
 }
 
-function commandText({ name, base, ...flags }: Suggestion): string {
+export function commandText({ name, base, inFolder, ...flags }: Suggestion): string {
   const words = Object.entries<Flags[FlagName]>(flags).flatMap(([flag, given]) =>
     [given ?? []]
       .flat()
@@ -39,5 +39,6 @@ function commandText({ name, base, ...flags }: Suggestion): string {
           : `--${value ? '' : 'no-'}${dashed(flag)}`,
       ),
   );
-  return ['git reintegrate', ...words, ...[name ?? [], base ?? []].flat().map(quote)].join(' ');
+  const start = inFolder ? `git -C ${quote(inFolder)} reintegrate` : 'git reintegrate';
+  return [start, ...words, ...[name ?? [], base ?? []].flat().map(quote)].join(' ');
 }

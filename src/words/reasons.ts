@@ -10,10 +10,11 @@ import { quote, shortId } from '../wording.ts';
 export function reasonText({
   reason,
   conflictsWith = [],
-}: Pick<StepResult, 'reason' | 'conflictsWith'>): string {
+  suggested,
+}: Pick<StepResult, 'reason' | 'conflictsWith' | 'suggested'>): string {
   if (!reason) return '';
   const { fixup, olderFailsToo } = reason;
-  return `${fixup ? `${fixup}: ` : ''}${sentenceFor(reason, conflictsWith)}${olderFailsToo ? '; its last built version fails too' : ''}`;
+  return `${fixup ? `${fixup}: ` : ''}${sentenceFor(reason, conflictsWith)}${suggested ? '; a suggestion is waiting' : ''}${olderFailsToo ? '; its last built version fails too' : ''}`;
 }
 
 /** Why a step is no longer in the branch; undefined if it is. */
@@ -56,11 +57,15 @@ function sentenceFor(reason: Reason, culprits: readonly string[]): string {
     case 'built-on': return `it is built on ${reason.name}, which is ${reason.isHeld ? 'held back' : 'left out'}`;
     case 'forbidden': return describeViolation(reason.violation).join('\n');
     case 'landed': return `landed by ${reason.by}`;
-    case 'reverted': return `${reverted}; to bring it back whole, add ${reason.rev ? `the line 'merge ${quote(reason.rev)} --reapply'` : '--reapply to its line'}`;
+    case 'for-namesake': return `it was made for an earlier '${reason.name}', which has landed`;
+    case 'for-other-resolution': return `it was made with another resolution of '${reason.name}'`;
+    case 'dropped-elsewhere': return `it was dropped in '${reason.name}'`;
+    case 'reverted': return `${reason.below ? `it is built on '${reason.below}', which was reverted by ${shortId(reason.by)}; have it rebased or, to bring both back` : `${reverted}; to bring it back whole`}, add ${reason.rev ? `the line 'merge ${quote(reason.rev)} --reapply'` : '--reapply to its line'}`;
     case 'reverted-with-more': return `${reverted}, along with commits that it lacks and that --reapply would bring back; have it recreated with 'git rebase --no-ff'`;
+    case 'reverted-again': return `${reverted} after its line got --reapply; to undo that too, use --park=${quote(reason.topic)}, and --add it again`;
     case 'reverted-as-held': return `${reverted} in that very version`;
     case 'reverted-meanwhile': return `${reverted}, which this build brings in`;
-    case 'rewritten': return `it was rewritten since ${shortId(reason.from)} went in; merge ${shortId(reason.to)} by hand or, once no old commit is left in it ('git rebase --no-ff'), use --revert=${quote(reason.topic)} and --add it again`;
+    case 'rewritten': return `it was rewritten since ${shortId(reason.from)} went in${reason.hasLanded ? `, and has landed in its new form; to be rid of the old one, use --revert=${quote(reason.topic)} or --rewind` : `; merge ${shortId(reason.to)} by hand or, once no old commit is left in it ('git rebase --no-ff'), use --revert=${quote(reason.topic)} and --add it again`}`;
     case 'text': return reason.text;
     default: return fixed[reason.kind];
   }

@@ -5,7 +5,7 @@ import test from 'ava';
 import { help } from '../../src/cli/help.ts';
 import { allFlags, dashed } from '../../src/model/flags.ts';
 import { instructionFor } from '../../src/replay/instructions/registry.ts';
-import { keywords } from '../../src/sheet/parse.ts';
+import { keywords, workspaceKeywords } from '../../src/sheet/parse.ts';
 import { project, Sandbox } from '../helpers/sandbox.js';
 
 const read = (path) => readFileSync(join(project, path), 'utf8');
@@ -38,7 +38,7 @@ test('the man page has an item for every option', (t) => {
 test('the man page of the sheet has an item for every instruction', (t) => {
   t.deepEqual(
     found(read('man/git-reintegrate-sheet.5'), /^\.It Ic (?:\\&)?(\S+)/gm),
-    sorted(keywords),
+    sorted([...keywords, ...workspaceKeywords]),
   );
   for (const keyword of keywords) t.true(instructionFor(keyword).usage.startsWith(keyword));
 });

@@ -92,7 +92,7 @@ test('an entry is chosen, and a broken one does not keep it out', (t) => {
   const text = entry('one') + entry('two', ' ') + entry('three');
   t.regex(importing(box, text).stderr, /has 3 entries[^]*--entry/);
   t.regex(importing(box, text, '--entry=two').stderr, /line 9: bad YAML/);
-  t.regex(importing(box, text, '--entry=three').stderr, /'.\/two' is not valid YAML/);
+  t.regex(importing(box, text, '--entry=three').stderr, /'.\/two' is passed over: bad YAML/);
   t.is(box.expect(0, '--cat', 'pu').stdout, 'base main --from=https://forge.example/three');
 });
 
@@ -120,4 +120,33 @@ test('what cannot be imported is refused with its cause, and the sheet stays', (
     t.regex(stderr, message);
   }
   t.is(box.expect(0, '--cat', 'pu').stdout, 'base master');
+});
+
+test('each file is read as its own tool reads it', (t) => {
+  const box = Sandbox.create(t);
+  const cases = [
+    [
+      'a:\n  merges: [o x]\na:\n  remotes:\n    o: ../old\n    o: ../new\n  merges: [o main, o pull/7/head]\n',
+      'base main --from=../new\npr 7 --from=../new',
+    ],
+    ['stage pu main\nmerge pu fix#see ticket\n', 'base main\nmerge fix  #see ticket'],
+    [
+      'repo = "up/app"\nremote-branch = "v1"\nbranches = ["me/app"]\n',
+      'base v1 --from=https://github.com/up/app\npull https://github.com/me/app main',
+    ],
+    ['rebase topic main\nstage pu main\n', '# Not carried over: rebase topic main\nbase main'],
+  ];
+  for (const [content, sheet] of cases) {
+    t.notRegex(importing(box, content).stderr, /fatal|--entry/);
+    t.is(box.expect(0, '--cat', 'pu').stdout, sheet);
+  }
+});
+
+test('with no name, neither the default branch gets the sheet, nor one that the file is not for', (t) => {
+  const box = Sandbox.create(t);
+  box.write({ patchy: examples.patchy.text, assembly: 'stage pu main\n' });
+  t.regex(box.expect(128, '--import=assembly').stderr, /'master' would get the sheet/);
+  box.git('switch', '-q', '-c', 'mine');
+  t.regex(box.expect(128, '--import=patchy').stderr, /line 3: the file is for the branch 'pu'/);
+  t.is(box.expect(0, '--list').stdout, '');
 });

@@ -1,4 +1,6 @@
 // A forge that fails never passes for one with fewer requests, and the token stays with it.
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import test from 'ava';
 import { Forge, listen, token } from '../helpers/forge.js';
 
@@ -33,7 +35,7 @@ async function built(t, kind, count = 2) {
   return forge;
 }
 
-for (const kind of ['github', 'gitlab', 'gitea']) {
+for (const kind of ['github', 'gitlab']) {
   test(`${kind}: a failure on the second page fails the fetch, and keeps the last answer`, async (t) => {
     const forge = await built(t, kind, 101);
     const tip = forge.box.id('pu');
@@ -64,7 +66,7 @@ test('a short rate limit and a passing error are waited out, and silence times o
 });
 
 test('a forge that has never answered is not taken for an empty one', async (t) => {
-  const forge = await Forge.start(t, 'gitea');
+  const forge = await Forge.start(t, 'gitlab');
   forge.box.sheet('pu', 'base master', 'pr --label=ready');
   t.regex((await forge.expect(128, '--rebuild pu')).stderr, /has not been fetched/);
   forge.fault = (_, response) => refuse(401)(response);
@@ -120,4 +122,84 @@ test('a comment whose answer was lost is not written twice, and the build stands
   );
   await forge.expect(0, '--comment pu');
   t.is(forge.comments.length, 1);
+});
+
+test('a request with a number is built while the forge is down, and keeps its last title', async (t) => {
+  const forge = await built(t, 'github');
+  const { box } = forge;
+  forge.push({ number: 1, content: 'newer' }, { number: 3 });
+  const spent = { 'x-ratelimit-remaining': 0, 'x-ratelimit-reset': 2 ** 33 };
+  forge.override({ '': () => [403, {}, spent] });
+  box.sheet('pu', 'base master', 'pr 1', 'pr 3');
+  t.regex(
+    (await forge.expect(0, '--fetch --rebuild pu')).stderr,
+    /without new titles[^]*rate limit/,
+  );
+  t.is(box.git('show', 'pu:1.txt', 'pu:3.txt'), 'newer\n3');
+  t.like(box.json(0, '--status', 'pu').topics[0].request, { title: 'Change 1' });
+
+  forge.push({ number: 3, content: 'newer' });
+  box.sheet('pu', 'base master', 'pr 3', 'pr --label=other');
+  await forge.expect(2, '--fetch --rebuild --on-failure=hold pu');
+  t.is(box.git('show', 'pu:3.txt'), 'newer');
+});
+
+test('what has not changed is only confirmed, and a merged request is not asked for', async (t) => {
+  const forge = await built(t, 'github', 100);
+  const statuses = async () => {
+    forge.calls = [];
+    await forge.expect(0, '--fetch --rebuild pu');
+    return forge.calls.map(({ status }) => status);
+  };
+  // The first page stays as it is when a second one comes.
+  forge.push({ number: 101 });
+  t.deepEqual(await statuses(), [200, 200]);
+  t.deepEqual(await statuses(), [304, 304]);
+  t.deepEqual(forge.builtIn(), [1, 2, 101]);
+
+  forge.box.sheet('pu', 'base master', 'pr 1', 'pr 2');
+  forge.set(1, { state: 'merged' });
+  t.deepEqual(await statuses(), [200, 200]);
+  t.deepEqual(await statuses(), [304]);
+  forge.box.sh('for file in .git/reintegrate-local/forge/*; do echo damaged >$file; done');
+  t.deepEqual(await statuses(), [200]);
+});
+
+test('an Enterprise Server gets its own token, and a password that it refuses is dropped', async (t) => {
+  const forge = await built(t, 'github');
+  await forge.expect(0, '--fetch pu', { env: { GH_ENTERPRISE_TOKEN: 'own' } });
+  t.is(forge.calls.at(-1).headers.authorization, 'Bearer own');
+  forge.box.git('config', 'credential.helper', '!echo username=u; echo password=old; :');
+  forge.override({ '': ({ headers }) => headers.authorization && [401] });
+  await forge.expect(0, '--fetch pu', { env: { GH_TOKEN: '' } });
+});
+
+test("a comment goes to a renamed project, and need not go to another's", async (t) => {
+  const forge = await built(t, 'gitlab');
+  const { box } = forge;
+  const command = '--fetch --rebuild --on-failure=skip --comment pu';
+  forge.push({ number: 1, file: 'file' }, { number: 2, file: 'file' });
+  box.git('config', 'integration.forgeProject', 'team/old');
+  forge.override({
+    'team%2Fold': ({ method, path }) =>
+      method === 'GET' ? [301, {}, { location: forge.url + path.replace('old', 'app') }] : [405],
+  });
+  await forge.expect(2, command);
+  t.is(forge.comments.length, 1);
+
+  // The forge's repository stands for an upstream, of which this project is a fork.
+  const upstream = `${new URL(forge.url).origin}/team/app`;
+  forge.bare.git('update-server-info');
+  forge.comments = [];
+  forge.fault = ({ method, path }, response) => {
+    if (method === 'POST') return response.writeHead(403).end('{}');
+    if (path.startsWith('merge_requests')) return false;
+    const file = join(forge.bare.dir, path.replace('/team/app/', ''));
+    return existsSync(file) ? response.end(readFileSync(file)) : response.writeHead(404).end();
+  };
+  box.sheet('carried', 'base master', `pr 1 --from=${upstream}`, `pr 2 --from=${upstream}`);
+  t.regex(
+    (await forge.expect(2, command.replace(/pu$/, 'carried'))).stderr,
+    /may not comment in 'team\/app'/,
+  );
 });

@@ -1,4 +1,4 @@
-// Requests from each kind of forge, from the list to the comment.
+// Requests from the stand-ins for GitHub and GitLab, from the list to the proposal.
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
@@ -29,7 +29,7 @@ function checkTypes({ box, dialect, answers }) {
   return new Set(answers.map(([type]) => type));
 }
 
-for (const kind of ['github', 'gitlab', 'gitea']) {
+for (const kind of ['github', 'gitlab']) {
   test.serial(
     `${kind}: filters choose the requests, and the answers are of the published types`,
     async (t) => {
@@ -61,7 +61,35 @@ for (const kind of ['github', 'gitlab', 'gitea']) {
       }
       forge.push({ number: 7, file: '6.txt' });
       await forge.expect(2, `--add=pr/7 ${nightly}`);
-      t.is(checkTypes(forge).size, { github: 6, gitlab: 5, gitea: 5 }[kind]);
+      await forge.expect(0, '--push --propose pu');
+      t.is(checkTypes(forge).size, { github: 8, gitlab: 5 }[kind]);
+    },
+  );
+
+  test.serial(
+    `${kind}: a proposal is opened and updated, and its landing closes requests`,
+    async (t) => {
+      const forge = await Forge.start(t, kind);
+      const { box } = forge;
+      const command = '--fetch --rebuild --no-checkout --push --propose --format=json pu';
+      const run = async () => JSON.parse((await forge.expect(0, command)).stdout);
+      forge.push({ number: 1 }, { number: 2, target: 'release' }, { number: 3, labels: [] });
+      box.sheet('pu', 'base origin/master', 'pr --label=ready');
+      t.like((await run()).proposal, { number: 4, title: 'Combine the topics of pu' });
+      for (const number of [3, 4]) forge.set(number, { labels: ['ready'] });
+      await run();
+      t.deepEqual(forge.requests.get(4).body.match(/(?<=^- )[#!]\d/gm).length, 3);
+
+      box.sh('git merge -q --squash pu && git commit -q -m squash && git push -q origin master');
+      forge.set(4, { state: 'merged', head: box.id('pu'), mergeCommit: box.id('master') });
+      forge.override({ '/3$': ({ method }) => method !== 'GET' && [500] });
+      t.regex((await forge.expect(128, command)).stderr, /close it by hand[^]*--propose pu/);
+      forge.override({});
+      t.like(await run(), { proposal: null, closedRequests: [{ number: 3, state: 'closed' }] });
+      t.deepEqual(
+        [forge.openOnes(), forge.comments].map((list) => list.map(({ number }) => number)),
+        [[2], [1, 3]],
+      );
     },
   );
 
@@ -140,6 +168,165 @@ for (const kind of ['github', 'gitlab', 'gitea']) {
     },
   );
 }
+
+/** Runs the nightly, and lands its proposal as a squash. */
+function proposing(forge, name) {
+  const { box } = forge;
+  const run = () => forge.expect(0, `--fetch --rebuild --no-checkout --push --propose ${name}`);
+  const proposal = () => forge.openOnes().find(({ branch }) => branch === name);
+  const squash = (rev = name) => {
+    box.sh(
+      `git merge -q --squash ${rev} && git commit -q -m squash && git push -q origin master +${rev}:refs/keep/it`,
+    );
+    const facts = { state: 'merged', head: box.id(rev), mergeCommit: box.id('master') };
+    forge.set(proposal().number, facts);
+  };
+  return { run, proposal, squash, open: () => forge.openOnes().map(({ number }) => number) };
+}
+
+test.serial('a request that another one brings is listed as in, and closed', async (t) => {
+  const forge = await Forge.start(t, 'github');
+  const { run, proposal, squash, open } = proposing(forge, 'pu');
+  forge.push({ number: 1, passes: false });
+  forge.requests.set(2, { head: forge.requests.get(1).head });
+  forge.push({ number: 2, passes: true });
+  forge.box.sheet('pu', 'base origin/master', 'pr --checks-pass');
+  t.regex((await run()).stderr, /another topic brings 'pr\/1' into 'pu', though the check/);
+  t.regex(proposal().body, /^- #1 .*, as part of another topic, though `the check/m);
+  t.notRegex(proposal().body, /Left out/);
+  squash();
+  await run();
+  t.deepEqual(open(), []);
+});
+
+test.serial(
+  'a proposal of an append-only branch has all that its builds have merged',
+  async (t) => {
+    const forge = await Forge.start(t, 'github');
+    const { run, proposal, squash, open } = proposing(forge, 'next');
+    forge.push(...[1, 2, 3].map((number) => ({ number, passes: true })));
+    forge.box.git('branch', 'next');
+    forge.box.sheet('next', 'merge origin/master', 'pr --label=ready --checks-pass');
+    await run();
+    forge.set(1, { labels: [] });
+    forge.push({ number: 2, content: 'broken', passes: false }, { number: 3, file: 'more' });
+    await run();
+    t.regex(
+      proposal().body,
+      /In \(3\)\n\n- #1 .*\n- #2 .*, held back\n[^]*The newest version of #2/,
+    );
+    squash();
+    t.regex((await run()).stdout, /nothing to combine/);
+    t.deepEqual(open(), [2]);
+  },
+);
+
+test.serial(
+  'what a reviewer has taken out stays open, and the rest is closed though a new proposal is there',
+  async (t) => {
+    const forge = await Forge.start(t, 'github');
+    const { box } = forge;
+    const { run, squash, open } = proposing(forge, 'pu');
+    forge.push({ number: 1 }, { number: 2 });
+    box.sheet('pu', 'base origin/master', 'pr --label=ready');
+    await run();
+    box.topic('reviewed', { '2.txt': null, file: 'tidied\n' }, 'pu');
+    squash('reviewed');
+    forge.add({ branch: 'pu', target: 'master', title: 'By hand' });
+    t.regex((await run()).stderr, /request 2 was part of request 3, but stays open: .*taken out/);
+    t.deepEqual(open(), [2, 4]);
+  },
+);
+
+test.serial('a request stays open if its line was put back, or resolved away', async (t) => {
+  const forge = await Forge.start(t, 'github');
+  const { box } = forge;
+  const { run, proposal, squash, open } = proposing(forge, 'pu');
+  box.commit({ versions: 'one 1\ntwo 1\n' });
+  box.git('push', '-q', 'origin', 'master');
+  forge.push(
+    { number: 1, file: 'versions', content: 'one 2\ntwo 1' },
+    { number: 2, file: 'versions', content: 'one 1\ntwo 2' },
+    ...[3, 4].map((number) => ({ number, file: 'file' })),
+  );
+  const rules = ['resolve versions lines', 'resolve file theirs'];
+  box.sheet('pu', 'base origin/master', ...rules, 'pr --label=ready');
+  await run();
+  box.topic('reviewed', { versions: 'one 2\ntwo 1\n', more: 'more\n' }, 'pu');
+  box.git('push', '-q', 'origin', 'reviewed:pu');
+  await forge.expect(0, '--fetch --propose pu');
+  t.deepEqual(proposal().body.match(/#\d(?=.*taken out)|by hand/gm), ['#2', '#3', 'by hand']);
+  squash('reviewed');
+  await forge.expect(0, '--fetch --propose pu');
+  t.deepEqual(open(), [2, 3]);
+});
+
+test.serial('each proposal of an append-only branch has only its own requests', async (t) => {
+  const forge = await Forge.start(t, 'github');
+  const { box } = forge;
+  const { run, proposal, squash, open } = proposing(forge, 'next');
+  forge.push({ number: 1 });
+  box.git('branch', 'next');
+  box.sheet('next', 'merge origin/master', 'pr --label=ready');
+  await run();
+  squash();
+  await run();
+  forge.set(1, { state: 'open', labels: [] });
+  forge.push({ number: 3 });
+  box.sh('git clone -q --depth=1 "file://$HOME/origin.git" ../job');
+  forge.configure(box.at('job'));
+  await forge.expect(0, '--fetch --rebuild --push --propose next', { box: box.at('job') });
+  t.deepEqual(proposal().body.match(/^- #\d/gm), ['- #3']);
+
+  box.git('fetch', '-q');
+  t.regex((await forge.expect(1, '--propose next')).stderr, /builds .* that you have not fetched/);
+  squash('origin/next');
+  await run();
+  t.deepEqual(open(), [1]);
+});
+
+test.serial('two proposals that land between runs both close their requests', async (t) => {
+  const forge = await Forge.start(t, 'gitlab');
+  const { run, squash, open } = proposing(forge, 'pu');
+  forge.push({ number: 1 });
+  forge.box.sheet('pu', 'base origin/master', 'pr --label=ready');
+  await run();
+  squash();
+  forge.push({ number: 3 });
+  await forge.expect(0, '--fetch --rebuild --no-checkout --push pu');
+  forge.add({ branch: 'pu', target: 'master', title: 'By hand' });
+  squash();
+  await run();
+  t.deepEqual(open(), []);
+});
+
+test.serial(
+  'a lock file that is written anew, a fixup and a stack land over two proposals',
+  async (t) => {
+    const forge = await Forge.start(t, 'gitlab');
+    const { box } = forge;
+    const { run, proposal, squash, open } = proposing(forge, 'pu');
+    box.git('config', 'integration.allowExec', 'true');
+    forge.push({ number: 1, file: 'lock', branch: 'lower' }, { number: 2, file: 'lock' });
+    forge.requests.set(3, { head: forge.requests.get(1).head });
+    forge.push({ number: 3, target: 'lower', labels: [] });
+    forge.bare.git('branch', 'lower', forge.requests.get(1).head);
+    box.topic('glue');
+    const lines = ['resolve lock exec echo anew >lock', 'pr --label=ready', 'fixup glue'];
+    box.sheet('pu', 'base origin/master', ...lines);
+    await run();
+    t.regex(proposal().body, /^- `fixup glue`$/m);
+    squash();
+    box.sheet('pu', 'base origin/master', ...lines.slice(0, 2));
+    await run();
+    t.deepEqual(open(), [3]);
+    forge.set(3, { labels: ['ready'] });
+    await run();
+    squash();
+    await run();
+    t.deepEqual(open(), []);
+  },
+);
 
 test.serial(
   'the listed commit is merged, with its title, and builds again offline in another clone',
@@ -241,3 +428,75 @@ test.serial('a request that was reverted is no longer said to be in', async (t) 
   await forge.expect(0, '--revert=pr/2 --comment next');
   t.regex(forge.comments[0].body, /no longer asks/);
 });
+
+test.serial(
+  'a request that was made for another branch is named, and does not graduate',
+  async (t) => {
+    const forge = await Forge.start(t, 'github');
+    const { box } = forge;
+    box.topic('develop');
+    box.sh('git push -q origin develop && git branch next master');
+    forge.requests.set(1, { head: box.id('develop') });
+    forge.push({ number: 1, target: 'develop' }, { number: 2, target: 'develop' });
+    box.sheet('next', 'merge master');
+    box.sheet('pu', 'base master', 'pr 1', 'pr 2');
+    const { stderr } = await forge.expect(0, '--fetch --rebuild pu');
+    t.regex(stderr, /'pr\/1' was made for 'develop', and brings 1 commit of that branch into 'pu'/);
+    t.notRegex(stderr, /'pr\/2' was made/);
+    await forge.expect(128, '--graduate=pr/1 --onto=next pu');
+    t.is(box.id('next'), box.id('master'));
+
+    for (const lines of [['base develop'], ['base master', 'merge develop']]) {
+      box.sheet('pu', ...lines, 'pr 1');
+      t.notRegex((await forge.expect(0, '--rebuild pu')).stderr, /was made for/);
+    }
+  },
+);
+
+test.serial(
+  "a pinned request has landed once the base has the forge's commit for it",
+  async (t) => {
+    const forge = await Forge.start(t, 'github');
+    const { box } = forge;
+    forge.push({ number: 1 });
+    box.sheet('pu', 'base master', 'pr 1');
+    await forge.expect(0, '--fetch --rebuild --no-checkout pu');
+    await forge.expect(0, '--pin=pr/1 pu');
+    forge.push({ number: 1, content: 'reviewed' });
+    box.commit({ '1.txt': 'changed as it was merged\n' });
+    forge.set(1, { state: 'merged', mergeCommit: box.id('master') });
+    await forge.expect(0, '--fetch --prune --rebuild pu');
+    t.is(box.id('pu'), box.id('master'));
+    t.is(box.sh('git reintegrate --cat pu'), 'base master');
+  },
+);
+
+test.serial(
+  'a workspace names the line of a closed request, and --locked asks no forge',
+  async (t) => {
+    const forge = await Forge.start(t, 'github');
+    forge.push({ number: 1 }, { number: 2 }, { number: 3, labels: [] });
+    const box = forge.box.at('ws');
+    box.write({
+      w: 'repository app x\nbase master --from=' + forge.bare.dir + '\npr --label=ready\npr 3\n',
+    });
+    box.sh(
+      'git config -f ../repo/.git/config --get-regexp ^integration | xargs -L1 git config --global',
+    );
+    const run = async (code, args) =>
+      (await forge.expect(code, `--workspace=w ${args}`, { box })).stdout;
+    await run(0, '--fetch --rebuild');
+    const [built, lock] = [box.at('ws/app').id('HEAD'), box.read('w.lock')];
+    forge.set(1, { title: 'Another title' });
+    forge.set(3, { state: 'closed' });
+    t.regex(await run(0, '--fetch --rebuild --status'), /w:4: .*origin.pr.3 was closed/);
+    t.is(box.read('w.lock'), lock);
+
+    forge.set(2, { labels: [] });
+    forge.calls.length = 0;
+    box.sh('rm -rf app');
+    await run(0, '--rebuild --locked');
+    t.is(box.at('ws/app').id('HEAD'), built);
+    t.deepEqual(forge.calls, []);
+  },
+);

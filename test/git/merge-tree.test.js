@@ -11,7 +11,9 @@ test('a new process gives the answer to the merge, whatever the last one left un
   t.teardown(() => closeRepository(repo));
   // As for a git that needs a filler after each request.
   const merger = new MergeTree(repo, repo.git, [], 239);
-  const expected = { tree: box.git('merge-tree', 'a', 'b'), clean: true, files: [] };
+  t.teardown(() => merger.close());
+  const tree = box.git('merge-tree', 'a', 'b');
+  const expected = { tree, clean: true, files: [], unplaced: [], ties: [] };
   t.deepEqual(await merger.merge(box.id('a'), box.id('b')), expected);
   await merger.close();
   t.deepEqual(await merger.merge(box.id('a'), box.id('b')), expected);

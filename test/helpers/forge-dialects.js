@@ -1,4 +1,4 @@
-// How each forge spells what the test server knows. A route gives the name of its published type,
+// How GitHub and GitLab spell what the test server knows. A route gives the name of its published type,
 // and one value or a list.
 const when = (minute) => new Date(Date.UTC(2026, 0, 1, 0, minute)).toISOString();
 
@@ -8,24 +8,14 @@ const pull = (request) => ({
   user: { login: request.author },
   state: request.state === 'open' ? 'open' : 'closed',
   html_url: `https://forge.example/team/app/pull/${request.number}`,
-  head: { sha: request.head },
-  base: { ref: request.target },
+  body: request.body ?? null,
+  head: { sha: request.head, ref: request.branch ?? 'work', repo: { id: request.branch ? 1 : 2 } },
+  base: { ref: request.target, repo: { id: 1 } },
   labels: request.labels.map((name) => ({ name })),
   draft: request.draft,
   ...(request.state === 'merged' && { merged_at: when(0), merge_commit_sha: request.mergeCommit }),
 });
 const comment = ({ id, body }) => ({ id, body });
-
-const sharedRoutes = (forge) => ({
-  'GET pulls': () => ['Listed', forge.openOnes().map(pull)],
-  'GET pulls/(\\d+)': (number) => ['Request', forge.find(number, pull)],
-  'GET issues/(\\d+)/comments': (number) => ['Comment', forge.commentsOn(number).map(comment)],
-  'POST issues/(\\d+)/comments': (number, body) => [
-    'Comment',
-    comment(forge.comment(number, body)),
-  ],
-  'PATCH issues/comments/(\\d+)': (id, body) => ['Comment', forge.edit(id, body, comment)],
-});
 
 const mergeRequest = (request) => ({
   iid: request.number,
@@ -34,7 +24,11 @@ const mergeRequest = (request) => ({
   state: request.state === 'open' ? 'opened' : request.state,
   web_url: `https://forge.example/team/app/-/merge_requests/${request.number}`,
   sha: request.head,
+  description: request.body ?? null,
+  source_branch: request.branch ?? 'work',
+  source_project_id: request.branch ? 1 : 2,
   target_branch: request.target,
+  target_project_id: 1,
   labels: request.labels,
   draft: request.draft,
   merge_commit_sha: request.mergeCommit ?? null,
@@ -50,7 +44,7 @@ const note = ({ id, body }) => ({
 export const dialects = {
   github: {
     root: '/api/v3',
-    project: /^\/(?:repos\/team\/app|repositories\/1)\//,
+    project: /^\/(?:repos\/team\/app|repositories\/1)(\/|$)/,
     tokenVariable: 'GH_TOKEN',
     ref: (number) => `refs/pull/${number}/head`,
     pageSize: (query) => Number(query.get('per_page') ?? 30),
@@ -62,10 +56,28 @@ export const dialects = {
     types: `import type { components, operations } from '@octokit/openapi-types';
       type S = components['schemas'];
       type Published = { Listed: S['pull-request-simple']; Request: S['pull-request']; Comment: S['issue-comment'];
+        Repo: S['full-repository']; Permission: S['repository-collaborator-permission'];
         Review: S['pull-request-review']; Status: S['combined-commit-status'];
         Runs: operations['checks/list-for-ref']['responses'][200]['content']['application/json'] };`,
     routes: (forge) => ({
-      ...sharedRoutes(forge),
+      'GET ': () => ['Repo', { owner: { login: 'team' } }],
+      'GET pulls': (_, { state }) => ['Listed', forge.listed(state).map(pull)],
+      'GET pulls/(\\d+)': (number) => ['Request', forge.find(number, pull)],
+      'POST pulls': (_, { head, base, title, body }) => [
+        'Request',
+        pull(forge.add({ branch: head, target: base, title, body })),
+      ],
+      'PATCH pulls/(\\d+)': (number, change) => ['Request', pull(forge.set(number, change))],
+      'GET issues/(\\d+)/comments': (number) => ['Comment', forge.commentsOn(number).map(comment)],
+      'POST issues/(\\d+)/comments': (number, { body }) => [
+        'Comment',
+        comment(forge.comment(number, body)),
+      ],
+      'PATCH issues/comments/(\\d+)': (id, { body }) => ['Comment', forge.edit(id, body, comment)],
+      'GET collaborators/(\\w+)/permission': (login) => [
+        'Permission',
+        { permission: login === 'stranger' ? 'read' : 'write' },
+      ],
       'GET pulls/(\\d+)/reviews': (number) => [
         'Review',
         forge.find(number, ({ approved }) =>
@@ -75,7 +87,7 @@ export const dialects = {
                   user: { login: 'reviewer' },
                   state: 'APPROVED',
                   commit_id: approved,
-                  author_association: 'MEMBER',
+                  author_association: 'CONTRIBUTOR',
                 },
               ]
             : [
@@ -97,39 +109,6 @@ export const dialects = {
       },
     }),
   },
-  gitea: {
-    root: '/api/v1',
-    project: /^\/repos\/team\/app\//,
-    tokenVariable: 'GITEA_TOKEN',
-    ref: (number) => `refs/pull/${number}/head`,
-    // A server has a limit of its own, and lists comments whole.
-    pageSize: (query) => (query.has('limit') ? Math.min(Number(query.get('limit')), 40) : Infinity),
-    paging: ({ total }) => ({ 'x-total-count': total }),
-    types: `import type * as G from 'gitea-js';
-      type Published = { Listed: G.PullRequest; Request: G.PullRequest; Comment: G.Comment; Review: G.PullReview; Status: G.CombinedStatus };`,
-    routes: (forge) => ({
-      ...sharedRoutes(forge),
-      'GET pulls/(\\d+)/reviews': (number) => [
-        'Review',
-        forge.find(number, ({ approved, head }) => [
-          {
-            user: { login: 'reviewer' },
-            state: 'APPROVED',
-            commit_id: approved ?? head,
-            official: Boolean(approved),
-            dismissed: false,
-          },
-        ]),
-      ],
-      'GET commits/(\\w+)/status': (id) => {
-        const checks = forge.checksOf(id);
-        return [
-          'Status',
-          { state: checks.every(Boolean) ? 'success' : 'failure', total_count: checks.length },
-        ];
-      },
-    }),
-  },
   gitlab: {
     root: '/api/v4',
     project: /^\/projects\/team%2Fapp\//,
@@ -141,7 +120,16 @@ export const dialects = {
       type Published = { Listed: G.MergeRequestSchema; Request: G.ExpandedMergeRequestSchema; Comment: G.MergeRequestNoteSchema;
         Approvals: G.MergeRequestLevelMergeRequestApprovalSchema; Version: G.MergeRequestDiffVersionsSchema };`,
     routes: (forge) => ({
-      'GET merge_requests': () => ['Listed', forge.openOnes().map(mergeRequest)],
+      'GET merge_requests': (_, { state }) => ['Listed', forge.listed(state).map(mergeRequest)],
+      'POST merge_requests': (_, { source_branch, target_branch, title, description: body }) => [
+        'Request',
+        mergeRequest(forge.add({ branch: source_branch, target: target_branch, title, body })),
+      ],
+      'PUT merge_requests/(\\d+)': (number, { description: body, state_event: event }) => [
+        'Request',
+        mergeRequest(forge.set(number, event === 'close' ? { state: 'closed' } : { body })),
+      ],
+      'GET merge_requests/(\\d+)/reviewers': () => ['Reviewer', []],
       'GET merge_requests/(\\d+)': (number) => [
         'Request',
         forge.find(number, (request) => ({
@@ -179,11 +167,14 @@ export const dialects = {
           ],
         ];
       },
-      'POST merge_requests/(\\d+)/notes': (number, body) => [
+      'POST merge_requests/(\\d+)/notes': (number, { body }) => [
         'Comment',
         note(forge.comment(number, body)),
       ],
-      'PUT merge_requests/\\d+/notes/(\\d+)': (id, body) => ['Comment', forge.edit(id, body, note)],
+      'PUT merge_requests/\\d+/notes/(\\d+)': (id, { body }) => [
+        'Comment',
+        forge.edit(id, body, note),
+      ],
     }),
   },
 };

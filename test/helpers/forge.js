@@ -1,4 +1,5 @@
-// A forge on loopback, over a real bare repository.
+// A stand-in for GitHub or GitLab on loopback, over a real bare repository.
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
@@ -9,8 +10,8 @@ import { bundle, Sandbox } from './sandbox.js';
 export const token = 'tok-5ecret-0123456789';
 
 /** Returns its origin. */
-export async function listen(t, handler) {
-  const server = createServer(handler).listen(0, '127.0.0.1');
+export async function listen(t, handler, { server = createServer(handler), port = 0 } = {}) {
+  server.listen(port, '127.0.0.1');
   await once(server, 'listening');
   t.teardown(() => server.close().closeAllConnections());
   return `http://127.0.0.1:${server.address().port}`;
@@ -19,7 +20,7 @@ export async function listen(t, handler) {
 export class Forge {
   requests = new Map();
   comments = [];
-  /** Each call's `method`, `path` and `headers`. */
+  /** Each call's `method`, `path`, `headers` and `status`. */
   calls = [];
   /** Each value that was sent, with the name of its type. */
   answers = [];
@@ -77,7 +78,25 @@ export class Forge {
   }
 
   set(number, facts) {
-    Object.assign(this.requests.get(number), facts);
+    return Object.assign(this.requests.get(Number(number)), facts);
+  }
+
+  /** Opens a request from a branch of the project itself. */
+  add(facts) {
+    const number = Math.max(0, ...this.requests.keys()) + 1;
+    const usual = { author: 'bot', state: 'open', labels: [], draft: false };
+    this.requests.set(number, { ...usual, ...facts, number, head: this.bare.id(facts.branch) });
+    return this.requests.get(number);
+  }
+
+  /** Answers the paths that match in the forge's place. `answer` gives a status, a body and headers. */
+  override(routes) {
+    this.fault = (call, response) => {
+      const [, answer] =
+        Object.entries(routes).find(([route]) => RegExp(route).test(call.path)) ?? [];
+      const [status, body = {}, headers] = answer?.(call) ?? [];
+      return status && response.writeHead(status, headers).end(JSON.stringify(body));
+    };
   }
 
   /** Runs the product while the server answers, and throws unless it exits with `code`. */
@@ -111,6 +130,12 @@ export class Forge {
       .sort((one, other) => one - other);
   }
 
+  listed(state) {
+    return /^open/.test(state ?? '')
+      ? this.openOnes()
+      : [...this.requests.values()].filter((each) => !state || each.state !== 'open');
+  }
+
   openOnes() {
     return [...this.requests.values()].filter(({ state }) => state === 'open');
   }
@@ -141,19 +166,25 @@ export class Forge {
   async serve(call, response) {
     const { dialect } = this;
     const url = new URL(call.url, this.url);
-    const { body } = JSON.parse((await text(call)) || '{}');
-    const path = url.pathname.slice(dialect.root.length).replace(dialect.project, '');
+    const sent = JSON.parse((await text(call)) || 'null') ?? Object.fromEntries(url.searchParams);
+    const path = url.pathname.replace(dialect.root, '').replace(dialect.project, '');
     const page = Number(url.searchParams.get('page') ?? 1);
-    this.calls.push({ method: call.method, path, page, headers: call.headers });
-    if (this.fault(this.calls.at(-1), response)) return;
+    const noted = { method: call.method, path, page, headers: call.headers };
+    this.calls.push(noted);
+    if (this.fault(noted, response)) return;
 
-    const send = (status, value, headers) =>
+    const send = (status, value, headers) => {
+      const body = JSON.stringify(value);
+      const etag = `W/"${createHash('sha1').update(body).digest('hex')}"`;
+      noted.status = call.headers['if-none-match'] === etag ? 304 : status;
+      if (noted.status === 304) return response.writeHead(304, { etag }).end();
       response
-        .writeHead(status, { 'content-type': 'application/json', ...headers })
-        .end(JSON.stringify(value));
+        .writeHead(status, { 'content-type': 'application/json', etag, ...headers })
+        .end(body);
+    };
     for (const [route, answer] of Object.entries(dialect.routes(this))) {
       const match = new RegExp(`^${route}$`).exec(`${call.method} ${path}`);
-      const [type, value] = match ? answer(match[1], body) : [];
+      const [type, value] = match ? answer(match[1], sent) : [];
       if (!value) continue;
       this.answers.push(...[value].flat().map((each) => [type, each]));
       if (!Array.isArray(value)) return send(call.method === 'POST' ? 201 : 200, value);

@@ -45,16 +45,11 @@ class KillTrial extends Trial {
   /** Runs it undisturbed, to learn its kill points and where it ends. */
   async measure() {
     await this.run({ KILL_AT: 'never' });
-    const calls = readdirSync(join(this.box.home, 'calls')).length;
-    const writes = Number(readFileSync(join(this.box.home, 'state-writes'), 'utf8'));
+    const points = killPoints(this.box);
     this.finish();
     this.after = this.branches('%(tree)');
     this.records = this.recorded();
-    const points = (variable, count) =>
-      Array.from({ length: count }, (_, index) =>
-        ['before', 'after'].map((when) => ({ [variable]: `${when} ${index + 1}` })),
-      ).flat();
-    return [...points('KILL_AT', calls), ...points('STATE_WRITE_FAULT', writes)];
+    return points;
   }
 
   /** 1 if it was killed; 0 if this run had fewer calls. */
@@ -90,35 +85,50 @@ class KillTrial extends Trial {
     return 1;
   }
 
-  async run(env) {
-    const { box } = this;
-    box.sh('rm -rf ../calls && mkdir ../calls');
-    wrapGit(box, killer);
-    const command = [
-      '-c',
-      'export VICTIM=$$; exec "$@"',
-      'sh',
-      process.execPath,
-      '--require',
-      stateWrites,
-      bundle,
-      ...this.scenario.args,
-    ];
-    const result = execaSync(
-      'sh',
-      command,
-      box.options({ env: { KILL_AT: 'never', ...env }, reject: false }),
-    );
-    // Its orphans finish what they were doing.
-    for (
-      let waited = 0;
-      readdirSync(join(box.home, 'calls')).some((name) => name.startsWith('running'));
-      waited++
-    ) {
-      assert.ok(waited < 1000, 'a git process hangs');
-      await sleep(20);
-    }
-    box.sh('rm ../bin/git');
-    return result;
+  run(env) {
+    return runKilling(this.box, this.scenario.args, env);
   }
+}
+
+/** Those of the last run. */
+export function killPoints({ home }) {
+  const calls = readdirSync(join(home, 'calls')).length;
+  const writes = Number(readFileSync(join(home, 'state-writes'), 'utf8'));
+  const points = (variable, count) =>
+    Array.from({ length: count }, (_, index) =>
+      ['before', 'after'].map((when) => ({ [variable]: `${when} ${index + 1}` })),
+    ).flat();
+  return [...points('KILL_AT', calls), ...points('STATE_WRITE_FAULT', writes)];
+}
+
+/** `env` is a kill point, or empty. */
+export async function runKilling(box, args, env) {
+  box.at('.').sh('rm -rf calls && mkdir calls');
+  wrapGit(box, killer);
+  const command = [
+    '-c',
+    'export VICTIM=$$; exec "$@"',
+    'sh',
+    process.execPath,
+    '--require',
+    stateWrites,
+    bundle,
+    ...args,
+  ];
+  const result = execaSync(
+    'sh',
+    command,
+    box.options({ env: { KILL_AT: 'never', ...env }, reject: false }),
+  );
+  // Its orphans finish what they were doing.
+  for (
+    let waited = 0;
+    readdirSync(join(box.home, 'calls')).some((name) => name.startsWith('running'));
+    waited++
+  ) {
+    assert.ok(waited < 1000, 'a git process hangs');
+    await sleep(20);
+  }
+  box.at('.').sh('rm bin/git');
+  return result;
 }

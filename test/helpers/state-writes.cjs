@@ -9,7 +9,9 @@ for (const name of ['renameSync', 'rmSync']) {
   const original = fs[name];
   fs[name] = (...args) => {
     const path = String(args[name === 'renameSync' ? 1 : 0]);
-    const isState = /\/reintegrate(-local)?\//.test(path) && !/\/scratch\.|\/cache\//.test(path);
+    const isState =
+      /\/reintegrate(-local)?\/|\/\.git$|\/w\.(lock|resolutions)/.test(path) &&
+      !/\/scratch\.|\/cache\//.test(path);
     const hit = isState && ++seen === Number(wanted);
     if (hit && action === 'fail') {
       throw Object.assign(new Error('ENOSPC: no space left on device'), {

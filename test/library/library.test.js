@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { execaSync } from 'execa';
-import { open, parseSheet, printSheet, ReintegrateError } from '../../dist/index.js';
+import { open, openWorkspace, parseSheet, printSheet, ReintegrateError } from '../../dist/index.js';
 import { blocksOf } from '../helpers/guides.js';
 import { project, Sandbox } from '../helpers/sandbox.js';
 
@@ -62,6 +62,10 @@ test.serial('a stop is a result, and the command can go on from it', async (t) =
   box.expect(0, '--continue');
   box.expect(1, '--rebuild');
   t.like(await repo.continue(), { outcome: 'unchanged', verdict: 'done' });
+  const listed = await repo.resolutions('pu', { topic: 'b', patch: true });
+  t.deepEqual(listed, box.json(0, '--resolutions', '--topic=b', '-p', 'pu'));
+  t.like(listed.resolutions, [{ path: 'file', newLines: 1 }]);
+  t.like((await repo.why('pu', 'file:1')).origins, [{ kind: 'resolution', topic: 'b' }]);
   await repo.forget('pu', 'b');
   await repo.rebuild();
   t.deepEqual(await repo.abort(), {
@@ -222,3 +226,30 @@ test('a sheet is printed as it was written, and a changed entry as it now is', (
     });
   }
 });
+
+test.serial(
+  'a workspace gives the documents of the command, and says whose each event is',
+  async (t) => {
+    const box = Sandbox.create(t).at('ws');
+    box.write({
+      w: ['a', 'b'].map((name) => `repository ${name} x\nbase master --from=../repo\n`).join(''),
+    });
+    const workspace = openWorkspace(join(box.dir, 'w'), { env: box.env });
+    const folders = [];
+    const onProgress = ({ folder }) => folders.push(folder);
+    const { verdict, lockChanged } = await workspace.rebuild({
+      fetch: true,
+      entry: 'b',
+      jobs: 1,
+      onProgress,
+    });
+    t.deepEqual([verdict, lockChanged, folders], ['done', true, ['b']]);
+    t.deepEqual(
+      await workspace.status({ entry: ['b'] }),
+      box.json(0, '--workspace=w', '--entry=b'),
+    );
+    t.is((await workspace.rebuild({ locked: true })).verdict, 'failed');
+    await t.throwsAsync(workspace.status({ entry: 'c' }), { instanceOf: ReintegrateError });
+    await workspace.close();
+  },
+);

@@ -3,6 +3,7 @@
 // every command fetches first and pushes last, so one model serves all clones.
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
+import { idleClones } from './choices.js';
 import { entriesOf } from './model.js';
 import { call } from './operations.js';
 import { stageFile } from './people.js';
@@ -79,7 +80,7 @@ async function setUp(clone) {
 function remembering(weight, choices, act) {
   return {
     weight,
-    who: (world) => world.clones.filter((clone) => !clone.run && world.extra === 'answers'),
+    who: idleClones,
     choices: { sheet: fc.constantFrom(...branches), ...choices },
     async run(clone, chosen) {
       if (!clone.world.memory) await setUp(clone);
@@ -112,7 +113,7 @@ function stageAnswer(clone, word) {
 
 export const answerKinds = {
   'answer, correct or abandon a conflict': remembering(
-    6,
+    2,
     { how: fc.constantFrom('answer', 'confirm', 'amend', 'abort', 'skip'), glues: fc.boolean() },
     async (clone, branch, memory, { how, glues }) => {
       const { world } = clone;
@@ -140,7 +141,7 @@ export const answerKinds = {
   ),
 
   'replay an answer': remembering(
-    6,
+    2,
     { base: fc.constantFrom(...bases), swaps: fc.boolean(), fresh: fc.boolean() },
     async (clone, branch, memory, { base, swaps, fresh }) => {
       const [, ...entries] = entriesOf((await clone.view()).sheet(branch));
@@ -165,13 +166,13 @@ export const answerKinds = {
     },
   ),
 
-  'forget an answer': remembering(2, {}, async (clone, branch, memory) => {
+  'forget an answer': remembering(1, {}, async (clone, branch, memory) => {
     await call(clone, 'forget', branch, topics, {});
     memory.forget(branch);
   }),
 
   'drop the fixup of an answer': remembering(
-    2,
+    1,
     { byHand: fc.boolean() },
     async (clone, branch, memory, { byHand }) => {
       const { fixups } = (await call(clone, 'fixups', branch, {})).result;

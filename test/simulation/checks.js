@@ -1,41 +1,70 @@
-// The six points of docs/guarantees.md, held against the model. Each failure starts with its number.
+// The points of docs/guarantees.md, held against the model. Each failure starts with its number.
 import assert from 'node:assert/strict';
-import { breaksTest, build, entriesOf, isWord, mergedEntries, stepsOf, without } from './model.js';
+import {
+  checkClaims,
+  checkDroppedFixups,
+  checkFixupsOfLanded,
+  checkLanded,
+  checkUnasked,
+  isOpen,
+  mayCountAsLanded,
+  neutral,
+  textOf,
+} from './history-checks.js';
+import {
+  breaksTest,
+  build,
+  entriesOf,
+  isManifest,
+  isWord,
+  mergedEntries,
+  plainEntries,
+  stepsOf,
+  without,
+} from './model.js';
+import { isRequest } from './world.js';
 
 const sorted = (marks) => [...marks].sort();
-const textOf = (warnings = []) => JSON.stringify(warnings);
-
-export const neutral = (name) => name.replace(/^origin\//, '');
 
 export function isLeftOut({ instruction, outcome, reason = '' }) {
   return (
     outcome === 'held' ||
-    (outcome === 'skipped' && instruction !== 'pause' && !/made no commit|^it needs/.test(reason))
+    (outcome === 'skipped' &&
+      instruction !== 'pause' &&
+      !/made no commit|^it needs|^both its|made for an earlier/.test(reason))
   );
 }
 
-async function baseAt(clone, commit) {
-  const known = clone.world.commits.get(commit);
-  const commits = known?.ancestors ?? (await clone.sh(`git rev-list ${commit}`)).split('\n');
-  return { marks: known?.marks ?? (await clone.marks(commit)), commits };
+/** A topic with no branch is in a build only if it has landed. A request is as it was last fetched. */
+function takeCommit(world, view, step, commit) {
+  if (!commit) return;
+  const master = world.commits.get(view.commit('master'));
+  if (isRequest(step.name)) assert.equal(world.commits.get(commit).life.name, step.name);
+  else assert.ok(mayCountAsLanded(world, commit, master), `2: '${step.name}' has not landed`);
+  step.commit = commit;
 }
 
-/** The product may take a topic for landed only if all its files are in the default branch, or the base. */
-function requireLanded(
-  world,
-  view,
-  branch,
-  commit,
-  base = world.commits.get(view.commit('master')).marks,
-) {
-  if (commit) {
-    assert.deepEqual(
-      without(world.commits.get(commit).marks, base),
-      [],
-      `2: a topic of '${branch}' has not landed`,
-    );
-  }
-  return commit ?? undefined;
+/** A fixup of a version that has landed may be needed by a later one, or not. */
+function isOfLanded(world, { version }, base) {
+  return world.commits.has(version) && mayCountAsLanded(world, version, base);
+}
+
+/** Holds a tree to the model, but for what that leaves open. */
+function checkFiles(world, view, branch, base, actual, { marks, manifest }, message) {
+  const isSpent = (mark) =>
+    view.glue(branch).some((glue) => glue.mark === mark && isOfLanded(world, glue, base));
+  const isFixed = (mark) =>
+    !isManifest(mark) && !view.isLoose(mark) && !isOpen(world, branch, mark) && !isSpent(mark);
+  const [extra, lacking] = [without(actual, new Set(marks)), without(marks, actual)];
+  assert.deepEqual(
+    { extra: extra.filter(isFixed), lacking: lacking.filter(isFixed) },
+    { extra: [], lacking: [] },
+    `${message}: ${extra.filter(isFixed)} / ${lacking.filter(isFixed)}`,
+  );
+  const isExact = ![...world.reverted, ...world.withdrawn].some((mark) =>
+    isOpen(world, branch, mark),
+  );
+  if (manifest && isExact) assert.ok(actual.has(manifest), `${message}, in the manifest`);
 }
 
 /** Point 1, from the gate's side. Returns the status. */
@@ -56,12 +85,10 @@ export async function checkGate(clone, branch) {
   const view = await clone.view();
   const steps = stepsOf(view, branch);
   for (const step of steps.filter(({ kind, commit }) => kind === 'merge' && !commit)) {
-    step.commit = requireLanded(
-      clone.world,
-      view,
-      branch,
-      status.topics.find(({ id }) => id === step.name).commit,
-    );
+    takeCommit(clone.world, view, step, status.topics.find(({ id }) => id === step.name).commit);
+  }
+  for (const step of steps.filter(({ kind }) => kind === 'merge')) {
+    step.hasLanded = status.topics.some(({ id, landedBy }) => id === step.name && landedBy);
   }
   assert.deepEqual(
     steps.filter((step) => 'commit' in step && !step.commit),
@@ -70,12 +97,22 @@ export async function checkGate(clone, branch) {
   );
   const tip = clone.tip(branch) ?? clone.tracking(branch);
   const start = { pu: view.commit('master'), top: status.base?.commit, next: tip }[branch];
-  const { marks, unapplied } = build(await baseAt(clone, start), steps, clone.world.commits);
-  const lasting = (all) =>
-    sorted(all).filter((mark) => !mark.startsWith('pause-') && !view.isLoose(mark));
-  assert.deepEqual(
-    lasting(await clone.marks(tip)),
-    lasting([...marks, ...unapplied]),
+  const base = await clone.past(start);
+  const { marks, manifest, unapplied } = build(base, steps, clone.world);
+  const lasting = new Set(
+    [...(await clone.marks(tip))].filter((mark) => !mark.startsWith('pause-')),
+  );
+  const expected = {
+    marks: [...marks, ...unapplied].filter((mark) => !mark.startsWith('pause-')),
+    manifest,
+  };
+  checkFiles(
+    clone.world,
+    view,
+    branch,
+    base,
+    lasting,
+    expected,
     `1: the gate passes on a wrong '${branch}'`,
   );
   return status;
@@ -84,8 +121,12 @@ export async function checkGate(clone, branch) {
 /** Points 1, 2 and 5 for one branch of a run that was published. Says whether it lacks nothing. */
 export async function checkBuild(clone, run, { branch, base, commit, steps: reported }) {
   const { world } = clone;
-  const view = await clone.view(run.topics);
+  // A run that is planned again keeps its topics as they were, but a pattern finds today's branches.
+  const now = [...clone.refs].map(([ref, id]) => [ref, run.topics.get(ref) ?? id]);
+  const named = [...run.topics].filter(([ref]) => !ref.startsWith('refs/heads/p/'));
+  const view = await clone.view(run.isReplanned ? new Map([...now, ...named]) : run.topics);
   const steps = stepsOf(view, branch);
+  const before = await clone.past(base.commit);
   for (const [
     index,
     { instruction, name, outcome, commit: id, reason, held },
@@ -94,35 +135,74 @@ export async function checkBuild(clone, run, { branch, base, commit, steps: repo
       (each) => instruction === 'merge' && each.kind === 'merge' && each.name === neutral(name),
     );
     if (!step) continue;
-    if (!step.commit && outcome !== 'skipped') step.commit = requireLanded(world, view, branch, id);
+    if (!step.commit && (outcome !== 'skipped' || isRequest(step.name))) {
+      takeCommit(world, view, step, id);
+    }
     // Of a version that is held, only its fixup tells that it had landed.
-    const inBase = await clone.marks(base.commit);
-    const isHeldInBase =
-      held && without(world.commits.get(held.commit)?.marks ?? [], inBase).length === 0;
+    const isHeldInBase = held && mayCountAsLanded(world, held.commit, before);
     step.hasLanded = isHeldInBase
-      ? /made no commit/.test(reported[index + 1]?.reason ?? '')
+      ? !(await clone.isAncestor(held.commit, commit)) ||
+        /made no commit/.test(reported[index + 1]?.reason ?? '')
       : outcome === 'contained' && /^landed/.test(reason ?? '');
-    if (step.hasLanded && !held) requireLanded(world, view, branch, id, inBase);
+    if (step.hasLanded && !held) {
+      // `next` takes in master before its topics.
+      const holders = [
+        before,
+        ...(branch === 'next' ? [world.commits.get(view.commit('master'))] : []),
+      ];
+      assert.ok(
+        holders.some((holder) => mayCountAsLanded(world, id, holder)),
+        `2: '${step.name}' has not landed`,
+      );
+    }
   }
   readFates(world, run, branch, steps, reported);
-  const start = { pu: view.commit('master'), top: clone.tip('pu'), next: base.commit }[branch];
-  assert.equal(base.commit, start, `3: '${branch}' was built on the wrong base`);
-  const before = await baseAt(clone, start);
-  const { marks, unapplied } = build(before, steps, world.commits);
+  const start = {
+    pu: view.commit('master'),
+    next: run.rewinds ? view.commit('master') : base.commit,
+  }[branch];
+  // Alone, `top` is built on the last build of `pu`, which may be the remote's.
+  const starts = start
+    ? [start]
+    : [clone.tip('pu'), ...(run.options.all ? [] : [run.topics.get('refs/remotes/origin/pu')])];
+  assert.ok(starts.includes(base.commit), `3: '${branch}' was built on the wrong base`);
+  const expected = build(before, steps, world);
   const actual = await clone.marks(commit);
+  // The newest version of a held topic may have landed, and have been reverted, without what its author took back.
+  for (const { fate } of steps.filter((step) => step.isUndone && step.fate !== 'out')) {
+    for (const mark of without(world.commits.get(fate).own, actual)) {
+      if (world.withdrawn.has(mark)) expected.marks.delete(mark);
+    }
+  }
   assert.equal(clone.tip(branch), commit, '1: the branch is not at the commit that was reported');
-  const fixed = (all) => sorted(all).filter((mark) => !view.isLoose(mark));
-  assert.deepEqual(fixed(actual), fixed(marks), `3: '${branch}' has the wrong files`);
+  if (!run.wasReset) checkClaims(world, branch, reported, actual, true);
+  checkFiles(world, view, branch, before, actual, expected, `3: '${branch}' has the wrong files`);
   assert.deepEqual(without(run.extras[branch] ?? [], actual), [], '2: the work of a stop is gone');
   if (!run.wasReset) {
-    const recorded = view.glue(branch).filter((glue) => !isNamedAsUnused(view, run, glue));
+    const isNamedAsSpent = (glue) =>
+      isOfLanded(world, glue, before) &&
+      textOf(run.warnings).includes(`${glue.ref}' was made for an earlier`);
+    const recorded = view
+      .glue(branch)
+      .filter((glue) => !isNamedAsUnused(view, run, glue) && !isNamedAsSpent(glue));
     checkLooseGlue(world, recorded, reported, without(actual, before.marks), actual);
+    checkUnasked(world, run, view, branch, steps, before);
+    if (branch === 'next') checkDroppedFixups(world, run, before, actual);
+    else checkLanded(world, run, view, steps, before, actual);
+    if (branch === 'pu' && !reported.some(isLeftOut)) {
+      const active = recorded.filter(({ ref }) => !view.sheet('pu').includes(`. fixup ${ref} `));
+      checkFixupsOfLanded(world, run, active, steps, before, actual);
+    }
   }
   if (run.isTested) {
     assert.deepEqual([...actual].filter(breaksTest), [], '5: what was published fails the test');
   }
-  if (unapplied.length > 0) {
-    assert.match(textOf(run.warnings), /lacks fixups/, '2: a fixup is passed over in silence');
+  if (expected.unapplied.some((mark) => !actual.has(mark) && !isOpen(world, branch, mark))) {
+    assert.match(
+      textOf(run.warnings),
+      /lacks fixups|made for an earlier/,
+      '2: a fixup is passed over in silence',
+    );
   }
 
   const topics = new Map(
@@ -131,19 +211,31 @@ export async function checkBuild(clone, run, { branch, base, commit, steps: repo
       .map((step) => [step.name, step.fate ?? step.commit]),
   );
   await checkLosses(clone, run, branch, actual);
-  if (branch === 'pu' && !run.wasReset) {
-    checkCarried(world, run, steps, topics, world.commits.get(start));
-  }
-  world.builds.set(commit, branch === 'pu' ? new Map([...topics, ['master', start]]) : topics);
-  return !reported.some(isLeftOut) && !/lacks fixups/.test(textOf(run.warnings));
+  world.origins.set(
+    commit,
+    world.origins.get(commit) ?? { base: base.commit, serial: world.serial, clone },
+  );
+  await clone.past(commit);
+  world.builds.set(
+    commit,
+    branch === 'pu' ? new Map([...topics, ['master', base.commit]]) : topics,
+  );
+  return (
+    !reported.some(isLeftOut) &&
+    !/lacks fixups|only partly reverted|once reverted/.test(textOf(run.warnings))
+  );
 }
 
 /** One from --record-fixup goes by its line. If that was deleted with its topic's, and only the topic is back, the build must say so. */
 function isNamedAsUnused(view, { warnings }, { branch, ref, step = '', isFromStop }) {
+  // One from a stop goes with the resolution of that stop.
+  if (isFromStop && textOf(warnings).includes(`${ref}' was made with another resolution`)) {
+    return true;
+  }
   const lines = entriesOf(view.sheet(branch));
   return (
     !isFromStop &&
-    lines.includes(step) &&
+    lines.includes(step.replace('merge pr/', 'pr ')) &&
     !lines.some((line) => line.split(' ')[1] === ref) &&
     textOf(warnings).includes(`add 'fixup ${ref} `)
   );
@@ -157,12 +249,24 @@ function checkLooseGlue(world, recorded, reported, added, actual) {
   for (const { mark, step, partner } of recorded.filter(({ isLoose }) => isLoose)) {
     const hasPartner =
       !partner || made.includes(`merge ${partner}`) || made.includes(`pick ${partner}`);
-    if (step.startsWith('fixup') || !made.includes(step) || !hasPartner) continue;
+    if (
+      step.startsWith('fixup') ||
+      !made.includes(step) ||
+      !hasPartner ||
+      world.reverted.has(mark)
+    ) {
+      continue;
+    }
     world.count('a fixup that both its topics call for');
     assert.ok(actual.has(mark), `3: the build lacks '${mark}'`);
   }
   for (const mark of added.filter((each) => world.glue.get(each)?.isLoose)) {
-    if (recorded.some((each) => each.mark === mark)) continue;
+    if (
+      recorded.some((each) => each.mark === mark) ||
+      world.landings.some(({ as }) => world.commits.get(as).times.has(mark))
+    ) {
+      continue;
+    }
     world.count('a fixup that came with a resolution');
     const isBrought =
       world.glue.get(mark).isFromStop && reported.some(({ conflicts }) => conflicts.length > 0);
@@ -172,7 +276,7 @@ function checkLooseGlue(world, recorded, reported, added, actual) {
 
 /** Takes over what the run left out or held, provided that it had a reason to. */
 function readFates(world, run, branch, steps, reported) {
-  const isGlue = ({ name }) => /^refs\/|, made on |^what has landed/.test(name);
+  const isGlue = ({ name }) => /^refs\/|, made on |^what (has landed|was reverted)/.test(name);
   const own = steps.filter((step) => !isGlue(step));
   const told = reported.filter((step) => !isGlue(step));
   assert.deepEqual(
@@ -182,9 +286,18 @@ function readFates(world, run, branch, steps, reported) {
   );
   for (const [index, step] of own.entries()) {
     if (step.kind === 'pause') Object.assign(step, run.pauses[branch]);
-    if (!isLeftOut(told[index])) continue;
+    const { commit } = told[index];
+    if (!isLeftOut(told[index])) {
+      const isSkipped =
+        step.kind !== 'pause' &&
+        run.skipped.includes(`${step.kind} ${step.name}`) &&
+        run.skippedIn?.includes(branch);
+      assert.ok(!isSkipped, `2: '${step.name}' was skipped, and is in as ${commit}`);
+      continue;
+    }
     const { held, reason } = told[index];
     step.fate = held?.commit ?? 'out';
+    step.isUndone = /which this build brings in/.test(reason);
     world.count(held ? 'a topic held back' : 'a step left out');
     if (held) {
       assert.ok(
@@ -195,7 +308,7 @@ function readFates(world, run, branch, steps, reported) {
     if (/at a pause/.test(reason)) {
       assert.ok(run.wasReset, `2: '${step.name}' was dropped at a pause`);
     } else if (/--skip/.test(reason)) assert.ok(run.skipped.includes(`${step.kind} ${step.name}`));
-    else if (!/^'.*' is left out$/.test(reason)) {
+    else if (!/^'.*' is left out$|which this build brings in/.test(reason)) {
       assert.notEqual(run.onFailure, 'stop', `2: '${step.name}' was left out unasked`);
       const group = own.slice(
         index,
@@ -210,7 +323,7 @@ function readFates(world, run, branch, steps, reported) {
         );
       });
       assert.ok(
-        canFail || /is built on|was rewritten/.test(reason),
+        canFail || /is built on|was rewritten|reverted/.test(reason),
         `2: '${step.name}' cannot have failed: ${reason}`,
       );
     }
@@ -220,7 +333,14 @@ function readFates(world, run, branch, steps, reported) {
 async function checkLosses(clone, run, branch, actual) {
   const old = run.before.get(`refs/heads/${branch}`);
   if (!old) return;
-  if (branch === 'next') {
+  if (
+    branch === 'next' &&
+    clone.world.hasRewound &&
+    !(await clone.isAncestor(old, clone.tip(branch)))
+  ) {
+    return;
+  }
+  if (branch === 'next' && !run.rewinds) {
     // Only a build that lost a race, and was never pushed, may be made again.
     const isGivenUp = !clone.world.everPublished.has(old);
     assert.ok(
@@ -228,7 +348,9 @@ async function checkLosses(clone, run, branch, actual) {
       '2: an append-only branch was rewritten',
     );
     assert.deepEqual(
-      without(await clone.marks(old), actual).filter((mark) => /^(hand|glue)/.test(mark)),
+      without(await clone.marks(old), actual).filter(
+        (mark) => /^(hand|glue)/.test(mark) && !clone.world.reverted.has(mark),
+      ),
       [],
       '2: an append-only branch lost work',
     );
@@ -244,23 +366,6 @@ async function checkLosses(clone, run, branch, actual) {
   }
 }
 
-function checkCarried(world, run, steps, topics, base) {
-  for (const [name, commit] of run.lastTopics ?? []) {
-    if (
-      steps.some((step) => step.name === name) ||
-      without(world.commits.get(commit).marks, base.marks).length === 0
-    ) {
-      continue;
-    }
-    if (![...topics.values()].some((id) => world.commits.get(id).ancestors.has(commit))) continue;
-    world.count('a removed topic that is carried');
-    assert.ok(
-      textOf(run.warnings).includes(`'${name}' has left the sheet`),
-      `2: '${name}' is still there, unnamed`,
-    );
-  }
-}
-
 /** Point 2: whatever happened, some ref still reaches each commit that was made by hand. */
 export async function checkNothingLost(clone) {
   if (clone.precious.length === 0) return;
@@ -269,7 +374,7 @@ export async function checkNothingLost(clone) {
 }
 
 /** Point 3: a push never takes a colleague's commit out just because the local branch lacks it. */
-export function checkNoRollback(clone, replaced, after) {
+export async function checkNoRollback(clone, replaced, after) {
   const { builds, commits } = clone.world;
   // Whoever has undone the published build means to go back to the one before it.
   let before = replaced;
@@ -278,11 +383,43 @@ export function checkNoRollback(clone, replaced, after) {
   }
   const holds = (tip, commit) => commits.get(tip)?.ancestors.has(commit) ?? false;
   const tips = [...(builds.get(after)?.values() ?? [])];
+  const pins = stepsOf(await clone.view(), 'pu').filter(({ isPinned }) => isPinned);
   for (const [name, was] of clone.prefix ? [] : (builds.get(before) ?? [])) {
     const now = builds.get(after)?.get(name);
     if (!now || now !== clone.tip(name) || tips.some((tip) => holds(tip, was))) continue;
-    const isByChoice = !holds(was, now) && [...clone.hasHad].some((tip) => holds(tip, was));
+    if (name !== 'master' && mayCountAsLanded(clone.world, was, commits.get(clone.tip('master')))) {
+      continue;
+    }
+    const isByChoice =
+      pins.some((step) => step.name === name) ||
+      (!holds(was, now) && [...clone.hasHad].some((tip) => holds(tip, was)));
     assert.ok(isByChoice || !holds(clone.tracking(name), was), `3: the push took '${name}' back`);
+  }
+}
+
+/** Point 3: nor does it take a commit out of `top` because it is built on an older `pu`. */
+export async function checkNoRollbackOfBase(clone, replaced, after, warnings) {
+  const { world } = clone;
+  const [older, newer] = [replaced, after].map(
+    (tip) => world.origins.get(world.origins.get(tip)?.base)?.serial ?? 0,
+  );
+  // With none of its own topics in, `top` is the very commit of `pu`.
+  if (!world.origins.has(after) || newer >= older || after === world.remote.tip('pu')) return;
+  // Somebody has undone the newer `pu`, and published that.
+  if (older <= world.lastUndo && world.origins.get(after).base === world.remote.tip('pu')) return;
+  const [was, now] = [await world.remote.past(replaced), await world.remote.past(after)];
+  const published = await world.remote.past(world.remote.tip('pu') ?? after);
+  for (const { name, commit, isPinned } of stepsOf(await clone.view(), 'pu')) {
+    const isCurrent =
+      commit && !isPinned && commit === world.remote.tip(name) && world.commits.get(commit).life;
+    if (!isCurrent || !was.ancestors.has(commit) || now.ancestors.has(commit)) continue;
+    // An undo has taken it out of the published `pu` too.
+    if (older <= world.lastUndo && !published.ancestors.has(commit)) continue;
+    const isLost = world.commits.get(commit).added.some((mark) => !now.times.has(mark));
+    world.expect(
+      !isLost || warnings.length > 0,
+      `3: the push took '${name}' out of 'top' in silence`,
+    );
   }
 }
 
@@ -304,7 +441,7 @@ export async function checkFetched(clone, before) {
     for (const id of [base, ours, theirs, clone.refs.get(ref)]) texts.push(await clone.sheetAt(id));
     if (!(await clone.isAncestor(theirs, clone.refs.get(ref)))) continue;
     clone.world.count('two edits of a sheet merged');
-    const merged = entriesOf(texts.pop()).filter((entry) => !entry.startsWith('fixup'));
+    const merged = plainEntries(texts.pop());
     assert.deepEqual(
       sorted(new Set(merged)),
       mergedEntries(...texts),

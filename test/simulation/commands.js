@@ -3,22 +3,35 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { answerKinds } from './answers.js';
-import { lifeCycleKinds } from './life-cycle.js';
-import { checkGate, neutral } from './checks.js';
+import { authorKinds, marksFor, pull, share } from './authors.js';
+import { checkGate } from './checks.js';
+import {
+  idleClones,
+  idleMaintainers,
+  index,
+  maintainers,
+  pick,
+  pickTopic,
+  sometimes,
+  topics,
+  usually,
+} from './choices.js';
 import { followHints, hasHints } from './hints.js';
-import { breaksTest, entriesOf, stepsOf } from './model.js';
-import { call, push, rebuild, settle, stateOf, undo } from './operations.js';
+import { neutral } from './history-checks.js';
+import { lifeCycleKinds } from './life-cycle.js';
+import { entriesOf, stepsOf, topicIn } from './model.js';
+import { call, checkSheetAsItWas, push, rebuild, settle, stateOf, undo } from './operations.js';
 import { commitByHand, resolveConflicts, stageFile } from './people.js';
 import { requestKinds } from './requests.js';
 import { surroundingKinds } from './surroundings.js';
 import { testCommand } from './world.js';
 
-const topics = ['a', 'b', 'c', 'p/x', 'p/y', 'i', 'j', 'z'];
-
 const linesOf = {
   pu: [
     'merge b',
     'merge c',
+    'merge a',
+    'pr 9',
     'merge p/*',
     'include extra',
     'pick k',
@@ -30,63 +43,16 @@ const linesOf = {
     'pause',
     'pause',
   ],
-  extra: ['merge i', 'merge j'],
+  extra: ['merge i', 'commit\n  extra'],
   next: ['merge a', 'merge b', 'merge master', 'pick k', 'commit\n  one'],
 };
 
-const index = fc.nat(59);
-const sometimes = (times) => fc.nat(times - 1).map((value) => value === 1);
-const usually = sometimes(4).map((value) => !value);
 const word = fc.constantFrom('', '', 'c0', 'c1');
-const branch = fc.constantFrom('pu', 'pu', 'pu', 'pu', 'next');
-const pick = (list, at) => list[at % list.length];
-
-const maintainers = (world) => world.clones.filter((clone) => !clone.prefix);
-const idle = (clones) => clones.filter((clone) => !clone.run);
+const branch = fc.constantFrom('pu', 'pu', 'pu', 'next', 'next', 'top');
 const stoppedAt =
   (...reasons) =>
   (world) =>
     world.clones.filter(({ run }) => reasons.includes(run?.stop.reason));
-const idleMaintainers = (world) => idle(maintainers(world));
-const idleClones = (world) => idle(world.clones);
-const localTopics = (clone) => topics.filter((name) => clone.tip(name));
-
-function marksFor({ serial }, { word: file, quality = '' }) {
-  return [`own/${quality}${serial}`, ...(file ? [`${file}:w${serial}`] : [])];
-}
-
-async function share(clone, name, { shares }) {
-  if (shares) await clone.sh(`git push -q -f origin ${name}`);
-}
-
-const authoring = {
-  topic: index,
-  word,
-  quality: fc.constantFrom('', '', '', '', '', '', 'bad', 'needy'),
-  shares: usually,
-};
-
-function authors(parentOf) {
-  return async (clone, choices) => {
-    const name = pick(topics, choices.topic);
-    const parent = parentOf(clone, name, choices) ?? clone.tip('master');
-    await clone.commit(name, [parent], marksFor(clone.world, choices));
-    await share(clone, name, choices);
-  };
-}
-
-async function pull(clone, names) {
-  await clone.sh('git fetch -q --prune');
-  clone.look();
-  const updates = names.map((name) =>
-    clone.tracking(name)
-      ? `update refs/heads/${name} ${clone.tracking(name)}`
-      : `delete refs/heads/${name}`,
-  );
-  await clone.sh(`git update-ref --stdin <<EOF\n${updates.join('\n')}\nEOF`);
-  clone.look();
-}
-
 async function resume(clone, method) {
   const { run } = clone;
   const answer = await call(clone, method, {});
@@ -101,6 +67,7 @@ async function abort(clone) {
   for (const name of ['pu', 'top', 'next']) {
     assert.equal(clone.tip(name), before.get(`refs/heads/${name}`), '2: an abort moved a branch');
   }
+  await checkSheetAsItWas(clone, run);
   assert.equal(
     await clone.sh('git status --porcelain'),
     '',
@@ -133,30 +100,10 @@ const stepName = ({ instruction, name }) => `${instruction} ${neutral(name)}`;
 
 export const kinds = {
   ...answerKinds,
+  ...authorKinds,
   ...lifeCycleKinds,
   ...requestKinds,
   ...surroundingKinds,
-  'add or advance a topic': {
-    weight: 20,
-    who: maintainers,
-    choices: authoring,
-    run: authors((clone, name) => clone.tip(name)),
-  },
-
-  'rewrite a topic': {
-    weight: 6,
-    who: maintainers,
-    choices: authoring,
-    run: authors((clone, name) => clone.world.commits.get(clone.tip(name))?.parents[0]),
-  },
-
-  'stack a topic': {
-    weight: 3,
-    who: maintainers,
-    choices: { ...authoring, on: index },
-    run: authors((clone, _, { on }) => clone.tip(pick(topics, on))),
-  },
-
   'change a pick, a fixup or a series': {
     weight: 3,
     who: maintainers,
@@ -175,47 +122,8 @@ export const kinds = {
     },
   },
 
-  'land a topic': {
-    weight: 2,
-    who: (world) => maintainers(world).filter((clone) => localTopics(clone).length > 0),
-    choices: { topic: index, squash: sometimes(3) },
-    async run(clone, { topic, squash }) {
-      const { commits, serial } = clone.world;
-      const commit = clone.tip(pick(localTopics(clone), topic));
-      await pull(clone, ['master']);
-      const master = clone.tip('master');
-      // The base stays sound, and so gains a commit of its own instead.
-      if ([...commits.get(commit).marks].some(breaksTest) || commit === master) {
-        await clone.commit('master', [master], [`own/m${serial}`]);
-      } else {
-        await clone.commit('master', squash ? [master] : [master, commit], [], {
-          squashes: commit,
-        });
-      }
-      await share(clone, 'master', { shares: true });
-    },
-  },
-
-  'delete a topic': {
-    weight: 1,
-    who: (world) => maintainers(world).filter((clone) => localTopics(clone).length > 0),
-    choices: { topic: index, shares: usually },
-    async run(clone, { topic, shares }) {
-      const name = pick(localTopics(clone), topic);
-      await clone.sh(`git branch -q -D ${name}`);
-      if (shares && clone.world.remote.tip(name)) await clone.sh(`git push -q origin :${name}`);
-    },
-  },
-
-  'pull the topics': {
-    weight: 6,
-    who: maintainers,
-    choices: {},
-    run: (clone) => pull(clone, ['master', 'k', 'f', 'q', ...topics]),
-  },
-
   'add or remove a line': {
-    weight: 8,
+    weight: 5,
     who: idleMaintainers,
     choices: {
       name: fc.constantFrom('pu', 'pu', 'pu', 'pu', 'extra', 'next'),
@@ -227,11 +135,16 @@ export const kinds = {
       // A pause keeps the nightly from building, so it soon goes.
       const entry =
         entries.includes('pause') && line % 2 === 0 ? 'pause' : pick(linesOf[name], line);
-      const found = entries.indexOf(entry);
+      const isIt = (each) => each === entry || (topicIn(entry) && topicIn(each) === topicIn(entry));
+      const found = entries.findIndex(isIt);
       const end =
-        entries.findIndex((each, place) => place > found && !each.startsWith('fixup refs/')) >>> 0;
+        entries.findIndex((each, place) => place > found && !/^(\. )?fixup refs/.test(each)) >>> 0;
+      // A pattern would bring a pinned topic a second time.
+      if (found < 0 && entry === 'merge p/*' && entries.some((each) => each.includes('merge p/'))) {
+        return;
+      }
       const gaps = [...entries.keys(), entries.length].filter(
-        (place) => !/^(base|fixup refs)/.test(entries[place] ?? ''),
+        (place) => !/^(base|(\. )?fixup refs)/.test(entries[place] ?? ''),
       );
       const changed =
         found < 0
@@ -248,43 +161,28 @@ export const kinds = {
     who: idleMaintainers,
     choices: { name: fc.constantFrom('a', 'b', 'c') },
     async run(clone, { name }) {
-      const has = async () => entriesOf((await clone.view()).sheet('pu')).includes(`merge ${name}`);
+      const has = async () => stepsOf(await clone.view(), 'pu').some((step) => step.name === name);
       const had = await has();
       const { error } = await call(clone, had ? 'remove' : 'add', 'pu', name, {});
       assert.equal(await has(), !had && !error);
     },
   },
 
-  prune: {
-    weight: 1,
-    who: idleMaintainers,
-    choices: {},
-    async run(clone) {
-      const { commits } = clone.world;
-      const entries = async () => entriesOf((await clone.view()).sheet('pu'));
-      const before = await entries();
-      await call(clone, 'prune', 'pu', {});
-      const after = await entries();
-      for (const entry of before.filter(
-        (each) => each.startsWith('merge') && !after.includes(each),
-      )) {
-        const base = commits.get(clone.tip('master')).marks;
-        assert.ok(
-          [...commits.get(clone.tip(entry.slice(6)) ?? clone.tip('master')).marks].every((mark) =>
-            base.has(mark),
-          ),
-          `2: '${entry}' was pruned, and has not landed`,
-        );
-      }
-    },
-  },
-
   rebuild: {
-    weight: 8,
+    weight: 14,
     who: idleMaintainers,
     choices: { ...building, fetch: sometimes(2), push: sometimes(2), test: sometimes(6) },
     run: (clone, { branch: name, test, ...options }) =>
       rebuild(clone, name, { ...options, test: test ? testCommand : undefined }),
+  },
+  'build the family, and push only its top': {
+    weight: 2,
+    who: idleMaintainers,
+    choices: {},
+    async run(clone) {
+      await rebuild(clone, 'pu', { all: true, fetch: true, autocontinue: true });
+      if (!clone.run) await push(clone, 'top', {});
+    },
   },
 
   'try a dry run': {
@@ -335,7 +233,7 @@ export const kinds = {
   },
 
   'build at night': {
-    weight: 5,
+    weight: 9,
     who: (world) => world.clones.filter((clone) => clone.prefix),
     choices: { branch, all: sometimes(3) },
     async run(clone, { branch: name, all }) {
@@ -357,13 +255,13 @@ export const kinds = {
       const step = stepsOf(await clone.view(run.topics), run.stop.branch).find(
         ({ kind, name }) => `${kind} ${name}` === stepName(run.stop),
       );
-      await resolveConflicts(clone, step.kind === 'patch' ? step.marks : []);
+      await resolveConflicts(clone, step?.kind === 'patch' ? step.marks : []);
       if (glues) {
         const mark = await stageFile(clone, 'glue');
         world.glue.set(mark, { step: stepName(run.stop), isLoose: true, isFromStop: true });
         (run.extras[run.stop.branch] ??= []).push(mark);
       }
-      if (commits && step.kind === 'merge') await clone.sh('git commit -q --no-edit');
+      if (commits && run.stop.instruction === 'merge') await clone.sh('git commit -q --no-edit');
       await resume(clone, 'continue');
     },
   },
@@ -423,8 +321,11 @@ export const kinds = {
     who: (world) => idleMaintainers(world).filter((clone) => fixableTopics(clone).length > 0),
     choices: { topic: index, other: index, push: usually },
     async run(clone, { topic, other, push: pushes }) {
-      const name = pick(fixableTopics(clone), topic);
-      const partner = fixableTopics(clone).filter((each) => each !== name)[other % 8];
+      const name = pickTopic(clone.world, fixableTopics(clone), topic);
+      const others = fixableTopics(clone).filter((each) => each !== name);
+      const alike = others.filter((each) => each[0] === name[0]);
+      const partner =
+        other % 3 ? pickTopic(clone.world, [...others, ...alike, ...alike], other) : undefined;
       await clone.sh('git switch -q pu');
       const mark = await stageFile(clone, 'glue');
       clone.world.glue.set(mark, { step: `merge ${name}`, isLoose: Boolean(partner) });
@@ -440,14 +341,18 @@ export const kinds = {
   },
 
   'forget a topic, or drop its fixups': {
-    weight: 2,
+    weight: 3,
     who: (world) => idleMaintainers(world).filter((clone) => fixableTopics(clone).length > 0),
-    choices: { topic: index, method: fc.constantFrom('forget', 'dropFixup') },
+    choices: { topic: index, method: fc.constantFrom('forget', 'dropFixup', 'dropFixup') },
     async run(clone, { topic, method }) {
-      const name = pick(fixableTopics(clone), topic);
+      const name = pickTopic(clone.world, fixableTopics(clone), topic);
+      const own = async () =>
+        (await clone.view()).glue('pu').filter(({ step }) => step === `merge ${name}`);
+      const had = await own();
       await call(clone, method, 'pu', name, {});
-      const left = (await clone.view()).glue('pu').filter(({ step }) => step === `merge ${name}`);
-      if (method === 'dropFixup') assert.deepEqual(left, [], 'a dropped fixup is still there');
+      if (method !== 'dropFixup') return;
+      assert.deepEqual(await own(), [], 'a dropped fixup is still there');
+      for (const { mark } of had) clone.dropped.add(mark);
     },
   },
 
@@ -552,5 +457,3 @@ export const kinds = {
     },
   },
 };
-
-export { index as whoChoice, pick };

@@ -1,11 +1,12 @@
 // Point 6: does what an error's hints say, and sees that it leads somewhere.
 import assert from 'node:assert/strict';
+import { isDeepStrictEqual } from 'node:util';
 import { rebuild, settleClash, stateOf, undo } from './operations.js';
 import { resolveConflicts } from './people.js';
 
 /** These ask for a decision, not for a command. */
 const needsThought =
-  /cannot find|does not (merge|hold)|has no fixup|holds no merge|no build left|append-only and|did not exist before/;
+  /cannot find|does not (merge|hold)|has no fixup|holds no merge|no build left|append-only and|did not exist before|no version to pin|no merge of|would bring|would break|has not been fetched|was reverted|is pinned, but/;
 
 /** Whether the clone's last call failed with hints, and nothing has happened to it since. */
 export function hasHints(clone) {
@@ -21,7 +22,10 @@ export async function followHints(clone) {
   if (/keep what you need/.test(error.hints[0])) await keepBranches(clone);
   for (const command of commands) {
     const { error: next } = await type(clone, command);
-    assert.notDeepEqual(next?.problems, error.problems, '6: the hint leads to the same error');
+    clone.world.expect(
+      !isDeepStrictEqual(next?.problems, error.problems),
+      `6: the hint leads to the same error: ${error.problems[0].details?.[0] ?? error.message}`,
+    );
   }
 }
 
@@ -61,6 +65,8 @@ function typeOurs(clone, command) {
     rebuild: rebuilds,
     undo: undoes,
     edit,
+    rewind: rewinds,
+    graduate,
     ...options
   } = Object.fromEntries(
     words
@@ -71,6 +77,8 @@ function typeOurs(clone, command) {
       }),
   );
   if (edit) return settleClash(clone, name);
+  if (rewinds) return rebuild(clone, name, options, { rewinds });
+  if (graduate) return rebuild(clone, options.onto, options, { graduates: [graduate] });
   assert.ok(rebuilds || undoes, `6: a hint that the simulation does not know: ${command}`);
   return (undoes ? undo : rebuild)(clone, name, options);
 }

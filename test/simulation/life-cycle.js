@@ -1,265 +1,383 @@
-// Topics on their way from `cooking` through the append-only `ripe` to `trunk`. Each commit adds a
-// file of its own, and may remove one of an earlier commit; so the files of a branch say exactly
-// which commits count in it. Every command fetches first and pushes last, so one model serves all.
+// Topics on their way from `pu` through the append-only `next`, and the actions that are run seldom.
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { call } from './operations.js';
+import { idleMaintainers, index, pickTopic, sometimes, usually } from './choices.js';
+import { checkClaims, isOpen, mayCountAsLanded, neutral, textOf } from './history-checks.js';
+import { entriesOf, isManifest, isWord, stepsOf, topicIn, without } from './model.js';
+import { call, noteRewind, rebuild, settle } from './operations.js';
+import { resolveConflicts } from './people.js';
+import { testCommand } from './world.js';
 
-const names = ['l1', 'l2', 'l3'];
-const plainly = { onFailure: 'stop', test: '', autocontinue: true };
+const plainly = { onFailure: 'stop', autocontinue: true };
 
-class Kitchen {
-  /** Each topic's changes, oldest first. A change has an `id`, and the file that it `adds` and `removes`. */
-  topics = new Map();
-  /** The changes that count in `trunk`, and in `ripe`. */
-  landed = new Set();
-  ripe = new Set();
-  /** For each topic that was merged in `trunk` and reverted there: the changes that this took out. */
-  reverted = new Map();
-  /** For each topic of the sheet of `cooking`: whether it `isParked`, and the changes that it is `pinned` at. */
-  lines = new Map();
-  built = new Map();
-  serial = 0;
+async function topicsOf(clone, branch) {
+  const steps = stepsOf(await clone.view(), branch);
+  return steps.filter(({ kind, name }) => kind === 'merge' && name !== 'master');
+}
 
-  wanted() {
-    return [...this.lines]
-      .filter(([, { isParked }]) => !isParked)
-      .map(([name, { pinned }]) => [name, pinned ?? this.topics.get(name)]);
+async function rewrite(clone, branch, change) {
+  const entries = entriesOf((await clone.view()).sheet(branch));
+  await call(clone, 'write', branch, `${change(entries).join('\n')}\n`, {});
+}
+
+/** Calls the method, and resolves whatever it stops at. */
+async function callToTheEnd(clone, ...args) {
+  let answer = await call(clone, ...args);
+  const warnings = [...answer.warnings];
+  while (answer.result?.outcome === 'stopped') {
+    await resolveConflicts(clone);
+    answer = { ...(await call(clone, 'continue', {})), remoteBefore: answer.remoteBefore };
+    warnings.push(...answer.warnings);
   }
+  return { ...answer, warnings };
 }
 
-function filesOf(changes) {
-  const removed = [...changes].map(({ removes }) => removes);
-  return [...new Set([...changes].map(({ adds }) => adds))]
-    .filter((file) => !removed.includes(file))
-    .sort();
-}
-
-async function checkFiles(clone, branch, changes) {
-  const files = (await clone.sh(`git ls-tree --name-only ${branch}`))
-    .split('\n')
-    .filter((file) => file.startsWith('dish'));
-  assert.deepEqual(files, filesOf(changes), `'${branch}' has the wrong files`);
-}
-
-/** Runs the script on a branch of the remote, with plain git in a work tree that no clone owns. */
-async function onRemote(world, branch, start, script) {
-  const id = await world.remote.sh(
-    `cd ../kitchen; git checkout -q -B ${branch} ${start}; { ${script}; } >/dev/null; git push -q -f origin ${branch}; git rev-parse HEAD`,
-  );
-  world.remote.look();
-  return id;
-}
-
-async function advance(world, name, { parent = name, removes = false }) {
-  const { topics } = world.kitchen;
-  const below = topics.get(parent) ?? [];
-  const change = {
-    adds: `dish-${name}-${++world.kitchen.serial}`,
-    removes: removes ? filesOf(below)[0] : undefined,
-  };
-  const removal = change.removes ? `git rm -q ${change.removes};` : '';
-  const script = `${removal} echo ${change.adds} >${change.adds}; git add .; git commit -q -m ${change.adds}`;
-  change.id = await onRemote(world, name, below.at(-1)?.id ?? world.root, script);
-  topics.set(name, [...below, change]);
-}
-
-async function setUp(clone) {
+async function revert(clone, { topic, push, withOthers }) {
   const { world } = clone;
-  world.kitchen = new Kitchen();
-  await world.remote.sh(
-    `cd ..; git clone -q -c user.name=Author -c user.email=author@example.com origin.git kitchen`,
+  await call(clone, 'fetch', 'next', {});
+  await rebuild(clone, 'next', { ...plainly, fetch: true });
+  const steps = await topicsOf(clone, 'next');
+  if (clone.run || !clone.latest.result?.commit || steps.length === 0) return;
+  const versionOf = (step) =>
+    world.commits.get(clone.latest.result.steps.find(({ name }) => name === step.name)?.commit);
+  const versions = new Map(steps.map((step) => [step.name, versionOf(step)]));
+  const [before, sheet] = [await clone.past(clone.tip('next')), (await clone.view()).sheet('next')];
+  let names = [pickTopic(world, [...versions.keys()], topic)];
+  let answer = await callToTheEnd(clone, 'revert', 'next', names[0], { ...plainly, push });
+  const named = [...textOf(answer.error?.hints).matchAll(/--revert=([\w/]+)/g)].map(
+    ([, name]) => name,
   );
-  for (const branch of ['trunk', 'ripe']) await onRemote(world, branch, world.root, ':');
-  await advance(world, 'l1', {});
-  await advance(world, 'l2', { parent: 'l1', removes: true });
-  await advance(world, 'l3', {});
-  await takeTopics(clone);
-  await call(
-    clone,
-    'write',
-    'cooking',
-    `base trunk\n${names.map((name) => `merge ${name}\n`).join('')}`,
-    {},
-  );
-  await call(clone, 'write', 'ripe', 'commit\n  start\n', {});
-  for (const name of names) world.kitchen.lines.set(name, {});
-  for (const name of ['cooking', 'ripe']) {
-    await call(clone, 'rebuild', name, { ...plainly, push: true });
+  if (withOthers && named.length > 1) {
+    names = [...new Set(named)];
+    answer = await callToTheEnd(clone, 'revert', 'next', names, { ...plainly, push });
   }
-  world.kitchen.built = new Map(world.kitchen.wanted());
+  if (clone.tip('next') === [...before.ancestors][0]) {
+    return world.expect(
+      sheet === (await clone.view()).sheet('next'),
+      '2: a revert that failed has changed the sheet',
+    );
+  }
+  world.count('a topic that --revert took out');
+  if (push && !answer.error) world.everPublished.add(clone.tip('next'));
+  const after = await clone.marks(clone.tip('next'));
+  const gone = without(before.marks, after).filter((mark) => !isManifest(mark));
+  const master = world.commits.get(clone.tracking('master'));
+  for (const mark of gone) world.reverted.add(mark);
+  await clone.past(clone.tip('next'));
+  for (const [name, version] of versions) {
+    const own = [...(version?.own ?? [])].filter((mark) => !master.times.has(mark));
+    const others = [...versions].filter(([other]) => !names.includes(other));
+    if (names.includes(name)) {
+      const left = own.filter(
+        (mark) =>
+          after.has(mark) &&
+          !world.withdrawn.has(mark) &&
+          version.added.includes(mark) &&
+          !before.marks.has(`${mark}?twice`),
+      );
+      const isAlone = !others.some(([, other]) => left.some((mark) => other?.own.has(mark)));
+      world.expect(
+        left.length === 0 || !isAlone,
+        `1: --revert leaves ${left.every(isWord) ? 'a line' : 'a file'} of '${name}'`,
+      );
+    } else if (own.some((mark) => gone.includes(mark) && !isWord(mark))) {
+      world.expect(
+        textOf(answer.warnings).includes(`'${name}'`),
+        `2: --revert breaks '${name}' in silence`,
+      );
+    }
+  }
+  world.expect(
+    !gone.some((mark) => mark.startsWith('own/m') && master.marks.has(mark)),
+    "2: --revert takes a commit of 'master' out",
+  );
 }
 
-async function takeTopics(clone) {
-  assert.ifError((await call(clone, 'fetch', 'cooking', {})).error);
-  const branches = clone.prefix ? [] : ['trunk', ...names];
+/** Writes the sheet of a copy of the branch from its history, builds that, and deletes it again. */
+async function adopt(clone, { branch }) {
+  const { world } = clone;
+  const [tip, master] = [clone.tip(branch), clone.tip('master')];
+  const before = await clone.past(tip);
+  if (!before.ancestors.has(master)) return;
+  const { refs } = clone;
+  const sheets = [...refs].filter(([ref]) => ref.startsWith('refs/int/'));
+  await clone.sh(`git switch -q --detach; git branch copy ${tip}`);
+  const appendOnly = branch === 'next' ? { appendOnly: true } : {};
+  assert.ifError(
+    (await call(clone, 'generate', 'copy', { learn: true, base: 'master', ...appendOnly })).error,
+  );
+  const method = branch === 'next' ? 'rewind' : 'rebuild';
+  const { result, warnings } = await call(clone, method, 'copy', {
+    ...plainly,
+    fresh: true,
+    checkout: false,
+  });
+  if (result?.verdict === 'done') {
+    world.count(`a copy of ${branch} that was adopted`);
+    const fixed = (marks) =>
+      [...marks].filter((mark) => !isManifest(mark) && !isOpen(world, branch, mark)).sort();
+    // What `next` has reverted and `master` has not is back after a rewind.
+    const isBack = (mark) =>
+      branch === 'next' && world.commits.get(master).marks.has(mark) && !before.marks.has(mark);
+    if (warnings.length === 0) {
+      assert.deepEqual(
+        fixed(await clone.marks(result.commit)).filter((mark) => !isBack(mark)),
+        fixed(before.marks),
+        `3: the adopted '${branch}' has other files`,
+      );
+    }
+  } else {
+    assert.ok(
+      world.reverted.size > 0 || (branch === 'next' && result.steps.at(-1).outcome === 'conflict'),
+      `3: the adopted '${branch}' cannot be built: ${JSON.stringify(result?.steps)}`,
+    );
+  }
+  await call(clone, 'delete', 'copy', {});
+  // What was learned from the copy would be replayed on the other branches.
+  const store = 'refs/reintegrate/resolutions';
   await clone.sh(
-    branches.map((name) => `git branch -q -f ${name} origin/${name}`).join('\n') || ':',
+    `git branch -q -D copy; git update-ref ${refs.has(store) ? `${store} ${refs.get(store)}` : `-d ${store}`}`,
   );
   clone.look();
+  assert.deepEqual(
+    [...clone.refs].filter(([ref]) => /^refs\/int\/|\/copy\b/.test(ref)),
+    sheets,
+    '2: --delete has left something, or taken more',
+  );
+  clone.latest = undefined;
 }
 
-/** Rebuilds `cooking`, which fails while it wants a topic that the trunk has reverted. */
-async function cook(clone, kitchen, start = () => call(clone, 'rebuild', 'cooking', plainly)) {
-  const { result } = await start();
-  const undone = [...kitchen.reverted.values()].flat();
-  if (kitchen.wanted().some(([, changes]) => changes.some((change) => undone.includes(change)))) {
-    clone.world.count('a topic that the base has reverted');
-    assert.equal(result.outcome, 'not-built', 'a reverted topic was built');
-    assert.equal(
-      (await clone.repo.status('cooking')).releasable,
-      false,
-      '1: the gate passes a reverted topic',
-    );
-    return;
-  }
-  assert.equal(result.verdict, 'done', `'cooking' was not built: ${JSON.stringify(result.steps)}`);
-  await checkFiles(clone, 'cooking', [
-    ...kitchen.landed,
-    ...kitchen.wanted().flatMap(([, changes]) => changes),
-  ]);
-  for (const [name, changes] of kitchen.wanted()) kitchen.built.set(name, changes);
-  assert.ifError((await call(clone, 'push', 'cooking', { test: '' })).error);
-  const { releasable, staleBecause } = await clone.repo.status('cooking');
-  assert.ok(releasable, `1: 'cooking' was rebuilt whole, and fails the gate: ${staleBecause}`);
-}
-
-function cooking(weight, choices, act) {
-  return {
-    weight,
-    who: (world) => world.clones.filter((clone) => !clone.run && world.extra === 'life cycle'),
-    choices: { topic: fc.constantFrom(...names), ...choices },
-    async run(clone, chosen) {
-      if (!clone.world.kitchen) await setUp(clone);
-      await act(clone, chosen.topic, clone.world.kitchen, chosen);
-      clone.latest = undefined;
-    },
-  };
+/** What a failed build has run into, with the branch that it was of. */
+function obstacleOf({ latest }) {
+  const missing = /^cannot find '([\w/]+)'/.exec(latest?.error?.message)?.[1];
+  const failed = latest?.result?.steps?.findLast(({ reason }) =>
+    /reverted|rewritten/.test(reason ?? ''),
+  );
+  const name = missing ?? failed?.name;
+  const branch =
+    latest?.method === 'graduate' ? 'next' : (latest?.result?.branch ?? latest?.args[0]);
+  return (
+    name &&
+    name !== 'master' &&
+    ['pu', 'top', 'next'].includes(branch) && { name, branch, isMissing: Boolean(missing) }
+  );
 }
 
 export const lifeCycleKinds = {
-  'advance a cooking topic': cooking(4, { removes: fc.boolean() }, (clone, name, _, { removes }) =>
-    advance(clone.world, name, { removes }),
-  ),
-
-  'land or revert a cooking topic': cooking(
-    3,
-    { how: fc.constantFrom('merge', 'squash', 'rebase', 'revert') },
-    async (clone, name, kitchen, { how }) => {
+  'pin, park or free a topic': {
+    weight: 7,
+    who: idleMaintainers,
+    choices: {
+      topic: index,
+      method: fc.constantFrom('pin', 'pin', 'pin', 'unpin', 'park', 'add', 'add'),
+    },
+    async run(clone, { topic, method }) {
+      const [steps, sheet] = [await topicsOf(clone, 'pu'), (await clone.view()).sheet('pu')];
+      const parked = [
+        ...entriesOf(sheet).flatMap((entry) => (entry.startsWith('.') && topicIn(entry)) || []),
+        ...[...sheet.matchAll(/--except=(\S+)/g)].map(([, name]) => name),
+      ].filter((name) => !steps.some((step) => step.name === name));
+      const fitting = steps.filter(
+        ({ isPinned }) => method === 'park' || Boolean(isPinned) === (method === 'unpin'),
+      );
+      const name = pickTopic(
+        clone.world,
+        method === 'add' ? parked : fitting.map((step) => step.name),
+        topic,
+      );
+      if (!name || (await call(clone, method, 'pu', name, {})).error) return;
+      const step = (await topicsOf(clone, 'pu')).find((each) => each.name === name);
+      assert.equal(
+        Boolean(step?.isPinned),
+        method === 'pin' || (method === 'add' && Boolean(step?.isPinned)),
+        `--${method} is wrong`,
+      );
+      if (method === 'park') assert.equal(step, undefined, 'a parked topic is still in the sheet');
+    },
+  },
+  prune: {
+    weight: 4,
+    who: idleMaintainers,
+    choices: { branch: fc.constantFrom('pu', 'pu', 'next') },
+    async run(clone, { branch }) {
       const { world } = clone;
-      const [[undone] = []] = kitchen.reverted;
-      const changes = kitchen.topics.get(name);
-      const fresh = changes.filter((change) => !kitchen.landed.has(change));
-      const isCopied = changes.some((change) => change.isCopied);
-      const pick = `git cherry-pick ${how === 'squash' ? '-n' : ''} ${fresh.map(({ id }) => id).join(' ')}`;
-      if (undone) {
-        await onRemote(world, 'trunk', 'trunk', 'git revert --no-edit HEAD');
-        for (const change of kitchen.reverted.get(undone)) kitchen.landed.add(change);
-        kitchen.reverted.clear();
-      } else if (fresh.length > 0 && how === 'revert' && !isCopied) {
-        await onRemote(
-          world,
-          'trunk',
-          'trunk',
-          `git merge -q --no-ff --no-edit ${name}; git revert -m1 --no-edit HEAD`,
+      const before = await topicsOf(clone, branch);
+      await call(clone, 'prune', branch, {});
+      const after = await topicsOf(clone, branch);
+      const master = world.commits.get(clone.tip('master'));
+      for (const { name, commit } of before.filter(
+        (step) => !after.some((each) => each.name === step.name),
+      )) {
+        assert.ok(
+          !commit || mayCountAsLanded(world, commit, master),
+          `2: '${name}' was pruned, and has not landed`,
         );
-        kitchen.reverted.set(name, fresh);
-      } else if (fresh.length > 0) {
-        // A squash of what another topic only partly has would leave that one with nothing to match.
-        const isShared = names.some(
-          (other) =>
-            other !== name && kitchen.topics.get(other).some((change) => fresh.includes(change)),
+      }
+    },
+  },
+  'clear the way for a build': {
+    weight: 40,
+    who: (world) => idleMaintainers(world).filter(obstacleOf),
+    choices: { reapplies: sometimes(3), push: usually },
+    async run(clone, { reapplies, push }) {
+      const { name, branch, isMissing } = obstacleOf(clone);
+      const isIt = (entry) =>
+        !entry.startsWith('.') && topicIn(entry) === name && !entry.includes('--reapply');
+      if (reapplies && !isMissing && entriesOf((await clone.view()).sheet(branch)).some(isIt)) {
+        await rewrite(clone, branch, (entries) =>
+          entries.map((entry) => (isIt(entry) ? entry.replace(/$/m, ' --reapply') : entry)),
         );
-        const merges = how === 'merge' && !isCopied;
-        // So would a squash of more than the version that is pinned.
-        const isPartlyHeld = (kitchen.lines.get(name).pinned ?? changes).length < changes.length;
-        const squashes = how === 'squash' && !isShared && !isPartlyHeld;
-        const copy = squashes ? `${pick}; git commit -q -m squash` : pick.replace('-n', '');
-        await onRemote(
-          world,
-          'trunk',
-          'trunk',
-          merges
-            ? `git merge -q --no-ff --no-edit ${name}`
-            : `git commit -q --allow-empty -m apart; ${copy}`,
+      } else if ((await call(clone, 'remove', branch, name, {})).error) {
+        return void (clone.latest = undefined);
+      }
+      await rebuild(clone, branch, { autocontinue: true, fetch: push, push });
+    },
+  },
+  graduate: {
+    weight: 9,
+    who: idleMaintainers,
+    choices: {
+      topic: index,
+      other: index,
+      two: sometimes(4),
+      fetch: usually,
+      push: usually,
+      test: fc.constantFrom('', '', '', '', '', '', testCommand, 'false'),
+    },
+    async run(clone, { topic, other, two, test, ...options }) {
+      const steps = await topicsOf(clone, 'pu');
+      if (steps.length === 0) return;
+      const names = [
+        ...new Set(
+          [topic, ...(two ? [other] : [])].map((at) =>
+            pickTopic(
+              clone.world,
+              steps.map(({ name }) => name),
+              at,
+            ),
+          ),
+        ),
+      ];
+      await rebuild(
+        clone,
+        'next',
+        { ...options, autocontinue: true, test: test || undefined },
+        { graduates: names },
+      );
+    },
+  },
+  'revert a topic out of next': {
+    weight: 4,
+    who: idleMaintainers,
+    choices: { topic: index, push: usually, withOthers: usually },
+    async run(clone, choices) {
+      await revert(clone, choices);
+      clone.latest = undefined;
+    },
+  },
+  'bring a reverted topic back': {
+    weight: 1,
+    who: idleMaintainers,
+    choices: {},
+    async run(clone) {
+      const isParked = (entry) => entry.startsWith('.') && topicIn(entry);
+      const name = entriesOf((await clone.view()).sheet('next'))
+        .map(isParked)
+        .find(Boolean);
+      if (!name || (await call(clone, 'add', 'next', name, {})).error) return;
+      await rewrite(clone, 'next', (entries) =>
+        entries.map((entry) =>
+          topicIn(entry) === name && !entry.includes('--reapply')
+            ? entry.replace(/$/m, ' --reapply')
+            : entry,
+        ),
+      );
+      await rebuild(clone, 'next', plainly);
+    },
+  },
+  'rewind next': {
+    weight: 2,
+    who: idleMaintainers,
+    choices: { withGit: sometimes(3), fetch: usually, push: usually },
+    async run(clone, { withGit, ...options }) {
+      if (!withGit) {
+        return void (await rebuild(
+          clone,
+          'next',
+          { ...options, autocontinue: true },
+          { rewinds: true },
+        ));
+      }
+      await clone.sh('git fetch -q; git switch -q --detach');
+      clone.look();
+      const old = clone.tracking('next');
+      await clone.sh(`for id in ${old} ${clone.tip('next') ?? ''}; do git update-ref refs/keep/$id $id; done
+        git branch -q -f next origin/master; git push -q -f origin next`);
+      await noteRewind(clone, old);
+    },
+  },
+  'apply the sheet elsewhere': {
+    weight: 1,
+    who: idleMaintainers,
+    choices: {},
+    async run(clone) {
+      const { world } = clone;
+      await clone.sh('git branch -q -f trial master');
+      const options = { onto: 'trial', autocontinue: true, onFailure: 'skip' };
+      const { result } = await call(clone, 'apply', 'pu', options);
+      if (result?.commit) {
+        const marks = await clone.marks(result.commit);
+        checkClaims(world, 'trial', result.steps, marks, true);
+        const merged = result.steps.filter(
+          ({ instruction, outcome }) => instruction === 'merge' && outcome !== 'skipped',
         );
-        for (const change of fresh) {
-          kitchen.landed.add(Object.assign(change, { isCopied: !merges }));
+        const isBrought = (mark) =>
+          [clone.tip('master'), ...merged.map(({ commit }) => commit)].some((id) =>
+            world.commits.get(id)?.times.has(mark),
+          );
+        for (const { name, commit } of result.steps.filter(
+          ({ outcome }) => outcome === 'skipped',
+        )) {
+          const own = [...(world.commits.get(commit)?.own ?? [])].filter((mark) => !isWord(mark));
+          assert.ok(
+            !own.some((mark) => marks.has(mark) && !isBrought(mark)),
+            `2: '${neutral(name)}' was skipped, and is in`,
+          );
         }
       }
-      await takeTopics(clone);
-      await cook(clone, kitchen);
+      await clone.sh('git branch -q -D trial');
+      clone.latest = undefined;
     },
-  ),
-
-  'park, pin or free a cooking topic': cooking(
-    3,
-    { how: fc.constantFrom('park', 'pin') },
-    async (clone, name, kitchen, { how }) => {
-      const line = kitchen.lines.get(name);
-      await takeTopics(clone);
-      const method = line.isParked ? 'add' : line.pinned ? 'unpin' : how;
-      assert.ifError((await call(clone, method, 'cooking', name, {})).error);
-      kitchen.lines.set(name, {
-        isParked: method === 'park',
-        pinned: method === 'pin' ? kitchen.built.get(name) : undefined,
-      });
-      await cook(clone, kitchen);
-      assert.ifError((await call(clone, 'push', 'cooking', { test: '' })).error);
+  },
+  'adopt a copy of a branch': {
+    weight: 2,
+    who: (world) => idleMaintainers(world).filter((clone) => clone.tip('pu') && clone.tip('next')),
+    choices: { branch: fc.constantFrom('pu', 'next') },
+    run: adopt,
+  },
+  'change the sheet at a stop': {
+    weight: 6,
+    who: (world) =>
+      world.clones.filter(
+        ({ run, prefix }) =>
+          !prefix &&
+          run?.stop.reason === 'conflict' &&
+          run.branch === 'pu' &&
+          Object.keys({ ...run.pauses, ...run.extras }).length === 0,
+      ),
+    choices: { skips: fc.boolean() },
+    async run(clone, { skips }) {
+      const { run } = clone;
+      const entry = 'commit\n  first';
+      await rewrite(clone, 'pu', (entries) =>
+        entries.includes(entry)
+          ? entries.filter((each) => each !== entry)
+          : entries.toSpliced(1, 0, entry),
+      );
+      run.isReplanned = true;
+      if (!skips) return;
+      run.skipped.push(`${run.stop.instruction} ${neutral(run.stop.name)}`);
+      await settle(clone, run, await call(clone, 'skip', {}));
     },
-  ),
-
-  'change the sheet at a stop, or restart': cooking(
-    2,
-    { restarts: fc.boolean() },
-    async (clone, name, kitchen, { restarts }) => {
-      await takeTopics(clone);
-      const text = (await clone.view()).sheet('cooking');
-      await call(clone, 'write', 'cooking', text.replace('\n', '\npause\n'), {});
-      assert.equal((await call(clone, 'rebuild', 'cooking', plainly)).result.stop.reason, 'pause');
-      await call(clone, 'write', 'cooking', text, {});
-      if (restarts) {
-        await advance(clone.world, name, {});
-        await clone.sh(
-          `git fetch -q; ${clone.prefix ? ':' : `git branch -q -f ${name} origin/${name}`}`,
-        );
-      }
-      await cook(clone, kitchen, () => call(clone, restarts ? 'restart' : 'continue', {}));
-      assert.ifError((await call(clone, 'push', 'cooking', { test: '' })).error);
-    },
-  ),
-
-  // l3 stands alone, so that reverting it takes out nothing of another topic.
-  'graduate, revert or reapply a topic': cooking(
-    3,
-    { reverts: fc.boolean() },
-    async (clone, chosen, kitchen, { reverts }) => {
-      const sharing = { ...plainly, push: true };
-      await takeTopics(clone);
-      const own = kitchen.topics.get('l3');
-      const sheet = (await clone.view()).sheet('ripe');
-      if (/^\. merge l3/m.test(sheet)) {
-        await call(
-          clone,
-          'write',
-          'ripe',
-          sheet.replace(/^\. merge l3.*/m, 'merge l3 --reapply'),
-          {},
-        );
-      } else if (reverts && own.some((change) => kitchen.ripe.has(change))) {
-        assert.equal((await call(clone, 'revert', 'ripe', 'l3', sharing)).result.verdict, 'done');
-        for (const change of own) kitchen.ripe.delete(change);
-        return checkFiles(clone, 'ripe', kitchen.ripe);
-      }
-      const line = kitchen.lines.get(chosen);
-      const { result } = await (line.isParked || line.pinned
-        ? call(clone, 'rebuild', 'ripe', sharing)
-        : call(clone, 'graduate', 'cooking', chosen, { ...sharing, onto: 'ripe' }));
-      assert.equal(result.verdict, 'done', `'ripe' was not built: ${JSON.stringify(result.steps)}`);
-      for (const [, name] of (await clone.view()).sheet('ripe').matchAll(/^merge (\w+)/gm)) {
-        for (const change of kitchen.topics.get(name)) kitchen.ripe.add(change);
-      }
-      return checkFiles(clone, 'ripe', kitchen.ripe);
-    },
-  ),
+  },
 };

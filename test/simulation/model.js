@@ -1,15 +1,33 @@
 // What each file of a build should hold, worked out with none of the product's code.
 //
 // A tree is a set of marks. `own/a1` or `hand-3` stands for a file of that name; `c0:a1` for a word
-// on the one line of the file `c0`; and `manifest:a1,b2` for what the `exec` wrote. Every commit adds
-// a file of its own, and some add a word too, which is how topics conflict. People resolve a
-// conflict by keeping every word. So a build is the union of what its steps bring.
-
+// on the one line of the file `c0`; `news:e1` for a line of the changelog; and `manifest:a1,b2` for
+// what the `exec` wrote. Every commit adds a file of its own, and some add a word or a line too,
+// which is how topics conflict. People resolve a conflict by keeping what either side has changed.
+//
+// A commit also knows how many `times` each mark has come or gone in its past, whether it has that
+// past by ancestry or by a squash. An odd number means that the mark is there. So a perfect merge
+// takes the higher of each two numbers.
 export const sharedFiles = ['c0', 'c1'];
 
-export const isWord = (mark) => /^c\d:/.test(mark);
+export const isWord = (mark) => /^(c\d|news):/.test(mark);
+export const isManifest = (mark) => mark.startsWith('manifest:');
 export const breaksTest = (mark) => /^own\/(bad|needy)/.test(mark);
 export const without = (marks, others) => [...marks].filter((mark) => !others.has(mark));
+export const present = (times) => new Set([...times.keys()].filter((mark) => times.get(mark) % 2));
+
+export function unite(times, other) {
+  for (const [mark, time] of other) times.set(mark, Math.max(time, times.get(mark) ?? 0));
+  return times;
+}
+
+/** Makes these marks be there, or not. */
+export function turn(times, marks, isThere) {
+  for (const mark of marks) {
+    const time = times.get(mark) ?? 0;
+    if (Boolean(time % 2) !== isThere) times.set(mark, time + 1);
+  }
+}
 
 /** Each entry with its note, as one string. */
 export function entriesOf(text) {
@@ -17,6 +35,12 @@ export function entriesOf(text) {
     .split(/^(?=\S)/m)
     .map((entry) => entry.trimEnd())
     .filter((entry) => /^[^#\s]/.test(entry));
+}
+
+/** The topic of a `merge` or `pr` entry, parked or not. */
+export function topicIn(entry) {
+  const [, kind, rev] = /^(?:\. )?(merge|pr) (\S+)/.exec(entry) ?? [];
+  return kind === 'pr' ? `pr/${rev}` : rev;
 }
 
 /**
@@ -36,7 +60,8 @@ export function stepsOf(view, branch, name = branch) {
   };
   let isOrphan = false;
   for (const entry of entriesOf(view.sheet(name))) {
-    const [kind, rev = ''] = entry.split(/\s+/);
+    const [kind, rev = '', ...words] = entry.split(/\s+/);
+    if (kind === '.' || kind === 'resolve') continue;
     if (rev.startsWith('refs/') && view.change(view.commit(rev)).some(view.isLoose)) continue;
     const before = steps.length;
     if (kind === 'include') {
@@ -44,6 +69,7 @@ export function stepsOf(view, branch, name = branch) {
     } else if (kind === 'merge' && rev.endsWith('*')) {
       for (const each of view.branches
         .filter((known) => known.startsWith(rev.slice(0, -1)))
+        .filter((known) => !words.includes(`--except=${known}`))
         .sort()) {
         addWithGlue(kind, each, { commit: view.commit(each) });
       }
@@ -53,8 +79,11 @@ export function stepsOf(view, branch, name = branch) {
       for (const patch of commit ? view.patches(commit) : []) {
         addWithGlue('patch', patch.name, patch);
       }
-    } else if (kind === 'merge') add(kind, rev, { commit: view.commit(rev) });
-    else if (kind === 'pick' || (kind === 'fixup' && !isOrphan)) {
+    } else if (kind === 'merge' || kind === 'pr') {
+      const [topic, pin] = [topicIn(entry), /--at=(\w+)/.exec(entry)?.[1]];
+      addWithGlue('merge', topic, { commit: pin ?? view.commit(topic), isPinned: Boolean(pin) });
+      steps.at(-1).glue = steps.at(-1).glue.filter((mark) => view.needsNoLine(branch, mark));
+    } else if (kind === 'pick' || (kind === 'fixup' && !isOrphan)) {
       const commit = view.commit(rev);
       add(kind, rev, { commit, marks: commit ? view.change(commit) : [] });
     } else if (kind === 'exec') add(kind, entry.slice(5));
@@ -65,15 +94,15 @@ export function stepsOf(view, branch, name = branch) {
 }
 
 /**
- * Folds the steps over the base, which has `marks` and the ids of its `commits`. A step may have a
- * `fate`: `out`, or a commit that it is held at. A pause may have `added` marks, or be a `reset`.
- * Returns the marks, and those of the fixups that had no commit to go into.
+ * Folds the steps over the base, which has `times` and `ancestors`. A step may have a `fate`: `out`,
+ * or a commit that it is held at. A pause may have `added` marks, or be a `reset`. Returns the
+ * marks, and those of the fixups that had no commit to go into.
  */
-export function build(base, steps, commits) {
-  let [marks, ancestors] = [new Set(base.marks), new Set(base.commits)];
+export function build(base, steps, { commits, reverted }) {
+  let [times, ancestors, manifest] = [new Map(base.times), new Set(base.ancestors), undefined];
   const unapplied = [];
   let group = 'first';
-  const take = (added = []) => added.forEach((mark) => marks.add(mark));
+  const take = (added = []) => turn(times, added, true);
   const fold = (added = []) => (group === 'empty' ? unapplied.push(...added) : take(added));
   for (const step of steps) {
     if (step.kind === 'fixup') {
@@ -81,6 +110,8 @@ export function build(base, steps, commits) {
       continue;
     }
     if (step.fate === 'out') {
+      // It was merged, and another step has brought its revert.
+      if (step.isUndone) unite(times, commits.get(step.commit).times);
       group = 'out';
       continue;
     }
@@ -93,28 +124,39 @@ export function build(base, steps, commits) {
         continue;
       }
       if (ancestors.has(topic.id)) group = 'empty';
-      take([...topic.marks].filter((mark) => mark !== 'manifest:'));
+      unite(times, topic.times);
+      // A topic is in whole or not at all, whatever was reverted before.
+      take([...topic.own].filter((mark) => reverted.has(mark)));
       for (const id of topic.ancestors) ancestors.add(id);
     } else if (step.kind === 'exec') {
-      const own = [...marks].filter((mark) => mark.startsWith('own/')).map((mark) => mark.slice(4));
-      const manifest = `manifest:${own.sort().join()}`;
-      if (marks.has(manifest)) group = 'empty';
-      marks = new Set([...marks].filter((mark) => !mark.startsWith('manifest:'))).add(manifest);
+      const own = [...present(times)].filter((mark) => mark.startsWith('own/'));
+      const listing = `manifest:${own.map((mark) => mark.slice(4)).sort()}`;
+      if (listing === (manifest ?? [...base.marks].find(isManifest))) group = 'empty';
+      manifest = listing;
     } else if (step.kind === 'pause' || step.kind === 'series') {
-      if (step.reset) [marks, ancestors] = [new Set(base.marks), new Set(base.commits)];
+      if (step.reset) {
+        [times, ancestors, manifest] = [new Map(base.times), new Set(base.ancestors), undefined];
+      }
       take(step.added);
       group = 'empty';
-    } else take(step.marks);
+    } else if (step.marks && without(step.marks, present(times)).length === 0) group = 'empty';
+    else take(step.marks);
     fold(step.glue);
   }
-  return { marks, unapplied: without(unapplied, marks) };
+  const marks = present(times);
+  return { marks, manifest, unapplied: without(unapplied, marks) };
 }
 
 /** The entries that a merge of two edits of a sheet must have, in any order. */
 export function mergedEntries(base, ours, theirs) {
-  const [was, mine, yours] = [base, ours, theirs].map((text) =>
-    entriesOf(text).filter((entry) => !entry.startsWith('fixup')),
-  );
+  const [was, mine, yours] = [base, ours, theirs].map(plainEntries);
   const stays = (entry) => !was.includes(entry) || (mine.includes(entry) && yours.includes(entry));
   return [...new Set([...mine, ...yours])].filter(stays).sort();
+}
+
+/** Without fixups, which go with their topics, and without the topics that a pattern leaves out. */
+export function plainEntries(text) {
+  return entriesOf(text)
+    .filter((entry) => !/^(\. )?(fixup|pick refs)/.test(entry))
+    .map((entry) => entry.replaceAll(/ --except=\S+/g, ''));
 }

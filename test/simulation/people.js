@@ -1,21 +1,38 @@
 // What people do in a work tree with plain git.
 import { sharedFiles } from './model.js';
 
-/** Keeps every word of both sides. `words` are those of a patch, which has no side in the index. */
+/** Keeps what either side has added or removed. `words` are those of a patch, which has no side in the index. */
 export async function resolveConflicts(clone, words = []) {
   const unmerged = (await clone.sh('git diff --name-only --diff-filter=U')).split('\n');
-  for (const path of sharedFiles.filter((file) => unmerged.includes(file))) {
-    const sides = (await clone.sh(`git show :2:${path} :3:${path}`)).split(/\s+/);
+  if (unmerged.includes('manifest')) {
+    await clone.sh('git checkout -q --ours manifest; git add manifest');
+  }
+  for (const path of [...sharedFiles, 'news'].filter((file) => unmerged.includes(file))) {
+    const [base, ours, theirs] = (
+      await clone.sh(
+        `for stage in 1 2 3; do git show :$stage:${path} 2>/dev/null || :; echo @; done`,
+      )
+    )
+      .split('@')
+      .map((text) =>
+        text
+          .replaceAll(/ reworded|^[<|=>]{7}.*/gm, '')
+          .split(/\s+/)
+          .filter(Boolean),
+      );
     const more = words.filter((mark) => mark.startsWith(`${path}:`)).map((mark) => mark.slice(3));
-    await clone.sh(
-      `echo ${[...new Set([...sides, ...more])].sort().join(' ')} >${path}; git add ${path}`,
+    const kept = [...new Set([...ours, ...theirs, ...more])].filter(
+      (word) => !base.includes(word) || (ours.includes(word) && theirs.includes(word)),
     );
+    const write =
+      path === 'news' ? `printf '%s\\n' ${kept.join(' ')}` : `echo ${kept.sort().join(' ')}`;
+    await clone.sh(`${write} >${path}; git add ${path}`);
   }
 }
 
 export async function stageFile(clone, kind) {
   const mark = `${kind}-${clone.world.serial}`;
-  await clone.sh(`echo x >${mark}; git add ${mark}`);
+  await clone.sh(`echo ${mark} >${mark}; git add ${mark}`);
   return mark;
 }
 

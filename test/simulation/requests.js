@@ -3,6 +3,7 @@
 // Every command fetches first and pushes last, so one model serves all clones.
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
+import { idleClones } from './choices.js';
 import { call } from './operations.js';
 
 const numbers = [1, 2, 3];
@@ -112,7 +113,7 @@ async function checkForecast(clone, inbox) {
 function receiving(weight, choices, change) {
   return {
     weight,
-    who: (world) => world.clones.filter((clone) => !clone.run && world.extra === 'requests'),
+    who: idleClones,
     choices: { number: fc.constantFrom(...numbers), fresh: fc.boolean(), ...choices },
     async run(clone, chosen) {
       const { world } = clone;
@@ -132,18 +133,18 @@ function receiving(weight, choices, change) {
 }
 
 export const requestKinds = {
-  'push to a request': receiving(4, { setsVersion: fc.nat(3) }, (world, _, chosen) =>
+  'push to a request': receiving(1, { setsVersion: fc.nat(3) }, (world, _, chosen) =>
     submit(world, chosen.number, chosen.setsVersion > 0),
   ),
 
   'change a rule': receiving(
-    5,
+    2,
     { rule: fc.constantFrom('ours', 'theirs', ''), forecasts: fc.boolean() },
     (_, inbox, { rule }) => (inbox.rule = rule),
   ),
 
   'take in, move or remove a request': receiving(
-    3,
+    1,
     { removes: fc.boolean() },
     (_, inbox, chosen) => {
       const others = inbox.order.filter((number) => number !== chosen.number);

@@ -1,11 +1,22 @@
 // Runs random sequences of commands until enough have run, and shrinks one that fails.
+import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { checkGate, checkNothingLost } from './checks.js';
-import { kinds, pick, whoChoice } from './commands.js';
+import { index, pick } from './choices.js';
+import { kinds } from './commands.js';
+import { checkStaysRewound } from './history-checks.js';
 import { World } from './world.js';
 
-// About half of the commands drawn do not fit the moment, and are passed over.
-const sequenceLength = 500;
+// More than half of the commands drawn do not fit the moment, and are passed over.
+const sequenceLength = 360;
+
+const always =
+  /^(rebuild|build at night|resolve|go on from a pause|abort|follow the hints|clear the way.*|pull the topics|add or advance a topic|land a topic|record a fixup|graduate)$/;
+
+/** Each sequence goes without a different half of the other kinds, so that those which are left meet more often. */
+function occurs(kind, seed) {
+  return always.test(kind) || createHash('sha1').update(`${seed} ${kind}`).digest()[0] % 2 === 0;
+}
 
 class Command {
   constructor(kind, who, choices) {
@@ -13,7 +24,9 @@ class Command {
   }
 
   check(world) {
-    return !world.isDone() && kinds[this.kind].who(world).length > 0;
+    return (
+      !world.isDone() && occurs(this.kind, world.seed) && kinds[this.kind].who(world).length > 0
+    );
   }
 
   async run(world) {
@@ -27,6 +40,7 @@ class Command {
     clone.look();
     world.remote.look();
     await checkNothingLost(clone);
+    await checkStaysRewound(world);
 
     if (!clone.run && JSON.stringify([...clone.refs]) !== before) {
       await checkGate(clone, this.choices.branch ?? (this.choices.name === 'next' ? 'next' : 'pu'));
@@ -42,7 +56,7 @@ const command = fc.oneof(
   ...Object.entries(kinds).map(([kind, { weight, choices }]) => ({
     weight,
     arbitrary: fc
-      .tuple(whoChoice, fc.record(choices))
+      .tuple(index, fc.record(choices))
       .map(([who, chosen]) => new Command(kind, who, chosen)),
   })),
 );
@@ -50,8 +64,9 @@ const command = fc.oneof(
 /**
  * `open` is the library's. Sequence after sequence is run, with seeds from `seed` on. Returns how
  * often each thing happened and, if a sequence failed, its story after `shrinkSeconds` of shrinking.
+ * With `onFault`, a sequence goes on after a fault that leaves the model in step with the repositories.
  */
-export async function simulate(open, { seed, commands, shrinkSeconds = 120, onSequence }) {
+export async function simulate(open, { seed, commands, shrinkSeconds = 120, onSequence, onFault }) {
   // With a listener, one failure does not end it.
   const counts = {};
   const total = () => Object.keys(kinds).reduce((sum, kind) => sum + (counts[kind] ?? 0), 0);
@@ -63,8 +78,9 @@ export async function simulate(open, { seed, commands, shrinkSeconds = 120, onSe
       fc.commands([command], { maxCommands: sequenceLength, size: 'max' }),
       async (sequence) => {
         const world = await World.create(open, count);
-        // Every sheet makes each fetch dearer, so a sequence has only one of the extra sets.
-        world.extra = ['answers', 'life cycle', 'requests'][next % 3];
+        world.seed = next;
+        world.onFault =
+          onFault && ((message) => onFault({ seed: next, message, story: world.log.join('\n') }));
         // One command asked for means one whole sequence.
         world.isDone = () => !failure && commands > 1 && total() >= commands;
         try {

@@ -8,19 +8,26 @@ import { kinds } from './commands.js';
 import { faults } from './faults.js';
 import { sourceWith } from './plant.js';
 
-test('1,000 simulated commands, of every kind, break none of the six points', async (t) => {
+test('1,000 simulated commands, of every kind, break none of the seven points', async (t) => {
   t.timeout(20 * 60_000);
   // The seeds depend on the number of jobs, so that is fixed.
-  const args = ['--commands=1000', '--jobs=2', `--seed=${process.env.SEED ?? 1}`];
-  const { stdout, exitCode } = await execa(
-    'node',
-    [join(project, 'test/simulation/run.js'), ...args],
-    { reject: false },
-  );
-  t.is(exitCode, 0, stdout);
-  const counts = new Map(
-    [...stdout.matchAll(/^ +(\d+) (.+)$/gm)].map(([, times, what]) => [what, Number(times)]),
-  );
+  const runs = [
+    ['--commands=1000', '--jobs=2', `--seed=${process.env.SEED ?? 1}`],
+    // Few sequences get to go on from a pause. This one does early.
+    ['--commands=45', '--jobs=1', '--seed=106'],
+  ];
+  const counts = new Map();
+  for (const args of runs) {
+    const { stdout, exitCode } = await execa(
+      'node',
+      [join(project, 'test/simulation/run.js'), ...args],
+      { reject: false },
+    );
+    t.is(exitCode, 0, stdout);
+    for (const [, times, what] of stdout.matchAll(/^ +(\d+) (.+)$/gm)) {
+      counts.set(what, (counts.get(what) ?? 0) + Number(times));
+    }
+  }
   t.deepEqual(
     Object.keys(kinds).filter((kind) => !counts.has(kind)),
     [],

@@ -4,9 +4,8 @@ import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
+import { idleMaintainers } from './choices.js';
 import { rebuild } from './operations.js';
-
-const idleMaintainers = (world) => world.clones.filter(({ prefix, run }) => !prefix && !run);
 
 /** The files that topics have and the checkout lacks. */
 function arrivingFiles({ world, folder, refs }) {

@@ -22,6 +22,26 @@ test.serial('format 1: the stopped rebuild can be continued', (t) => {
   t.is(box.git('show', 'pu:file', 'pu:caller', 'pu:c.txt'), 'resolved\nadapted\nboth');
 });
 
+test.serial('format 1: its resolutions can be reviewed, and their lines traced', (t) => {
+  const box = unpack(t, 1);
+  const { resolutions } = box.json(0, '--resolutions', '--patch', 'pu');
+  const resolution = resolutions.find(({ path }) => path === 'file');
+  t.like(resolution, { used: true, newLines: 1 });
+  t.regex(resolution.patch, /^-<{7}\n[^]*^\+resolved$/m);
+  t.like(box.json(0, '--why=file:1', 'pu').origins[0], { kind: 'resolution', topic: 'b' });
+});
+
+test.serial('format 1: --learn gives its resolutions their sides', (t) => {
+  const box = unpack(t, 1);
+  box.expect(0, '--abort');
+  const sides = () =>
+    box.git('ls-tree', '-r', '--name-only', 'refs/reintegrate/resolutions').match(/\/theirs$/gm);
+  t.is(sides(), null);
+  box.expect(0, '--learn', 'pu');
+  t.not(sides(), null);
+  t.regex(box.expect(0, '--resolutions', '-p', '--topic=b', 'pu').stdout, /^->{7} b$/m);
+});
+
 test.serial('format 1: sheets, builds, resolutions, fixups, drafts and exports open', (t) => {
   const box = unpack(t, 1);
   box.expect(0, '--abort');

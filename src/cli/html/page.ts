@@ -5,11 +5,12 @@ import { isoTime } from '../../model/time.ts';
 import { lines, shortId } from '../../wording.ts';
 import { reasonText } from '../../words/reasons.ts';
 import { diagramOf } from '../graph/diagram.ts';
-import { culpritsText, progressText } from '../phrases/phrases.ts';
+import { conflictsText, culpritsText, progressText } from '../phrases/phrases.ts';
 import { type Arc, arcDiagram } from './arcs.ts';
 import { buildsSection } from './builds.ts';
 import { conflictsSection } from './conflicts.ts';
 import { html, list, Markup } from './markup.ts';
+import { resolutionsSection } from './resolutions.ts';
 import { styleSheet } from './style.ts';
 import { topicCounts, topicsSection } from './topics.ts';
 
@@ -49,7 +50,7 @@ export function renderPage({ branches, run }: Page): string {
 
 /** `id` is for a branch that is one of several. */
 function branchSection(branch: PageBranch, id: string | undefined): Markup {
-  const { status, forecast, builds } = branch;
+  const { status, forecast, resolutions, builds } = branch;
   const last = builds.find(({ undone }) => !undone)?.record;
   const heading = (title: string): Markup =>
     id ? html`<h3>${title}</h3>` : html`<h2>${title}</h2>`;
@@ -60,7 +61,8 @@ function branchSection(branch: PageBranch, id: string | undefined): Markup {
       ${last && html`Last built ${timeText(last.time)}, as <code>${shortId(last.tip)}</code>.`}
     </p>
     ${topicCounts(status)} ${heading('Topics')}${topicsSection(status)}
-    ${heading('Conflicts')}${conflictsSection(forecast)} ${heading('Builds')}${buildsSection(branch)}
+    ${heading('Conflicts')}${conflictsSection(forecast)}
+    ${resolutions.resolutions.length > 0 && [heading('Resolutions'), resolutionsSection(resolutions)]} ${heading('Builds')}${buildsSection(branch)}
   </section>`;
 }
 
@@ -70,7 +72,7 @@ function unfinishedText({ run, failure }: RunReport): string[] {
     stop && build
       ? [
           ...culpritsText(build, stop.result),
-          ...(stop.result.conflicts ?? []),
+          ...conflictsText(stop.result),
           ...lines(reasonText(stop.result)).slice(0, 1),
         ]
       : [];

@@ -1,5 +1,7 @@
 // Reports to paste into a mail, a pull request or a CI summary. What needs attention comes first.
 import { type Build, tipOf } from '../../model/build.ts';
+import { reviewCommand } from '../../model/command.ts';
+import { describeOwnLines } from '../../model/conflict.ts';
 import type { CommitSummary } from '../../model/objects.ts';
 import type { Change, Diff } from '../../model/report.ts';
 import type { StepResult } from '../../model/result.ts';
@@ -8,6 +10,7 @@ import { isPublished, type RunReport, stepsSoFar } from '../../model/run.ts';
 import type { Holder, Status, StatusLine } from '../../model/status.ts';
 import { describeStep, labelOf, type Step } from '../../model/step.ts';
 import { shortId } from '../../wording.ts';
+import { commandText } from '../../words/hints.ts';
 import { reasonText } from '../../words/reasons.ts';
 import {
   changeText,
@@ -129,7 +132,7 @@ function statusItem(line: StatusLine): string[] {
   ];
 }
 
-function commitItem({ id, subject }: CommitSummary): string {
+export function commitItem({ id, subject }: CommitSummary): string {
   return `  - \`${shortId(id)}\` ${text(subject)}`;
 }
 
@@ -153,7 +156,10 @@ function buildMarkdown(report: RunReport, build: Build): string {
     const title = name(step.kind === 'merge' ? labelOf(step) : describeStep(step));
     return [
       `- ${title}${isTrouble && why ? `: ${text(why)}` : ''}`,
-      ...(isTrouble ? (result.conflicts ?? []) : []).map((path) => `  - ${name(path)}`),
+      ...(isTrouble ? (result.conflicts ?? []) : []).map(
+        (path) =>
+          `  - ${name(path)}${result.suggested?.includes(path) ? ': a suggestion is waiting' : ''}`,
+      ),
       ...(result.rules ?? []).map(
         ({ path, rule }) => `  - ${name(path)}: settled by ${text(describeRule(rule))}`,
       ),
@@ -170,6 +176,15 @@ function buildMarkdown(report: RunReport, build: Build): string {
     `## Build of ${name(build.branch)} on ${name(build.base.localRev)}`,
     '',
     `${endings[outcome]}${isPublished(report) ? `: ${name(shortId(tipOf(build)))}` : ''}${failure ? `: ${text(failure.message)}` : ''}.`,
+    ...section(
+      'Resolutions to review',
+      (report.firstUses ?? [])
+        .filter(({ sheet }) => sheet === build.sheet)
+        .map((use) => [
+          `- ${text(describeOwnLines(use))}`,
+          `  - ${name(commandText(reviewCommand(use.sheet, use.topic)))}`,
+        ]),
+    ),
     ...Object.entries(groups).flatMap(([heading, outcomes]) =>
       section(
         heading,

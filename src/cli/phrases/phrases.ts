@@ -98,6 +98,13 @@ export function outcomeText(result: StepResult): string {
     : outcome;
 }
 
+/** Each conflicted path. */
+export function conflictsText({ conflicts = [], suggested = [] }: StepResult): string[] {
+  return conflicts.map((path) =>
+    suggested.includes(path) ? `${path} (a suggestion is waiting)` : path,
+  );
+}
+
 export function culpritsText(
   build: Pick<Build, 'base' | 'steps'>,
   { conflictsWith = [] }: StepResult,

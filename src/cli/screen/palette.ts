@@ -1,13 +1,17 @@
 // Colour, decided as git decides it.
 import picocolors from 'picocolors';
 import type { Connection } from '../../library/connection.ts';
+import type { Terminal } from './terminal.ts';
 
+type Configured = Pick<Connection, 'setting' | 'color'>;
 type Paint = (text: string) => string;
 
 export type Palette = Record<
   'merged' | 'uptodate' | 'changed' | 'good' | 'warn' | 'bad' | 'dim' | 'bold',
   Paint
 >;
+
+export type Palettes = Readonly<Record<'out' | 'err', Palette>>;
 
 export function basicPalette(enabled: boolean): Palette {
   const { green, yellow, red, blue, dim, bold } = picocolors.createColors(enabled);
@@ -24,9 +28,20 @@ export function basicPalette(enabled: boolean): Palette {
 }
 
 /** `asked` is the value of --color. */
-export async function choosePalette(
+export async function choosePalettes(
   asked: string | undefined,
-  connection: Connection,
+  connection: Configured,
+  { outIsTerminal, errIsTerminal }: Terminal,
+): Promise<Palettes> {
+  return {
+    out: await choosePalette(asked, connection, outIsTerminal),
+    err: errIsTerminal ? await choosePalette(asked, connection, true) : basicPalette(false),
+  };
+}
+
+async function choosePalette(
+  asked: string | undefined,
+  connection: Configured,
   isTerminal: boolean,
 ): Promise<Palette> {
   const enabled = wantsColor(asked, connection, isTerminal);
@@ -42,7 +57,7 @@ export async function choosePalette(
 
 function wantsColor(
   asked: string | undefined,
-  connection: Connection,
+  connection: Configured,
   isTerminal: boolean,
 ): boolean {
   if (asked === undefined && process.env.NO_COLOR) return false;

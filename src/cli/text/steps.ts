@@ -9,13 +9,10 @@ import { outcomeText } from '../phrases/phrases.ts';
 import type { Palette } from '../screen/palette.ts';
 import { fit, joinLines, plain } from '../screen/plain-text.ts';
 
-export function renderBuildStart(build: Build, palette: Palette): string {
+export function renderBuildStart(build: Build, palette: Palette, rewinds = false): string {
   const { branch, base, sheet } = build;
-  const what = build.appends
-    ? sheet === branch
-      ? `Adding to ${branch}`
-      : `Applying ${sheet} to ${branch}`
-    : `Rebuilding ${branch} on ${base.localRev}`;
+  const onTop = sheet === branch ? `Adding to ${branch}` : `Applying ${sheet} to ${branch}`;
+  const what = build.appends && !rewinds ? onTop : `Rebuilding ${branch} on ${base.localRev}`;
   return `${palette.bold(plain(what))} (${shortId(base.commit)})\n`;
 }
 

@@ -19,6 +19,7 @@ import { type EditedSheet, EditedSheets } from '../fixups/edited-sheets.ts';
 import { followLineEdits } from '../fixups/follow-edits.ts';
 import { recordFixup, type StagedFixup } from '../fixups/record-fixup.ts';
 import { saveFixups } from '../fixups/save-fixups.ts';
+import { adoptAppendOnly } from '../generate/append-only.ts';
 import { generateSheet } from '../generate/generate.ts';
 import { learn } from '../learn/learn.ts';
 import { checkOutCreation, type Creation, prepareCreation } from './create.ts';
@@ -83,14 +84,17 @@ export class SheetChanger {
 
   private async create(): Promise<void> {
     const name = await this.it.name();
-    this.creation = await prepareCreation(this.context, name, this.command.base);
+    this.creation = await prepareCreation(this.context, name, this.command);
     await (await this.own()).set(this.creation.sheet);
     this.notices.push({ message: `Integration branch ${name} created.` });
   }
 
   private async generate(): Promise<void> {
     const edited = await this.own();
-    await edited.set(await generateSheet(this.context, edited.name, this.command.base));
+    const { base, appendOnly } = this.command;
+    await edited.set(
+      await (appendOnly ? adoptAppendOnly : generateSheet)(this.context, edited.name, base),
+    );
     this.notices.push({ message: `Integration branch ${edited.name} generated.` });
   }
 
@@ -99,8 +103,7 @@ export class SheetChanger {
   }
 
   private async import(): Promise<void> {
-    const { import: path = '', entry } = this.command;
-    await this.rewrite(({ name }) => importSheet(this.context, name, path, entry));
+    await this.rewrite(({ name }) => importSheet(this.context, name, this.command));
     const { name, sheet } = await this.own();
     const size = count(sheet.entries.length, 'instruction');
     this.notices.push({ message: `Imported ${size} into ${name}.` });
@@ -108,12 +111,12 @@ export class SheetChanger {
 
   private async topics(): Promise<void> {
     const { it, context, sheets, notices } = this;
-    const { graduate = '' } = this.command;
+    const { graduate = [] } = this.command;
     const problems: Problem[] = [];
     for (const change of topicChangesOf(this.command)) {
       const { action, rev } = change;
       const isLeaving = ['remove', 'park'].includes(action);
-      if (isLeaving && isNamed(rev, graduate, context.settings.prefix)) {
+      if (isLeaving && graduate.some((typed) => isNamed(rev, typed, context.settings.prefix))) {
         throw fatal(
           `--${action} would take '${rev}' out of the sheet before it graduates`,
           `graduate it first, and ${action} it with a second command`,
@@ -132,12 +135,15 @@ export class SheetChanger {
 
   private async prune(): Promise<void> {
     const { it, context, sheets } = this;
-    this.notices.push(await prune(context, sheets, await readScope(context, await it.names())));
+    const { rebuild, rewind } = it.command;
+    const builds = rewind ?? rebuild ?? context.repo.config.flag('integration.autorebuild');
+    const scope = await readScope(context, await it.names());
+    this.notices.push(await prune(context, sheets, scope, builds === true));
   }
 
   private async edit(): Promise<void> {
-    const { create, base, edit: editor } = this.command;
-    const again = { create, edit: true, base };
+    const { create, appendOnly, base, edit: editor } = this.command;
+    const again = { create, appendOnly, edit: true, base };
     if (editor) await this.rewrite((edited) => editSheet(this.context, edited, editor, again));
   }
 

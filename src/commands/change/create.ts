@@ -2,6 +2,7 @@
 import type { Context } from '../../context.ts';
 import { branchRef, readRef, updateRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
+import type { Command } from '../../model/command.ts';
 import type { RefUpdate } from '../../model/objects.ts';
 import { advice, fatal } from '../../problem.ts';
 import { moveHead } from '../../replay/checkout/head.ts';
@@ -23,7 +24,7 @@ export interface Creation {
 export async function prepareCreation(
   context: Context,
   name: string,
-  given: string | undefined,
+  { base: given, appendOnly }: Pick<Command, 'base' | 'appendOnly'>,
 ): Promise<Creation> {
   const { repo } = context;
   const exists = (await readRef(repo, branchRef(name))) !== null;
@@ -36,14 +37,14 @@ export async function prepareCreation(
   if (exists) {
     throw fatal(
       `branch '${name}' already exists`,
-      advice`'${{ generate: true, name }} <base>' writes a sheet from its history`,
+      advice`'${{ generate: true, appendOnly, name }} <base>' writes a sheet from its history`,
     );
   }
   refuseDuringRubyRebuild(repo);
   await refuseDuringGitCommand(repo);
   const base = await chooseBase(context, name, given);
   return {
-    sheet: { name, preamble: '', entries: [makeEntry('base', [base.rev])] },
+    sheet: { name, preamble: '', entries: [makeEntry(appendOnly ? 'merge' : 'base', [base.rev])] },
     branch: { ref: branchRef(name), from: null, to: base.commit },
   };
 }

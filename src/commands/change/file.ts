@@ -5,10 +5,14 @@ import { addAbortSignal, type Readable } from 'node:stream';
 import type { Context } from '../../context.ts';
 import { convertFile } from '../../foreign/convert.ts';
 import { listRefs } from '../../git/refs.ts';
+import type { Command } from '../../model/command.ts';
 import { errorCode, fatal, withHints } from '../../problem.ts';
+import { findDefaultBranch } from '../../replay/landing/default-branch.ts';
 import { readSheet } from '../../replay/plan/read-sheet.ts';
 import { decodeText, maxBytes } from '../../sheet/decode.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
+import { hasSheet } from '../../store/sheets.ts';
+import { checkInterrupt, type Place } from '../../system/place.ts';
 
 export async function sheetFromFile(
   context: Context,
@@ -16,7 +20,7 @@ export async function sheetFromFile(
   file: string | NodeJS.ReadableStream,
 ): Promise<Sheet> {
   const path = typeof file === 'string' ? file : '-';
-  const bytes = await readLimited(context, file);
+  const bytes = await readLimited(placeOf(context), file);
   if (bytes.toString().trim() === '') {
     throw fatal(`'${path}' is empty, so the sheet is unchanged`, 'to remove a sheet, use --delete');
   }
@@ -31,21 +35,28 @@ export async function sheetFromFile(
 export async function importSheet(
   context: Context,
   name: string,
-  path: string,
-  entry: string | undefined,
+  { import: path = '', entry: [entry] = [], name: given }: Command,
 ): Promise<Sheet> {
-  const { repo, listener } = context;
-  const { text, warnings } = decodeText(await readLimited(context, path), `'${path}'`);
+  const { repo, listener, settings } = context;
+  const isNameGuessed = given === undefined && !(await hasSheet(repo, name));
+  const { text, warnings } = decodeText(await readLimited(placeOf(context), path), `'${path}'`);
   const fixes = new Set((await listRefs(repo, 'refs/merge-fix/')).keys());
   const imported = await convertFile({
     source: `'${path}'`,
     text,
     name,
+    isNameGuessed,
     entry,
-    prefix: context.settings.prefix,
+    prefix: settings.prefix,
     env: repo.git.place.env,
     fixes,
   });
+  if (isNameGuessed && (await findDefaultBranch(repo, '', { prefix: '' }))?.id === name) {
+    throw fatal(
+      `with no name, '${name}' would get the sheet, and its next rebuild would replace it`,
+      'add the name of the integration branch to the command',
+    );
+  }
   for (const warning of [...warnings, ...imported.warnings]) listener.warn(warning);
   try {
     return readSheet(context, name, Buffer.from(imported.text));
@@ -54,14 +65,18 @@ export async function importSheet(
   }
 }
 
+function placeOf({ repo }: Context): Place {
+  return { ...repo.git.place, cwd: repo.startDir };
+}
+
 /** Stops just past the size limit, since the input may be endless. */
-async function readLimited(
-  { repo }: Context,
+export async function readLimited(
+  place: Place,
   file: string | NodeJS.ReadableStream,
 ): Promise<Buffer> {
   const path = typeof file === 'string' ? file : '-';
-  const source = typeof file === 'string' ? createReadStream(resolve(repo.startDir, file)) : file;
-  const stream = addAbortSignal(repo.git.place.signal, source as Readable);
+  const source = typeof file === 'string' ? createReadStream(resolve(place.cwd, file)) : file;
+  const stream = addAbortSignal(place.signal, source as Readable);
   const chunks: Buffer[] = [];
   let size = 0;
   try {
@@ -70,7 +85,7 @@ async function readLimited(
       if ((size += chunk.length) > maxBytes) break;
     }
   } catch (error) {
-    repo.git.checkInterrupt();
+    checkInterrupt(place);
     const reasons: Record<string, string> = {
       ENOENT: 'there is no such file',
       EISDIR: 'it is a folder',

@@ -1,5 +1,6 @@
 // --prune: removes the topics that have landed in the base.
 import type { Context } from '../../context.ts';
+import { isAncestor } from '../../git/merge-base.ts';
 import { commitGraph } from '../../git/rev-list.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Notice } from '../../model/report.ts';
@@ -10,6 +11,7 @@ import { branchNameOf, type Topic } from '../../model/topic.ts';
 import { advice, type Problem } from '../../problem.ts';
 import type { Plan } from '../../replay/fixups/presence.ts';
 import { lineOfStep } from '../../replay/instructions/entry-keys.ts';
+import { Holdings } from '../../replay/landing/holdings.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
 import { onceHad, remoteCopyOf } from '../../replay/publish/rollback.ts';
 import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
@@ -18,12 +20,14 @@ import { count } from '../../wording.ts';
 import type { EditedSheet, EditedSheets } from '../fixups/edited-sheets.ts';
 import { FixupPruner } from '../fixups/prune-fixups.ts';
 import { readLines } from '../status/lines.ts';
-import { sharedSheetProblem, type SheetScope } from './scope.ts';
 import { backInPatterns } from './patterns.ts';
+import { sharedSheetProblem, type SheetScope } from './scope.ts';
 
 /** A branch by whose base the lines of its sheets are judged. */
 interface Judge extends Plan {
   readonly landed: ReadonlyMap<MergeStep, TopicStatus>;
+  /** On an append-only branch: those that landed with later commits, which its next build must know of. */
+  readonly awaited: ReadonlySet<MergeStep>;
 }
 
 /** A line goes once its topic has landed for every branch that the command is about, and that has the line. */
@@ -31,6 +35,7 @@ export async function prune(
   context: Context,
   sheets: EditedSheets,
   scope: SheetScope,
+  isBuiltNext: boolean,
 ): Promise<Notice> {
   const judges: Judge[] = [];
   // A sheet that is only included has no base of its own.
@@ -47,7 +52,10 @@ export async function prune(
       .filter(isMerge)
       .filter(({ sheet }) => [...scope.own, ...scope.shared].includes(sheet))) {
       const landedBy = judge.landed.get(step)?.landedBy;
-      const obstacle = landedBy && (await obstacleTo(context, sheets, scope, judge, step));
+      const obstacle =
+        judge.awaited.has(step) && !isBuiltNext
+          ? `${labelOf(step)} has landed with commits that ${judge.branch} lacks, so it is pruned only with a rebuild, or after one`
+          : landedBy && (await obstacleTo(context, sheets, scope, judge, step));
       const how = landedBy === 'merge' ? '' : ` (landed by ${landedBy ?? ''})`;
       const where = scope.named.join() === step.sheet ? '' : `, in ${step.sheet}`;
       if (landedBy && !obstacle) going.set(ownKey(step), labelOf(step) + how + where);
@@ -62,7 +70,7 @@ export async function prune(
     going.delete(key);
   }
   const changes: [EditedSheet, Sheet][] = [];
-  for (const name of going.size > 0 ? scope.own : []) {
+  for (const name of scope.own) {
     const judge = [name, ...scope.usersOf(name)].flatMap((user) =>
       judges.filter(({ branch }) => branch === user),
     )[0];
@@ -70,12 +78,13 @@ export async function prune(
     const landed = judge.steps.filter(isMerge).filter((step) => going.has(ownKey(step)));
     const edited = await sheets.open(name);
     const pruner = new FixupPruner(context, edited, judge);
+    await pruner.pruneOrphans();
     let sheet = await pruner.prune(landed);
     // A pinned line had taken its topic out of a pattern. That name may be used again.
     for (const { topic } of landed.filter((step) => isPinned(step) && step.sheet === name)) {
       sheet = backInPatterns(sheet, topic.rev) ?? sheet;
     }
-    changes.push([edited, sheet]);
+    if (going.size > 0) changes.push([edited, sheet]);
     for (const move of pruner.moves) remarks.add(move);
   }
   for (const [edited, sheet] of changes) await edited.set(sheet);
@@ -90,7 +99,11 @@ export async function prune(
 
 /** None if it has no base. */
 async function judgeOf(context: Context, branch: string): Promise<Judge[]> {
-  const { outline, home, lines } = await readLines(context, await loadSheet(context, branch), 0);
+  const { outline, home, lines, built, position } = await readLines(
+    context,
+    await loadSheet(context, branch),
+    0,
+  );
   if (!home?.commit) return [];
   const landed = new Map<MergeStep, TopicStatus>();
   for (const { step, topic } of lines) {
@@ -98,9 +111,17 @@ async function judgeOf(context: Context, branch: string): Promise<Judge[]> {
     if (topic?.state === 'merged') landed.set(step, topic);
     else if (step.origin === 'line') warnIfClosed(context, step, home);
   }
-  return [
-    { branch, base: { ...home, commit: home.commit }, steps: outline.all.filter(isStep), landed },
-  ];
+  const isBehind =
+    outline.appends &&
+    position.tip !== null &&
+    !(await isAncestor(context.repo.git, home.commit, position.tip));
+  const awaited = [...landed].flatMap(([step, { landedBy }]) => {
+    const { commit, unpinned } = step.topic;
+    const isLater = (unpinned ?? commit) !== (built.commits.get(step) ?? commit);
+    return isBehind && landedBy !== 'merge' && isLater ? step : [];
+  });
+  const [base, steps] = [{ ...home, commit: home.commit }, outline.all.filter(isStep)];
+  return [{ branch, base, steps, landed, awaited: new Set(awaited) }];
 }
 
 /** Why a landed topic stays: a problem, or a remark if there is nothing wrong with that. */
@@ -159,7 +180,12 @@ async function doubtAbout(
   base: Oid | null,
 ): Promise<string | undefined> {
   const { repo } = context;
-  if (topic.unpinned && topic.unpinned !== topic.commit) {
+  const holdings = base ? new Holdings(context, base, [topic]) : undefined;
+  if (
+    topic.unpinned &&
+    topic.unpinned !== topic.commit &&
+    !(await holdings?.hasLanded(topic, topic.unpinned))
+  ) {
     return 'it is pinned, and its branch has moved on';
   }
   if (topic.shadowsBranch) return 'what has landed is not the branch of that name';
@@ -169,6 +195,12 @@ async function doubtAbout(
     from: [theirs.commit],
     not: [base, topic.commit],
   });
-  if (unlanded.size === 0 || (await onceHad(repo, theirs.name, theirs.commit))) return undefined;
+  if (
+    unlanded.size === 0 ||
+    (await holdings?.hasLanded(topic, theirs.commit)) ||
+    (await onceHad(repo, theirs.name, theirs.commit))
+  ) {
+    return undefined;
+  }
   return `'${theirs.copy}' has ${count(unlanded.size, 'commit')} that your branch lacks`;
 }

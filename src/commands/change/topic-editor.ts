@@ -33,7 +33,7 @@ import {
   withoutOption,
 } from '../../sheet/edit.ts';
 import { makeEntry } from '../../sheet/print.ts';
-import type { Entry, Sheet } from '../../sheet/syntax.ts';
+import { type Entry, type Sheet, valuesOf } from '../../sheet/syntax.ts';
 import { standingBuilds } from '../../store/builds.ts';
 import { lastMergedCommit } from '../../store/log-summary.ts';
 import { listSheets } from '../../store/sheets.ts';
@@ -151,6 +151,19 @@ export class TopicEditor {
       this.context.listener.note({ message: `'${this.name}' is already parked` });
     }
     return this.own.reduce(parkGroup, outOfPatterns(this.sheet, this.patterns, this.name));
+  }
+
+  /** A --reapply was for an earlier revert, and must not undo this one when the line is back. */
+  parkAsReverted(): Sheet {
+    const { own, patterns, name, sheet } = this;
+    const plain = reword(
+      outOfPatterns(sheet, patterns, name),
+      own.filter((entry) => mergeOptionsIn(entry).reapply),
+      (entry) => valuesOf(entry).filter((word) => word !== '--reapply'),
+    );
+    return plain.entries
+      .filter((entry) => own.some(({ line }) => line === entry.line))
+      .reduce(parkGroup, plain);
   }
 
   /** `branches` are those whose builds have the version. */

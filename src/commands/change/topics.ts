@@ -1,9 +1,12 @@
 // --add, --remove, --park, --pin and --unpin: finds the sheets that bring the topic, and changes each.
 import type { Context } from '../../context.ts';
+import { builtMerges } from '../../model/build.ts';
 import type { TopicChange } from '../../model/command.ts';
 import type { Notice } from '../../model/report.ts';
-import { Fatal } from '../../problem.ts';
+import { isNamed } from '../../model/topic.ts';
+import { advice, Fatal } from '../../problem.ts';
 import { isTopicLine, revIn } from '../../replay/instructions/topic-line.ts';
+import { lastBuild } from '../../store/builds.ts';
 import { count } from '../../wording.ts';
 import type { EditedSheets } from '../fixups/edited-sheets.ts';
 import { retireRemoved } from '../fixups/follow-edits.ts';
@@ -49,7 +52,28 @@ export async function changeTopic(
     const { sheet: after, fixups } = await sheets.open(before.name);
     await retireRemoved(context, fixups, { before, after, removed: rev });
   }
+  if (action === 'park' || action === 'remove') await noteThatItStays(context, scope.named, rev);
   const details = concerned.map(({ sheet }) => sheet.name);
   if (scope.named.length === 1 && details.join() === scope.named.join()) return undefined;
   return { message: `--${action}=${rev} applies to ${count(details.length, 'sheet')}:`, details };
+}
+
+async function noteThatItStays(
+  { repo, settings, listener }: Context,
+  branches: readonly string[],
+  typed: string,
+): Promise<void> {
+  for (const name of settings.rewinds ? [] : branches) {
+    const last = await lastBuild(repo, name);
+    if (
+      !last?.appends ||
+      !builtMerges(last).some(({ step }) => isNamed(step.topic, typed, settings.prefix))
+    ) {
+      continue;
+    }
+    listener.note({
+      message: `'${name}' is append-only, so it keeps what it has of '${typed}' until it is rewound`,
+      hints: [advice`or, to take that out now, run: ${{ revert: [typed], name }}`],
+    });
+  }
 }

@@ -14,6 +14,8 @@ import { namesRecordedFixup } from './save-fixups.ts';
 
 interface Description {
   subject: string;
+  /** As a commit spells it, if it is not the user. */
+  author?: string;
   partner?: NamedCommit;
   /** A `pick` stands in for a fixup where the step made no commit. */
   keyword?: 'fixup' | 'pick';
@@ -32,11 +34,11 @@ export class FixupAdder {
   async add(
     step: Step,
     { tree, parent }: { tree: Oid; parent: Oid },
-    { subject, partner, keyword = 'fixup' }: Description,
+    { subject, author, partner, keyword = 'fixup' }: Description,
   ): Promise<Oid> {
     const owner = { id: fixupName(step), commit: topicOf(step)?.commit };
     const message = fixupMessage(subject, { owner, partner, needsNoLine: step.origin !== 'line' });
-    const made = await writeRecordCommit(this.repo, { tree, parents: [parent], message });
+    const made = await writeRecordCommit(this.repo, { tree, parents: [parent], message, author });
     const { ref, commit } = await this.edited.fixups.add(owner.id, made);
 
     const entry = fixupEntry(keyword, ref, partner?.id);

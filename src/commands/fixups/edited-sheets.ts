@@ -3,11 +3,13 @@
 import type { Context } from '../../context.ts';
 import { endPreview, previewUpdates } from '../../git/refs.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
+import { pinsIn } from '../../replay/instructions/topic-line.ts';
 import { readStoredSheet } from '../../replay/plan/read-sheet.ts';
 import { removeEntries } from '../../sheet/edit.ts';
 import { printSheet } from '../../sheet/print.ts';
 import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { Fixups } from '../../store/fixups/fixups.ts';
+import { pinUpdates } from '../../store/pins.ts';
 import { findSheet, requireSheet, sheetUpdate, type StoredSheet } from '../../store/sheets.ts';
 import { namesRecordedFixup, saveFixups } from './save-fixups.ts';
 
@@ -59,6 +61,18 @@ export class EditedSheet {
   async save(reason: string): Promise<void> {
     endPreview(this.context.repo);
     await saveFixups(this.context, this.fixups, await this.updates(), reason);
+  }
+
+  /** All that `save` would store, for a run to store when it is published. Until then it is a preview. */
+  async pending(): Promise<RefUpdate[]> {
+    const { repo } = this.context;
+    const updates = [
+      ...(await this.fixups.updates()),
+      ...(await this.updates()),
+      ...(await pinUpdates(repo, pinsIn(this.sheet))),
+    ];
+    previewUpdates(repo, updates);
+    return updates;
   }
 
   /** Empty if the text is as stored. `merged` is another clone's sheet that the text takes in. */

@@ -1,8 +1,10 @@
 // --fixups: every fixup that a branch has, whether by a line, a ref or a resolution.
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
-import { pathsOfChange } from '../../git/partial-change.ts';
+import { readablePatch } from '../../git/diff-tree.ts';
+import { pathsOfChange, treesOfChange } from '../../git/partial-change.ts';
 import { builtSteps } from '../../model/build.ts';
+import type { Command } from '../../model/command.ts';
 import type { FixupList, FixupSummary } from '../../model/report.ts';
 import { wentIn } from '../../model/result.ts';
 import { commitOfCarried } from '../../replay/fixups/carry.ts';
@@ -12,8 +14,13 @@ import type { Sheet } from '../../sheet/syntax.ts';
 import { lastBuild } from '../../store/builds.ts';
 import { Fixups } from '../../store/fixups/fixups.ts';
 import { Resolutions } from '../../store/resolutions.ts';
+import { onlyOfTopics } from '../revs/only-of-topics.ts';
 
-export async function listFixups(context: Context, sheet: Sheet): Promise<FixupList> {
+export async function listFixups(
+  context: Context,
+  sheet: Sheet,
+  asked: Pick<Command, 'topic' | 'patch'>,
+): Promise<FixupList> {
   const { repo } = context;
   const last = await lastBuild(repo, sheet.name);
   const built = last ? builtSteps(last).filter(({ result }) => wentIn(result)) : [];
@@ -24,16 +31,18 @@ export async function listFixups(context: Context, sheet: Sheet): Promise<FixupL
     ),
   );
   const fixups: FixupSummary[] = [];
-  for (const { id, topic, partner, commit, ref, madeOn } of await findFixups(
-    context,
-    sheet,
-    await Fixups.open(repo, sheet.name),
-  )) {
+  const all = await findFixups(context, sheet, await Fixups.open(repo, sheet.name));
+  const wanted = await onlyOfTopics(context, sheet.name, asked.topic, all, ({ topic, partner }) =>
+    [topic, partner ?? []].flat(),
+  );
+  for (const { id, topic, partner, commit, ref, madeOn } of wanted) {
     const used =
       built.some(({ step }) => idOfFixup(step) === id) ||
       stopTrees.includes((await repo.objects.info(`${id}^{tree}`))?.id ?? '');
     const files = await pathsOfChange(repo, commit);
-    fixups.push({ topic, partner, commit, used, ref, madeOn, files });
+    const { before, after } = await treesOfChange(repo, commit);
+    const patch = asked.patch ? await readablePatch(repo.git, before, after) : undefined;
+    fixups.push({ topic, partner, commit, used, ref, madeOn, files, patch });
   }
   return { branch: sheet.name, fixups };
 }

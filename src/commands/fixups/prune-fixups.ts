@@ -1,6 +1,7 @@
 // What becomes of the fixups of the topics that --prune removes. One that adapts a topic to another
 // is still needed while the other is in the sheet, so it moves there.
 import type { Context } from '../../context.ts';
+import { presentCommits } from '../../git/rev-parse.ts';
 import { fixupsNeeding, fixupsOfTopic, groupsOf } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import {
@@ -11,14 +12,17 @@ import {
   type MergeStep,
   type Step,
 } from '../../model/step.ts';
-import { isNamed, topicId } from '../../model/topic.ts';
+import { isNamed, topicId, topicWithId } from '../../model/topic.ts';
 import { advice } from '../../problem.ts';
 import { type Effect, withDryBackends } from '../../replay/backends/backends.ts';
-import { arrivalOf, type Plan } from '../../replay/fixups/presence.ts';
+import { outdatedBefore } from '../../replay/fixups/outdated.ts';
+import { type Plan, Presence } from '../../replay/fixups/presence.ts';
 import { lineBringing, lineOfStep } from '../../replay/instructions/entry-keys.ts';
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
+import { Holdings } from '../../replay/landing/holdings.ts';
 import { appendToGroup, removeEntries } from '../../sheet/edit.ts';
+import { hasWord } from '../../sheet/print.ts';
 import type { Entry, Sheet } from '../../sheet/syntax.ts';
 import type { EditedSheet } from './edited-sheets.ts';
 import { retireWithTopic } from './follow-edits.ts';
@@ -97,6 +101,31 @@ export class FixupPruner {
     return removeEntries(sheet, (entry) => going.includes(entry));
   }
 
+  /** A topic of a pattern has no line to prune. Once it is gone, so are those of its fixups that the base has. */
+  async pruneOrphans(): Promise<void> {
+    const {
+      context,
+      plan: { branch, base, steps },
+      edited: { sheet, fixups },
+    } = this;
+    const orphans = fixups.all.filter(
+      (fixup) =>
+        !sheet.entries.some((entry) => hasWord(entry.head, fixup.ref)) &&
+        !steps.some((step) => [fixup.topic, fixup.partner?.id].includes(fixupName(step))),
+    );
+    const holdings = new Holdings(context, base.commit);
+    await withDryBackends(context, { branch, sheet: branch }, async (backends) => {
+      for (const fixup of orphans) {
+        const { topic: id, owner, commit } = fixup;
+        const [version = null] = await presentCommits(context.repo, [owner?.commit]);
+        if (!(await holdings.hasLanded(topicWithId(id, version)))) continue;
+        if ((await backends.effectOf(commit, base.commit)) !== 'nothing') continue;
+        this.moves.push(`the base has the fixup of ${id}, which has landed, so that goes`);
+        await retireWithTopic(context.repo, fixups, fixup);
+      }
+    });
+  }
+
   /** Its new line, if it gets one. */
   private async fateOf(
     fixup: FixupStep,
@@ -116,15 +145,21 @@ export class FixupPruner {
       );
     }
     if (!commit) return undefined;
+    const recorded = fixups.at(rev);
+    if (recorded && (await outdatedBefore(context.repo, plan.branch, commit))) {
+      this.moves.push(`${rev} was made with an earlier resolution, so that fixup goes`);
+      await retireWithTopic(context.repo, fixups, recorded);
+      return undefined;
+    }
     const hasBoth =
       name !== undefined &&
-      (other !== undefined || (await arrivalOf(context, plan, fixup, name)) === 'in the base');
+      (other !== undefined ||
+        (await new Presence(context, plan).arrivalOf(fixup, name)) === 'in the base');
     const effect = await pickOnBase(commit);
     if (hasBoth && effect === 'a change') {
       this.moves.push(`the base lacks the fixup of ${label}, so it stays as 'pick ${rev}'`);
       return { below: step, entry: fixupEntry('pick', rev) };
     }
-    const recorded = fixups.at(rev);
     if (effect === 'nothing' || hasBoth) {
       if (effect !== 'nothing') {
         this.moves.push(`the base has changed the lines of ${rev}, so that fixup goes`);

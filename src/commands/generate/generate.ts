@@ -35,12 +35,16 @@ export async function generateSheet(
         : [await plainEntry(repo, commit)]),
     );
   }
+  return sheetOf(name, entries);
+}
+
+export function sheetOf(name: string, entries: Entry[]): Sheet {
   const last = entries.at(-1);
   if (last) last.body = last.body.replace(/\n\n$/, '\n');
   return { name, preamble: '', entries };
 }
 
-async function plainEntry(
+export async function plainEntry(
   repo: Repository,
   { id, parents: [parent], tree }: CommitSummary,
 ): Promise<Entry> {
@@ -71,6 +75,6 @@ async function mergeEntries(
   return entries;
 }
 
-async function readMessage(repo: Repository, id: Oid): Promise<string> {
+export async function readMessage(repo: Repository, id: Oid): Promise<string> {
   return withWindows1252((await readCommit(repo, id)).message);
 }

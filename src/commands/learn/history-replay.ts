@@ -3,7 +3,7 @@
 // A branch that merged its base along the way is replayed on the newest base that it holds, as a
 // rebuild would be. Its trees can be compared only from that merge on.
 import type { Context } from '../../context.ts';
-import { treeOf, writeThrowaway } from '../../git/commit-object.ts';
+import { readCommit, treeOf, writeThrowaway } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { pathsOfChange } from '../../git/partial-change.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -36,7 +36,7 @@ interface Stage {
   inPlace: Oid | undefined;
 }
 
-interface Tools {
+export interface Tools {
   backends: Backends;
   learner: ResolutionLearner;
   fixups: FixupAdder;
@@ -145,6 +145,7 @@ export class HistoryReplay {
     const partner = isOwn ? await findPartner(backends, build, bare, culprits) : undefined;
     const commit = await fixups.add(step, change, {
       subject: `${learnedSubject} ${subject}`,
+      author: (await readCommit(repo, id)).author,
       partner,
       keyword: hasCommit ? 'fixup' : 'pick',
     });
@@ -212,7 +213,7 @@ async function firstHolding(repo: Repository, moves: readonly Move[], base: Oid)
   return low;
 }
 
-function operationOf({ commit, topic, step }: Move): Operation {
+export function operationOf({ commit, topic, step }: Move): Operation {
   if (topic === undefined) return { kind: 'pick', commit: step?.topic.commit ?? commit.id };
   const flags = step?.kind === 'merge' ? optionsOf(step).flags : [];
   return {

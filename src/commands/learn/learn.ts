@@ -1,23 +1,20 @@
 // --learn: replays the branch's history as a rebuild would, and records whatever it takes to arrive
 // at the trees that were published: resolutions first, and a fixup for the rest.
 import { type Context, withSettings } from '../../context.ts';
-import { treeOf } from '../../git/commit-object.ts';
 import { mergeBase } from '../../git/merge-base.ts';
-import { commitChange } from '../../git/partial-change.ts';
 import { requireBranchTip } from '../../git/remote.ts';
-import type { Repository } from '../../git/repository.ts';
 import type { Notice } from '../../model/report.ts';
 import { topicOf } from '../../model/step.ts';
 import { Backends } from '../../replay/backends/backends.ts';
-import { stopFixupOf } from '../../replay/fixups/carry.ts';
 import { placeFixups } from '../../replay/fixups/placement.ts';
 import { requireFound } from '../../replay/plan/missing.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
-import { alignHistory, type Move } from '../../replay/reuse/alignment.ts';
+import { alignHistory } from '../../replay/reuse/alignment.ts';
 import { count } from '../../wording.ts';
 import { FixupAdder } from '../fixups/add-fixups.ts';
 import type { EditedSheet } from '../fixups/edited-sheets.ts';
-import { HistoryReplay, replayInPlace } from './history-replay.ts';
+import { learnAppendOnly } from './append-only.ts';
+import { HistoryReplay } from './history-replay.ts';
 import { ResolutionLearner } from './resolution-learner.ts';
 
 /** The resolutions are stored here. */
@@ -46,9 +43,8 @@ export async function learn(context: Context, edited: EditedSheet): Promise<Noti
       const plan = await placeFixups(context, backends, { branch, base: start, steps });
       await new HistoryReplay(context, { backends, learner, fixups }, plan, moves).run();
     } else {
-      for (const move of moves.filter(({ step }) => step)) {
-        await learnForGood(repo, learner, branch, move);
-      }
+      const tools = { backends, learner, fixups };
+      await learnAppendOnly(context, tools, { branch, tip, steps }, moves);
     }
     await (await backends.resolver()).stored.store.save();
   } finally {
@@ -60,21 +56,4 @@ export async function learn(context: Context, edited: EditedSheet): Promise<Noti
     message: `Learned ${count(paths.length, 'resolution')} and ${count(lines.length, 'fixup')}.`,
     details: [...new Set(paths), ...lines],
   };
-}
-
-/** Nothing rebuilds an append-only branch's past, so a fixup is of use only with its resolutions. */
-async function learnForGood(
-  repo: Repository,
-  learner: ResolutionLearner,
-  branch: string,
-  move: Move,
-): Promise<void> {
-  const plain = await replayInPlace(learner, move);
-  const before = plain && learner.hasResolved ? await treeOf(repo, plain) : move.commit.tree;
-  if (before === move.commit.tree || !move.step) {
-    await learner.keep(move);
-    return;
-  }
-  const commit = await commitChange(repo, { before, after: move.commit.tree });
-  await learner.keep(move, await stopFixupOf(repo, commit, branch, move.step.topic.id));
 }

@@ -1,5 +1,5 @@
 // Runs an operation, and resolves its conflicts with the files of a tree that someone published.
-import { treeOf } from '../../git/commit-object.ts';
+import { personIn, readCommit, treeOf } from '../../git/commit-object.ts';
 import { editTree } from '../../git/tree-object.ts';
 import { writeRecordCommit } from '../../git/var.ts';
 import { identityOf } from '../../model/comparison.ts';
@@ -69,15 +69,20 @@ export class ResolutionLearner {
   }
 
   /** Stores the resolutions that this move needed, with the fixup that its commit holds besides. */
-  async keep(move: Move, fixup?: StopFixup): Promise<void> {
+  async keep(
+    move: Move,
+    fixup?: StopFixup,
+    isSure: (file: ConflictFile) => boolean = () => true,
+  ): Promise<void> {
     const recorder = new Recorder(await this.backends.resolver());
     for (const { file, resolution, tree } of this.found.splice(0)) {
       const first = this.seen.get(inputsOf(file));
-      if (first && (first.move ??= move) !== move) continue;
+      if (!isSure(file) || (first && (first.move ??= move) !== move)) continue;
 
       const { changed } = await recorder.keep(file, resolution, {
         tree,
         step: move.step ? identityOf(move.step) : '',
+        author: personIn((await readCommit(this.backends.context.repo, move.commit.id)).author),
         fixup,
         admits: ({ id }) => this.listed.has(id),
         spares: () => true,

@@ -1,11 +1,9 @@
-// --graduate: one topic goes on to another branch, with its note, resolutions and fixups.
-import type { Context } from '../../context.ts';
-import { branchRef } from '../../git/refs.ts';
-import { listCommits } from '../../git/rev-list.ts';
-import { resolveCommit } from '../../git/rev-parse.ts';
+// --graduate: topics go on to another branch, with their notes, pins, resolutions and fixups.
+import { type Context, silenced } from '../../context.ts';
+import { commitGraph } from '../../git/rev-list.ts';
+import type { Build } from '../../model/build.ts';
 import { identityOf } from '../../model/comparison.ts';
 import { fixupsNeeding, fixupsOfTopic } from '../../model/group.ts';
-import { describeCommit } from '../../model/objects.ts';
 import { isFromQuery } from '../../model/source.ts';
 import {
   describeStep,
@@ -14,10 +12,13 @@ import {
   isPinned,
   type MergeStep,
   optionsOf,
+  type Step,
+  tipsOf,
   topicOf,
 } from '../../model/step.ts';
 import { shortRef } from '../../model/topic.ts';
 import { advice, fatal } from '../../problem.ts';
+import { outdatedBefore } from '../../replay/fixups/outdated.ts';
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
 import { commitOf } from '../../replay/instructions/instruction.ts';
 import { parkedTopic } from '../../replay/instructions/parked.ts';
@@ -29,31 +30,33 @@ import {
   topicEntry,
   topicIdIn,
 } from '../../replay/instructions/topic-line.ts';
+import { readHome } from '../../replay/landing/default-branch.ts';
 import { refuseNamesakes } from '../../replay/plan/fetched-topics.ts';
 import { requireFound } from '../../replay/plan/missing.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
+import { judgeMoved } from '../../replay/publish/rollback.ts';
+import { listSome } from '../../replay/publish/unasked.ts';
 import { appendEntry, appendToGroup, replaceEntry, unparkGroup } from '../../sheet/edit.ts';
 import { type Entry, firstArgument, type Sheet } from '../../sheet/syntax.ts';
 import { lastBuild } from '../../store/builds.ts';
 import { fixupRefs } from '../../store/fixups/fixups.ts';
+import { lastMergedCommit } from '../../store/log-summary.ts';
 import { count } from '../../wording.ts';
-import { editSheetOf } from '../fixups/edited-sheets.ts';
+import type { EditedSheet } from '../fixups/edited-sheets.ts';
 import { findTopic } from '../revs/find-topic.ts';
 
-const maxListed = 10;
+/** A topic's last merge, with the fixups that are its own or that name it as their partner. */
+export type Graduate = Readonly<{ merge: MergeStep; fixups: readonly FixupStep[] }>;
 
-/** Adds the topic to the sheet of `onto`, and returns that sheet. Its resolutions follow by themselves. */
-export async function graduateToSheet(
+/** Adds the topic to the target's sheet. Its resolutions follow by themselves. */
+export async function addGraduate(
   context: Context,
-  from: Sheet,
-  typed: string,
-  onto: string,
-): Promise<Sheet> {
+  edited: EditedSheet,
+  { merge, fixups: wanted }: Graduate,
+): Promise<void> {
   const { listener } = context;
-  const [merge, ...wanted] = await graduatingSteps(context, from, typed, onto);
-  const edited = await editSheetOf(context, onto);
-  const { sheet: start, fixups } = edited;
-  const there = (await outlineSheet(context, start)).steps;
+  const { sheet: start, fixups, name: onto } = edited;
+  const there = (await outlineSheet(silenced(context), start)).steps;
   const { topic, note } = merge;
   refuseNamesakes([merge, ...there.filter(isMerge)]);
   const bypass = there.find(
@@ -121,55 +124,78 @@ export async function graduateToSheet(
   }
 
   await edited.set(sheet);
-  await edited.save(`reintegrate: graduate ${topic.id} to ${onto}`);
-  return edited.sheet;
 }
 
-/** The topic's last merge, with the fixups that are its own or that name it as their partner. */
-export async function graduatingSteps(
+/** In the order of the sheet, whose steps it returns too. */
+export async function findGraduates(
   context: Context,
   from: Sheet,
-  typed: string,
+  names: readonly string[],
   onto: string,
-): Promise<[MergeStep, ...FixupStep[]]> {
+): Promise<{ graduates: Graduate[]; steps: readonly Step[] }> {
   const { name } = from;
   const { steps } = await outlineSheet(context, from);
   if (onto === name) {
     throw fatal(
-      `'${typed}' cannot graduate from '${name}' to itself`,
+      `'${names[0] ?? ''}' cannot graduate from '${name}' to itself`,
       'name the branch that has it last: --graduate=<topic> --onto=<branch> <name>',
     );
   }
-  const [merge] = findTopic(context, steps.filter(isMerge), typed, name);
-  const wanted = [
-    ...fixupsOfTopic(steps, merge),
-    ...fixupsNeeding(steps, merge.topic.id).filter(({ pair }) => pair?.owner),
-  ];
-  const fixups = steps
-    .filter((step) => step.kind === 'fixup')
-    .filter((step) => wanted.includes(step));
-  await requireFound(context.repo, [merge, ...fixups]);
-  await warnOfUntried(context, merge, name, onto);
-  return [merge, ...fixups];
+  const merges = steps.filter(isMerge);
+  const named = names.map((typed) => findTopic(context, merges, typed, name)[0]);
+  const graduates: Graduate[] = [];
+  for (const merge of merges.filter((step) => named.includes(step))) {
+    const wanted = [
+      ...fixupsOfTopic(steps, merge),
+      ...fixupsNeeding(steps, merge.topic.id).filter(({ pair }) => pair?.owner),
+    ];
+    const fixups: FixupStep[] = [];
+    for (const step of steps.filter((each) => each.kind === 'fixup')) {
+      if (!wanted.includes(step)) continue;
+      // One that is outdated here still goes wherever its own resolution is replayed.
+      if (!(await outdatedBefore(context.repo, name, step.topic.commit ?? ''))) fixups.push(step);
+    }
+    await requireFound(context.repo, [merge, ...fixups]);
+    await refuseStale(context, merge, name);
+    graduates.push({ merge, fixups });
+  }
+  return { graduates, steps };
 }
 
-/** A topic graduates as it is now, which may be more than anybody has tried. */
-async function warnOfUntried(
-  { repo, listener }: Context,
-  { topic }: MergeStep,
-  name: string,
-  onto: string,
+/** What has been tried, and what the team has, is newer than this clone's branch. */
+async function refuseStale(context: Context, merge: MergeStep, name: string): Promise<void> {
+  const { topic } = merge;
+  const was =
+    isPinned(merge) || topic.rev !== topic.id
+      ? undefined
+      : await lastMergedCommit(context.repo, name, topic.id);
+  const [rollback] = was ? await judgeMoved(context, { topic, was, isBase: false }) : [];
+  if (!rollback) return;
+  if (rollback.isStale) {
+    throw fatal(`${rollback.what}, so it does not graduate`, ...rollback.remedies);
+  }
+  context.listener.warn({ message: rollback.what });
+}
+
+/** Each topic goes in as it is now, also one that has graduated before. That may be more than anybody has tried. */
+export async function warnOfUntried(
+  context: Context,
+  build: Build,
+  { name, steps }: { name: string; steps: readonly Step[] },
 ): Promise<void> {
+  const { repo, listener } = context;
   const last = await lastBuild(repo, name);
   if (!last) return;
-  const there = await resolveCommit(repo, branchRef(onto));
-  const untried = await listCommits(repo.git, {
-    from: [commitOf(topic)],
-    not: [last.tip, ...(there ? [there] : [])],
-  });
-  if (untried.length === 0) return;
-  listener.warn({
-    message: `'${topic.localRev}' brings '${onto}' ${count(untried.length, 'commit')} that the last build of '${name}' lacks`,
-    details: untried.slice(0, maxListed).map(describeCommit),
-  });
+  const not = [last.tip, build.base.commit, ...(await readHome(context)).tips];
+  const tried = new Set(steps.map(identityOf));
+  const merges = build.steps.filter(isMerge).filter((step) => tried.has(identityOf(step)));
+  const graph = await commitGraph(repo.git, { from: tipsOf(merges), not });
+  for (const { topic } of merges) {
+    const untried = graph.reach(topic.commit ? [topic.commit] : []).list();
+    if (untried.length === 0) continue;
+    listener.warn({
+      message: `'${topic.localRev}' brings '${build.branch}' ${count(untried.length, 'commit')} that the last build of '${name}' lacks`,
+      details: await listSome(repo, untried),
+    });
+  }
 }

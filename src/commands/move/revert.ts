@@ -1,33 +1,29 @@
-// --revert: takes a topic out of an append-only branch, as git's how-to on faulty merges does by hand.
+// --revert: takes topics out of an append-only branch, as git's how-to on faulty merges does by hand.
 import type { Context } from '../../context.ts';
-import { isAncestor } from '../../git/merge-base.ts';
 import { requireBranchTip } from '../../git/remote.ts';
-import { listCommits } from '../../git/rev-list.ts';
 import { writeRevert } from '../../git/revert-commit.ts';
 import { requireIdentity } from '../../git/var.ts';
-import { builtMerges } from '../../model/build.ts';
 import { fixupsNeeding } from '../../model/group.ts';
-import { marksLanded } from '../../model/landing.ts';
-import { namesIn } from '../../model/merge-message.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
 import { describeStep, isMerge, type Step } from '../../model/step.ts';
-import { isMentioned, isNamed, madeTopic, type Topic, withoutPrefix } from '../../model/topic.ts';
+import { isNamed, madeTopic, type Topic, withoutPrefix } from '../../model/topic.ts';
 import { advice, fatal } from '../../problem.ts';
 import { withDryBackends } from '../../replay/backends/backends.ts';
-import { Landings } from '../../replay/landing/landed.ts';
-import { findDefaultBranch } from '../../replay/plan/default-branch.ts';
 import { lookUpTopic } from '../../replay/plan/find-rev.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
+import { ownTip } from '../../replay/plan/plan.ts';
+import { commandFor } from '../../replay/plan/settings.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
-import { standingBuilds } from '../../store/builds.ts';
 import { readPosition } from '../../store/position.ts';
 import { didYouMean, shortId } from '../../wording.ts';
+import { BranchTopics } from './branch-topics.ts';
+import { treeWithout } from './tree-without.ts';
 
-/** The steps that revert its merges, newest first. */
+/** The steps that revert their merges, newest first. */
 export async function revertingSteps(
   context: Context,
   sheet: Sheet,
-  typed: string,
+  names: readonly string[],
 ): Promise<Step[]> {
   const { repo, settings } = context;
   const { name } = sheet;
@@ -35,41 +31,71 @@ export async function revertingSteps(
   if (!appends) {
     throw fatal(
       `'${name}' is rebuilt from its base, so there is nothing to revert`,
-      advice`to take the topic out, run: ${{ park: [typed], rebuild: true, name }}`,
+      advice`to take the topic out, run: ${{ park: names, rebuild: true, name }}`,
     );
   }
-  const topic =
-    steps.filter(isMerge).findLast((step) => isNamed(step.topic, typed, settings.prefix))?.topic ??
-    (await lookUpTopic(repo, withoutPrefix(settings.prefix, typed), settings));
   const tip =
-    (await readPosition(repo, name, settings.remote)).tip ??
+    (await ownTip(context, name, await readPosition(repo, name, settings.remote))) ??
     (await requireBranchTip(repo, name, settings.remote));
+  const branch = await BranchTopics.read(context, { name, tip, steps });
+  const topics: Topic[] = [];
+  for (const typed of names) {
+    topics.push(
+      steps.filter(isMerge).findLast((step) => isNamed(step.topic, typed, settings.prefix))
+        ?.topic ?? (await lookUpTopic(repo, withoutPrefix(settings.prefix, typed), settings)),
+    );
+  }
+  const { merges, others, idle, staying } = await branch.takingOut(topics);
+  if (idle[0]) {
+    const typed = names[topics.indexOf(idle[0])] ?? '';
+    throw fatal(
+      `'${name}' has no merge of '${typed}' left to revert`,
+      ...didYouMean(
+        typed,
+        steps.filter(isMerge).flatMap(({ topic }) => (topics.includes(topic) ? [] : topic.rev)),
+      ),
+      branch.home.is(idle[0].id)
+        ? "the default branch is no topic: revert its commit with 'git revert'"
+        : 'if it has landed, revert it there; if it came in with a topic that is built on it, revert that one',
+      advice`'${{ status: true, name }}' shows its topics`,
+    );
+  }
+  if (others.length > 0) {
+    const all = { revert: [...names, ...others], push: settings.push || undefined };
+    throw fatal(
+      `reverting '${names.join("', '")}' would break '${others.join("', '")}', which ${others.length > 1 ? 'have' : 'has'} the same commits`,
+      advice`nothing has changed; to take them out together, run: ${commandFor(context, all, name)}`,
+    );
+  }
 
+  const commits = merges.map(({ commit }) => commit);
+  for (const topic of topics) {
+    await warnOfWhatStays(context, { branch: name, tip, steps, merges: commits }, topic);
+  }
   const people = await requireIdentity(repo);
   const reverts: Step[] = [];
-  const merges = await standingMerges(context, name, tip, topic);
-  if (merges.length > 0) {
-    await warnOfWhatStays(context, { branch: name, tip, steps, merges }, topic);
-  }
-  for (const { id } of merges) {
-    const commit = await writeRevert(repo, id, people);
+  for (const { commit: merge, topic } of new Map(
+    merges.map((each) => [each.commit.id, each]),
+  ).values()) {
+    const commit = await writeRevert(
+      repo,
+      merge.id,
+      people,
+      await treeWithout(
+        context,
+        name,
+        { commit: merge, topic },
+        { home: branch.home, tip, staying, reverted: branch.reverted },
+      ),
+    );
     const place = { key: commit, origin: 'implied', sheet: name, line: 0, note: '' } as const;
     reverts.push({
       kind: 'pick',
       ...place,
-      topic: madeTopic(commit, `the revert of ${topic.rev} (${shortId(id)})`),
+      topic: madeTopic(commit, `the revert of ${topic.rev} (${shortId(merge.id)})`),
     });
   }
-  if (reverts.length > 0) return reverts;
-  throw fatal(
-    `'${name}' has no merge of '${typed}' left to revert`,
-    ...didYouMean(
-      typed,
-      steps.filter(isMerge).flatMap((step) => (step.topic === topic ? [] : step.topic.rev)),
-    ),
-    'if it came in with a topic that is built on it, revert that one',
-    advice`'${{ status: true, name }}' shows its topics`,
-  );
+  return reverts;
 }
 
 /** A line in another sheet, and a fixup that went in with the merge of its other topic. */
@@ -107,53 +133,4 @@ async function warnOfWhatStays(
       });
     }
   });
-}
-
-async function standingMerges(
-  { repo, settings }: Context,
-  name: string,
-  tip: Oid,
-  topic: Topic,
-): Promise<CommitSummary[]> {
-  const recorded = new Set<Oid>();
-  for await (const record of standingBuilds(repo, name)) {
-    for (const { step, commit } of builtMerges(record)) {
-      if (step.topic.id === topic.id) recorded.add(commit);
-    }
-  }
-  const home = await findDefaultBranch(repo, name, settings);
-  const all = await listCommits(
-    repo.git,
-    { from: [tip], not: home ? [home.commit] : [], firstParent: true },
-    '--merges',
-  );
-  const merges: CommitSummary[] = [];
-  for (const commit of all) {
-    const [, merged = ''] = commit.parents;
-    const isNamedIn = namesIn(commit.subject).some((said) => isMentioned(topic, said));
-    if (marksLanded(commit) || !(isNamedIn || recorded.has(merged) || merged === topic.commit)) {
-      continue;
-    }
-    // An older topic of that name, which has landed since, is not this one.
-    const isCurrent = topic.commit !== null && (await isAncestor(repo.git, merged, topic.commit));
-    if (
-      isCurrent ||
-      (home ? !(await new Landings(repo, home.commit).of(merged)).by : recorded.has(merged))
-    ) {
-      merges.push(commit);
-    }
-  }
-  const landings = new Landings(
-    repo,
-    tip,
-    merges.flatMap(({ parents }) => parents[1] ?? []),
-  );
-  const standing: CommitSummary[] = [];
-  for (const merge of merges) {
-    const [, merged = ''] = merge.parents;
-    if (!(await landings.of(merged)).reverts.some(({ undid }) => undid === merged)) {
-      standing.push(merge);
-    }
-  }
-  return standing;
 }

@@ -4,7 +4,7 @@ import { currentBranch } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { type FoundTopic, withPrefix } from '../../model/topic.ts';
 import { Fatal, fatal } from '../../problem.ts';
-import { defaultNames } from '../../replay/plan/default-branch.ts';
+import { defaultNames } from '../../replay/landing/default-branch.ts';
 import { lookUpTopic } from '../../replay/plan/find-rev.ts';
 import { missingRevs } from '../../replay/plan/missing.ts';
 import { revToStore } from './rev-to-store.ts';

@@ -29,7 +29,7 @@ export class TopicRemotes {
     const { repo } = context;
     const { remote, prefix } = context.settings;
     const wanted = new Map<string, string[]>();
-    if (remoteNames(repo).includes(remote)) {
+    if (remoteNames(repo).includes(remote) && !context.settings.workspace) {
       wanted.set(
         remote,
         names.map((name) => publishedName(repo, remote, name)),

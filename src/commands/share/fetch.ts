@@ -5,13 +5,16 @@ import { fetchRefs } from '../../git/fetch.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { listRefs, readRef, requireBranchName } from '../../git/refs.ts';
 import { requireRemote } from '../../git/remote.ts';
-import type { Repository } from '../../git/repository.ts';
-import { entryKey, resolutionsRef } from '../../model/conflict.ts';
+import { reviewCommand } from '../../model/command.ts';
+import { describeOwnLines, entryKey, resolutionsRef } from '../../model/conflict.ts';
 import type { Oid, RefUpdate } from '../../model/objects.ts';
 import { advice, collecting, type Hint, type Problem, unlessBadInput } from '../../problem.ts';
+import { newLinesOfStored } from '../../replay/resolve/new-lines.ts';
 import { buildsRef, logEntries, readRecord, writeRecord } from '../../store/builds.ts';
 import { moveRefs } from '../../store/own-refs.ts';
+import { isOwnRewind } from '../../store/position.ts';
 import { copyRef, sharedRefspecs } from '../../store/remote-copies.ts';
+import { topicOfResolution } from '../../store/resolution-codec.ts';
 import { Resolutions } from '../../store/resolutions.ts';
 import { sheetRef } from '../../store/sheets.ts';
 import { count, shortId } from '../../wording.ts';
@@ -22,7 +25,7 @@ import { uniteFixups } from '../fixups/unite-fixups.ts';
 import { uniteSheet } from './unite-sheet.ts';
 
 export interface Fetched {
-  news: string[];
+  news: Hint[];
   /** By the name of the sheet. */
   clashes: Map<string, Problem>;
 }
@@ -43,7 +46,7 @@ export async function fetchAll(context: Context): Promise<Fetched> {
     '--no-recurse-submodules',
   );
 
-  const news: string[] = [];
+  const news: Hint[] = [];
   const clashes = new Map<string, Problem>();
   await unlessUnsound(
     context,
@@ -71,11 +74,7 @@ export async function fetchAll(context: Context): Promise<Fetched> {
       if (fixups.givenUp.size > 0) news.push(`fixups of ${name}: ${fixups.givenUp.size} dropped`);
       if (outcome === 'clash') clashes.set(name, describeClash(name, remote, copy));
       if (outcome !== 'unchanged') news.push(`sheet ${name}: ${outcome}`);
-      await moveRefs(
-        repo,
-        await uniteBuilds(repo, remote, name),
-        `reintegrate: fetch from ${remote}`,
-      );
+      await moveRefs(repo, await uniteBuilds(context, name), `reintegrate: fetch from ${remote}`);
     });
   }
   await reconcileFixups(context);
@@ -96,7 +95,7 @@ async function unlessUnsound(
   }
 }
 
-async function uniteResolutions({ repo, listener }: Context, remote: string): Promise<string[]> {
+async function uniteResolutions({ repo, listener }: Context, remote: string): Promise<Hint[]> {
   const [ours, theirs] = await Promise.all([
     Resolutions.open(repo),
     Resolutions.open(repo, copyRef(remote, resolutionsRef)),
@@ -117,12 +116,26 @@ async function uniteResolutions({ repo, listener }: Context, remote: string): Pr
       hints: ['the next rebuild stops there: resolve it as it should be, and --push'],
     });
   }
-  return taken.length === 0
-    ? []
-    : [`${count(fresh.length, 'resolution')} new, ${taken.length - fresh.length} forgotten`];
+  const news: Hint[] = [
+    `${count(fresh.length, 'resolution')} new, ${taken.length - fresh.length} forgotten`,
+  ];
+  for (const source of fresh) {
+    const { length: newLines } = await newLinesOfStored(repo, source);
+    const { path, fixups = [], sheet = source.branch } = source;
+    if (newLines + fixups.length === 0) continue;
+    const what = describeOwnLines({ ...(await ours.originOf(source)), path, newLines }, fixups);
+    news.push(
+      sheet ? advice`${what}; see: ${reviewCommand(sheet, topicOfResolution(source))}` : what,
+    );
+  }
+  return taken.length === 0 ? [] : news;
 }
 
-async function uniteBuilds(repo: Repository, remote: string, name: string): Promise<RefUpdate[]> {
+async function uniteBuilds(
+  { repo, settings, listener }: Context,
+  name: string,
+): Promise<RefUpdate[]> {
+  const { remote } = settings;
   const ref = buildsRef(name);
   const [from, theirs] = await Promise.all([
     readRef(repo, ref),
@@ -136,8 +149,16 @@ async function uniteBuilds(repo: Repository, remote: string, name: string): Prom
   // What was published counts. Our builds and undos since then knew nothing of it.
   const overtakes: Oid[] = [];
   for await (const { record, undone } of logEntries(repo, name)) {
-    if (!(await isAncestor(repo.git, record.id, theirs))) overtakes.push(record.id);
-    else if (!undone) break;
+    if (await isAncestor(repo.git, record.id, theirs)) {
+      if (!undone) break;
+      continue;
+    }
+    overtakes.push(record.id);
+    if (undone || record.kind !== 'build' || !isOwnRewind(record) || settings.rewinds) continue;
+    listener.warn({
+      message: `'${remote}' has a newer build of '${name}', so your rewind of it, which was not pushed, no longer counts`,
+      hints: [advice`to make it again, run: ${{ rewind: true, name }}`],
+    });
   }
   return [
     {

@@ -4,6 +4,7 @@ import type { Notice } from '../../model/report.ts';
 import { advice, Fatal, type Problem, type Suggestion } from '../../problem.ts';
 import { count, quote } from '../../wording.ts';
 import { isOutrun, type Outcome } from './delivery.ts';
+import { hintsForRefusal } from './push-causes.ts';
 
 /** A push that failed after the remote's first URL had taken some of it. */
 export class PartlyPushed extends Fatal {}
@@ -71,7 +72,7 @@ function describeFailure(
     return {
       message: `cannot push to '${place}'`,
       details: said,
-      hints: ['remove the cause, then try again'],
+      hints: hintsForRefusal(said) ?? ['remove the cause, then try again'],
     };
   }
   const reasons = [...refused].filter(([, why]) => !why.includes('(atomic '));
@@ -94,6 +95,8 @@ function describeFailure(
       hints: [advice`it has changed since you last saw it: run '${retry}'`],
     };
   }
+  const known = hintsForRefusal(details);
+  if (known) return { message, details, hints: known };
   const hints = reasons.some(([ref]) => /^refs\/(int|reintegrate)\//.test(ref))
     ? [
         'if it takes only branches and tags, have it accept refs/int/* and refs/reintegrate/*, which hold the sheets and records',

@@ -1,22 +1,24 @@
 // --push: what is sent. Our records can only fast-forward; the branch is overwritten only if the
 // remote has what we last saw, and one of our builds keeps that reachable.
-import { type Context, withSettings } from '../../context.ts';
+import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { branchRef, forgetListedRefs, readRef } from '../../git/refs.ts';
-import { publishedName, publishedRef, requireRemote, trackingRef } from '../../git/remote.ts';
-import { lineAbove } from '../../git/rev-list.ts';
+import { publishedName, requireRemote, trackingRef } from '../../git/remote.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
+import type { Replayed } from '../../model/build.ts';
 import { resolutionsRef } from '../../model/conflict.ts';
-import { describeCommit, type Oid, type RefUpdate } from '../../model/objects.ts';
+import type { Oid, RefUpdate } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import type { Notice } from '../../model/report.ts';
 import { shortRef } from '../../model/topic.ts';
-import { advice, Fatal, fatal, Refusal } from '../../problem.ts';
+import { advice, fatal, Refusal } from '../../problem.ts';
 import { Tester } from '../../replay/failures/tester.ts';
 import { pinsIn } from '../../replay/instructions/topic-line.ts';
+import { findDefaultBranch, newestOnLine } from '../../replay/landing/default-branch.ts';
 import { reviewQuery } from '../../replay/plan/fetched-topics.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
+import { refuseOldHistory } from '../../replay/plan/rewinding.ts';
 import { commandFor } from '../../replay/plan/settings.ts';
 import { firstArgument, type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { buildsRef, isInLog } from '../../store/builds.ts';
@@ -26,13 +28,19 @@ import { ledgerRefs } from '../../store/fixups/ledger.ts';
 import { hasPassed } from '../../store/logs.ts';
 import { moveRefs } from '../../store/own-refs.ts';
 import { pinUpdates } from '../../store/pins.ts';
-import { readPosition } from '../../store/position.ts';
+import { isOwnRewind, readPosition } from '../../store/position.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { sheetRef } from '../../store/sheets.ts';
-import { count, quote } from '../../wording.ts';
+import { quote } from '../../wording.ts';
 import { deliver, type RefToPush } from './delivery.ts';
 import { reportPush } from './push-report.ts';
-import { nightly, refuseOlderBuild, refuseRollback } from './refuse-rollback.ts';
+import {
+  nightly,
+  refuseOlderBuild,
+  refuseRollback,
+  requireKept,
+  rewindAgain,
+} from './refuse-rollback.ts';
 
 /** `undoing` are the ref updates of an undo, which are sent before they are made here. */
 export async function pushAll(
@@ -43,11 +51,16 @@ export async function pushAll(
   const { repo, settings } = context;
   const { remote } = settings;
   requireRemote(repo, remote);
-  const items = await new PushPlanner(context, names, undoing).items();
+  const planner = new PushPlanner(context, names, undoing);
+  const items = await planner.items();
   const retry = commandFor(
     context,
-    undoing.length > 0 ? { fetch: true, undo: true, push: true } : nightly,
-    names.at(-1) ?? '',
+    undoing.length > 0
+      ? { fetch: true, undo: true, push: true }
+      : planner.rewound
+        ? rewindAgain
+        : nightly,
+    planner.rewound ?? names.at(-1) ?? '',
   );
   warnOfPushDefault(context, names);
   if (items.length === 0) return reportPush(remote, [], [], retry);
@@ -101,6 +114,9 @@ async function warnOfPrivateRefs(
 }
 
 class PushPlanner {
+  /** The branch whose rewind is sent, if any. */
+  rewound: string | undefined;
+
   constructor(
     private readonly context: Context,
     private readonly names: readonly string[],
@@ -175,12 +191,15 @@ class PushPlanner {
       keeps: async (id: Oid) =>
         (await repo.objects.info(id)) !== undefined && isInLog(repo, name, id),
     };
-    const { remote: theirs, isSuperseded, last } = await readPosition(repo, name, settings.remote);
+    const position = await readPosition(repo, name, settings.remote);
+    const { remote: theirs, isSuperseded, last } = position;
     if (!item) return [];
+    // Even a fast-forward needs the lease: somebody may have moved the branch back on purpose.
+    const leased = [{ ...item, lease: theirs ?? undefined }];
     if (item.id === theirs) {
       // It is sent again in case the remote has lost it, so the test holds here too.
       const log = this.undoing.length > 0 ? undefined : await this.testFailure(name, item.id);
-      if (log === undefined) return [item];
+      if (log === undefined) return leased;
       listener.warn({
         message: `'${name}' was pushed before, but fails the test, so it is not sent again`,
         details: [`the output is in ${log}`],
@@ -189,22 +208,29 @@ class PushPlanner {
     }
     if (this.undoing.length === 0 && isSuperseded) {
       listener.note({
-        message: `'${settings.remote}' has a newer build of '${name}' than your branch, so the branch is not sent`,
+        message: `'${settings.remote}' has ${position.rewound ? `rewound '${name}'` : `a newer build of '${name}' than your branch`}, so the branch is not sent`,
         hints: [
           advice`to build on it, run '${commandFor(context, { rebuild: true, push: true }, name)}'`,
         ],
       });
       return [];
     }
+    if (this.undoing.length === 0) await refuseOldHistory(context, name, position);
+    if (this.undoing.length === 0 && position.rewound === 'here') this.rewound = name;
     const overwrites = theirs !== null && !(await isAncestor(repo.git, theirs, item.id));
-    if (overwrites) await this.requireKept(name, item.id, theirs, last);
+    const undoesRewind = this.undoing.length > 0 && last?.tip === theirs && isOwnRewind(last);
+    if (overwrites && position.rewound !== 'here' && !undoesRewind) {
+      await requireKept(context, name, { id: item.id, theirs }, position);
+    }
     // An undo goes back on purpose, to what was there before.
     if (this.undoing.length === 0) {
       if (overwrites) await refuseOlderBuild(context, name, item.id);
-      if (overwrites && last) await refuseRollback(context, sheet, last);
+      if (overwrites && last) {
+        await refuseRollback(context, sheet, await asPushed(context, name, last));
+      }
       await this.requireTested(name, item.id);
     }
-    return [overwrites ? { ...item, lease: theirs } : item];
+    return leased;
   }
 
   /** The log, if there is a test and the commit fails it. */
@@ -227,39 +253,6 @@ class PushPlanner {
       ],
     });
   }
-
-  private async requireKept(
-    name: string,
-    id: Oid,
-    theirs: Oid,
-    last: BuildRecord | undefined,
-  ): Promise<void> {
-    const { context } = this;
-    const { settings, repo } = context;
-    const builds = await readRef(repo, buildsRef(name));
-    const unkept = await lineAbove(
-      repo.git,
-      theirs,
-      builds && !last?.appends ? [id, builds] : [id],
-    );
-    if (unkept.length === 0) return;
-    const copy = shortRef(publishedRef(repo, settings.remote, name));
-    const hints = last?.appends
-      ? [
-          'the branch is append-only, so take them in:',
-          `    git switch ${quote(name)}`,
-          `    git merge ${quote(copy)}`,
-          advice`    ${commandFor(withSettings(context, { checkout: true }), nightly, name)}`,
-        ]
-      : [
-          advice`add what should stay to the sheet; '${commandFor(context, nightly, name)}' keeps the rest reachable`,
-        ];
-    throw new Fatal({
-      message: `pushing would drop ${count(unkept.length, 'commit')} from '${copy}', so nothing was sent`,
-      details: unkept.map(describeCommit),
-      hints,
-    });
-  }
 }
 
 async function refuseUnsettledClash({ repo, settings }: Context, name: string): Promise<void> {
@@ -269,4 +262,15 @@ async function refuseUnsettledClash({ repo, settings }: Context, name: string): 
     `sheet '${name}' was changed both here and on '${settings.remote}', and the changes clash, so nothing was sent`,
     advice`run '${{ edit: true, name }}' to see both and settle it, then --push`,
   );
+}
+
+/** Later builds may have gone on from a rewind, and it is their default branch that counts. */
+async function asPushed(
+  { repo, settings }: Context,
+  name: string,
+  last: BuildRecord,
+): Promise<Replayed> {
+  const home = last.appends ? await findDefaultBranch(repo, name, settings) : undefined;
+  const commit = home && (await newestOnLine(repo.git, home.commit, last.tip));
+  return home && commit ? { ...last, base: { ...home, commit } } : last;
 }

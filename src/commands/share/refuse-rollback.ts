@@ -1,28 +1,42 @@
 // No push may take a topic back in the published branch just because this clone is behind.
-import type { Context } from '../../context.ts';
+import { type Context, withSettings } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
+import { readRef } from '../../git/refs.ts';
+import { publishedRef } from '../../git/remote.ts';
+import { lineAbove } from '../../git/rev-list.ts';
 import type { Replayed } from '../../model/build.ts';
-import type { Oid } from '../../model/objects.ts';
+import { describeCommit, type Oid } from '../../model/objects.ts';
 import type { BuildRecord } from '../../model/record.ts';
+import { shortRef } from '../../model/topic.ts';
 import { advice, Fatal, fatal } from '../../problem.ts';
 import { commandFor } from '../../replay/plan/settings.ts';
-import { findRollbacks, onceHad } from '../../replay/publish/rollback.ts';
+import { findRewindRollbacks, findRollbacks, onceHad } from '../../replay/publish/rollback.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { buildsRef, logEntries, standingBuilds } from '../../store/builds.ts';
-import { loggedTip } from '../../store/position.ts';
+import { loggedTip, type Position } from '../../store/position.ts';
 import { copyRef } from '../../store/remote-copies.ts';
+import { count, quote } from '../../wording.ts';
 
 export const nightly = { fetch: true, rebuild: true, push: true };
+export const rewindAgain = { fetch: true, rewind: true, push: true };
 
-/** `wanted` is the build that would be pushed. */
+/** `wanted` is the build that would be pushed; see `findRollbacks`. */
 export async function refuseRollback(
   context: Context,
   sheet: Sheet,
   wanted: Replayed,
+  after?: readonly string[],
 ): Promise<void> {
   const { settings } = context;
-  const earlier = await publishedBuild(context, sheet.name);
-  const found = earlier ? await findRollbacks(context, sheet, { wanted, earlier }) : [];
+  const theirs =
+    wanted.appends &&
+    (await readRef(context.repo, publishedRef(context.repo, settings.remote, sheet.name)));
+  const earlier = wanted.appends ? undefined : await publishedBuild(context, sheet.name);
+  const found = theirs
+    ? await findRewindRollbacks(context, sheet, wanted, theirs)
+    : earlier
+      ? await findRollbacks(context, sheet, { wanted, earlier, after })
+      : [];
   const stale = found.filter(({ isStale }) => isStale);
   if (stale.length === 0) return;
 
@@ -31,8 +45,50 @@ export async function refuseRollback(
     details: stale.map(({ what }) => what),
     hints: [
       ...new Set(stale.flatMap(({ remedies }) => remedies)),
-      advice`then run: ${commandFor(context, nightly, sheet.name)}`,
+      advice`${stale.some(({ remedies }) => remedies.length > 0) ? 'then ' : ''}run: ${{
+        ...commandFor(context, wanted.appends ? rewindAgain : nightly, sheet.name),
+        ...(stale.some(({ needsFamily }) => needsFamily) && { all: true }),
+      }}`,
     ],
+  });
+}
+
+/** Refuses to put `id` in place of `theirs`, unless a build keeps what that has. An append-only branch must have it itself. */
+export async function requireKept(
+  context: Context,
+  name: string,
+  { id, theirs }: Record<'id' | 'theirs', Oid>,
+  { last, rewound }: Position,
+): Promise<void> {
+  const { settings, repo } = context;
+  const builds = await readRef(repo, buildsRef(name));
+  const unkept = await lineAbove(
+    repo.git,
+    theirs,
+    builds && (!last?.appends || rewound) ? [id, builds] : [id],
+  );
+  if (unkept.length === 0 && !rewound) return;
+  const copy = shortRef(publishedRef(repo, settings.remote, name));
+  const again = commandFor(context, rewindAgain, name);
+  const hints = rewound
+    ? [
+        advice`it has moved since your rewind; a new one names and keeps what it leaves out, so run: ${again}`,
+      ]
+    : last?.appends
+      ? [
+          'the branch is append-only, so take them in:',
+          `    git switch ${quote(name)}`,
+          `    git merge ${quote(copy)}`,
+          advice`    ${commandFor(withSettings(context, { checkout: true }), nightly, name)}`,
+          advice`or, if it is meant to start again, run: ${again}`,
+        ]
+      : [
+          advice`add what should stay to the sheet; '${commandFor(context, nightly, name)}' keeps the rest reachable`,
+        ];
+  throw new Fatal({
+    message: `pushing would drop ${unkept.length > 0 ? count(unkept.length, 'commit') : 'commits'} from '${copy}', so nothing was sent`,
+    details: unkept.map(describeCommit),
+    hints,
   });
 }
 

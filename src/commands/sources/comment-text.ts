@@ -2,10 +2,14 @@ import type { ForgeKind } from '../../forge/place.ts';
 import { remoteNames, withoutPassword } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { BuiltStep } from '../../model/build.ts';
+import { reviewCommand } from '../../model/command.ts';
+import { inert } from '../../model/inert-text.ts';
 import type { BuildRecord } from '../../model/record.ts';
+import type { PullRequest } from '../../model/source.ts';
 import { isMerge, nameOf, topicOf } from '../../model/step.ts';
 import { splitRev, type Topic } from '../../model/topic.ts';
 import { firstLine, quote, shortId } from '../../wording.ts';
+import { commandText } from '../../words/hints.ts';
 import { reasonText } from '../../words/reasons.ts';
 import { refsOfRequest } from './source-reader.ts';
 
@@ -20,39 +24,18 @@ interface Setting {
 
 const maxListed = 20;
 
-export function leftOutText(
-  setting: Setting,
-  build: BuildRecord,
-  { step, result }: BuiltStep,
-): string {
-  const { conflicts = [], conflictsWith = [], held, reason } = result;
-  const own = topicOf(step);
-  const topics = build.steps.flatMap((each) =>
-    conflictsWith.includes(nameOf(each)) && isMerge(each) ? each.topic : [],
-  );
-  const culprits = conflictsWith.map((name) => {
-    const topic = topics.find(({ localRev }) => localRev === name);
-    const request = topic?.from?.request;
-    if (!request?.project) {
-      return name === build.base.localRev
-        ? `the base, ${code(build.base.rev)}`
-        : code(topic?.rev ?? name);
-    }
-    const project =
-      request.project === own?.from?.request?.project
-        ? ''
-        : request.project.replace(/[^\w./-]/g, '');
-    return `${project}${setting.kind === 'gitlab' ? '!' : '#'}${request.number} ${code(request.title ?? '')}`;
-  });
+export function leftOutText(setting: Setting, build: BuildRecord, built: BuiltStep): string {
+  const { conflicts = [], held } = built.result;
+  const own = topicOf(built.step);
+  const topics = culpritsOf(build, built);
   const fate = held
     ? `is in ${code(setting.name)} only as it was at ${shortId(held.commit)}`
     : `was left out of ${code(setting.name)}`;
-  // A log's path is of no use on a forge, and differs each night.
-  const withoutLogs = reason && { ...reason, log: undefined, ruleFailure: undefined };
-  const why =
-    reason?.kind === 'conflict' && !reason.fixup
-      ? `it conflicts${culprits.length > 0 ? ` with ${culprits.join(', ')}` : ''}`
-      : code(firstLine(reasonText({ ...result, reason: withoutLogs })));
+  const why = whyLeftOut(
+    { kind: setting.kind, project: own?.from?.request?.project },
+    build,
+    built,
+  );
   const files = [
     ...conflicts.slice(0, maxListed).map((path) => `- ${code(path)}`),
     ...(conflicts.length > maxListed ? [`- and ${conflicts.length - maxListed} more`] : []),
@@ -71,6 +54,48 @@ export function leftOutText(
     ['```sh', ...commands.map((command) => command.replace(/\p{Cc}/gu, ' ')), '```'].join('\n'),
   ];
   return paragraphs.filter(Boolean).join('\n\n');
+}
+
+/** The project in which a text will stand. */
+type Site = Readonly<{ kind: ForgeKind; project: string | undefined }>;
+
+export function whyLeftOut(site: Site, build: BuildRecord, built: BuiltStep): string {
+  const { result } = built;
+  const { conflictsWith = [], reason } = result;
+  if (reason?.kind !== 'conflict' || reason.fixup) {
+    // A log's path is of no use on a forge, and differs each night.
+    const withoutLogs = reason && { ...reason, log: undefined, ruleFailure: undefined };
+    return code(firstLine(reasonText({ ...result, reason: withoutLogs })));
+  }
+  const culprits = conflictsWith.map((name) => {
+    const topic = culpritsOf(build, built).find(({ localRev }) => localRev === name);
+    if (name === build.base.localRev) {
+      return `${build.appends ? 'what is in' : 'the base,'} ${code(build.base.rev)}`;
+    }
+    return topic ? mentionOf(site, topic) : code(name);
+  });
+  return `it conflicts${culprits.length > 0 ? ` with ${culprits.join(', ')}` : ''}`;
+}
+
+function culpritsOf({ steps }: BuildRecord, { result }: BuiltStep): Topic[] {
+  return steps.flatMap((each) =>
+    result.conflictsWith?.includes(nameOf(each)) && isMerge(each) ? each.topic : [],
+  );
+}
+
+export function mentionOf(site: Site, { from, rev, title }: Topic): string {
+  return from?.request?.project ? mentionOfRequest(site, from.request) : code(title ?? rev);
+}
+
+/** As a link, if it is on this forge. */
+export function mentionOfRequest(site: Site, { number, title, project }: PullRequest): string {
+  const where = project === site.project ? '' : project?.replace(/[^\w./-]/g, '');
+  const name = where === undefined ? 'request ' : `${where}${site.kind === 'gitlab' ? '!' : '#'}`;
+  return `${name}${number}${title === undefined ? '' : ` ${code(title)}`}`;
+}
+
+export function reviewText(name: string, topic: string | undefined): string {
+  return code(commandText(reviewCommand(name, topic)));
 }
 
 export function endedText(name: string, isIn: boolean): string {
@@ -96,12 +121,12 @@ function whereIs(
   return `${quote(place)} ${quote(splitRev(ref).name)}`;
 }
 
-function code(text: string): string {
+export function code(text: string): string {
   const safe = text
     .toWellFormed()
     .replace(/\p{Cc}/gu, ' ')
     .replaceAll('`', "'")
     .slice(0, 200)
     .toWellFormed();
-  return `\`${safe.replaceAll('@', '@\u200d') || ' '}\``;
+  return `\`${inert(safe) || ' '}\``;
 }

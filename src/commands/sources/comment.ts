@@ -1,4 +1,5 @@
 import type { Context } from '../../context.ts';
+import { ForgeError } from '../../forge/errors.ts';
 import type { Forge } from '../../forge/forge.ts';
 import { openForge } from '../../forge/open.ts';
 import { type ForgePlace, requireForge } from '../../forge/place.ts';
@@ -9,7 +10,9 @@ import { advice, collecting, Fatal, type Problem, withHints } from '../../proble
 import { parkedTopic } from '../../replay/instructions/parked.ts';
 import { peekAtSheet } from '../../replay/plan/read-sheet.ts';
 import { lastBuild, logEntries } from '../../store/builds.ts';
+import { openForgeReplies } from '../../store/forge-replies.ts';
 import { endedText, leftOutText } from './comment-text.ts';
+import { keepComment, type OwnComment } from './own-comment.ts';
 
 // --comment: keeps one comment on each request that a build went without.
 /** A request that went back in is looked at for this many builds, in case some ran without --comment. */
@@ -18,17 +21,33 @@ const buildsRemembered = 30;
 export async function commentOnRequests(
   context: Context,
   names: readonly string[],
+  closed: readonly number[],
 ): Promise<Notice> {
   const place = await requireForge(context.repo, context.settings.remote);
-  const forges = new Map<string, Forge>();
+  const [forges, barred] = [new Map<string, Forge>(), new Set<string>()];
+  const replies = openForgeReplies(context.repo);
   const [details, problems]: [string[], Problem[]] = [[], []];
   for (const name of names) {
-    for (const { rev, project, number, body, isNews } of await commentsDue(context, name, place)) {
-      const forge = forges.get(project) ?? (await openForge(context, { ...place, project }));
+    for (const { rev, project, ...comment } of await commentsDue(context, name, place)) {
+      const hasLanded = project === place.project && closed.includes(comment.number);
+      if (barred.has(project) || hasLanded) continue;
+      const forge =
+        forges.get(project) ?? (await openForge(context, { ...place, project }, replies));
       forges.set(project, forge);
       await collecting(problems, async () => {
-        const done = await keepComment(forge, number, markerOf(name), body, isNews);
-        if (done) details.push(`${rev}: ${done}`);
+        try {
+          const done = await keepComment(forge, { ...comment, subject: name });
+          if (done) details.push(`${rev}: ${done}`);
+        } catch (error) {
+          // A job's token may write only to its own project.
+          const isBarred = error instanceof ForgeError && [403, 404].includes(error.status ?? 0);
+          if (!isBarred || project === place.project) throw error;
+          barred.add(project);
+          context.listener.warn({
+            message: `the token may not comment in '${project}', so its requests are not told`,
+            details: error.problems[0]?.details,
+          });
+        }
       });
       // Three in a row are the forge's trouble, not the requests'.
       if (problems.length >= 3) break;
@@ -46,14 +65,7 @@ export async function commentOnRequests(
   };
 }
 
-interface Due {
-  rev: string;
-  project: string;
-  number: number;
-  body: string;
-  /** Whether it is worth a new comment, and not only the change of one that is there. */
-  isNews: boolean;
-}
+type Due = Omit<OwnComment, 'subject'> & { rev: string; project: string };
 
 async function commentsDue(context: Context, name: string, place: ForgePlace): Promise<Due[]> {
   const { repo } = context;
@@ -62,7 +74,7 @@ async function commentsDue(context: Context, name: string, place: ForgePlace): P
   if (!last) return [];
   const requestsIn = (
     steps: readonly BuiltStep[],
-  ): [string, BuiltStep, Omit<Due, 'body' | 'isNews'>][] =>
+  ): [string, BuiltStep, Omit<Due, 'text' | 'isNews'>][] =>
     steps.flatMap((built) => {
       const { rev = '', from } = topicOf(built.step) ?? {};
       const { project, number = 0 } = from?.request ?? {};
@@ -76,7 +88,7 @@ async function commentsDue(context: Context, name: string, place: ForgePlace): P
     else {
       due.set(key, {
         ...request,
-        body: leftOutText({ repo, remote, name, kind: place.kind }, last, built),
+        text: leftOutText({ repo, remote, name, kind: place.kind }, last, built),
         isNews: true,
       });
     }
@@ -90,35 +102,9 @@ async function commentsDue(context: Context, name: string, place: ForgePlace): P
     if (++seen > buildsRemembered) break;
     for (const [key, , request] of requestsIn(record.kind === 'build' ? absentSteps(record) : [])) {
       if (!due.has(key) && !passed.has(key)) {
-        due.set(key, { ...request, body: endedText(name, present.has(key)), isNews: false });
+        due.set(key, { ...request, text: endedText(name, present.has(key)), isNews: false });
       }
     }
   }
   return [...due.values()];
-}
-
-/** Says what it did. */
-async function keepComment(
-  forge: Forge,
-  number: number,
-  marker: string,
-  text: string,
-  isNews: boolean,
-): Promise<string | undefined> {
-  const body = `${marker}\n${text}`;
-  const ours = (await forge.comments(number)).filter((comment) => comment.body.startsWith(marker));
-  if (ours.some((comment) => comment.body.replaceAll('\r\n', '\n').trim() === body.trim())) {
-    return undefined;
-  }
-  // Anybody can write the marker, and the forge knows whose comments we may change.
-  for (const { id } of ours.toReversed()) {
-    if (await forge.editComment(number, id, body)) return 'edited';
-  }
-  if (!isNews) return undefined;
-  await forge.addComment(number, body);
-  return 'new';
-}
-
-function markerOf(branch: string): string {
-  return `<!-- git-reintegrate: ${encodeURIComponent(branch.toWellFormed()).replaceAll('--', '-%2D')} -->`;
 }

@@ -1,6 +1,5 @@
 // A shallow clone gets more history, until every merge of its sheets has the fork point that it
 // would have in a whole one.
-import { join } from 'node:path';
 import { type Context, silenced } from '../../context.ts';
 import { readCommit } from '../../git/commit-object.ts';
 import { fetchRefs } from '../../git/fetch.ts';
@@ -8,30 +7,36 @@ import { commonAncestor, forgetAncestry } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph } from '../../git/rev-list.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
+import { shallowCommits } from '../../git/shallow.ts';
 import type { Oid } from '../../model/objects.ts';
 import { isMerge, topicOf } from '../../model/step.ts';
 import { splitRev } from '../../model/topic.ts';
 import { collecting, Fatal, type Problem, unlessBadInput } from '../../problem.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import { loadSheet } from '../../replay/plan/read-sheet.ts';
-import { readIfPresent } from '../../store/atomic-file.ts';
 import { readPosition } from '../../store/position.ts';
-import { lines } from '../../wording.ts';
 import { contextForSource } from './source-reader.ts';
 
 const firstDepth = 50;
 
-export async function deepen(context: Context, names: readonly string[]): Promise<void> {
+/** `others` are commits that need their fork points too. */
+export async function deepen(
+  context: Context,
+  names: readonly string[],
+  others: readonly Oid[] = [],
+): Promise<void> {
   const { repo, listener, settings } = context;
   if (!repo.shallow) return;
   for (let depth = firstDepth; ; depth = Math.min(depth * 4, 2 ** 30)) {
-    const { cuts, sources } = await cutsInTheWay(context, names);
+    const { cuts, sources } = await cutsInTheWay(context, names, others);
     if (cuts.length === 0) return;
     const before = shallowCommits(repo).join();
-    // A server that speaks only the old protocol gives no commit by its id.
-    const ways = [...new Set([settings.remote, ...sources])].flatMap((place) =>
-      [cuts, ['HEAD']].map((wanted) => ({ place, wanted })),
+    const places = new Set(
+      settings.workspace && sources.length > 0 ? sources : [settings.remote, ...sources],
     );
+    // No one source need have all the cuts. A server that speaks only the old protocol gives no commit by its id.
+    const tries = [cuts, ...(sources.length > 1 ? [cuts.slice(0, 1)] : []), ['HEAD']];
+    const ways = tries.flatMap((wanted) => [...places].map((place) => ({ place, wanted })));
     const problems: Problem[] = [];
     for (const { place, wanted } of ways) {
       const flags = [
@@ -66,6 +71,7 @@ export async function deepen(context: Context, names: readonly string[]): Promis
 async function cutsInTheWay(
   context: Context,
   names: readonly string[],
+  others: readonly Oid[],
 ): Promise<{ cuts: Oid[]; sources: string[] }> {
   const { repo, settings } = context;
   const shallow = shallowCommits(repo);
@@ -94,7 +100,7 @@ async function cutsInTheWay(
         base,
         ...all.filter((line) => isMerge(line) || line.kind === 'forbid').map(topicOf),
       ].map((topic) => topic?.commit);
-      const commits = [...new Set([...tips, local, remote].flatMap((id) => id ?? []))];
+      const commits = [...new Set([...tips, ...others, local, remote].flatMap((id) => id ?? []))];
       const met = commits.length > 0 ? await commonAncestor(repo.git, commits) : undefined;
       for (const cut of await cutsAbove(repo, commits, met, shallow)) cuts.add(cut);
       // A pick needs its parent.
@@ -119,8 +125,4 @@ async function cutsAbove(
 ): Promise<Oid[]> {
   const graph = await commitGraph(repo.git, { from, not: floor ? [floor] : [] });
   return shallow.filter((id) => graph.has(id));
-}
-
-function shallowCommits({ commonDir }: Repository): Oid[] {
-  return lines(readIfPresent(join(commonDir, 'shallow'))?.toString() ?? '');
 }

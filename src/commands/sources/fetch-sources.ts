@@ -10,7 +10,7 @@ import type { PlacedQuery } from '../../replay/plan/fetched-topics.ts';
 import { listSheets } from '../../store/sheets.ts';
 import { SourceResults } from '../../store/source-results.ts';
 import { count } from '../../wording.ts';
-import { listRequests } from './list-requests.ts';
+import { type Listed, listRequests } from './list-requests.ts';
 import { SourceReader } from './source-reader.ts';
 
 // Gets the topics that sheets take from pull requests and other repositories: first the forge's
@@ -22,10 +22,12 @@ export class SourceFetcher {
   /** By the key of the query. */
   readonly failures = new Map<string, Problem[]>();
   private readonly asked = new Set<string>();
-  /** A dry run does not store its sheet, so what the stored one needs must stay too. */
-  private readonly kept: SourceQuery[] = [];
 
-  constructor(private readonly context: Context) {}
+  constructor(
+    private readonly context: Context,
+    /** A dry run does not store its sheet, so what the stored one needs must stay too. */
+    private readonly kept: SourceQuery[],
+  ) {}
 
   /** `all` are the queries of every sheet, whose results are kept. */
   async fetch(
@@ -50,7 +52,9 @@ export class SourceFetcher {
     await updateRefs(repo, await this.stagedRemovals(), 'reintegrate: fetch');
     const sourceResults = await SourceResults.open(repo, await listSheets(repo));
     const news: string[] = [];
-    await inLanes([...bySource], sourcesAtOnce, async ([source, own]) => {
+    // Two fetches cannot both change where history is cut off.
+    const lanes = context.settings.workspace?.depth ? 1 : sourcesAtOnce;
+    await inLanes([...bySource], lanes, async ([source, own]) => {
       news.push(...(await this.fetchSource(source, own, sourceResults)));
     });
     await sourceResults.save(this.kept, await this.stagedRemovals());
@@ -97,34 +101,35 @@ export class SourceFetcher {
       ),
     );
     if (!reader) return [];
-    // A forge that is down does not keep git from fetching the plain refs.
+    // A forge that is down does not keep git from fetching what has a name or a number.
     const ofForge = queries.filter(({ query }) => query.kind !== 'ref');
-    const listed = await attempt(ofForge, () =>
-      listRequests(
-        context,
-        ofForge.map(({ query }) => query),
-        sourceResults,
-      ),
+    const listing = await attempt(ofForge, () => listRequests(context, ofForge, sourceResults));
+    const { lists = new Map<string, Listed>(), problems = [] } = listing ?? {};
+    const unlisted = ofForge.filter(
+      ({ query }) => !listing || (query.kind === 'query' && !lists.has(keyOfQuery(query))),
     );
-    const open = queries.filter((placed) => listed ?? !ofForge.includes(placed));
-    const isRead = await attempt(open, () =>
-      reader.fetch(open, listed ?? new Map()).then(() => true),
-    );
+    if (listing) fail(unlisted, problems);
+    const open = queries.filter((placed) => !unlisted.includes(placed));
+    const isKnown = (query: SourceQuery): boolean =>
+      Boolean(sourceResults.to(query)?.items[0]?.commit);
+    const isRead = await attempt(open, () => reader.fetch(open, lists, isKnown).then(() => true));
 
     const news: string[] = [];
     for (const placed of isRead ? open : []) {
       const { query } = placed;
+      const [listed, before] = [lists.get(keyOfQuery(query)), sourceResults.to(query)?.items ?? []];
       const items = await attempt([placed], () =>
-        reader.itemsFor(placed, listed?.get(keyOfQuery(query))),
+        reader.itemsFor(placed, listed?.items, before[0]?.request),
       );
       if (!items) continue;
-      news.push(...changesIn(query, sourceResults.to(query)?.items ?? [], items));
-      sourceResults.set(
-        query,
+      news.push(...changesIn(query, before, items));
+      const local =
+        query.kind === 'ref' && source === '' && (await readRef(context.repo, query.ref));
+      sourceResults.set(query, {
         items,
-        (query.kind === 'ref' && source === '' && (await readRef(context.repo, query.ref))) ||
-          undefined,
-      );
+        passedOver: listed?.passedOver,
+        local: local || undefined,
+      });
     }
     return news;
   }

@@ -1,67 +1,99 @@
+// Asks a forge which requests a sheet's lines mean.
 import type { Context } from '../../context.ts';
+import { ForgeError } from '../../forge/errors.ts';
 import type { Forge, ForgeRequest } from '../../forge/forge.ts';
 import { openForge } from '../../forge/open.ts';
 import { type ForgePlace, locateForge, noForge } from '../../forge/place.ts';
+import { publishedName } from '../../git/remote.ts';
 import { inLanes } from '../../lanes.ts';
+import { isProposalText } from '../../model/proposal-section.ts';
 import {
   keyOfQuery,
+  nameOfQuery,
+  type PullRequest,
   type RequestFilters,
   type SourceItem,
-  type SourceQuery,
+  type SourceResult,
 } from '../../model/source.ts';
-import { isBadInput } from '../../problem.ts';
+import type { Problem } from '../../problem.ts';
+import { isExcepted } from '../../replay/instructions/merge.ts';
+import { type PlacedQuery, queriesOf } from '../../replay/plan/fetched-topics.ts';
+import { openForgeReplies } from '../../store/forge-replies.ts';
+import { listSheets } from '../../store/sheets.ts';
 import type { SourceResults } from '../../store/source-results.ts';
+import { judgeRequest, whyNotChosen } from './request-filters.ts';
 
-// Asks a forge which requests a sheet's lines mean.
 const callsAtOnce = 4;
 /** From this many on, the list of open requests takes fewer calls than asking for each. */
 const worthListing = 10;
 
-/** By the key of each query; all are of one source. A request that no forge can tell of has no entry. */
+export type Listed = Pick<SourceResult, 'items' | 'passedOver'>;
+
+export interface Listing {
+  /** By the key of each query. A request that the forge has not told of has no entry. */
+  readonly lists: Map<string, Listed>;
+  /** Why the lines with filters have no entry. */
+  readonly problems: readonly Problem[];
+}
+
+/** All queries are of one source. */
 export async function listRequests(
   context: Context,
-  queries: readonly SourceQuery[],
+  placed: readonly PlacedQuery[],
   sourceResults: SourceResults,
-): Promise<Map<string, SourceItem[]>> {
-  const [first] = queries;
-  const place = first && (await locateForge(context.repo, context.settings.remote, first.source));
-  const hasQuery = queries.some(({ kind }) => kind === 'query');
-  if (!place) {
-    if (hasQuery) throw noForge(first?.source ?? '');
-    return new Map();
-  }
+): Promise<Listing> {
+  const { repo, settings, listener } = context;
+  const lists = new Map<string, Listed>();
+  const open = placed.filter(({ query }) => {
+    const { items = [] } = sourceResults.to(query) ?? {};
+    // Nothing changes a request that was merged.
+    const isOver =
+      query.kind === 'request' && items[0]?.commit && items[0].request?.state === 'merged';
+    if (isOver) lists.set(keyOfQuery(query), { items });
+    return !isOver;
+  });
+  const source = open[0]?.query.source;
+  const place = source === undefined ? undefined : await locateForge(repo, settings.remote, source);
+  const hasFilters = open.some(({ query }) => query.kind === 'query');
+  if (!place) return { lists, problems: hasFilters ? noForge(source ?? '').problems : [] };
+
+  const forge = await openForge(context, place, openForgeReplies(repo));
   try {
-    const lister = new RequestLister(await openForge(context, place), place);
-    return await lister.list(queries, sourceResults, hasQuery || queries.length >= worthListing);
+    const lister = new RequestLister(context, forge, place, lists);
+    await lister.list(open, sourceResults, hasFilters || open.length >= worthListing);
   } catch (error) {
-    // Git alone can fetch a request by its number, so a forge that was only guessed at is not needed.
-    if (hasQuery || place.isConfigured || !isBadInput(error)) {
-      throw error;
+    if (!(error instanceof ForgeError)) throw error;
+    if (hasFilters) return { lists, problems: error.problems };
+    // Git alone can fetch a request by its number.
+    for (const problem of error.problems) {
+      const message = `${problem.message}, so the requests go without new titles`;
+      listener.warn({ ...problem, message });
     }
-    context.listener.warn({ message: `${error.message}, so the requests go without their titles` });
-    return new Map();
   }
+  return { lists, problems: [] };
 }
 
 class RequestLister {
   private readonly known = new Map<number, ForgeRequest | undefined>();
 
   constructor(
+    private readonly context: Context,
     private readonly forge: Forge,
     private readonly place: ForgePlace,
+    private readonly lists: Map<string, Listed>,
   ) {}
 
   async list(
-    queries: readonly SourceQuery[],
+    placed: readonly PlacedQuery[],
     sourceResults: SourceResults,
     listsAll: boolean,
-  ): Promise<Map<string, SourceItem[]>> {
-    const { forge, known } = this;
+  ): Promise<void> {
+    const { forge, known, lists } = this;
     for (const request of listsAll ? await forge.openRequests() : []) {
       known.set(request.number, request);
     }
     // When a request closes while the pages are read, another slips between two of them.
-    const expected = queries.flatMap((query) =>
+    const expected = placed.flatMap(({ query }) =>
       query.kind === 'request'
         ? query.number
         : (sourceResults.to(query)?.items ?? []).flatMap(({ request }) => request?.number ?? []),
@@ -74,67 +106,98 @@ class RequestLister {
       },
     );
 
-    const lists = new Map<string, SourceItem[]>();
-    for (const query of queries) {
-      if (query.kind === 'query') {
-        lists.set(
-          keyOfQuery(query),
-          (await this.matching(query.filters)).map((each) => this.itemOf(each)),
-        );
-      }
+    for (const { query } of placed) {
       const request = query.kind === 'request' && known.get(query.number);
-      if (request) lists.set(keyOfQuery(query), [this.itemOf(request)]);
+      if (request) lists.set(keyOfQuery(query), { items: [this.itemOf(request)] });
     }
-    return lists;
+    for (const each of placed) {
+      const { query } = each;
+      if (query.kind !== 'query') continue;
+      lists.set(keyOfQuery(query), await this.matching(each, query.filters));
+    }
   }
 
-  /** The forges' own filters differ, and Gitea's passes over a label that it does not know. */
-  private async matching(filters: RequestFilters): Promise<ForgeRequest[]> {
-    const has = (names: readonly string[], name: string): boolean =>
-      names.some((each) => each.toLowerCase() === name.toLowerCase());
-    const candidates = [...this.known.values()].filter(
-      (request): request is ForgeRequest =>
-        request?.state === 'open' &&
-        (filters.drafts || !request.isDraft) &&
-        filters.labels.every((label) => has(request.labels, label)) &&
-        !filters.notLabels.some((label) => has(request.labels, label)) &&
-        (filters.authors.length === 0 || has(filters.authors, request.author)) &&
-        (filters.targets.length === 0 || filters.targets.includes(request.target)),
-    );
-    const found: ForgeRequest[] = [];
-    await inLanes(candidates, callsAtOnce, async (request) => {
-      if (filters.approved && !(await this.forge.isApproved(request))) return;
-      if (!filters.checksPass || (await this.forge.checksPass(request))) found.push(request);
+  private async matching(
+    { query, at, except = [] }: PlacedQuery,
+    filters: RequestFilters,
+  ): Promise<Listed> {
+    const { listener } = this.context;
+    const open = [...this.known.values()]
+      .flatMap((request) => (request?.state === 'open' ? request : []))
+      .sort((one, other) => one.number - other.number);
+    const nameOf = ({ number }: ForgeRequest): string =>
+      nameOfQuery(query).replace('*', String(number));
+    const reasons = new Map<ForgeRequest, string>();
+    for (const request of open) {
+      const isProposal = await this.isProposal(request, keyOfQuery(query));
+      const why = isProposal ? 'it combines others' : whyNotChosen(request, filters);
+      if (why) reasons.set(request, why);
+    }
+    const chosen = open.filter((request) => !reasons.has(request));
+    await inLanes(chosen, callsAtOnce, async (request) => {
+      const { isMet, isUnsure, why = '' } = await judgeRequest(this.forge, request, filters);
+      if (!isMet) reasons.set(request, oneLine(why));
+      if (!isUnsure || isExcepted(nameOf(request), except)) return;
+      listener.warn({
+        message: `cannot tell whether '${nameOf(request)}' meets the filters, so it is ${isMet ? 'taken as the forge shows it' : 'left out'}`,
+        at,
+        details: [oneLine(why)],
+        hints: [
+          isMet
+            ? 'give the token that right'
+            : `to take it anyway, give it a line of its own with --add=${nameOf(request)}`,
+        ],
+      });
     });
-    return found.sort((one, other) => one.number - other.number);
-  }
-
-  private itemOf({
-    number,
-    title,
-    author,
-    state,
-    url,
-    head,
-    mergeCommit,
-  }: ForgeRequest): SourceItem {
-    const { project, isOurs } = this.place;
-    const oneLine = (text: string): string =>
-      text
-        .toWellFormed()
-        .replace(/[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]+/gu, ' ')
-        .trim();
+    for (const request of open) {
+      const why = isExcepted(nameOf(request), except) ? '--except names it' : reasons.get(request);
+      if (why) listener.explain(`${nameOf(request)} does not match line ${at.line}: ${why}`);
+    }
+    const passedOver = chosen.flatMap((request) => {
+      const why = reasons.get(request);
+      return why ? { request: requestFacts(request, this.place), why } : [];
+    });
     return {
-      commit: head,
-      request: {
-        number,
-        title: oneLine(title),
-        author: oneLine(author),
-        state,
-        url,
-        mergeCommit: state === 'merged' ? mergeCommit : undefined,
-        project: isOurs ? project : undefined,
-      },
+      items: chosen.filter((request) => !reasons.has(request)).map((each) => this.itemOf(each)),
+      passedOver: passedOver.length > 0 ? passedOver : undefined,
     };
   }
+
+  /** A branch that took its own request would keep for ever what it once had. */
+  private async isProposal({ body, branch }: ForgeRequest, key: string): Promise<boolean> {
+    const { context } = this;
+    if (branch === undefined || !this.place.isOurs) return false;
+    if (isProposalText(body)) return true;
+    const names = (await listSheets(context.repo)).filter(
+      (name) => publishedName(context.repo, context.settings.remote, name) === branch,
+    );
+    return (await queriesOf(context, names)).some(({ query }) => keyOfQuery(query) === key);
+  }
+
+  private itemOf(request: ForgeRequest): SourceItem {
+    return { commit: request.head, request: requestFacts(request, this.place) };
+  }
+}
+
+/** What is kept of a request. */
+export function requestFacts(request: ForgeRequest, { project, isOurs }: ForgePlace): PullRequest {
+  const { number, state, url, targetCommit } = request;
+  return {
+    number,
+    title: oneLine(request.title),
+    author: oneLine(request.author),
+    state,
+    url,
+    mergeCommit: state === 'merged' ? request.mergeCommit : undefined,
+    target: oneLine(request.target),
+    targetCommit,
+    project: isOurs ? project : undefined,
+  };
+}
+
+function oneLine(text: string): string {
+  return text
+    .toWellFormed()
+    .replace(/[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]+/gu, ' ')
+    .trim();
 }

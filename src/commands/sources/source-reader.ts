@@ -3,9 +3,16 @@ import type { Context } from '../../context.ts';
 import { distrusting, fetchRefs } from '../../git/fetch.ts';
 import { remoteNames } from '../../git/remote.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
-import type { Oid } from '../../model/objects.ts';
-import { isUrl, keyOfQuery, type SourceItem } from '../../model/source.ts';
-import { collecting, fatal, type Problem, unlessBadInput } from '../../problem.ts';
+import { unshallowFlags } from '../../git/shallow.ts';
+import { isFullId, type Oid } from '../../model/objects.ts';
+import {
+  isUrl,
+  keyOfQuery,
+  type PullRequest,
+  type SourceItem,
+  type SourceQuery,
+} from '../../model/source.ts';
+import { collecting, fatal, isBadInput, type Problem, unlessBadInput } from '../../problem.ts';
 import type { PlacedQuery } from '../../replay/plan/fetched-topics.ts';
 import { didYouMean, shortId } from '../../wording.ts';
 
@@ -23,50 +30,69 @@ export class SourceReader {
     this.context = contextForSource(context, place);
   }
 
-  /** `listed` has what a forge replied, by the key of the query. */
+  /** `listed` has what a forge replied, by the key of the query. `isKnown` says what an earlier fetch got. */
   async fetch(
     queries: readonly PlacedQuery[],
-    listed: ReadonlyMap<string, readonly SourceItem[]>,
+    listed: ReadonlyMap<string, { items: readonly SourceItem[] }>,
+    isKnown: (query: SourceQuery) => boolean,
   ): Promise<void> {
     const { repo } = this.context;
-    const refs = queries.flatMap(({ query }) => {
-      if (query.kind === 'ref') return refsNamed(query.ref);
-      const numbers =
-        query.kind === 'request'
-          ? [query.number]
-          : (listed.get(keyOfQuery(query)) ?? []).map(({ request }) => request?.number ?? 0);
-      return numbers.flatMap(refsOfRequest);
-    });
-    const distinct = [...new Set(refs)];
-    await this.fetchRefspecs(
-      distinct.map((ref, index) => optionalRefspec(ref, `${this.folder}${index}`)),
+    const depth = depthFlags(this.context);
+    const single = queries.flatMap(({ query }): Exclude<SourceQuery, { kind: 'query' }>[] =>
+      query.kind === 'query'
+        ? (listed.get(keyOfQuery(query))?.items ?? []).map(({ request }) => ({
+            kind: 'request',
+            source: query.source,
+            number: request?.number ?? 0,
+          }))
+        : [query],
     );
+    const refsOf = (query: (typeof single)[number]): string[] =>
+      query.kind === 'ref' ? refsNamed(query.ref) : refsOfRequest(query.number);
+    const distinct = [...new Set(single.flatMap(refsOf))];
+    // A depth would cut off again what a known topic has had to fetch.
+    const cut = new Set(
+      single.filter((each) => depth.length > 0 && !isKnown(each)).flatMap(refsOf),
+    );
+    for (const isCut of [false, true]) {
+      const refspecs = distinct.flatMap((ref, index) =>
+        cut.has(ref) === isCut ? optionalRefspec(ref, `${this.folder}${index}`) : [],
+      );
+      const fetch = (...flags: string[]): Promise<void> =>
+        fetchRefs(this.context, this.place, refspecs, ...fetchFlags, ...flags);
+      await fetch(...(isCut ? depth : [])).catch((error: unknown) => {
+        // With a depth, git fails without a word where no ref matches.
+        if (isCut && isBadInput(error) && !error.problems[0]?.details?.length) return fetch();
+        throw error;
+      });
+    }
     const commits = await Promise.all(
-      distinct.map((_, index) => resolveCommit(repo, `${this.folder}${index}/x`)),
+      distinct.map((_, index) => resolveCommit(repo, `${this.folder}${index}/xy`)),
     );
     for (const [index, ref] of distinct.entries()) this.found.set(ref, commits[index]);
   }
 
+  /** `known` is what the forge said of the request before, for when it says nothing now. */
   async itemsFor(
     { query, pin }: PlacedQuery,
     listed: readonly SourceItem[] | undefined,
+    known: PullRequest | undefined,
   ): Promise<SourceItem[]> {
     const firstOf = (refs: readonly string[]): Oid | null =>
       refs.map((ref) => this.found.get(ref)).find(Boolean) ?? null;
     // A pinned commit may have been pushed over. If the source has lost it too, the build says so.
-    if (pin && isFullId(pin)) await unlessBadInput(() => this.requireCommit(pin));
+    if (pin) await unlessBadInput(() => this.commitWithId(pin));
     if (query.kind === 'ref') {
-      return [
-        {
-          commit: isFullId(query.ref)
-            ? await this.requireCommit(query.ref)
-            : firstOf(refsNamed(query.ref)),
-        },
-      ];
+      return [{ commit: firstOf(refsNamed(query.ref)) ?? (await this.commitWithId(query.ref)) }];
     }
     if (!listed) {
       return query.kind === 'request'
-        ? [{ commit: firstOf(refsOfRequest(query.number)), request: { number: query.number } }]
+        ? [
+            {
+              commit: firstOf(refsOfRequest(query.number)),
+              request: known ?? { number: query.number },
+            },
+          ]
         : [];
     }
     const items: SourceItem[] = [];
@@ -85,31 +111,68 @@ export class SourceReader {
     return items;
   }
 
+  /** Null if the name is no id. No server takes a short one, so that is looked for in all its branches and tags. */
+  private async commitWithId(name: string): Promise<Oid | null> {
+    const { context, place, folder } = this;
+    if (isFullId(name)) return this.requireCommit(name);
+    if (!/^[0-9a-f]{7,}$/.test(name)) return null;
+    const find = async (): Promise<Oid | null> => {
+      const commit = await resolveCommit(context.repo, name);
+      return commit?.startsWith(name) ? commit : null;
+    };
+    const known = await find();
+    if (known) return known;
+    const refspecs = ['heads', 'tags'].map((kind) => `+refs/${kind}/*:${folder}${kind}/*`);
+    await fetchRefs(context, place, refspecs, ...fetchFlags, ...unshallowFlags(context.repo));
+    return find();
+  }
+
   private async requireCommit(id: Oid): Promise<Oid> {
-    const { repo } = this.context;
-    if (!(await resolveCommit(repo, id))) await this.fetchRefspecs([`+${id}:${this.folder}${id}`]);
-    const commit = await resolveCommit(repo, id);
+    const commit = await fetchCommit(this.context, this.place, id, `${this.folder}${id}`);
     if (commit) return commit;
     throw fatal(`${shortId(id)} is not a commit`, 'check the line');
   }
+}
 
-  private fetchRefspecs(refspecs: readonly string[]): Promise<void> {
-    const flags = [
-      '--quiet',
-      '--no-tags',
-      '--no-prune',
-      '--no-recurse-submodules',
-      '--no-write-commit-graph',
-    ];
-    return fetchRefs(this.context, this.place, refspecs, ...flags);
+export const fetchFlags = [
+  '--quiet',
+  '--no-tags',
+  '--no-prune',
+  '--no-recurse-submodules',
+  '--no-write-commit-graph',
+];
+
+export function depthFlags({ settings }: Context): string[] {
+  const depth = settings.workspace?.depth;
+  return depth ? [`--depth=${depth}`] : [];
+}
+
+/** Fetches it unless this clone has it, into `ref` if one is given. Undefined if it is no commit. */
+export async function fetchCommit(
+  context: Context,
+  place: string,
+  id: Oid,
+  ref?: string,
+): Promise<Oid | undefined> {
+  const { repo } = context;
+  if (!(await resolveCommit(repo, id))) {
+    await fetchRefs(
+      context,
+      place,
+      [ref ? `+${id}:${ref}` : id],
+      ...fetchFlags,
+      ...depthFlags(context),
+    );
   }
+  return resolveCommit(repo, id);
 }
 
 /** Throws unless the place is a remote of this clone, or a URL. */
 export function contextForSource(context: Context, place: string): Context {
   const names = remoteNames(context.repo);
   if (names.includes(place)) return context;
-  if (isUrl(place)) return distrusting(context);
+  // A workspace file is named by the user, whereas a sheet may have come with a fetch.
+  if (isUrl(place)) return context.settings.workspace ? context : distrusting(context);
   throw fatal(
     `there is no remote '${place}'`,
     ...didYouMean(place, names),
@@ -126,17 +189,16 @@ function refsNamed(name: string): string[] {
   if (isFullId(name)) return [];
   return name === 'HEAD' || name.startsWith('refs/')
     ? [name]
-    : ['refs/', 'refs/tags/', 'refs/heads/'].map((folder) => folder + name);
+    : // The pattern for `refs/d` would match the head of every request.
+      [...(name.length > 1 ? ['refs/'] : []), 'refs/tags/', 'refs/heads/'].map(
+        (folder) => folder + name,
+      );
 }
 
 /** A name that the source lacks fails the whole fetch, but a pattern does not. The ref itself matches with an empty `*`. */
 function optionalRefspec(ref: string, folder: string): string {
   const last = Array.from(ref).at(-1) ?? '';
   return ref === 'HEAD'
-    ? `+HEAD:${folder}/x`
-    : `+${ref.slice(0, -last.length)}*${last}:${folder}/x*`;
-}
-
-function isFullId(name: string): boolean {
-  return /^([0-9a-f]{40}|[0-9a-f]{64})$/.test(name);
+    ? `+HEAD:${folder}/xy`
+    : `+${ref.slice(0, -last.length)}*${last}:${folder}/x*y`;
 }

@@ -1,54 +1,68 @@
 // Which other integration branches hold each topic, and since when.
 import type { Context } from '../../context.ts';
 import type { CommitGraph } from '../../git/commit-graph.ts';
-import type { Repository } from '../../git/repository.ts';
 import { commitGraph } from '../../git/rev-list.ts';
 import type { Oid } from '../../model/objects.ts';
-import type { Holder, StatusLine } from '../../model/status.ts';
-import { isMerge } from '../../model/step.ts';
-import { Landings } from '../../replay/landing/landed.ts';
-import { findDefaultBranch } from '../../replay/plan/default-branch.ts';
+import type { Holder, Status } from '../../model/status.ts';
+import { isMerge, type MergeStep, tipsOf } from '../../model/step.ts';
+import { commitOf } from '../../replay/instructions/instruction.ts';
+import { findDefaultBranch } from '../../replay/landing/default-branch.ts';
+import { Holdings } from '../../replay/landing/holdings.ts';
 import { lastBuild } from '../../store/builds.ts';
 import { summarizeLog } from '../../store/log-summary.ts';
 import { readPosition } from '../../store/position.ts';
 import { listSheets } from '../../store/sheets.ts';
 
-export async function withHolders(
-  { repo, settings }: Context,
-  name: string,
-  lines: readonly StatusLine[],
-): Promise<StatusLine[]> {
-  const commitOfLine = ({ step }: StatusLine): Oid | undefined =>
-    (isMerge(step) && step.topic.commit) || undefined;
-  const topics = lines.flatMap((line) => commitOfLine(line) ?? []);
-  const others: { branch: string; tip: Oid }[] = [];
-  for (const branch of topics.length > 0 ? await listSheets(repo) : []) {
-    const tip = branch !== name && (await readPosition(repo, branch, settings.remote)).tip;
-    if (tip) others.push({ branch, tip });
+/** For a whole family at once, so that each branch is searched only once. */
+export async function withHolders<Each extends Status>(
+  context: Context,
+  statuses: readonly Each[],
+): Promise<Each[]> {
+  const { repo, settings } = context;
+  const stepsBesides = (branch: string): MergeStep[] => {
+    const steps = statuses
+      .flatMap((status) => (status.branch === branch ? [] : status.lines))
+      .flatMap(({ step }) => (isMerge(step) && step.topic.commit ? step : []));
+    return [
+      ...new Map(steps.map((step) => [`${step.topic.id} ${commitOf(step.topic)}`, step])).values(),
+    ];
+  };
+  const others: { branch: string; tip: Oid; steps: MergeStep[] }[] = [];
+  for (const branch of await listSheets(repo)) {
+    const steps = stepsBesides(branch);
+    const tip = steps.length > 0 && (await readPosition(repo, branch, settings.remote)).tip;
+    if (tip) others.push({ branch, tip, steps });
   }
 
   // Whatever came with the default branch has landed, and no longer cooks.
   const floor =
     others.length > 0 ? (await findDefaultBranch(repo, '', settings))?.commit : undefined;
-  const tips = others.map(({ tip }) => tip);
   const graph = await commitGraph(repo.git, {
-    from: tips.length > 0 ? [...tips, ...topics] : [],
+    from: [...new Set(others.flatMap(({ tip, steps }) => [tip, ...tipsOf(steps)]))],
     not: floor ? [floor] : [],
   });
-  const holders = await Promise.all(others.map((other) => holdersIn(repo, other, topics, graph)));
-  return lines.map((line) => {
-    const alsoIn = holders.flatMap((held) => held.get(commitOfLine(line) ?? '') ?? []);
-    return line.topic ? { ...line, topic: { ...line.topic, alsoIn } } : line;
-  });
+  const holders: Map<Oid, Holder>[] = [];
+  for (const other of others) holders.push(await holdersIn(context, other, graph));
+  return statuses.map((status) => ({
+    ...status,
+    lines: status.lines.map((line) => {
+      const commit = (isMerge(line.step) && line.step.topic.commit) || '';
+      const alsoIn = holders
+        .flatMap((held) => held.get(commit) ?? [])
+        .filter(({ branch }) => branch !== status.branch);
+      return line.topic ? { ...line, topic: { ...line.topic, alsoIn } } : line;
+    }),
+  }));
 }
 
 /** For each topic that is an ancestor of the branch. `graph` has the commits of both that the default branch lacks. */
 async function holdersIn(
-  repo: Repository,
-  { branch, tip }: { branch: string; tip: Oid },
-  topics: readonly Oid[],
+  context: Context,
+  { branch, tip, steps }: { branch: string; tip: Oid; steps: readonly MergeStep[] },
   graph: CommitGraph,
 ): Promise<Map<Oid, Holder>> {
+  const { repo } = context;
+  const topics = tipsOf(steps);
   const landed = topics.filter((id) => !graph.has(id));
   const lacking = await commitGraph(repo.git, { from: landed, not: [tip] });
   const since = new Map<Oid, number | undefined>(
@@ -69,14 +83,12 @@ async function holdersIn(
     if (since.has(id)) since.set(id, Math.min(since.get(id) ?? Infinity, time));
   }
 
-  const landings = new Landings(repo, tip, [...since.keys()]);
+  const held = steps.filter(({ topic }) => since.has(topic.commit ?? ''));
+  const holdings = new Holdings(context, tip, held, !isRemade);
   const holders = new Map<Oid, Holder>();
-  for (const [id, time] of since) {
-    holders.set(id, {
-      branch,
-      since: time,
-      isReverted: (await landings.of(id)).reverts.length > 0,
-    });
+  for (const { topic } of held) {
+    const isReverted = (await holdings.of(topic)).reverts.length > 0;
+    holders.set(commitOf(topic), { branch, since: since.get(commitOf(topic)), isReverted });
   }
   return holders;
 }

@@ -3,7 +3,8 @@ import type { Context } from '../../context.ts';
 import type { BranchStatus } from '../../model/status.ts';
 import { readFamily } from '../../replay/plan/family.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
-import { readStatus } from './status.ts';
+import { withHolders } from './also-in.ts';
+import { readOwnStatus } from './status.ts';
 
 export async function readFamilyStatus(
   context: Context,
@@ -13,7 +14,7 @@ export async function readFamilyStatus(
   const members = (await readFamily(context, root)).filter((member) => !member.isFragment);
   const family: BranchStatus[] = [];
   for (const { sheet, needs } of members) {
-    const status = await readStatus(context, sheet, listed);
+    const status = await readOwnStatus(context, sheet, listed);
     family.push({
       ...status,
       needs: needs.filter((name) => members.some((member) => member.sheet.name === name)),
@@ -26,7 +27,7 @@ export async function readFamilyStatus(
   for (const cause of stale) {
     for (const { branch } of family.filter(({ needs }) => needs.includes(cause))) stale.add(branch);
   }
-  return family.map((status) => {
+  return (await withHolders(context, family)).map((status) => {
     const causes = status.needs
       .filter((name) => stale.has(name))
       .map((name) => `'${name}' is stale`);

@@ -10,6 +10,7 @@ import type { CommitSummary, Oid } from '../../model/objects.ts';
 import { type StepResult, wentIn } from '../../model/result.ts';
 import type { StatusLine, TopicStatus } from '../../model/status.ts';
 import {
+  atCommit,
   isDroppable,
   isMerge,
   isMissing,
@@ -25,8 +26,8 @@ import { branchNameOf, type Topic } from '../../model/topic.ts';
 import { allEnded, collecting, type Problem } from '../../problem.ts';
 import { Forbidden } from '../../replay/failures/forbidden.ts';
 import { rulesFor } from '../../replay/instructions/registry.ts';
-import { Landings } from '../../replay/landing/landed.ts';
-import { findDefaultBranch } from '../../replay/plan/default-branch.ts';
+import { findDefaultBranch } from '../../replay/landing/default-branch.ts';
+import { Holdings } from '../../replay/landing/holdings.ts';
 import { missingSteps } from '../../replay/plan/missing.ts';
 import { type Outline, outlineSheet } from '../../replay/plan/outline.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
@@ -64,9 +65,15 @@ export async function readLines(context: Context, sheet: Sheet, listed: number):
     readHistories(repo, tips, [...built.commits.values()], base ?? tip, listed),
     graphAbove(repo, [...tips, base ?? []].flat(), tip),
     Forbidden.load(repo.git, outline.forbids, base ?? tip),
-    landingsIn(repo, start, tips),
+    holdingsIn(context, start, outline),
   ]);
-  const inHome = await landingsIn(repo, outline.appends ? home?.commit : null, tips);
+  const asBuilt = [...built.commits].flatMap(([step, id]) =>
+    isMerge(step) ? atCommit(step, id) : [],
+  );
+  const inHome =
+    outline.appends && home?.commit
+      ? new Holdings(context, home.commit, [...asBuilt, ...outline.all])
+      : undefined;
 
   const lineOf = async (step: Line): Promise<StatusLine> => {
     const commit = topicOf(step)?.commit ?? '';
@@ -75,29 +82,27 @@ export async function readLines(context: Context, sheet: Sheet, listed: number):
       const violation = isDroppable(step) ? forbidden.violatedBy(new Set([commit])) : undefined;
       return { ...past, violation, details: await detailsOf(context, step, tip ?? base) };
     }
-    const index = tips.indexOf(commit);
-    const history = histories[index];
+    const history = histories[tips.indexOf(commit)];
     if (!history) return { ...past, topic: { state: 'missing', size: 0, commits: [] } };
     const { own } = history;
     const was = built.commits.get(step);
-    const lacks = own.countIn(unbuilt);
+    const held = inStart.get(step);
+    const lacks = outline.appends && held?.by ? 0 : own.countIn(unbuilt);
     // In a cascade the default branch is itself a topic, and never done.
+    const isReverted = (held?.reverts.length ?? 0) > 0;
     const mayLand =
-      lacks === 0 &&
+      !isReverted &&
       step.topic.id !== home?.id &&
-      !(await hasSheet(repo, branchNameOf(step.topic)));
-    const isReverted = (inStart[index]?.reverts.length ?? 0) > 0;
+      !(await hasSheet(repo, branchNameOf(step.topic))) &&
+      // The version that the branch has must have landed too.
+      (lacks === 0 || (was !== undefined && (await inHome?.hasLanded(step.topic, was))));
     const isBack =
       !outline.appends &&
       was !== undefined &&
       !built.comparison?.baseMoved &&
       hasReapplied(built, step);
     const topic = topicStatus(history, {
-      landing: outline.appends
-        ? mayLand && !isReverted
-          ? inHome[index]
-          : undefined
-        : inStart[index],
+      landing: outline.appends ? (mayLand ? await inHome?.of(step.topic) : undefined) : held,
       isReverted: isReverted && !isBack,
       was,
       wasDropped: was !== undefined && outsideBase.has(was) && !own.has(was),
@@ -161,14 +166,15 @@ async function readHistories(
   return { outsideBase, histories };
 }
 
-async function landingsIn(
-  repo: Repository,
-  base: Oid | null | undefined,
-  tips: readonly Oid[],
-): Promise<Landing[]> {
-  const landings = base ? new Landings(repo, base, tips) : undefined;
-  const found: Landing[] = [];
-  for (const tip of tips) if (landings) found.push(await landings.of(tip));
+async function holdingsIn(
+  context: Context,
+  holder: Oid | null | undefined,
+  { all, appends }: Outline,
+): Promise<Map<Line, Landing>> {
+  const found = new Map<Line, Landing>();
+  if (!holder) return found;
+  const holdings = new Holdings(context, holder, all, appends);
+  for (const step of all.filter(isMerge)) found.set(step, await holdings.of(step.topic));
   return found;
 }
 

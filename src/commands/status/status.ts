@@ -20,6 +20,7 @@ import {
 import { shortRef } from '../../model/topic.ts';
 import { collecting, type Problem } from '../../problem.ts';
 import { buildOf, refuseOwnBase } from '../../replay/plan/plan.ts';
+import { unsoundReverts } from '../../replay/plan/unsound-reverts.ts';
 import { remoteCopyOf } from '../../replay/publish/rollback.ts';
 import { requireExecAllowed } from '../../replay/resolve/allow-exec.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
@@ -32,10 +33,19 @@ import { readLines, type Survey } from './lines.ts';
 
 /** `listed` is how many commits of each topic are wanted. */
 export async function readStatus(context: Context, sheet: Sheet, listed: number): Promise<Status> {
+  const own = await readOwnStatus(context, sheet, listed);
+  return (await withHolders(context, [own]))[0] ?? own;
+}
+
+/** Without the other branches that hold its topics. */
+export async function readOwnStatus(
+  context: Context,
+  sheet: Sheet,
+  listed: number,
+): Promise<Status> {
   const { repo, settings } = context;
   const survey = await readLines(context, sheet, listed);
-  const { outline, position, home } = survey;
-  const lines = await withHolders(context, sheet.name, survey.lines);
+  const { outline, position, home, lines } = survey;
   await suggestPrefix(context, outline.steps);
   const stopped = loadCheckpoint(repo);
   const run = stopped?.builds.some((build) => build.sheet === sheet.name) ? stopped : undefined;
@@ -46,6 +56,10 @@ export async function readStatus(context: Context, sheet: Sheet, listed: number)
     ...(run ? ['a run on it is in progress'] : []),
     ...problems.map(({ message }) => message),
     ...faultsIn(survey),
+    ...(outline.appends && position.tip
+      ? await unsoundReverts(context, { ...outline, branch: sheet.name }, position.tip)
+      : []
+    ).map(({ message }) => message),
     ...(await divergence(repo, survey, shortRef(publishedRef(repo, settings.remote, sheet.name)))),
   ];
   // The branch may be right all the same: a clone that only checks need not trust the sheet.
@@ -157,9 +171,11 @@ async function divergence(
   { outline, position }: Survey,
   copy: string,
 ): Promise<string[]> {
-  const { tip, remote } = position;
+  const { tip, remote, rewound, isSuperseded } = position;
+  if (rewound === 'there' && !isSuperseded) return [`it has history that '${copy}' has given up`];
   if (
     !outline.appends ||
+    rewound === 'here' ||
     tip === null ||
     remote === null ||
     (await isAncestor(repo.git, remote, tip))

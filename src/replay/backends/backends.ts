@@ -164,11 +164,13 @@ export class Backends {
     tree: WorkTree,
     tip: Oid,
     operation: GitOperation,
-    { outcome }: HandOver,
+    { outcome, merged }: HandOver,
   ): Promise<Attempt> {
     const { repo } = this.context;
     const backend = new WorkTreeBackend(this.context, tree, await this.resolver());
-    if (!outcome || !HookedCommit.takes(repo, operation)) return backend.perform(tip, operation);
+    if (!outcome || !HookedCommit.takes(repo, operation)) {
+      return backend.perform(tip, operation, async () => merged ?? this.trial(tip, operation));
+    }
     // All steps go to the same work tree, the user's or ours.
     this.headMover ??= new HeadMover(tree.git, 'reintegrate: merge');
     const hooked = new HookedCommit(repo, tree, backend, this.headMover);

@@ -29,6 +29,7 @@ export class PatchBackend {
     this.patcher = new Patcher(
       services.context.repo,
       async () => (await services.resolver()).conversions,
+      !services.context.settings.workspace,
     );
   }
 

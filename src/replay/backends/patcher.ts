@@ -33,6 +33,8 @@ export class Patcher {
   constructor(
     private readonly repo: Repository,
     private readonly conversions: () => Promise<Conversions>,
+    /** Whether it may depend on which old blobs this clone happens to have. */
+    private readonly usesIndexLines: boolean,
   ) {}
 
   async examine(tip: Oid, operation: PatchOperation): Promise<Patched> {
@@ -40,6 +42,7 @@ export class Patcher {
     const patch = { ...operation, content: await readPatch(repo, operation.blob) };
     const tree = await treeOf(repo, tip);
     try {
+      if (await this.hasLandedWithLater(tree, patch, operation.later)) return { kind: 'contained' };
       const own = await this.asQuilt(tree, patch);
       if (own.rejects.size === 0 && !own.isGuess) return applied(tree, own.tree, own.remark);
       const back = await this.asQuilt(tree, { ...patch, reverse: !patch.reverse });
@@ -104,6 +107,35 @@ export class Patcher {
       : patched;
   }
 
+  /** A mail that has landed cannot be undone by itself once a later one has changed its lines. */
+  private async hasLandedWithLater(
+    tree: Oid,
+    patch: Patch,
+    later: readonly Oid[] = [],
+  ): Promise<boolean> {
+    const contents = await Promise.all(later.map((blob) => readPatch(this.repo, blob)));
+    const undone = async (mails: readonly Buffer[]): Promise<Oid | undefined> => {
+      let before = tree;
+      for (const content of mails.toReversed()) {
+        const back = await this.asQuilt(before, { ...patch, content, reverse: !patch.reverse });
+        if (back.rejects.size > 0 || back.isGuess) return undefined;
+        before = back.tree;
+      }
+      return before;
+    };
+    // All of them, or else only the next few.
+    for (const count of new Set([
+      later.length,
+      ...later.slice(0, 10).map((_, index) => index + 1),
+    ])) {
+      const before =
+        count > 0 &&
+        (await undone([patch.content, ...contents.slice(0, count)]).catch(unlessUnusable));
+      if (before && before !== tree) return true;
+    }
+    return false;
+  }
+
   /** Git takes some that patch(1) does not, such as hunks that are out of order. */
   private async asGit(tree: Oid, patch: Patch): Promise<Patched | undefined> {
     const exact = await this.applier.apply(tree, patch);
@@ -118,7 +150,7 @@ export class Patcher {
   /** From the blobs that its `index` lines name, or else from the base, if it applies there. */
   private async asThreeWay(tree: Oid, patch: Patch, base: Oid): Promise<Patched | undefined> {
     const { repo } = this;
-    const sides = await this.applier.originalSides(patch);
+    const sides = this.usesIndexLines ? await this.applier.originalSides(patch) : undefined;
     if (!sides) {
       const onBase = await this.asQuilt(await treeOf(repo, base), patch);
       return onBase.rejects.size > 0 || onBase.isGuess
@@ -168,4 +200,9 @@ function whyNoDiff(content: Buffer): string {
 
 function applied(before: Oid, tree: Oid, remark?: Reason): Patched {
   return tree === before ? { kind: 'contained' } : { kind: 'applies', tree, remark };
+}
+
+function unlessUnusable(error: unknown): undefined {
+  if (error instanceof UnusablePatch) return undefined;
+  throw error;
 }

@@ -3,16 +3,19 @@ import { existsSync, rmSync } from 'node:fs';
 import { AttributesFolder } from '../../git/attributes-folder.ts';
 import { configuredAttributes } from '../../git/attributes.ts';
 import { readCommit, treeOf, writeThrowaway } from '../../git/commit-object.ts';
+import { differingPaths } from '../../git/diff-tree.ts';
 import { MergeTree, type TreeMerge } from '../../git/merge-tree.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
 import type { Repository } from '../../git/repository.ts';
-import { writeTree } from '../../git/tree-object.ts';
+import { emptyTree, entryAt, withParents, writeTree } from '../../git/tree-object.ts';
 import { gitVersion } from '../../git/version.ts';
+import type { Conflict, ConflictFile } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import { allEnded } from '../../problem.ts';
 import { quote } from '../../wording.ts';
 
-export interface Merged extends TreeMerge {
+export interface Merged extends Conflict {
+  clean: boolean;
   /** A custom merge driver was called for. It was not run, so the tree is not git's. */
   needsDriver: boolean;
 }
@@ -64,7 +67,12 @@ export class TreeMerger {
     const needsDriver = existsSync(this.driverMark);
     if (needsDriver) rmSync(this.driverMark);
     await this.finishShowing();
-    return isChanged ? this.merge(ours, theirs, flags) : { ...merged, needsDriver };
+    if (isChanged) return this.merge(ours, theirs, flags);
+    const files = [...merged.files, ...(await this.unplacedFiles(ours, merged))].map((file) => {
+      const tie = merged.ties.findIndex((paths) => paths.includes(file.path));
+      return tie < 0 ? file : { ...file, tie };
+    });
+    return { tree: merged.tree, clean: merged.clean, files, needsDriver };
   }
 
   async start(tip: Oid): Promise<void> {
@@ -106,6 +114,24 @@ export class TreeMerger {
   async close(): Promise<void> {
     await this.showing?.isChanged.catch(() => undefined);
     await Promise.all([this.endProcesses(), this.attributes.close()]);
+  }
+
+  /** As files that one side has added, which is how git shows those that it did move. */
+  private async unplacedFiles(
+    ours: Oid,
+    { tree, files, unplaced }: TreeMerge,
+  ): Promise<ConflictFile[]> {
+    const { repo } = this;
+    const all = unplaced.length > 0 ? await differingPaths(repo.git, emptyTree(repo), tree) : [];
+    const found: ConflictFile[] = [];
+    for (const path of all.filter((each) =>
+      withParents(each).some((it) => unplaced.includes(it)),
+    )) {
+      if (files.some((file) => file.path === path)) continue;
+      const side = (await entryAt(repo, await treeOf(repo, ours), path)) ? 'ours' : 'theirs';
+      found.push({ path, [side]: await entryAt(repo, tree, path), isUnplaced: true });
+    }
+    return found;
   }
 
   private async prepareFor(tree: Oid): Promise<void> {

@@ -10,8 +10,9 @@ import { authorVariables } from '../../git/commit-tree.ts';
 import { encodeCommit } from '../../git/encoding.ts';
 import { runHook, withoutHooks } from '../../git/hooks.ts';
 import {
+  markUnmerged,
   snapshotTree,
-  type UnmergedFile,
+  stagedEntries,
   unmergedFiles,
   writeIndexTree,
 } from '../../git/index-file.ts';
@@ -23,13 +24,20 @@ import { resolveRev } from '../../git/rev-parse.ts';
 import { changedPaths } from '../../git/status.ts';
 import { requireIdentity } from '../../git/var.ts';
 import type { Attempt } from '../../model/attempt.ts';
-import { type Conflict, needsNoStop, settledResolutions } from '../../model/conflict.ts';
+import {
+  type Conflict,
+  type ConflictFile,
+  isSameResolution,
+  needsNoStop,
+  settledResolutions,
+} from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { GitOperation, MergeOperation, Operation } from '../../model/operation.ts';
 import { Failure } from '../../problem.ts';
 import { readIfPresent } from '../../store/atomic-file.ts';
 import { lines } from '../../wording.ts';
 import type { Resolver } from '../resolve/resolver.ts';
+import { stablePath } from '../resolve/conflict-identity.ts';
 import { settleFiles } from '../resolve/settle.ts';
 import { headAfter } from './after-hooks.ts';
 import { authorOf } from './commit-writer.ts';
@@ -54,7 +62,12 @@ export class WorkTreeBackend {
     this.committer = tree.gitInStartDir.with({ config });
   }
 
-  async perform(tip: Oid, operation: GitOperation): Promise<Attempt> {
+  /** `foresee` gives the conflict as the merge in memory has it. */
+  async perform(
+    tip: Oid,
+    operation: GitOperation,
+    foresee: () => Promise<Conflict>,
+  ): Promise<Attempt> {
     if (operation.kind === 'mark') return this.conclude(tip, operation);
     const result =
       operation.kind === 'merge'
@@ -69,7 +82,7 @@ export class WorkTreeBackend {
       return operation.kind === 'fold' ? this.conclude(tip, operation) : this.made(tip, operation);
     }
 
-    const files = result.code === 1 ? await unmergedFiles(this.tree.git) : [];
+    const files = result.code === 1 ? await this.conflictedFiles(operation, foresee) : [];
     if (files.length > 0) {
       const conflict = await this.replay(operation, files);
       if (!needsNoStop(conflict.files, this.context.settings.autocontinue)) {
@@ -162,7 +175,32 @@ export class WorkTreeBackend {
     );
   }
 
-  private async replay(operation: Operation, unmerged: readonly UnmergedFile[]): Promise<Conflict> {
+  /** Those that git has staged in spite of a conflict become unmerged too. */
+  private async conflictedFiles(
+    operation: GitOperation,
+    foresee: () => Promise<Conflict>,
+  ): Promise<ConflictFile[]> {
+    const { repo, tree } = this;
+    const listed = await unmergedFiles(tree.git);
+    const isMerged = listed.length > 0 || (await this.isUnderWay(operation));
+    const foreseen = isMerged ? (await foresee()).files : [];
+    const tied = foreseen.filter(({ tie }) => tie !== undefined);
+    const branch = operation.kind === 'merge' ? operation.name : undefined;
+    const unmerged = listed.map((file) => ({
+      ...file,
+      tie: tied.find((each) => stablePath(each) === stablePath(file, branch))?.tie,
+    }));
+    if (!foreseen.some(({ isUnplaced }) => isUnplaced)) return unmerged;
+    const staged = await stagedEntries(tree.git);
+    const unplaced = foreseen.filter(
+      ({ path, ours, theirs, isUnplaced }) =>
+        isUnplaced && isSameResolution(staged.get(path), ours ?? theirs),
+    );
+    await markUnmerged(repo, unplaced, tree.git);
+    return [...unmerged, ...unplaced];
+  }
+
+  private async replay(operation: Operation, unmerged: readonly ConflictFile[]): Promise<Conflict> {
     const { repo } = this;
     const { git } = this.tree;
     const marked = await snapshotTree(repo, git);

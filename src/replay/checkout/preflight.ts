@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
 import { changedPaths } from '../../git/status.ts';
 import { checkedOutBranches, commandInProgress } from '../../git/worktree.ts';
-import { currentBuild } from '../../model/run.ts';
+import { currentBuild, type Run } from '../../model/run.ts';
 import { advice, fatal, Fatal } from '../../problem.ts';
 import { loadCheckpoint } from '../../store/checkpoint.ts';
 import { quote } from '../../wording.ts';
@@ -15,7 +15,7 @@ export function refuseDuringStop(repo: Repository): void {
   const run = loadCheckpoint(repo);
   if (run) {
     throw fatal(
-      `${run.action === 'rebuild' ? 'a rebuild' : `an --${run.action}`} of '${currentBuild(run)?.branch ?? run.branch}' is in progress`,
+      `${nameOfRun(run)} of '${currentBuild(run)?.branch ?? run.branch}' is in progress`,
       stopHint,
     );
   }
@@ -64,4 +64,11 @@ export async function refuseCheckedOut(
       'run this there and let it update the files, or switch that work tree to another branch',
     );
   }
+}
+
+function nameOfRun({ action, settings }: Run): string {
+  if (settings.graduates) return 'a --graduate';
+  if (settings.isPartial) return 'a --revert';
+  if (settings.rewinds) return 'a --rewind';
+  return action === 'rebuild' ? 'a rebuild' : `an --${action}`;
 }

@@ -1,10 +1,11 @@
 // Takes a run to its end: published, stopped, or failed with nothing lost.
 import { type Context, withSettings } from '../../context.ts';
-import { readRef } from '../../git/refs.ts';
-import { tipOf } from '../../model/build.ts';
+import { endPreview, readRef } from '../../git/refs.ts';
+import { type Build, tipOf } from '../../model/build.ts';
 import {
   advanceRun,
   currentBuild,
+  type FirstUse,
   resumeRun,
   type RunReport,
   startPublishing,
@@ -19,6 +20,7 @@ import { leaveCheckout, undoHalfCheckout } from '../checkout/clear.ts';
 import { stopHint } from '../checkout/preflight.ts';
 import { Tester } from '../failures/tester.ts';
 import { placeFixups } from '../fixups/placement.ts';
+import { firstUses } from '../publish/first-uses.ts';
 import { hasMovedRefs, MovedMeanwhile, publish } from '../publish/publish.ts';
 import { planPublication } from '../publish/record.ts';
 import { bindToNewTips } from './bind.ts';
@@ -29,6 +31,8 @@ export interface Driving {
   resumed?: boolean;
   /** The last thing that may fail before the branches move. */
   beforeMoving?: () => Promise<void>;
+  /** Throws if a finished build must not be published. */
+  accept?: (build: Build) => Promise<void>;
 }
 
 export async function drive(
@@ -38,19 +42,25 @@ export async function drive(
 ): Promise<RunReport> {
   const { settings } = run.state;
 
+  let uses: FirstUse[] | undefined;
   try {
     if (run.state.phase.kind !== 'publishing') {
       const unfinished = await completeBuilds(context, run, how);
       if (unfinished) return unfinished;
+      for (const build of run.state.builds) await how.accept?.(build);
       const publication = await planPublication(context, run.state);
-      if (settings.dryRun) return { outcome: 'dry-run', run: run.state };
+      uses = await firstUses(context.repo, run.state);
+      if (settings.dryRun) return { outcome: 'dry-run', run: run.state, firstUses: uses };
       run.apply(startPublishing, publication);
     }
+    if (run.state.pending) endPreview(context.repo);
     await publish(context, run, how.beforeMoving);
     const hasMoved = run.state.builds.some((build) => tipOf(build) !== build.oldTip);
-    return { outcome: hasMoved ? 'built' : 'unchanged', run: run.state };
+    return { outcome: hasMoved ? 'built' : 'unchanged', run: run.state, firstUses: uses };
   } catch (error) {
     throw settings.checkout ? await recover(context, run, how, error) : error;
+  } finally {
+    if (run.state.pending) endPreview(context.repo);
   }
 }
 

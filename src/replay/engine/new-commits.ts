@@ -14,7 +14,6 @@ export class NewCommits {
   private readonly steps = new Map<Oid, { from: Oid; topic: Oid | undefined }>();
   /** The places in the graph that this tip holds. */
   private held = { tip: '', places: new Set<number>() };
-  private readonly histories = new Map<Oid, CommitSet>();
 
   constructor(
     private readonly repo: Repository,
@@ -24,14 +23,6 @@ export class NewCommits {
   async brings(tip: Oid, topic: Oid): Promise<CommitSet> {
     await this.follow(tip, topic);
     return this.graph.reach([topic], this.held.places);
-  }
-
-  /** Like `brings`, but it may have commits of the tip too, and is worked out only once. */
-  async historyOf(tip: Oid, topic: Oid): Promise<CommitSet> {
-    await this.follow(tip, topic);
-    const history = this.histories.get(topic) ?? this.graph.reach([topic]);
-    this.histories.set(topic, history);
-    return history;
   }
 
   /** Notes a step, which saves a walk. */
@@ -48,7 +39,6 @@ export class NewCommits {
       this.graph = await graphAbove(this.repo, [...this.walked], root);
       this.root = root;
       this.held = { tip: root, places: new Set() };
-      this.histories.clear();
     }
     const since = this.pathTo(tip, this.held.tip);
     const places = since.root === this.held.tip ? this.held.places : new Set<number>();

@@ -12,7 +12,7 @@ import { describeStep, type Step, tipsOf } from '../../model/step.ts';
 import type { Backends } from '../backends/backends.ts';
 import { Culprits } from '../failures/culprits.ts';
 import { Forbidden } from '../failures/forbidden.ts';
-import { checkLeftOutAncestors } from '../failures/left-out-ancestors.ts';
+import { builtOnAbsent } from '../failures/left-out-ancestors.ts';
 import { AlreadyMade } from '../reuse/already-made.ts';
 import { isPastPause, type Reuse } from '../reuse/reuse.ts';
 import type { MetConflict } from '../stops/keep-replays.ts';
@@ -30,14 +30,12 @@ export class OperationRunner {
 
   constructor(
     private readonly context: Context,
-    /** The builds of this run that came before. */
-    private readonly earlier: readonly Build[],
     build: Build,
     readonly backends: Backends,
     readonly reuse: Reuse,
   ) {
     const topics = tipsOf(build.steps);
-    this.preludes = new Preludes(context.repo, build);
+    this.preludes = new Preludes(context);
     this.culprits = new Culprits(backends);
     this.newCommits = new NewCommits(context.repo, topics);
     this.alreadyMade = new AlreadyMade(context.repo, build.branch, build.base.commit, backends);
@@ -47,7 +45,7 @@ export class OperationRunner {
     const tip = tipOf(build);
     const verdict = await this.preludes.verdictOn(build, step);
     if (verdict) return verdict;
-    const objection = await this.objectionTo(build, step, operation);
+    const objection = await this.objectionTo(build, operation);
     if (objection) return { kind: 'blocked', reason: objection };
 
     const earlier = await this.reuse.find(build, operation);
@@ -60,11 +58,7 @@ export class OperationRunner {
     return attempt;
   }
 
-  private async objectionTo(
-    build: Build,
-    step: Step,
-    operation: Operation,
-  ): Promise<Reason | undefined> {
+  private async objectionTo(build: Build, operation: Operation): Promise<Reason | undefined> {
     const { context } = this;
     if (!('commit' in operation)) return undefined;
     const brings = (commit: Oid): Promise<CommitSet> =>
@@ -77,20 +71,14 @@ export class OperationRunner {
       );
       if (violation) return { kind: 'forbidden', violation };
     }
-    if (kind !== 'merge') return undefined;
-    return checkLeftOutAncestors(context, [...this.earlier, build], {
-      step,
-      topic: commit,
-      brings,
-      historyOf: (other) => this.newCommits.historyOf(tipOf(build), other),
-    });
+    return kind === 'merge' ? builtOnAbsent(context, build, () => brings(commit)) : undefined;
   }
 
   /** A plain merge in memory finds that out by itself, for less than a walk of all topics costs. */
   private async isContained(build: Build, step: Step, operation: Operation): Promise<boolean> {
     if (operation.kind !== 'merge') return false;
     // At a pause the user may have left the base behind.
-    if (!isPastPause(build) && (await this.preludes.isInBase(step))) return true;
+    if (!isPastPause(build) && (await this.preludes.isInBase(build, step))) return true;
     if (operation.flags.length === 0 && !operation.tag && !this.reuse.madeNoCommit(build)) {
       return false;
     }

@@ -27,7 +27,7 @@ export async function rehearse(planned: Build, backends: Backends): Promise<Rehe
     startRun({ action: 'rebuild', branch, settings, origin, builds: [build] }),
   );
   const reuse = await Reuse.open(context, build, 'check');
-  const operations = new OperationRunner(context, [], build, backends, reuse);
+  const operations = new OperationRunner(context, build, backends, reuse);
   await new StepRunner(context, run, branch, operations).advance();
   return { build: run.build(branch), conflicts: operations.conflicts };
 }

@@ -12,18 +12,26 @@ import {
   setbackOf,
   tipOf,
 } from '../../model/build.ts';
+import { identityOf } from '../../model/comparison.ts';
+import { groupAt } from '../../model/group.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { Reason } from '../../model/reason.ts';
 import { isInTheWay, needsResolutions, openPaths, type StepResult } from '../../model/result.ts';
 import { describeRule } from '../../model/rule.ts';
 import { advanceRun, type Stop } from '../../model/run.ts';
-import { describeStep, isMissing, type Step, topicOf } from '../../model/step.ts';
+import { describeStep, isMerge, isMissing, labelOf, type Step, topicOf } from '../../model/step.ts';
 import type { ActiveRun } from '../../store/active-run.ts';
 import { shortId } from '../../wording.ts';
 import { setBack } from '../failures/setbacks.ts';
 import { withCarriedFixups } from '../fixups/carry.ts';
+import { outdatedAt } from '../fixups/outdated.ts';
 import { placeFixups } from '../fixups/placement.ts';
+import { Presence } from '../fixups/presence.ts';
+import type { Action } from '../instructions/instruction.ts';
 import { rulesFor } from '../instructions/registry.ts';
+import { readHome } from '../landing/default-branch.ts';
+import { withCopiesJoined } from '../landing/joined-copies.ts';
+import { withSuggestions } from '../resolve/suggest.ts';
 import { recordProgress } from '../stops/progress.ts';
 import type { OperationRunner } from './operation-runner.ts';
 
@@ -37,6 +45,8 @@ interface Tried {
 }
 
 export class StepRunner {
+  private presence: Presence | undefined;
+
   constructor(
     private readonly context: Context,
     private readonly run: ActiveRun,
@@ -86,8 +96,8 @@ export class StepRunner {
     const tried = await this.attempt(build, asHeld(build, step));
     const { attempt, result, expansion } = tried;
     if (attempt.kind === 'blocked' || this.stopsAtConflict(tried)) {
-      const { conflicts, rerereIds, conflictsWith } = result;
-      const why = { reason: reasonFor(result), conflicts, rerereIds, conflictsWith };
+      const { conflicts, rerereIds, conflictsWith, suggested } = result;
+      const why = { reason: reasonFor(result), conflicts, rerereIds, conflictsWith, suggested };
       const without = await setBack(this.context, build, build.results.length, why);
       if (without) return without;
     }
@@ -105,13 +115,14 @@ export class StepRunner {
     warnIfRuledOut(this.context, step, result);
     if (expansion) return finishStep(expandSeries(build, expansion), result);
     if (!setback) return finishStep(build, result);
-    const { reason, held, conflictsWith } = setback;
+    const { reason, held, conflictsWith, suggested } = setback;
     return finishStep(build, {
       ...result,
       rerereIds: [result.rerereIds ?? [], setback.rerereIds ?? []].flat(),
       reason,
       held,
       conflictsWith,
+      suggested,
       outcome: 'held',
       leftOutBy: 'policy',
     });
@@ -126,7 +137,9 @@ export class StepRunner {
       return tried({ kind: 'blocked', reason: { kind: isUnfetched ? 'unfetched' : 'missing' } });
     }
     try {
-      const action = await rulesFor(step).action(step, { ...context, build });
+      const action =
+        (await this.passOver(build, step)) ??
+        (await rulesFor(step).action(step, { ...context, build }));
       if (action.kind === 'passed') return tried(action);
       if (action.kind === 'expand') {
         return { ...tried({ kind: 'made', commit: tip }), expansion: action.steps };
@@ -135,15 +148,56 @@ export class StepRunner {
         const earlier = await operations.reuse.findHandMade(build);
         return tried(earlier ? { kind: 'reused', earlier } : action);
       }
-      const done = { ...tried(await operations.run(build, step, action)), operation: action };
+      const operation = await this.withCopies(build, step, action);
+      const attempt = await operations.run(build, step, operation);
+      const done = { ...tried(await this.suggesting(build, attempt)), operation };
       if (!this.stopsAtConflict(done)) return done;
       const met = done.attempt.kind === 'conflict' ? done.attempt.conflict.files : undefined;
-      const conflictsWith = await operations.culprits.find(build, action, met);
+      const conflictsWith = await operations.culprits.find(build, operation, met);
       return { ...done, result: { ...done.result, conflictsWith } };
     } catch (error) {
       if (!(error instanceof BadTopic) || this.run.state.settings.onFailure === 'stop') throw error;
       return tried({ kind: 'blocked', reason: { kind: 'text', text: error.message } });
     }
+  }
+
+  private async suggesting(build: Build, attempt: Attempt): Promise<Attempt> {
+    if (attempt.kind !== 'conflict') return attempt;
+    const resolver = await this.operations.backends.resolver();
+    const step = identityOf(groupAt(build.steps, build.results.length).lead);
+    return { ...attempt, conflict: await withSuggestions(resolver, attempt.conflict, step) };
+  }
+
+  private async withCopies(build: Build, step: Step, operation: Operation): Promise<Operation> {
+    const { context } = this;
+    if (
+      !build.appends ||
+      operation.kind !== 'merge' ||
+      operation.tag ||
+      !isMerge(step) ||
+      step.topic.from
+    ) {
+      return operation;
+    }
+    if (!(await readHome(context)).is(step.topic.id)) return operation;
+    return {
+      ...operation,
+      commit: await withCopiesJoined(context, operation.commit, tipOf(build), build.steps),
+    };
+  }
+
+  /** A fixup with no partner ends with its topic, and does not go on to the next one of that name. */
+  private async passOver(build: Build, step: Step): Promise<Action | undefined> {
+    if (step.kind !== 'fixup' || step.origin === 'carried') return undefined;
+    const path = await outdatedAt(this.operations.backends, build, step);
+    if (path !== undefined) {
+      return { kind: 'passed', reason: { kind: 'for-other-resolution', name: path } };
+    }
+    if (step.pair) return undefined;
+    const { lead } = groupAt(build.steps, build.results.length);
+    this.presence ??= new Presence(this.context, build);
+    if (!(await this.presence.isForNamesake(step, lead))) return undefined;
+    return { kind: 'passed', reason: { kind: 'for-namesake', name: labelOf(lead, 'rev') } };
   }
 
   /** Whether a real run would stop, even where a dry one has settled the conflict. */

@@ -1,5 +1,6 @@
 // Which of the steps that touch a conflicted file brought the conflict about.
 import { treeOf } from '../../git/commit-object.ts';
+import { contentOf } from '../../git/file-content.ts';
 import { mergeFile } from '../../git/merge-file.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isTextConflict } from '../../git/rerere.ts';
@@ -10,7 +11,6 @@ import type { Oid } from '../../model/objects.ts';
 import { applyHunks } from '../../patch/apply-hunks.ts';
 import { parseDiffs } from '../../patch/file-diffs.ts';
 import { allEnded } from '../../problem.ts';
-import { contentOf } from '../resolve/conflict-identity.ts';
 import type { Suspect } from './suspects.ts';
 
 const markers = { style: 'merge', size: 41 } as const;
@@ -80,19 +80,22 @@ export async function authorsOf(
           hunk.theirs !== '' &&
           (hunk.theirs.includes(text) || text.includes(hunk.theirs))),
     );
-  const authors: Suspect[] = [];
-  for (const suspect of open.length > 0 ? suspects : []) {
-    // Whoever only renamed the file has not written it.
-    if (file.base && !(await blobAt(repo, suspect.before, file.path))) continue;
-    const [before = [], after = []] = await allEnded([
-      hunksAt(suspect.before),
-      hunksAt(suspect.after),
-    ]);
+  // A run of steps after which the open hunks are as they were has no author of them in it.
+  const authorsAmong = async (run: readonly Suspect[]): Promise<Suspect[]> => {
+    const [first, last] = [run[0], run.at(-1)];
+    if (!first || !last) return [];
+    const [before = [], after = []] = await allEnded([hunksAt(first.before), hunksAt(last.after)]);
     const isNew = (hunk: ConflictHunk): boolean =>
       !before.some(({ ours, theirs: text }) => ours === hunk.ours && text === hunk.theirs);
-    if (after.some((hunk) => isNew(hunk) && isOpen(hunk))) authors.push(suspect);
-  }
-  return authors;
+    if (!after.some((hunk) => isNew(hunk) && isOpen(hunk))) return [];
+    // Whoever only renamed the file has not written it.
+    if (first === last) {
+      return file.base && !(await blobAt(repo, first.before, file.path)) ? [] : [first];
+    }
+    const half = run.length >> 1;
+    return [...(await authorsAmong(run.slice(0, half))), ...(await authorsAmong(run.slice(half)))];
+  };
+  return open.length > 0 ? authorsAmong(suspects) : [];
 }
 
 /** For each rejected hunk of a patch, the last of the suspects before which it fitted. */

@@ -3,9 +3,10 @@
 import type { Context } from '../../context.ts';
 import { type Build, nextStep, type Setback, setbackOf, setBackStep } from '../../model/build.ts';
 import { type Group, groupAt } from '../../model/group.ts';
-import { describeStep, isDroppable, type Step, topicOf } from '../../model/step.ts';
+import { describeStep, isDroppable, isMerge, type Step, topicOf } from '../../model/step.ts';
 import { lastBuiltVersion } from '../../store/last-built.ts';
 import { handWorkIn, keepAbandoned } from '../checkout/abandoned.ts';
+import { Holdings } from '../landing/holdings.ts';
 
 /** The build without step `index`, which failed; or undefined if it cannot go on without it. */
 export async function setBack(
@@ -22,14 +23,27 @@ export async function setBack(
   await keepAbandoned(context, handWorkIn(build, group.start));
   const before = setbackOf(build, step);
   if (before) {
-    const reason = { ...before.reason, olderFailsToo: true };
+    const trials = [before.reason, why.reason].flatMap((each) =>
+      each.kind === 'test' ? (each.trials ?? []) : [],
+    );
+    const reason = {
+      ...before.reason,
+      ...(before.reason.kind === 'test' && { trials }),
+      olderFailsToo: true,
+    };
     return setBackStep(build, index, step, { ...before, held: undefined, reason });
   }
   const commit = topicOf(step)?.commit;
   const last =
     settings.onFailure === 'hold' && commit
-      ? await lastBuiltVersion(context.repo, build, step)
+      ? await lastBuiltVersion(context, build, step)
       : undefined;
+  // What has landed is no version to fall back on, and may be that of an earlier topic of this name.
+  const hasLanded =
+    last &&
+    isMerge(step) &&
+    !build.appends &&
+    (await new Holdings(context, build.base.commit).hasLanded(step.topic, last.commit));
   const reason =
     failed.kind === 'fixup' && failed !== step
       ? { ...why.reason, fixup: describeStep(failed, 'rev') }
@@ -37,7 +51,7 @@ export async function setBack(
   return setBackStep(build, index, step, {
     ...why,
     reason,
-    held: last?.commit === commit ? undefined : last,
+    held: hasLanded || last?.commit === commit ? undefined : last,
   });
 }
 

@@ -1,18 +1,22 @@
 // Runs the test command on a build's result and, if it fails, finds the step that broke it.
 import type { Context } from '../../context.ts';
+import { digest } from '../../digest.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { fillPrivateTree, makePrivateTree, type WorkTree } from '../../git/private-tree.ts';
 import { type Build, groupsWithCommits, tipOf } from '../../model/build.ts';
-import type { Group } from '../../model/group.ts';
+import type { BuiltGroup, Group } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
+import type { TestFailure } from '../../model/reason.ts';
 import { describeStep } from '../../model/step.ts';
 import { hasPassed, notePass, startLog } from '../../store/logs.ts';
 import { runShell } from '../../system/shell.ts';
+import { knownCulprits } from './known-culprits.ts';
 
 export interface Breakage {
   /** What broke it; undefined if the base fails too. */
   group: Group | undefined;
   log: string;
+  trials: TestFailure['trials'];
 }
 
 export class Tester {
@@ -26,23 +30,39 @@ export class Tester {
   ) {}
 
   async findBreakage(build: Build): Promise<Breakage | undefined> {
-    let log = await this.failureOf(tipOf(build), 'the result');
-    if (log === undefined) return undefined;
     // A topic is tested with its fixups, which it may need in order to work.
     const suspects = groupsWithCommits(build);
+    const known = await knownCulprits(this.context, build);
     let [good, bad] = [-1, suspects.length - 1];
-    while (bad - good > 1) {
-      const middle = (good + bad) >> 1;
-      const suspect = suspects[middle];
-      const failure =
-        suspect && (await this.failureOf(suspect.after, `up to '${describeStep(suspect.lead)}'`));
-      if (failure === undefined) good = middle;
-      else [bad, log] = [middle, failure];
+    let log: string | undefined;
+    const passes = async (index: number): Promise<boolean> => {
+      const suspect = suspects[index];
+      const failure = suspect && (await this.failureOf(suspect.after, upTo(suspect)));
+      if (failure === undefined) good = index;
+      else [bad, log] = [index, failure];
+      return failure === undefined;
+    };
+    const testResult = (): Promise<string | undefined> =>
+      this.failureOf(tipOf(build), 'the result');
+
+    if (known.mayBeMended && (log = await testResult()) === undefined) return undefined;
+    for (const [index, group] of suspects.entries()) {
+      const earlier = known.failures.get(group.start);
+      if (!earlier) continue;
+      const trial = await this.trialOf(group);
+      if (earlier.trials?.includes(trial)) {
+        this.context.listener.tested(upTo(group), 'failed before', earlier.log);
+        return { group, log: earlier.log ?? '', trials: [trial] };
+      }
+      if (await passes(index)) continue;
+      await passes(index - 1);
+      break;
     }
+    if ((log ??= await testResult()) === undefined) return undefined;
+    while (bad - good > 1) await passes((good + bad) >> 1);
     const baseLog = good < 0 ? await this.failureOf(build.base.commit, 'the base') : undefined;
-    return baseLog === undefined
-      ? { group: suspects[bad], log }
-      : { group: undefined, log: baseLog };
+    const group = baseLog === undefined ? suspects[bad] : undefined;
+    return { group, log: baseLog ?? log, trials: group && [await this.trialOf(group)] };
   }
 
   /** The log, if the command fails on this commit. */
@@ -64,4 +84,13 @@ export class Tester {
     else this.failures.set(tree, log);
     return this.failures.get(tree);
   }
+
+  private async trialOf({ before, after }: BuiltGroup): Promise<string> {
+    const { repo } = this.context;
+    return digest(this.command, await treeOf(repo, before), await treeOf(repo, after));
+  }
+}
+
+function upTo({ lead }: Group): string {
+  return `up to '${describeStep(lead)}'`;
 }

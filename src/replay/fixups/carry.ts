@@ -1,5 +1,6 @@
 // A resolution and the fixup made at the same stop are always replayed together.
 import { type Context, silenced } from '../../context.ts';
+import { personIn, readCommit } from '../../git/commit-object.ts';
 import { commitChange, cutOutChange } from '../../git/partial-change.ts';
 import type { Repository } from '../../git/repository.ts';
 import { type Build, insertSteps, type Replayed } from '../../model/build.ts';
@@ -81,7 +82,8 @@ export async function stopFixupOf(
 ): Promise<StopFixup> {
   const needs =
     partner && !partner.isInConflict ? { id: partner.id, commit: partner.commit } : undefined;
-  return { id, ...(await cutOutChange(repo, id)), branch, topic, needs };
+  const author = personIn((await readCommit(repo, id)).author);
+  return { id, ...(await cutOutChange(repo, id)), branch, topic, author, needs };
 }
 
 /** A commit that holds it, with the same id in every clone. */

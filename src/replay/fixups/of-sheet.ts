@@ -4,9 +4,10 @@ import { groupsOf } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { FixupSummary } from '../../model/report.ts';
 import { nameOf, pairOf, type Step, topicOf } from '../../model/step.ts';
+import type { Suggestion } from '../../problem.ts';
 import { hasWord } from '../../sheet/print.ts';
 import { firstArgument, type Sheet } from '../../sheet/syntax.ts';
-import type { Fixups, RecordedFixup } from '../../store/fixups/fixups.ts';
+import { fixupRefs, type Fixups, type RecordedFixup } from '../../store/fixups/fixups.ts';
 import { isExcepted } from '../instructions/merge.ts';
 import { parkedTopic } from '../instructions/parked.ts';
 import { fixupName } from '../instructions/recorded-fixups.ts';
@@ -74,6 +75,12 @@ export function fixupsOfSheet(
 /** The `id` of the fixup that the step applies, if it applies one. A carried one runs as another commit. */
 export function idOfFixup(step: Step): Oid | undefined {
   return step.origin === 'carried' ? nameOf(step, 'rev') : (topicOf(step)?.commit ?? undefined);
+}
+
+/** The command that drops it. Its step may stand in an included sheet, though the branch has its ref. */
+export function droppingCommand(step: Step, branch: string): Suggestion {
+  const rev = nameOf(step, 'rev');
+  return { dropFixup: [rev], name: rev.startsWith(`${fixupRefs}${branch}/`) ? branch : step.sheet };
 }
 
 export function isParked({ entries }: Sheet, { ref }: Pick<RecordedFixup, 'ref'>): boolean {

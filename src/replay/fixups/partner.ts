@@ -2,6 +2,7 @@
 // one the fixup always applies, and with a wrong one it could be left out while it is needed.
 import { treeOf } from '../../git/commit-object.ts';
 import { differingPaths, patchBetween } from '../../git/diff-tree.ts';
+import { contentOf } from '../../git/file-content.ts';
 import { findWords } from '../../git/grep.ts';
 import { treesOfChange } from '../../git/partial-change.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -12,7 +13,6 @@ import { isTopicStep } from '../../model/step.ts';
 import type { Topic } from '../../model/topic.ts';
 import type { NamedCommit } from '../../store/fixups/facts.ts';
 import type { Backends } from '../backends/backends.ts';
-import { contentOf } from '../resolve/conflict-identity.ts';
 
 /** An earlier topic, with the tips around it. */
 type Candidate = Readonly<{ topic: Topic; before: Oid; after: Oid }>;

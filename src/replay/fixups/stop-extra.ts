@@ -91,7 +91,8 @@ export class StopExtra {
   /** Stores its ref and its line together. */
   async store(): Promise<void> {
     const { context, step, recorded } = this;
-    const line = recorded && step.origin === 'line' ? await this.lineUpdate(recorded) : [];
+    const hasPlace = step.origin === 'line' && !context.settings.workspace;
+    const line = recorded && hasPlace ? await this.lineUpdate(recorded) : [];
     await moveRefs(
       context.repo,
       [...(await this.fixups.updates()), ...line],

@@ -23,6 +23,8 @@ import { fixupsOfSheet, idOfFixup } from './of-sheet.ts';
 
 export async function warnOfStrayFixups(context: Context, build: Build): Promise<void> {
   const { repo, listener } = context;
+  // Its fixups have no lines, and it says itself which of them leave.
+  if (context.settings.workspace) return;
   const fixups = await Fixups.open(repo, build.sheet);
   const hasAny = fixups.all.length > 0 || build.steps.some((step) => step.kind === 'fixup');
   const sheet = hasAny ? await loadSheet(silenced(context), build.sheet) : undefined;

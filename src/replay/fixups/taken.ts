@@ -11,7 +11,7 @@ import type { Backends } from '../backends/backends.ts';
 /** Whether a merge of the fixup's topics that the branch still holds had its change. */
 export async function hasTakenFixup(
   backends: Backends,
-  build: Replayed,
+  build: Omit<Replayed, 'results'>,
   index: number,
   commit: Oid,
 ): Promise<boolean> {

@@ -2,7 +2,6 @@
 import * as v from 'valibot';
 import { type Context, silenced, withSettings } from '../../context.ts';
 import { digest } from '../../digest.ts';
-import type { Repository } from '../../git/repository.ts';
 import { withStandInIdentity } from '../../git/var.ts';
 import type { Build } from '../../model/build.ts';
 import type { Forecast } from '../../model/forecast.ts';
@@ -16,7 +15,7 @@ import { readPosition } from '../../store/position.ts';
 import { encodeLine } from '../../store/step-codec.ts';
 import { graphAbove } from '../../store/walks.ts';
 import { type Backends, withDryBackends } from '../backends/backends.ts';
-import { Landings } from '../landing/landed.ts';
+import { Holdings } from '../landing/holdings.ts';
 import { missingSteps, requireFound } from '../plan/missing.ts';
 import { outlineSheet } from '../plan/outline.ts';
 import { buildOf } from '../plan/plan.ts';
@@ -97,7 +96,7 @@ async function work(
   build: Build,
   merging: string | undefined,
 ): Promise<Omit<v.InferOutput<typeof RememberedSchema>, 'resolutions'>> {
-  const candidates = await candidatesIn(context.repo, build);
+  const candidates = await candidatesIn(context, build);
   const inLane = <T>(task: (backends: Backends) => Promise<T>): Promise<T> =>
     withDryBackends(withSettings(context, { checkout: false, fresh: true }), build, task);
   return inLane((first) =>
@@ -115,14 +114,18 @@ async function work(
   );
 }
 
-async function candidatesIn(repo: Repository, { base, steps }: Build): Promise<Candidate[]> {
+async function candidatesIn(
+  context: Context,
+  { base, steps, appends }: Build,
+): Promise<Candidate[]> {
+  const { repo } = context;
   const merges = [...new Map(steps.filter(isMerge).map((step) => [labelOf(step), step]))];
   const tips = tipsOf(steps);
-  const landings = new Landings(repo, base.commit, tips);
+  const holdings = new Holdings(context, base.commit, steps, appends);
   const open: (Omit<Candidate, 'builtOn' | 'roots'> & { tip: Oid })[] = [];
   for (const [name, step] of merges) {
     const tip = step.topic.commit;
-    const landing = tip && (await landings.of(tip));
+    const landing = tip && (await holdings.of(step.topic));
     if (landing && !landing.by) open.push({ name, step, tip, landed: landing.landed });
   }
   const graph = await graphAbove(repo, tips, base.commit);

@@ -1,6 +1,6 @@
 import { readCommit, treeOf } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
-import { commitChange, layChange } from '../../git/partial-change.ts';
+import { commitChange, isCutOut, layChange } from '../../git/partial-change.ts';
 import type { Repository } from '../../git/repository.ts';
 import { builtSteps, tipOf } from '../../model/build.ts';
 import { identityOf } from '../../model/comparison.ts';
@@ -49,7 +49,7 @@ export const fixupRules: StepRules<FixupStep> = {
     const reason = step.pair && (await whyUnneeded(step.pair, context));
     if (reason) return { kind: 'passed', reason };
     const commit =
-      step.origin === 'carried'
+      step.origin === 'carried' || (await isCutOut(repo, commitOf(step.topic)))
         ? await laidOn(repo, commitOf(step.topic), tipOf(build))
         : commitOf(step.topic);
     const { lead, start } = groupAt(build.steps, build.results.length);
@@ -90,7 +90,7 @@ async function whyUnneeded(
   return leftOut;
 }
 
-/** A fixup that came with a resolution holds only the files that it changes. */
+/** A fixup that came with a resolution, or from a workspace's files, holds only the files that it changes. */
 async function laidOn(repo: Repository, commit: Oid, tip: Oid): Promise<Oid> {
   const {
     tree: after,

@@ -1,5 +1,6 @@
 import { tidyMessage } from '../../git/commit-object.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
+import { inert } from '../../model/inert-text.ts';
 import { isPattern, matchesPattern } from '../../model/pattern.ts';
 import type { PullRequest } from '../../model/source.ts';
 import { type MergeStep, nameOf, optionsOf, placeUnder } from '../../model/step.ts';
@@ -83,8 +84,12 @@ export const prInstruction: Instruction = {
 };
 
 export const mergeRules: StepRules<MergeStep> = {
-  action(step, { build }) {
-    const { topic, note } = step;
+  action(step, { build, settings }) {
+    const { note } = step;
+    // A workspace's commits must not depend on this clone's prefix and tags, nor on a forge being up.
+    const topic = settings.workspace
+      ? { ...step.topic, localRev: step.topic.rev, tag: undefined, from: undefined }
+      : step.topic;
     const { flags, subject } = optionsOf(step);
     const title = subject ?? `Merge branch '${topic.localRev}' into ${build.branch}`;
     const message = tidyMessage(`${title}\n\n${aboutRequest(topic.from?.request)}\n\n${note}`);
@@ -100,11 +105,10 @@ export const mergeRules: StepRules<MergeStep> = {
   },
 };
 
-/** With no `#`, which would make the forge note every night's merge on the request. A title must not pass for a revert. */
+/** With no `#`, which would make the forge note every night's merge on the request. */
 function aboutRequest(request: PullRequest | undefined): string {
   if (request?.title === undefined) return '';
-  const title = request.title.replaceAll('This reverts commit', 'this reverts commit');
-  return `Request ${request.number}${request.author ? `, by ${request.author}` : ''}: ${title}`;
+  return `Request ${request.number}${request.author ? `, by ${request.author}` : ''}: ${inert(request.title)}`;
 }
 
 export function isExcepted(name: string, except: readonly string[]): boolean {

@@ -43,11 +43,11 @@ export function withRecordedFixups<L extends Line>(
       result.splice(end, 0, ...found.map((fixup) => impliedStep(line, fixup)));
     }
   };
-  const needsNoLine = (fixup: RecordedFixup): boolean =>
-    fixup.needsNoLine === true && fixups.stateOf(fixup.commit) === 'live';
 
   attach((line) => {
-    if (line.origin === 'line') return fixups.of(fixupName(line)).filter(needsNoLine);
+    if (line.origin === 'line') {
+      return fixups.of(fixupName(line)).filter((fixup) => needsNoLine(fixups, fixup));
+    }
     const names = [...formerNames(repo, line).filter((name) => !owned.has(name)), fixupName(line)];
     return names.flatMap((name) => fixups.of(name));
   });
@@ -55,7 +55,9 @@ export function withRecordedFixups<L extends Line>(
   attach((line) =>
     [...free].filter(
       (fixup) =>
-        fixup.partner?.id === fixupName(line) && !owned.has(fixup.topic) && needsNoLine(fixup),
+        fixup.partner?.id === fixupName(line) &&
+        !owned.has(fixup.topic) &&
+        needsNoLine(fixups, fixup),
     ),
   );
   return result;
@@ -79,8 +81,12 @@ export function fixupStep(
   };
 }
 
+export function needsNoLine(fixups: Fixups, fixup: RecordedFixup): boolean {
+  return fixup.needsNoLine === true && fixups.stateOf(fixup.commit) === 'live';
+}
+
 /** Whether the line uses that fixup, or parks it. */
-function mentions(line: Line, { ref, commit }: RecordedFixup): boolean {
+export function mentions(line: Line, { ref, commit }: RecordedFixup): boolean {
   return line.kind === '.' ? hasWord(line.text, ref) : topicOf(line)?.commit === commit;
 }
 

@@ -4,7 +4,7 @@ import { badEntry, type Entry, valuesOf } from '../../sheet/syntax.ts';
 import { didYouMean } from '../../wording.ts';
 import type { Instruction } from './instruction.ts';
 
-const usage = 'resolve <glob> ours|theirs|union|exec <command>';
+const usage = 'resolve <glob> ours|theirs|union|lines|exec <command>';
 
 /** A rule for the whole build, not a step of it; see resolve/rules.ts. */
 export const resolveInstruction: Instruction = {

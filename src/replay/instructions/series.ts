@@ -4,7 +4,8 @@ import { tidyMessage, treeOf } from '../../git/commit-object.ts';
 import { decodeMail } from '../../git/mail.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isSafePath } from '../../git/tree-object.ts';
-import { tipOf } from '../../model/build.ts';
+import { type Build, tipOf } from '../../model/build.ts';
+import type { Oid } from '../../model/objects.ts';
 import {
   numberRepeats,
   type PatchStep,
@@ -13,6 +14,7 @@ import {
   type Step,
 } from '../../model/step.ts';
 import { encodedMailIn, parsePatchHeader, withDecoded } from '../../patch/header.ts';
+import { splitMailbox } from '../../patch/mailbox.ts';
 import { badEntry, type Entry, firstArgument } from '../../sheet/syntax.ts';
 import { Fixups } from '../../store/fixups/fixups.ts';
 import { count } from '../../wording.ts';
@@ -21,8 +23,8 @@ import { findFile, readPatch, readSeries } from './read-series.ts';
 import { withRecordedFixups } from './recorded-fixups.ts';
 
 export const seriesInstruction: Instruction = {
-  usage: 'series [<rev>:]<dir>',
-  summary: 'apply a quilt series, a commit per patch',
+  usage: 'series [<rev>:]<path>',
+  summary: 'apply patches, a commit for each',
 
   check(entry) {
     const { rev, folder } = splitArgument(entry);
@@ -83,7 +85,8 @@ export const patchRules: StepRules<PatchStep> = {
       series &&
       !series.topic &&
       (await findFile(repo, await treeOf(repo, tipOf(build)), posix.join(series.folder, file)));
-    const blob = edited || listed;
+    const isMailbox = edited && splitMailbox(toText(await readPatch(repo, edited))).length > 1;
+    const blob = (!isMailbox && edited) || listed;
     const content = await readPatch(repo, blob);
     if (content.toString('latin1').trim() === '') {
       return { kind: 'passed', reason: { kind: 'empty' } };
@@ -101,9 +104,21 @@ export const patchRules: StepRules<PatchStep> = {
       message: tidyMessage(message),
       author,
       base,
+      later: laterMails(build, file),
     };
   },
 };
+
+/** Those of the next step's mailbox. They are named `<file>#1`, `<file>#2` and so on, and the last `<file>`. */
+function laterMails({ steps, results }: Build, file: string): Oid[] {
+  const [, mailbox] = /^(.*)#\d+$/s.exec(file) ?? [];
+  const following = mailbox
+    ? steps.slice(results.length + 1).filter((step) => step.kind === 'patch')
+    : [];
+  return following
+    .slice(0, following.findIndex((step) => step.file === mailbox) + 1)
+    .map(({ blob }) => blob);
+}
 
 /** The series may stand in an included sheet, and either sheet may have fixups for its patches. */
 async function withFixupsOfPatches(

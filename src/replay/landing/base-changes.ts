@@ -2,6 +2,7 @@
 // however many changes there are. Only those that touch the same paths have their lines compared.
 import { digest } from '../../digest.ts';
 import { footprints, patchIds } from '../../git/diff-tree.ts';
+import { prefetchChanges, prefetchTrees } from '../../git/prefetch.ts';
 import { makePrivateTree } from '../../git/private-tree.ts';
 import type { Git } from '../../git/process.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -70,6 +71,9 @@ export class BaseChanges {
       )
       .filter(([, ids]) => ids.length > 0);
     const own = direction === 'same' ? this.ids : this.inverseIds;
+    await prefetchChanges(this.repo, [
+      ...new Set(suspects.flatMap(([span, ids]) => [span, ...ids])),
+    ]);
     await Promise.all([
       fill(
         this.ids,
@@ -92,6 +96,7 @@ export class BaseChanges {
   /** Calling it early lets that overlap with other work. */
   async loadPaths(spans: readonly Span[]): Promise<void> {
     const wanted = [...new Set(spans)].filter((span) => this.paths.get(span) === undefined);
+    await prefetchTrees(this.repo, wanted);
     const found = await footprints(
       this.repo.git,
       wanted,

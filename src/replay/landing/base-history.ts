@@ -114,12 +114,15 @@ export class BaseHistory {
     return first >= 0 && (second < 0 || first < second);
   }
 
+  isInPastOf(topic: number, commit: Oid): boolean {
+    return hasBit(this.past[this.graph.placeOf(commit)] ?? 0n, topic);
+  }
+
   /** Whether the base gained this commit after that topic forked, and late enough to be a copy. */
   isNewTo(topic: number, commit: Oid): boolean {
-    const place = this.graph.placeOf(commit);
     return (
-      !hasBit(this.past[place] ?? 0n, topic) &&
-      this.isLateEnough(place, this.topics[topic]?.since ?? 0)
+      !this.isInPastOf(topic, commit) &&
+      this.isLateEnough(this.graph.placeOf(commit), this.topics[topic]?.since ?? 0)
     );
   }
 

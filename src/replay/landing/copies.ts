@@ -1,15 +1,14 @@
 // Finds the commits of topics that the base has under other ids: one by one, or several squashed.
 // A likeness of lines only makes a suspect. What proves it is a trial merge that adds nothing.
-import { treeOf } from '../../git/commit-object.ts';
 import type { Repository } from '../../git/repository.ts';
 import { reachable } from '../../git/rev-list.ts';
-import { writeTree } from '../../git/tree-object.ts';
+import type { UndoneCopy } from '../../model/landing.ts';
 import type { CommitSummary, Oid } from '../../model/objects.ts';
 import { allEnded } from '../../problem.ts';
-import { TreeMerger } from '../backends/tree-merger.ts';
 import type { BaseChanges, Span } from './base-changes.ts';
 import type { BaseHistory } from './base-history.ts';
 import type { Reverts } from './reverts.ts';
+import { LandingTrials } from './trials.ts';
 
 /** A commit that has landed, with all that is below it. */
 export interface Copy {
@@ -18,8 +17,9 @@ export interface Copy {
   as: Oid;
 }
 
-export interface Search {
+export interface SearchTools {
   repo: Repository;
+  base: Oid;
   history: BaseHistory;
   changes: BaseChanges;
   reverts: Reverts;
@@ -36,16 +36,19 @@ export class CopyFinder {
   readonly landed = new Map<Oid, Copy>();
   /** For each commit whose own change the base has: the commit that makes it there. */
   readonly twins = new Map<Oid, Oid>();
+  /** For each commit that had landed in some such way: the commits that took that back. */
+  readonly undone = new Map<Oid, UndoneCopy[]>();
   private readonly graph: Map<Oid, readonly Oid[]>;
-  private merger: TreeMerger | undefined;
+  private readonly trials: LandingTrials;
 
   /** `commits` are those of the `tips` that the base lacks, parents first. */
   constructor(
-    private readonly search: Search,
+    private readonly search: SearchTools,
     private readonly commits: readonly CommitSummary[],
     private readonly tips: readonly Oid[],
   ) {
     this.graph = new Map(commits.map(({ id, parents }) => [id, parents]));
+    this.trials = new LandingTrials(search.repo, search.base);
   }
 
   async run(): Promise<void> {
@@ -56,7 +59,16 @@ export class CopyFinder {
       do await this.findRebased();
       while (await this.findSquashed(tried));
     } finally {
-      await this.merger?.close();
+      await this.trials.close();
+    }
+  }
+
+  noteUndone(undid: Oid, copy: Oid, reverts: readonly Oid[], isSingle?: boolean): void {
+    if (reverts.length > 0) {
+      this.undone.set(
+        undid,
+        reverts.map((commit) => ({ commit, undid, copy, isSingle })),
+      );
     }
   }
 
@@ -70,24 +82,33 @@ export class CopyFinder {
     );
     const undone = await reverts.takingOut([...alike.values()].flat());
     const isAbove = (upper: Oid, lower: Oid): boolean => reachable(this.graph, [upper]).has(lower);
+    const lines = { get: (id: Oid) => this.graph.get(id)?.slice(0, 1) };
     const takers = new Map<Oid, Oid[]>();
     for (const {
       id,
       parents: [parent],
     } of plain) {
-      // A topic may take back a change of its own.
+      // A topic may take back a change of its own. A revert on a branch that has merged it is not that.
       const isOwn = (revert: Oid): boolean =>
-        [...alike].some(([other, ids]) => ids.includes(revert) && isAbove(other, id));
+        [...alike].some(
+          ([other, ids]) => ids.includes(revert) && reachable(lines, [other]).has(id),
+        );
       for (const suspect of alike.get(id)?.toReversed() ?? []) {
         const isTaken = takers.get(suspect)?.some((other) => isAbove(id, other));
+        const against = undone.get(suspect)?.filter((revert) => !isOwn(revert)) ?? [];
+        this.noteUndone(id, suspect, against, this.graph.has(parent ?? '') || undefined);
         if (
           isTaken ||
-          !undone.get(suspect)?.every(isOwn) ||
-          !(changes.haveSameResult(id, suspect) || (await this.addsNothing(parent, id, suspect)))
+          against.length > 0 ||
+          !(
+            changes.haveSameResult(id, suspect) ||
+            (await this.trials.addsNothing(parent, id, suspect))
+          )
         ) {
           continue;
         }
         this.twins.set(id, suspect);
+        this.undone.delete(id);
         takers.set(suspect, [...(takers.get(suspect) ?? []), id]);
         break;
       }
@@ -118,12 +139,20 @@ export class CopyFinder {
     const alike = await changes.find(spans, 'same', isNew);
     const undone = await reverts.takingOut([...alike.values()].flat());
     const known = this.landed.size;
+    // Commits that cancel each other out, on top of what has landed, leave nothing to find.
+    for (const [commit = '', start = ''] of spans
+      .filter((span) => changes.isEmpty(span))
+      .map((span) => span.split(' '))) {
+      const copy = this.landed.get(start);
+      if (copy && this.isLine(start, commit)) this.landed.set(commit, { ...copy, by: 'squash' });
+    }
     for (const [span, suspects] of alike) {
       const [commit = '', start] = span.split(' ');
+      for (const suspect of suspects) this.noteUndone(commit, suspect, undone.get(suspect) ?? []);
       for (const suspect of suspects.filter((id) => undone.get(id)?.length === 0)) {
         if (
           changes.haveSameResult(span, suspect) ||
-          (await this.addsNothing(start, commit, suspect))
+          (await this.trials.addsNothing(start, commit, suspect))
         ) {
           this.landed.set(commit, { by: 'squash', as: suspect });
         }
@@ -151,6 +180,12 @@ export class CopyFinder {
       .map(([id, { start }]) => `${id} ${start}`);
   }
 
+  /** Whether no merge lies between the two, which could have dropped what it merged. */
+  private isLine(start: Oid, commit: Oid): boolean {
+    const [parent, second] = this.graph.get(commit) ?? [];
+    return commit === start || (parent !== undefined && !second && this.isLine(start, parent));
+  }
+
   /** A commit that has landed stands in the base where its copy does. */
   private latestOf(starts: readonly Oid[]): Oid {
     const places = starts.map((start) => this.landed.get(start)?.as ?? start);
@@ -158,37 +193,9 @@ export class CopyFinder {
   }
 
   /** An empty commit, or a merge that holds nothing but its two sides. */
-  private async hasNoChange({
-    id,
-    tree,
-    parents: [first = '', second, third],
-  }: CommitSummary): Promise<boolean> {
-    if (!second) return this.search.changes.isEmpty(id);
-    const merged = await (
-      await this.openMerger()
-    ).merge(first, second, ['--allow-unrelated-histories']);
-    return !third && merged.clean && merged.tree === tree;
-  }
-
-  /** Whether `suspect` has the change from `start` to `commit`. */
-  private async addsNothing(start: Oid | undefined, commit: Oid, suspect: Oid): Promise<boolean> {
-    const { repo } = this.search;
-    const [before, tree] = [
-      start ? await treeOf(repo, start) : await writeTree(repo),
-      await treeOf(repo, suspect),
-    ];
-    const merged = await (
-      await this.openMerger()
-    ).mergeTrees(before, tree, await treeOf(repo, commit));
-    return merged.clean && merged.tree === tree;
-  }
-
-  private async openMerger(): Promise<TreeMerger> {
-    const { repo, history } = this.search;
-    // These merges are all over history, and each change of attributes would cost a new process.
-    return (this.merger ??= await TreeMerger.open(
-      repo,
-      await treeOf(repo, history.range.from[0] ?? ''),
-    ));
+  private async hasNoChange(commit: CommitSummary): Promise<boolean> {
+    return commit.parents[1]
+      ? this.trials.isPlainMerge(commit)
+      : this.search.changes.isEmpty(commit.id);
   }
 }

@@ -1,6 +1,6 @@
 // Which commits of the base were taken back. A revert is known by its message, or by making the very
 // opposite change; and it does not count once it has been reverted itself.
-import type { RevertMention } from '../../git/rev-list.ts';
+import { type RevertMention, saysItReverts } from '../../git/rev-list.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { BaseChanges, Span } from './base-changes.ts';
 import type { BaseHistory } from './base-history.ts';
@@ -15,9 +15,7 @@ export class Reverts {
 
   /** The commits whose message says that they revert this one. */
   naming(commit: Oid): Oid[] {
-    return this.named
-      .filter(({ targets }) => targets.some((id) => commit.startsWith(id)))
-      .map(({ id }) => id);
+    return this.named.filter((mention) => saysItReverts(mention, commit)).map(({ id }) => id);
   }
 
   /** For each of these commits of the base, the reverts of it that stand. */

@@ -26,6 +26,7 @@ export interface PlacedQuery {
   at: Location;
   /** The commit that the line is pinned at. */
   pin?: string;
+  except?: readonly string[];
 }
 
 /** What the sheets, with those that they include, need from sources. */
@@ -44,7 +45,8 @@ export async function queriesOf(
         line?.query ??
         (entry.keyword === 'base' ? baseQueryIn(entry) : undefined) ??
         (takesText(entry.keyword) ? undefined : reviewQuery(other));
-      if (query) queries.push({ query, at: sheetLine(name, entry.line), pin: line?.options.at });
+      const { at: pin, except } = line?.options ?? {};
+      if (query) queries.push({ query, at: sheetLine(name, entry.line), pin, except });
     }
   }
   return queries;

@@ -16,6 +16,7 @@ import {
   withPrefix,
 } from '../../model/topic.ts';
 import { buildsRef, isInLog } from '../../store/builds.ts';
+import { fixupRefs } from '../../store/fixups/fixups.ts';
 import { loggedTip, readPosition } from '../../store/position.ts';
 import type { Lookup } from '../instructions/instruction.ts';
 
@@ -42,7 +43,13 @@ export async function matchingTopics(
   { branch, expected }: { branch: string; expected: readonly string[] },
 ): Promise<Topic[]> {
   const { repo, settings } = context;
-  const { prefix } = settings;
+  const { prefix, workspace } = settings;
+  if (workspace?.isLocked) {
+    return (workspace.revs ?? [])
+      .filter(([rev]) => isBranchName(rev) && matchesPattern(shortRef(written), rev))
+      .map(([rev, commit]) => ({ id: topicId(rev), rev, localRev: rev, commit }))
+      .sort((one, other) => (one.rev < other.rev ? -1 : 1));
+  }
   const pattern = withPrefix(prefix, written);
   const isFull = pattern.startsWith('refs/');
   const own = [
@@ -103,7 +110,11 @@ async function lookUpAs(
 ): Promise<Topic> {
   const { name } = splitRev(names.localRev);
   const [found, named, branch] = await Promise.all([
-    resolveRev(repo, names.localRev),
+    // A fixup that is yet to be stored is known only to `readRef`.
+    resolveRev(
+      repo,
+      (name.startsWith(fixupRefs) && (await readRef(repo, names.localRev))) || names.localRev,
+    ),
     name === names.localRev ? undefined : resolveRev(repo, name),
     isBranchName(name) ? readRef(repo, branchRef(name)) : null,
   ]);

@@ -1,57 +1,88 @@
-// Topics that have landed, and whose own commit no longer shows it.
-import { isAncestor } from '../../git/merge-base.ts';
-import { branchRef, isBranchName, readRef } from '../../git/refs.ts';
-import { remoteNames, trackingRef } from '../../git/remote.ts';
-import type { Repository } from '../../git/repository.ts';
-import { resolveCommit } from '../../git/rev-parse.ts';
-import type { Oid } from '../../model/objects.ts';
-import { atCommit, isMerge, isPinned, type Line } from '../../model/step.ts';
-import { branchNameOf, type Topic } from '../../model/topic.ts';
-import { lastMergedCommit } from '../../store/log-summary.ts';
-import { Landings } from '../landing/landed.ts';
+// Topics that have landed and lost their branch, as most do. The builds still know what they were.
 
-/** The lines, with each such topic at the commit that the base has. `base` is asked only if need be. */
+import type { Context } from '../../context.ts';
+import { presentCommits } from '../../git/rev-parse.ts';
+import type { Oid } from '../../model/objects.ts';
+import {
+  atCommit,
+  type FixupStep,
+  isMerge,
+  isMissing,
+  isPinned,
+  type Line,
+} from '../../model/step.ts';
+import { type Topic, topicWithId } from '../../model/topic.ts';
+import type { Sheet } from '../../sheet/syntax.ts';
+import { Fixups } from '../../store/fixups/fixups.ts';
+import { lastKnownCommit } from '../../store/last-built.ts';
+import { impliedStep, mentions, needsNoLine } from '../instructions/recorded-fixups.ts';
+import { Holdings } from '../landing/holdings.ts';
+import { branchTipsOf } from '../landing/versions.ts';
+
+/** The lines, with each such topic at its last known commit. `home` is where topics land. */
 export async function withLandedCommits(
-  repo: Repository,
+  context: Context,
   branch: string,
   lines: readonly Line[],
-  base: () => Promise<Oid | null | undefined>,
-): Promise<Line[]> {
-  /** A request that was changed as it was merged is not found in the base by its lines, but the forge names the commit. */
-  const asMerged = async ({ from, commit }: Topic): Promise<Oid | undefined> => {
-    const merge =
-      from?.request?.mergeCommit && (await resolveCommit(repo, from.request.mergeCommit));
-    const home = merge && (await base());
-    if (!home || !(await isAncestor(repo.git, merge, home))) return undefined;
-    const landing = commit ? await new Landings(repo, home).of(commit) : undefined;
-    return landing?.by || landing?.reverts.length ? undefined : merge;
-  };
-  /** A branch is usually deleted once it has landed. The last build still knows what it was. */
-  const asLastBuilt = async (topic: Topic): Promise<Oid | undefined> => {
-    const commit = topic.commit ? undefined : await lastMergedCommit(repo, branch, topic.id);
-    const home = commit && !(await livesElsewhere(repo, topic, commit)) && (await base());
-    return home && (await new Landings(repo, home).of(commit)).by ? commit : undefined;
-  };
+  home: Oid | null | undefined,
+): Promise<readonly Line[]> {
+  const gone = new Map<Line, Topic>();
+  for (const line of lines.filter(isMerge).filter((step) => isMissing(step) && !isPinned(step))) {
+    gone.set(line, {
+      ...line.topic,
+      commit: (await lastKnownCommit(context, branch, line.topic.id)) ?? null,
+    });
+  }
+  if (!home || gone.size === 0) return lines;
+
+  const holdings = new Holdings(context, home, [...lines, ...gone.values()]);
   const known: Line[] = [];
   for (const line of lines) {
+    const topic = gone.get(line);
     const commit =
-      isMerge(line) &&
-      !isPinned(line) &&
-      ((await asMerged(line.topic)) ?? (await asLastBuilt(line.topic)));
+      topic &&
+      ((await isOver(context, holdings, topic)) ? topic.commit : await holdings.forgeMerge(topic));
     known.push(commit ? atCommit(line, commit) : line);
   }
   return known;
 }
 
-/** A copy of the branch that has moved on shows that it is only missing here. */
-async function livesElsewhere(repo: Repository, topic: Topic, commit: Oid): Promise<boolean> {
-  const name = branchNameOf(topic);
-  const copies = isBranchName(name)
-    ? [branchRef(name), ...remoteNames(repo).map((remote) => trackingRef(remote, name))]
-    : [];
-  for (const copy of copies) {
-    const tip = await readRef(repo, copy);
-    if (tip && !(await isAncestor(repo.git, tip, commit))) return true;
+/** A copy of the branch with more than has landed shows that the topic is only missing here. */
+async function isOver({ repo }: Context, holdings: Holdings, topic: Topic): Promise<boolean> {
+  for (const commit of [topic.commit, ...(await branchTipsOf(repo, topic))]) {
+    if (!(await holdings.hasLanded(topic, commit))) return false;
   }
-  return false;
+  return true;
+}
+
+/**
+ * A fixup of two topics from a pattern has no step to follow once both have landed and their
+ * branches are gone. The base may lack its change all the same, so it comes first.
+ */
+export async function fixupsOfLanded(
+  context: Context,
+  { name }: Sheet,
+  lines: readonly Line[],
+  home: Oid | null | undefined,
+): Promise<FixupStep[]> {
+  if (!home) return [];
+  const fixups = await Fixups.open(context.repo, name);
+  const steps: FixupStep[] = [];
+  const holdings = new Holdings(context, home);
+  for (const fixup of fixups.all.filter((each) => needsNoLine(fixups, each))) {
+    const { owner, partner } = fixup;
+    if (!owner || !partner || lines.some((line) => mentions(line, fixup))) continue;
+    let hasBoth = true;
+    for (const { id, commit } of [owner, partner]) {
+      const [version = null] = await presentCommits(context.repo, [commit]);
+      hasBoth &&=
+        fixup.landed?.includes(id) ?? (await holdings.hasLanded(topicWithId(id, version)));
+    }
+    if (hasBoth) {
+      steps.push(
+        impliedStep({ key: name, origin: 'implied', sheet: name, line: 0, note: '' }, fixup),
+      );
+    }
+  }
+  return steps;
 }

@@ -5,11 +5,13 @@ import type { Repository } from '../../git/repository.ts';
 import type { TopicSource } from '../../model/source.ts';
 import { isMerge, isMissing, isPinned, type Line, optionsOf, topicOf } from '../../model/step.ts';
 import { shortRef, type Topic } from '../../model/topic.ts';
-import { Fatal, type Problem } from '../../problem.ts';
+import { advice, Fatal, type Problem } from '../../problem.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
 import { fixupRefs, Fixups } from '../../store/fixups/fixups.ts';
+import { lastMergedCommit } from '../../store/log-summary.ts';
 import { listSheets } from '../../store/sheets.ts';
 import { didYouMean, quote, shortId } from '../../wording.ts';
+import { branchTipsOf } from '../landing/versions.ts';
 
 // A guess compares the name with every ref.
 const maxGuesses = 20;
@@ -67,7 +69,20 @@ export async function missingSteps(
       (topic.from
         ? unfetched(topic, topic.from, isPinned(step))
         : await droppedFixup(repo, topic.rev));
-    return { message: '', ...(cause ?? problems[index]), at: sheetLine(step.sheet, step.line) };
+    const problem = { message: '', ...(cause ?? problems[index]) };
+    const isGone =
+      isMerge(step) &&
+      !cause &&
+      !isPinned(step) &&
+      (await branchTipsOf(repo, step.topic)).length === 0 &&
+      (await lastMergedCommit(repo, step.sheet, step.topic.id));
+    const removal = { remove: [topic?.rev ?? ''], name: step.sheet };
+    const more = isGone ? [advice`or, if it has landed or was given up, run: ${removal}`] : [];
+    return {
+      ...problem,
+      hints: [...(problem.hints ?? []), ...more],
+      at: sheetLine(step.sheet, step.line),
+    };
   });
   return Promise.all(placed);
 }

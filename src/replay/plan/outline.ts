@@ -3,7 +3,6 @@
 import type { Context } from '../../context.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Wanted } from '../../model/comparison.ts';
-import type { Oid } from '../../model/objects.ts';
 import { keyOfQuery, nameOfQuery, type SourceQuery } from '../../model/source.ts';
 import {
   type BaseLine,
@@ -27,10 +26,10 @@ import type { Lookup, Scope } from '../instructions/instruction.ts';
 import { withRecordedFixups } from '../instructions/recorded-fixups.ts';
 import { instructionFor } from '../instructions/registry.ts';
 import { isTopicLine } from '../instructions/topic-line.ts';
-import { findDefaultBranch } from './default-branch.ts';
+import { findDefaultBranch } from '../landing/default-branch.ts';
 import { refuseNamesakes, reviewQuery, topicsFor, withReviewRef } from './fetched-topics.ts';
 import { atLastBuild, lookUpTopic, matchingTopics } from './find-rev.ts';
-import { withLandedCommits } from './gone-topics.ts';
+import { fixupsOfLanded, withLandedCommits } from './gone-topics.ts';
 import { readStoredSheet, warnOfIndented } from './read-sheet.ts';
 
 export interface Outline extends Wanted {
@@ -63,15 +62,25 @@ export async function outlineSheet(
   const isOwn =
     last && !last.topic.from && [sheet.name, branchRef(sheet.name)].includes(last.topic.rev);
   const baseLine = isOwn ? undefined : last;
-  const home = async (): Promise<Oid | null | undefined> =>
-    (baseLine?.topic ?? (await findDefaultBranch(repo, sheet.name, settings)))?.commit;
-  const flat = await withLandedCommits(repo, sheet.name, written, home);
+  const home = (baseLine?.topic ?? (await findDefaultBranch(repo, sheet.name, settings)))?.commit;
+  const start = last ? written.indexOf(last) + 1 : 0;
+  // A base that is built in the same run will have what has landed in the default branch by then.
+  const coming =
+    baseLine && expected.includes(baseLine.topic.rev)
+      ? await findDefaultBranch(repo, sheet.name, settings)
+      : undefined;
+  const known = await withLandedCommits(context, sheet.name, written, home);
+  const flat = (await withLandedCommits(context, sheet.name, known, coming?.commit)).toSpliced(
+    start,
+    0,
+    ...(await fixupsOfLanded(context, sheet, written, home)),
+  );
   return {
     baseLine,
     base: baseLine?.topic,
     appends: !baseLine,
     all: flat.filter((line) => line.kind !== 'base'),
-    steps: flat.slice(last ? flat.indexOf(last) : 0).filter(isStep),
+    steps: flat.slice(start).filter(isStep),
     forbids: flat.filter((line) => line.kind === 'forbid'),
     rules: flat.filter((line) => line.kind === 'resolve'),
   };
@@ -139,8 +148,10 @@ class Outliner {
   }
 
   private async topic(at: Location, rev: string, how: Lookup | undefined): Promise<Topic> {
-    const { repo, listener } = this.context;
-    const topic = await lookUpTopic(repo, rev, this.context.settings, how);
+    const { repo, listener, settings } = this.context;
+    const topic = await lookUpTopic(repo, rev, settings, how);
+    const locked = settings.workspace?.revs?.find(([each]) => each === rev);
+    if (locked) return { ...topic, commit: locked[1] };
     const query = reviewQuery(rev);
     if (query) return withReviewRef(this.context, await this.openSourceResults(), topic, query, at);
     if (topic.shadowsBranch) {

@@ -13,6 +13,7 @@ import {
   isStep,
   type Line,
   type Step,
+  tipsOf,
   topicOf,
 } from '../../model/step.ts';
 import { branchNameOf, splitRev } from '../../model/topic.ts';
@@ -25,6 +26,7 @@ import { rulesFor } from '../instructions/registry.ts';
 import { requireExecAllowed } from '../resolve/allow-exec.ts';
 import { missingSteps } from './missing.ts';
 import { type Outline, outlineSheet } from './outline.ts';
+import { refuseOldHistory, rewindingTo } from './rewinding.ts';
 import { holdUnreachable, refuseUnreachableBase } from './unreachable.ts';
 
 export interface Placing {
@@ -49,6 +51,9 @@ export async function planBuild(
   ]);
   const placed = onto === undefined ? whole : withoutBase(whole);
   const outline = only ? { ...placed, steps: only(placed.steps) } : placed;
+  // A rule that keeps a side would keep what is to be reverted.
+  const isRevert = only !== undefined && !settings.graduates && branch === sheet.name;
+  const rules = outline.rules.filter(({ how }) => !isRevert || how === 'exec');
   if (onto === undefined) warnOfRestart(context, sheet);
   warnOfParkedTargets(context, outline.all);
   const mayBeMissing = (line: Line): boolean =>
@@ -62,15 +67,20 @@ export async function planBuild(
     lines.filter((line) => !isMissing(line) || !mayBeMissing(line)),
   );
   await refuseOwnBase(repo, branch, outline.baseLine);
+  await refuseOwnPatches(repo, branch, outline);
 
   // A base that is yet to be built is filled in when its turn has come.
   const start = outline.base
     ? (outline.base.commit ?? '0'.repeat(repo.idLength))
-    : await ownTip(repo, position, settings.fetch || onto === undefined);
+    : await ownTip(context, branch, position, settings.fetch || branch === sheet.name);
+  const home = settings.rewinds ? await rewindingTo(context, branch, outline) : undefined;
   if (start) {
     return holdUnreachable(
       context,
-      buildOf(outline, { branch, sheet: sheet.name, position, start }),
+      buildOf(
+        { ...outline, rules, base: home ?? outline.base },
+        { branch, sheet: sheet.name, position, start: home?.commit ?? start },
+      ),
     );
   }
   throw fatal(
@@ -117,6 +127,27 @@ export async function refuseOwnBase(
   });
 }
 
+/** Patches that only the branch itself has would be gone with its first rebuild. */
+async function refuseOwnPatches(repo: Repository, branch: string, outline: Outline): Promise<void> {
+  const { base, steps } = outline;
+  if (!base?.commit) return;
+  for (const step of steps.filter((each) => each.kind === 'series')) {
+    const name = step.topic && branchNameOf(step.topic);
+    const isOwn = /^(HEAD|@)$/.test(name ?? '') ? await currentBranch(repo) : name;
+    if (isOwn !== branch) continue;
+    const sources = [base.commit, ...tipsOf(steps)];
+    const found = await Promise.all(sources.map((id) => repo.objects.info(`${id}:${step.folder}`)));
+    if (found.some(Boolean)) continue;
+    throw new Fatal({
+      message: `'${step.folder}' is only on '${branch}' itself, so the rebuild would remove those patches`,
+      at: sheetLine(step.sheet, step.line),
+      hints: [
+        `keep them on a branch of their own, as with 'git branch patches ${quote(branch)}', and name that in the line`,
+      ],
+    });
+  }
+}
+
 function withoutBase(outline: Outline): Outline {
   return {
     ...outline,
@@ -128,14 +159,17 @@ function withoutBase(outline: Outline): Outline {
 }
 
 /** An append-only branch first catches up with the remote, or no push could succeed. */
-async function ownTip(
-  repo: Repository,
+export async function ownTip(
+  context: Context,
+  branch: string,
   position: Position,
-  catchesUp: boolean,
+  catchesUp = true,
 ): Promise<Oid | null> {
-  const { local, remote, isSuperseded } = position;
+  const { repo, settings } = context;
+  const { local, remote, isSuperseded, rewound } = position;
   if (local === null || remote === null) return local ?? remote;
-  return isSuperseded || (catchesUp && (await isAncestor(repo.git, local, remote)))
+  if (!settings.rewinds) await refuseOldHistory(context, branch, position);
+  return isSuperseded || (catchesUp && !rewound && (await isAncestor(repo.git, local, remote)))
     ? remote
     : local;
 }

@@ -5,7 +5,7 @@ import type { Repository } from '../../git/repository.ts';
 import type { Command } from '../../model/command.ts';
 import type { Flags } from '../../model/flags.ts';
 import { failurePolicies, type Settings } from '../../model/settings.ts';
-import { fatal, type Suggestion } from '../../problem.ts';
+import { fatal, Fatal, type Suggestion, UsageError } from '../../problem.ts';
 
 export function settingsFrom(repo: Repository, given: Command): Settings {
   const { config } = repo;
@@ -26,11 +26,14 @@ export function settingsFrom(repo: Repository, given: Command): Settings {
     fresh,
     onFailure: given.onFailure ?? policyFrom(config.get('integration.onfailure') ?? 'stop'),
     test: given.test ?? config.get('integration.test'),
+    atLeast: leastFrom(given.atLeast, config.get('integration.atleast')),
+    rewinds: given.rewind,
     remote,
     family: given.all ? (given.name === undefined ? 'every' : 'linked') : undefined,
     fetch,
     push,
     comment: given.comment,
+    propose: given.propose,
     outputs: {
       name: given.name?.replace(/^refs\/heads\//, ''),
       export: (given.export ?? []).map((folder) => resolve(repo.startDir, folder)),
@@ -54,14 +57,15 @@ export function commandFor(
     remote: unlessUsual('remote'),
     prefix: unlessUsual('prefix'),
     checkout: usual.checkout ? unlessUsual('checkout') : undefined,
-    ...(actions.rebuild && {
+    ...((actions.rebuild ?? actions.rewind ?? actions.graduate ?? actions.revert) && {
+      atLeast: actions.revert ? undefined : unlessUsual('atLeast'),
       verify: unlessUsual('verify'),
       autocontinue: unlessUsual('autocontinue'),
       onFailure: isUsualPolicy ? undefined : settings.onFailure,
       test: settings.test === usual.test ? undefined : (settings.test ?? ''),
     }),
-    all: settings.family && true,
-    name: settings.family === 'every' ? undefined : name,
+    all: actions.rewind ? undefined : settings.family && true,
+    name: settings.family === 'every' && !actions.rewind ? undefined : name,
   };
 }
 
@@ -72,4 +76,14 @@ function policyFrom(value: string): Settings['onFailure'] {
     `bad value '${value}' for 'integration.onFailure'`,
     `it is one of: ${failurePolicies.join(', ')}`,
   );
+}
+
+function leastFrom(given: string | undefined, configured: string | undefined): string | undefined {
+  const value = given ?? configured;
+  if (value === undefined || /^(\d{1,9}|(\d\d?|100)%)$/.test(value)) return value;
+  const problem = {
+    message: `bad value '${value}' for '${given === undefined ? 'integration.atLeast' : '--at-least'}'`,
+    hints: ['give a number of topics, such as 10, or a share of them, such as 80%'],
+  };
+  throw given === undefined ? new Fatal(problem) : new UsageError(problem);
 }

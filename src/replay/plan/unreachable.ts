@@ -20,13 +20,14 @@ export function refuseUnreachableBase(base: BaseLine | undefined, settings: Sett
 }
 
 /** Each such topic is held at its last built version, or else left out. */
-export async function holdUnreachable({ repo, settings }: Context, planned: Build): Promise<Build> {
+export async function holdUnreachable(context: Context, planned: Build): Promise<Build> {
+  const { settings } = context;
   let build = planned;
   for (const step of planned.steps.filter(isTopicStep)) {
     const { commit } = step.topic;
     if (!isUnreachable(step.topic, settings) || (isPinned(step) && commit)) continue;
     const held = isMerge(step)
-      ? await lastBuiltVersion(repo, planned, step)
+      ? await lastBuiltVersion(context, planned, step)
       : commit
         ? { commit, since: Math.floor(Date.now() / 1000) }
         : undefined;

@@ -2,19 +2,12 @@
 // hand, an amended merge, a commit made at a pause. Another program's build of the sheet is not.
 import { type Context, silenced } from '../../context.ts';
 import { type Commit, readCommit, treeOf } from '../../git/commit-object.ts';
-import { commitChange } from '../../git/partial-change.ts';
 import { lineAbove } from '../../git/rev-list.ts';
-import { editTree } from '../../git/tree-object.ts';
 import { type Attempt, BadTopic } from '../../model/attempt.ts';
 import { type Build, groupsWithCommits, tipOf } from '../../model/build.ts';
 import { compare } from '../../model/comparison.ts';
 import { type Group, groupsOf } from '../../model/group.ts';
-import {
-  type CommitSummary,
-  describeCommit,
-  type Oid,
-  type Resolution,
-} from '../../model/objects.ts';
+import { type CommitSummary, describeCommit, type Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { isMadeByHand } from '../../model/result.ts';
@@ -27,16 +20,15 @@ import {
   topicOf,
 } from '../../model/step.ts';
 import { buildsRef } from '../../store/builds.ts';
-import { fixupMessage } from '../../store/fixups/facts.ts';
 import { Fixups } from '../../store/fixups/fixups.ts';
 import { count, quote, shortId } from '../../wording.ts';
 import type { Backends } from '../backends/backends.ts';
 import { commitOf } from '../instructions/instruction.ts';
 import { fixupName } from '../instructions/recorded-fixups.ts';
 import { rulesFor } from '../instructions/registry.ts';
-import { resolutionIn } from '../resolve/conflict-identity.ts';
 import { alignHistory, type Move } from '../reuse/alignment.ts';
-import { notMadeByBuilds } from './hand-made.ts';
+import { beyondPlainMerge, changeByHand, notMadeByBuilds } from './hand-made.ts';
+import { keepingHint } from '../fixups/keeping-hint.ts';
 
 export interface Replacement {
   build: Build;
@@ -72,7 +64,11 @@ export async function warnOfLostWork(
   if (losses.length === 0) return [];
   const fixups = await Fixups.open(context.repo, build.sheet);
   const hints: string[] = [];
-  for (const loss of losses.slice(0, 5).reverse()) hints.push(await hintFor(loss, fixups));
+  for (const loss of losses.slice(0, 5).reverse()) {
+    hints.push(
+      keepingHint(context.settings, loss.fixup ?? loss.commit.id, await hintFor(loss, fixups)),
+    );
+  }
   if (
     build.remoteTip !== replacement.last?.tip &&
     replaced.includes(build.remoteTip ?? '') &&
@@ -135,7 +131,7 @@ class LossFinder {
     if (old === last?.tip && !last.results.some(isMadeByHand)) return [];
     const tip = tipOf(build);
     const line = await lineAbove(repo.git, old, [tip, ...others]);
-    const suspects = (await notMadeByBuilds(repo, build.branch, line)).filter(
+    const suspects = (await notMadeByBuilds(this.context, build.branch, line)).filter(
       ({ id }) => !this.seen.has(id),
     );
     if (suspects.length === 0) return [];
@@ -190,9 +186,9 @@ class LossFinder {
 
     const [step, pure] = [groups.at(-1)?.lead, trees?.at(-1)];
     if (!step || !pure || !build.steps.includes(step)) {
-      return { commit, fixup: await this.beyondPlainMerge(commit) };
+      return { commit, fixup: await beyondPlainMerge(this.backends, commit) };
     }
-    const fixup = await this.change(pure.tree, commit.tree, step);
+    const fixup = await changeByHand(repo, pure.tree, commit.tree, step);
     if ((await this.backends.effectOf(fixup, tipOf(build))) === 'nothing') return undefined;
     const above = groups
       .at(-1)
@@ -203,37 +199,6 @@ class LossFinder {
           (each.pair?.owner || fixupName(step)) === fixupName(step),
       );
     return { commit, step, above, fixup };
-  }
-
-  /** What a merge holds besides its two sides and the resolution of their conflicts. */
-  private async beyondPlainMerge({
-    parents: [ours, theirs, third],
-    tree,
-  }: CommitSummary): Promise<Oid | undefined> {
-    if (!ours || !theirs || third) return undefined;
-    const { repo } = this.context;
-    const merged = await (
-      await this.backends.merger()
-    ).merge(ours, theirs, ['--allow-unrelated-histories']);
-    const resolutions = new Map<string, Resolution>();
-    for (const file of merged.files) {
-      resolutions.set(file.path, await resolutionIn(repo, tree, file));
-    }
-    const plain = await editTree(repo, merged.tree, resolutions);
-    return plain === tree ? undefined : this.change(plain, tree);
-  }
-
-  /** It depends on nothing but the trees, so a second run names the same commit. */
-  private change(before: Oid, after: Oid, step?: Step): Promise<Oid> {
-    const facts = {
-      owner: step && { id: fixupName(step) },
-      needsNoLine: step && step.origin !== 'line',
-    };
-    return commitChange(
-      this.context.repo,
-      { before, after },
-      fixupMessage('Changes made by hand', facts),
-    );
   }
 
   /** What its steps give on the commit's parent, after each fixup; undefined if they cannot run. */

@@ -1,25 +1,26 @@
 // Finds the topics that a build takes back to an older version, because this clone's own branches
 // are behind. A push of such a build would take a colleague's commits out of the published branch.
 import { type Context, silenced } from '../../context.ts';
+import { catchUpCommand } from '../../git/catch-up.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { branchRef, isBranchName, readRef } from '../../git/refs.ts';
 import { trackingRef } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, reflogOf } from '../../git/rev-list.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
-import { checkedOutBranches } from '../../git/worktree.ts';
 import type { BuiltStep, Replayed } from '../../model/build.ts';
 import { compare, identityOf, type Wanted } from '../../model/comparison.ts';
 import { groupAt } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
-import type { BuildRecord } from '../../model/record.ts';
 import { wentIn } from '../../model/result.ts';
+import type { Rollback } from '../../model/rollback.ts';
 import {
   describeStep,
   isDerived,
   isMerge,
   isMissing,
   isPinned,
+  type MergeStep,
   nameOf,
   topicOf,
 } from '../../model/step.ts';
@@ -27,22 +28,20 @@ import { branchNameOf, splitRev, type Topic } from '../../model/topic.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
 import { buildsRef } from '../../store/builds.ts';
 import { quote, shortId } from '../../wording.ts';
+import { Holdings } from '../landing/holdings.ts';
 import { outlineSheet } from '../plan/outline.ts';
+import { asOneBuild } from '../plan/rewinding.ts';
+import { judgeBuiltBranch } from './built-branch.ts';
 
-export interface Rollback {
-  /** A sentence about the topic. */
-  what: string;
-  /** The commands, or the choice of them, that put this clone right. */
-  remedies: string[];
-  /** This clone is to blame; otherwise the topic itself went back. */
-  isStale: boolean;
-}
-
-/** `wanted` is a plan, or the record of a build that is about to be pushed. */
+/** `wanted` is a plan, or the record of a build that is about to be pushed. The branches that it comes `after` are yet to be built. */
 export async function findRollbacks(
   context: Context,
   sheet: Sheet,
-  { wanted, earlier }: { wanted: Replayed; earlier: BuildRecord },
+  {
+    wanted,
+    earlier,
+    after = [],
+  }: { wanted: Replayed; earlier: Replayed; after?: readonly string[] },
 ): Promise<Rollback[]> {
   const { repo } = context;
   const { base } = wanted;
@@ -65,11 +64,36 @@ export async function findRollbacks(
   const commits = [base.commit, ...mergedCommits(wanted)];
   const olds = [...pairs.map(({ was }) => was), ...dropped.flatMap(({ commit }) => commit ?? [])];
   const leaving = await commitGraph(repo.git, { from: olds, not: commits }, '--ignore-missing');
-  const found = await Promise.all(
-    pairs.filter(({ was }) => leaving.has(was)).map((pair) => judgeMoved(context, pair)),
-  );
-  const gone = dropped.filter(({ commit }) => commit === undefined || leaving.has(commit));
+  const holdings = new Holdings(context, base.commit, wanted.steps);
+  const found: Rollback[][] = [];
+  for (const pair of pairs.filter(
+    ({ was, topic }) => leaving.has(was) && !after.includes(branchNameOf(topic)),
+  )) {
+    // An integration branch is rewritten by every build, and its own log says which one counts.
+    if (await readRef(repo, buildsRef(branchNameOf(pair.topic)))) {
+      found.push(await judgeBuiltBranch(context, pair, leaving));
+    } else if (pair.isBase || !(await holdings.hasLanded(pair.topic, pair.was))) {
+      found.push(await judgeMoved(context, pair));
+    }
+  }
+  const gone: BuiltStep[] = [];
+  for (const built of dropped.filter(({ commit }) => commit === undefined || leaving.has(commit))) {
+    if (!isMerge(built.step) || !(await holdings.hasLanded(built.step.topic, built.commit))) {
+      gone.push(built);
+    }
+  }
   return [...found.flat(), ...(await judgeDropped(context, sheet, { wanted, gone }))];
+}
+
+/** The same for a rewind, which takes the place of the branch at `tip`. */
+export async function findRewindRollbacks(
+  context: Context,
+  sheet: Sheet,
+  wanted: Replayed,
+  tip: Oid,
+): Promise<Rollback[]> {
+  const earlier = await asOneBuild(context, sheet.name, wanted.base, tip);
+  return findRollbacks(context, sheet, { wanted: { ...wanted, appends: false }, earlier });
 }
 
 /** Only a merge brings a commit's history along; a pick or a fixup brings its change alone. */
@@ -99,28 +123,15 @@ export async function remoteCopyOf(
   return undefined;
 }
 
-/** The command that moves a local branch to its remote copy. */
-export async function catchUpCommand(
-  repo: Repository,
-  name: string,
-  copy: string,
-  isBehind = true,
-): Promise<string> {
-  const workTree = (await checkedOutBranches(repo)).get(name);
-  if (workTree === undefined) return `git branch -f ${quote(name)} ${quote(copy)}`;
-  const there = workTree === repo.workTree ? '' : `-C ${quote(workTree)} `;
-  return `git ${there}${isBehind ? 'merge --ff-only' : 'reset --keep'} ${quote(copy)}`;
-}
-
-async function judgeMoved(
+/** `was` is the topic's commit in the last build. */
+export async function judgeMoved(
   context: Context,
   { topic, was, isBase }: { topic: Topic; was: Oid; isBase: boolean },
 ): Promise<Rollback[]> {
   const { repo } = context;
   const { git } = repo;
   const { commit } = topic;
-  // An integration branch is rewritten by every build, and its own log says which one counts.
-  if (await readRef(repo, buildsRef(branchNameOf(topic)))) return [];
+
   // --on-failure says itself that it leaves out a topic which is gone everywhere.
   if (!commit) {
     const isOnRemote = await remoteCopyOf(context, topic);
@@ -178,7 +189,7 @@ async function judgeDropped(
     if (!now || (now.kind === 'fixup' && isMissing(groupAt(steps, steps.indexOf(now)).lead))) {
       continue;
     }
-    if (isMerge(now) && isMissing(now) && commit) {
+    if (isMerge(now) && commit && (await hasNoBranch(context, now))) {
       found.push(await judgeUnmatched(context, now.topic, commit));
     } else {
       const what = `'${describeStep(step, 'rev')}' is in the sheet and was published, but your build lacks it`;
@@ -186,6 +197,12 @@ async function judgeDropped(
     }
   }
   return found;
+}
+
+/** One that has landed is planned at its last known commit, which may not be the one that was published. */
+async function hasNoBranch({ repo }: Context, step: MergeStep): Promise<boolean> {
+  const { from, localRev } = step.topic;
+  return isMissing(step) || (!from && !isPinned(step) && !(await resolveCommit(repo, localRev)));
 }
 
 async function judgeUnmatched(context: Context, topic: Topic, was: Oid): Promise<Rollback> {

@@ -10,7 +10,7 @@ import type { CacheState, ConflictFile, RecordedResolution } from '../../model/c
 import type { Oid, TreeEntry } from '../../model/objects.ts';
 import { readRerereNote, type RerereNote } from '../../store/rerere-notes.ts';
 import type { StoredResolution } from '../../store/resolution-codec.ts';
-import { leavesMarkers, mergedMode, replayOn } from './conflict-identity.ts';
+import { leavesMarkers, modeLeft, replayOn } from './conflict-identity.ts';
 
 export type Resolved = Variant & { postimage: Buffer };
 
@@ -105,8 +105,9 @@ export class CachedResolutions {
     const { repo, conversions } = this.tools;
     const content = await replayOn(repo, this.image, { image: preimage, result: postimage });
     if (!content || (await leavesMarkers(repo, file, content))) return undefined;
-    const [mode, id] = [mergedMode(file), await conversions.toBlob(site, content, file.ours)];
-    return mode && id ? { mode, id } : undefined;
+    const [mode, id] = [modeLeft(file), await conversions.toBlob(site, content, file.ours)];
+    // rerere knows nothing of modes.
+    return mode && mode !== 'conflict' && id ? { mode, id } : undefined;
   }
 }
 

@@ -2,6 +2,7 @@
 // nor merge.conflictStyle plays a part.
 import { digest } from '../../digest.ts';
 import { normalizeConflict } from '../../git/conflict-text.ts';
+import { contentOf } from '../../git/file-content.ts';
 import { mergeFile, type Versions } from '../../git/merge-file.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isTextConflict } from '../../git/rerere.ts';
@@ -15,7 +16,7 @@ export interface ConflictText {
 }
 
 // Long enough that no line of a real file is taken for a marker.
-const canonicalMarkers = { style: 'merge', size: 41 } as const;
+export const canonicalMarkers = { style: 'merge', size: 41 } as const;
 
 /** Where a file meets a folder, git moves the file to `<path>~<branch>`. This is `<path>~`. */
 export function stablePath({ path, ours, theirs }: ConflictFile, branch?: string): string {
@@ -26,17 +27,45 @@ export function stablePath({ path, ours, theirs }: ConflictFile, branch?: string
 }
 
 export function inputsOf(file: ConflictFile): string {
-  return digest(
-    file.stablePath ?? file.path,
-    entryKey(file.base),
-    [entryKey(file.ours), file.patch ?? entryKey(file.theirs)].sort(),
+  return (
+    file.stableInputs ??
+    digest(
+      file.stablePath ?? file.path,
+      entryKey(file.base),
+      [entryKey(file.ours), file.patch ?? entryKey(file.theirs)].sort(),
+    )
   );
 }
 
-/** Undefined unless the conflict can be shown with markers. */
+/**
+ * Where renames meet, git first merges the renamed file, and stages that with its markers, which name
+ * the branches. Undefined unless a side is such a file.
+ */
+export async function stableInputs(
+  repo: Repository,
+  file: ConflictFile,
+): Promise<string | undefined> {
+  const unlabelled = async (side: TreeEntry | undefined): Promise<TreeEntry | undefined> => {
+    const content = await contentOf(repo, side);
+    const size =
+      content.includes('<'.repeat(8)) && /^(<{8,}) [^\n:]+:/m.exec(content.toString('latin1'));
+    const normal = size && normalizeConflict(content, size[1]?.length ?? 0, 'sha256');
+    return side && normal ? { ...side, id: digest(normal.image.toString('latin1')) } : side;
+  };
+  const [ours, theirs] = await Promise.all([unlabelled(file.ours), unlabelled(file.theirs)]);
+  return ours === file.ours && theirs === file.theirs
+    ? undefined
+    : inputsOf({ ...file, ours, theirs });
+}
+
+/**
+ * The conflict as `merge-file` draws it, which no setting changes. Where the hunks begin and end
+ * depends on the order of the sides. Undefined unless it can be shown with markers.
+ */
 export async function textOf(
   repo: Repository,
   file: ConflictFile,
+  isReversed = false,
 ): Promise<ConflictText | undefined> {
   // With no hunks to show, the file as it was stands for the conflict.
   if (file.patch && isFile(file.ours?.mode)) {
@@ -44,7 +73,7 @@ export async function textOf(
   }
   if (!isTextConflict(file)) return undefined;
   const [ours, theirs] = [file.ours, file.theirs].sort((one, other) =>
-    entryKey(one) < entryKey(other) ? -1 : 1,
+    entryKey(one) < entryKey(other) !== isReversed ? -1 : 1,
   );
   const merged = await mergeFile(
     repo,
@@ -52,6 +81,23 @@ export async function textOf(
     canonicalMarkers,
   );
   const normal = merged && normalizeConflict(merged.content, canonicalMarkers.size, 'sha256');
+  return normal && { image: normal.image, hunks: digest(normal.id) };
+}
+
+/** The conflict as the merge itself drew it, with another diff algorithm. This is what rerere goes by. */
+export async function drawnTextOf(
+  repo: Repository,
+  file: ConflictFile,
+): Promise<ConflictText | undefined> {
+  if (!file.drawn) return undefined;
+  const content = await repo.objects.read(file.drawn.id, 'blob');
+  if (file.rejects) {
+    // The file has the hunks that do apply, so the patch may change in those.
+    const rejects = (await repo.objects.read(file.rejects, 'blob')).toString('latin1');
+    const body = rejects.slice(Math.max(0, rejects.search(/^@@ /m))).replace(/^@@ .*/gm, '@@');
+    return { image: content, hunks: digest(body, file.path) };
+  }
+  const normal = normalizeConflict(content, file.drawn.markerSize, 'sha256', canonicalMarkers.size);
   return normal && { image: normal.image, hunks: digest(normal.id) };
 }
 
@@ -91,6 +137,14 @@ export function mergedMode({ base, ours, theirs }: ConflictFile): string | undef
   return ours?.mode === base?.mode ? theirs?.mode : ours?.mode;
 }
 
+/** The mode that the merge or the patch has left, or `conflict`. */
+export function modeLeft(file: ConflictFile): string | undefined {
+  const { base, ours, theirs, patch, drawn } = file;
+  if (patch) return drawn?.mode;
+  const isConflict = ours && theirs && new Set([base?.mode, ours.mode, theirs.mode]).size === 3;
+  return isConflict ? 'conflict' : mergedMode(file);
+}
+
 export async function versionsOf(
   repo: Repository,
   file: ConflictFile,
@@ -98,13 +152,6 @@ export async function versionsOf(
   const read = (side: keyof Versions): Promise<Buffer> => contentOf(repo, file[side]);
   const [base, ours, theirs] = await Promise.all([read('base'), read('ours'), read('theirs')]);
   return { base, ours, theirs };
-}
-
-export async function contentOf(
-  repo: Repository,
-  entry: TreeEntry | null | undefined,
-): Promise<Buffer> {
-  return entry && isFile(entry.mode) ? repo.objects.read(entry.id, 'blob') : Buffer.alloc(0);
 }
 
 /** What became of a conflicted path in a tree that someone resolved. */

@@ -1,7 +1,7 @@
 // Changes what is remembered: in the store, for one branch, and in rerere's cache if that is on.
-import { timeOf } from '../../git/commit-object.ts';
+import { personIn, timeOf } from '../../git/commit-object.ts';
 import { CacheEntry } from '../../git/rerere-cache.ts';
-import { isFile } from '../../git/tree-object.ts';
+import { isFile, modes } from '../../git/tree-object.ts';
 import { recordingIdentity } from '../../git/var.ts';
 import {
   type ConflictFile,
@@ -11,9 +11,9 @@ import {
 } from '../../model/conflict.ts';
 import type { Oid, Resolution } from '../../model/objects.ts';
 import { readRerereNote, writeRerereNote } from '../../store/rerere-notes.ts';
-import type { NewResolution, StoredResolution } from '../../store/resolution-codec.ts';
+import { type NewResolution, type StoredResolution } from '../../store/resolution-codec.ts';
 import { digestsOf, isResolved } from './cached-resolutions.ts';
-import { inputsOf } from './conflict-identity.ts';
+import { drawnTextOf, inputsOf, modeLeft } from './conflict-identity.ts';
 import type { Resolver } from './resolver.ts';
 import { fits, isAbout, type Match, type StoreLookup } from './store-lookup.ts';
 
@@ -23,15 +23,20 @@ export interface Occasion {
   tree: Oid;
   /** The identity of the step that leads the group. */
   step: string;
+  /** The topics that it conflicts with. */
+  against?: string[];
+  /** Who gave it, if not the user. */
+  author?: string;
   /** What was changed besides. */
   fixup?: StopFixup;
-  /** Whether the build still applies this fixup of an earlier resolution. */
+  /** At a stop: whether an earlier resolution is of a conflict at this step, and whether the build still applies its fixup. */
+  isOfStep?: (source: StoredResolution) => boolean;
   applies?: (fixup: StopFixup) => boolean;
   /** Whether the new resolution may have this fixup of an earlier one. All may, if this is absent. */
   admits?: (fixup: StopFixup) => boolean;
   /** Whether this resolution of the branch to the same hunks is for another step, and so stays. */
   spares: (source: StoredResolution) => boolean;
-  /** Store it even if the resolution of a similar conflict gives it already. */
+  /** Store it even if the resolution of a similar conflict gives it already, or an older one that has no sides. */
   exactly?: boolean;
 }
 
@@ -68,7 +73,7 @@ export class Recorder {
       matches.push({ source, resolution: await stored.resolutionOf(file, source) });
     }
     const inherited = [
-      ...[...ours, ...(await this.earlierAt(occasion))]
+      ...[...ours, ...(await this.earlierAt(file, occasion))]
         .flatMap((source) => source.fixups ?? [])
         .filter((fixup) => occasion.applies?.(fixup)),
       ...matches.filter(fits).flatMap(({ source }) => source.fixups ?? []),
@@ -90,7 +95,11 @@ export class Recorder {
       changed = (await stored.store.forget(match.source)) || changed;
     }
     if (file.rerere && !isSameResolution(file.rerere, result)) await this.refuse(file, file.rerere);
-    if (!agreeing.some(({ source }) => !occasion.exactly || source.inputs === inputsOf(file))) {
+    if (
+      !agreeing.some(
+        ({ source }) => !occasion.exactly || (source.inputs === inputsOf(file) && source.sides),
+      )
+    ) {
       changed = (await this.record(file, result, fixups, occasion)) || changed;
     }
     const rivals = changed ? (await stored.matchesOf(file, others)).filter(fits) : [];
@@ -166,7 +175,7 @@ export class Recorder {
     const entry = new CacheEntry(repo, file.cache.id);
     const resolved = entry.variants().filter(isResolved);
     for (const variant of resolved) entry.markUsed(variant);
-    const sources = resolved.length > 0 ? await this.stored.related(file) : [];
+    const sources = resolved.length > 0 ? await this.stored.deciding(file) : [];
     writeRerereNote(repo, entry.id, {
       birth: entry.birth,
       branch: holdsOurs ? this.stored.resolving.branch : readRerereNote(repo, entry.id)?.branch,
@@ -179,12 +188,17 @@ export class Recorder {
     return this.stored.store.save();
   }
 
-  /** The branch's resolutions of earlier forms of this step's conflict, whose fixups may still be in use. */
-  private async earlierAt({ step, applies }: Occasion): Promise<StoredResolution[]> {
-    const all = applies ? await this.stored.store.all() : [];
-    return all.filter(
+  /** The resolutions of earlier forms of this step's conflict, whose fixups may still be in use. */
+  private async earlierAt(
+    { path }: ConflictFile,
+    { step, isOfStep }: Occasion,
+  ): Promise<StoredResolution[]> {
+    const { store, resolving } = this.stored;
+    return (isOfStep ? await store.all() : []).filter(
       (each) =>
-        !each.forgotten && each.step === step && each.branch === this.stored.resolving.branch,
+        !each.forgotten &&
+        ((each.step === step && each.branch === resolving.branch) ||
+          (each.path === path && isOfStep?.(each))),
     );
   }
 
@@ -201,16 +215,25 @@ export class Recorder {
     file: ConflictFile,
     result: Resolution,
     fixups: StopFixup[],
-    { tree, step }: Occasion,
+    { tree, step, against, author }: Occasion,
   ): Promise<boolean> {
     const { repo, conversions } = this.resolver;
     const { committer } = await recordingIdentity(repo);
     return this.stored.store.put({
       ...(await this.describe(file, result)),
       forgotten: false,
-      author: committer.replace(/>[^>]*$/, '>'),
+      // Whoever only accepts a replay is not its author.
+      author:
+        (isSameResolution(file.replay?.result, result) && file.replay?.author) ||
+        (author ?? personIn(committer)),
       time: timeOf(committer),
       step,
+      against,
+      mergedMode: modeLeft(file),
+      sides: {
+        ours: file.ours,
+        theirs: file.patch ? { mode: modes.file, id: file.patch } : file.theirs,
+      },
       conversion: (await conversions.rulesAt({ tree, path: file.path })).digest,
       fixups,
     });
@@ -225,12 +248,19 @@ export class Recorder {
     file: ConflictFile,
     result: Resolution,
   ): Promise<Omit<NewResolution, 'forgotten'>> {
-    const [inputs, text] = [inputsOf(file), await this.stored.textOf(file)];
-    const image = text && (await this.resolver.repo.objects.write('blob', text.image));
+    const { repo } = this.resolver;
+    const [inputs, [text], drawn] = [
+      inputsOf(file),
+      await this.stored.textsOf(file),
+      await drawnTextOf(repo, file),
+    ];
+    const image = text && (await repo.objects.write('blob', text.image));
+    const other = drawn && { ...drawn, image: await repo.objects.write('blob', drawn.image) };
     return {
       inputs,
       hunks: text?.hunks ?? inputs,
       image,
+      drawn: other?.image === image && other?.hunks === text?.hunks ? undefined : other,
       path: file.path,
       result,
       ...this.stored.resolving,

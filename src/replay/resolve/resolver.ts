@@ -2,6 +2,7 @@
 // unless the user has changed the cache's entry since we last saw it. Where the resolutions that count
 // disagree, nobody wins.
 import { Conversions } from '../../git/conversions.ts';
+import { contentOf } from '../../git/file-content.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isFile } from '../../git/tree-object.ts';
 import {
@@ -11,9 +12,11 @@ import {
   type RecordedResolution,
 } from '../../model/conflict.ts';
 import type { Oid, Resolution } from '../../model/objects.ts';
+import { idOfResolution } from '../../store/resolution-codec.ts';
 import { Resolutions } from '../../store/resolutions.ts';
 import { CachedResolutions } from './cached-resolutions.ts';
-import { contentOf, leavesMarkers } from './conflict-identity.ts';
+import { leavesMarkers } from './conflict-identity.ts';
+import { newLinesIn } from './new-lines.ts';
 import { Rules, type RuleSetting } from './rules.ts';
 import {
   type Choice,
@@ -171,7 +174,14 @@ export class Resolver {
           ),
         );
       const origin = await this.stored.store.originOf(match.source);
-      replays.push({ source: 'store', result, ...origin, fixups: distinctFixups(fixups) });
+      replays.push({
+        source: 'store',
+        result,
+        id: idOfResolution(match.source),
+        newLines: (await newLinesIn(this.repo, result, file)).length,
+        ...origin,
+        fixups: distinctFixups(fixups),
+      });
     }
     return replays;
   }

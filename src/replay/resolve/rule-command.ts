@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { toBytes } from '../../bytes.ts';
 import { writeThrowaway } from '../../git/commit-object.ts';
+import { contentOf } from '../../git/file-content.ts';
 import { markUnmerged, snapshotTree, unmergedFiles } from '../../git/index-file.ts';
 import { mergeFile } from '../../git/merge-file.ts';
 import { fillPrivateTree, makePrivateTree, type WorkTree } from '../../git/private-tree.ts';
@@ -15,13 +16,7 @@ import { startLog } from '../../store/logs.ts';
 import { runShell } from '../../system/shell.ts';
 import { quote } from '../../wording.ts';
 import { requireExecAllowed } from './allow-exec.ts';
-import {
-  contentOf,
-  leavesMarkers,
-  mergedMode,
-  resolutionIn,
-  versionsOf,
-} from './conflict-identity.ts';
+import { leavesMarkers, mergedMode, resolutionIn, versionsOf } from './conflict-identity.ts';
 
 export class RuleCommand {
   private tree: WorkTree | undefined;

@@ -16,6 +16,7 @@ import {
 import type { Oid, Resolution } from '../../model/objects.ts';
 import { describeRule, digestOfRules, type Rule } from '../../model/rule.ts';
 import { lastBuild } from '../../store/builds.ts';
+import { mergeByLines } from './by-lines.ts';
 import { inputsOf, mergedMode, resolutionIn, versionsOf } from './conflict-identity.ts';
 import { RuleCommand } from './rule-command.ts';
 
@@ -120,15 +121,25 @@ export class Rules {
       isTextConflict(file) &&
       merged?.id !== file.ours?.id &&
       !(await this.conversions.rulesAt({ tree, path: file.path })).filter;
+    const versions = { base, ours, theirs };
     const text =
       hasHunks &&
-      (await mergeFile(repo, { base, ours, theirs }, { style: 'merge', size: 7, favor: how }));
+      (how === 'lines'
+        ? await mergeByLines(repo, versions)
+        : (await mergeFile(repo, versions, { style: 'merge', size: 7, favor: how }))?.content);
     if (text) {
       const mode =
         (!file.base && how === 'theirs' ? file.theirs?.mode : mergedMode(file)) ?? modes.file;
       return {
-        ruling: { rule, result: { mode, id: await repo.objects.write('blob', text.content) } },
+        ruling: { rule, result: { mode, id: await repo.objects.write('blob', text) } },
       };
+    }
+    if (how === 'lines') {
+      return cannot(
+        hasHunks
+          ? 'both sides changed one line, or added lines in one place'
+          : 'it is no conflict between lines',
+      );
     }
     return how === 'union'
       ? cannot('only text has a union')

@@ -5,17 +5,19 @@
 //   3. resolutions of the same hunks in another path.
 //
 // The first level that has anything decides, even if its resolutions disagree or no longer fit.
+import { contentOf } from '../../git/file-content.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isFile } from '../../git/tree-object.ts';
 import { type ConflictFile, isSameResolution } from '../../model/conflict.ts';
-import type { Resolution } from '../../model/objects.ts';
+import type { Oid, Resolution } from '../../model/objects.ts';
+import { allEnded } from '../../problem.ts';
 import type { StoredResolution } from '../../store/resolution-codec.ts';
 import type { Resolutions } from '../../store/resolutions.ts';
 import {
   type ConflictText,
-  contentOf,
+  drawnTextOf,
   inputsOf,
-  mergedMode,
+  modeLeft,
   replayOn,
   textOf,
 } from './conflict-identity.ts';
@@ -40,7 +42,7 @@ export interface Choice {
 }
 
 export class StoreLookup {
-  private readonly texts = new Map<string, Promise<ConflictText | undefined>>();
+  private readonly texts = new Map<string, Promise<ConflictText[]>>();
 
   readonly resolving: ResolvingBranch;
 
@@ -54,7 +56,7 @@ export class StoreLookup {
 
   async choose(file: ConflictFile): Promise<Choice> {
     const { branch, sheet } = this.resolving;
-    const all = await this.related(file);
+    const all = await this.deciding(file);
     const here = all.filter((each) => isAbout(each, file));
     const own = await this.matchesOf(
       file,
@@ -102,13 +104,23 @@ export class StoreLookup {
     };
   }
 
-  /** Every resolution of these hunks, forgotten or not. */
+  /** Every resolution of these hunks, however they were drawn, forgotten or not. */
   async related(file: ConflictFile): Promise<StoredResolution[]> {
     const { store } = this;
     if (store.isEmpty) return [];
-    const [exact] = await store.withInputs(inputsOf(file));
-    const hunks = exact?.hunks ?? (await this.textOf(file))?.hunks;
-    return hunks === undefined ? [] : store.withHunks(hunks);
+    const [inputs, hunks] = [inputsOf(file), (await this.textsOf(file)).map((text) => text.hunks)];
+    const found = new Set([...(await store.withInputs(inputs)), ...(await store.withHunks(hunks))]);
+    return [...found].filter(
+      (source) =>
+        source.inputs === inputs || drawingsOf(source).some((each) => hunks.includes(each.hunks)),
+    );
+  }
+
+  /** Those of them that can decide. Most conflicts are just as they were, and need no drawing. */
+  async deciding(file: ConflictFile): Promise<StoredResolution[]> {
+    const exact = await this.store.withInputs(inputsOf(file));
+    const isOwn = exact.some((each) => !each.forgotten && each.branch === this.resolving.branch);
+    return isOwn ? exact : this.related(file);
   }
 
   /** Where a branch has resolved these very versions, its resolutions of others do not count. */
@@ -130,23 +142,43 @@ export class StoreLookup {
   ): Promise<Resolution | undefined> {
     const { repo } = this;
     if (source.inputs === inputsOf(file)) return source.result;
-    const [text, mode] = [await this.textOf(file), mergedMode(file)];
-    if (!text || mode === undefined || !source.image || !isFile(source.result?.mode)) {
-      return undefined;
+    const { result } = source;
+    if (!result || !isFile(result.mode)) return undefined;
+    const mode = modeOfReplay(source.mergedMode, result.mode, modeLeft(file));
+    for (const text of mode ? await this.textsOf(file) : []) {
+      for (const { image } of drawingsOf(source).filter(({ hunks }) => hunks === text.hunks)) {
+        const content = await replayOn(repo, text.image, {
+          image: await repo.objects.read(image, 'blob'),
+          result: await contentOf(repo, result),
+        });
+        if (content && mode) return { mode, id: await repo.objects.write('blob', content) };
+      }
     }
-    const content = await replayOn(repo, text.image, {
-      image: await repo.objects.read(source.image, 'blob'),
-      result: await contentOf(repo, source.result),
-    });
-    return content && { mode, id: await repo.objects.write('blob', content) };
+    return undefined;
   }
 
-  textOf(file: ConflictFile): Promise<ConflictText | undefined> {
-    const inputs = inputsOf(file);
-    const text = this.texts.get(inputs) ?? textOf(this.repo, file);
+  /** Each way of drawing the conflict. The first gives a resolution its name. */
+  textsOf(file: ConflictFile): Promise<ConflictText[]> {
+    const { repo } = this;
+    const key = `${inputsOf(file)} ${file.drawn?.id ?? ''}`;
+    const draw = async (): Promise<ConflictText[]> => {
+      const [first, ...others] = await allEnded([
+        textOf(repo, file),
+        drawnTextOf(repo, file),
+        textOf(repo, file, true),
+      ]);
+      const texts = [first ?? [], ...others.map((text) => text ?? [])].flat();
+      return texts.filter(
+        (text, index) =>
+          texts.findIndex(
+            ({ image, hunks }) => hunks === text.hunks && image.equals(text.image),
+          ) === index,
+      );
+    };
+    const texts = this.texts.get(key) ?? draw();
     if (this.texts.size >= 16) this.texts.clear();
-    this.texts.set(inputs, text);
-    return text;
+    this.texts.set(key, texts);
+    return texts;
   }
 
   private async refusalsAmong(
@@ -171,6 +203,25 @@ export class StoreLookup {
     }
     return refusals;
   }
+}
+
+/** A mode that was chosen at the stop stays. Undefined if the modes conflict now, and did not then. */
+function modeOfReplay(
+  then: string | undefined,
+  chosen: string,
+  now: string | undefined,
+): string | undefined {
+  if (now === 'conflict') return then === undefined || then === now ? chosen : undefined;
+  return then === undefined || then === 'conflict' || then === chosen ? now : chosen;
+}
+
+/** The conflicted texts that it has, if any. */
+export function drawingsOf({
+  hunks,
+  image,
+  drawn,
+}: StoredResolution): { hunks: string; image: Oid }[] {
+  return [image ? { hunks, image } : [], drawn ?? []].flat();
 }
 
 /** Whether it was recorded for this path. One with a branch's name in it is known by its inputs. */

@@ -36,6 +36,8 @@ export class AlreadyMade {
   /** Whether the branch has the next step, which asks for `operation`. */
   async has(build: Build, operation: Operation): Promise<boolean> {
     const { backends } = this;
+    // A second --revert of a merge looks like the first, which has been undone since.
+    if (nextStep(build)?.kind === 'pick' && nextStep(build)?.origin === 'implied') return false;
     if (
       'commit' in operation &&
       (await hasTakenFixup(backends, build, build.results.length, operation.commit))

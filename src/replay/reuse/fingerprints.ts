@@ -34,7 +34,12 @@ export async function readConditions({ repo, settings }: Context): Promise<Condi
       config.get('merge.branchdesc') && config.matching(/^branch\..+\.description$/).sort(),
       hooks.map((hook) => readIfPresent(join(repo.hooksDir, hook))?.toString('latin1')),
     ),
-    identity: digest([author, committer].map((person) => person.replace(/>[^>]*$/, ''))),
+    // In a workspace the date follows from the inputs, so a commit with another is not the one wanted.
+    identity: digest(
+      [author, committer].map((person) =>
+        settings.workspace ? person : person.replace(/>[^>]*$/, ''),
+      ),
+    ),
   };
 }
 

@@ -99,7 +99,7 @@ export class Reuse {
     if (!step || !old || !this.trust.merges || !this.trust.sameResolutions) return undefined;
     // We cannot see that a driver's program has been mended.
     if (hasMergeDrivers(this.repo)) return undefined;
-    const { leftOutBy, reason, conflicts, rerereIds, conflictsWith = [] } = old.result;
+    const { leftOutBy, reason, conflicts, rerereIds, conflictsWith = [], suggested } = old.result;
     if (leftOutBy !== 'policy' || !conflicts || reason?.kind !== 'conflict') return undefined;
     const isOwn =
       !reason.fixup && !reason.olderFailsToo && !reason.isSettled && !reason.ruleFailure;
@@ -109,7 +109,7 @@ export class Reuse {
     const isFirstTry =
       !setbackOf(build, step) && groupAt(build.steps, build.results.length).lead === step;
     return isOwn && isSame && isFirstTry
-      ? { reason, conflicts, rerereIds, conflictsWith }
+      ? { reason, conflicts, rerereIds, conflictsWith, suggested }
       : undefined;
   }
 

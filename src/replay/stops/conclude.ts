@@ -61,6 +61,7 @@ async function conclude(at: AtStop, backend: WorkTreeBackend): Promise<StepResul
     ...stop.result,
     outcome: outcomeAfter(stop),
     reason: undefined,
+    suggested: undefined,
     stopped: true,
     tip: commit,
   });

@@ -6,7 +6,7 @@ import type { Repository } from '../../git/repository.ts';
 import { commitGraph, lineAbove } from '../../git/rev-list.ts';
 import { type Build, builtGroups, builtSteps, reviseResult, tipOf } from '../../model/build.ts';
 import type { BuiltGroup } from '../../model/group.ts';
-import { wentIn } from '../../model/result.ts';
+import { hasLanded, wentIn } from '../../model/result.ts';
 import { isMerge } from '../../model/step.ts';
 import { advice, type Problem } from '../../problem.ts';
 import type { Backends } from '../backends/backends.ts';
@@ -24,7 +24,8 @@ export async function markDroppedAtPause(
   if (!pause) return build;
   const tip = tipOf(build);
   const groups = builtGroups(build).filter(
-    ({ start, lead, result }) => start < pause.index && lead.kind !== 'pause' && wentIn(result),
+    ({ start, lead, result }) =>
+      start < pause.index && lead.kind !== 'pause' && wentIn(result) && !hasLanded(result),
   );
   const topics = builtSteps(build).map(({ step, commit }) => (isMerge(step) ? commit : undefined));
   const absent = await commitGraph(repo.git, {

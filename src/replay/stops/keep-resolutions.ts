@@ -10,7 +10,9 @@ import {
 } from '../../model/conflict.ts';
 import { groupAt } from '../../model/group.ts';
 import type { Oid, Resolution } from '../../model/objects.ts';
+import { nameOf } from '../../model/step.ts';
 import { hasFixup } from '../fixups/carry.ts';
+import { isMetAt } from '../fixups/outdated.ts';
 import { type Kept, type Occasion, Recorder } from '../resolve/recorder.ts';
 import type { Resolver } from '../resolve/resolver.ts';
 import type { AtStop } from './progress.ts';
@@ -28,6 +30,10 @@ export async function keepResolutions(
   const recorder = new Recorder(resolver);
   const fixups: StopFixup[] = [];
   const accepted: ConflictFile[] = [];
+  const against = stop.result.conflictsWith?.map((name) => {
+    const step = build.steps.find((each) => nameOf(each) === name);
+    return step ? nameOf(step, 'id') : build.base.id;
+  });
   for (const file of stop.files ?? []) {
     const resolution = resolutions.get(file.path) ?? null;
     if (isRuled(file, resolution)) continue;
@@ -37,7 +43,11 @@ export async function keepResolutions(
       });
       continue;
     }
-    const kept = await recorder.keep(file, resolution, { ...occasionOf(build, tree), fixup });
+    const kept = await recorder.keep(file, resolution, {
+      ...occasionOf(build, tree, stop.outdatedFixups),
+      against,
+      fixup,
+    });
     tellOfDifference(context, file.path, kept);
     fixups.push(...kept.fixups);
     accepted.push(file);
@@ -53,13 +63,16 @@ export async function keepResolutions(
 }
 
 /** For a resolution of the next step of `build`, whose merged tree is `tree`. */
-export function occasionOf(build: Build, tree: Oid): Occasion {
+export function occasionOf(build: Build, tree: Oid, outdated: readonly Oid[] = []): Occasion {
   const index = build.results.length;
-  const step = identityOf(groupAt(build.steps, index).lead);
+  const { lead } = groupAt(build.steps, index);
+  const step = identityOf(lead);
   return {
     tree,
     step,
     applies: (fixup) => hasFixup(build, fixup),
+    admits: ({ id }) => !outdated.includes(id),
+    isOfStep: (source) => isMetAt(source, build, index),
     // Any other resolution of these hunks is of an earlier form of this very conflict.
     spares: (source) =>
       source.step !== step &&

@@ -12,6 +12,7 @@ import type { Oid, Resolution } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { StepResult } from '../../model/result.ts';
 import { keepCommits } from '../../store/kept.ts';
+import { storePending } from '../../store/pending-change.ts';
 import { shortId } from '../../wording.ts';
 import { withDryBackends } from '../backends/backends.ts';
 import { composeCommit, parentsFor, storeCommit } from '../backends/commit-writer.ts';
@@ -67,6 +68,10 @@ export async function keepWork(at: AtStop, concluded: StepResult): Promise<void>
       ),
     };
   });
+  if (extra && !build.appends && run.state.pending) {
+    const stored = await storePending(repo, run.state);
+    run.apply(() => stored).save();
+  }
   await extra?.store();
 
   // An append-only branch keeps the commit itself for good.

@@ -3,6 +3,7 @@
 import { type Context, silenced } from '../../context.ts';
 import { settlePaths } from '../../git/checkout.ts';
 import { differingPaths } from '../../git/diff-tree.ts';
+import { contentOf } from '../../git/file-content.ts';
 import { snapshotTree, unmergedFiles } from '../../git/index-file.ts';
 import { currentBranch } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -16,7 +17,7 @@ import { reviseStop, type Stop } from '../../model/run.ts';
 import { advice, Refusal, unlessBadInput } from '../../problem.ts';
 import { outlineSheet } from '../plan/outline.ts';
 import { loadSheet } from '../plan/read-sheet.ts';
-import { contentOf, leavesMarkers, resolutionIn } from '../resolve/conflict-identity.ts';
+import { leavesMarkers, resolutionIn } from '../resolve/conflict-identity.ts';
 import { withResolver } from '../resolve/resolver.ts';
 import { Rules } from '../resolve/rules.ts';
 import type { AtStop } from './progress.ts';

@@ -12,18 +12,24 @@ export interface FixupFacts {
   readonly partner?: NamedCommit;
   /** It applies with no line in the sheet, since it was made at a stop or for a step that has none. */
   readonly needsNoLine?: boolean;
+  /** In a workspace: those of its topics that the base has. */
+  readonly landed?: readonly string[];
 }
 
 export const stopSubject = 'Changes made while resolving';
 export const learnedSubject = 'Changes made in:';
 
-export function fixupMessage(subject: string, { owner, partner, needsNoLine }: FixupFacts): string {
+export function fixupMessage(
+  subject: string,
+  { owner, partner, needsNoLine, landed }: FixupFacts,
+): string {
   const trailers = Object.entries({
     For: owner?.id,
     'For-Commit': owner?.commit,
     With: partner?.id,
     'With-Commit': partner?.commit,
     Implied: needsNoLine && 'yes',
+    Landed: landed?.join(' '),
   }).flatMap(([key, value]) => (value ? `Fixup-${key}: ${value}\n` : []));
   return `${subject}\n\n${trailers.join('')}`;
 }
@@ -39,5 +45,6 @@ export function factsIn(message: string): FixupFacts {
     owner: named('For', value('For') ?? ownerInSubject(firstLine(message))),
     partner: named('With'),
     needsNoLine: value('Implied') === 'yes',
+    landed: value('Landed')?.split(' '),
   };
 }

@@ -29,6 +29,8 @@ const LedgerEntrySchema = v.object({
   generation: v.pipe(v.number(), v.safeInteger()),
   /** Absent for one that only came along with a resolution. */
   ref: v.optional(v.string()),
+  /** It left the sheet since its conflict was resolved anew. */
+  isReplaced: v.optional(v.boolean()),
   /** For each of its topics that was pruned: a commit of the base that has that topic. */
   landed: v.optional(v.array(v.tuple([v.string(), OidSchema]))),
 });

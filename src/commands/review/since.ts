@@ -1,0 +1,36 @@
+// --since: a build, or a date.
+import type { Repository } from '../../git/repository.ts';
+import { resolveCommit } from '../../git/rev-parse.ts';
+import type { BuildRecord } from '../../model/record.ts';
+import { advice, fatal } from '../../problem.ts';
+import { logEntries } from '../../store/builds.ts';
+
+/** The time is in seconds. A build's stops lie between it and the one `before` it, so it is that one's time. */
+export async function readSince(
+  repo: Repository,
+  name: string,
+  typed: string,
+): Promise<{ time: number; before?: BuildRecord }> {
+  const commit = await resolveCommit(repo, typed);
+  let [isFound, before]: [boolean, BuildRecord | undefined] = [false, undefined];
+  for await (const { record, undone } of commit ? logEntries(repo, name) : []) {
+    if (record.kind !== 'build') continue;
+    const isIt = commit === record.tip || commit === record.id;
+    if (isFound && !isIt && !undone) {
+      before = record;
+      break;
+    }
+    isFound ||= isIt;
+  }
+  if (isFound) return { time: before?.time ?? 0, before };
+  // Unlike rev-parse, this fails on what is no date.
+  const args = ['config', '--type=expiry-date', `--default=${typed}`, '--get', 'reintegrate.since'];
+  // Git would make a date of any digits, also of those in a tag or an id that it does not have.
+  const isName = commit !== undefined || /^(v\d|(?=.*[a-f])[0-9a-f]{7,}$)/.test(typed);
+  const date = isName ? '' : await repo.git.line(args, { doubt: [128] });
+  if (date !== '') return { time: Number(date) };
+  throw fatal(
+    `'${typed}' is neither a build of '${name}' nor a date`,
+    advice`'${{ log: true, name }}' lists the builds`,
+  );
+}
