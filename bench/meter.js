@@ -22,7 +22,7 @@ export class Meter {
     const rounds = Array.from({ length: this.runs }, () => rows.map((row) => runRow(row).seconds));
     const times = rows.map((_, index) => median(rounds.map((round) => round[index])));
     for (const [index, row] of rows.entries()) {
-      const { title, target, over = rows[0], args } = row;
+      const { title, target, over = rows[0], args, memory = memoryTarget } = row;
       const ratio = times[index] / times[rows.indexOf(over)];
       const megabytes = args && peakOf(runRow(row, [process.execPath, '--require', preload]));
       const cells = [
@@ -31,15 +31,13 @@ export class Meter {
         target ? `<= ${target}` : '',
         megabytes ? `${megabytes.toFixed(0)} MB` : '',
       ];
-      const missed = [ratio > target && 'time', megabytes > memoryTarget && 'memory'].filter(
-        Boolean,
-      );
-      const remark = missed.length > 0 ? `  MISSED: ${missed.join(', ')}` : '';
-      console.log(
-        `  ${title.padEnd(46)}${cells.map((cell) => cell.padStart(9)).join('')}${remark}`,
-      );
-      if (remark) process.exitCode = 1;
+      print(title, cells, [ratio > target && 'time', megabytes > memory && 'memory']);
     }
+  }
+
+  count(title, value, most) {
+    const cells = [String(value), '', most === undefined ? '' : `<= ${most}`];
+    print(title, cells, [value > most && 'count']);
   }
 
   check(claim, holds) {
@@ -51,6 +49,13 @@ export class Meter {
 /** For a first run, which has nothing remembered. */
 export function emptyCache(dir) {
   rmSync(join(dir, '.git/reintegrate-local/cache'), { recursive: true, force: true });
+}
+
+function print(title, cells, misses) {
+  const missed = misses.filter(Boolean);
+  const remark = missed.length > 0 ? `  MISSED: ${missed.join(', ')}` : '';
+  console.log(`  ${title.padEnd(48)}${cells.map((cell) => cell.padStart(9)).join('')}${remark}`);
+  if (remark) process.exitCode = 1;
 }
 
 function runRow({ dir, args, task, exitCode = 0, before, after }, prefix = []) {

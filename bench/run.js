@@ -9,13 +9,28 @@ import { generateRepository } from './generate.js';
 import { Meter } from './meter.js';
 import { git } from './shell.js';
 import { aged } from './workloads/aged.js';
+import { clones } from './workloads/clones.js';
+import { culprits } from './workloads/culprits.js';
+import { empty } from './workloads/empty.js';
+import { growth } from './workloads/growth.js';
 import { large } from './workloads/large.js';
 import { requests } from './workloads/requests.js';
 import { seen } from './workloads/seen.js';
 import { series } from './workloads/series.js';
 import { workspace } from './workloads/workspace.js';
 
-const workloads = { seen, requests, large, series, aged, workspace };
+const workloads = {
+  seen,
+  clones,
+  requests,
+  large,
+  empty,
+  growth,
+  culprits,
+  series,
+  aged,
+  workspace,
+};
 const text = (value) => ({ type: 'string', default: value });
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,

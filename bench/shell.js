@@ -17,10 +17,10 @@ export const env = {
 };
 
 /** `expect` lists the exit codes that are no failure, or is 'any'. */
-export function run(cwd, program, args, { input, expect = [0] } = {}) {
+export function run(cwd, program, args, { input, expect = [0], env: more } = {}) {
   const result = spawnSync(program, args, {
     cwd,
-    env,
+    env: { ...env, ...more },
     input,
     maxBuffer: 2 ** 30,
     encoding: 'utf8',

@@ -108,4 +108,14 @@ test_expect_success '--dry-run lists every conflict, and changes nothing' '
 	git for-each-ref | cmp - ../before && is "$(cat file)" dirty && ! test -e ../hooked && ! test -e .git/rr-cache
 '
 
+test_expect_success 'many merges that change no file cost few processes, and wrong dates add none' '
+	topic old && git merge -q old &&
+	for n in $(seq 12); do GIT_COMMITTER_DATE="$((1000000000 + n)) +0000" commit file "$n" || return; done &&
+	for n in $(seq 12); do topic all "f$n" x && topic "t/$n" "f$n" x || return; done &&
+	is "$(git rev-list --count old ^master)" 2 &&
+	sheet pu "base master" "merge all" "merge t/*" "merge old" "merge all~1" &&
+	GIT_TRACE=$WORK/trace expect 0 --rebuild --no-checkout pu && is "$(git rev-list --count --merges pu)" 13 &&
+	test "$(grep -c "built-in: git merge-base" ../trace)" -le 7
+'
+
 test_done

@@ -59,10 +59,12 @@ test_expect_success 'a topic that failed is not tested again until something cha
 	night 2 --fresh && test "$(runs)" -gt 0 && ! grep "failed before" ../out
 '
 
-test_expect_success 'another clone knows of a failure from the record' '
+test_expect_success 'another clone knows of the failures and the pass from the record' '
 	two_bad_topics && git clone -q --bare . ../origin && git remote add origin ../origin && expect 0 --push pu &&
 	git clone -q ../origin ../second && cd ../second && git config integration.prefix origin/ &&
-	night 2 --fetch && is "$(runs)" 1 && is "$(files_of pu)" "a.txt c.txt e.txt"
+	night 2 --fetch && is "$(runs)" 0 && is "$(files_of pu)" "a.txt c.txt e.txt" &&
+	expect 1 --rebuild --no-checkout --on-failure=skip --test=false pu &&
+	: >"$WORK/flake" && night 1 --fresh && err_has "itself fails"
 '
 
 test_expect_success 'a topic that failed gets its chance when the base mends it' '

@@ -37,4 +37,13 @@ test_expect_success 'with the server gone, a rebuild fails and moves nothing' '
 	expect 128 --rebuild --fresh --autocontinue --no-checkout pu && absent pu
 '
 
+test_expect_success 'a long log of builds, and many sheets, take no more fetches' '
+	for n in 1 2 3 4 5 6; do
+		topic a "a$n" && sheet "s$n" "base master" "merge a" "# $n" && expect 0 --rebuild --no-checkout --all || return
+	done &&
+	git config uploadpack.allowFilter true && git clone -q --filter=tree:0 "file://$PWD" ../clone && cd ../clone &&
+	GIT_TRACE=$WORK/trace expect 0 --fetch s1 && test "$(grep -c "built-in: git fetch" ../trace)" -le 4 &&
+	mv ../repo ../gone && expect 0 --log s1 && expect 0 --cat s6
+'
+
 test_done

@@ -63,6 +63,7 @@ export function requests({ meter, scratch, source, base, isGenerated }) {
     row('nothing new', rebuild, 0.3),
     row('first --status, with an empty cache', ['--status', 'pu'], 1.5, () => emptyCache(dir)),
     row('--status again', ['--status', 'pu']),
+    { ...row('--status as JSON', ['--status', '--format=json', 'pu']), memory: 200 },
     row('--conflicts, with an empty cache', ['--conflicts', 'pu'], 8, () => emptyCache(dir)),
     row('--conflicts again', ['--conflicts', 'pu'], 0.5),
   ]);

@@ -7,6 +7,8 @@ import type { Git, Result, RunOptions } from './process.ts';
 const answersOf = remembered<Git, Map<string, Promise<Result>>>(() => new Map());
 const nonAncestorsOf = remembered<Git, Set<string>>(() => new Set());
 const longestKept = 16_384;
+// Some systems take only 32 KiB of them.
+const maxArguments = 400;
 
 /** For a question whose answer depends only on the ids in it. One command asks many of them again. */
 export async function askOfHistory(
@@ -53,10 +55,17 @@ export async function mergeBases(git: Git, one: Oid, other: Oid): Promise<Oid[]>
   return lines((await ask(git, '--all', one, other)).stdout);
 }
 
+/** Commits that `tip` lacks. One that another of them has may be left out. Wrong dates do not mislead it. */
+export async function independentOf(git: Git, tip: Oid, commits: readonly Oid[]): Promise<Oid[]> {
+  if (commits.length === 0) return [];
+  const { stdout } = await ask(git, '--independent', tip, ...commits.slice(0, maxArguments));
+  const others = await independentOf(git, tip, commits.slice(maxArguments));
+  return [...lines(stdout).filter((id) => id !== tip), ...others];
+}
+
 export async function commonAncestor(git: Git, commits: readonly Oid[]): Promise<Oid | undefined> {
   if (commits.length === 1) return commits[0];
-  // Some systems take only 32 KiB of arguments.
-  const [first, rest] = [commits.slice(0, 400), commits.slice(400)];
+  const [first, rest] = [commits.slice(0, maxArguments), commits.slice(maxArguments)];
   const found = (await ask(git, '--octopus', ...first)).stdout.trim();
   return found ? commonAncestor(git, [found, ...rest]) : undefined;
 }

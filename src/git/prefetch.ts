@@ -57,12 +57,14 @@ export async function prefetchChanges(
   await prefetch(repo, [...blobs]);
 }
 
-/** Every file of a commit. */
-export async function prefetchFiles(repo: Repository, commit: Oid): Promise<void> {
-  if (!promisorOf(repo)) return;
-  const tree = await treeOf(repo, commit);
-  await prefetch(repo, [tree]);
-  const listed = await repo.git.text(['rev-list', '--objects', '--quiet', '--missing=print', tree]);
+/** Every file of these commits. */
+export async function prefetchFiles(repo: Repository, commits: readonly Oid[]): Promise<void> {
+  const trees = await Promise.all(commits.map((id) => treeOf(repo, id)));
+  await prefetch(repo, trees);
+  const listed = await repo.git.text(
+    ['rev-list', '--objects', '--quiet', '--missing=print', '--stdin'],
+    { input: trees.map((id) => `${id}\n`).join('') },
+  );
   await prefetch(
     repo,
     lines(listed).map((line) => line.slice(1)),

@@ -30,6 +30,8 @@ export interface BuildRecord extends Logged, Replayed {
   /** A digest of the recorded resolutions as the build left them. */
   readonly resolutions: string;
   readonly conditions?: Conditions;
+  /** A digest of the test command that it passed, and of its tree. */
+  readonly passed?: string;
   /** What the sources had, by the key of each query. */
   readonly sourceResults?: Readonly<Record<string, SourceResult>>;
 }

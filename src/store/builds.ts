@@ -109,6 +109,10 @@ export async function writeRecord(
   );
 }
 
+export function isRecordMessage(message: string): boolean {
+  return /^(build|undo|join) of \S+\n$/.test(message);
+}
+
 export function readRecord(repo: Repository, name: string, id: Oid): Promise<LogRecord> {
   const recent = recentRecords.get(repo.objects) ?? new Map<Oid, Promise<LogRecord>>();
   const record = recent.get(id) ?? loadRecord(repo, name, id);

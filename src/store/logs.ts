@@ -39,6 +39,10 @@ export function notePass(repo: Repository, command: string, tree: Oid): void {
   share(path, repo.sharing);
 }
 
+export function passKey(command: string, tree: Oid): string {
+  return digest(command, tree);
+}
+
 function passPath(repo: Repository, command: string, tree: Oid): string {
-  return localPath(repo, 'passed', digest(command, tree));
+  return localPath(repo, 'passed', passKey(command, tree));
 }

@@ -37,6 +37,7 @@ const BuildSchema = v.object({
   steps: v.array(StepSchema),
   results: v.array(ResultSchema),
   resolutions: v.string(),
+  passed: v.optional(v.string()),
   replies: v.optional(SourceResultsSchema),
   conditions: v.optional(
     v.object({ merging: v.string(), committing: v.string(), identity: v.string() }),

@@ -4,7 +4,6 @@
 
 import { treeOf } from '../git/commit-object.ts';
 import { isAncestor } from '../git/merge-base.ts';
-import { prefetchFiles } from '../git/prefetch.ts';
 import { readRef, updateRefs } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { folderOrigins } from '../git/rev-list.ts';
@@ -25,6 +24,8 @@ import {
 export class Resolutions {
   private changed = false;
   private readonly known = new Map<string, Promise<StoredResolution | undefined>>();
+  /** The folders' names, by each of their `partsOf`. */
+  private index: Map<string, string[]> | undefined;
   private origins: Promise<Map<string, Origin>> | undefined;
 
   private constructor(
@@ -35,7 +36,6 @@ export class Resolutions {
 
   static async open(repo: Repository, ref = resolutionsRef): Promise<Resolutions> {
     const commit = await readRef(repo, ref);
-    if (commit !== null) await prefetchFiles(repo, commit);
     const entries = commit === null ? [] : [...(await readTree(repo, await treeOf(repo, commit)))];
     return new Resolutions(
       repo,
@@ -51,20 +51,18 @@ export class Resolutions {
   }
 
   withInputs(inputs: string): Promise<StoredResolution[]> {
-    return this.readAll((name) => name.startsWith(inputs));
+    return this.readAll(this.namesWith(`${inputs}-`));
   }
 
   /** Those that have these hunks in one of their texts, and maybe a few more. It reads no others. */
   withHunks(hunks: readonly string[]): Promise<StoredResolution[]> {
-    const names = [...this.folders.keys()].filter((name) =>
-      hunks.some((each) => name.includes(`-${each}-`)),
-    );
-    const inputs = new Set(names.map((name) => name.slice(0, name.indexOf('-'))));
-    return this.readAll((name) => inputs.has(name.slice(0, name.indexOf('-'))));
+    const names = hunks.flatMap((each) => this.namesWith(`-${each}`));
+    const starts = new Set(names.sort().map((name) => partsOf(name)[0]));
+    return this.readAll([...starts].flatMap((start) => this.namesWith(start)));
   }
 
   all(): Promise<StoredResolution[]> {
-    return this.readAll(() => true);
+    return this.readAll([...this.folders.keys()]);
   }
 
   /** Where a resolution does not say who and when, the store's own history does. */
@@ -82,9 +80,9 @@ export class Resolutions {
     // A forgetting outranks the first recording, even one that we have not fetched yet.
     const generation = (before?.generation ?? (forgotten ? 1 : 0)) + 1;
     const id = await writeResolution(this.repo, resolution, generation);
-    this.folders.set(name, { mode: modes.folder, id });
+    this.add(name, { mode: modes.folder, id });
     const alias = await aliasOf(this.repo, resolution);
-    if (alias) this.folders.set(...alias);
+    if (alias) this.add(...alias);
     return (this.changed = true);
   }
 
@@ -103,7 +101,7 @@ export class Resolutions {
       const lead =
         ours && theirs && (ours.generation - theirs.generation || (held < folder.id ? 1 : -1));
       if (theirs ? (lead ?? 0) > 0 : held) continue;
-      this.folders.set(name, folder);
+      this.add(name, folder);
       this.changed = true;
       if (theirs && ours?.generation !== theirs.generation) taken.push(theirs);
     }
@@ -112,6 +110,7 @@ export class Resolutions {
 
   clear(): void {
     this.folders.clear();
+    this.index = undefined;
     this.changed = true;
   }
 
@@ -156,10 +155,18 @@ export class Resolutions {
     return writeRecordCommit(this.repo, { tree, parents, message: 'Update the resolutions\n' });
   }
 
-  private async readAll(wanted: (name: string) => boolean): Promise<StoredResolution[]> {
-    const found = await Promise.all(
-      [...this.folders.keys()].filter(wanted).map((name) => this.read(name)),
-    );
+  private add(name: string, folder: TreeEntry): void {
+    if (this.index && !this.folders.has(name)) addToIndex(this.index, name);
+    this.folders.set(name, folder);
+  }
+
+  private namesWith(part: string): string[] {
+    this.index ??= [...this.folders.keys()].reduce(addToIndex, new Map<string, string[]>());
+    return this.index.get(part) ?? [];
+  }
+
+  private async readAll(names: readonly string[]): Promise<StoredResolution[]> {
+    const found = await Promise.all(names.map((name) => this.read(name)));
     return found.filter((resolution) => resolution !== undefined);
   }
 
@@ -171,4 +178,14 @@ export class Resolutions {
     this.known.set(key, resolution);
     return resolution;
   }
+}
+
+/** `<inputs>-` and `-<hunks>`. */
+function partsOf(name: string): [string, string] {
+  return [name.slice(0, 33), name.slice(32, 65)];
+}
+
+function addToIndex(index: Map<string, string[]>, name: string): Map<string, string[]> {
+  for (const part of partsOf(name)) index.set(part, [...(index.get(part) ?? []), name]);
+  return index;
 }

@@ -22,6 +22,7 @@ import { makeRoom } from '../fixups/make-room.ts';
 import { reconcileFixups } from '../fixups/reconcile.ts';
 import { saveFixups } from '../fixups/save-fixups.ts';
 import { uniteFixups } from '../fixups/unite-fixups.ts';
+import { prefetchShared } from './prefetch-shared.ts';
 import { uniteSheet } from './unite-sheet.ts';
 
 export interface Fetched {
@@ -45,6 +46,7 @@ export async function fetchAll(context: Context): Promise<Fetched> {
     '--no-tags',
     '--no-recurse-submodules',
   );
+  await prefetchShared(repo, remote, seen);
 
   const news: Hint[] = [];
   const clashes = new Map<string, Problem>();

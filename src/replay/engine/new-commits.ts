@@ -1,6 +1,7 @@
 // Which commits a topic would bring into the tip. One walk of history serves a whole build, however
 // often it goes back.
 import { CommitGraph, type CommitSet } from '../../git/commit-graph.ts';
+import { independentOf } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Oid } from '../../model/objects.ts';
 import { graphAbove } from '../../store/walks.ts';
@@ -14,6 +15,8 @@ export class NewCommits {
   private readonly steps = new Map<Oid, { from: Oid; topic: Oid | undefined }>();
   /** The places in the graph that this tip holds. */
   private held = { tip: '', places: new Set<number>() };
+  /** By a root, topics that it surely lacks. */
+  private readonly lacked = new Map<Oid, Promise<Oid[]>>();
 
   constructor(
     private readonly repo: Repository,
@@ -23,6 +26,14 @@ export class NewCommits {
   async brings(tip: Oid, topic: Oid): Promise<CommitSet> {
     await this.follow(tip, topic);
     return this.graph.reach([topic], this.held.places);
+  }
+
+  /** Whether it is certain that the tip lacked the topic before our steps. Wrong dates can mislead the walk in that. */
+  async isOutside(tip: Oid, topic: Oid): Promise<boolean> {
+    const { root } = this.pathTo(tip);
+    const lacked = this.lacked.get(root) ?? independentOf(this.repo.git, root, this.topics);
+    this.lacked.set(root, lacked);
+    return (await lacked).includes(topic);
   }
 
   /** Notes a step, which saves a walk. */

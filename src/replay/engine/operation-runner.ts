@@ -2,6 +2,7 @@
 // result: it is ruled out, or reused, or there already, or else a backend makes it.
 import type { Context } from '../../context.ts';
 import type { CommitSet } from '../../git/commit-graph.ts';
+import { treeOf } from '../../git/commit-object.ts';
 import { noteNoAncestor } from '../../git/merge-base.ts';
 import { type Attempt, resultOf } from '../../model/attempt.ts';
 import { type Build, tipOf } from '../../model/build.ts';
@@ -19,6 +20,9 @@ import type { MetConflict } from '../stops/keep-replays.ts';
 import { NewCommits } from './new-commits.ts';
 import { Preludes } from './preludes.ts';
 
+/** After so many merges that changed no file, it pays to ask about the ancestry of all topics at once. */
+const fewEmptyMerges = 3;
+
 export class OperationRunner {
   /** The conflicts met so far, in order. */
   readonly conflicts: MetConflict[] = [];
@@ -27,6 +31,7 @@ export class OperationRunner {
   private readonly newCommits: NewCommits;
   private readonly alreadyMade: AlreadyMade;
   private forbidden: Forbidden | undefined;
+  private emptyMerges = 0;
 
   constructor(
     private readonly context: Context,
@@ -79,15 +84,19 @@ export class OperationRunner {
     if (operation.kind !== 'merge') return false;
     // At a pause the user may have left the base behind.
     if (!isPastPause(build) && (await this.preludes.isInBase(build, step))) return true;
-    if (operation.flags.length === 0 && !operation.tag && !this.reuse.madeNoCommit(build)) {
-      return false;
-    }
-    const isHeld = (await this.newCommits.brings(tipOf(build), operation.commit)).size === 0;
+    const hasManyEmpty = this.emptyMerges >= fewEmptyMerges;
+    const isPlain = operation.flags.length === 0 && !operation.tag;
+    if (isPlain && !hasManyEmpty && !this.reuse.madeNoCommit(build)) return false;
+    const [tip, { commit }] = [tipOf(build), operation];
+    if ((await this.newCommits.brings(tip, commit)).size === 0) return true;
     // For a prelude, trust the cached walk and skip `merge-base`: at worst we add one empty merge.
-    if (step.origin === 'prelude' && !isHeld) {
-      noteNoAncestor(this.context.repo.git, operation.commit, tipOf(build));
+    if (
+      step.origin === 'prelude' ||
+      (hasManyEmpty && (await this.newCommits.isOutside(tip, commit)))
+    ) {
+      noteNoAncestor(this.context.repo.git, commit, tip);
     }
-    return isHeld;
+    return false;
   }
 
   private async runAnew(build: Build, step: Step, operation: Operation): Promise<Attempt> {
@@ -103,6 +112,9 @@ export class OperationRunner {
       this.conflicts.push({ ...attempt.conflict, build, wasSettled: attempt.kind === 'made' });
     }
     if (attempt.kind !== 'made') return attempt;
+    const { repo } = this.context;
+    const isEmpty = (await treeOf(repo, attempt.commit)) === (await treeOf(repo, tip));
+    if (isEmpty && operation.kind === 'merge' && step.origin !== 'prelude') this.emptyMerges++;
     const kept = await this.reuse.sameTreeCommit(build, operation, attempt.commit);
     if (!kept) return attempt;
     return isPastPause(build)

@@ -10,6 +10,8 @@ export interface KnownCulprits {
   failures: Map<number, TestFailure>;
   /** Whether one of them, or a step after one, is new or has changed, and so may have mended it. */
   mayBeMended: boolean;
+  /** What passed without them, as `passKey` gives it. */
+  passed: string | undefined;
 }
 
 export async function knownCulprits(
@@ -20,7 +22,7 @@ export async function knownCulprits(
   const forgets = settings.fresh || settings.workspace || settings.onFailure === 'stop';
   const last = forgets ? undefined : await lastBuild(repo, build.branch);
   const before = new Map((last ? builtSteps(last) : []).map((old) => [old.step.key, old]));
-  const known: KnownCulprits = { failures: new Map(), mayBeMended: false };
+  const known: KnownCulprits = { failures: new Map(), mayBeMended: false, passed: last?.passed };
   for (const { step, index, result } of builtSteps(build)) {
     const old = before.get(step.key);
     const reason = old?.result.reason;

@@ -8,7 +8,7 @@ import type { BuiltGroup, Group } from '../../model/group.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { TestFailure } from '../../model/reason.ts';
 import { describeStep } from '../../model/step.ts';
-import { hasPassed, notePass, startLog } from '../../store/logs.ts';
+import { hasPassed, notePass, passKey, startLog } from '../../store/logs.ts';
 import { runShell } from '../../system/shell.ts';
 import { knownCulprits } from './known-culprits.ts';
 
@@ -23,6 +23,8 @@ export class Tester {
   private tree: WorkTree | undefined;
   /** The logs of the trees that failed in this run. */
   private readonly failures = new Map<Oid, string>();
+  /** From the last build's record, which may be another clone's. */
+  private lastPass: string | undefined;
 
   constructor(
     private readonly context: Context,
@@ -33,6 +35,7 @@ export class Tester {
     // A topic is tested with its fixups, which it may need in order to work.
     const suspects = groupsWithCommits(build);
     const known = await knownCulprits(this.context, build);
+    this.lastPass = known.passed;
     let [good, bad] = [-1, suspects.length - 1];
     let log: string | undefined;
     const passes = async (index: number): Promise<boolean> => {
@@ -70,7 +73,7 @@ export class Tester {
     const { repo, listener } = this.context;
     const tree = await treeOf(repo, commit);
     if (this.failures.has(tree)) return this.failures.get(tree);
-    if (hasPassed(repo, this.command, tree)) {
+    if (this.lastPass === passKey(this.command, tree) || hasPassed(repo, this.command, tree)) {
       listener.tested(subject, 'passed before');
       return undefined;
     }

@@ -1,6 +1,7 @@
 // The ref updates that publish finished builds: each one's branch and its record.
 import { randomUUID } from 'node:crypto';
 import { type Context, silenced } from '../../context.ts';
+import { treeOf } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { branchRef, readRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -13,6 +14,7 @@ import { buildsBefore, type Publication, restoresHead, type Run } from '../../mo
 import type { SourceResult } from '../../model/source.ts';
 import { isMerge, optionsOf, type Step, topicOf } from '../../model/step.ts';
 import { buildsRef, isInLog, writeRecord } from '../../store/builds.ts';
+import { passKey } from '../../store/logs.ts';
 import { loggedTip, positionOf } from '../../store/position.ts';
 import { findSheet } from '../../store/sheets.ts';
 import { SourceResults } from '../../store/source-results.ts';
@@ -112,6 +114,7 @@ async function recordBuild(
     !appends &&
     position.tip !== remoteTip &&
     (unrecorded.includes(remoteTip ?? '') || position.tip !== (await loggedTip(repo, branch)));
+  const { test } = run.settings;
   const record: NewRecord = {
     kind: 'build',
     previous: previous ? [previous] : [],
@@ -128,6 +131,7 @@ async function recordBuild(
     results,
     resolutions: await resolutionsFingerprint(repo, build, build.rules),
     conditions: await readConditions(context),
+    passed: test ? passKey(test, await treeOf(repo, tip)) : undefined,
     sourceResults: await sourceResultsUsed(context, build),
   };
   const to = await writeRecord(repo, branch, record, [

@@ -56,6 +56,8 @@ export interface Forgotten {
 
 export class Recorder {
   private readonly stored: StoreLookup;
+  /** The resolutions that had fixups before this recorded any. */
+  private withFixups: Promise<StoredResolution[]> | undefined;
 
   constructor(private readonly resolver: Resolver) {
     this.stored = resolver.stored;
@@ -194,11 +196,14 @@ export class Recorder {
     { step, isOfStep }: Occasion,
   ): Promise<StoredResolution[]> {
     const { store, resolving } = this.stored;
-    return (isOfStep ? await store.all() : []).filter(
+    if (!isOfStep) return [];
+    this.withFixups ??= store
+      .all()
+      .then((all) => all.filter(({ forgotten, fixups }) => !forgotten && fixups?.length));
+    return (await this.withFixups).filter(
       (each) =>
-        !each.forgotten &&
-        ((each.step === step && each.branch === resolving.branch) ||
-          (each.path === path && isOfStep?.(each))),
+        (each.step === step && each.branch === resolving.branch) ||
+        (each.path === path && isOfStep(each)),
     );
   }
 
