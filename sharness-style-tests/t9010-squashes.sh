@@ -190,4 +190,10 @@ test_expect_success 'a topic has not landed in a branch just because a later mas
 	sheet top "base pu" "merge z" && expect 0 -r top && is "$(files top)" "file y.txt z.txt"
 '
 
+test_expect_success 'a topic on a branch that has reverted a merge leaves the copy that the base has taken' '
+	topic side && git switch -q -c old && git merge -q --no-ff --no-edit side && git revert -m 1 --no-edit HEAD &&
+	git switch -q master && topic t t.txt t old && commit other more && git cherry-pick side &&
+	sheet pu "base master" "merge t" && expect 0 --rebuild pu && is "$(files pu)" "file other side.txt t.txt"
+'
+
 test_done

@@ -22,6 +22,7 @@ import {
 import { type FoundTopic, madeTopic } from '../../model/topic.ts';
 import { lastMergedCommit } from '../../store/log-summary.ts';
 import { type Home, readHome } from '../landing/default-branch.ts';
+import { withoutDisowned } from '../landing/disowned.ts';
 import { Holdings } from '../landing/holdings.ts';
 import { outdatedReverts } from '../landing/outdated-reverts.ts';
 import { isReapplySpent } from './spent-reapply.ts';
@@ -137,13 +138,17 @@ export class Preludes {
   }
 
   private async neededBy(build: Build, step: FoundMerge): Promise<Step[]> {
-    const { by, landed, reverts } = await (await this.holderFor(build, step)).of(step.topic);
-    const marks = (by ? [] : landed).map((commit): Step => ({
-      kind: 'merge',
-      ...placeUnder(step, 'prelude', commit),
-      topic: madeTopic(commit, `what has landed of ${step.topic.rev}`),
-      options: ['-s', 'ours', '-m', landedSubject(commit), '--no-log'],
-    }));
+    const holdings = await this.holderFor(build, step);
+    const { by, landed, reverts } = await holdings.of(step.topic);
+    const where = { tip: step.topic.commit, holder: holdings.holder };
+    const marks = (await withoutDisowned(this.context.repo, by ? [] : landed, where)).map(
+      (commit): Step => ({
+        kind: 'merge',
+        ...placeUnder(step, 'prelude', commit),
+        topic: madeTopic(commit, `what has landed of ${step.topic.rev}`),
+        options: ['-s', 'ours', '-m', landedSubject(commit), '--no-log'],
+      }),
+    );
     const { name } = await (this.home ??= readHome(this.context));
     const undone =
       build.appends && step.topic.id === name && !step.topic.from
