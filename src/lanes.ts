@@ -17,3 +17,9 @@ export async function inLanes<T>(
   };
   await allEnded(Array.from({ length: lanes }, (_, lane) => run(lane)));
 }
+
+export function inBatchesOf<T>(items: readonly T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) =>
+    items.slice(at * size, (at + 1) * size),
+  );
+}

@@ -14,8 +14,9 @@ import { renderDot, renderMermaid } from './graph/formats.ts';
 import { renderPage } from './html/page.ts';
 import { clashesMarkdown } from './markdown/conflicts.ts';
 import { diffMarkdown, runMarkdown, statusMarkdown } from './markdown/reports.ts';
+import { writeJson } from './screen/json.ts';
 import { basicPalette, choosePalettes } from './screen/palette.ts';
-import { fit, joinLines, plain, printJson } from './screen/plain-text.ts';
+import { fit, joinLines, plain } from './screen/plain-text.ts';
 import type { Terminal } from './screen/terminal.ts';
 import { renderClashes } from './text/conflicts.ts';
 import { renderFamily, renderTree } from './text/family.ts';
@@ -117,7 +118,7 @@ export class Output {
   finish(): void {
     this.terminal.clearProgress();
     const document = this.format === 'json' && this.document.build();
-    if (document) this.terminal.out(printJson(document));
+    if (document) writeJson(document, (text) => this.terminal.out(text));
   }
 
   private show(report: Report): void {

@@ -17,8 +17,9 @@ import { quote } from '../wording.ts';
 import { worded } from '../words/hints.ts';
 import { workspaceMarkdown } from './markdown/workspace.ts';
 import { resultWord } from './phrases/workspace.ts';
+import { writeJson } from './screen/json.ts';
 import { choosePalettes, type Palettes } from './screen/palette.ts';
-import { fit, plain, printJson } from './screen/plain-text.ts';
+import { fit, plain } from './screen/plain-text.ts';
 import type { Terminal } from './screen/terminal.ts';
 import { renderProblem, type Severity } from './text/problem.ts';
 import { omissions } from './text/run.ts';
@@ -83,8 +84,9 @@ export class WorkspaceOutput implements WorkspaceListener {
   finish(report: WorkspaceReport): void {
     const { terminal, command } = this;
     terminal.clearProgress();
-    if (command.format === 'json') terminal.out(printJson(workspaceDocument(report, command)));
-    else if (command.format === 'markdown') terminal.out(workspaceMarkdown(report));
+    if (command.format === 'json') {
+      writeJson(workspaceDocument(report, command), (text) => terminal.out(text));
+    } else if (command.format === 'markdown') terminal.out(workspaceMarkdown(report));
     else if (!command.quiet || (command.status ?? command.diff ?? command.dryRun)) {
       terminal.out(
         renderWorkspace(report, this.palettes.out, terminal.width, command.verbose === true),

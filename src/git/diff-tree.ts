@@ -1,6 +1,6 @@
 // What differs between two trees.
 import { splitNul } from '../bytes.ts';
-import { inLanes } from '../lanes.ts';
+import { inBatchesOf, inLanes } from '../lanes.ts';
 import type { Oid } from '../model/objects.ts';
 import { lines } from '../wording.ts';
 import type { Git } from './process.ts';
@@ -62,10 +62,7 @@ async function inTwoLanes<T>(
   task: (batch: T[]) => Promise<void>,
 ): Promise<void> {
   const size = Math.min(1500, Math.max(least, Math.ceil(items.length / 2)));
-  const batches = Array.from({ length: Math.ceil(items.length / size) }, (_, at) =>
-    items.slice(at * size, (at + 1) * size),
-  );
-  await inLanes(batches, 2, task);
+  await inLanes(inBatchesOf(items, size), 2, task);
 }
 
 /** For each commit that changes anything, an id of the lines that it changes, white space and all. */

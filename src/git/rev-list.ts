@@ -1,7 +1,8 @@
 // Walks history. Revisions go on stdin, so there may be any number of them.
 import { toText } from '../bytes.ts';
+import { inBatchesOf, inLanes } from '../lanes.ts';
 import type { Origin } from '../model/conflict.ts';
-import type { CommitSummary, Oid } from '../model/objects.ts';
+import type { CommitSummary, CommitTitle, Oid } from '../model/objects.ts';
 import { lines } from '../wording.ts';
 import { CommitGraph } from './commit-graph.ts';
 import { askOfHistory } from './merge-base.ts';
@@ -55,6 +56,20 @@ export async function describeCommits(
 ): Promise<Map<Oid, CommitSummary>> {
   const commits = await listCommits(git, { from: ids, not: [] }, '--no-walk=unsorted');
   return new Map(commits.map((commit) => [commit.id, commit]));
+}
+
+/** For any number of commits, since little of git's output is held at a time. */
+export async function titlesOf(git: Git, ids: readonly Oid[]): Promise<Map<Oid, CommitTitle>> {
+  const format = ['--no-commit-header', '--encoding=UTF-8', '--format=%H%x00%ct%x00%aN%x00%s'];
+  const titles = new Map<Oid, CommitTitle>();
+  await inLanes(inBatchesOf([...new Set(ids)], 5000), 2, async (from) => {
+    const bytes = await walkBytes(git, { from, not: [] }, [...format, '--no-walk=unsorted']);
+    for (let [at, end] = [0, 0]; (end = bytes.indexOf('\n', at)) >= 0; at = end + 1) {
+      const [id = '', time, author = '', subject = ''] = toText(bytes, at, end).split('\0');
+      titles.set(id, { id, author, time: Number(time), subject });
+    }
+  });
+  return titles;
 }
 
 /** The commits of the range that change the path, newest first. */
@@ -141,7 +156,11 @@ export function saysItReverts({ targets }: RevertMention, commit: Oid): boolean 
   return targets.some((target) => commit.startsWith(target));
 }
 
-export async function revertMentions(git: Git, range: Range): Promise<RevertMention[]> {
+export async function revertMentions(
+  git: Git,
+  range: Range,
+  ...options: string[]
+): Promise<RevertMention[]> {
   const words = ['revert', 'back out', 'backed out', 'roll back'].map((word) => `--grep=${word}`);
   const flags = [
     '--no-commit-header',
@@ -149,7 +168,7 @@ export async function revertMentions(git: Git, range: Range): Promise<RevertMent
     '--fixed-strings',
     '--regexp-ignore-case',
   ];
-  const texts = (await walk(git, range, [...flags, ...words])).split('\0').slice(1);
+  const texts = (await walk(git, range, [...flags, ...words, ...options])).split('\0').slice(1);
   return texts.map((text) => ({
     id: text.slice(0, text.indexOf(' ')),
     targets: [...text.matchAll(/This reverts commit ([0-9a-f]{7,64})\b/g)].map(([, id = '']) => id),

@@ -134,7 +134,12 @@ function topicEntry({ step, topic, setback, violation }: StatusLine): TopicEntry
     state,
     commit: step.topic.commit,
     note: step.note,
-    commits: topic.commits.map((commit) => ({ ...commitEntry(commit), inBase: commit.inBase })),
+    commits: topic.commits.map(({ id, subject, author }) => ({
+      commit: id,
+      subject,
+      author,
+      inBase: topic.inBase?.includes(id) ?? false,
+    })),
     author,
     time: isoTime(time),
     landedBy,

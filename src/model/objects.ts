@@ -18,16 +18,20 @@ export interface RefUpdate {
   readonly to: Oid | null;
 }
 
-export interface CommitSummary {
+/** What a list shows of a commit. */
+export interface CommitTitle {
   readonly id: Oid;
-  readonly parents: readonly Oid[];
-  readonly tree: Oid;
   readonly author: string;
   /** The committer's, in seconds. */
   readonly time: number;
-  /** The author's. */
-  readonly authored: number;
   readonly subject: string;
+}
+
+export interface CommitSummary extends CommitTitle {
+  readonly parents: readonly Oid[];
+  readonly tree: Oid;
+  /** The author's time. */
+  readonly authored: number;
 }
 
 export function describeCommit({ id, subject }: CommitSummary): string {

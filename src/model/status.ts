@@ -1,6 +1,6 @@
 // How a branch stands against its sheet.
 import type { BuiltStep } from './build.ts';
-import type { CommitSummary } from './objects.ts';
+import type { CommitTitle, Oid } from './objects.ts';
 import type { StepResult } from './result.ts';
 import type { Run } from './run.ts';
 import type { Line } from './step.ts';
@@ -16,7 +16,9 @@ export interface TopicStatus {
   /** How many of its commits the base lacks. */
   readonly size: number;
   /** Those commits, newest first; in a brief status, only the first of them. */
-  readonly commits: readonly (CommitSummary & { readonly inBase: boolean })[];
+  readonly commits: readonly CommitTitle[];
+  /** Those of which the base has a copy. */
+  readonly inBase?: readonly Oid[];
   readonly author?: string;
   /** When its tip was committed, in seconds. */
   readonly time?: number;

@@ -84,8 +84,8 @@ function itemOf(status: Status, line: StatusLine): Content {
   const [about, ...trouble] =
     topic?.time === undefined ? [undefined, ...topicFacts(line)] : topicFacts(line);
   const commits = (topic?.commits ?? []).map(
-    ({ id, subject, inBase }) =>
-      html`<code>${shortId(id)}</code> ${subject} ${inBase && html`<span class="dim">(in the base)</span>`}`,
+    ({ id, subject }) =>
+      html`<code>${shortId(id)}</code> ${subject} ${topic?.inBase?.includes(id) && html`<span class="dim">(in the base)</span>`}`,
   );
   return html`<div class="head">
       <b>${topic ? labelOf(step) : describeStep(step)}</b>

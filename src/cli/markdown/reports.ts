@@ -2,7 +2,7 @@
 import { type Build, tipOf } from '../../model/build.ts';
 import { reviewCommand } from '../../model/command.ts';
 import { describeOwnLines } from '../../model/conflict.ts';
-import type { CommitSummary } from '../../model/objects.ts';
+import type { CommitTitle } from '../../model/objects.ts';
 import type { Change, Diff } from '../../model/report.ts';
 import type { StepResult } from '../../model/result.ts';
 import { describeRule } from '../../model/rule.ts';
@@ -132,7 +132,7 @@ function statusItem(line: StatusLine): string[] {
   ];
 }
 
-export function commitItem({ id, subject }: CommitSummary): string {
+export function commitItem({ id, subject }: CommitTitle): string {
   return `  - \`${shortId(id)}\` ${text(subject)}`;
 }
 

@@ -53,9 +53,3 @@ export function wrap(line: string, width: number | undefined): string[] {
   }
   return wrapped;
 }
-
-export function printJson(document: object): string {
-  const text = JSON.stringify(document, null, 2);
-  // JSON.stringify leaves these controls as they are, and a terminal would act on them.
-  return `${text.replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, (found) => `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`)}\n`;
-}

@@ -1,5 +1,5 @@
 // --status for a terminal: a line per topic from column zero, and the detail indented below it.
-import type { CommitSummary } from '../../model/objects.ts';
+import type { CommitTitle } from '../../model/objects.ts';
 import type { Run } from '../../model/run.ts';
 import type { Status, StatusLine, TopicState } from '../../model/status.ts';
 import { describeStep, isMissing, labelOf, nameOf } from '../../model/step.ts';
@@ -38,7 +38,7 @@ export function renderStatus(status: Status, palette: Palette, width: number | u
       ...indented(noteOf(line), '  ').flatMap((text) => wrap(text, width)),
       ...(line.details ?? []).map((text) => `  ${plain(text)}`),
       ...(topic?.commits ?? []).map((commit) =>
-        commitLine(commit.inBase ? '=' : '+', commit, palette, width),
+        commitLine(topic?.inBase?.includes(commit.id) ? '=' : '+', commit, palette, width),
       ),
       ...unlistedText(topic).map((text) => palette.dim(`  ... ${text}`)),
     ];
@@ -73,7 +73,7 @@ export function paintFor(state: TopicState, palette: Palette): (text: string) =>
 
 export function commitLine(
   mark: string,
-  { id, subject }: CommitSummary,
+  { id, subject }: CommitTitle,
   palette: Palette,
   width: number | undefined,
 ): string {

@@ -2,11 +2,11 @@
 import type { Context } from '../../context.ts';
 import type { CommitGraph, CommitSet } from '../../git/commit-graph.ts';
 import type { Repository } from '../../git/repository.ts';
-import { commitGraph, describeCommits } from '../../git/rev-list.ts';
+import { commitGraph, titlesOf } from '../../git/rev-list.ts';
 import { presentCommits } from '../../git/rev-parse.ts';
 import { absentSteps, builtSteps } from '../../model/build.ts';
 import type { Landing } from '../../model/landing.ts';
-import type { CommitSummary, Oid } from '../../model/objects.ts';
+import type { CommitTitle, Oid } from '../../model/objects.ts';
 import { type StepResult, wentIn } from '../../model/result.ts';
 import type { StatusLine, TopicStatus } from '../../model/status.ts';
 import {
@@ -126,10 +126,10 @@ export async function readLines(context: Context, sheet: Sheet, listed: number):
 }
 
 interface History {
-  tip: CommitSummary | undefined;
+  tip: CommitTitle | undefined;
   /** Its commits that the base lacks, and the newest of those. */
   own: CommitSet;
-  commits: CommitSummary[];
+  commits: CommitTitle[];
 }
 
 /** `outsideBase` has the history of `others` too, as far as this clone has them. */
@@ -155,9 +155,7 @@ async function readHistories(
     const own = outsideBase.reach([tip]);
     return { tip, own, ids: own.list(listed) };
   });
-  const described = await describeCommits(repo.git, [
-    ...new Set(topics.flatMap(({ tip, ids }) => [tip, ...ids])),
-  ]);
+  const described = await titlesOf(repo.git, [...tips, ...topics.flatMap(({ ids }) => ids)]);
   const histories = topics.map(({ tip, own, ids }) => ({
     tip: described.get(tip),
     own,
@@ -240,12 +238,14 @@ function topicStatus(
   history: History,
   { landing, was, wasDropped, isReverted, unbuilt }: Facts,
 ): TopicStatus {
-  const commits = history.commits.map((commit) => ({
-    ...commit,
-    inBase: landing?.same.includes(commit.id) ?? false,
-  }));
-  const { tip, own } = history;
-  const about = { size: own.size, commits, author: tip?.author, time: tip?.time };
+  const { tip, own, commits } = history;
+  const about = {
+    size: own.size,
+    commits,
+    inBase: landing?.same,
+    author: tip?.author,
+    time: tip?.time,
+  };
   if (isReverted) return { ...about, state: 'changed', isReverted, unbuilt };
   const landedBy = landing?.by;
   if (landedBy) return { ...about, state: 'merged', landedBy };

@@ -92,6 +92,11 @@ export class BaseHistory {
     );
   }
 
+  /** Children before their parents. */
+  commits(): Oid[] {
+    return this.parents.map((_, place) => this.graph.idAt(place));
+  }
+
   isOnMainLine(commit: Oid): boolean {
     return this.mainLine.has(commit);
   }

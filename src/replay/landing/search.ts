@@ -73,12 +73,15 @@ async function findLandings(
   }
 
   const changes = await BaseChanges.open(repo);
-  const from = [base, ...topics.flatMap((topic) => topic.commits[0]?.id ?? [])];
-  const loading = BaseHistory.load(repo, base, topics);
-  const [history, mentions] = await allEnded([
-    loading,
-    loading.then(({ range }) => revertMentions(git, { ...range, from })),
+  const [history] = await allEnded([
+    BaseHistory.load(repo, base, topics),
     changes.loadPaths(commits.filter(({ parents }) => parents.length <= 1).map(({ id }) => id)),
+  ]);
+  // To find where the range ends, a second walk would read far more than these.
+  const from = [...commits.map(({ id }) => id), ...history.commits()];
+  const [mentions] = await allEnded([
+    revertMentions(git, { from, not: [] }, '--no-walk=unsorted'),
+    changes.loadPaths(history.suspects([])),
   ]);
   await changes.searchAmong(history.suspects(mentions.map(({ id }) => id)));
 
