@@ -156,11 +156,7 @@ export function saysItReverts({ targets }: RevertMention, commit: Oid): boolean 
   return targets.some((target) => commit.startsWith(target));
 }
 
-export async function revertMentions(
-  git: Git,
-  range: Range,
-  ...options: string[]
-): Promise<RevertMention[]> {
+export async function revertMentions(git: Git, range: Range): Promise<RevertMention[]> {
   const words = ['revert', 'back out', 'backed out', 'roll back'].map((word) => `--grep=${word}`);
   const flags = [
     '--no-commit-header',
@@ -168,7 +164,7 @@ export async function revertMentions(
     '--fixed-strings',
     '--regexp-ignore-case',
   ];
-  const texts = (await walk(git, range, [...flags, ...words, ...options])).split('\0').slice(1);
+  const texts = (await walk(git, range, [...flags, ...words])).split('\0').slice(1);
   return texts.map((text) => ({
     id: text.slice(0, text.indexOf(' ')),
     targets: [...text.matchAll(/This reverts commit ([0-9a-f]{7,64})\b/g)].map(([, id = '']) => id),

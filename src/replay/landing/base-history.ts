@@ -3,8 +3,9 @@ import type { CommitGraph } from '../../git/commit-graph.ts';
 import { readCommit, timeOf } from '../../git/commit-object.ts';
 import { commonAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
-import { commitGraph, type Range } from '../../git/rev-list.ts';
+import { commitGraph, type Range, type RevertMention, revertMentions } from '../../git/rev-list.ts';
 import type { Oid } from '../../model/objects.ts';
+import { allEnded } from '../../problem.ts';
 
 /** Where a topic builds on the base, and when its oldest commit was written. */
 export type ForkInfo = Readonly<{ forks: readonly Oid[]; since: number }>;
@@ -26,6 +27,8 @@ export class BaseHistory {
   private constructor(
     readonly range: Range,
     private readonly graph: CommitGraph,
+    /** Of the base, and of the topics too. */
+    readonly mentions: readonly RevertMention[],
     private readonly topics: readonly ForkInfo[],
   ) {
     const parents = (this.parents = Array.from({ length: graph.size }, (_, at) =>
@@ -57,7 +60,7 @@ export class BaseHistory {
   static async load(
     repo: Repository,
     base: Oid,
-    topics: readonly ForkInfo[],
+    topics: readonly (ForkInfo & { commits: readonly { id: Oid }[] })[],
   ): Promise<BaseHistory> {
     const dated = await Promise.all(
       [...new Set(topics.flatMap(({ forks }) => forks))].map(async (id) => ({
@@ -68,7 +71,12 @@ export class BaseHistory {
     const newestFirst = dated.sort((one, other) => other.time - one.time).map(({ id }) => id);
     const backTo = async (oldest: Oid | undefined): Promise<BaseHistory> => {
       const range = { from: [base], not: oldest ? [oldest] : [] };
-      return new BaseHistory(range, await commitGraph(repo.git, range, '--topo-order'), topics);
+      const from = [base, ...topics.flatMap(({ commits }) => commits[0]?.id ?? [])];
+      const [graph, mentions] = await allEnded([
+        commitGraph(repo.git, range, '--topo-order'),
+        revertMentions(repo.git, { ...range, from }),
+      ]);
+      return new BaseHistory(range, graph, mentions, topics);
     };
     // The oldest fork is mostly an ancestor of the others, and git is slow to confirm that for many.
     const oldest = newestFirst.at(-1) ?? base;
@@ -79,22 +87,17 @@ export class BaseHistory {
       : backTo(await commonAncestor(repo.git, [...apart, oldest]));
   }
 
-  /** The plain commits that may be a copy of some topic's, and those of `others`, newest first. */
-  suspects(others: readonly Oid[]): Oid[] {
+  /** The plain commits that may be a copy of some topic's, or that speak of a revert, newest first. */
+  suspects(): Oid[] {
     const { graph } = this;
     const related = this.topics.filter(({ forks }) => forks.length > 0);
     const since = Math.min(...related.map((topic) => topic.since));
-    const named = new Set(others.map((id) => graph.placeOf(id)));
+    const named = new Set(this.mentions.map(({ id }) => graph.placeOf(id)));
     return this.parents.flatMap((parents, place) =>
       parents.length === 1 && (named.has(place) || this.isLateEnough(place, since))
         ? graph.idAt(place)
         : [],
     );
-  }
-
-  /** Children before their parents. */
-  commits(): Oid[] {
-    return this.parents.map((_, place) => this.graph.idAt(place));
   }
 
   isOnMainLine(commit: Oid): boolean {

@@ -8,6 +8,7 @@ import { allEnded } from '../../problem.ts';
 import type { BaseChanges, Span } from './base-changes.ts';
 import type { BaseHistory } from './base-history.ts';
 import type { Reverts } from './reverts.ts';
+import { squashSpans } from './squash-spans.ts';
 import { LandingTrials } from './trials.ts';
 
 /** A commit that has landed, with all that is below it. */
@@ -26,11 +27,6 @@ export interface SearchTools {
   /** Whether the base gained `suspect` after some topic that has `commit` forked. */
   isNew: (commit: Oid, suspect: Oid) => boolean;
 }
-
-/** Further up a topic, only its tip is looked for as a squash. */
-const maxSquashed = 250;
-/** Above many merges, the change since the start is large, and hardly one that anybody squashes. */
-const mergeWeight = 50;
 
 export class CopyFinder {
   readonly landed = new Map<Oid, Copy>();
@@ -161,23 +157,9 @@ export class CopyFinder {
     return this.landed.size > known;
   }
 
-  /** Each commit that has not landed and stands on others that have not, with where those start. */
   private openSpans(): Span[] {
-    const open = new Map<Oid, { start: Oid; size: number }>();
-    for (const { id, parents } of this.commits.filter((each) => !this.landed.has(each.id))) {
-      const below = parents.map((parent) => open.get(parent) ?? { start: parent, size: 0 });
-      const starts = below.map(({ start }) => start).filter(Boolean);
-      open.set(id, {
-        start: this.latestOf(starts),
-        size: below.reduce((sum, { size }) => sum + size, parents.length > 1 ? mergeWeight : 1),
-      });
-    }
-    return [...open]
-      .filter(
-        ([id, { start, size }]) =>
-          start && size > 1 && (size <= maxSquashed || this.tips.includes(id)),
-      )
-      .map(([id, { start }]) => `${id} ${start}`);
+    const open = this.commits.filter(({ id }) => !this.landed.has(id));
+    return squashSpans(open, this.tips, (starts) => this.latestOf(starts));
   }
 
   /** Whether no merge lies between the two, which could have dropped what it merged. */

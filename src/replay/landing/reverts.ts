@@ -1,21 +1,21 @@
 // Which commits of the base were taken back. A revert is known by its message, or by making the very
 // opposite change; and it does not count once it has been reverted itself.
-import { type RevertMention, saysItReverts } from '../../git/rev-list.ts';
+import { saysItReverts } from '../../git/rev-list.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { BaseChanges, Span } from './base-changes.ts';
 import type { BaseHistory } from './base-history.ts';
 
 export class Reverts {
-  /** `named` may have commits of topics too. */
   constructor(
     private readonly history: BaseHistory,
     private readonly changes: BaseChanges,
-    private readonly named: readonly RevertMention[],
   ) {}
 
   /** The commits whose message says that they revert this one. */
   naming(commit: Oid): Oid[] {
-    return this.named.filter((mention) => saysItReverts(mention, commit)).map(({ id }) => id);
+    return this.history.mentions
+      .filter((mention) => saysItReverts(mention, commit))
+      .map(({ id }) => id);
   }
 
   /** For each of these commits of the base, the reverts of it that stand. */

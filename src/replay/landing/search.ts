@@ -3,7 +3,7 @@
 
 import { digest } from '../../digest.ts';
 import type { Repository } from '../../git/repository.ts';
-import { reachable, revertMentions } from '../../git/rev-list.ts';
+import { reachable } from '../../git/rev-list.ts';
 import { type Landing, nothingLanded, type Revert } from '../../model/landing.ts';
 import type { Oid } from '../../model/objects.ts';
 import { allEnded } from '../../problem.ts';
@@ -13,6 +13,7 @@ import { BaseChanges } from './base-changes.ts';
 import { BaseHistory } from './base-history.ts';
 import { CopyFinder, type SearchTools } from './copies.ts';
 import { Reverts } from './reverts.ts';
+import { squashSpans } from './squash-spans.ts';
 import { forkPoints, readTopicHistories, type TopicHistory } from './topic-history.ts';
 import { findTopicReverts } from './topic-reverts.ts';
 
@@ -65,7 +66,6 @@ async function findLandings(
   tips: readonly Oid[],
   lines: readonly Oid[],
 ): Promise<[Oid, Landing][]> {
-  const { git } = repo;
   const { commits, topics } = await readTopicHistories(repo, base, tips);
   // Nothing can have happened to them if the base has not moved since they left it.
   if (topics.flatMap(({ forks }) => forks).every((id) => id === base)) {
@@ -75,15 +75,12 @@ async function findLandings(
   const changes = await BaseChanges.open(repo);
   const [history] = await allEnded([
     BaseHistory.load(repo, base, topics),
-    changes.loadPaths(commits.filter(({ parents }) => parents.length <= 1).map(({ id }) => id)),
+    // What the search will ask of the topics does not have to wait for that.
+    changes
+      .loadPaths(commits.filter(({ parents }) => parents.length <= 1).map(({ id }) => id))
+      .then(() => changes.loadPaths(squashSpans(commits.toReversed(), tips))),
   ]);
-  // To find where the range ends, a second walk would read far more than these.
-  const from = [...commits.map(({ id }) => id), ...history.commits()];
-  const [mentions] = await allEnded([
-    revertMentions(git, { from, not: [] }, '--no-walk=unsorted'),
-    changes.loadPaths(history.suspects([])),
-  ]);
-  await changes.searchAmong(history.suspects(mentions.map(({ id }) => id)));
+  await changes.searchAmong(history.suspects());
 
   const holders = new Map<Oid, number[]>();
   for (const [index, topic] of topics.entries()) {
@@ -96,7 +93,7 @@ async function findLandings(
     base,
     history,
     changes,
-    reverts: new Reverts(history, changes, mentions),
+    reverts: new Reverts(history, changes),
     isNew,
   };
   const copies = new CopyFinder(tools, commits.toReversed(), tips);
