@@ -7,9 +7,12 @@ import type { Repository } from '../git/repository.ts';
 import { commitGraph, type Range } from '../git/rev-list.ts';
 import { historyRewrites } from '../git/rewrites.ts';
 import type { Oid } from '../model/objects.ts';
+import { remembered } from '../remembered.ts';
 import { Cache } from './cache.ts';
 
-const maxStored = 200_000;
+const [maxStored, maxWalks] = [200_000, 6];
+// A command on many branches would only push its own walks out again.
+const storedBy = remembered<Repository['objects'], Set<string>>(() => new Set());
 const recent = new WeakMap<Repository['objects'], Map<string, Promise<CommitGraph>>>();
 
 /** The commits that `tips` have and `base` lacks, children first. */
@@ -33,11 +36,12 @@ export function graphAbove(
 
 async function load(repo: Repository, key: string, range: Range): Promise<CommitGraph> {
   const rewrites = await historyRewrites(repo);
-  const open = (): Cache<string> => new Cache(repo, 'walks', v.string(), 6, rewrites);
+  const open = (): Cache<string> => new Cache(repo, 'walks', v.string(), maxWalks, rewrites);
   const stored = open().get(key);
   if (stored !== undefined) return new CommitGraph(Buffer.from(stored, 'latin1'));
   const graph = await commitGraph(repo.git, range, '--topo-order');
-  if (graph.text.length > maxStored) return graph;
+  if (graph.text.length > maxStored || storedBy(repo.objects).add(key).size > maxWalks)
+    return graph;
   // Another walk may have been stored meanwhile.
   const cache = open();
   cache.set(key, graph.text.toString('latin1'));

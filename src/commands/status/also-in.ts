@@ -19,14 +19,19 @@ export async function withHolders<Each extends Status>(
   statuses: readonly Each[],
 ): Promise<Each[]> {
   const { repo, settings } = context;
-  const stepsBesides = (branch: string): MergeStep[] => {
-    const steps = statuses
-      .flatMap((status) => (status.branch === branch ? [] : status.lines))
-      .flatMap(({ step }) => (isMerge(step) && step.topic.commit ? step : []));
-    return [
-      ...new Map(steps.map((step) => [`${step.topic.id} ${commitOf(step.topic)}`, step])).values(),
-    ];
-  };
+  // Each version of a topic once, with the branches whose status has it.
+  const topics = new Map<string, { step: MergeStep; askers: string[] }>();
+  for (const { branch, lines } of statuses) {
+    for (const { step } of lines) {
+      if (!isMerge(step) || !step.topic.commit) continue;
+      const key = `${step.topic.id} ${step.topic.commit}`;
+      topics.set(key, { step, askers: [branch, ...(topics.get(key)?.askers ?? [])] });
+    }
+  }
+  const stepsBesides = (branch: string): MergeStep[] =>
+    [...topics.values()].flatMap(({ step, askers }) =>
+      askers.some((name) => name !== branch) ? step : [],
+    );
   const others: { branch: string; tip: Oid; steps: MergeStep[] }[] = [];
   for (const branch of await listSheets(repo)) {
     const steps = stepsBesides(branch);

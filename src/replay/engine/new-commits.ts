@@ -10,7 +10,7 @@ export class NewCommits {
   private graph = new CommitGraph(Buffer.alloc(0));
   private walked = new Set<Oid>();
   /** The tip that the walk left out. */
-  private root: Oid | undefined;
+  private root: Oid = '';
   /** The steps that we made ourselves, by the tip that each gave. */
   private readonly steps = new Map<Oid, { from: Oid; topic: Oid | undefined }>();
   /** The places in the graph that this tip holds. */
@@ -28,9 +28,10 @@ export class NewCommits {
     return this.graph.reach([topic], this.held.places);
   }
 
-  /** Whether it is certain that the tip lacked the topic before our steps. Wrong dates can mislead the walk in that. */
-  async isOutside(tip: Oid, topic: Oid): Promise<boolean> {
-    const { root } = this.pathTo(tip);
+  /** Whether it is certain that the topic brings anything. Wrong dates can hide from the walk that the root has it. */
+  async isSurelyNew(tip: Oid, topic: Oid): Promise<boolean> {
+    if ((await this.brings(tip, topic)).size === 0) return false;
+    const { root } = this;
     const lacked = this.lacked.get(root) ?? independentOf(this.repo.git, root, this.topics);
     this.lacked.set(root, lacked);
     return (await lacked).includes(topic);
@@ -43,17 +44,18 @@ export class NewCommits {
 
   private async follow(tip: Oid, topic: Oid): Promise<void> {
     const isKnown = (id: Oid): boolean => this.walked.has(id) || this.graph.has(id);
-    if (tip === this.held.tip && isKnown(topic)) return;
-    const { root, merged } = this.pathTo(tip);
-    if (root !== this.root || ![topic, ...merged].every(isKnown)) {
-      this.walked = new Set([...this.topics, ...this.walked, ...merged, topic]);
-      this.graph = await graphAbove(this.repo, [...this.walked], root);
-      this.root = root;
+    let path = this.pathTo(tip, this.held.tip);
+    if (path.root !== this.held.tip || ![topic, ...path.merged].every(isKnown)) {
+      const { root, merged } = (path = this.pathTo(tip));
+      if (root !== this.root || ![topic, ...merged].every(isKnown)) {
+        this.walked = new Set([...this.topics, ...this.walked, ...merged, topic]);
+        this.graph = await graphAbove(this.repo, [...this.walked], root);
+        this.root = root;
+      }
       this.held = { tip: root, places: new Set() };
     }
-    const since = this.pathTo(tip, this.held.tip);
-    const places = since.root === this.held.tip ? this.held.places : new Set<number>();
-    for (const place of this.graph.reach(since.merged, places).places) places.add(place);
+    const { places } = this.held;
+    for (const place of this.graph.reach(path.merged, places).places) places.add(place);
     this.held = { tip, places };
   }
 

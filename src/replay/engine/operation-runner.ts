@@ -92,7 +92,7 @@ export class OperationRunner {
     // For a prelude, trust the cached walk and skip `merge-base`: at worst we add one empty merge.
     if (
       step.origin === 'prelude' ||
-      (hasManyEmpty && (await this.newCommits.isOutside(tip, commit)))
+      (hasManyEmpty && (await this.newCommits.isSurelyNew(tip, commit)))
     ) {
       noteNoAncestor(this.context.repo.git, commit, tip);
     }

@@ -40,6 +40,7 @@ export async function placeFixups<P extends Plan>(
   backends: Backends,
   plan: P,
 ): Promise<P> {
+  if (!plan.steps.some(isUnplaced)) return plan;
   const moved = new Map<Step, FixupStep[]>();
   const replaced = new Map<Step, FixupStep | undefined>();
   const tools = {
@@ -48,7 +49,7 @@ export async function placeFixups<P extends Plan>(
     presence: new Presence(context, plan),
   };
   for (const [index, fixup] of plan.steps.entries()) {
-    if (fixup.kind !== 'fixup' || !fixup.pair || fixup.pair.needs) continue;
+    if (!isUnplaced(fixup)) continue;
     const { pair, after } = await judge(context, tools, plan, fixup, fixup.pair);
     const { lead, start } = groupAt(plan.steps, index);
     // Below a step that is no topic, it goes no higher than that step.
@@ -56,7 +57,6 @@ export async function placeFixups<P extends Plan>(
     replaced.set(fixup, stays ? { ...fixup, pair } : undefined);
     if (!stays) moved.set(after, [...(moved.get(after) ?? []), { ...fixup, pair }]);
   }
-  if (replaced.size === 0) return plan;
   const steps = groupsOf(plan.steps).flatMap(({ lead, fixups }) => [
     ...[lead, ...fixups].flatMap((step) =>
       replaced.has(step) ? (replaced.get(step) ?? []) : step,
@@ -64,6 +64,10 @@ export async function placeFixups<P extends Plan>(
     ...(moved.get(lead) ?? []),
   ]);
   return { ...plan, steps };
+}
+
+function isUnplaced(step: Step): step is FixupStep & { pair: Pair } {
+  return step.kind === 'fixup' && step.pair !== undefined && !step.pair.needs;
 }
 
 async function judge(

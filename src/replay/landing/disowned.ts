@@ -13,9 +13,10 @@ export async function withoutDisowned(
   landed: readonly Oid[],
   { tip, holder }: Record<'tip' | 'holder', Oid>,
 ): Promise<Oid[]> {
+  if (landed.length === 0) return [];
   const { git } = repo;
   const mentions = await revertMentions(git, {
-    from: landed.length > 0 ? [tip] : [],
+    from: [tip],
     not: [holder],
   });
   const kept = new Set(landed);

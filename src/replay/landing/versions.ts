@@ -9,6 +9,7 @@ import { presentCommits } from '../../git/rev-parse.ts';
 import type { Oid } from '../../model/objects.ts';
 import { branchNameOf, type Topic } from '../../model/topic.ts';
 import { unlessBadInput } from '../../problem.ts';
+import { remembered } from '../../remembered.ts';
 import { buildsRef, lastBuild } from '../../store/builds.ts';
 import { type RecordedVersion, summarizeLog } from '../../store/log-summary.ts';
 import { SourceResults } from '../../store/source-results.ts';
@@ -25,6 +26,11 @@ export interface Version {
   /** The newest builds that merged it, each as its tip and its base. */
   readonly builds: RecordedVersion['builds'];
 }
+
+type Log = Readonly<{ versions: (Version & { first: number })[]; appends: boolean }>;
+
+// A command on many branches asks for all their logs once for each.
+const logsOf = remembered<Repository['objects'], Map<string, Promise<Log>>>(() => new Map());
 
 /** Each costs a walk back to where it forked. */
 const maxRecorded = 500;
@@ -54,7 +60,7 @@ export async function readVersions(
   };
   // A workspace must give the same in a new folder, which has no builds.
   const recorded = settings.workspace ? [] : await recordedVersions(repo);
-  for (const { topic, commit, ...more } of recorded) add(topic, commit, more);
+  for (const each of recorded) add(each.topic, each.commit, each);
   const copies = await Promise.all(topics.map((topic) => branchTipsOf(repo, topic)));
   for (const [index, { id, commit, unpinned }] of topics.entries()) {
     if (unpinned !== undefined) add(id, commit, { isPast: true });
@@ -93,32 +99,42 @@ export async function presentTipsOf(repo: Repository, id: string): Promise<Oid[]
 }
 
 async function recordedVersions(repo: Repository): Promise<Version[]> {
-  const found: (Version & { first: number })[] = [];
-  for (const ref of (await listRefs(repo, buildsRef(''))).keys()) {
+  const found: Log['versions'] = [];
+  for (const [ref, head] of await listRefs(repo, buildsRef(''))) {
     const name = ref.slice(buildsRef('').length);
-    // A log that cannot be read is reported by the commands on its own branch.
-    const { versions = [] } = (await unlessBadInput(() => summarizeLog(repo, name))) ?? {};
-    const last = await unlessBadInput(() => lastBuild(repo, name));
+    const [logs, key] = [logsOf(repo.objects), `${name} ${head}`];
+    const log = logs.get(key) ?? readLog(repo, name);
+    logs.set(key, log);
+    const { versions, appends } = await log;
     // A revert or a commit by hand adds to an append-only branch, and is no build.
-    const tips = last?.appends ? await branchTipsOf(repo, { rev: name }) : [];
-    const newest = Math.max(...versions.map((each) => each.last));
-    found.push(
-      ...versions
-        .map((each) => ({
-          ...each,
-          builds: [
-            ...each.builds,
-            ...(each.beforeLanding ?? []),
-            ...(each.last === newest ? tips : []).map((tip): [Oid, Oid] => [tip, tip]),
-          ],
-          isPast: true,
-          isTip: false,
-          isInUse: each.last === newest,
-        }))
-        .reverse(),
-    );
+    const tips = appends ? await branchTipsOf(repo, { rev: name }) : [];
+    const heads = tips.map((tip): [Oid, Oid] => [tip, tip]);
+    for (const each of versions) {
+      found.push(appends && each.isInUse ? { ...each, builds: [...each.builds, ...heads] } : each);
+    }
   }
   return found
     .sort((one, other) => one.first - other.first)
     .filter(({ isInUse }, index) => isInUse || index >= found.length - maxRecorded);
+}
+
+/** One that cannot be read is reported by the commands on its own branch. */
+async function readLog(repo: Repository, name: string): Promise<Log> {
+  const { versions = [] } = (await unlessBadInput(() => summarizeLog(repo, name))) ?? {};
+  const { appends = false } = (await unlessBadInput(() => lastBuild(repo, name))) ?? {};
+  const newest = Math.max(...versions.map(({ last }) => last));
+  return {
+    appends,
+    versions: versions
+      .toReversed()
+      .map(({ topic, commit, first, last, builds, beforeLanding = [] }) => ({
+        topic,
+        commit,
+        first,
+        builds: [...builds, ...beforeLanding],
+        isPast: true,
+        isTip: false,
+        isInUse: last === newest,
+      })),
+  };
 }
