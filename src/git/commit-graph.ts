@@ -11,6 +11,10 @@ export class CommitGraph {
   private readonly starts: Uint32Array;
   /** A hash table of places, each plus one. */
   private readonly slots: Uint32Array;
+  /** The first two parents of each place, as far as they have been looked up, each plus two. */
+  private readonly links: Uint32Array;
+  /** All zeros, but during a `reach`. */
+  private readonly isMet: Uint8Array;
   private readonly idLength: number;
   private readonly sought = Buffer.alloc(64);
 
@@ -20,6 +24,8 @@ export class CommitGraph {
     this.size = size;
     this.starts = new Uint32Array(size);
     this.slots = new Uint32Array(2 * size + 1);
+    this.links = new Uint32Array(2 * size);
+    this.isMet = new Uint8Array(size);
     const first = text.indexOf(space) + 1;
     this.idLength = text.toString('latin1', first, first + 65).search(/\s/);
     for (let [place, at] = [0, 0]; place < size; place++) {
@@ -57,33 +63,31 @@ export class CommitGraph {
   }
 
   parentsAt(place: number): number[] {
-    return this.parentStarts(place).map((start) => this.find(this.text, start));
+    return this.addParents(place, []);
   }
 
   /** The commits that `from` reaches without entering the places that are `known`; at most `limit`. */
-  reach(from: readonly Oid[], known?: ReadonlySet<number>, limit = Infinity): CommitSet {
-    const found = new Set<number>();
+  reach(from: readonly Oid[], known?: Pick<Set<number>, 'has'>, limit = Infinity): CommitSet {
+    const [found, isMet] = [new Array<number>(), this.isMet];
     const stack = from.map((id) => this.placeOf(id));
-    for (let place; found.size < limit && (place = stack.pop()) !== undefined;) {
-      if (place < 0 || found.has(place) || known?.has(place)) continue;
-      found.add(place);
-      for (
-        let end = (this.starts[place] ?? 0) + this.idLength;
-        this.text[end] === space;
-        end += this.idLength + 1
-      ) {
-        stack.push(this.find(this.text, end + 1));
-      }
+    for (let place; found.length < limit && (place = stack.pop()) !== undefined;) {
+      if (place < 0 || isMet[place] || known?.has(place)) continue;
+      isMet[place] = 1;
+      found.push(place);
+      this.addParents(place, stack);
     }
+    for (const place of found) isMet[place] = 0;
     return new CommitSet(this, found);
   }
 
   /** The commits that reach one of these. The graph must have children before their parents. */
   above(commits: CommitSet): CommitSet {
-    const found = new Set(commits.places);
-    for (let place = found.size < this.size ? this.size - 1 : -1; place >= 0; place--) {
-      if (!found.has(place) && this.parentsAt(place).some((parent) => found.has(parent))) {
-        found.add(place);
+    const [found, isMet] = [[...commits.places], new Uint8Array(this.size)];
+    for (const place of found) isMet[place] = 1;
+    for (let place = this.size - 1; place >= 0; place--) {
+      if (!isMet[place] && this.parentsAt(place).some((parent) => isMet[parent])) {
+        isMet[place] = 1;
+        found.push(place);
       }
     }
     return new CommitSet(this, found);
@@ -94,6 +98,19 @@ export class CommitGraph {
     const line: number[] = [];
     for (let at = this.placeOf(tip); at >= 0; at = this.parentsAt(at)[0] ?? -1) line.push(at);
     return line;
+  }
+
+  private addParents(place: number, list: number[]): number[] {
+    const { text, idLength, links } = this;
+    let end = (this.starts[place] ?? 0) + idLength;
+    for (let index = 0; text[end] === space; end += idLength + 1, index++) {
+      list.push(
+        index < 2
+          ? (links[2 * place + index] ||= this.find(text, end + 1) + 2) - 2
+          : this.find(text, end + 1),
+      );
+    }
+    return list;
   }
 
   private parentStarts(place: number): number[] {
@@ -133,17 +150,23 @@ export class CommitGraph {
 
 /** Some of a graph's commits. */
 export class CommitSet {
+  private index: Set<number> | undefined;
+
   constructor(
     private readonly graph: CommitGraph,
-    readonly places: ReadonlySet<number>,
+    readonly places: readonly number[],
   ) {}
 
   get size(): number {
-    return this.places.size;
+    return this.places.length;
+  }
+
+  get placeSet(): ReadonlySet<number> {
+    return (this.index ??= new Set(this.places));
   }
 
   has(id: Oid): boolean {
-    return this.places.has(this.graph.placeOf(id));
+    return this.placeSet.has(this.graph.placeOf(id));
   }
 
   /** The first `limit`, in the graph's order. */

@@ -60,13 +60,18 @@ export async function describeCommits(
 
 /** For any number of commits, since little of git's output is held at a time. */
 export async function titlesOf(git: Git, ids: readonly Oid[]): Promise<Map<Oid, CommitTitle>> {
-  const format = ['--no-commit-header', '--encoding=UTF-8', '--format=%H%x00%ct%x00%aN%x00%s'];
-  const titles = new Map<Oid, CommitTitle>();
+  const format = ['--no-commit-header', '--encoding=UTF-8', '--format=%H%x00%ct%x00%aN%x00%s%x00'];
+  const [titles, authors] = [new Map<Oid, CommitTitle>(), new Map<string, string>()];
   await inLanes(inBatchesOf([...new Set(ids)], 5000), 2, async (from) => {
     const bytes = await walkBytes(git, { from, not: [] }, [...format, '--no-walk=unsorted']);
-    for (let [at, end] = [0, 0]; (end = bytes.indexOf('\n', at)) >= 0; at = end + 1) {
-      const [id = '', time, author = '', subject = ''] = toText(bytes, at, end).split('\0');
-      titles.set(id, { id, author, time: Number(time), subject });
+    let at = 0;
+    // A part of a longer string would keep all of that alive.
+    const field = (): string => toText(bytes, at, (at = bytes.indexOf(0, at) + 1 || Infinity) - 1);
+    for (; at < bytes.length; at++) {
+      const [id, time, name, subject] = [field(), Number(field()), field(), field()];
+      const author = authors.get(name) ?? name;
+      authors.set(name, author);
+      titles.set(id, { id, author, time, subject });
     }
   });
   return titles;

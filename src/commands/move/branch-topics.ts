@@ -93,7 +93,7 @@ export class BranchTopics {
   private sharing(merges: readonly PastMerge[]): string[] {
     const { graph } = this;
     const brought = merges.map(({ commit, topic }) =>
-      graph.reach([topic.commit], graph.reach(commit.parents.slice(0, 1)).places),
+      graph.reach([topic.commit], graph.reach(commit.parents.slice(0, 1)).placeSet),
     );
     return this.versions.flatMap(({ id, commit }) => {
       const own = graph.reach([commit]);

@@ -139,7 +139,7 @@ async function candidatesIn(
       builtOn: open
         .filter((other) => other.name !== topic.name && own.has(other.tip))
         .map(({ name }) => name),
-      roots: new Set(roots.filter((place) => own.places.has(place))),
+      roots: new Set(roots.filter((place) => own.placeSet.has(place))),
     };
   });
 }

@@ -40,8 +40,10 @@ export async function findCopies(
   const tips = topics.flatMap(({ commit }) => commit ?? []);
   const commits = [...tips, ...versions.map(({ commit }) => commit)];
   const graph = await graphAbove(repo, commits, holder);
-  const asked = graph.reach(tips);
-  const sharing = graph.above(asked);
+  // Mostly all versions are tips, and then no commit below them has to be looked at.
+  const hasOthers = commits.some((id) => graph.has(id) && !tips.includes(id));
+  const below = hasOthers ? graph.reach(tips) : undefined;
+  const [asked, sharing] = below ? [below, graph.above(below)] : [graph, graph];
   const related = versions.filter(({ commit }) => sharing.has(commit));
   const builds = related
     .filter(({ commit }) => asked.has(commit))

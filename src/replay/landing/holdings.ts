@@ -117,7 +117,7 @@ export class Holdings {
       (await this.cameFromHome(topic, commit, undoneCopies));
     if (by) return { ...found, by, landed: [commit] };
     const held =
-      landed.size > 0 ? [...graph.reach([commit]).places].filter((place) => landed.has(place)) : [];
+      landed.size > 0 ? graph.reach([commit]).places.filter((place) => landed.has(place)) : [];
     const below = new Set(held.flatMap((place) => graph.parentsAt(place)));
     const heads = held.filter((place) => !below.has(place)).sort((one, other) => one - other);
     return {

@@ -26,7 +26,7 @@ export async function outdatedReverts(context: Context, home: Oid, tip: Oid): Pr
     return merged.flatMap((commit) => {
       // A revert takes out only what its merge brought, and not a topic below that was there already.
       const landed = own
-        .reach([commit], own.reach([before]).places)
+        .reach([commit], own.reach([before]).placeSet)
         .list()
         .find((id) => gained.has(id));
       if (!landed) return [];

@@ -79,7 +79,7 @@ export async function findStrangers(
     const byOwner = new Map<string, Oid[]>();
     for (const id of graph.reach([commit], seen).list()) {
       const place = graph.placeOf(id);
-      const owner = owners.get(place);
+      const owner = owners[place];
       seen.add(place);
       if (!owner || owner === step.topic.id || askedOf(owner).has(id)) continue;
       const ids = byOwner.get(owner) ?? [];
@@ -120,7 +120,7 @@ async function liveVersions(context: Context, topics: readonly Topic[]): Promise
 }
 
 /** The topic of each commit, by its place. */
-function ownersIn(graph: CommitGraph, versions: readonly Version[]): Map<number, string> {
+function ownersIn(graph: CommitGraph, versions: readonly Version[]): (string | undefined)[] {
   // A commit that two topics have had as their tip is that of the one which still has it, as after a split.
   const stillHas = ({ topic, commit }: Version): boolean =>
     graph
@@ -136,15 +136,13 @@ function ownersIn(graph: CommitGraph, versions: readonly Version[]): Map<number,
       ({ topic, commit }) => [graph.placeOf(commit), topic],
     ),
   );
-  const [owners, taken] = [new Map<number, string>(), new Set<number>()];
+  const owners = new Array<string | undefined>(graph.size);
+  const taken = { has: (place: number) => owners[place] !== undefined };
   for (const { commit } of versions) {
-    const inner = [...graph.reach([commit], taken).places].filter((place) => tips.has(place));
+    const inner = graph.reach([commit], taken).places.filter((place) => tips.has(place));
     for (const tip of inner.sort((one, other) => other - one)) {
       const owner = tips.get(tip);
-      for (const place of graph.reach([graph.idAt(tip)], taken).places) {
-        taken.add(place);
-        if (owner) owners.set(place, owner);
-      }
+      for (const place of graph.reach([graph.idAt(tip)], taken).places) owners[place] = owner;
     }
   }
   return owners;
