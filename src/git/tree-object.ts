@@ -84,6 +84,9 @@ function insert(records: TreeRecord[], record: TreeRecord): void {
   records.splice(low, 0, record);
 }
 
+// The trees that were read lately come as the same buffers, and many paths are looked up in one.
+const parsed = new WeakMap<Buffer, TreeRecord[]>();
+
 async function findEntry(
   repo: Repository,
   tree: Oid,
@@ -91,7 +94,8 @@ async function findEntry(
 ): Promise<TreeEntry | undefined> {
   const bytes = await repo.objects.read(tree, 'tree');
   if (!bytes.includes(toBytes(name))) return undefined;
-  const records = recordsIn(repo, bytes);
+  const records = parsed.get(bytes) ?? recordsIn(repo, bytes);
+  parsed.set(bytes, records);
   const found = records[placeOf(records, name)];
   return found === undefined ? undefined : entryIn(found);
 }

@@ -177,7 +177,7 @@ export class Backends {
     return hooked.perform(tip, operation, outcome, await this.changesTo(tip, outcome.tree));
   }
 
-  private async changesTo(tip: Oid, tree: Oid): Promise<PathChange[]> {
+  async changesTo(tip: Oid, tree: Oid): Promise<PathChange[]> {
     return this.differ.changes(await treeOf(this.context.repo, tip), tree);
   }
 

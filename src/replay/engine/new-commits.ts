@@ -1,7 +1,7 @@
 // Which commits a topic would bring into the tip. One walk of history serves a whole build, however
 // often it goes back.
 import { CommitGraph, type CommitSet } from '../../git/commit-graph.ts';
-import { independentOf } from '../../git/merge-base.ts';
+import { independentOf, isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Oid } from '../../model/objects.ts';
 import { graphAbove } from '../../store/walks.ts';
@@ -35,6 +35,14 @@ export class NewCommits {
     const lacked = this.lacked.get(root) ?? independentOf(this.repo.git, root, this.topics);
     this.lacked.set(root, lacked);
     return (await lacked).includes(topic);
+  }
+
+  /** The walk answers, if it has both. */
+  async isBuiltOn(commit: Oid, topic: Oid): Promise<boolean> {
+    const { graph } = this;
+    return graph.has(commit) && graph.has(topic)
+      ? graph.reach([commit]).has(topic)
+      : isAncestor(this.repo.git, topic, commit);
   }
 
   /** Notes a step, which saves a walk. */

@@ -41,8 +41,10 @@ export class OperationRunner {
   ) {
     const topics = tipsOf(build.steps);
     this.preludes = new Preludes(context);
-    this.culprits = new Culprits(backends);
     this.newCommits = new NewCommits(context.repo, topics);
+    this.culprits = new Culprits(backends, (commit, topic) =>
+      this.newCommits.isBuiltOn(commit, topic),
+    );
     this.alreadyMade = new AlreadyMade(context.repo, build.branch, build.base.commit, backends);
   }
 

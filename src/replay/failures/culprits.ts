@@ -19,9 +19,14 @@ export class Culprits {
 
   private readonly repo: Repository;
 
-  constructor(private readonly backends: Backends) {
+  /** `isBuiltOn` is for a caller that has walked the topics already. */
+  constructor(
+    private readonly backends: Backends,
+    private readonly isBuiltOn = (commit: Oid, topic: Oid): Promise<boolean> =>
+      isAncestor(backends.context.repo.git, topic, commit),
+  ) {
     this.repo = backends.context.repo;
-    this.suspects = new Suspects(this.repo);
+    this.suspects = new Suspects(backends);
   }
 
   /** The names of the base and the earlier steps that the next step's operation conflicts with. `met` is that conflict. */
@@ -88,11 +93,7 @@ export class Culprits {
     // A topic does not conflict with what it is built on.
     for (const suspect of guilty) {
       const { topic } = suspect;
-      if (
-        topic &&
-        operation.kind === 'merge' &&
-        (await isAncestor(repo.git, topic, operation.commit))
-      ) {
+      if (topic && operation.kind === 'merge' && (await this.isBuiltOn(operation.commit, topic))) {
         guilty.delete(suspect);
       }
     }

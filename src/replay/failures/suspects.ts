@@ -1,12 +1,12 @@
 // The earlier steps of a build that a conflict may be due to, found with no merge.
-import { splitNul } from '../../bytes.ts';
-import { footprints } from '../../git/diff-tree.ts';
-import type { Repository } from '../../git/repository.ts';
+import { treeOf } from '../../git/commit-object.ts';
 import { withParents } from '../../git/tree-object.ts';
 import { groupsWithCommits, type Replayed } from '../../model/build.ts';
 import type { ConflictFile } from '../../model/conflict.ts';
 import type { Oid } from '../../model/objects.ts';
 import { isMerge, type Step } from '../../model/step.ts';
+import { allEnded } from '../../problem.ts';
+import type { Backends } from '../backends/backends.ts';
 import { stablePath } from '../resolve/conflict-identity.ts';
 
 /** An earlier step with its fixups. */
@@ -22,30 +22,28 @@ export interface Suspect {
 export class Suspects {
   private readonly touched = new Map<string, Set<string>>();
 
-  constructor(private readonly repo: Repository) {}
+  constructor(private readonly backends: Backends) {}
 
-  async in(build: Replayed): Promise<Suspect[]> {
-    const { touched } = this;
-    const groups = groupsWithCommits(build).map((group) => ({
-      ...group,
-      span: `${group.after} ${group.before}`,
-    }));
-    const unknown = groups.filter(({ span }) => !touched.has(span));
-    const found = await footprints(
-      this.repo.git,
-      unknown.map(({ span }) => span),
-      ({ paths }) => paths,
+  in(build: Replayed): Promise<Suspect[]> {
+    return allEnded(
+      groupsWithCommits(build).map(async ({ lead, result, before, after }) => ({
+        step: lead,
+        topic: isMerge(lead) ? (result.held?.commit ?? lead.topic.commit ?? undefined) : undefined,
+        before,
+        after,
+        paths: await this.pathsBetween(before, after),
+      })),
     );
-    for (const { span, after } of unknown) {
-      touched.set(span, new Set(splitNul(found.get(after) ?? '').flatMap(withParents)));
-    }
-    return groups.map(({ lead, result, before, after, span }) => ({
-      step: lead,
-      topic: isMerge(lead) ? (result.held?.commit ?? lead.topic.commit ?? undefined) : undefined,
-      before,
-      after,
-      paths: touched.get(span) ?? new Set(),
-    }));
+  }
+
+  private async pathsBetween(before: Oid, after: Oid): Promise<Set<string>> {
+    const { backends, touched } = this;
+    const known = touched.get(before + after);
+    if (known) return known;
+    const changes = await backends.changesTo(before, await treeOf(backends.context.repo, after));
+    const paths = new Set(changes.flatMap(({ path }) => withParents(path)));
+    touched.set(before + after, paths);
+    return paths;
   }
 }
 

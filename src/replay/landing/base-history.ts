@@ -69,22 +69,26 @@ export class BaseHistory {
       })),
     );
     const newestFirst = dated.sort((one, other) => other.time - one.time).map(({ id }) => id);
-    const backTo = async (oldest: Oid | undefined): Promise<BaseHistory> => {
-      const range = { from: [base], not: oldest ? [oldest] : [] };
-      const from = [base, ...topics.flatMap(({ commits }) => commits[0]?.id ?? [])];
-      const [graph, mentions] = await allEnded([
-        commitGraph(repo.git, range, '--topo-order'),
-        revertMentions(repo.git, { ...range, from }),
-      ]);
-      return new BaseHistory(range, graph, mentions, topics);
-    };
     // The oldest fork is mostly an ancestor of the others, and git is slow to confirm that for many.
     const oldest = newestFirst.at(-1) ?? base;
-    const history = await backTo(oldest);
+    const range = { from: [base], not: [oldest] };
+    const from = [base, ...topics.flatMap(({ commits }) => commits[0]?.id ?? [])];
+    const [graph, mentions] = await allEnded([
+      commitGraph(repo.git, range, '--topo-order'),
+      revertMentions(repo.git, { ...range, from }),
+    ]);
+    const history = new BaseHistory(range, graph, mentions, topics);
     const apart = history.notAbove(oldest, newestFirst);
-    return apart.length === 0
-      ? history
-      : backTo(await commonAncestor(repo.git, [...apart, oldest]));
+    if (apart.length === 0) return history;
+
+    const common = await commonAncestor(repo.git, [...apart, oldest]);
+    const wider = { from: [base], not: common ? [common] : [] };
+    const [whole, older] = await allEnded([
+      commitGraph(repo.git, wider, '--topo-order'),
+      revertMentions(repo.git, { ...wider, from: [oldest] }),
+    ]);
+    const all = new Map([...mentions, ...older].map((mention) => [mention.id, mention]));
+    return new BaseHistory(wider, whole, [...all.values()], topics);
   }
 
   /** The plain commits that may be a copy of some topic's, or that speak of a revert, newest first. */
