@@ -1,5 +1,6 @@
 // Turns a name from a sheet or the command line into a commit. No name is read as an option.
 import type { Oid } from '../model/objects.ts';
+import { remembered } from '../remembered.ts';
 import type { Repository } from './repository.ts';
 
 export interface Resolved {
@@ -23,14 +24,18 @@ export async function resolveCommit(repo: Repository, rev: string): Promise<Oid 
   return (await resolveRev(repo, rev))?.commit;
 }
 
+const presentIn = remembered<Repository['objects'], Set<string>>(() => new Set());
+
 /** Those of the commits that this clone has, each once. */
 export async function presentCommits(
   repo: Repository,
   ids: Iterable<string | null | undefined>,
 ): Promise<Oid[]> {
+  const known = presentIn(repo.objects);
   const found = await Promise.all(
-    [...new Set(ids)].map(async (id) => id && resolveCommit(repo, id)),
+    [...new Set(ids)].map(async (id) => id && (known.has(id) ? id : resolveCommit(repo, id))),
   );
+  for (const id of found) if (id) known.add(id);
   return [...new Set(found.flatMap((id) => id || []))];
 }
 
