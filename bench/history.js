@@ -3,8 +3,12 @@ import { git } from './shell.js';
 
 export class History {
   #parts = [];
-  #clock = 1_500_000_000;
+  #clock;
   #marks = 0;
+
+  constructor(start = 1_500_000_000) {
+    this.#clock = start;
+  }
 
   /** `files` are pairs of path and text. Returns a name for the commit, for use as `from` or `merge`. */
   commit(ref, files, { from, merge } = {}) {

@@ -2,20 +2,23 @@
 import { join } from 'node:path';
 import { History, textOf, times } from '../history.js';
 import {
-  createRepository,
+  borrowObjects,
   floorOf,
   mergeWithGit,
+  requireBranch,
   storeSheet,
   writeGraph,
 } from '../scratch-repository.js';
 import { git, treeOf } from '../shell.js';
 
-const [files, topics, length, forkSpread] = [4800, 400, 20_000, 3000];
+const [topics, forkSpread] = [400, 300];
 
-export function empty({ meter, scratch }) {
-  const dir = createRepository(join(scratch, 'empty'));
+export function empty({ meter, scratch, source, base, isGenerated }) {
+  const dir = join(scratch, 'empty');
+  borrowObjects(dir, source());
+  git(dir, ['update-ref', 'refs/heads/master', requireBranch(source(), base)]);
   const names = times(topics, (topic) => `topic-${topic}`);
-  makeHistory(names).writeTo(dir);
+  makeTopics(dir, names).writeTo(dir);
   writeGraph(dir);
   const plain = mergeWithGit(dir, 'master', names);
   git(dir, ['tag', 'plain', plain.tip]);
@@ -28,7 +31,13 @@ export function empty({ meter, scratch }) {
   const args = ['--rebuild', '--no-checkout', '--fresh', 'pu'];
   meter.table(`${topics} steps, a third of which change no file`, [
     floorOf(dir, plain.pairs),
-    { title: 'fresh', dir, args, target: 1.7, after: () => results.add(resultOf('pu')) },
+    {
+      title: 'fresh',
+      dir,
+      args,
+      target: isGenerated ? undefined : 1.7,
+      after: () => results.add(resultOf('pu')),
+    },
   ]);
   meter.check(
     'plain git gives the same tree, with as many merges',
@@ -36,24 +45,18 @@ export function empty({ meter, scratch }) {
   );
 }
 
-/** master changes the upper half of the files, and the topics the lower. */
-function makeHistory(names) {
-  const history = new History();
-  const change = (file, line) => [`dir-${file % 24}/file-${file}.c`, textOf(file, line)];
-  history.commit(
-    'refs/heads/master',
-    times(files, (file) => change(file, 'start')),
-  );
-  const master = times(length, (step) =>
-    history.commit('refs/heads/master', [
-      change(files / 2 + ((step * 7) % (files / 2)), `master ${step}`),
-    ]),
-  );
+/** Each forks from a recent commit of master, and has three commits that add a file to one of its folders. */
+function makeTopics(dir, names) {
+  const listed = (...args) => git(dir, args).split('\n');
+  const forks = listed('rev-list', '--first-parent', `--max-count=${forkSpread}`, 'master');
+  const folders = listed('ls-tree', '-d', '--name-only', forks.at(-1));
+  const history = new History(Number(git(dir, ['log', '-1', '--format=%ct', 'master'])));
   for (const [topic, name] of names.entries()) {
     const original = topic % 3 === 2 ? topic - 1 : topic;
-    for (let step = 0; step < 3; step++) {
-      history.commit(`refs/heads/${name}`, [change(original * 3 + step, `topic ${original}`)], {
-        from: step === 0 && master.at(-1 - ((topic * 379) % forkSpread)),
+    for (let file = original * 3; file < original * 3 + 3; file++) {
+      const path = `${folders[original % folders.length]}/added-${file}`;
+      history.commit(`refs/heads/${name}`, [[path, textOf(file, 'added')]], {
+        from: file % 3 === 0 && forks[(topic * 379) % forks.length],
       });
     }
   }
