@@ -55,14 +55,14 @@ files_of() {
 
 test_expect_success 'a topic that failed is not tested again until something changes, or --fresh' '
 	two_bad_topics && night 2 && is "$(runs)" 0 && out_has "failed before" &&
-	topic master moved && night 2 && is "$(runs)" 5 && is "$(files_of pu)" "a.txt c.txt e.txt" &&
+	topic master moved && night 2 && is "$(runs)" 6 && is "$(files_of pu)" "a.txt c.txt e.txt" &&
 	night 2 --fresh && test "$(runs)" -gt 0 && ! grep "failed before" ../out
 '
 
 test_expect_success 'another clone knows of the failures and the pass from the record' '
 	two_bad_topics && git clone -q --bare . ../origin && git remote add origin ../origin && expect 0 --push pu &&
 	git clone -q ../origin ../second && cd ../second && git config integration.prefix origin/ &&
-	night 2 --fetch && is "$(runs)" 0 && is "$(files_of pu)" "a.txt c.txt e.txt" &&
+	night 2 --fetch --push && is "$(runs)" 0 && is "$(files_of pu)" "a.txt c.txt e.txt" &&
 	expect 1 --rebuild --no-checkout --on-failure=skip --test=false pu &&
 	: >"$WORK/flake" && night 1 --fresh && err_has "itself fails"
 '
@@ -89,6 +89,14 @@ test_expect_success 'a long log keeps its start and its end' '
 	five_topics && expect 1 --rebuild --test="! test -e e.txt || { echo first; yes | head -c 6000000; echo last; false; }" pu &&
 	log=$(sed -n "s/.*the output is in //p" ../err) && test "$(wc -c <"$log")" -lt 5300000 &&
 	is "$(grep -v -x -e y -e "" "$log" | sed "1d; s/[0-9][0-9]*/N/" | xargs)" "first # N bytes are left out here last"
+'
+
+test_expect_success 'a topic that was blamed for want of a later one is back when the real culprit is mended or gone' '
+	topic a && topic b && topic c && check="{ ! test -e a.txt || test -e b.txt; } && { ! test -e c.txt || test -e mended; }" &&
+	sheet pu "base master" "merge a" "merge b" "merge c" && git config integration.onFailure skip &&
+	expect 2 --rebuild --no-checkout --test="$check" pu && is "$(files_of pu)" b.txt && cp -R . ../copy &&
+	expect 0 --remove=c --rebuild --no-checkout --test="$check" pu && is "$(files_of pu)" "a.txt b.txt" &&
+	cd ../copy && commit mended yes && expect 0 --rebuild --no-checkout --test="$check" pu
 '
 
 test_done

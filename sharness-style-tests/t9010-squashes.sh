@@ -190,10 +190,26 @@ test_expect_success 'a topic has not landed in a branch just because a later mas
 	sheet top "base pu" "merge z" && expect 0 -r top && is "$(files top)" "file y.txt z.txt"
 '
 
+# old: merges 'side' in two parts, and takes the first out again. t stands on it, and master copies side.
+copy_stays() {
+	topic side one && topic side two && git switch -q -c old && git merge -q --no-ff --no-edit side~ && git tag first &&
+		git merge -q --no-ff --no-edit side && eval "$1" && git switch -q master && topic t t.txt t old &&
+		commit other more && git cherry-pick side~ side && sheet pu 'base master' 'merge t' && expect 0 --rebuild pu &&
+		is "$(files pu)" 'file one other t.txt two'
+}
+
 test_expect_success 'a topic on a branch that has reverted a merge leaves the copy that the base has taken' '
-	topic side && git switch -q -c old && git merge -q --no-ff --no-edit side && git revert -m 1 --no-edit HEAD &&
-	git switch -q master && topic t t.txt t old && commit other more && git cherry-pick side &&
-	sheet pu "base master" "merge t" && expect 0 --rebuild pu && is "$(files pu)" "file other side.txt t.txt"
+	copy_stays "git revert -m 1 --no-edit first"
+'
+
+test_expect_success 'the same, if the revert does not say what it reverts' '
+	copy_stays "git rm -q one && git commit -q -m gone"
+'
+
+test_expect_success 'a topic that has merged another may remove a part of it, though the base has a copy' '
+	topic side one && topic side two && git switch -q -c t && git merge -q --no-ff --no-edit side &&
+	git rm -q one && git commit -q -m gone && git switch -q master && commit other more && squash side &&
+	sheet pu "base master" "merge t" && expect 0 --rebuild pu && is "$(files pu)" "file other two"
 '
 
 test_done

@@ -1,7 +1,6 @@
 // --push: what is sent. Our records can only fast-forward; the branch is overwritten only if the
 // remote has what we last saw, and one of our builds keeps that reachable.
 import type { Context } from '../../context.ts';
-import { treeOf } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { branchRef, forgetListedRefs, readRef } from '../../git/refs.ts';
 import { publishedName, requireRemote, trackingRef } from '../../git/remote.ts';
@@ -25,7 +24,6 @@ import { buildsRef, isInLog } from '../../store/builds.ts';
 import { findDraft } from '../../store/drafts.ts';
 import { Fixups } from '../../store/fixups/fixups.ts';
 import { ledgerRefs } from '../../store/fixups/ledger.ts';
-import { hasPassed } from '../../store/logs.ts';
 import { moveRefs } from '../../store/own-refs.ts';
 import { pinUpdates } from '../../store/pins.ts';
 import { isOwnRewind, readPosition } from '../../store/position.ts';
@@ -235,10 +233,10 @@ class PushPlanner {
 
   /** The log, if there is a test and the commit fails it. */
   private async testFailure(name: string, id: Oid): Promise<string | undefined> {
-    const { repo, settings } = this.context;
-    const { test } = settings;
-    if (!test || hasPassed(repo, test, await treeOf(repo, id))) return undefined;
-    return new Tester(this.context, test).failureOf(id, `'${name}'`);
+    const { test } = this.context.settings;
+    const tester = test ? new Tester(this.context, test) : undefined;
+    if (!tester || (await tester.hasPassed(name, id))) return undefined;
+    return tester.failureOf(name, id, `'${name}'`);
   }
 
   private async requireTested(name: string, id: Oid): Promise<void> {

@@ -29,6 +29,7 @@ import { isReapplySpent } from './spent-reapply.ts';
 
 export class Preludes {
   private readonly known = new Map<Oid, Holdings>();
+  private readonly marked = new Map<string, Oid[]>();
   private home: Promise<Home> | undefined;
 
   constructor(private readonly context: Context) {}
@@ -141,14 +142,16 @@ export class Preludes {
     const holdings = await this.holderFor(build, step);
     const { by, landed, reverts } = await holdings.of(step.topic);
     const where = { tip: step.topic.commit, holder: holdings.holder };
-    const marks = (await withoutDisowned(this.context.repo, by ? [] : landed, where)).map(
-      (commit): Step => ({
-        kind: 'merge',
-        ...placeUnder(step, 'prelude', commit),
-        topic: madeTopic(commit, `what has landed of ${step.topic.rev}`),
-        options: ['-s', 'ours', '-m', landedSubject(commit), '--no-log'],
-      }),
-    );
+    const key = [where.tip, where.holder, ...(by ? [] : landed)].join();
+    const kept =
+      this.marked.get(key) ?? (await withoutDisowned(this.context.repo, by ? [] : landed, where));
+    this.marked.set(key, kept);
+    const marks = kept.map((commit): Step => ({
+      kind: 'merge',
+      ...placeUnder(step, 'prelude', commit),
+      topic: madeTopic(commit, `what has landed of ${step.topic.rev}`),
+      options: ['-s', 'ours', '-m', landedSubject(commit), '--no-log'],
+    }));
     const { name } = await (this.home ??= readHome(this.context));
     const undone =
       build.appends && step.topic.id === name && !step.topic.from
