@@ -190,26 +190,33 @@ test_expect_success 'a topic has not landed in a branch just because a later mas
 	sheet top "base pu" "merge z" && expect 0 -r top && is "$(files top)" "file y.txt z.txt"
 '
 
-# old: merges 'side' in two parts, and takes the first out again. t stands on it, and master copies side.
-copy_stays() {
-	topic side one && topic side two && git switch -q -c old && git merge -q --no-ff --no-edit side~ && git tag first &&
+# old merges 'side' in two parts, and then runs the command. t stands on old, and master copies side.
+on_old_branch() {
+	topic side one 1 && topic side two 2 && git switch -q -c old && git merge -q --no-ff --no-edit side~ && git tag first &&
 		git merge -q --no-ff --no-edit side && eval "$1" && git switch -q master && topic t t.txt t old &&
-		commit other more && git cherry-pick side~ side && sheet pu 'base master' 'merge t' && expect 0 --rebuild pu &&
-		is "$(files pu)" 'file one other t.txt two'
+		commit other more && git cherry-pick side~ side && sheet pu 'base master' 'merge t' && expect 0 --rebuild pu
 }
 
 test_expect_success 'a topic on a branch that has reverted a merge leaves the copy that the base has taken' '
-	copy_stays "git revert -m 1 --no-edit first"
+	on_old_branch "git revert -m 1 --no-edit first" && is "$(files pu)" "file one other t.txt two" && err_lacks warning
 '
 
-test_expect_success 'the same, if the revert does not say what it reverts' '
-	copy_stays "git rm -q one && git commit -q -m gone"
+test_expect_success 'what it has changed below the reverted merge still counts, with a warning, and does not graduate' '
+	on_old_branch "git revert -m 1 --no-edit HEAD && git rm -q one && git commit -q -m gone" &&
+	is "$(files pu)" "file other t.txt two" && err_has "has taken back changes" && err_has "    one" &&
+	git branch before master && expect 128 --graduate=t --onto=master pu && err_has "have it rebased" && same master before
 '
 
 test_expect_success 'a topic that has merged another may remove a part of it, though the base has a copy' '
 	topic side one && topic side two && git switch -q -c t && git merge -q --no-ff --no-edit side &&
 	git rm -q one && git commit -q -m gone && git switch -q master && commit other more && squash side &&
-	sheet pu "base master" "merge t" && expect 0 --rebuild pu && is "$(files pu)" "file other two"
+	sheet pu "base master" "merge t" && expect 0 --rebuild pu && is "$(files pu)" "file other two" && err_has "has taken back changes"
+'
+
+test_expect_success 'a topic that has merged another and changed its lines gets no warning' '
+	topic side one 1 && git switch -q -c t && git merge -q --no-ff --no-edit side && commit one better &&
+	git switch -q master && commit other more && squash side && sheet pu "base master" "merge t" &&
+	expect 0 --rebuild pu && is "$(git show pu:one)" better && err_lacks warning
 '
 
 test_done

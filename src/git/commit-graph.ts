@@ -81,8 +81,8 @@ export class CommitGraph {
   }
 
   /** The commits that reach one of these. The graph must have children before their parents. */
-  above(commits: CommitSet): CommitSet {
-    const [found, isMet] = [[...commits.places], new Uint8Array(this.size)];
+  above(commits: Pick<CommitSet, 'places'>): CommitSet {
+    const [found, isMet] = [[...new Set(commits.places)], new Uint8Array(this.size)];
     for (const place of found) isMet[place] = 1;
     for (let place = this.size - 1; place >= 0; place--) {
       if (!isMet[place] && this.parentsAt(place).some((parent) => isMet[parent])) {
@@ -91,6 +91,15 @@ export class CommitGraph {
       }
     }
     return new CommitSet(this, found);
+  }
+
+  /** Those of these places that are no parent of another, in the graph's order. */
+  headsAmong(places: readonly number[]): Oid[] {
+    const below = new Set(places.flatMap((place) => this.parentsAt(place)));
+    return new CommitSet(
+      this,
+      places.filter((place) => !below.has(place)),
+    ).list();
   }
 
   /** The places of the first-parent line of `tip`, newest first. */

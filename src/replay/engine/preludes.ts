@@ -29,7 +29,7 @@ import { isReapplySpent } from './spent-reapply.ts';
 
 export class Preludes {
   private readonly known = new Map<Oid, Holdings>();
-  private readonly marked = new Map<string, Oid[]>();
+  private readonly marked = new Map<string, readonly Oid[]>();
   private home: Promise<Home> | undefined;
 
   constructor(private readonly context: Context) {}

@@ -118,14 +118,7 @@ export class Holdings {
     if (by) return { ...found, by, landed: [commit] };
     const held =
       landed.size > 0 ? graph.reach([commit]).places.filter((place) => landed.has(place)) : [];
-    const below = new Set(held.flatMap((place) => graph.parentsAt(place)));
-    const heads = held.filter((place) => !below.has(place)).sort((one, other) => one - other);
-    return {
-      ...found,
-      by: undefined,
-      landed: heads.map((place) => graph.idAt(place)),
-      undoneCopies,
-    };
+    return { ...found, by: undefined, landed: graph.headsAmong(held), undoneCopies };
   }
 
   /** A version that was not announced joins the others. */

@@ -30,6 +30,7 @@ import { warnOfLostEdits } from './lost-edits.ts';
 import { warnOfLostWork } from './lost-work.ts';
 import { warnOfRepeatedLines } from './repeated-lines.ts';
 import { warnOfRewoundWork } from './rewound-work.ts';
+import { checkTakenOutCopies } from './taken-out-copies.ts';
 import { warnOfUnasked } from './unasked.ts';
 
 export async function planPublication(
@@ -42,6 +43,7 @@ export async function planPublication(
     updates.push({ ref: branchRef(build.branch), from: build.oldTip, to: tipOf(build) });
     await warnOfUnasked(context, build, buildsBefore(run, build));
     await warnOfRepeatedLines(context, build);
+    await checkTakenOutCopies(context, build);
     if (run.action === 'rebuild' && build.appends) {
       const unsound = await unsoundReverts(context, build, tipOf(build));
       for (const problem of unsound) context.listener.warn(problem);
