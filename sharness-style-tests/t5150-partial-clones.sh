@@ -46,4 +46,12 @@ test_expect_success 'a long log of builds, and many sheets, take no more fetches
 	mv ../repo ../gone && expect 0 --log s1 && expect 0 --cat s6
 '
 
+test_expect_success 'the patches of a series come in one fetch' '
+	git switch -q -c queue && for n in 1 2 3 4 5 6 7 8; do
+		touch "f$n" && make_patch "patches/$n.patch" "f$n" "$n" && rm "f$n" || return
+	done &&
+	git add patches && git commit -q -m patches && git switch -q master && sheet pu "base master" "series queue:patches" &&
+	expect 0 --rebuild --no-checkout pu && git config uploadpack.allowFilter true && rebuild_in_clone blob:none 3
+'
+
 test_done

@@ -219,4 +219,26 @@ test_expect_success 'a topic that has merged another and changed its lines gets 
 	expect 0 --rebuild pu && is "$(git show pu:one)" better && err_lacks warning
 '
 
+test_expect_success 'nor does one whose merged topic the base has changed since, or whose revert was reverted' '
+	topic side one 1 && topic side two 2 && git switch -q -c t && git merge -q --no-ff --no-edit side &&
+	git revert -m 1 --no-edit HEAD && git revert --no-edit HEAD && commit t.txt t &&
+	git switch -q master && commit other more && squash side && git rm -q one && git commit -q -m gone &&
+	sheet pu "base master" "merge t" && expect 0 --rebuild pu && is "$(files pu)" "file other t.txt two" && err_lacks warning
+'
+
+test_expect_success 'a merge that a squashed topic has reverted does not keep the topic above it from changing its files' '
+	topic side && git switch -q -c low && git merge -q --no-ff --no-edit side && git revert -m 1 --no-edit HEAD &&
+	commit debug yes && commit kept low && git switch -q -c top && git rm -q debug && git commit -q -m gone && squash low &&
+	sheet pu "base master" "merge top" && expect 0 --rebuild pu && is "$(files pu)" "file kept" && err_lacks warning
+'
+
+test_expect_success 'lines that leave a copy are named, whichever topic merged it first, and whatever else changes in the file' '
+	commit long "$(lines)" && topic side long "$(lines 1 a)" && topic side long "$(lines 1 a 12 z)" &&
+	for name in one two; do
+		git switch -q -c $name master && git merge -q --no-ff --no-edit side && commit $name.txt $name || return
+	done &&
+	commit long "$(lines 1 better)" && git switch -q master && commit other more && squash side &&
+	sheet pu "base master" "merge one" "merge two" && expect 0 --rebuild pu && err_has "has taken back" && err_has "    long"
+'
+
 test_done

@@ -85,7 +85,7 @@ async function presentOf(repo: Repository, ids: readonly Oid[]): Promise<Set<Oid
 }
 
 /** With the command that git itself uses. A tree comes with the trees in it. */
-async function prefetch(repo: Repository, ids: readonly Oid[]): Promise<void> {
+export async function prefetch(repo: Repository, ids: readonly Oid[]): Promise<void> {
   const remote = promisorOf(repo);
   if (!remote || ids.length === 0 || repo.git.place.env.GIT_NO_LAZY_FETCH) return;
   const present = await presentOf(repo, ids);

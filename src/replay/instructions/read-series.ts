@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 import { toText } from '../../bytes.ts';
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
+import { prefetch } from '../../git/prefetch.ts';
 import type { Repository } from '../../git/repository.ts';
 import { entryAt, isFile, isSafePath, modes, readTree } from '../../git/tree-object.ts';
 import type { Oid } from '../../model/objects.ts';
@@ -27,6 +28,10 @@ export async function readSeries(context: Context, step: SeriesStep, tip: Oid): 
   const files = list
     ? await readListed(context, step, tree, list)
     : await readLoose(repo, step, tree);
+  await prefetch(
+    repo,
+    files.map(({ blob }) => blob),
+  );
   const patches: Patch[] = [];
   for (const patch of files) {
     const all = splitMailbox((await readPatch(repo, patch.blob)).toString('latin1'));

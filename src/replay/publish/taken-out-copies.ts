@@ -1,39 +1,70 @@
 // A topic is merged as if what has landed of it had been merged too. So if it has merged another topic and
 // taken lines of that out, they leave the base's copy as well. Only its author knows whether that is meant.
 import type { Context } from '../../context.ts';
+import { treeOf } from '../../git/commit-object.ts';
 import { differingPaths } from '../../git/diff-tree.ts';
 import { type Build, builtMerges, builtSteps } from '../../model/build.ts';
-import { isMerge, labelOf, stemsFrom } from '../../model/step.ts';
+import type { Oid } from '../../model/objects.ts';
+import { isMerge, labelOf, tipsOf } from '../../model/step.ts';
 import { Fatal } from '../../problem.ts';
 import { graphAbove } from '../../store/walks.ts';
-import { withDryBackends } from '../backends/backends.ts';
+import { type Backends, withDryBackends } from '../backends/backends.ts';
 
-/** Warns, or refuses a graduation, which cannot be taken back. */
+/** Warns of a merge that was made anew, or refuses a graduation, which cannot be taken back. */
 export async function checkTakenOutCopies(context: Context, build: Build): Promise<void> {
   const { repo, listener, settings } = context;
-  const marks = builtSteps(build).filter(({ step }) => isMerge(step) && step.origin === 'prelude');
-  for (const { step, result, commit } of builtMerges(build)) {
-    const [first] = marks.filter((mark) => stemsFrom(mark.step, step));
-    if (!first) continue;
-    const graph = await graphAbove(repo, [commit], first.before);
-    if (graph.lineOf(commit).length === graph.size) continue;
-    const plain = await withDryBackends(context, build, async (backends) =>
-      (await backends.merger()).merge(first.before, commit, ['--allow-unrelated-histories']),
-    );
-    const open = [...plain.files.map(({ path }) => path), ...(result.conflicts ?? [])];
-    const paths = (await differingPaths(repo.git, plain.tree, result.tip)).filter(
-      (path) => !open.includes(path),
-    );
-    if (paths.length === 0) continue;
-    const name = labelOf(step);
-    const message = `'${name}' has taken back changes of a branch that it merged, and so takes them out of the copy that has landed too`;
-    if (settings.graduates?.includes(step.topic.id)) {
-      throw new Fatal({ message, details: paths, hints: ['have it rebased first'] });
+  const marks = builtSteps(build).flatMap(({ step, commit }) =>
+    isMerge(step) && step.origin === 'prelude' && commit ? commit : [],
+  );
+  const made = builtMerges(build).filter(
+    ({ result, before }) => result.outcome !== 'reused' && result.tip !== before,
+  );
+  if (marks.length === 0 || made.length === 0) return;
+  const graph = await graphAbove(repo, tipsOf(build.steps), build.base.commit);
+  const copied = graph.reach(marks).placeSet;
+  await withDryBackends(context, build, async (backends) => {
+    for (const { step, result, before, commit } of made) {
+      const own = new Set(graph.lineOf(commit));
+      const paths = new Set<string>();
+      for (const place of graph.reach([commit]).places) {
+        if (!copied.has(place) || own.has(place) || graph.parentsAt(place).length > 1) continue;
+        for (const path of await lostPaths(backends, graph.idAt(place), before, result.tip)) {
+          paths.add(path);
+        }
+      }
+      if (paths.size === 0) continue;
+      const name = labelOf(step);
+      const problem = {
+        message: `'${name}' has taken back changes of a branch that it merged, and so takes them out of the copy that has landed too`,
+        details: [...paths],
+      };
+      if (settings.graduates?.includes(step.topic.id)) {
+        throw new Fatal({ ...problem, hints: ['have it rebased first'] });
+      }
+      listener.warn({
+        ...problem,
+        hints: [`if that is not meant, have '${name}' rebased or rebuilt`],
+      });
     }
-    listener.warn({
-      message,
-      details: paths,
-      hints: [`if that is not meant, have '${name}' rebased`],
-    });
-  }
+  });
+}
+
+/** The files in which `before` has the change of `commit`, and `after` lacks it. A conflict is only a later change. */
+async function lostPaths(
+  backends: Backends,
+  commit: Oid,
+  before: Oid,
+  after: Oid,
+): Promise<string[]> {
+  const { repo } = backends.context;
+  const merger = await backends.merger();
+  const again = await merger.cherryPick(after, commit);
+  if (again.tree === (await treeOf(repo, after))) return [];
+  const others = [
+    ...again.files.map(({ path }) => path),
+    ...(await differingPaths(repo.git, before, (await merger.cherryPick(before, commit)).tree)),
+  ];
+  return (await differingPaths(repo.git, after, again.tree)).filter(
+    (path) => !others.includes(path),
+  );
 }
