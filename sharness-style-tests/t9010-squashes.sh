@@ -208,7 +208,7 @@ test_expect_success 'what it has changed below the reverted merge still counts, 
 '
 
 test_expect_success 'a topic that has merged another may remove a part of it, though the base has a copy' '
-	topic side one && topic side two && git switch -q -c t && git merge -q --no-ff --no-edit side &&
+	topic side one && topic side one again && topic side two && git switch -q -c t && git merge -q --no-ff --no-edit side &&
 	git rm -q one && git commit -q -m gone && git switch -q master && commit other more && squash side &&
 	sheet pu "base master" "merge t" && expect 0 --rebuild pu && is "$(files pu)" "file other two" && err_has "has taken back changes"
 '

@@ -58,13 +58,13 @@ async function lostPaths(
 ): Promise<string[]> {
   const { repo } = backends.context;
   const merger = await backends.merger();
-  const again = await merger.cherryPick(after, commit);
-  if (again.tree === (await treeOf(repo, after))) return [];
-  const others = [
-    ...again.files.map(({ path }) => path),
-    ...(await differingPaths(repo.git, before, (await merger.cherryPick(before, commit)).tree)),
-  ];
-  return (await differingPaths(repo.git, after, again.tree)).filter(
-    (path) => !others.includes(path),
-  );
+  const lackedBy = async (tip: Oid): Promise<string[]> => {
+    const { tree, files } = await merger.cherryPick(tip, commit);
+    const paths =
+      tree === (await treeOf(repo, tip)) ? [] : await differingPaths(repo.git, tip, tree);
+    return paths.filter((path) => !files.some((file) => file.path === path));
+  };
+  const lacked = await lackedBy(after);
+  const already = lacked.length > 0 ? await lackedBy(before) : [];
+  return lacked.filter((path) => !already.includes(path));
 }
