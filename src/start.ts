@@ -16,12 +16,14 @@ let tuning: readonly (readonly [wanted: string, usual: string])[] = [];
 
 /** Left alone, V8 gives a long run 48 MB for new objects, and is slow to free the buffers among them. */
 const smallNursery = ['--semi-space-growth-factor=1', '--semi-space-growth-factor=2'] as const;
+/** It would also let old garbage grow to three times what is in use, and each start of git costs more for that. */
+const smallHeap = ['--heap-growing-percent=30', '--heap-growing-percent=0'] as const;
 /** Most runs are over before the optimizer's work would pay, and it takes a core from git. */
 const noOptimizer = ['--no-opt', '--opt'] as const;
 
 load('main');
-tune([smallNursery, noOptimizer]);
-setTimeout(() => tune([smallNursery]), 500).unref();
+tune([smallNursery, smallHeap, noOptimizer]);
+setTimeout(() => tune([smallNursery, smallHeap]), 500).unref();
 
 function tune(flags: typeof tuning): void {
   const words = [...tuning.map(([, usual]) => usual), ...flags.map(([wanted]) => wanted)];

@@ -1,10 +1,14 @@
 // A branch may have merged a topic and reverted that merge, and the base may have got a copy of the
 // topic since. To mark that copy as landed would make the branch's merge take it out of the base too.
 import type { Repository } from '../../git/repository.ts';
-import { type RevertMention, revertMentions, saysItReverts } from '../../git/rev-list.ts';
+import {
+  commitGraph,
+  type RevertMention,
+  revertMentions,
+  saysItReverts,
+} from '../../git/rev-list.ts';
 import { presentCommits } from '../../git/rev-parse.ts';
 import type { Oid } from '../../model/objects.ts';
-import { graphAbove } from '../../store/walks.ts';
 
 /** The newest of the `landed` commits of `tip`, or of those below them, that stand on no merge which it has reverted. */
 export async function withoutDisowned(
@@ -17,7 +21,7 @@ export async function withoutDisowned(
     not: [holder],
   });
   if (mentions.length === 0) return landed;
-  const graph = await graphAbove(repo, [tip], holder);
+  const graph = await commitGraph(repo.git, { from: [tip], not: [holder] }, '--topo-order');
   const copied = graph.reach(landed);
   // The later commits come first.
   const standing: RevertMention[] = [];

@@ -3,11 +3,11 @@
 import type { Context } from '../../context.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { differingPaths } from '../../git/diff-tree.ts';
+import { commitGraph } from '../../git/rev-list.ts';
 import { type Build, builtMerges, builtSteps } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
-import { isMerge, labelOf, tipsOf } from '../../model/step.ts';
+import { isMerge, labelOf } from '../../model/step.ts';
 import { Fatal } from '../../problem.ts';
-import { graphAbove } from '../../store/walks.ts';
 import { type Backends, withDryBackends } from '../backends/backends.ts';
 
 /** Warns of a merge that was made anew, or refuses a graduation, which cannot be taken back. */
@@ -20,7 +20,10 @@ export async function checkTakenOutCopies(context: Context, build: Build): Promi
     ({ result, before }) => result.outcome !== 'reused' && result.tip !== before,
   );
   if (marks.length === 0 || made.length === 0) return;
-  const graph = await graphAbove(repo, tipsOf(build.steps), build.base.commit);
+  const graph = await commitGraph(repo.git, {
+    from: made.map(({ commit }) => commit),
+    not: [build.base.commit],
+  });
   const copied = graph.reach(marks).placeSet;
   await withDryBackends(context, build, async (backends) => {
     for (const { step, result, before, commit } of made) {
