@@ -22,7 +22,7 @@ const smallHeap = ['--heap-growing-percent=30', '--heap-growing-percent=0'] as c
 const noOptimizer = ['--no-opt', '--opt'] as const;
 
 load('main');
-tune([smallNursery, smallHeap, noOptimizer]);
+tune([smallNursery, noOptimizer]);
 setTimeout(() => tune([smallNursery, smallHeap]), 500).unref();
 
 function tune(flags: typeof tuning): void {

@@ -18,6 +18,7 @@ import type { Partner } from './partner.ts';
 
 /** Adds the fixups that the last step's resolutions bring, unless the build has them already. */
 export async function withCarriedFixups(context: Context, build: Build): Promise<Build> {
+  if (!build.results.some(({ fixups }) => fixups)) return build;
   let carrying = build;
   for (const [index, { fixups = [] }] of build.results.entries()) {
     // One that waits for a later topic is lost if the build is set back before it gets there.
