@@ -1,5 +1,5 @@
 // How often the test runs, night after night, while the same 5 of 100 topics fail it.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { History, times } from '../history.js';
 import { createRepository, mergeWithGit, storeSheet } from '../scratch-repository.js';
@@ -36,6 +36,7 @@ export function culprits({ meter, scratch }) {
   };
   const inNewClone = (name) => {
     const clone = join(scratch, name);
+    rmSync(clone, { recursive: true, force: true });
     git('.', ['clone', '-q', dir, clone]);
     git(clone, ['config', 'integration.prefix', 'origin/']);
     return [clone, '--fetch'];
