@@ -40,8 +40,9 @@ async function load(repo: Repository, key: string, range: Range): Promise<Commit
   const stored = open().get(key);
   if (stored !== undefined) return new CommitGraph(Buffer.from(stored, 'latin1'));
   const graph = await commitGraph(repo.git, range, '--topo-order');
-  if (graph.text.length > maxStored || storedBy(repo.objects).add(key).size > maxWalks)
+  if (graph.text.length > maxStored || storedBy(repo.objects).add(key).size > maxWalks) {
     return graph;
+  }
   // Another walk may have been stored meanwhile.
   const cache = open();
   cache.set(key, graph.text.toString('latin1'));
