@@ -1,5 +1,6 @@
 // Questions about ancestry.
 import type { Oid } from '../model/objects.ts';
+import { inBatchesOf } from '../lanes.ts';
 import { remembered } from '../remembered.ts';
 import { lines } from '../wording.ts';
 import type { Git, Result, RunOptions } from './process.ts';
@@ -57,10 +58,11 @@ export async function mergeBases(git: Git, one: Oid, other: Oid): Promise<Oid[]>
 
 /** Commits that `tip` lacks. One that another of them has may be left out. Wrong dates do not mislead it. */
 export async function independentOf(git: Git, tip: Oid, commits: readonly Oid[]): Promise<Oid[]> {
-  if (commits.length === 0) return [];
-  const { stdout } = await ask(git, '--independent', tip, ...commits.slice(0, maxArguments));
-  const others = await independentOf(git, tip, commits.slice(maxArguments));
-  return [...lines(stdout).filter((id) => id !== tip), ...others];
+  const found: Oid[] = [];
+  for (const batch of inBatchesOf(commits, maxArguments)) {
+    found.push(...lines((await ask(git, '--independent', tip, ...batch)).stdout));
+  }
+  return found.filter((id) => id !== tip);
 }
 
 export async function commonAncestor(git: Git, commits: readonly Oid[]): Promise<Oid | undefined> {

@@ -6,6 +6,7 @@ import { readCommit, treeOf, writeThrowaway } from '../../git/commit-object.ts';
 import { differingPaths } from '../../git/diff-tree.ts';
 import { MergeTree, type TreeMerge } from '../../git/merge-tree.ts';
 import type { WorkTree } from '../../git/private-tree.ts';
+import { promisorOf } from '../../git/prefetch.ts';
 import type { Repository } from '../../git/repository.ts';
 import { emptyTree, entryAt, withParents, writeTree } from '../../git/tree-object.ts';
 import { gitVersion } from '../../git/version.ts';
@@ -25,6 +26,9 @@ export class TreeMerger {
 
   /** The look at a tree's attributes that is under way. It says whether they changed. */
   private showing: { tree: Oid; isChanged: Promise<boolean> } | undefined;
+
+  /** A merge that was begun before anybody asked for it. Undefined stands for a failure. */
+  private ahead: { pair: string; merged: Promise<Merged | undefined> } | undefined;
 
   private constructor(
     private readonly repo: Repository,
@@ -56,6 +60,22 @@ export class TreeMerger {
   }
 
   async merge(ours: Oid, theirs: Oid, flags: readonly string[] = []): Promise<Merged> {
+    const { ahead } = this;
+    this.ahead = undefined;
+    const early = await ahead?.merged;
+    const isSame = flags.length === 0 && ahead?.pair === `${ours} ${theirs}`;
+    return (isSame && early) || this.mergeNow(ours, theirs, flags);
+  }
+
+  /** Lets git work on the merge that is likely to come next, while the caller finishes the last one. */
+  anticipate(ours: Oid, theirs: Oid): void {
+    // In a partial clone a wrong guess would fetch files.
+    if (this.ahead || promisorOf(this.repo)) return;
+    const merged = this.mergeNow(ours, theirs, []).catch(() => undefined);
+    this.ahead = { pair: `${ours} ${theirs}`, merged };
+  }
+
+  private async mergeNow(ours: Oid, theirs: Oid, flags: readonly string[]): Promise<Merged> {
     const tree = this.fixedTree ?? (await treeOf(this.repo, ours));
     // Attributes seldom change from one step to the next, so the merge does not wait to hear that.
     const isGuess = this.showing?.tree === tree;
@@ -67,7 +87,7 @@ export class TreeMerger {
     const needsDriver = existsSync(this.driverMark);
     if (needsDriver) rmSync(this.driverMark);
     await this.finishShowing();
-    if (isChanged) return this.merge(ours, theirs, flags);
+    if (isChanged) return this.mergeNow(ours, theirs, flags);
     const files = [...merged.files, ...(await this.unplacedFiles(ours, merged))].map((file) => {
       const tie = merged.ties.findIndex((paths) => paths.includes(file.path));
       return tie < 0 ? file : { ...file, tie };
@@ -85,10 +105,7 @@ export class TreeMerger {
 
   /** Says that the next merge is likely to be into this tree. */
   expect(tree: Oid): void {
-    if (this.showing) return;
-    this.showing = { tree, isChanged: this.attributes.show(tree) };
-    // Whoever needs the answer hears of a failure.
-    this.showing.isChanged.catch(() => undefined);
+    if (!this.showing && !this.ahead) this.show(tree);
   }
 
   /** Applies one commit's change to `tip`. */
@@ -112,6 +129,7 @@ export class TreeMerger {
   }
 
   async close(): Promise<void> {
+    await this.ahead?.merged;
     await this.showing?.isChanged.catch(() => undefined);
     await Promise.all([this.endProcesses(), this.attributes.close()]);
   }
@@ -134,9 +152,15 @@ export class TreeMerger {
     return found;
   }
 
+  private show(tree: Oid): void {
+    this.showing = { tree, isChanged: this.attributes.show(tree) };
+    // Whoever needs the answer hears of a failure.
+    this.showing.isChanged.catch(() => undefined);
+  }
+
   private async prepareFor(tree: Oid): Promise<void> {
     await this.finishShowing();
-    this.expect(tree);
+    this.show(tree);
     await this.finishShowing();
   }
 

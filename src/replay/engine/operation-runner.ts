@@ -5,11 +5,11 @@ import type { CommitSet } from '../../git/commit-graph.ts';
 import { treeOf } from '../../git/commit-object.ts';
 import { noteNoAncestor } from '../../git/merge-base.ts';
 import { type Attempt, resultOf } from '../../model/attempt.ts';
-import { type Build, tipOf } from '../../model/build.ts';
+import { type Build, setbackOf, tipOf } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Operation } from '../../model/operation.ts';
 import type { Reason } from '../../model/reason.ts';
-import { describeStep, type Step, tipsOf } from '../../model/step.ts';
+import { describeStep, isMerge, type Step, tipsOf } from '../../model/step.ts';
 import type { Backends } from '../backends/backends.ts';
 import { Culprits } from '../failures/culprits.ts';
 import { Forbidden } from '../failures/forbidden.ts';
@@ -101,6 +101,13 @@ export class OperationRunner {
     return false;
   }
 
+  /** The commit that the step after this one will merge, unless something unusual happens. */
+  private async likelyMergeAfter(build: Build): Promise<Oid | null> {
+    const step = build.steps[build.results.length + 1];
+    if (!step || !isMerge(step) || step.options.length > 0 || setbackOf(build, step)) return null;
+    return (await this.preludes.isUntouched(build, step)) ? step.topic.commit : null;
+  }
+
   private async runAnew(build: Build, step: Step, operation: Operation): Promise<Attempt> {
     const { backends } = this;
     const tip = tipOf(build);
@@ -114,10 +121,13 @@ export class OperationRunner {
       this.conflicts.push({ ...attempt.conflict, build, wasSettled: attempt.kind === 'made' });
     }
     if (attempt.kind !== 'made') return attempt;
-    const { repo } = this.context;
-    const isEmpty = (await treeOf(repo, attempt.commit)) === (await treeOf(repo, tip));
-    if (isEmpty && operation.kind === 'merge' && step.origin !== 'prelude') this.emptyMerges++;
     const kept = await this.reuse.sameTreeCommit(build, operation, attempt.commit);
+    const next = kept ? undefined : await this.likelyMergeAfter(build);
+    if (next) (await backends.merger()).anticipate(attempt.commit, next);
+    if (operation.kind === 'merge' && step.origin !== 'prelude') {
+      const { repo } = this.context;
+      if ((await treeOf(repo, attempt.commit)) === (await treeOf(repo, tip))) this.emptyMerges++;
+    }
     if (!kept) return attempt;
     return isPastPause(build)
       ? { ...attempt, commit: kept }

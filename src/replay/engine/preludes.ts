@@ -40,7 +40,8 @@ export class Preludes {
     const setback = next && setbackOf(build, next);
     if (!next || (setback && !setback.held)) return build;
     const step = asHeld(build, next);
-    if (!isOwnMerge(step) || (await this.objectionTo(build, step))) return build;
+    if (!isOwnMerge(step) || (await this.isUntouched(build, step))) return build;
+    if (await this.objectionTo(build, step)) return build;
     const lacking = (await this.neededBy(build, step)).filter(
       (each) => !resultOfPrelude(build, each),
     );
@@ -49,7 +50,7 @@ export class Preludes {
 
   /** What comes of the merge without trying it, if that is known. */
   async verdictOn(build: Build, step: Step): Promise<Attempt | undefined> {
-    if (!isOwnMerge(step)) return undefined;
+    if (!isOwnMerge(step) || (await this.isUntouched(build, step))) return undefined;
     const absent = (await this.neededBy(build, step)).find(
       (each) => !wentIn(resultOfPrelude(build, each) ?? { outcome: 'failed', tip: '' }),
     );
@@ -59,6 +60,13 @@ export class Preludes {
     if (reason) return { kind: 'blocked', reason };
     const { by } = await (await this.holderFor(build, step)).of(step.topic);
     return by && by !== 'merge' ? { kind: 'contained', remark: { kind: 'landed', by } } : undefined;
+  }
+
+  /** The usual case: the base has neither taken nor reverted anything of the topic. */
+  async isUntouched(build: Build, step: Step): Promise<boolean> {
+    if (build.appends || !isOwnMerge(step)) return false;
+    const { by, landed, reverts } = await this.at(build, build.base.commit).of(step.topic);
+    return !by && landed.length + reverts.length === 0;
   }
 
   async isInBase(build: Build, step: Step): Promise<boolean> {

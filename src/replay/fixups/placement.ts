@@ -16,6 +16,7 @@ import {
   type Pair,
   type Step,
 } from '../../model/step.ts';
+import { remembered } from '../../remembered.ts';
 import { advice, unlessBadInput } from '../../problem.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
 import { lastBuild } from '../../store/builds.ts';
@@ -34,13 +35,15 @@ interface Tools {
   presence: Presence;
 }
 
+const hasUnplaced = remembered((steps: readonly Step[]) => steps.some(isUnplaced));
+
 /** A fixup that has been placed already stays where it is. */
 export async function placeFixups<P extends Plan>(
   context: Context,
   backends: Backends,
   plan: P,
 ): Promise<P> {
-  if (!plan.steps.some(isUnplaced)) return plan;
+  if (!hasUnplaced(plan.steps)) return plan;
   const moved = new Map<Step, FixupStep[]>();
   const replaced = new Map<Step, FixupStep | undefined>();
   const tools = {

@@ -41,7 +41,8 @@ export async function findCopies(
   const commits = [...tips, ...versions.map(({ commit }) => commit)];
   const graph = await graphAbove(repo, commits, holder);
   // Mostly all versions are tips, and then no commit below them has to be looked at.
-  const hasOthers = commits.some((id) => graph.has(id) && !tips.includes(id));
+  const isTip = new Set(tips);
+  const hasOthers = commits.some((id) => graph.has(id) && !isTip.has(id));
   const below = hasOthers ? graph.reach(tips) : undefined;
   const [asked, sharing] = below ? [below, graph.above(below)] : [graph, graph];
   const related = versions.filter(({ commit }) => sharing.has(commit));

@@ -24,6 +24,7 @@ import { readVersions, type Version } from './versions.ts';
 
 export class Holdings {
   private readonly topics: Topic[];
+  private readonly announced: Set<string>;
   private opened: Promise<{ search: Search; home: Home; versions: Version[] }> | undefined;
   private copies: Promise<Copies> | undefined;
   private merged: Promise<Oid[]> | undefined;
@@ -41,6 +42,7 @@ export class Holdings {
     this.topics = lines.flatMap((line) =>
       'kind' in line ? (isMerge(line) && line.origin !== 'prelude' ? line.topic : []) : line,
     );
+    this.announced = new Set(this.topics.map(({ id, commit }) => `${id} ${commit ?? ''}`));
   }
 
   /** `commit` is the version that is asked about. */
@@ -123,7 +125,8 @@ export class Holdings {
 
   /** A version that was not announced joins the others. */
   private async copiesWith(topic: Topic, commit: Oid): Promise<Copies> {
-    if (!this.topics.some((each) => each.id === topic.id && each.commit === commit)) {
+    if (!this.announced.has(`${topic.id} ${commit}`)) {
+      this.announced.add(`${topic.id} ${commit}`);
       this.topics.push({ ...topic, commit });
       [this.opened, this.copies] = [undefined, undefined];
     }

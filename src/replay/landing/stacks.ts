@@ -48,8 +48,8 @@ export async function findStrangers(
     ...merged.map(({ step }) => step.topic).filter((topic) => !others.includes(topic)),
   ];
   const [home, versions] = await allEnded([readHome(context), liveVersions(context, topics)]);
-  const isAsked = ({ topic, commit }: Version): boolean =>
-    merged.some((each) => each.step.topic.id === topic && each.commit === commit);
+  const wanted = new Set(merged.map(({ step, commit }) => `${step.topic.id} ${commit}`));
+  const isAsked = ({ topic, commit }: Version): boolean => wanted.has(`${topic} ${commit}`);
   if (carriers.length === 0 || versions.every(isAsked)) return [];
 
   const commits = [...merged, ...versions].map(({ commit }) => commit);

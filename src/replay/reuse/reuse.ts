@@ -21,6 +21,7 @@ import type { Operation } from '../../model/operation.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { isMadeByHand, needsResolutions, type StepResult } from '../../model/result.ts';
 import { nameOf, type Step } from '../../model/step.ts';
+import { remembered } from '../../remembered.ts';
 import { buildsRef, lastBuild } from '../../store/builds.ts';
 import { hasMergeDrivers, mergingFingerprint } from '../../store/merge-settings.ts';
 import { copyRef } from '../../store/remote-copies.ts';
@@ -169,9 +170,13 @@ export class Reuse {
   }
 }
 
+const firstPause = remembered((steps: readonly Step[]) =>
+  steps.findIndex((step) => step.kind === 'pause'),
+);
+
 /** Anything may have changed during a pause, so the steps after it are done again. */
 export function isPastPause({ steps, results }: Build): boolean {
-  const pause = steps.findIndex((step) => step.kind === 'pause');
+  const pause = firstPause(steps);
   return pause >= 0 && pause < results.length;
 }
 
