@@ -5,12 +5,13 @@ import manifest from '../package.json' with { type: 'json' };
 import { commandFrom, type CommandLine, readArguments } from './cli/arguments.ts';
 import { checkCombinations, idleOptions } from './cli/combinations.ts';
 import { exitCodeOf, exitCodeOfFailure, exitCodeOfWorkspace, exitCodes } from './cli/exit-codes.ts';
-import { help } from './cli/help.ts';
+import { help, helpFor } from './cli/help.ts';
 import { Output } from './cli/output.ts';
 import { Terminal } from './cli/screen/terminal.ts';
 import { WorkspaceOutput } from './cli/workspace-output.ts';
 import { Connection } from './library/connection.ts';
 import { WorkspaceConnection } from './library/workspace-connection.ts';
+import { actionsOf } from './model/command.ts';
 import { asFatal, Failure, fatal, Interrupted } from './problem.ts';
 
 async function main(argv: string[]): Promise<number> {
@@ -49,7 +50,8 @@ async function execute(
   signal: AbortSignal,
 ): Promise<number> {
   if (args.help ?? args.version) {
-    output.raw(args.help ? help : `git-reintegrate version ${manifest.version}\n`);
+    const usage = args.helpWith?.map(helpFor).join('\n') || help;
+    output.raw(args.help ? usage : `git-reintegrate version ${manifest.version}\n`);
     return exitCodes.done;
   }
   const command = commandFrom(args, (path) => withoutInterrupts(() => connection.edit(path)));
@@ -64,7 +66,14 @@ async function execute(
     return exitCodeOfWorkspace(report, command.exitCode === true);
   }
   const connection: Connection = await Connection.open(process.cwd(), signal);
+  let page: Awaited<ReturnType<Connection['pager']>>;
   try {
+    // A build shows its progress as it goes.
+    const onlyReports = actionsOf(command).every(
+      ({ name, effect }) => effect === 'reads' || name === 'fetch',
+    );
+    page = onlyReports && terminal.outIsTerminal ? await connection.pager() : undefined;
+    terminal.mayPage = page !== undefined;
     const whole = await connection.atStop(command);
     await output.useRepository(whole, connection);
     for (const problem of idleOptions(command, connection.autorebuilds(command))) {
@@ -74,10 +83,12 @@ async function execute(
     return exitCodeOf(output.reports, command.exitCode === true);
   } finally {
     await connection.close();
+    // No lock is held while somebody reads.
+    await terminal.release((text) => withoutInterrupts(async () => (await page?.(text)) ?? false));
   }
 }
 
-/** Ctrl-C belongs to the editor while it runs. */
+/** Ctrl-C belongs to the editor or the pager while it runs. */
 async function withoutInterrupts<T>(task: () => Promise<T>): Promise<T> {
   const listeners = process.listeners('SIGINT');
   const ignore = (): void => undefined;

@@ -7,11 +7,16 @@ import {
   type TopicChange,
   withImpliedAction,
 } from '../model/command.ts';
-import { allFlags, dashed, type Flag, type Flags } from '../model/flags.ts';
-import { UsageError } from '../problem.ts';
+import { allActions, allFlags, dashed, type Flag, type Flags } from '../model/flags.ts';
+import { type Hint, UsageError } from '../problem.ts';
 import { didYouMean } from '../wording.ts';
 
-export type CommandLine = Flags & Pick<Command, 'topics'> & { names: readonly string[] };
+export type CommandLine = Flags &
+  Pick<Command, 'topics'> & {
+    names: readonly string[];
+    /** The actions that -h is asked about. */
+    helpWith?: typeof allActions;
+  };
 
 export function readArguments(argv: readonly string[]): CommandLine {
   const options = Object.fromEntries(
@@ -22,13 +27,23 @@ export function readArguments(argv: readonly string[]): CommandLine {
   );
   const given: Record<string, string | boolean | string[]> = {};
   const [names, topics]: [string[], TopicChange[]] = [[], []];
-  for (const token of parseArgs({ args: [...argv], options, strict: false, tokens: true }).tokens) {
+  const { tokens } = parseArgs({ args: [...argv], options, strict: false, tokens: true });
+  const flags = tokens.filter((token) => token.kind === 'option');
+  const asked = allActions.filter(({ name }) => flags.some((flag) => flag.name === dashed(name)));
+  // In `--add -h` the action has no value, and needs none.
+  const asksHelp = ({ name, value, inlineValue }: (typeof flags)[number]): boolean =>
+    name === 'help' ||
+    (!inlineValue &&
+      /^(-h|--help)$/.test(value ?? '') &&
+      asked.some((it) => dashed(it.name) === name));
+  if (flags.some(asksHelp)) return { names, topics, help: true, helpWith: asked };
+  for (const token of tokens) {
     if (token.kind === 'positional') names.push(token.value);
     if (token.kind !== 'option') continue;
-    const [{ name, repeats, group }, value] = readFlag(token.name, token.rawName, token.value);
+    const [{ name, repeats, isGeneral }, value] = readFlag(token.name, token.rawName, token.value);
     const before = given[name];
     // How the output looks can be overridden, as after an alias. So can a flag, by its `--no-` form.
-    if (typeof before === 'string' && before !== value && group !== 'Output') {
+    if (typeof before === 'string' && before !== value && !isGeneral) {
       throw usageError(
         `--${dashed(name)} is given twice, as '${before}' and as '${String(value)}'`,
         'it takes one value in a command',
@@ -52,11 +67,11 @@ export function commandFrom(
     base,
     file: file === '-' ? process.stdin : file,
     edit: edit ? editor : undefined,
-    isBrief: !flags.verbose && flags.format !== 'json',
+    isBrief: !flags.verbose && flags.format !== 'json' && !flags.topic && flags.since === undefined,
   });
 }
 
-export function usageError(message: string, ...hints: string[]): UsageError {
+export function usageError(message: string, ...hints: Hint[]): UsageError {
   return new UsageError({ message, hints: [...hints, "'git reintegrate -h' shows the usage"] });
 }
 

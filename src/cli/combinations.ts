@@ -1,5 +1,6 @@
 // Holds a command line to the table of flags. No option is ignored in silence.
 
+import { dashesHint } from '../dashes-hint.ts';
 import { actionsOf, changesSheet, type Command, faultOfCommand } from '../model/command.ts';
 import { actionsTaking, allActions, allOptions, dashed, type FlagName } from '../model/flags.ts';
 import type { Problem } from '../problem.ts';
@@ -11,7 +12,10 @@ export function checkCombinations(command: Command, names: readonly string[]): v
   checkFormat(command);
   const action = actionsOf(command).find((each) => each.names);
   const [least, most] = action?.names ?? [0, 1];
-  if (names.length > most) throw usageError(`unexpected argument '${names[most] ?? ''}'`);
+  if (names.length > most) {
+    const hints = [dashesHint(names) ?? []].flat();
+    throw usageError(`unexpected argument '${names[most] ?? ''}'`, ...hints);
+  }
   if (names.length < least) throw usageError(`--${action?.name ?? ''} needs the name of a branch`);
 }
 
@@ -28,6 +32,9 @@ export function idleOptions(command: Command, autorebuilds: boolean): Problem[] 
       ? []
       : [{ message: idle(name), hints: [`it is for ${listed(takers)}`] }];
   });
+  if (command.short && command.status && (command.format ?? 'text') !== 'text') {
+    problems.push({ message: `--short does nothing for --format=${command.format ?? ''}` });
+  }
   if (command.dryRun && command.test) {
     problems.push({ message: '--test does nothing for --dry-run, which runs no command' });
   }

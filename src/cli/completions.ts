@@ -9,9 +9,7 @@ const listRevs =
 /** Each option, and each `--no-` form as an option of its own. */
 const spellings = allFlags.flatMap((option): Flag[] => [
   { ...option, name: dashed(option.name) },
-  ...(option.negated
-    ? [{ name: `no-${option.name}`, group: option.group, summary: option.negated }]
-    : []),
+  ...(option.negated ? [{ name: `no-${option.name}`, summary: option.negated }] : []),
 ]);
 
 export const completionScripts: Record<string, string> = {

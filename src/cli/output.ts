@@ -7,12 +7,13 @@ import type { Notice, Report } from '../model/report.ts';
 import { isPublished, type RunReport, stopOf } from '../model/run.ts';
 import type { Status } from '../model/status.ts';
 import { advice, type Fatal, type Problem, Refusal, UsageError } from '../problem.ts';
-import { worded } from '../words/hints.ts';
+import { spelled, worded } from '../words/hints.ts';
 import { clashesDot, clashesMermaid } from './graph/conflicts.ts';
 import { diagramOf } from './graph/diagram.ts';
 import { renderDot, renderMermaid } from './graph/formats.ts';
 import { renderPage } from './html/page.ts';
 import { clashesMarkdown } from './markdown/conflicts.ts';
+import { newsMarkdown } from './markdown/news.ts';
 import { diffMarkdown, runMarkdown, statusMarkdown } from './markdown/reports.ts';
 import { writeJson } from './screen/json.ts';
 import { basicPalette, choosePalettes } from './screen/palette.ts';
@@ -22,9 +23,11 @@ import { renderClashes } from './text/conflicts.ts';
 import { renderFamily, renderTree } from './text/family.ts';
 import { renderFixups } from './text/fixups.ts';
 import { renderDiff, renderLog } from './text/history.ts';
+import { renderNews, renderTopics } from './text/news.ts';
 import { renderProblem, type Severity } from './text/problem.ts';
 import { renderResolutions, renderWhy } from './text/review.ts';
 import { omissions, renderBuilt, renderForecast } from './text/run.ts';
+import { renderShortStatus } from './text/short-status.ts';
 import { describeStop } from './text/stop.ts';
 import { renderStatus } from './text/status.ts';
 import {
@@ -128,7 +131,7 @@ export class Output {
       case 'notice':
         return this.notice(report.notice);
       case 'sheet':
-        return this.raw(report.bytes);
+        return this.terminal.report(report.bytes);
       case 'list':
         return this.print(() => joinLines(report.names.map(plain)));
       case 'fixups':
@@ -146,17 +149,20 @@ export class Output {
         );
       case 'status':
         this.print(
-          () => renderStatus(report.status, palette, width),
-          () => statusMarkdown(report.status),
+          () => this.statusText(report.status),
+          () => anyStatusMarkdown(report.status),
         );
         return this.verdict(report.status);
-      case 'family':
+      case 'family': {
+        const { short, topic, since } = this.command;
+        const each = (): string => report.family.map((it) => this.statusText(it)).join('\n');
         this.print(
-          () => renderFamily(report.family, palette),
-          () => report.family.map(statusMarkdown).join('\n'),
+          (short ?? topic ?? since) ? each : () => renderFamily(report.family, palette),
+          () => report.family.map(anyStatusMarkdown).join('\n'),
         );
         if (this.command.exitCode) for (const status of report.family) this.verdict(status);
         return;
+      }
       case 'graph': {
         const diagram = diagramOf(report.family);
         const draw = { dot: renderDot, mermaid: renderMermaid }[this.format];
@@ -182,6 +188,21 @@ export class Output {
     }
   }
 
+  private statusText(status: Status): string {
+    const { command, palette } = this;
+    const { width } = this.terminal;
+    if (command.short) {
+      const next = status.next && spelled(status.next, command);
+      return renderShortStatus(status, next, palette, width);
+    }
+    if (status.since) return renderNews(status, palette, width);
+    if (!command.topic) return renderStatus(status, palette, width);
+    return (
+      (command.all ? `${palette.bold(plain(status.branch))}:\n` : '') +
+      renderTopics(status, palette, width)
+    );
+  }
+
   private notice(notice: Notice): void {
     const { message, details = [] } = worded(notice, this.command);
     const text = joinLines([plain(message), ...details.map((detail) => `    ${plain(detail)}`)]);
@@ -191,12 +212,14 @@ export class Output {
 
   /** A gate that fails says why, however quiet it was asked to be. */
   private verdict({ branch, staleBecause, blockedBecause }: Status): void {
+    const { exitCode, quiet, short } = this.command;
+    const isSaid = short && this.format === 'text';
     const problems = [
       { message: `a rebuild of '${branch}' is due`, details: staleBecause },
       { message: `'${branch}' is not fit to release`, details: blockedBecause },
     ];
     for (const problem of problems.filter(({ details }) => details.length > 0)) {
-      if (this.command.exitCode || !this.command.quiet) this.problem('note', problem);
+      if (exitCode || !(quiet ?? isSaid)) this.problem('note', problem);
     }
   }
 
@@ -225,7 +248,7 @@ export class Output {
   /** A report that lacks the chosen format is given as text. JSON and the page wait for the end. */
   private print(text: () => string, markdown?: () => string): void {
     if (this.format === 'json' || this.format === 'html') return;
-    this.terminal.out(this.format === 'markdown' && markdown ? `${markdown()}\n` : text());
+    this.terminal.report(this.format === 'markdown' && markdown ? `${markdown()}\n` : text());
   }
 
   private chatter(text: string): void {
@@ -239,4 +262,8 @@ export class Output {
   private once(type: 'warning' | 'note', problem: Problem): void {
     if (this.document.hear(type, worded(problem, this.command))) this.problem(type, problem);
   }
+}
+
+function anyStatusMarkdown(status: Status): string {
+  return status.since ? newsMarkdown(status) : statusMarkdown(status);
 }

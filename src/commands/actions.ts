@@ -1,8 +1,8 @@
 // Runs the actions of a command, in the order of their table.
 import type { Context } from '../context.ts';
 import { requireForge } from '../forge/place.ts';
-import { requireBranchName } from '../git/refs.ts';
-import { requireRemote } from '../git/remote.ts';
+import { currentBranch, readRef, requireBranchName } from '../git/refs.ts';
+import { publishedRef, requireRemote } from '../git/remote.ts';
 import { runMaintenance } from '../git/repository.ts';
 import {
   actionsOf,
@@ -19,7 +19,7 @@ import { forecastConflicts } from '../replay/forecast/forecast.ts';
 import { logEntries } from '../store/builds.ts';
 import { hasCheckpoint } from '../store/checkpoint.ts';
 import { withLock } from '../store/lock.ts';
-import { findSheet, listSheets, requireSheet } from '../store/sheets.ts';
+import { findSheet, joiningHints, listSheets, requireSheet } from '../store/sheets.ts';
 import { isSheetChange, type SheetChangeName, SheetChanger } from './change/change-sheet.ts';
 import { deleteSheet } from './delete.ts';
 import { readDiff } from './diff.ts';
@@ -38,6 +38,7 @@ import { apply, rebuild, rebuildAll } from './rebuild.ts';
 import { abortRun, continueRun, outdateStoppedRun, restartRun, skipStep } from './resume.ts';
 import { listResolutions } from './review/list-resolutions.ts';
 import { readWhy } from './review/why.ts';
+import { setUp } from './setup.ts';
 import { pushAll } from './share/push.ts';
 import { commentOnRequests } from './sources/comment.ts';
 import { undo } from './undo.ts';
@@ -56,7 +57,8 @@ export async function runCommand(
   listSheets(repo).catch(() => undefined);
   if (onlyReads(command)) return runActions(it);
   await withLock(repo, () => runActions(it));
-  const hasWritten = command.fetch || (it.lastRun && it.lastRun.outcome !== 'unchanged');
+  const hasWritten =
+    command.fetch || command.setup || (it.lastRun && it.lastRun.outcome !== 'unchanged');
   // At a stop, the user's next git command would meet its locks.
   if (!hasWritten || hasCheckpoint(repo)) return;
   // The work is done, so not even an interrupt makes it a failure.
@@ -67,7 +69,7 @@ async function runActions(it: Invocation): Promise<void> {
   const { context, repo, command } = it;
   const { settings } = context;
   const actions = actionsOf(mayAutorebuild(command) ? { ...command, rebuild: true } : command);
-  const writes = !onlyReads(command) && !actions.some(({ group }) => group === 'At a stop');
+  const writes = !onlyReads(command) && !actions.some(({ isAtStop }) => isAtStop);
   if (writes) await guardWorkspace(it);
   if (writes) await outdateStoppedRun(repo, command);
   if (command.comment ?? command.propose) await requireForge(repo, settings.remote);
@@ -76,10 +78,13 @@ async function runActions(it: Invocation): Promise<void> {
     requireBranchName(branch);
   }
   if (writes && !command.delete) await reconcileFixups(context);
+  await pointToSetup(it);
   // The changes to sheets are stored together, so one handler makes them all.
   for (const handler of new Set(
     actions.map(({ name }) => (isSheetChange(name) ? change : handlers[name])),
   )) {
+    // A topic may have come with the fetch.
+    if (handler !== handlers.fetch) await it.completeNames();
     await handler(it);
     if (it.lastRun && verdictOf(it.lastRun) === 'stopped') break;
   }
@@ -89,11 +94,27 @@ async function runActions(it: Invocation): Promise<void> {
   it.report({ kind: 'page', page: { branches, run: it.lastRun } });
 }
 
+/** A command about all sheets finds none, or one is about to be made though the team may have it. */
+async function pointToSetup({ repo, context, command, given }: Invocation): Promise<void> {
+  const { settings, listener } = context;
+  if (command.fetch || (await listSheets(repo)).length > 0) return;
+  const name = given ?? (await currentBranch(repo)) ?? '';
+  const isStarted = [command.create, command.generate, command.file, command.import].some(Boolean);
+  const isThere = isStarted && (await readRef(repo, publishedRef(repo, settings.remote, name)));
+  const hints = isThere || command.list || command.all ? await joiningHints(repo) : [];
+  if (hints.length === 0) return;
+  const message = isThere
+    ? `'${settings.remote}' has a branch '${name}'; if it has a sheet for it too, a fetch will merge yours into that`
+    : 'this clone has no sheets';
+  listener.note({ message, hints });
+}
+
 const handlers: Record<Exclude<ActionName, SheetChangeName>, Handler> = {
   continue: async (it) => finish(it, await continueRun(it.context, it.command)),
   skip: async (it) => finish(it, await skipStep(it.context, it.command)),
   restart: async (it) => finish(it, await restartRun(it.context, it.command)),
   abort: async (it) => it.notice(await abortRun(it.context)),
+  setup: (it) => setUp(it.context, (notice) => it.notice(notice)),
   async fetch(it) {
     it.fetcher = new Fetcher(it);
     await it.fetcher.fetch();
@@ -142,7 +163,8 @@ const handlers: Record<Exclude<ActionName, SheetChangeName>, Handler> = {
     for await (const entry of logEntries(it.repo, branch)) entries.push(entry);
     it.report({ kind: 'log', log: { branch, entries } });
   },
-  diff: async (it) => it.report({ kind: 'diff', diff: await readDiff(it.repo, await it.name()) }),
+  diff: async (it) =>
+    it.report({ kind: 'diff', diff: await readDiff(it.context, await it.name(), it.command) }),
   fixups: async (it) =>
     it.report({ kind: 'fixups', list: await listFixups(it.context, await it.sheet(), it.command) }),
   resolutions: async (it) =>

@@ -6,15 +6,16 @@ import type { Command } from '../model/command.ts';
 import type { Forecast } from '../model/forecast.ts';
 import type { Notice, Report } from '../model/report.ts';
 import { currentBuild, type RunReport } from '../model/run.ts';
-import { type BranchStatus, briefLength } from '../model/status.ts';
+import { type BranchStatus } from '../model/status.ts';
 import { advice, fatal } from '../problem.ts';
 import { readFamily } from '../replay/plan/family.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
 import type { Sheet } from '../sheet/syntax.ts';
 import { loadCheckpoint } from '../store/checkpoint.ts';
+import { hasSheet, joiningHints, listSheets } from '../store/sheets.ts';
 import type { Fetcher } from './fetcher.ts';
-import { readFamilyStatus } from './status/family.ts';
-import { readStatus } from './status/status.ts';
+import { readStatuses } from './read-statuses.ts';
+import { withWholeNames } from './revs/whole-names.ts';
 
 export type Reporter = (report: Report) => void;
 
@@ -30,11 +31,12 @@ export class Invocation {
   /** The numbers of the requests that --propose has closed. */
   closed: readonly number[] = [];
   private defaultName: Promise<string> | undefined;
+  private hasWholeNames = false;
   private family: Promise<BranchStatus[]> | undefined;
 
   constructor(
     public context: Context,
-    readonly command: Command,
+    public command: Command,
     readonly report: Reporter,
   ) {
     this.repo = context.repo;
@@ -64,16 +66,22 @@ export class Invocation {
     return (await readFamily(this.context, await this.root())).map(({ sheet }) => sheet.name);
   }
 
+  /** Spells out each topic that the command names by an ending. */
+  async completeNames(): Promise<void> {
+    if (this.hasWholeNames) return;
+    this.hasWholeNames = true;
+    this.command = await withWholeNames(this.context, this.command, () => this.names());
+  }
+
   /** Those of `names`. */
   statuses(): Promise<BranchStatus[]> {
-    const alone = async (): Promise<BranchStatus[]> => [
-      { ...(await readStatus(this.context, await this.sheet(), this.listed)), needs: [] },
-    ];
+    const alone = async (): Promise<BranchStatus[]> =>
+      readStatuses(this.context, this.command, { sheet: await this.sheet() });
     return (this.family ??= this.command.all ? this.familyStatuses() : alone());
   }
 
   async familyStatuses(): Promise<BranchStatus[]> {
-    return readFamilyStatus(this.context, this.listed, await this.root());
+    return readStatuses(this.context, this.command, { root: await this.root() });
   }
 
   notice(...notices: Notice[]): void {
@@ -85,17 +93,20 @@ export class Invocation {
     this.report({ kind: 'run', report });
   }
 
-  private get listed(): number {
-    return this.command.isBrief ? briefLength : Infinity;
-  }
-
   private async findName(): Promise<string> {
-    const run = loadCheckpoint(this.repo);
-    const name = run ? (currentBuild(run)?.sheet ?? run.branch) : await currentBranch(this.repo);
+    const { repo, command } = this;
+    const run = loadCheckpoint(repo);
+    if (run) return currentBuild(run)?.sheet ?? run.branch;
+    const name = await currentBranch(repo);
+    // These are about the current branch itself, whether or not it has a sheet.
+    const isOwn = [command.generate, command.file, command.import, command.apply].some(Boolean);
+    const usual = isOwn ? undefined : repo.config.get('integration.sheet');
+    if (usual && (name === null || !(await hasSheet(repo, name)))) return requireBranchName(usual);
     if (name !== null) return name;
     throw fatal(
       'HEAD is detached, so there is no branch to go by',
       advice`name the integration branch; '${{ list: true }}' shows them`,
+      ...((await listSheets(repo)).length === 0 ? await joiningHints(repo) : []),
     );
   }
 }

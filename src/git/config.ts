@@ -69,3 +69,7 @@ export class Config {
 export function colorEscape(git: Git, key: string): Promise<string> {
   return git.text(['config', '--get-color', key], { isRaw: true });
 }
+
+export async function setLocalConfig(git: Git, key: string, value: string): Promise<void> {
+  await git.run(['config', '--local', '--', key, value]);
+}

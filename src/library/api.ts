@@ -102,6 +102,14 @@ export interface ReviewOptions extends NamingOptions {
   readonly patch?: boolean;
 }
 
+export interface StatusOptions extends NamingOptions {
+  readonly fetch?: boolean;
+  /** Only these topics. */
+  readonly topic?: Names;
+  /** A build or a date: say what has happened to each topic since. */
+  readonly since?: string;
+}
+
 export interface BaseOption {
   readonly base?: string;
   /** The sheet gets `merge <base>` in place of `base <base>`. */
@@ -175,6 +183,8 @@ export interface Reintegrate {
   /** `place` is `<path>` or `<path>:<line>`. */
   why(name: string, place: string, options?: NamingOptions): Promise<WhyDocument>;
   forget(name: string, topics: Names, options?: NamingOptions): Promise<NoticeDocument>;
+  /** Fetches the remote's sheets, and sets what a clone needs for them. */
+  setup(options?: CallOptions & { readonly remote?: string }): Promise<NoticeDocument>;
   fetch(name?: string, options?: NamingOptions): Promise<NoticeDocument>;
   push(
     name?: string,
@@ -187,16 +197,19 @@ export interface Reintegrate {
 
   status(
     name?: string,
-    options?: NamingOptions & { readonly fetch?: boolean; readonly all?: false },
+    options?: StatusOptions & { readonly all?: false },
   ): Promise<StatusDocument>;
   status(
     name: string | undefined,
-    options: NamingOptions & { readonly fetch?: boolean; readonly all: true },
+    options: StatusOptions & { readonly all: true },
   ): Promise<FamilyDocument>;
   graph(name?: string, options?: NamingOptions): Promise<FamilyDocument>;
   conflicts(name?: string, options?: NamingOptions): Promise<ConflictsDocument>;
   log(name?: string, options?: CallOptions): Promise<LogDocument>;
-  diff(name?: string, options?: CallOptions): Promise<DiffDocument>;
+  diff(
+    name?: string,
+    options?: CallOptions & Pick<ReviewOptions, 'topic' | 'patch'> & { readonly since?: string },
+  ): Promise<DiffDocument>;
 
   /** Waits for the calls in progress, and refuses any more. */
   close(): Promise<void>;

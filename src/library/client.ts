@@ -96,6 +96,7 @@ function methodsOf(caller: Caller): Reintegrate {
     resolutions: named('resolutions'),
     why: one('why', 'the path'),
     forget: many('forget', 'a topic'),
+    setup: bare('setup'),
     fetch: named('fetch'),
     push: named('push'),
     propose: named('propose'),

@@ -13,6 +13,7 @@ import { fatal, unlessBadInput } from '../problem.ts';
 import { commandFor, settingsFrom } from '../replay/plan/settings.ts';
 import { loadCheckpoint } from '../store/checkpoint.ts';
 import { runEditor } from '../system/editor.ts';
+import { runPager } from '../system/pager.ts';
 import type { Environment } from '../system/place.ts';
 import { lockAfterStop } from '../workspace/after-stop.ts';
 
@@ -41,8 +42,9 @@ export class Connection {
   }
 
   /** Where the caller stands, and the folder that paths in reports start from. */
-  get folders(): { start: string; top: string } {
-    return { start: this.repo.startDir, top: this.repo.git.place.cwd };
+  get folders(): { start: string; top: string; isSparse?: boolean } {
+    const { startDir, git, config } = this.repo;
+    return { start: startDir, top: git.place.cwd, isSparse: config.flag('core.sparsecheckout') };
   }
 
   /** During a stop, a command about the same sheets reads topics as the stopped run does. */
@@ -91,6 +93,15 @@ export class Connection {
       path,
       git.place,
     );
+  }
+
+  /** What shows a text in git's pager, also once this is closed. Undefined if git would use none. */
+  async pager(): Promise<((text: Buffer) => Promise<boolean>) | undefined> {
+    const { git, config } = this.repo;
+    // With any other value, git has started the pager itself.
+    if (config.get('pager.reintegrate') !== undefined) return undefined;
+    const pager = await git.line(['var', 'GIT_PAGER'], { expect: [1] });
+    return ['', 'cat'].includes(pager) ? undefined : (text) => runPager(pager, text, git.place);
   }
 
   async close(): Promise<void> {

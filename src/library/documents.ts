@@ -4,9 +4,6 @@ import { reviewCommand } from '../model/command.ts';
 import type { Forecast } from '../model/forecast.ts';
 import type { Change, Diff, Log, Report } from '../model/report.ts';
 import { currentBuild, isPublished, type RunReport, stepsSoFar, verdictOf } from '../model/run.ts';
-import type { PullRequest } from '../model/source.ts';
-import { type BranchStatus, gateFailures, type Status, type StatusLine } from '../model/status.ts';
-import { isMerge, isPinned, topicOf } from '../model/step.ts';
 import { isoTime } from '../model/time.ts';
 import type { WordedProblem } from '../worded-problem.ts';
 import { commandText, worded } from '../words/hints.ts';
@@ -16,17 +13,14 @@ import type {
   ChangeEntry,
   DiffEntry,
   Document,
-  FamilyEntry,
   ForecastEntry,
   LogEntries,
   ProposalEntry,
-  RequestEntry,
   RunEntry,
-  StatusEntry,
-  TopicEntry,
 } from './document-types.ts';
-import { baseEntry, commitEntry, replayEntry, stepEntry, stopEntry, titleOf } from './entries.ts';
+import { baseEntry, commitEntry, replayEntry, stepEntry, stopEntry } from './entries.ts';
 import { fixupEntries, resolutionEntries, whyEntry } from './review-entries.ts';
+import { familyEntry, requestEntry, statusEntry } from './status-entries.ts';
 
 /** Collects the reports of one command into its one document. */
 export class DocumentBuilder {
@@ -100,74 +94,6 @@ function partFor(report: Report): [string, object] | undefined {
   }
 }
 
-function statusEntry(status: Status): StatusEntry {
-  const { branch, base, staleBecause, blockedBecause, lines, run } = status;
-  const otherSteps = lines.flatMap(({ step, topic, details = [] }) =>
-    topic
-      ? []
-      : {
-          ...titleOf(step),
-          commit: topicOf(step)?.commit,
-          note: step.note,
-          details: details.map((detail) => detail.trim()),
-        },
-  );
-  return {
-    branch,
-    base: base ? baseEntry(base) : null,
-    stale: staleBecause.length > 0,
-    staleBecause,
-    releasable: gateFailures(status).length === 0,
-    blockedBecause,
-    topics: lines.flatMap(topicEntry),
-    otherSteps,
-    stop: run && stopEntry(run),
-  };
-}
-
-function topicEntry({ step, topic, setback, violation }: StatusLine): TopicEntry | [] {
-  if (!topic || !isMerge(step)) return [];
-  const { state, author, time, landedBy, change } = topic;
-  return {
-    name: step.topic.localRev,
-    id: step.topic.id,
-    state,
-    commit: step.topic.commit,
-    note: step.note,
-    commits: topic.commits.map(({ id, subject, author }) => ({
-      commit: id,
-      subject,
-      author,
-      inBase: topic.inBase?.includes(id) ?? false,
-    })),
-    author,
-    time: isoTime(time),
-    landedBy,
-    change,
-    alsoIn: (topic.alsoIn ?? []).map(({ branch, since, isReverted }) => ({
-      branch,
-      since: isoTime(since),
-      ...(isReverted && { reverted: true }),
-    })),
-    reverted: topic.isReverted ?? false,
-    pinned: isPinned(step),
-    request: step.topic.from?.request && requestEntry(step.topic.from.request),
-    pinnedBehind: topic.pinnedBehind,
-    lastBuild: setback && stepEntry(step, setback),
-    forbidden: violation && { rev: violation.rev, commits: violation.commits.map(commitEntry) },
-  };
-}
-
-function requestEntry({ number, title, author, state, url }: PullRequest): RequestEntry {
-  return {
-    number,
-    title: title ?? null,
-    author: author ?? null,
-    state: state ?? null,
-    url: url ?? null,
-  };
-}
-
 function runEntry(report: RunReport): Partial<RunEntry> {
   const { outcome, run, failure } = report;
   const branches = run.builds.map((build): BuildEntry => ({
@@ -196,15 +122,6 @@ function runEntry(report: RunReport): Partial<RunEntry> {
     failure: failure && worded(failure),
     toReview: toReview.length > 0 ? toReview : undefined,
     branches: run.action === 'rebuild' && run.settings.family ? branches : undefined,
-  };
-}
-
-function familyEntry(family: readonly BranchStatus[]): FamilyEntry {
-  const branches = family.map((status) => ({ ...statusEntry(status), needs: status.needs }));
-  return {
-    stale: branches.some(({ stale }) => stale),
-    releasable: branches.every(({ releasable }) => releasable),
-    branches,
   };
 }
 
@@ -244,6 +161,7 @@ function diffEntry({ branch, from, to, base, topics, otherSteps }: Diff): DiffEn
       to,
       commits: commits.map(commitEntry),
       reason: droppedText(whole),
+      patch: whole.patch,
     };
   };
   return {

@@ -59,7 +59,7 @@ function schemasFor(action: ActionName): Record<string, v.GenericSchema> {
     ...(names?.[1] === 2 && { base: v.optional(v.string()) }),
   };
   for (const { name, value, choices, repeats } of allFlags) {
-    if (name === 'exitCode' || ![...adds, ...taken].includes(name)) continue;
+    if (name === 'exitCode' || name === 'short' || ![...adds, ...taken].includes(name)) continue;
     const other = value === 'n' ? [v.number()] : repeats ? [v.array(v.string())] : [];
     const text = other.length > 0 ? v.union([v.string(), ...other]) : v.string();
     schemas[name] = v.optional(choices ? v.picklist(choices) : value ? text : v.boolean());

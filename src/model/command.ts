@@ -94,7 +94,7 @@ export function faultOfCommand(
   if (command.import && command.entry?.[1]) {
     return `${spell('entry')} is given twice, and ${spell('import')} takes one`;
   }
-  const isAtStop = actions.some(({ group }) => group === 'At a stop');
+  const isAtStop = actions.some((action) => action.isAtStop);
   for (const { name, isStrict } of allOptions.filter(
     (option) => command[option.name] !== undefined,
   )) {
@@ -130,7 +130,8 @@ function faultInWorkspace(command: Command, spell: (flag: string) => string): st
   if (name !== undefined) {
     return `a workspace names its own branches: choose folders with ${spell('entry')}`;
   }
-  if (command.all) return `${spell('all')} cannot be combined with ${spell('workspace')}`;
+  const narrow = (['all', 'short', 'topic', 'since', 'patch'] as const).find((it) => command[it]);
+  if (narrow) return `${spell(narrow)} cannot be combined with ${spell('workspace')}`;
   if (jobs !== undefined && !/^[1-9]\d{0,3}$/.test(jobs)) {
     return `bad value '${jobs}' for ${spell('jobs')}: give a number from 1 on`;
   }

@@ -125,13 +125,15 @@ export interface Change {
   readonly to: Oid | null;
   /** The commits that are new, newest first. */
   readonly commits: readonly CommitSummary[];
+  /** With -p: a range-diff of a rewritten topic, or else the new commits as patches. */
+  readonly patch?: string;
   /** Why a topic was dropped. */
   readonly why?: Pick<StepResult, 'reason' | 'conflictsWith'> | 'not in the sheet';
 }
 
 export interface Diff {
   readonly branch: string;
-  /** Undefined if there is only one build. */
+  /** Undefined if there is no earlier build. */
   readonly from: BuildRecord | undefined;
   readonly to: BuildRecord;
   readonly base: Change | undefined;

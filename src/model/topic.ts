@@ -98,6 +98,11 @@ export function isNamed(
   );
 }
 
+/** Whether the name ends so, in whole words: `pr/2569` and `2569` end `up/pr/2569`, and `569` does not. */
+export function endsInName(name: string, ending: string): boolean {
+  return ending !== '' && name.endsWith(ending) && /[-/_.]/.test(name.at(-ending.length - 1) ?? '');
+}
+
 /** Whether a name from a merge's subject means this topic. Whoever merged may have had a prefix. */
 export function isMentioned(
   { id, localRev }: Pick<Topic, 'id' | 'localRev'>,

@@ -1,8 +1,7 @@
 // What a command did to the repositories of a workspace.
 import type { Problem } from '../problem.ts';
 import type { Listener } from './listener.ts';
-import type { CommitSummary, Oid } from './objects.ts';
-import type { Report } from './report.ts';
+import type { Change, Report } from './report.ts';
 import { type RunReport, verdictOf } from './run.ts';
 import type { Status } from './status.ts';
 
@@ -42,14 +41,9 @@ export interface LockComparison {
   readonly changes: readonly LockChange[];
 }
 
-export interface LockChange {
-  readonly name: string;
+export interface LockChange extends Pick<Change, 'name' | 'from' | 'to' | 'commits'> {
   /** `moved` is any change of which it cannot be seen that it only adds commits. */
   readonly change: 'added' | 'dropped' | 'advanced' | 'moved';
-  readonly from: Oid | null;
-  readonly to: Oid | null;
-  /** Those that are new, newest first, as far as they were fetched. */
-  readonly commits: readonly CommitSummary[];
 }
 
 export interface WorkspaceListener {

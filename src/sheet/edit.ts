@@ -1,4 +1,5 @@
 // Changes to a sheet that keep the rest of its text as it is.
+import { type HeadedSheet, joinHeadings, splitHeadings } from './headings.ts';
 import { makeEntry } from './print.ts';
 import { type Entry, firstArgument, type Sheet, valuesOf } from './syntax.ts';
 
@@ -6,24 +7,27 @@ export function appendEntry(sheet: Sheet, entry: Entry): Sheet {
   return { ...sheet, entries: [...sheet.entries, entry] };
 }
 
-/** Removes entries with their notes and fixups. Comments stay: they may be about the next entry. */
+/** Removes entries with their notes, their fixups and the comment lines directly above them. Other comments stay. */
 export function removeEntries(sheet: Sheet, doomed: (entry: Entry) => boolean): Sheet {
-  const entries: Entry[] = [];
-  let { preamble } = sheet;
+  const headed = splitHeadings(sheet);
+  const entries: HeadedSheet['entries'][number][] = [];
+  let { preamble } = headed;
   let removing = false;
-  for (const entry of sheet.entries) {
+  for (const [index, { heading, entry }] of headed.entries.entries()) {
+    const isDoomed = (): boolean => doomed(sheet.entries[index] ?? entry);
     const stays = entry.keyword === '.' || isRule(entry);
-    if (!stays && entry.keyword !== 'fixup') removing = doomed(entry);
-    if (stays || !(removing || doomed(entry))) {
-      entries.push({ ...entry });
+    if (!stays && entry.keyword !== 'fixup') removing = isDoomed();
+    if (stays || !(removing || isDoomed())) {
+      entries.push({ heading, entry });
       continue;
     }
-    const comments = entry.body.match(/^\S.*\n/gm)?.join('') ?? '';
+    // With its blank line, so that it does not become the next entry's.
+    const comments = entry.body.match(/^\S.*\n\n?/gm)?.join('') ?? '';
     const above = entries.at(-1);
-    if (above) above.body += comments;
+    if (above) above.entry.body += comments;
     else preamble += comments;
   }
-  return { ...sheet, preamble, entries };
+  return joinHeadings(sheet.name, { preamble, entries });
 }
 
 /** It holds wherever it stands, and does not part a fixup from the step above. */
@@ -40,7 +44,11 @@ export function appendToGroup(
 ): Sheet {
   const start = sheet.entries.indexOf(lead);
   const end = sheet.entries.findIndex((each, index) => index > start && !belongs(each));
-  return { ...sheet, entries: sheet.entries.toSpliced(end < 0 ? Infinity : end, 0, entry) };
+  const { preamble, entries } = splitHeadings(sheet);
+  return joinHeadings(sheet.name, {
+    preamble,
+    entries: entries.toSpliced(end < 0 ? Infinity : end, 0, { heading: '', entry }),
+  });
 }
 
 export function replaceEntry(sheet: Sheet, old: Entry, entry: Entry): Sheet {

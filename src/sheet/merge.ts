@@ -1,12 +1,15 @@
 // Merges two edits of a sheet step by step. Unlike a merge of lines, it does not mind changes to
 // neighbouring steps, or two additions at the end.
 import { withWords } from './edit.ts';
+import { splitHeadings } from './headings.ts';
 import { printEntry } from './print.ts';
 import { type Entry, firstArgument, type Sheet, valuesOf } from './syntax.ts';
 
 interface Group {
   /** What the step is about, so that a changed or parked step is still the same step. */
   subject: string;
+  /** The comment lines directly above it. */
+  heading: string;
   /** The instruction with its note. */
   text: string;
   /** Undefined for what stands above the first instruction. */
@@ -46,9 +49,10 @@ export function revivesStep(versions: Three<Sheet>, merged: Sheet): boolean {
   );
 }
 
-function groupsIn({ preamble, entries }: Sheet): Group[] {
-  const groups: Group[] = [{ subject: '', text: preamble, fixups: new Map() }];
-  for (const entry of entries) {
+function groupsIn(sheet: Sheet): Group[] {
+  const { preamble, entries } = splitHeadings(sheet);
+  const groups: Group[] = [{ subject: '', heading: '', text: preamble, fixups: new Map() }];
+  for (const { heading, entry } of entries) {
     const text = printEntry(entry);
     const words = namingWords(
       entry.keyword === '.' ? firstArgument(entry).split(' ') : [entry.keyword, ...valuesOf(entry)],
@@ -56,12 +60,12 @@ function groupsIn({ preamble, entries }: Sheet): Group[] {
     const subject = entry.keyword === 'base' ? 'base' : words.join(' ').trim() || '.';
     const fixups = words[0] === 'fixup' && groups.at(-1)?.fixups;
     if (!fixups) {
-      groups.push({ subject, text, entry, fixups: new Map() });
+      groups.push({ subject, heading, text, entry, fixups: new Map() });
       continue;
     }
     let key = /^(?:\.\s+)?\S+\s+(\S+)/.exec(text)?.[1] ?? '';
     while (fixups.has(key)) key += '\n';
-    fixups.set(key, text);
+    fixups.set(key, heading + text);
   }
   return groups;
 }
@@ -153,7 +157,7 @@ function mergeGroup(versions: Three<Group | undefined>): string | undefined {
   if (!ours || !theirs) {
     return choose(
       versions.map((group) =>
-        group ? [group.text, ...group.fixups.values()].join('') : '',
+        group ? [group.heading, group.text, ...group.fixups.values()].join('') : '',
       ) as Three<string>,
     );
   }
@@ -161,14 +165,15 @@ function mergeGroup(versions: Three<Group | undefined>): string | undefined {
     choose([base?.text ?? '', ours.text, theirs.text]) ??
     mergeExcepts([base?.entry, ours.entry, theirs.entry]);
   const keys = mergeOrder([base?.fixups ?? new Map(), ours.fixups, theirs.fixups]);
-  if (text === undefined || !keys) return undefined;
+  const heading = choose([base?.heading ?? '', ours.heading, theirs.heading]);
+  if (heading === undefined || text === undefined || !keys) return undefined;
   // A fixup that was added to a step which the other side parked would fall to the step above.
   const parker = base && !isParked(base.text) && [ours, theirs].find((side) => isParked(side.text));
   const fixups = keys.map((key) => {
     const line = mergeFixup(versions.map((group) => group?.fixups.get(key) ?? '') as Three<string>);
-    return line && parker && !parker.fixups.has(key) && !isParked(line) ? `. ${line}` : line;
+    return parker && !parker.fixups.has(key) ? line?.replace(/^(?=fixup\s)/m, '. ') : line;
   });
-  return fixups.includes(undefined) ? undefined : text + fixups.join('');
+  return fixups.includes(undefined) ? undefined : heading + text + fixups.join('');
 }
 
 /** Each side may have taken other topics out of a pattern, or put them back. */

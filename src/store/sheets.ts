@@ -1,10 +1,14 @@
 // Sheets, stored as the Ruby git-reintegrate stores them. git-integration's are read too.
-import { isBranchName, isListed, listRefs, readRef } from '../git/refs.ts';
+import { dashesHint } from '../dashes-hint.ts';
+import { currentBranch, isBranchName, isListed, listRefs, readRef } from '../git/refs.ts';
+import { remoteNames, trackingRef } from '../git/remote.ts';
 import type { Repository } from '../git/repository.ts';
 import type { Oid, RefUpdate } from '../model/objects.ts';
-import { advice, fatal } from '../problem.ts';
+import { advice, fatal, type Hint } from '../problem.ts';
 import { maxBytes } from '../sheet/decode.ts';
+import { describeEdit } from '../sheet/describe-edit.ts';
 import { didYouMean, quote } from '../wording.ts';
+import { copyRef } from './remote-copies.ts';
 import { commitFile, readStoredFile } from './versioned-json.ts';
 
 export interface StoredSheet {
@@ -37,15 +41,47 @@ export async function hasSheet(repo: Repository, name: string): Promise<boolean>
 export async function requireSheet(repo: Repository, name: string): Promise<StoredSheet> {
   const stored = await findSheet(repo, name);
   if (stored) return stored;
+  const message = `'${name}' is not an integration branch: it has no sheet`;
+  const dashes = dashesHint([name]);
+  if (dashes) throw fatal(message, dashes);
+  const names = await listSheets(repo);
+  // Whoever stands on master and names no branch means one of those that have a sheet.
+  const isUnnamed = names.length > 0 && name === (await currentBranch(repo));
+  const joining = isUnnamed
+    ? [`name the integration branch that you mean: ${names.slice(0, 5).map(quote).join(', ')}`]
+    : await joiningHints(repo, name);
+  const otherwise = isUnnamed
+    ? 'or, if you mean this one, '
+    : joining.length > 0
+      ? 'if there is none, '
+      : '';
   const start = (await readRef(repo, `refs/heads/${name}`))
-    ? advice`'${{ generate: true, name }} <base>' writes one from its history`
-    : advice`'${{ create: true, name }}' starts one`;
+    ? advice`${otherwise}'${{ generate: true, name }} <base>' writes one from its history`
+    : advice`${otherwise}'${{ create: true, name }}' starts one`;
   throw fatal(
-    `'${name}' is not an integration branch: it has no sheet`,
-    ...didYouMean(name, await listSheets(repo)),
+    message,
+    ...didYouMean(name, names),
+    ...joining,
     start,
-    advice`'${{ list: true }}' shows the branches that have one`,
+    ...(names.length > 0 ? [advice`'${{ list: true }}' shows the branches that have one`] : []),
   );
+}
+
+/** Where the team's sheets may be: on a remote from which none was fetched, or that has a branch of this name. */
+export async function joiningHints(repo: Repository, name?: string): Promise<Hint[]> {
+  const remotes = remoteNames(repo);
+  const remote = remotes.includes('origin') ? 'origin' : remotes[0];
+  if (remote === undefined) return [];
+  const from = remote === 'origin' ? {} : { remote };
+  if ((await listRefs(repo, copyRef(remote, sheetRefs))).size === 0) {
+    return [
+      advice`'git clone' brings no sheets, and '${remote}' may have some: '${{ setup: true, ...from }}' gets them as --fetch does, and makes this clone ready`,
+    ];
+  }
+  const isThere = name !== undefined && (await readRef(repo, trackingRef(remote, name)));
+  return isThere
+    ? [advice`'${remote}' may have one by now: '${{ fetch: true, ...from }}' gets it`]
+    : [];
 }
 
 /** On a disk that does not tell case apart, the refs of the two would be the same files. */
@@ -96,7 +132,11 @@ export async function sheetUpdate(
   merged?: Oid,
 ): Promise<RefUpdate> {
   const ref = sheetRef(name);
-  const subject = `${before ? 'Update' : 'Create'} integration branch ${ref}`;
+  const subject = !before
+    ? `Create integration branch ${ref}`
+    : merged
+      ? `${name}: take in the changes of another clone`
+      : describeEdit(name, before.bytes.toString(), text);
   const to = await commitFile(repo, sheetFile, text, [before?.commit, merged], subject);
   return { ref, from: before?.ref === ref ? before.commit : null, to };
 }

@@ -10,23 +10,25 @@ export function worded(
   given: Pick<Flags, 'prefix' | 'remote'> = {},
 ): WordedProblem {
   const { details, hints, ...rest } = problem;
-  const spell = (part: string | Suggestion): string => {
-    if (typeof part === 'string') return part;
-    const carried = (['prefix', 'remote'] as const).filter(
-      (option) => !(option in part) && actionsTaking(option).some((action) => part[action]),
-    );
-    return commandText({
-      ...part,
-      ...Object.fromEntries(carried.map((option) => [option, given[option]])),
-    });
-  };
   const hintText = (hint: Hint): string =>
-    typeof hint === 'string' ? hint : hint.parts.map(spell).join('');
+    typeof hint === 'string'
+      ? hint
+      : hint.parts.map((part) => (typeof part === 'string' ? part : spelled(part, given))).join('');
   return {
     ...rest,
     ...(details && { details: details.map(hintText) }),
     ...(hints && { hints: [...new Set(hints.map(hintText))] }),
   };
+}
+
+export function spelled(command: Suggestion, given: Pick<Flags, 'prefix' | 'remote'>): string {
+  const carried = (['prefix', 'remote'] as const).filter(
+    (option) => !(option in command) && actionsTaking(option).some((action) => command[action]),
+  );
+  return commandText({
+    ...command,
+    ...Object.fromEntries(carried.map((option) => [option, given[option]])),
+  });
 }
 
 export function commandText({ name, base, inFolder, ...flags }: Suggestion): string {

@@ -2,15 +2,14 @@
 import { readDiff } from '../commands/diff.ts';
 import { Fetcher } from '../commands/fetcher.ts';
 import { Invocation, type Reporter } from '../commands/invocation.ts';
+import { readStatuses } from '../commands/read-statuses.ts';
 import { continueRun } from '../commands/resume.ts';
-import { readStatus } from '../commands/status/status.ts';
 import { type Context, silenced } from '../context.ts';
 import { treeOf } from '../git/commit-object.ts';
 import { branchRef, currentBranch, previewUpdates, readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import type { Command } from '../model/command.ts';
 import { isPublished, type RunReport, stopOf } from '../model/run.ts';
-import { briefLength } from '../model/status.ts';
 import type { RepositoryResult } from '../model/workspace.ts';
 import { advice, fatal } from '../problem.ts';
 import { type PlacedQuery, queriesOf } from '../replay/plan/fetched-topics.ts';
@@ -89,7 +88,7 @@ export class RepositoryWork {
     else if (command.fetch ?? command.rebuild ?? command.status) await this.update();
     if (command.rebuild && !this.built) return;
     if (command.push) this.push = await this.send();
-    if (command.diff) report({ kind: 'diff', diff: await readDiff(this.repo, this.branch) });
+    if (command.diff) report({ kind: 'diff', diff: await readDiff(this.context, this.branch) });
     if (command.status) await this.status();
   }
 
@@ -185,11 +184,10 @@ export class RepositoryWork {
   private async status(): Promise<void> {
     const { context, branch } = this;
     const { command, recipe, report } = this.task;
-    const status = await readStatus(
-      context,
-      await loadSheet(context, branch),
-      command.isBrief ? briefLength : Infinity,
-    );
+    const [status] = await readStatuses(context, command, {
+      sheet: await loadSheet(context, branch),
+    });
+    if (!status) return;
     const passedOver = recipe.definition.passedOver.map(
       ({ at }) => `line ${at?.line ?? 0} of the file is passed over`,
     );

@@ -5,6 +5,7 @@ import { isoTime } from '../../model/time.ts';
 import { lines, shortId } from '../../wording.ts';
 import { reasonText } from '../../words/reasons.ts';
 import { diagramOf } from '../graph/diagram.ts';
+import { sinceText } from '../phrases/news.ts';
 import { conflictsText, culpritsText, progressText } from '../phrases/phrases.ts';
 import { type Arc, arcDiagram } from './arcs.ts';
 import { buildsSection } from './builds.ts';
@@ -12,7 +13,7 @@ import { conflictsSection } from './conflicts.ts';
 import { html, list, Markup } from './markup.ts';
 import { resolutionsSection } from './resolutions.ts';
 import { styleSheet } from './style.ts';
-import { topicCounts, topicsSection } from './topics.ts';
+import { newsSection, topicCounts, topicsSection } from './topics.ts';
 
 // --format=html: one file, with no script and nothing to fetch.
 export function renderPage({ branches, run }: Page): string {
@@ -60,7 +61,7 @@ function branchSection(branch: PageBranch, id: string | undefined): Markup {
       ${status.base ? html`On <b>${status.base.localRev}</b>.` : 'Append-only.'}
       ${last && html`Last built ${timeText(last.time)}, as <code>${shortId(last.tip)}</code>.`}
     </p>
-    ${topicCounts(status)} ${heading('Topics')}${topicsSection(status)}
+    ${topicCounts(status)} ${status.since && [heading(`What's cooking, ${sinceText(status)}`), newsSection(status)]}${heading('Topics')}${topicsSection(status)}
     ${heading('Conflicts')}${conflictsSection(forecast)}
     ${resolutions.resolutions.length > 0 && [heading('Resolutions'), resolutionsSection(resolutions)]} ${heading('Builds')}${buildsSection(branch)}
   </section>`;

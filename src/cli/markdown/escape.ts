@@ -19,3 +19,12 @@ export function name(value: string): string {
 export function section(heading: string, items: readonly string[][]): string[] {
   return items.length === 0 ? [] : ['', `### ${heading} (${items.length})`, '', ...items.flat()];
 }
+
+/** Inside a list item. Its fence is longer than any run of backticks in it. */
+export function codeBlock(value: string): string[] {
+  const longest = (value.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+  const fence = '`'.repeat(longest + 1);
+  return [`${fence}diff`, ...value.trimEnd().split('\n').map(plain), fence].map((line) =>
+    `  ${line}`.trimEnd(),
+  );
+}

@@ -22,7 +22,7 @@ import {
   unlistedText,
 } from '../phrases/phrases.ts';
 import { joinLines } from '../screen/plain-text.ts';
-import { name, section, text } from './escape.ts';
+import { codeBlock, name, section, text } from './escape.ts';
 
 export function statusMarkdown({
   branch,
@@ -74,6 +74,7 @@ export function diffMarkdown({ branch, from, to, base, topics, otherSteps }: Dif
   const item = (change: Change): string[] => [
     `- ${name(change.name)}: ${text(changeText(change))}`,
     ...change.commits.map(commitItem),
+    ...(change.patch ? codeBlock(change.patch) : []),
   ];
   return joinLines([
     `## Changes in ${name(branch)}`,

@@ -31,10 +31,10 @@ export function basicPalette(enabled: boolean): Palette {
 export async function choosePalettes(
   asked: string | undefined,
   connection: Configured,
-  { outIsTerminal, errIsTerminal }: Terminal,
+  { outIsTerminal, errIsTerminal, isPaged }: Terminal,
 ): Promise<Palettes> {
   return {
-    out: await choosePalette(asked, connection, outIsTerminal),
+    out: await choosePalette(asked, connection, outIsTerminal || isPaged),
     err: errIsTerminal ? await choosePalette(asked, connection, true) : basicPalette(false),
   };
 }

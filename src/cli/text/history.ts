@@ -7,6 +7,7 @@ import { count, shortId } from '../../wording.ts';
 import { changeText, outcomeText } from '../phrases/phrases.ts';
 import type { Palette } from '../screen/palette.ts';
 import { joinLines, plain } from '../screen/plain-text.ts';
+import { renderPatch } from './patch.ts';
 import { commitLine } from './status.ts';
 
 export function renderLog({ entries }: Log, palette: Palette): string {
@@ -43,11 +44,26 @@ export function renderDiff(diff: Diff, palette: Palette, width: number | undefin
     ...topics.flatMap((change) => [
       title(change),
       ...change.commits.map((commit) => commitLine('+', commit, palette, width)),
+      ...patchLines(change, palette),
     ]),
-    ...otherSteps.map(title),
+    ...otherSteps.flatMap((change) => [title(change), ...patchLines(change, palette)]),
   ];
   return joinLines([
     palette.bold(`${plain(branch)}: from ${since} to ${shortId(to.tip)} (${age(to.time)})`),
     ...(changes.length > 0 ? changes : ['The base and the topics are the same.']),
   ]);
+}
+
+function patchLines({ change, patch }: Change, palette: Palette): string[] {
+  if (!patch) return [];
+  if (change !== 'rewritten') {
+    return ['', ...patch.split(/^(?=commit )/m).flatMap((each) => renderPatch(each, palette)), ''];
+  }
+  // In a range-diff, what the re-roll has changed is marked in the fifth column.
+  const paints: Partial<Record<string, Palette['dim']>> = {
+    '    +': palette.good,
+    '    -': palette.bad,
+  };
+  const rows = patch.trimEnd().split('\n');
+  return ['', ...rows.map((row) => (paints[row.slice(0, 5)] ?? String)(plain(row))), ''];
 }

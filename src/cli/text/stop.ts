@@ -80,7 +80,11 @@ function describeStopInCheckout(folders: Folders, run: Run, stop: Stop): Problem
       : `${open.some((path) => path.startsWith('-')) ? '-- ' : ''}${open.map(quote).join(' ')}`;
   const next =
     open.length > 0
-      ? ['resolve the files, then run:', `    git add ${stage}`, goOn]
+      ? [
+          'resolve the files, then run:',
+          `    git add ${folders.isSparse ? '--sparse ' : ''}${stage}`,
+          goOn,
+        ]
       : [
           "recorded resolutions settle it all (--autocontinue would go on); check 'git diff --cached', then run:",
           goOn,

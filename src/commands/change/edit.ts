@@ -39,7 +39,7 @@ export async function editSheet(
     isTouched || !stored
       ? printSheet(edited.sheet)
       : decodeText(stored.bytes, `sheet '${name}'`).text;
-  const fresh = text + help(comment);
+  const fresh = text + help(comment).join('');
   if (draft) announceDraft(context, name, draft.startedFrom, version);
   const path = draft?.path ?? saveDraft(repo, name, fresh, { startedFrom: version });
   const saved = advice`your text is saved; run '${again}' to go back to it`;
@@ -68,7 +68,7 @@ export async function editSheet(
     );
   }
   try {
-    return withoutComments(readSheet(context, name, typed), comment);
+    return withoutHelp(readSheet(context, name, typed), comment);
   } catch (error) {
     throw withHints(error, saved);
   }
@@ -90,15 +90,23 @@ function announceDraft(
   });
 }
 
-function withoutComments(sheet: Sheet, comment: string): Sheet {
-  const entries = sheet.entries.map((entry) => ({
-    ...entry,
-    body: stripComments(entry.body, comment),
-  }));
-  return { ...sheet, preamble: stripComments(sheet.preamble, comment), entries };
+/** The user's comments stay. They are stored with `#`, which starts a comment in every clone. */
+function withoutHelp(sheet: Sheet, comment: string): Sheet {
+  const [blank, ...own] = help(comment);
+  // A draft may be older than this program, and end in another sentence.
+  const isHelp = (line = ''): boolean =>
+    line !== blank && (own.includes(line) || line.startsWith(`${comment} Lines that start with '`));
+  const tidy = (text: string): string =>
+    text
+      .split(/(?<=\n)/)
+      .filter((line, index, all) => !isHelp(line === blank ? all[index + 1] : line))
+      .map((line) => (line.startsWith(comment) ? `#${line.slice(comment.length)}` : line))
+      .join('');
+  const entries = sheet.entries.map((entry) => ({ ...entry, body: tidy(entry.body) }));
+  return { ...sheet, preamble: tidy(sheet.preamble), entries };
 }
 
-function help(comment: string): string {
+function help(comment: string): string[] {
   const table = keywords
     .map(instructionFor)
     .map(({ usage, summary }) => `  ${`${usage}  `.padEnd(30)}${summary}`);
@@ -108,7 +116,7 @@ function help(comment: string): string {
     '',
     ...table,
     '',
-    `Lines that start with '${comment}' are removed. See 'man git-reintegrate-sheet'.`,
+    "Your comments are kept, and this help is not. See 'man git-reintegrate-sheet'.",
   ];
-  return text.map((line) => `${`${comment} ${line}`.trimEnd()}\n`).join('');
+  return text.map((line) => `${`${comment} ${line}`.trimEnd()}\n`);
 }

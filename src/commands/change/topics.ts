@@ -11,6 +11,7 @@ import { count } from '../../wording.ts';
 import type { EditedSheets } from '../fixups/edited-sheets.ts';
 import { retireRemoved } from '../fixups/follow-edits.ts';
 import { notInSheet } from '../revs/find-topic.ts';
+import { knownTopics } from '../revs/whole-names.ts';
 import { sharedSheetProblem, type SheetScope } from './scope.ts';
 import { TopicEditor } from './topic-editor.ts';
 
@@ -41,8 +42,11 @@ export async function changeTopic(
     if (!mayMove || undoesPin) throw new Fatal(problem);
     context.listener.warn(problem);
   }
-  const known = own.flatMap(({ sheet }) => sheet.entries.filter(isTopicLine).map(revIn));
-  if (concerned.length === 0) throw notInSheet(scope.named[0] ?? '', rev, known);
+  if (concerned.length === 0) {
+    const { present } = await knownTopics(context, scope.named);
+    const lines = own.flatMap(({ sheet }) => sheet.entries.filter(isTopicLine).map(revIn));
+    throw notInSheet(scope.named[0] ?? '', rev, [...lines, ...present]);
+  }
   for (const editor of concerned) {
     const edited = await sheets.open(editor.sheet.name);
     const users = scope.usersOf(edited.name);

@@ -3,7 +3,7 @@ import type { Repository } from '../../git/repository.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { advice, fatal } from '../../problem.ts';
-import { logEntries } from '../../store/builds.ts';
+import { logEntries, standingBuilds } from '../../store/builds.ts';
 
 /** The time is in seconds. A build's stops lie between it and the one `before` it, so it is that one's time. */
 export async function readSince(
@@ -23,12 +23,51 @@ export async function readSince(
     isFound ||= isIt;
   }
   if (isFound) return { time: before?.time ?? 0, before };
+  return { time: await readDate(repo, name, typed, commit !== undefined) };
+}
+
+/**
+ * For each branch, the build that a report starts from: the one that is named, or the last one that is
+ * no later than the date. The other branches of a family go by the time of a named build.
+ */
+export async function findStart(
+  repo: Repository,
+  names: readonly string[],
+  typed: string,
+): Promise<Map<string, BuildRecord | undefined>> {
+  const commit = await resolveCommit(repo, typed);
+  const starts = new Map<string, BuildRecord | undefined>();
+  for (const name of commit ? names : []) {
+    for await (const { record } of logEntries(repo, name)) {
+      if (record.kind !== 'build' || (commit !== record.tip && commit !== record.id)) continue;
+      starts.set(name, record);
+      break;
+    }
+  }
+  const [named] = starts.values();
+  const time = named?.time ?? (await readDate(repo, names[0] ?? '', typed, commit !== undefined));
+  for (const name of names.filter((each) => !starts.has(each))) {
+    for await (const build of standingBuilds(repo, name)) {
+      if (build.time > time) continue;
+      starts.set(name, build);
+      break;
+    }
+  }
+  return starts;
+}
+
+async function readDate(
+  repo: Repository,
+  name: string,
+  typed: string,
+  isCommit: boolean,
+): Promise<number> {
   // Unlike rev-parse, this fails on what is no date.
   const args = ['config', '--type=expiry-date', `--default=${typed}`, '--get', 'reintegrate.since'];
   // Git would make a date of any digits, also of those in a tag or an id that it does not have.
-  const isName = commit !== undefined || /^(v\d|(?=.*[a-f])[0-9a-f]{7,}$)/.test(typed);
+  const isName = isCommit || /^(v\d|(?=.*[a-f])[0-9a-f]{7,}$)/.test(typed);
   const date = isName ? '' : await repo.git.line(args, { doubt: [128] });
-  if (date !== '') return { time: Number(date) };
+  if (date !== '') return Number(date);
   throw fatal(
     `'${typed}' is neither a build of '${name}' nor a date`,
     advice`'${{ log: true, name }}' lists the builds`,

@@ -39,6 +39,7 @@ import {
   requireKept,
   rewindAgain,
 } from './refuse-rollback.ts';
+import { warnOfUnsharedTopics } from './unshared-topics.ts';
 
 /** `undoing` are the ref updates of an undo, which are sent before they are made here. */
 export async function pushAll(
@@ -135,6 +136,7 @@ class PushPlanner {
       items.push(...(await this.ifPresent(sheetRef(name))));
       if (names.includes(name)) {
         items.push(...(await this.branchItem(sheet)), ...(await this.ifPresent(buildsRef(name))));
+        if (!context.settings.workspace) await warnOfUnsharedTopics(context, sheet, names);
       }
       items.push(...(await this.fixupItems(name)));
       await warnOfPrivateRefs(context, sheet);

@@ -13,10 +13,11 @@ import { summarizeLog } from '../../store/log-summary.ts';
 import { readPosition } from '../../store/position.ts';
 import { listSheets } from '../../store/sheets.ts';
 
-/** For a whole family at once, so that each branch is searched only once. */
+/** For a whole family at once, so that each branch is searched only once. `withParts` also finds the branches that have only some commits of a topic. */
 export async function withHolders<Each extends Status>(
   context: Context,
   statuses: readonly Each[],
+  withParts = false,
 ): Promise<Each[]> {
   const { repo, settings } = context;
   // Each version of a topic once, with the branches whose status has it.
@@ -46,26 +47,42 @@ export async function withHolders<Each extends Status>(
     from: [...new Set(others.flatMap(({ tip, steps }) => [tip, ...tipsOf(steps)]))],
     not: floor ? [floor] : [],
   });
-  const holders: Map<Oid, Holder>[] = [];
-  for (const other of others) holders.push(await holdersIn(context, other, graph));
+  const holdings: Held[] = [];
+  for (const other of others) holdings.push(await heldBy(context, other, graph, withParts));
   return statuses.map((status) => ({
     ...status,
     lines: status.lines.map((line) => {
-      const commit = (isMerge(line.step) && line.step.topic.commit) || '';
-      const alsoIn = holders
-        .flatMap((held) => held.get(commit) ?? [])
-        .filter(({ branch }) => branch !== status.branch);
-      return line.topic ? { ...line, topic: { ...line.topic, alsoIn } } : line;
+      const { step, topic } = line;
+      if (!topic) return line;
+      const commit = (isMerge(step) && step.topic.commit) || '';
+      const elsewhere = holdings.filter(({ branch }) => branch !== status.branch);
+      const alsoIn = elsewhere.flatMap(({ whole }) => whole.get(commit) ?? []);
+      const partlyIn = elsewhere
+        .filter(({ partly }) => partly.has(commit))
+        .map(({ branch, has }) => ({
+          branch,
+          commits: topic.commits.map(({ id }) => id).filter(has),
+        }));
+      return { ...line, topic: { ...topic, alsoIn, partlyIn } };
     }),
   }));
 }
 
-/** For each topic that is an ancestor of the branch. `graph` has the commits of both that the default branch lacks. */
-async function holdersIn(
+/** What one branch has of the topics, each by its tip. */
+interface Held {
+  branch: string;
+  whole: Map<Oid, Holder>;
+  partly: Set<Oid>;
+  has: (commit: Oid) => boolean;
+}
+
+/** `graph` has the commits of the branch and of the topics that the default branch lacks. */
+async function heldBy(
   context: Context,
   { branch, tip, steps }: { branch: string; tip: Oid; steps: readonly MergeStep[] },
   graph: CommitGraph,
-): Promise<Map<Oid, Holder>> {
+  withParts: boolean,
+): Promise<Held> {
   const { repo } = context;
   const topics = tipsOf(steps);
   const landed = topics.filter((id) => !graph.has(id));
@@ -88,12 +105,18 @@ async function holdersIn(
     if (since.has(id)) since.set(id, Math.min(since.get(id) ?? Infinity, time));
   }
 
-  const held = steps.filter(({ topic }) => since.has(topic.commit ?? ''));
+  const held = steps.filter(
+    ({ topic: { commit } }) =>
+      since.has(commit ?? '') ||
+      (withParts && graph.reach([commit ?? '']).places.some((place) => seen.has(place))),
+  );
   const holdings = new Holdings(context, tip, held, !isRemade);
-  const holders = new Map<Oid, Holder>();
+  const [whole, partly] = [new Map<Oid, Holder>(), new Set<Oid>()];
   for (const { topic } of held) {
-    const isReverted = (await holdings.of(topic)).reverts.length > 0;
-    holders.set(commitOf(topic), { branch, since: since.get(commitOf(topic)), isReverted });
+    const [commit, isReverted] = [commitOf(topic), (await holdings.of(topic)).reverts.length > 0];
+    if (since.has(commit)) {
+      whole.set(commit, { branch, since: since.get(commit), isReverted, appends: !isRemade });
+    } else if (!isReverted) partly.add(commit);
   }
-  return holders;
+  return { branch, whole, partly, has: (commit) => seen.has(graph.placeOf(commit)) };
 }

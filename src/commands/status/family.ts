@@ -1,9 +1,8 @@
-// --status --all and --graph: the status of each branch of a family.
+// --status --all and --graph: the status of each branch of a family, without what holds its topics.
 import type { Context } from '../../context.ts';
 import type { BranchStatus } from '../../model/status.ts';
 import { readFamily } from '../../replay/plan/family.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
-import { withHolders } from './also-in.ts';
 import { readOwnStatus } from './status.ts';
 
 export async function readFamilyStatus(
@@ -27,7 +26,7 @@ export async function readFamilyStatus(
   for (const cause of stale) {
     for (const { branch } of family.filter(({ needs }) => needs.includes(cause))) stale.add(branch);
   }
-  return (await withHolders(context, family)).map((status) => {
+  return family.map((status) => {
     const causes = status.needs
       .filter((name) => stale.has(name))
       .map((name) => `'${name}' is stale`);

@@ -18,7 +18,7 @@ import {
   type Step,
 } from '../../model/step.ts';
 import { shortRef } from '../../model/topic.ts';
-import { collecting, type Problem } from '../../problem.ts';
+import { advice, collecting, type Problem } from '../../problem.ts';
 import { buildOf, refuseOwnBase } from '../../replay/plan/plan.ts';
 import { unsoundReverts } from '../../replay/plan/unsound-reverts.ts';
 import { remoteCopyOf } from '../../replay/publish/rollback.ts';
@@ -27,17 +27,10 @@ import type { Sheet } from '../../sheet/syntax.ts';
 import { isInLog } from '../../store/builds.ts';
 import { loadCheckpoint } from '../../store/checkpoint.ts';
 import { count, quote } from '../../wording.ts';
-import { withHolders } from './also-in.ts';
 import { checkByRehearsal } from './check.ts';
 import { readLines, type Survey } from './lines.ts';
 
-/** `listed` is how many commits of each topic are wanted. */
-export async function readStatus(context: Context, sheet: Sheet, listed: number): Promise<Status> {
-  const own = await readOwnStatus(context, sheet, listed);
-  return (await withHolders(context, [own]))[0] ?? own;
-}
-
-/** Without the other branches that hold its topics. */
+/** Without the other branches that hold its topics. `listed` is how many commits of each topic are wanted. */
 export async function readOwnStatus(
   context: Context,
   sheet: Sheet,
@@ -107,6 +100,7 @@ async function suggestPrefix(context: Context, steps: readonly Step[]): Promise<
       message: `you have no branch '${theirs.name}', but there is '${theirs.copy}'`,
       hints: [
         `to use the remote's branches as topics, run: git config integration.prefix ${prefix}`,
+        advice`or let this set all that a clone needs: ${{ setup: true, remote: theirs.remote === 'origin' ? undefined : theirs.remote }}`,
       ],
     });
     return;

@@ -42,6 +42,7 @@ import { settleFiles } from '../resolve/settle.ts';
 import { headAfter } from './after-hooks.ts';
 import { authorOf } from './commit-writer.ts';
 import { hooksOf } from './hand-over.ts';
+import { nameMarkers } from './marker-names.ts';
 import { requireRelated } from './unrelated.ts';
 
 export class WorkTreeBackend {
@@ -84,6 +85,7 @@ export class WorkTreeBackend {
 
     const files = result.code === 1 ? await this.conflictedFiles(operation, foresee) : [];
     if (files.length > 0) {
+      if (operation.kind === 'merge') nameMarkers(this.tree.git, operation, files);
       const conflict = await this.replay(operation, files);
       if (!needsNoStop(conflict.files, this.context.settings.autocontinue)) {
         return { kind: 'conflict', conflict };

@@ -100,6 +100,32 @@ export async function findStrangers(
   return found;
 }
 
+/** The topics below one, lowest first, and the commits that are its own. */
+export type Stack = Readonly<{ below: readonly string[]; own: ReadonlySet<Oid> }>;
+
+/** For each of the topics that is built on another. What `base` has is nobody's. */
+export async function findStacks(
+  context: Context,
+  base: Oid,
+  topics: readonly Topic[],
+): Promise<Map<Topic, Stack>> {
+  const [home, versions] = await allEnded([readHome(context), liveVersions(context, topics)]);
+  const commits = [...topics, ...versions].flatMap(({ commit }) => commit ?? []);
+  const graph = await graphAbove(context.repo, commits, base);
+  const owners = ownersIn(graph, versions);
+  const stacks = new Map<Topic, Stack>();
+  for (const topic of topics) {
+    const places = graph.reach([topic.commit ?? '']).places.toSorted((one, other) => other - one);
+    const isOwn = (place: number): boolean => (owners[place] ?? topic.id) === topic.id;
+    const others = new Set(places.flatMap((place) => (isOwn(place) ? [] : (owners[place] ?? []))));
+    // Two names for one commit are not built on each other.
+    if (others.size === 0 || !isOwn(graph.placeOf(topic.commit ?? ''))) continue;
+    const own = new Set(places.filter(isOwn).map((place) => graph.idAt(place)));
+    stacks.set(topic, { below: [...others].filter((id) => !home.is(id)), own });
+  }
+  return stacks;
+}
+
 /** A topic that is in no build and has no branch any more has left its commits to those that took them over. */
 async function liveVersions(context: Context, topics: readonly Topic[]): Promise<Version[]> {
   const recorded = await readVersions(context, []);

@@ -1,6 +1,6 @@
 // Says that a rev was not found, with the likeliest reason.
-import { listRefs } from '../../git/refs.ts';
-import { withoutLogin } from '../../git/remote.ts';
+import { branchRef, listRefs } from '../../git/refs.ts';
+import { remoteNames, withoutLogin } from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { TopicSource } from '../../model/source.ts';
 import { isMerge, isMissing, isPinned, type Line, optionsOf, topicOf } from '../../model/step.ts';
@@ -9,7 +9,8 @@ import { advice, Fatal, type Problem } from '../../problem.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
 import { fixupRefs, Fixups } from '../../store/fixups/fixups.ts';
 import { lastMergedCommit } from '../../store/log-summary.ts';
-import { listSheets } from '../../store/sheets.ts';
+import { copyRef } from '../../store/remote-copies.ts';
+import { listSheets, sheetRef } from '../../store/sheets.ts';
 import { didYouMean, quote, shortId } from '../../wording.ts';
 import { branchTipsOf } from '../landing/versions.ts';
 
@@ -20,6 +21,9 @@ export async function missingRevs(repo: Repository, revs: readonly string[]): Pr
   const refs = [...(await listRefs(repo, 'refs/heads/', 'refs/remotes/')).keys()];
   const names = refs.map(shortRef);
   const sheets = await listSheets(repo);
+  const isShared =
+    repo.config.get('integration.prefix') === undefined &&
+    (await listRefs(repo, copyRef('origin', sheetRef('')))).size > 0;
   return revs.map((rev, index) => {
     const message = `cannot find '${rev}': no such branch, tag or commit`;
     if (index >= maxGuesses) return { message };
@@ -27,6 +31,15 @@ export async function missingRevs(repo: Repository, revs: readonly string[]): Pr
     if (remote === undefined && sheets.includes(rev)) {
       const hint = `it has a sheet, but no branch yet: rebuild it first or, if that sheet has no base, start it with 'git branch ${quote(rev)} <commit>'`;
       return { message, hints: [hint] };
+    }
+    const lacking = remoteNames(repo).find((name) => rev.startsWith(`${name}/`)) ?? '';
+    const own = rev.slice(lacking.length + 1);
+    if (lacking && refs.includes(branchRef(own))) {
+      const push = `git push ${quote(lacking)} ${quote(own)}`;
+      return {
+        message,
+        hints: [`you have a branch '${own}' that '${lacking}' lacks; to share it, run: ${push}`],
+      };
     }
     if (remote === undefined) {
       const guess = didYouMean(rev, names);
@@ -38,7 +51,12 @@ export async function missingRevs(repo: Repository, revs: readonly string[]): Pr
     const prefix = shortRef(remote).slice(0, -rev.length);
     return {
       message,
-      hints: [`there is '${shortRef(remote)}': name that, or use --prefix=${prefix}`],
+      hints: [
+        `there is '${shortRef(remote)}': name that, or use --prefix=${prefix}`,
+        ...(isShared && prefix === 'origin/'
+          ? [advice`to take all topics from there, run: ${{ setup: true }}`]
+          : []),
+      ],
     };
   });
 }

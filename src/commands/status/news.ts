@@ -1,0 +1,100 @@
+// --status --since: what has become of each topic since some build.
+import type { Context } from '../../context.ts';
+import { presentCommits } from '../../git/rev-parse.ts';
+import { builtSteps } from '../../model/build.ts';
+import type { BuildRecord } from '../../model/record.ts';
+import { type News, stalledAfterDays, type Status, type StatusLine } from '../../model/status.ts';
+import { isMerge, type MergeStep } from '../../model/step.ts';
+import { branchNameOf, type Topic, withPrefix } from '../../model/topic.ts';
+import { Holdings } from '../../replay/landing/holdings.ts';
+import { branchTipsOf } from '../../replay/landing/versions.ts';
+import { standingBuilds } from '../../store/builds.ts';
+import { hasSheet } from '../../store/sheets.ts';
+import { withHolders } from './also-in.ts';
+
+/** `start` is undefined if all builds are to count as later. */
+export async function withNews<Each extends Status>(
+  context: Context,
+  status: Each,
+  start: BuildRecord | undefined,
+): Promise<Each> {
+  const { repo } = context;
+  const { branch, home } = status;
+  // A branch that is merged in whole is no topic that cooks.
+  const isTopic = async ({ topic }: MergeStep): Promise<boolean> =>
+    topic.id !== home?.id && !(await hasSheet(repo, branchNameOf(topic)));
+  const before = topicsOf(start);
+  const lines: StatusLine[] = [];
+  for (const line of status.lines) {
+    const { step } = line;
+    const hasNews = isMerge(step) && (await isTopic(step));
+    lines.push(hasNews ? { ...line, news: newsOf(line, step, before.get(step.topic.id)) } : line);
+  }
+
+  // A topic may have come and gone since.
+  const left = new Map<string, MergeStep>();
+  const note = async (topics: Map<string, MergeStep>): Promise<void> => {
+    for (const [id, step] of topics) if (!left.has(id) && (await isTopic(step))) left.set(id, step);
+  };
+  for await (const build of standingBuilds(repo, branch)) {
+    if (start && build.order <= start.order) break;
+    await note(topicsOf(build));
+  }
+  await note(before);
+  for (const { step } of lines) if (isMerge(step)) left.delete(step.topic.id);
+  const gone = await goneLines(context, home, [...left.values()]);
+  const [held] = await withHolders(context, [{ ...status, lines: gone }]);
+  return { ...status, lines, since: { build: start, gone: held?.lines ?? gone } };
+}
+
+/** By id, the last step for each topic, whether it went in or not. */
+function topicsOf(build: BuildRecord | undefined): Map<string, MergeStep> {
+  return new Map(
+    (build ? builtSteps(build) : []).flatMap(({ step }) =>
+      isMerge(step) && step.origin !== 'prelude' ? [[step.topic.id, step]] : [],
+    ),
+  );
+}
+
+function newsOf({ topic }: StatusLine, now: MergeStep, then: MergeStep | undefined): News {
+  if (topic?.state === 'merged') return 'graduated';
+  if (!then) return 'new';
+  if (now.topic.commit !== null && now.topic.commit !== then.topic.commit) return 'updated';
+  const isOld = Date.now() / 1000 - (topic?.time ?? 0) > stalledAfterDays * 86_400;
+  // An append-only branch is where a topic goes on its way to the default branch.
+  const hasMovedOn = topic?.alsoIn?.some(({ isReverted, appends }) => appends && !isReverted);
+  return isOld && !hasMovedOn ? 'stalled' : 'cooking';
+}
+
+async function goneLines(
+  context: Context,
+  home: Topic | undefined,
+  steps: readonly MergeStep[],
+): Promise<StatusLine[]> {
+  const { repo, settings } = context;
+  const present = await presentCommits(
+    repo,
+    steps.map(({ topic }) => topic.commit),
+  );
+  const known = steps.filter(({ topic }) => present.includes(topic.commit ?? ''));
+  const holdings = home?.commit ? new Holdings(context, home.commit, known) : undefined;
+  const lines: StatusLine[] = [];
+  for (const step of steps) {
+    // The build may be another clone's, with another prefix.
+    const { rev, from } = step.topic;
+    const topic = { ...step.topic, localRev: from ? rev : withPrefix(settings.prefix, rev) };
+    let landedBy = known.includes(step) ? (await holdings?.of(topic))?.by : undefined;
+    // It may have got more commits after its last build, and have landed with those.
+    for (const tip of landedBy ? [] : await branchTipsOf(repo, topic)) {
+      const { by } = (await holdings?.of(topic, tip)) ?? {};
+      // A branch that was only reset to the base has not landed.
+      if (by !== 'merge') landedBy ??= by;
+    }
+    lines.push({
+      step: { ...step, topic },
+      topic: { state: landedBy ? 'merged' : 'missing', landedBy, size: 0, commits: [] },
+      news: landedBy ? 'graduated' : 'dropped',
+    });
+  }
+  return lines;
+}

@@ -1,0 +1,70 @@
+// The one command that brings a branch closest to being fit to release.
+import type { Context } from '../../context.ts';
+import { readRef } from '../../git/refs.ts';
+import type { Flags } from '../../model/flags.ts';
+import { gateFailures, type Status, type StatusLine } from '../../model/status.ts';
+import { isMerge, isMissing, isPinned, reapplies, isStep, topicOf } from '../../model/step.ts';
+import type { Suggestion } from '../../problem.ts';
+import { branchTipsOf } from '../../replay/landing/versions.ts';
+import { remoteCopyOf } from '../../replay/publish/rollback.ts';
+import { readPosition } from '../../store/position.ts';
+import { copyRef } from '../../store/remote-copies.ts';
+import { sheetRef } from '../../store/sheets.ts';
+
+/** Undefined if there is nothing to do. */
+export async function nextCommand(
+  context: Context,
+  status: Status,
+): Promise<Suggestion | undefined> {
+  const { repo, settings } = context;
+  const { branch: name, lines, run, base } = status;
+  if (run) return { continue: true };
+  const theirs = await readRef(repo, copyRef(settings.remote, sheetRef(name)));
+  if (base?.commit === null) return base.from ? { fetch: true, name } : { edit: true, name };
+  const steps = lines.map(({ step }) => step).filter(isStep);
+  for (const line of lines) {
+    const { step, topic, violation } = line;
+    if (isMissing(step)) return forMissing(context, line, theirs !== null, name);
+    const isBarred = violation ?? (isMerge(step) && topic?.isReverted && !reapplies(steps, step));
+    if (!isBarred) continue;
+    return isMerge(step)
+      ? { park: [step.topic.id], name: step.sheet }
+      : { edit: true, name: step.sheet };
+  }
+
+  const { tip, remote, isSuperseded } = await readPosition(repo, name, settings.remote);
+  if (gateFailures(status).length > 0) {
+    const rebuild: Flags = { ...(theirs !== null && { fetch: true }), rebuild: true };
+    const out = lines.filter(({ setback }) => setback);
+    // Unattended, a rebuild would only leave the topic out again.
+    if (out.some(({ setback }) => setback?.reason?.kind === 'conflict')) {
+      return { ...rebuild, ...(settings.onFailure !== 'stop' && { onFailure: 'stop' }), name };
+    }
+    return { ...rebuild, name };
+  }
+  if (lines.some(({ step, topic }) => topic?.state === 'merged' && step.origin === 'line')) {
+    return { prune: true, rebuild: true, name };
+  }
+  const isUnsent =
+    (tip !== remote && !isSuperseded) || theirs !== (await readRef(repo, sheetRef(name)));
+  return theirs !== null && isUnsent ? { push: true, name } : undefined;
+}
+
+async function forMissing(
+  context: Context,
+  { step }: StatusLine,
+  isShared: boolean,
+  name: string,
+): Promise<Suggestion> {
+  const { repo, settings } = context;
+  const topic = topicOf(step);
+  if (topic?.from?.isFetched === false) return { fetch: true, rebuild: true, name };
+  if (!topic || !isMerge(step) || isPinned(step)) return { edit: true, name: step.sheet };
+  if (await remoteCopyOf(context, topic)) {
+    const maySet = isShared && repo.config.get('integration.prefix') === undefined;
+    return maySet ? { setup: true } : { rebuild: true, prefix: `${settings.remote}/`, name };
+  }
+  // For a branch that only this clone has, the rebuild says how to push it.
+  const isOnlyHere = (await branchTipsOf(repo, topic)).length > 0;
+  return isOnlyHere ? { fetch: true, rebuild: true, name } : { park: [topic.id], name: step.sheet };
+}

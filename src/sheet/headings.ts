@@ -1,0 +1,40 @@
+// The comment lines directly above an instruction are about it, and go where it goes. The parser
+// leaves them at the end of the text before it.
+import type { Entry, Sheet } from './syntax.ts';
+
+export interface HeadedSheet {
+  readonly preamble: string;
+  readonly entries: readonly Readonly<{ heading: string; entry: Entry }>[];
+}
+
+/** The entries are copies, in the same order. */
+export function splitHeadings({ preamble, entries }: Sheet): HeadedSheet {
+  const texts = [preamble, ...entries.map(({ body }) => body)].map((text, index) =>
+    index < entries.length ? cutHeading(text) : { rest: text, heading: '' },
+  );
+  return {
+    preamble: texts[0]?.rest ?? '',
+    entries: entries.map((entry, index) => ({
+      heading: texts[index]?.heading ?? '',
+      entry: { ...entry, body: texts[index + 1]?.rest ?? '' },
+    })),
+  };
+}
+
+export function joinHeadings(name: string, { preamble, entries }: HeadedSheet): Sheet {
+  return {
+    name,
+    preamble: preamble + (entries[0]?.heading ?? ''),
+    entries: entries.map(({ entry }, index) => ({
+      ...entry,
+      body: entry.body + (entries[index + 1]?.heading ?? ''),
+    })),
+  };
+}
+
+/** Between two instructions, only a comment starts in column zero. */
+function cutHeading(text: string): { rest: string; heading: string } {
+  const lines = text.split(/(?<=\n)/);
+  const start = lines.findLastIndex((line) => !/^\S/.test(line)) + 1;
+  return { rest: lines.slice(0, start).join(''), heading: lines.slice(start).join('') };
+}
