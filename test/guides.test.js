@@ -30,6 +30,24 @@ test.serial('the cron job fetches, rebuilds, tests and pushes', (t) => {
   t.regex(job.sh(morning), /left out: it conflicts with origin\/a[^]*fails the test/);
 });
 
+test.serial('a branch is published, and a colleague joins, adds a topic and takes it back', (t) => {
+  const box = Sandbox.create(t);
+  box.topic('fix-parser');
+  box.sheet('pu', 'base master', 'merge fix-parser');
+  box.expect(0, '--rebuild', 'pu');
+  box.sh('git init -q --bare -b master ../origin.git && git remote add origin ../origin.git');
+  const [publish, join, add, undo] = blocksOf('sharing.md', 'sh');
+  const published = () => box.at('origin.git').git('ls-tree', '--name-only', 'pu').split('\n');
+  box.sh(`${publish}git clone -q ../origin.git ../colleague`);
+  const colleague = box.at('colleague');
+  colleague.sh(join);
+  colleague.topic('new-ui');
+  colleague.sh(add);
+  t.deepEqual(published(), ['file', 'fix-parser.txt', 'new-ui.txt']);
+  box.sh(undo);
+  t.deepEqual(published(), ['file', 'fix-parser.txt']);
+});
+
 test.serial('the guide to reviewing shows a resolution, and traces its line', (t) => {
   const box = Sandbox.create(t);
   box.topic('slow-links', { 'settings.ini': 'timeout = 30\n' });
@@ -170,9 +188,9 @@ test.serial('the recipes settle a changelog, a version file and a real lock file
     lock();
   }
   box.git('config', 'integration.allowExec', 'true');
-  box.sheet('pu', 'base master', ...blocksOf('foresight.md', 'text'), 'merge a', 'merge b');
+  box.sheet('pu', 'base master', ...blocksOf('rules.md', 'text'), 'merge a', 'merge b');
   t.regex(
-    box.sh(blocksOf('foresight.md', 'sh').join('')),
+    box.sh(['forecast.md', 'page.md'].flatMap((page) => blocksOf(page, 'sh')).join('')),
     /a and b {2}\(settled by a rule\)\n.*CHANGELOG.md\n.*VERSION\n.*package-lock.json/,
   );
   t.is(box.read('CHANGELOG.md') + box.read('VERSION'), '# News\n- a\n- b\n2-a\n');
@@ -184,6 +202,7 @@ test.serial('the recipes settle a changelog, a version file and a real lock file
     'packages/b',
   ]);
   t.regex(box.read('pu.html'), /<title>pu is fit to release/);
+  t.regex(box.read('cooking.html'), /<h2>What&#39;s cooking/);
 });
 
 test.serial('a workspace is built, resolved, locked, reviewed and pushed', (t) => {
