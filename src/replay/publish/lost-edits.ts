@@ -150,8 +150,20 @@ async function givenSince(
 ): Promise<StoredResolution[]> {
   const commit = await readRef(repo, resolutionsRef);
   if (!commit || timeOf((await readCommit(repo, commit)).committer) < time) return [];
-  return (await (await Resolutions.open(repo)).all()).filter(
-    (each) => each.branch === branch && !each.forgotten && (each.time ?? 0) >= time,
+  const store = await Resolutions.open(repo);
+  // Times are in seconds, so a build of that very second may have had it.
+  const used = new Set<string>();
+  for await (const { record } of logEntries(repo, branch)) {
+    if (record.time < time) break;
+    const uses = record.kind === 'build' ? await resolutionUses(repo, store, record) : [];
+    for (const { source } of uses) used.add(idOfResolution(source));
+  }
+  return (await store.all()).filter(
+    (each) =>
+      each.branch === branch &&
+      !each.forgotten &&
+      (each.time ?? 0) >= time &&
+      !used.has(idOfResolution(each)),
   );
 }
 
