@@ -65,6 +65,8 @@ export interface StatusLine {
   readonly topic?: TopicStatus;
   /** If the last build left it out or held it back. */
   readonly setback?: StepResult;
+  /** The topic has changed since that setback. */
+  readonly isUntried?: boolean;
   readonly violation?: Violation;
   /** What the instruction has to add, such as the patches of a series. */
   readonly details?: readonly string[];

@@ -41,6 +41,7 @@ export function renderShortStatus(
     return palette[rows[index]?.tone ?? 'bad'](state) + name + (facts && palette.dim(facts)) + last;
   });
   const topics = count(lines.filter(({ topic }) => topic).length, 'topic');
+  const isSetAside = status.next?.park ?? status.next?.pin;
   const failures = gateFailures(status).join('; ');
   const trouble = run ? progressText(run).title : failures && `Not fit to release: ${failures}`;
   const verdict = trouble
@@ -50,13 +51,15 @@ export function renderShortStatus(
     palette.bold(plain(`${branch}${base ? ` on ${base.localRev}` : ', append-only'}: ${topics}`)),
     ...table,
     ...verdict,
-    next ? `Next: ${plain(next)}` : 'There is nothing to do.',
+    next
+      ? `Next${isSetAside ? ', unless you wait for the author' : ''}: ${plain(next)}`
+      : 'There is nothing to do.',
   ]);
 }
 
 /** Undefined for a line that is no topic and needs nothing. */
 function standingOf({ run, branch, home }: Status, line: StatusLine): Standing | undefined {
-  const { step, topic, setback, violation, parts = [] } = line;
+  const { step, topic, setback, isUntried, violation, parts = [] } = line;
   const bad = (state: string, needs: string): Standing => ({ tone: 'bad', state, needs });
   const [build, stop] = run ? [currentBuild(run), stopOf(run)] : [];
   if (stop && build?.sheet === branch && build.steps[build.results.length]?.key === step.key) {
@@ -71,7 +74,7 @@ function standingOf({ run, branch, home }: Status, line: StatusLine): Standing |
   }
   if (violation) return bad('forbidden', `has commits of ${violation.rev}`);
   if (topic?.isReverted) return bad('reverted', 'needs --reapply, or to be parked');
-  if (setback && topic?.state !== 'merged') {
+  if (setback && !(isUntried && topic) && topic?.state !== 'merged') {
     return bad(setback.held ? 'held back' : 'left out', firstLine(reasonText(setback)));
   }
   if (parts.length > 0) {

@@ -198,7 +198,7 @@ function setbacksOf(
   line: Line,
   outline: Outline,
   { record, comparison }: AsBuilt,
-): Pick<StatusLine, 'setback' | 'parts'> {
+): Pick<StatusLine, 'setback' | 'isUntried' | 'parts'> {
   const old = isStep(line) ? comparison?.earlier.get(line) : undefined;
   if (!old || !record || !comparison) return {};
   const localName = (name: string): string => {
@@ -214,7 +214,8 @@ function setbacksOf(
     const parts = absentSteps(record).filter(({ step }) => stemsFrom(step, old.step));
     return { parts: parts.map((part) => ({ ...part, result: respelled(part.result) })) };
   }
-  return old.result.leftOutBy ? { setback: respelled(old.result) } : {};
+  const isUntried = topicOf(old.step)?.commit !== topicOf(line)?.commit;
+  return old.result.leftOutBy ? { setback: respelled(old.result), isUntried } : {};
 }
 
 async function detailsOf(context: Context, line: Line, tip: Oid | undefined): Promise<string[]> {

@@ -32,6 +32,10 @@ export async function nextCommand(
       : { edit: true, name: step.sheet };
   }
 
+  // A rebuild in a clone that has no test would take in what has failed it.
+  const forFailed = forSetbacks(lines, name);
+  if (forFailed) return forFailed;
+
   const { tip, remote, isSuperseded } = await readPosition(repo, name, settings.remote);
   if (gateFailures(status).length > 0) {
     const rebuild: Flags = { ...(theirs !== null && { fetch: true }), rebuild: true };
@@ -48,6 +52,26 @@ export async function nextCommand(
   const isUnsent =
     (tip !== remote && !isSuperseded) || theirs !== (await readRef(repo, sheetRef(name)));
   return theirs !== null && isUnsent ? { push: true, name } : undefined;
+}
+
+/** For the topics that another rebuild would leave out again. */
+function forSetbacks(lines: readonly StatusLine[], name: string): Suggestion | undefined {
+  const out = lines.flatMap(({ step, topic, setback, isUntried }) =>
+    isMerge(step) && setback?.reason && !isUntried && topic?.state !== 'merged'
+      ? { id: step.topic.id, sheet: step.sheet, kind: setback.reason.kind, held: setback.held }
+      : [],
+  );
+  const failed = out.filter(({ kind }) => kind === 'test');
+  if (failed[0]) {
+    const { sheet } = failed[0];
+    const ids = (isHeld: boolean): string[] =>
+      failed.flatMap((it) => (it.sheet === sheet && !!it.held === isHeld ? it.id : []));
+    const rebuild = failed.every((it) => it.sheet === name) || undefined;
+    return { pin: ids(true), park: ids(false), rebuild, name: sheet };
+  }
+  // Their reasons say what can be done, and are too long for a line.
+  const stuck = out.find(({ kind }) => kind === 'rewritten' || kind.startsWith('reverted'));
+  return stuck && { status: true, topic: [stuck.id], name };
 }
 
 async function forMissing(
