@@ -52,7 +52,7 @@ show 0 'git reintegrate --continue'
 
 printf '\n# The next day, fix-parser has a new commit.\n'
 topic fix-parser parser.c '/* handles CRLF and CR */' 'parser: accept a lone CR'
-show 0 'git reintegrate --status'
+show 0 'git reintegrate --status --short'
 
 printf '\n# The conflict is remembered, so this rebuild needs no help.\n'
 show 0 'git reintegrate --rebuild --autocontinue'
@@ -64,4 +64,8 @@ show 0 'git reintegrate --add strict-parser --conflicts'
 printf '\n# The nightly build goes on without it, and says so on a page.\n'
 show 2 'git reintegrate --rebuild --autocontinue --on-failure=skip --format=html >../pu.html'
 cat ../pu.html >&3
+
+printf '\n# In the morning, slow-links has a new commit too. What needs you comes first.\n'
+topic slow-links NEWS 'Slow links work.' 'Tell the users'
+show 0 'git reintegrate --status --short'
 printf '\nThe page is at %s\n' "$page"

@@ -3,6 +3,7 @@
 import { dirname, join } from 'node:path';
 import test from 'ava';
 import { execaSync } from 'execa';
+import { blocksOf } from './helpers/guides.js';
 import { copyProject, npm, packProject } from './helpers/package.js';
 import { project, Sandbox } from './helpers/sandbox.js';
 
@@ -56,9 +57,8 @@ test.serial('a git URL gives the command and its man pages', (t) => {
 
 test.serial('the demo runs to its end', (t) => {
   const box = Sandbox.create(t);
-  t.regex(
-    execaSync('sh', [join(project, 'contrib/demo.sh'), join(box.dir, 'page')]).stdout,
-    /conflict[^]*branch changed[^]*Successfully re-integrated pu.[^]*The page is at/,
-  );
+  const { stdout } = execaSync('sh', [join(project, 'contrib/demo.sh'), join(box.dir, 'page')]);
+  t.regex(stdout, /conflict[^]*needs a rebuild[^]*Successfully re-integrated pu.[^]*The page is/);
+  t.true(stdout.includes(blocksOf('../README.md', 'console')[0]), "the README's status is its own");
   t.regex(box.read('page'), /<title>pu is not fit to release/);
 });
