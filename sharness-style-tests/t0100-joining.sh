@@ -39,6 +39,29 @@ test_expect_success 'with two branches, --setup picks none, and a command that n
 	expect 128 -r && err_has "that you mean: pu, qa" && absent refs/int/master
 '
 
+test_expect_success '--setup picks the branch that is rebuilt, but not for a command on a branch that may have a sheet' '
+	newcomer && git -C ../origin.git branch next master && git -C ../origin.git branch later master &&
+	sheet next "merge master" && expect 0 --push next && expect 0 --setup && out_has "integration.sheet = pu" &&
+	git checkout -q later && expect 128 --remove=a && err_has --fetch && expect 0 --cat && out_has x/a &&
+	git checkout -q x/b && expect 0 --add=b && expect 0 --remove=a && text_is "base master" "merge x/b"
+'
+
+test_expect_success '--setup gets the topics into a clone of one branch, where none is taken for gone' '
+	newcomer && git clone -q --depth=1 "file://$WORK/origin.git" ../shallow && cd ../shallow && expect 0 --setup &&
+	expect 0 -s --short --exit-code && git update-ref -d refs/remotes/origin/x/a && expect 0 -s --short && out_has "Next: git reintegrate --fetch"
+'
+
+test_expect_success '--setup says why no prefix suits a sheet that spells the remote in some lines' '
+	topic a && topic b && add_origin && sheet pu "base master" "merge a" "merge origin/b" && expect 0 -r --push pu &&
+	enter_clone new && expect 0 --setup && err_has "spell all topics one way" && expect 0 -s --short && out_has "Next: git reintegrate --edit" && err_lacks --setup
+'
+
+test_expect_success 'an ending is not taken for a topic of the remote if it fits your own, nor a request for that of another repository' '
+	newcomer && expect 0 --setup && topic mine/b && expect 128 --add=b && err_has mine/b && err_has x/b &&
+	git remote add up ../origin.git && git push -q origin origin/x/a:refs/pull/7/head && sheet pu "base master" "pr 7 --from=up" &&
+	expect 0 --fetch --add=pr/7 && text_is "base master" "pr 7 --from=up" "pr 7"
+'
+
 test_expect_success 'a clone with no sheet is pointed to --setup, whatever it is asked' '
 	newcomer && for command in --status "--rebuild pu" "--add=x/b pu" "--push pu" "--log pu" --list "--status --all"; do
 		eval "git reintegrate $command" 2>&1 | grep -e "git reintegrate --setup" || return
@@ -51,8 +74,8 @@ test_expect_success 'a push names the topics that the remote lacks, and its hint
 '
 
 test_expect_success 'an action without its dashes points to the action, unless a sheet has that name' '
-	expect 128 status && err_has "git reintegrate --status" && err_lacks --create &&
-	expect 129 add a pu && err_has "git reintegrate --add a pu" && expect 129 help add && err_has "git reintegrate --add -h" &&
+	expect 128 status && err_has "write --status in place of status" && err_lacks --create &&
+	expect 129 graduate a --onto=next && err_has "write --graduate" && expect 129 add a pu && err_has "write --add" && expect 129 help add && err_has "git reintegrate --add -h" &&
 	sheet status "base master" && expect 0 -r status && expect 0 status
 '
 
@@ -74,7 +97,14 @@ test_expect_success '--edit keeps comments, and one above a topic leaves with it
 	topic a && topic b && sheet pu "# Ours" "" "base master" "# About a" "merge a" "# About b" "merge b" "# The end" &&
 	GIT_EDITOR="sed -i s/About/On/" && export GIT_EDITOR && expect 0 --edit pu && expect 0 --edit pu &&
 	text_is "# Ours" "" "base master" "# On a" "merge a" "# On b" "merge b" "# The end" &&
-	expect 0 --remove=a pu && text_is "# Ours" "" "base master" "# On b" "merge b" "# The end"
+	expect 0 --remove=a pu && text_is "# Ours" "" "base master" "# On b" "merge b" "# The end" &&
+	expect 0 --add=a pu && expect 0 --remove=a pu && git show refs/int/pu:instructions | grep "# The end"
+'
+
+test_expect_success 'the comment of a fixup moves with it when its topic is pruned' '
+	topic a && topic b && topic c && topic fix && sheet pu "base master" "merge a" "merge b" "# Why" "fixup fix --with=a" "# On c" "merge c" &&
+	expect 0 -r pu && git checkout -q master && git merge -q b && expect 0 --prune pu &&
+	text_is "base master" "merge a" "# Why" "fixup fix --with=b" "# On c" "merge c"
 '
 
 test_expect_success 'a comment stays with its topic when two clones change the sheet' '

@@ -29,7 +29,7 @@ test_expect_success 'the short status puts what needs a person first, and its co
 		"built     a       <1 hour  1 commit" \
 		"landed    landed  <1 hour             can be pruned" \
 		"$(sed -n 7p "$WORK/out")" "Next, unless you wait for the author: git reintegrate --park=gone pu" && out_has "Not fit to release" &&
-	do_next && ! do_next && expect 0 -s --short && out_has "stopped  b" && resolve && do_next && do_next &&
+	do_next && ! do_next && expect 0 -s --short && out_has "stopped  b" && resolve && do_next &&
 	expect 0 -s --short --exit-code && out_has "There is nothing to do." && out_lacks landed
 '
 
@@ -42,7 +42,25 @@ test_expect_success 'the next command does not take in a topic that failed the t
 
 test_expect_success 'a shared branch is pushed next, and only once' '
 	topic a && topic b && add_origin && sheet pu "base master" "merge a" && expect 0 -r --push pu && expect 0 --add=b &&
-	do_next && do_next && same origin/pu pu && holds pu b && ! do_next
+	topic c && git push -q origin c && do_next && (enter_clone other a b c && expect 0 --fetch --add=c -r --push pu) &&
+	do_next && same origin/pu pu && holds pu b c && ! do_next
+'
+
+test_expect_success 'the next command settles a clash of sheets first, and prunes only what would go' '
+	topic a && topic b && add_origin && sheet pu "base master" "merge a" "merge b" && expect 0 -r --push pu &&
+	(enter_clone other a b && expect 0 --fetch && topic a more && git push -q origin a && sheet pu "base master" "merge a" "merge b # Soon" && expect 0 --push pu) &&
+	git checkout -q master && git merge -q a && expect 0 --pin=b pu && expect 1 --fetch && expect 0 -s --short pu && out_has "Next: git reintegrate --edit pu" &&
+	out_has landed && out_lacks pruned
+'
+
+test_expect_success 'the next command prunes a landed topic whose fixup no rebuild could apply' '
+	topic a && topic b && topic fix && sheet pu "base master" "merge a" "fixup fix" "merge b" && expect 0 -r pu &&
+	git checkout -q master && git merge -q a && do_next pu && expect 0 -s --exit-code
+'
+
+test_expect_success 'a topic that was rewritten after it went into an append-only branch is shown so, and pinned next' '
+	topic a a old && git branch next && sheet next "merge master" "merge a" && expect 0 -r next && git branch -f a master && topic a a new &&
+	expect 0 -s --format=json && json_is "it.topics[1].change" rewritten && do_next && do_next && expect 0 -s --exit-code && is "$(git show next:a)" old
 '
 
 test_expect_success 'the short status has colour only when asked, and text stays text' '
@@ -61,7 +79,13 @@ test_expect_success '--since sorts the topics by what has become of them' '
 	expect 0 -s --since=then --format=html pu && out_has "Stalled (1)" && out_has "Will *merge*." && out_has "built on cooking" &&
 	expect 0 -s --since=then pu && out_has "[Dropped]" &&
 	expect 0 -s --since=1.year.ago --format=json pu && json_is "it.since.commit + it.topics[0].news" nullnew &&
-	expect 128 -s --since=v9 pu && err_has "neither a build"
+	for tag in v9 week-x2 release-1.2 2.45.0; do expect 128 -s --since=$tag pu && err_has "neither a build" || return; done &&
+	git tag now pu && expect 0 --prune -r pu && expect 0 -s --since=now --format=markdown pu && out_lacks Graduated
+'
+
+test_expect_success '--since starts from the first of the builds that have that commit' '
+	topic a file a && topic b file b && sheet pu "base master" "merge a" && expect 0 -r pu && git tag before pu &&
+	expect 2 --add=b -r --on-failure=skip && expect 0 -s --since=before --format=json && news_is "a:cooking b:new"
 '
 
 test_expect_success 'a remark goes into no commit, and changing it makes no rebuild due' '

@@ -7,13 +7,13 @@ import type { Problem } from '../problem.ts';
 import { usageError } from './arguments.ts';
 
 export function checkCombinations(command: Command, names: readonly string[]): void {
+  const hints = [dashesHint(names) ?? []].flat();
   const fault = faultOfCommand(command, spelled);
-  if (fault) throw usageError(fault);
+  if (fault) throw usageError(fault, ...hints);
   checkFormat(command);
   const action = actionsOf(command).find((each) => each.names);
   const [least, most] = action?.names ?? [0, 1];
   if (names.length > most) {
-    const hints = [dashesHint(names) ?? []].flat();
     throw usageError(`unexpected argument '${names[most] ?? ''}'`, ...hints);
   }
   if (names.length < least) throw usageError(`--${action?.name ?? ''} needs the name of a branch`);

@@ -31,6 +31,11 @@ function sourceOf({ value, choices }: Flag): Source {
   return sources[value ?? ''] ?? 'nothing';
 }
 
+/** For the inside of single quotes, in zsh and in fish. */
+function inQuotes(text: string): string {
+  return text.replaceAll("'", `'\\''`);
+}
+
 function bash(): string {
   const taking = (...sources: Source[]): Flag[] =>
     spellings.filter((option) => sources.includes(sourceOf(option)));
@@ -93,7 +98,7 @@ function zsh(): string {
     const long = `--${name}${optionalValue ? '=-' : value ? '=' : ''}`;
     const names = short ? `{-${short}${value ? '+' : ''},${long}}` : long;
     const argument = value ? `${optionalValue ? ':' : ''}:${value}:${action}` : '';
-    return `  ${repeats ? "'*'" : ''}${names}'[${summary}]${argument}' \\`;
+    return `  ${repeats ? "'*'" : ''}${names}'[${inQuotes(summary.replace(/[\]:]/g, '\\$&'))}]${argument}' \\`;
   });
   return `#compdef git-reintegrate
 #description rebuild integration branches from an instruction sheet
@@ -121,7 +126,7 @@ function fish(): string {
       choices: ` ${optionalValue ? '-f' : '-x'} -a '${choices.join(' ')}'`,
       nothing: value ? ' -x' : '',
     }[sourceOf(option)];
-    return `$offer${short ? ` -s ${short}` : ''} -l ${name}${argument} -d '${summary}'`;
+    return `$offer${short ? ` -s ${short}` : ''} -l ${name}${argument} -d '${inQuotes(summary)}'`;
   });
   return `# fish completion for "git reintegrate". Link it into ~/.config/fish/conf.d/.
 

@@ -12,9 +12,10 @@ import { readFamily } from '../replay/plan/family.ts';
 import { loadSheet } from '../replay/plan/read-sheet.ts';
 import type { Sheet } from '../sheet/syntax.ts';
 import { loadCheckpoint } from '../store/checkpoint.ts';
-import { hasSheet, joiningHints, listSheets } from '../store/sheets.ts';
+import { joiningHints, listSheets } from '../store/sheets.ts';
 import type { Fetcher } from './fetcher.ts';
 import { readStatuses } from './read-statuses.ts';
+import { usualSheet } from './revs/usual-sheet.ts';
 import { withWholeNames } from './revs/whole-names.ts';
 
 export type Reporter = (report: Report) => void;
@@ -100,8 +101,8 @@ export class Invocation {
     const name = await currentBranch(repo);
     // These are about the current branch itself, whether or not it has a sheet.
     const isOwn = [command.generate, command.file, command.import, command.apply].some(Boolean);
-    const usual = isOwn ? undefined : repo.config.get('integration.sheet');
-    if (usual && (name === null || !(await hasSheet(repo, name)))) return requireBranchName(usual);
+    const usual = isOwn ? undefined : await usualSheet(this.context, command, name);
+    if (usual) return usual;
     if (name !== null) return name;
     throw fatal(
       'HEAD is detached, so there is no branch to go by',

@@ -2,9 +2,11 @@
 import type { Context } from '../context.ts';
 import type { Command } from '../model/command.ts';
 import { type BranchStatus, briefLength, type StatusLine } from '../model/status.ts';
-import { nameOf } from '../model/step.ts';
+import { isMerge, nameOf } from '../model/step.ts';
 import { isNamed } from '../model/topic.ts';
+import { unlessBadInput } from '../problem.ts';
 import type { Sheet } from '../sheet/syntax.ts';
+import { prunable } from './change/prune.ts';
 import { findStart } from './review/since.ts';
 import { notInSheet } from './revs/find-topic.ts';
 import { withHolders } from './status/also-in.ts';
@@ -42,9 +44,18 @@ export async function readStatuses(
   for (const each of plain) {
     const stacked = await withStacks(context, each);
     const status = start ? await withNews(context, stacked, start.get(each.branch)) : stacked;
-    statuses.push(short ? { ...status, next: await nextCommand(context, status) } : status);
+    statuses.push(short ? await withNextCommand(context, status) : status);
   }
   return topic ? narrowed(context, statuses, topic) : statuses;
+}
+
+async function withNextCommand(context: Context, status: BranchStatus): Promise<BranchStatus> {
+  const hasLanded = status.lines.some(({ topic }) => topic?.state === 'merged');
+  const goes = hasLanded ? await unlessBadInput(() => prunable(context, status.branch)) : undefined;
+  const lines = status.lines.map((line) =>
+    isMerge(line.step) && goes?.(line.step) ? { ...line, isPrunable: true } : line,
+  );
+  return { ...status, lines, next: await nextCommand(context, { ...status, lines }) };
 }
 
 /** The verdict stays that on the whole branch. */

@@ -28,7 +28,9 @@ export async function setUp(context: Context, notice: (notice: Notice) => void):
   const { remote } = settings;
   requireRemote(repo, remote);
   // A contributor's server that is down must not keep anybody from joining.
-  const fetching = withSettings(context, { onFailure: 'skip' });
+  // With the prefix, a clone of a single branch gets the topics too.
+  const prefix = `${remote}/`;
+  const fetching = withSettings(context, { onFailure: 'skip', prefix: settings.prefix || prefix });
   await new Fetcher({
     context: fetching,
     command: { fetch: true, remote },
@@ -47,9 +49,10 @@ export async function setUp(context: Context, notice: (notice: Notice) => void):
     return;
   }
 
-  const prefix = `${remote}/`;
   const [plain, prefixed] = [await survey(context, ''), await survey(context, prefix)];
   const [branch, another] = prefixed.branches;
+  // New topics go to the branch that is rebuilt, not to an append-only one.
+  const [usual, rivalBranch] = another ? prefixed.rebuilt : [branch];
   const wanted: Setting[] = [
     ...(suitsPrefix(context, prefix, plain.topics, prefixed.topics)
       ? [
@@ -71,11 +74,11 @@ export async function setUp(context: Context, notice: (notice: Notice) => void):
       value: 'true',
       effect: 'a conflict that was resolved before does not stop a rebuild',
     },
-    ...(branch && !another
+    ...(usual && !rivalBranch
       ? [
           {
             key: 'integration.sheet',
-            value: branch,
+            value: usual,
             effect: 'commands mean this sheet if you name none',
           },
         ]
@@ -101,18 +104,19 @@ export async function setUp(context: Context, notice: (notice: Notice) => void):
 async function survey(
   context: Context,
   prefix: string,
-): Promise<{ branches: string[]; topics: Topic[] }> {
+): Promise<{ branches: string[]; rebuilt: string[]; topics: Topic[] }> {
   const quiet = withSettings(silenced(context), { prefix });
-  const [branches, lines]: [string[], Line[]] = [[], []];
+  const [branches, rebuilt, lines]: [string[], string[], Line[]] = [[], [], []];
   for (const name of await listSheets(context.repo)) {
     const sheet = await peekAtSheet(quiet, name);
     const outline = sheet && (await unlessBadInput(() => outlineSheet(quiet, sheet)));
     lines.push(...[outline?.baseLine ?? [], outline?.all ?? []].flat());
+    if (outline?.baseLine) rebuilt.push(name);
     if (outline?.baseLine ?? (await findBranchTip(context.repo, name, context.settings.remote))) {
       branches.push(name);
     }
   }
-  return { branches, topics: lines.flatMap((line) => topicOf(line) ?? []) };
+  return { branches, rebuilt, topics: lines.flatMap((line) => topicOf(line) ?? []) };
 }
 
 /** Not if the sheets spell the remote themselves, nor if this clone builds from branches that only it has. */
@@ -129,7 +133,15 @@ function suitsPrefix(
   const lost = [...without].filter((rev) => !under.has(rev));
   const gained = [...under].filter((rev) => !without.has(rev));
   if (lost.length === 0) return true;
-  if (lost.some((rev) => rev.startsWith(prefix))) return false;
+  if (lost.some((rev) => rev.startsWith(prefix))) {
+    if (gained.length === 0) return false;
+    listener.warn({
+      message: `integration.prefix is not set, since some lines spell '${prefix}' out; so these are not found`,
+      details: gained,
+      hints: [`use --edit to spell all topics one way, with '${prefix}' or without`],
+    });
+    return false;
+  }
   const suits = gained.length > 0;
   listener.warn({
     message: suits

@@ -81,3 +81,9 @@ export async function requireBranchTip(
     'check the name, or build the branch with --rebuild',
   );
 }
+
+/** Whether a plain fetch gets a copy of each of the remote's branches. */
+export function tracksAllBranches(repo: Repository, remote: string): boolean {
+  const all = `refs/heads/*:${trackingRef(remote, '*')}`;
+  return configuredRefspecs(repo, remote).some((text) => text.endsWith(all));
+}

@@ -67,6 +67,8 @@ export interface StatusLine {
   readonly setback?: StepResult;
   /** The topic has changed since that setback. */
   readonly isUntried?: boolean;
+  /** With --short: --prune would remove its line. */
+  readonly isPrunable?: boolean;
   readonly violation?: Violation;
   /** What the instruction has to add, such as the patches of a series. */
   readonly details?: readonly string[];

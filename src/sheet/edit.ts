@@ -1,16 +1,31 @@
 // Changes to a sheet that keep the rest of its text as it is.
-import { type HeadedSheet, joinHeadings, splitHeadings } from './headings.ts';
+import { type HeadedEntry, joinHeadings, splitHeadings } from './headings.ts';
 import { makeEntry } from './print.ts';
 import { type Entry, firstArgument, type Sheet, valuesOf } from './syntax.ts';
 
 export function appendEntry(sheet: Sheet, entry: Entry): Sheet {
-  return { ...sheet, entries: [...sheet.entries, entry] };
+  const { preamble, entries } = splitHeadings({ ...sheet, entries: [...sheet.entries, entry] });
+  // The comments at the end were there first, so they must not leave with this entry.
+  const apart = entries.map((each, index) =>
+    index === sheet.entries.length && each.heading
+      ? { ...each, heading: `${each.heading}\n` }
+      : each,
+  );
+  return joinHeadings(sheet.name, { preamble, entries: apart });
+}
+
+/** The sheet without `old`, and that entry with the comments that are about it. */
+export function takeEntry(sheet: Sheet, old: Entry | undefined): [Sheet, HeadedEntry | undefined] {
+  const { preamble, entries } = splitHeadings(sheet);
+  const taken = entries.find((_, index) => sheet.entries[index] === old);
+  const rest = entries.filter((each) => each !== taken);
+  return [joinHeadings(sheet.name, { preamble, entries: rest }), taken];
 }
 
 /** Removes entries with their notes, their fixups and the comment lines directly above them. Other comments stay. */
 export function removeEntries(sheet: Sheet, doomed: (entry: Entry) => boolean): Sheet {
   const headed = splitHeadings(sheet);
-  const entries: HeadedSheet['entries'][number][] = [];
+  const entries: HeadedEntry[] = [];
   let { preamble } = headed;
   let removing = false;
   for (const [index, { heading, entry }] of headed.entries.entries()) {
@@ -41,13 +56,14 @@ export function appendToGroup(
   lead: Entry,
   entry: Entry,
   belongs = ({ keyword }: Entry): boolean => keyword === 'fixup',
+  heading = '',
 ): Sheet {
   const start = sheet.entries.indexOf(lead);
   const end = sheet.entries.findIndex((each, index) => index > start && !belongs(each));
   const { preamble, entries } = splitHeadings(sheet);
   return joinHeadings(sheet.name, {
     preamble,
-    entries: entries.toSpliced(end < 0 ? Infinity : end, 0, { heading: '', entry }),
+    entries: entries.toSpliced(end < 0 ? Infinity : end, 0, { heading, entry }),
   });
 }
 

@@ -2,9 +2,11 @@
 // leaves them at the end of the text before it.
 import type { Entry, Sheet } from './syntax.ts';
 
-export interface HeadedSheet {
+export type HeadedEntry = Readonly<{ heading: string; entry: Entry }>;
+
+interface HeadedSheet {
   readonly preamble: string;
-  readonly entries: readonly Readonly<{ heading: string; entry: Entry }>[];
+  readonly entries: readonly HeadedEntry[];
 }
 
 /** The entries are copies, in the same order. */

@@ -48,7 +48,12 @@ export async function requireSheet(repo: Repository, name: string): Promise<Stor
   // Whoever stands on master and names no branch means one of those that have a sheet.
   const isUnnamed = names.length > 0 && name === (await currentBranch(repo));
   const joining = isUnnamed
-    ? [`name the integration branch that you mean: ${names.slice(0, 5).map(quote).join(', ')}`]
+    ? [
+        `name the integration branch that you mean: ${names.slice(0, 5).map(quote).join(', ')}`,
+        ...(repo.config.get(`branch.${name}.remote`) === undefined
+          ? []
+          : [advice`a sheet that is new on the remote comes with '${{ fetch: true }}'`]),
+      ]
     : await joiningHints(repo, name);
   const otherwise = isUnnamed
     ? 'or, if you mean this one, '

@@ -86,5 +86,5 @@ export function newsFacts(
 function goneText(line: StatusLine): string {
   const { topic } = line;
   if (topic?.landedBy) return `landed by ${topic.landedBy}, and no longer in the sheet`;
-  return ['no longer in the sheet', ...placesOf(line)].join('; ');
+  return ['removed or parked', ...placesOf(line)].join('; ');
 }

@@ -13,6 +13,8 @@ import { columns, fit, joinLines, padTo, plain, wrap } from '../screen/plain-tex
 /** In the order in which they are listed. */
 const tones = ['bad', 'warn', 'uptodate', 'merged'] as const;
 
+const shownReasons = 4;
+
 interface Standing {
   tone: (typeof tones)[number];
   state: string;
@@ -42,7 +44,11 @@ export function renderShortStatus(
   });
   const topics = count(lines.filter(({ topic }) => topic).length, 'topic');
   const isSetAside = status.next?.park ?? status.next?.pin;
-  const failures = gateFailures(status).join('; ');
+  const reasons = gateFailures(status);
+  const more = reasons.length - shownReasons;
+  const failures = (
+    more > 1 ? [...reasons.slice(0, shownReasons), `and ${more} more`] : reasons
+  ).join('; ');
   const trouble = run ? progressText(run).title : failures && `Not fit to release: ${failures}`;
   const verdict = trouble
     ? wrap(plain(`${trouble}.`), width).map(palette.warn)
@@ -58,7 +64,7 @@ export function renderShortStatus(
 }
 
 /** Undefined for a line that is no topic and needs nothing. */
-function standingOf({ run, branch, home }: Status, line: StatusLine): Standing | undefined {
+function standingOf({ run, branch, base, home }: Status, line: StatusLine): Standing | undefined {
   const { step, topic, setback, isUntried, violation, parts = [] } = line;
   const bad = (state: string, needs: string): Standing => ({ tone: 'bad', state, needs });
   const [build, stop] = run ? [currentBuild(run), stopOf(run)] : [];
@@ -86,8 +92,11 @@ function standingOf({ run, branch, home }: Status, line: StatusLine): Standing |
     return {
       tone: 'merged',
       state: 'landed',
-      needs: step.origin === 'line' ? 'can be pruned' : undefined,
+      needs: line.isPrunable ? 'can be pruned' : undefined,
     };
+  }
+  if (topic.change === 'rewritten' && !base) {
+    return bad('rewritten', 'its old version is in for good, unless you revert it');
   }
   if (topic.state === 'changed') {
     const state = { new: 'new', advanced: 'updated', rewritten: 'rewritten' }[

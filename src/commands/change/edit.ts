@@ -93,15 +93,22 @@ function announceDraft(
 /** The user's comments stay. They are stored with `#`, which starts a comment in every clone. */
 function withoutHelp(sheet: Sheet, comment: string): Sheet {
   const [blank, ...own] = help(comment);
-  // A draft may be older than this program, and end in another sentence.
-  const isHelp = (line = ''): boolean =>
-    line !== blank && (own.includes(line) || line.startsWith(`${comment} Lines that start with '`));
-  const tidy = (text: string): string =>
-    text
-      .split(/(?<=\n)/)
-      .filter((line, index, all) => !isHelp(line === blank ? all[index + 1] : line))
+  const tidy = (text: string): string => {
+    const lines = text.split(/(?<=\n)/);
+    // A draft may be older than this program, with other words in its table and its last sentence.
+    const start = lines.indexOf(own[0] ?? '');
+    const end = lines.findIndex((line) => line.startsWith(`${comment} Lines that start with '`));
+    const isHelp = (at: number): boolean =>
+      own.includes(lines[at] ?? '') ||
+      at === end ||
+      (start >= 0 && at > start && at < end && lines[at]?.startsWith(`${comment}   `) === true);
+    return lines
+      .filter((line, at) =>
+        line === blank ? lines[at + 1] === blank || !isHelp(at + 1) : !isHelp(at),
+      )
       .map((line) => (line.startsWith(comment) ? `#${line.slice(comment.length)}` : line))
       .join('');
+  };
   const entries = sheet.entries.map((entry) => ({ ...entry, body: tidy(entry.body) }));
   return { ...sheet, preamble: tidy(sheet.preamble), entries };
 }

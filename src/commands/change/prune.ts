@@ -1,5 +1,5 @@
 // --prune: removes the topics that have landed in the base.
-import type { Context } from '../../context.ts';
+import { type Context, silenced } from '../../context.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { commitGraph } from '../../git/rev-list.ts';
 import type { Oid } from '../../model/objects.ts';
@@ -17,11 +17,11 @@ import { onceHad, remoteCopyOf } from '../../replay/publish/rollback.ts';
 import { type Sheet, sheetLine } from '../../sheet/syntax.ts';
 import { hasSheet } from '../../store/sheets.ts';
 import { count } from '../../wording.ts';
-import type { EditedSheet, EditedSheets } from '../fixups/edited-sheets.ts';
+import { type EditedSheet, EditedSheets } from '../fixups/edited-sheets.ts';
 import { FixupPruner } from '../fixups/prune-fixups.ts';
 import { readLines } from '../status/lines.ts';
 import { backInPatterns } from './patterns.ts';
-import { sharedSheetProblem, type SheetScope } from './scope.ts';
+import { readScope, sharedSheetProblem, type SheetScope } from './scope.ts';
 
 /** A branch by whose base the lines of its sheets are judged. */
 interface Judge extends Plan {
@@ -30,13 +30,16 @@ interface Judge extends Plan {
   readonly awaited: ReadonlySet<MergeStep>;
 }
 
-/** A line goes once its topic has landed for every branch that the command is about, and that has the line. */
-export async function prune(
+/**
+ * A line goes once its topic has landed for every branch that the command is about, and that has the line.
+ * `going` has a label for each, by `ownKey`.
+ */
+async function whatGoes(
   context: Context,
   sheets: EditedSheets,
   scope: SheetScope,
   isBuiltNext: boolean,
-): Promise<Notice> {
+): Promise<{ judges: Judge[]; going: Map<string, string>; remarks: Set<string> }> {
   const judges: Judge[] = [];
   // A sheet that is only included has no base of its own.
   const branches = scope.named.flatMap((name) =>
@@ -69,6 +72,24 @@ export async function prune(
     if (label) remarks.add(`${label}: it stays until it has landed for every branch that has it`);
     going.delete(key);
   }
+  return { judges, going, remarks };
+}
+
+/** Tells the steps that `--prune --rebuild` would remove from this branch. */
+export async function prunable(context: Context, branch: string): Promise<(step: Step) => boolean> {
+  const quiet = silenced(context);
+  const scope = await readScope(quiet, [branch]);
+  const { going } = await whatGoes(quiet, new EditedSheets(quiet), scope, true);
+  return (step) => going.has(ownKey(step));
+}
+
+export async function prune(
+  context: Context,
+  sheets: EditedSheets,
+  scope: SheetScope,
+  isBuiltNext: boolean,
+): Promise<Notice> {
+  const { judges, going, remarks } = await whatGoes(context, sheets, scope, isBuiltNext);
   const changes: [EditedSheet, Sheet][] = [];
   for (const name of scope.own) {
     const judge = [name, ...scope.usersOf(name)].flatMap((user) =>

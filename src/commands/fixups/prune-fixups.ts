@@ -21,7 +21,7 @@ import { lineBringing, lineOfStep } from '../../replay/instructions/entry-keys.t
 import { fixupEntry } from '../../replay/instructions/fixup.ts';
 import { fixupName } from '../../replay/instructions/recorded-fixups.ts';
 import { Holdings } from '../../replay/landing/holdings.ts';
-import { appendToGroup, removeEntries } from '../../sheet/edit.ts';
+import { appendToGroup, removeEntries, takeEntry } from '../../sheet/edit.ts';
 import { hasWord } from '../../sheet/print.ts';
 import type { Entry, Sheet } from '../../sheet/syntax.ts';
 import type { EditedSheet } from './edited-sheets.ts';
@@ -61,16 +61,16 @@ export class FixupPruner {
       entry && sheet.entries.find(({ line }) => line === entry.line);
     const move = (fixup: Step, to?: { below: Step; entry?: Entry }): void => {
       const old = now(lineOfStep(start, fixup));
-      sheet = to
-        ? { ...sheet, entries: sheet.entries.filter((each) => each !== old) }
-        : removeEntries(sheet, (each) => each === old);
+      const [rest, taken] = takeEntry(sheet, old);
+      sheet = to ? rest : removeEntries(sheet, (each) => each === old);
       const [above, entry] = [to && now(lineBringing(start, to.below)), to?.entry ?? old];
       if (above && entry) {
         sheet = appendToGroup(
           sheet,
           above,
-          { ...entry, body: old?.body ?? '\n', comment: old?.comment ?? '' },
+          { ...entry, body: taken?.entry.body ?? '\n', comment: old?.comment ?? '' },
           ({ keyword, line }) => keyword === 'fixup' || line === 0,
+          taken?.heading,
         );
       }
     };

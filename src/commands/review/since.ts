@@ -39,9 +39,10 @@ export async function findStart(
   const starts = new Map<string, BuildRecord | undefined>();
   for (const name of commit ? names : []) {
     for await (const { record } of logEntries(repo, name)) {
-      if (record.kind !== 'build' || (commit !== record.tip && commit !== record.id)) continue;
-      starts.set(name, record);
-      break;
+      if (record.kind !== 'build') continue;
+      // A night on which the branch did not move has the same tip, and may have had other topics.
+      if (commit === record.tip || commit === record.id) starts.set(name, record);
+      else if (starts.has(name)) break;
     }
   }
   const [named] = starts.values();
@@ -64,12 +65,27 @@ async function readDate(
 ): Promise<number> {
   // Unlike rev-parse, this fails on what is no date.
   const args = ['config', '--type=expiry-date', `--default=${typed}`, '--get', 'reintegrate.since'];
-  // Git would make a date of any digits, also of those in a tag or an id that it does not have.
-  const isName = isCommit || /^(v\d|(?=.*[a-f])[0-9a-f]{7,}$)/.test(typed);
-  const date = isName ? '' : await repo.git.line(args, { doubt: [128] });
+  const date = isCommit || isLikeName(typed) ? '' : await repo.git.line(args, { doubt: [128] });
   if (date !== '') return Number(date);
   throw fatal(
     `'${typed}' is neither a build of '${name}' nor a date`,
     advice`'${{ log: true, name }}' lists the builds`,
   );
+}
+
+const dateWord = new RegExp(
+  `^(${[
+    '(second|minute|hour|day|week|month|year)s?',
+    '(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|sun|mon|tue|wed|thu|fri|sat)[a-z]*',
+    'one|two|three|four|five|six|seven|eight|nine|ten|last',
+    'ago|now|today|yesterday|noon|midnight|tea|never|all|am|pm|t|z|st|nd|rd|th',
+  ].join('|')})$`,
+  'i',
+);
+
+/** Git would make a date of any digits, also of those in a tag or an id that it does not have. */
+function isLikeName(typed: string): boolean {
+  if (/[\s:]/.test(typed)) return false;
+  const words = typed.match(/\p{L}+/gu) ?? [];
+  return words.length > 0 ? !words.every((word) => dateWord.test(word)) : !/\d{4}|^0$/.test(typed);
 }

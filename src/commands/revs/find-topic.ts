@@ -28,7 +28,9 @@ export function findTopic<S extends Step>(
 export function notInSheet(sheet: string, typed: string, names: readonly string[]): Fatal {
   return fatal(
     `sheet '${sheet}' does not merge '${typed}'`,
-    ...didYouMean(typed, names),
+    ...(names.includes(typed)
+      ? ['it is parked: --add brings it back, and --edit can delete its line']
+      : didYouMean(typed, names)),
     advice`'${{ cat: true, name: sheet }}' shows the sheet`,
   );
 }

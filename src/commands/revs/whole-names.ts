@@ -89,8 +89,9 @@ async function complete(
 ): Promise<string> {
   const { prefix } = context.settings;
   if ([...present, ...past].some((topic) => isNamed(topic, typed, prefix))) return typed;
-  // To add `pr/12` is to add that request of the remote, unless the sheet has one of that number.
-  const branches = isAdded && !/^pr\/\d+$/.test(typed) ? await branchNames(context) : [];
+  // That is the whole name of a request of the remote.
+  if (isAdded && /^pr\/\d+$/.test(typed)) return typed;
+  const branches = isAdded ? await branchNames(context) : [];
   const fitting = (names: readonly string[]): string[] =>
     [...new Set(names)].filter((name) => endsInName(name, typed));
   const fits = fitting([...present, ...branches]);
@@ -106,10 +107,10 @@ async function complete(
   return found;
 }
 
-/** As a sheet would spell them. */
+/** As a sheet would spell them. The user's own count too, though the prefix may not find them yet. */
 async function branchNames({ repo, settings: { prefix } }: Context): Promise<string[]> {
   const refs = await listRefs(repo, 'refs/heads/', ...(prefix ? ['refs/remotes/'] : []));
   return [...refs.keys()]
-    .map(shortRef)
-    .flatMap((name) => (name.startsWith(prefix) ? withoutPrefix(prefix, name) : []));
+    .filter((ref) => ref.startsWith('refs/heads/') || shortRef(ref).startsWith(prefix))
+    .map((ref) => withoutPrefix(prefix, shortRef(ref)));
 }

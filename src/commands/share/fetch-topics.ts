@@ -3,7 +3,13 @@ import type { Context } from '../../context.ts';
 import { fetchRefs } from '../../git/fetch.ts';
 import { isBranchName } from '../../git/refs.ts';
 import { mapRef, parseRefspec } from '../../git/refspec.ts';
-import { configuredRefspecs, publishedName, remoteNames, trackingRef } from '../../git/remote.ts';
+import {
+  configuredRefspecs,
+  publishedName,
+  remoteNames,
+  trackingRef,
+  tracksAllBranches,
+} from '../../git/remote.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isPattern } from '../../model/pattern.ts';
 import { topicId, withPrefix } from '../../model/topic.ts';
@@ -120,7 +126,7 @@ async function fetchRemote(
     const others = [...guardedFolders, 'refs/remotes/'].map((folder) => `^${folder}*`);
     await fetchRefs(context, remote, [text, ...others, ...excluding], '--no-prune');
   }
-  const hasAll = usual.some((text) => text.endsWith(`refs/heads/*:${trackingRef(remote, '*')}`));
+  const hasAll = tracksAllBranches(context.repo, remote);
   const stems = new Set(hasAll ? [] : branches.filter((branch) => isBranchName(`${branch}x`)));
   const missed = [...stems].map((stem) => `+refs/heads/${stem}*:${trackingRef(remote, stem)}*`);
   await fetchRefs(context, remote, [...usual, ...missed, ...excluding]);

@@ -1,6 +1,7 @@
 // The state of each line of a sheet, from a few walks of history that all topics share.
 import type { Context } from '../../context.ts';
 import type { CommitGraph, CommitSet } from '../../git/commit-graph.ts';
+import { isAncestor } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { commitGraph, titlesOf } from '../../git/rev-list.ts';
 import { presentCommits } from '../../git/rev-parse.ts';
@@ -101,11 +102,16 @@ export async function readLines(context: Context, sheet: Sheet, listed: number):
       was !== undefined &&
       !built.comparison?.baseMoved &&
       hasReapplied(built, step);
+    const wasDropped =
+      was !== undefined &&
+      (outline.appends
+        ? lacks > 0 && !mayLand && (await holdsOldVersion(context, step.topic, was, tip))
+        : outsideBase.has(was) && !own.has(was));
     const topic = topicStatus(history, {
       landing: outline.appends ? (mayLand ? await inHome?.of(step.topic) : undefined) : held,
       isReverted: isReverted && !isBack,
       was,
-      wasDropped: was !== undefined && outsideBase.has(was) && !own.has(was),
+      wasDropped,
       unbuilt: lacks,
     });
     return {
@@ -174,6 +180,19 @@ async function holdingsIn(
   const holdings = new Holdings(context, holder, all, appends);
   for (const step of all.filter(isMerge)) found.set(step, await holdings.of(step.topic));
   return found;
+}
+
+/** Whether an append-only branch still has `was`, which the topic has lost. */
+async function holdsOldVersion(
+  context: Context,
+  topic: Topic,
+  was: Oid,
+  tip: Oid | null,
+): Promise<boolean> {
+  if (!tip || !topic.commit || (await isAncestor(context.repo.git, was, topic.commit))) {
+    return false;
+  }
+  return (await new Holdings(context, tip, [], true).of(topic, was)).by === 'merge';
 }
 
 /** Whether the build reverted a revert before it came to this step. A topic that is built on a reapplied one shares that. */

@@ -24,10 +24,15 @@ export async function withNews<Each extends Status>(
   const isTopic = async ({ topic }: MergeStep): Promise<boolean> =>
     topic.id !== home?.id && !(await hasSheet(repo, branchNameOf(topic)));
   const before = topicsOf(start);
+  const homeThen =
+    start && (status.base ? start.base.commit : before.get(home?.id ?? '')?.topic.commit);
+  const then = homeThen ? new Holdings(context, homeThen) : undefined;
+  const isOldNews = async ({ step, topic }: StatusLine): Promise<boolean> =>
+    topic?.state === 'merged' && isMerge(step) && (await then?.hasLanded(step.topic)) === true;
   const lines: StatusLine[] = [];
   for (const line of status.lines) {
     const { step } = line;
-    const hasNews = isMerge(step) && (await isTopic(step));
+    const hasNews = isMerge(step) && (await isTopic(step)) && !(await isOldNews(line));
     lines.push(hasNews ? { ...line, news: newsOf(line, step, before.get(step.topic.id)) } : line);
   }
 
@@ -42,7 +47,10 @@ export async function withNews<Each extends Status>(
   }
   await note(before);
   for (const { step } of lines) if (isMerge(step)) left.delete(step.topic.id);
-  const gone = await goneLines(context, home, [...left.values()]);
+  const gone: StatusLine[] = [];
+  for (const line of await goneLines(context, home, [...left.values()])) {
+    if (!(await isOldNews(line))) gone.push(line);
+  }
   const [held] = await withHolders(context, [{ ...status, lines: gone }]);
   return { ...status, lines, since: { build: start, gone: held?.lines ?? gone } };
 }

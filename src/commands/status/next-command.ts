@@ -1,12 +1,14 @@
 // The one command that brings a branch closest to being fit to release.
 import type { Context } from '../../context.ts';
 import { readRef } from '../../git/refs.ts';
+import { tracksAllBranches } from '../../git/remote.ts';
 import type { Flags } from '../../model/flags.ts';
 import { gateFailures, type Status, type StatusLine } from '../../model/status.ts';
 import { isMerge, isMissing, isPinned, reapplies, isStep, topicOf } from '../../model/step.ts';
 import type { Suggestion } from '../../problem.ts';
 import { branchTipsOf } from '../../replay/landing/versions.ts';
 import { remoteCopyOf } from '../../replay/publish/rollback.ts';
+import { findDraft } from '../../store/drafts.ts';
 import { readPosition } from '../../store/position.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { sheetRef } from '../../store/sheets.ts';
@@ -19,12 +21,14 @@ export async function nextCommand(
   const { repo, settings } = context;
   const { branch: name, lines, run, base } = status;
   if (run) return { continue: true };
+  // Until a clash of two sheets is settled, every fetch and push fails.
+  if (findDraft(repo, name)?.merges) return { edit: true, name };
   const theirs = await readRef(repo, copyRef(settings.remote, sheetRef(name)));
   if (base?.commit === null) return base.from ? { fetch: true, name } : { edit: true, name };
   const steps = lines.map(({ step }) => step).filter(isStep);
   for (const line of lines) {
     const { step, topic, violation } = line;
-    if (isMissing(step)) return forMissing(context, line, theirs !== null, name);
+    if (isMissing(step)) return forMissing(context, status, line, theirs !== null);
     const isBarred = violation ?? (isMerge(step) && topic?.isReverted && !reapplies(steps, step));
     if (!isBarred) continue;
     return isMerge(step)
@@ -36,9 +40,16 @@ export async function nextCommand(
   const forFailed = forSetbacks(lines, name);
   if (forFailed) return forFailed;
 
+  // An append-only branch cannot take a rewritten topic on top of its old version.
+  const rewritten = lines.find(({ topic }) => !base && topic?.change === 'rewritten')?.step;
+  if (rewritten && isMerge(rewritten) && !isPinned(rewritten)) {
+    return { pin: [rewritten.topic.id], name: rewritten.sheet };
+  }
+
   const { tip, remote, isSuperseded } = await readPosition(repo, name, settings.remote);
-  if (gateFailures(status).length > 0) {
-    const rebuild: Flags = { ...(theirs !== null && { fetch: true }), rebuild: true };
+  const prune = lines.some(({ isPrunable }) => isPrunable) || undefined;
+  const rebuild: Flags = { ...(theirs !== null && { fetch: true }), prune, rebuild: true };
+  if (prune ?? gateFailures(status).length > 0) {
     const out = lines.filter(({ setback }) => setback);
     // Unattended, a rebuild would only leave the topic out again.
     if (out.some(({ setback }) => setback?.reason?.kind === 'conflict')) {
@@ -46,12 +57,10 @@ export async function nextCommand(
     }
     return { ...rebuild, name };
   }
-  if (lines.some(({ step, topic }) => topic?.state === 'merged' && step.origin === 'line')) {
-    return { prune: true, rebuild: true, name };
-  }
   const isUnsent =
     (tip !== remote && !isSuperseded) || theirs !== (await readRef(repo, sheetRef(name)));
-  return theirs !== null && isUnsent ? { push: true, name } : undefined;
+  // Somebody else may have pushed since the last fetch.
+  return theirs !== null && isUnsent ? { ...rebuild, push: true, name } : undefined;
 }
 
 /** For the topics that another rebuild would leave out again. */
@@ -76,19 +85,27 @@ function forSetbacks(lines: readonly StatusLine[], name: string): Suggestion | u
 
 async function forMissing(
   context: Context,
+  { branch: name, lines }: Status,
   { step }: StatusLine,
   isShared: boolean,
-  name: string,
 ): Promise<Suggestion> {
   const { repo, settings } = context;
   const topic = topicOf(step);
-  if (topic?.from?.isFetched === false) return { fetch: true, rebuild: true, name };
-  if (!topic || !isMerge(step) || isPinned(step)) return { edit: true, name: step.sheet };
+  const fetch = { fetch: true, rebuild: true, name };
+  if (topic?.from?.isFetched === false) return fetch;
+  const edit = { edit: true, name: step.sheet };
+  if (!topic || !isMerge(step) || isPinned(step)) return edit;
+  if (settings.prefix && topic.rev.startsWith(settings.prefix)) return edit;
   if (await remoteCopyOf(context, topic)) {
+    const prefix = `${settings.remote}/`;
+    // No prefix suits a sheet that spells the remote in some lines only.
+    if (lines.some((line) => topicOf(line.step)?.rev.startsWith(prefix))) return edit;
     const maySet = isShared && repo.config.get('integration.prefix') === undefined;
-    return maySet ? { setup: true } : { rebuild: true, prefix: `${settings.remote}/`, name };
+    return maySet ? { setup: true } : { rebuild: true, prefix, name };
   }
   // For a branch that only this clone has, the rebuild says how to push it.
-  const isOnlyHere = (await branchTipsOf(repo, topic)).length > 0;
-  return isOnlyHere ? { fetch: true, rebuild: true, name } : { park: [topic.id], name: step.sheet };
+  if ((await branchTipsOf(repo, topic)).length > 0) return fetch;
+  // A clone of a single branch cannot tell that a topic is gone.
+  const isGone = !isShared || tracksAllBranches(repo, settings.remote);
+  return isGone ? { park: [topic.id], name: step.sheet } : fetch;
 }

@@ -16,6 +16,7 @@ import {
   type Line,
   reapplies,
   type Step,
+  topicOf,
 } from '../../model/step.ts';
 import { shortRef } from '../../model/topic.ts';
 import { advice, collecting, type Problem } from '../../problem.ts';
@@ -96,12 +97,15 @@ async function suggestPrefix(context: Context, steps: readonly Step[]): Promise<
     const theirs = await remoteCopyOf(context, topic);
     if (!theirs) continue;
     const prefix = quote(`${theirs.remote}/`);
+    const isSpelled = steps.some((step) => topicOf(step)?.rev.startsWith(`${theirs.remote}/`));
     listener.note({
       message: `you have no branch '${theirs.name}', but there is '${theirs.copy}'`,
-      hints: [
-        `to use the remote's branches as topics, run: git config integration.prefix ${prefix}`,
-        advice`or let this set all that a clone needs: ${{ setup: true, remote: theirs.remote === 'origin' ? undefined : theirs.remote }}`,
-      ],
+      hints: isSpelled
+        ? [`other lines spell the remote out, so write '${theirs.copy}' in this one too`]
+        : [
+            `to use the remote's branches as topics, run: git config integration.prefix ${prefix}`,
+            advice`or let this set all that a clone needs: ${{ setup: true, remote: theirs.remote === 'origin' ? undefined : theirs.remote }}`,
+          ],
     });
     return;
   }
