@@ -101,6 +101,19 @@ test_expect_success '--edit keeps comments, and one above a topic leaves with it
 	expect 0 --add=a pu && expect 0 --remove=a pu && git show refs/int/pu:instructions | grep "# The end"
 '
 
+test_expect_success 'a comment at the end does not become that of a line which a pin or another clone adds' '
+	topic x/a && topic c && add_origin && sheet pu "base master" "merge x/*" "# Frozen" && expect 0 -r --push pu &&
+	expect 0 --pin=x/a && expect 0 --unpin=x/a && expect 0 --cat && out_has Frozen && sheet pu "base master" "merge x/*" && expect 0 --push &&
+	(enter_clone new && expect 0 --fetch && sheet pu "base master" "merge x/*" "# Thawed" && expect 0 --push pu) &&
+	expect 0 --add=c && expect 0 --fetch && expect 0 --remove=c && expect 0 --cat && out_has Thawed
+'
+
+test_expect_success 'in a fork, --setup points to the other remote, and later commands use it' '
+	newcomer && git remote rename origin upstream && git init -q --bare ../fork.git && git remote add origin ../fork.git &&
+	expect 0 --setup && out_has "--setup --remote=upstream" && expect 0 --setup --remote=upstream &&
+	expect 0 --fetch --park=x/a -r --push && is "$(git ls-remote origin)" "" && same upstream/pu master
+'
+
 test_expect_success 'the comment of a fixup moves with it when its topic is pruned' '
 	topic a && topic b && topic c && topic fix && sheet pu "base master" "merge a" "merge b" "# Why" "fixup fix --with=a" "# On c" "merge c" &&
 	expect 0 -r pu && git checkout -q master && git merge -q b && expect 0 --prune pu &&

@@ -83,6 +83,20 @@ test_expect_success '--since sorts the topics by what has become of them' '
 	git tag now pu && expect 0 --prune -r pu && expect 0 -s --since=now --format=markdown pu && out_lacks Graduated
 '
 
+test_expect_success 'the next command does not bring back what was undone' '
+	topic a && sheet pu "base master" "merge a" && expect 0 -r pu && topic a bad && topic b && expect 0 --add=b -r && expect 0 --undo &&
+	do_next && is "$(files pu)" "a.txt file" && expect 0 -s --exit-code
+'
+
+test_expect_success '--since tells a reverted topic from one that stays in next, a landed from a dropped, and an empty from a landed' '
+	topic a && topic b && topic c && git branch next && sheet next "merge master" "merge a" "merge b" "merge c" && expect 0 -r next && git tag start next &&
+	expect 0 --revert=a next && expect 0 --diff --since=start && err_has "has moved since its last build" &&
+	git checkout -q master && git merge -q c && commit more && git branch empty && expect 0 --remove=b --remove=c --add=empty -r next &&
+	expect 0 -s --since=start --format=json && news_is "master:undefined empty:new a:dropped b:cooking c:graduated" &&
+	expect 0 -s --since=start && out_has "still in the branch" && out_has reverted &&
+	expect 0 --diff --since=start && out_has "c (landed, and" && out_has "b (no longer"
+'
+
 test_expect_success '--since starts from the first of the builds that have that commit' '
 	topic a file a && topic b file b && sheet pu "base master" "merge a" && expect 0 -r pu && git tag before pu &&
 	expect 2 --add=b -r --on-failure=skip && expect 0 -s --since=before --format=json && news_is "a:cooking b:new"

@@ -5,6 +5,7 @@ import { isAncestor } from '../git/merge-base.ts';
 import { commitPatches, rangeDiff } from '../git/patches.ts';
 import type { Repository } from '../git/repository.ts';
 import { describeCommits, listCommits } from '../git/rev-list.ts';
+import { presentCommits } from '../git/rev-parse.ts';
 import { type BuiltStep, builtSteps } from '../model/build.ts';
 import type { Command } from '../model/command.ts';
 import { compare } from '../model/comparison.ts';
@@ -15,7 +16,9 @@ import { wentIn } from '../model/result.ts';
 import { describeStep, isMerge, labelOf, nameOf, pairOf } from '../model/step.ts';
 import { splitRev } from '../model/topic.ts';
 import { findDefaultBranch } from '../replay/landing/default-branch.ts';
+import { Holdings } from '../replay/landing/holdings.ts';
 import { lastBuild, requireLastBuild } from '../store/builds.ts';
+import { readPosition } from '../store/position.ts';
 import { requireSheet } from '../store/sheets.ts';
 import { workspaceOf } from '../store/workspace-mark.ts';
 import { findStart } from './review/since.ts';
@@ -40,6 +43,12 @@ export async function readDiff(
     from: home?.commit ?? from?.base.commit ?? '',
     to: home?.commit ?? to.base.commit,
   };
+  const inHome = new Holdings(context, floors.to);
+  if ((await readPosition(repo, name, settings.remote)).tip !== to.tip) {
+    context.listener.note({
+      message: `'${name}' has moved since its last build, and only builds are compared`,
+    });
+  }
   const comparison = from && compare(to, from);
   const pairs = [
     ...builtSteps(to)
@@ -58,13 +67,20 @@ export async function readDiff(
     const isOneCommit = step.kind === 'pick' || step.kind === 'fixup';
     const below = isOneCommit ? 'its parents' : [floors.to];
     const change = await changeOf(repo, label, broughtBy(old), broughtBy(now), below);
+    if (!change) continue;
+    const isLanded = async (): Promise<boolean> =>
+      isMerge(step) &&
+      (!to.appends || home !== undefined) &&
+      (await presentCommits(repo, [step.topic.commit, floors.to])).length === 2 &&
+      (await inHome.hasLanded(step.topic));
     const why =
-      change?.change !== 'dropped'
+      change.change !== 'dropped'
         ? undefined
         : now?.result.reason
           ? now.result
-          : 'not in the sheet';
-    if (!change) continue;
+          : (await isLanded())
+            ? 'landed'
+            : 'not in the sheet';
     const text = patch ? await patchOf(repo, change, isOneCommit ? undefined : floors) : undefined;
     (isMerge(step) ? topics : otherSteps).push({ ...change, why, patch: text });
   }

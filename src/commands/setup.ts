@@ -3,7 +3,8 @@
 import { type Context, silenced, withSettings } from '../context.ts';
 import { setLocalConfig } from '../git/config.ts';
 import { listRefs } from '../git/refs.ts';
-import { findBranchTip, requireRemote } from '../git/remote.ts';
+import { findBranchTip, remoteNames, requireRemote } from '../git/remote.ts';
+import type { Repository } from '../git/repository.ts';
 import type { Notice } from '../model/report.ts';
 import { type Line, topicOf } from '../model/step.ts';
 import type { Topic } from '../model/topic.ts';
@@ -39,12 +40,20 @@ export async function setUp(context: Context, notice: (notice: Notice) => void):
     notice,
   }).fetch();
   const named = remote === 'origin' ? {} : { remote };
-  if ((await listRefs(repo, copyRef(remote, sheetRef('')))).size === 0) {
+  if (!(await hasSheetsOf(repo, remote))) {
     const [own] = await listSheets(repo);
     const start = own ? { push: true, ...named, name: own } : { create: true, name: 'pu' };
     notice({
       message: `'${remote}' has no sheet yet, so nothing was set. Next:`,
-      details: [advice`${start}`],
+      details: [
+        advice`${start}`,
+        ...remoteNames(repo)
+          .filter((other) => other !== remote)
+          .map(
+            (other) =>
+              advice`or, if the team's sheets are on '${other}': ${{ setup: true, remote: other }}`,
+          ),
+      ],
     });
     return;
   }
@@ -53,7 +62,17 @@ export async function setUp(context: Context, notice: (notice: Notice) => void):
   const [branch, another] = prefixed.branches;
   // New topics go to the branch that is rebuilt, not to an append-only one.
   const [usual, rivalBranch] = another ? prefixed.rebuilt : [branch];
+  const isOnlySharer = remote !== 'origin' && !(await hasSheetsOf(repo, 'origin'));
   const wanted: Setting[] = [
+    ...(isOnlySharer
+      ? [
+          {
+            key: 'integration.remote',
+            value: remote,
+            effect: 'sheets are fetched from there and pushed there',
+          },
+        ]
+      : []),
     ...(suitsPrefix(context, prefix, plain.topics, prefixed.topics)
       ? [
           {
@@ -98,6 +117,10 @@ export async function setUp(context: Context, notice: (notice: Notice) => void):
     message: 'This clone is ready. Next:',
     details: [advice`${another ? { ...status, all: true } : { ...status, name: branch }}`],
   });
+}
+
+async function hasSheetsOf(repo: Repository, remote: string): Promise<boolean> {
+  return (await listRefs(repo, copyRef(remote, sheetRef('')))).size > 0;
 }
 
 /** The sheets that build a branch of their own, and all topics, as they are found under this prefix. */

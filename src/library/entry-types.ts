@@ -136,7 +136,7 @@ export interface StatusEntry {
 }
 
 export interface GoneEntry extends Pick<TopicEntry, 'name' | 'id' | 'commit' | 'landedBy'> {
-  readonly news: 'graduated' | 'dropped';
+  readonly news: 'graduated' | 'dropped' | 'cooking';
 }
 
 export interface FamilyEntry {

@@ -41,7 +41,7 @@ export function statusEntry(status: Status): StatusEntry {
         name: nameOf(step),
         id: nameOf(step, 'id'),
         commit: topicOf(step)?.commit ?? null,
-        news: news === 'graduated' ? news : 'dropped',
+        news: news === 'graduated' || news === 'cooking' ? news : 'dropped',
         landedBy: topic?.landedBy,
       })),
     },

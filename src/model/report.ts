@@ -128,7 +128,7 @@ export interface Change {
   /** With -p: a range-diff of a rewritten topic, or else the new commits as patches. */
   readonly patch?: string;
   /** Why a topic was dropped. */
-  readonly why?: Pick<StepResult, 'reason' | 'conflictsWith'> | 'not in the sheet';
+  readonly why?: Pick<StepResult, 'reason' | 'conflictsWith'> | 'not in the sheet' | 'landed';
 }
 
 export interface Diff {

@@ -4,14 +4,8 @@ import { makeEntry } from './print.ts';
 import { type Entry, firstArgument, type Sheet, valuesOf } from './syntax.ts';
 
 export function appendEntry(sheet: Sheet, entry: Entry): Sheet {
-  const { preamble, entries } = splitHeadings({ ...sheet, entries: [...sheet.entries, entry] });
-  // The comments at the end were there first, so they must not leave with this entry.
-  const apart = entries.map((each, index) =>
-    index === sheet.entries.length && each.heading
-      ? { ...each, heading: `${each.heading}\n` }
-      : each,
-  );
-  return joinHeadings(sheet.name, { preamble, entries: apart });
+  const { preamble, entries } = splitHeadings(sheet);
+  return joinHeadings(sheet.name, { preamble, entries: [...entries, { heading: '', entry }] });
 }
 
 /** The sheet without `old`, and that entry with the comments that are about it. */

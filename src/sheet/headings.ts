@@ -24,14 +24,21 @@ export function splitHeadings({ preamble, entries }: Sheet): HeadedSheet {
 }
 
 export function joinHeadings(name: string, { preamble, entries }: HeadedSheet): Sheet {
+  const before = (text: string, next: HeadedEntry | undefined): string =>
+    next ? setOff(text) + next.heading : text;
   return {
     name,
-    preamble: preamble + (entries[0]?.heading ?? ''),
+    preamble: before(preamble, entries[0]),
     entries: entries.map(({ entry }, index) => ({
       ...entry,
-      body: entry.body + (entries[index + 1]?.heading ?? ''),
+      body: before(entry.body, entries[index + 1]),
     })),
   };
+}
+
+/** Comments at the end of `text` are not about the instruction that is put after it, so a blank line must part them. */
+export function setOff(text: string): string {
+  return /(^|\n)#.*\n$/.test(text) ? `${text}\n` : text;
 }
 
 /** Between two instructions, only a comment starts in column zero. */

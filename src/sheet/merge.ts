@@ -1,7 +1,7 @@
 // Merges two edits of a sheet step by step. Unlike a merge of lines, it does not mind changes to
 // neighbouring steps, or two additions at the end.
 import { withWords } from './edit.ts';
-import { splitHeadings } from './headings.ts';
+import { setOff, splitHeadings } from './headings.ts';
 import { printEntry } from './print.ts';
 import { type Entry, firstArgument, type Sheet, valuesOf } from './syntax.ts';
 
@@ -33,7 +33,7 @@ export function mergeSheets(...sheets: Three<Sheet>): string | undefined {
     if (part === undefined) return undefined;
     parts.push(part);
   }
-  return parts.join('');
+  return joined(parts);
 }
 
 /** Whether `merged` has a step that one side took out, as a merge of lines does if the other side moved it. */
@@ -173,7 +173,12 @@ function mergeGroup(versions: Three<Group | undefined>): string | undefined {
     const line = mergeFixup(versions.map((group) => group?.fixups.get(key) ?? '') as Three<string>);
     return parker && !parker.fixups.has(key) ? line?.replace(/^(?=fixup\s)/m, '. ') : line;
   });
-  return fixups.includes(undefined) ? undefined : heading + text + fixups.join('');
+  return fixups.includes(undefined) ? undefined : joined([heading + text, ...fixups]);
+}
+
+function joined(parts: readonly (string | undefined)[]): string {
+  const filled = parts.filter((part): part is string => Boolean(part));
+  return filled.map((part, index) => (index < filled.length - 1 ? setOff(part) : part)).join('');
 }
 
 /** Each side may have taken other topics out of a pattern, or put them back. */

@@ -19,6 +19,7 @@ export function reasonText({
 
 /** Why a step is no longer in the branch; undefined if it is. */
 export function droppedText({ why }: Change): string | undefined {
+  if (why === 'landed') return 'landed, and no longer in the sheet';
   return why === 'not in the sheet' ? 'no longer in the sheet' : why && reasonText(why);
 }
 

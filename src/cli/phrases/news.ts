@@ -86,5 +86,8 @@ export function newsFacts(
 function goneText(line: StatusLine): string {
   const { topic } = line;
   if (topic?.landedBy) return `landed by ${topic.landedBy}, and no longer in the sheet`;
-  return ['removed or parked', ...placesOf(line)].join('; ');
+  const fate = topic?.isReverted
+    ? 'reverted'
+    : `removed or parked${topic?.state === 'up-to-date' ? ', but still in the branch' : ''}`;
+  return [fate, ...placesOf(line)].join('; ');
 }

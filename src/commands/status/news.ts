@@ -1,14 +1,17 @@
 // --status --since: what has become of each topic since some build.
 import type { Context } from '../../context.ts';
+import type { Repository } from '../../git/repository.ts';
 import { presentCommits } from '../../git/rev-parse.ts';
-import { builtSteps } from '../../model/build.ts';
+import { type BuiltStep, builtSteps } from '../../model/build.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { type News, stalledAfterDays, type Status, type StatusLine } from '../../model/status.ts';
 import { isMerge, type MergeStep } from '../../model/step.ts';
-import { branchNameOf, type Topic, withPrefix } from '../../model/topic.ts';
+import { branchNameOf, withPrefix } from '../../model/topic.ts';
+import { newestOnLine } from '../../replay/landing/default-branch.ts';
 import { Holdings } from '../../replay/landing/holdings.ts';
 import { branchTipsOf } from '../../replay/landing/versions.ts';
 import { standingBuilds } from '../../store/builds.ts';
+import { readPosition } from '../../store/position.ts';
 import { hasSheet } from '../../store/sheets.ts';
 import { withHolders } from './also-in.ts';
 
@@ -29,11 +32,19 @@ export async function withNews<Each extends Status>(
   const then = homeThen ? new Holdings(context, homeThen) : undefined;
   const isOldNews = async ({ step, topic }: StatusLine): Promise<boolean> =>
     topic?.state === 'merged' && isMerge(step) && (await then?.hasLanded(step.topic)) === true;
+  // A branch that has only been started is in the base too.
+  const neverHadCommits = async (line: StatusLine, { topic }: MergeStep): Promise<boolean> =>
+    line.topic?.landedBy === 'merge' &&
+    !before.has(topic.id) &&
+    !(await wasEverMerged(repo, branch, topic.id, start)) &&
+    (await newestOnLine(repo.git, home?.commit ?? '', topic.commit ?? '')) === topic.commit;
   const lines: StatusLine[] = [];
   for (const line of status.lines) {
     const { step } = line;
     const hasNews = isMerge(step) && (await isTopic(step)) && !(await isOldNews(line));
-    lines.push(hasNews ? { ...line, news: newsOf(line, step, before.get(step.topic.id)) } : line);
+    const news = hasNews ? newsOf(line, step, before.get(step.topic.id)) : undefined;
+    const isEmpty = news === 'graduated' && isMerge(step) && (await neverHadCommits(line, step));
+    lines.push(news ? { ...line, news: isEmpty ? 'new' : news } : line);
   }
 
   // A topic may have come and gone since.
@@ -48,11 +59,26 @@ export async function withNews<Each extends Status>(
   await note(before);
   for (const { step } of lines) if (isMerge(step)) left.delete(step.topic.id);
   const gone: StatusLine[] = [];
-  for (const line of await goneLines(context, home, [...left.values()])) {
+  for (const line of await goneLines(context, status, [...left.values()])) {
     if (!(await isOldNews(line))) gone.push(line);
   }
   const [held] = await withHolders(context, [{ ...status, lines: gone }]);
   return { ...status, lines, since: { build: start, gone: held?.lines ?? gone } };
+}
+
+async function wasEverMerged(
+  repo: Repository,
+  branch: string,
+  id: string,
+  start: BuildRecord | undefined,
+): Promise<boolean> {
+  for await (const build of standingBuilds(repo, branch)) {
+    if (start && build.order <= start.order) break;
+    const isIt = ({ step, result }: BuiltStep): boolean =>
+      isMerge(step) && step.topic.id === id && result.outcome !== 'contained';
+    if (builtSteps(build).some(isIt)) return true;
+  }
+  return false;
 }
 
 /** By id, the last step for each topic, whether it went in or not. */
@@ -76,7 +102,7 @@ function newsOf({ topic }: StatusLine, now: MergeStep, then: MergeStep | undefin
 
 async function goneLines(
   context: Context,
-  home: Topic | undefined,
+  { branch, base, home }: Status,
   steps: readonly MergeStep[],
 ): Promise<StatusLine[]> {
   const { repo, settings } = context;
@@ -86,6 +112,9 @@ async function goneLines(
   );
   const known = steps.filter(({ topic }) => present.includes(topic.commit ?? ''));
   const holdings = home?.commit ? new Holdings(context, home.commit, known) : undefined;
+  // An append-only branch keeps a topic whose line has gone, unless it reverts that.
+  const tip = base ? null : (await readPosition(repo, branch, settings.remote)).tip;
+  const own = tip ? new Holdings(context, tip, known, true) : undefined;
   const lines: StatusLine[] = [];
   for (const step of steps) {
     // The build may be another clone's, with another prefix.
@@ -98,10 +127,14 @@ async function goneLines(
       // A branch that was only reset to the base has not landed.
       if (by !== 'merge') landedBy ??= by;
     }
+    const held = !landedBy && known.includes(step) ? await own?.of(topic) : undefined;
+    const isReverted = (held?.reverts.length ?? 0) > 0;
+    const stays = held?.by !== undefined && !isReverted;
+    const state = landedBy ? 'merged' : stays ? 'up-to-date' : 'missing';
     lines.push({
       step: { ...step, topic },
-      topic: { state: landedBy ? 'merged' : 'missing', landedBy, size: 0, commits: [] },
-      news: landedBy ? 'graduated' : 'dropped',
+      topic: { state, landedBy, isReverted, size: 0, commits: [] },
+      news: landedBy ? 'graduated' : stays ? 'cooking' : 'dropped',
     });
   }
   return lines;

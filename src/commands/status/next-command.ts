@@ -2,12 +2,15 @@
 import type { Context } from '../../context.ts';
 import { readRef } from '../../git/refs.ts';
 import { tracksAllBranches } from '../../git/remote.ts';
+import { builtMerges } from '../../model/build.ts';
 import type { Flags } from '../../model/flags.ts';
+import type { Oid } from '../../model/objects.ts';
 import { gateFailures, type Status, type StatusLine } from '../../model/status.ts';
 import { isMerge, isMissing, isPinned, reapplies, isStep, topicOf } from '../../model/step.ts';
 import type { Suggestion } from '../../problem.ts';
 import { branchTipsOf } from '../../replay/landing/versions.ts';
 import { remoteCopyOf } from '../../replay/publish/rollback.ts';
+import { logEntries } from '../../store/builds.ts';
 import { findDraft } from '../../store/drafts.ts';
 import { readPosition } from '../../store/position.ts';
 import { copyRef } from '../../store/remote-copies.ts';
@@ -40,6 +43,9 @@ export async function nextCommand(
   const forFailed = forSetbacks(lines, name);
   if (forFailed) return forFailed;
 
+  const forUndone = await forUndoneBuilds(context, status);
+  if (forUndone) return forUndone;
+
   // An append-only branch cannot take a rewritten topic on top of its old version.
   const rewritten = lines.find(({ topic }) => !base && topic?.change === 'rewritten')?.step;
   if (rewritten && isMerge(rewritten) && !isPinned(rewritten)) {
@@ -67,20 +73,51 @@ export async function nextCommand(
 function forSetbacks(lines: readonly StatusLine[], name: string): Suggestion | undefined {
   const out = lines.flatMap(({ step, topic, setback, isUntried }) =>
     isMerge(step) && setback?.reason && !isUntried && topic?.state !== 'merged'
-      ? { id: step.topic.id, sheet: step.sheet, kind: setback.reason.kind, held: setback.held }
+      ? { id: step.topic.id, sheet: step.sheet, kind: setback.reason.kind, isHeld: !!setback.held }
       : [],
   );
-  const failed = out.filter(({ kind }) => kind === 'test');
-  if (failed[0]) {
-    const { sheet } = failed[0];
-    const ids = (isHeld: boolean): string[] =>
-      failed.flatMap((it) => (it.sheet === sheet && !!it.held === isHeld ? it.id : []));
-    const rebuild = failed.every((it) => it.sheet === name) || undefined;
-    return { pin: ids(true), park: ids(false), rebuild, name: sheet };
-  }
+  const failed = settingAside(
+    out.filter(({ kind }) => kind === 'test'),
+    name,
+  );
+  if (failed) return failed;
   // Their reasons say what can be done, and are too long for a line.
   const stuck = out.find(({ kind }) => kind === 'rewritten' || kind.startsWith('reverted'));
   return stuck && { status: true, topic: [stuck.id], name };
+}
+
+/** A rebuild would bring back the versions of topics that somebody has just taken out with --undo. */
+async function forUndoneBuilds(
+  { repo }: Context,
+  { branch, lines }: Status,
+): Promise<Suggestion | undefined> {
+  const versions = new Set<Oid | null>();
+  let isAfterUndo = false;
+  for await (const { record, undone } of logEntries(repo, branch)) {
+    isAfterUndo ||= record.kind === 'undo';
+    if (record.kind !== 'build') continue;
+    if (!undone || !isAfterUndo) break;
+    for (const { step } of builtMerges(record)) versions.add(step.topic.commit);
+  }
+  const back = lines.flatMap(({ step, topic }) =>
+    isMerge(step) && topic?.state === 'changed' && versions.has(step.topic.commit)
+      ? { id: step.topic.id, sheet: step.sheet, isHeld: topic.change !== 'new' }
+      : [],
+  );
+  return settingAside(back, branch);
+}
+
+/** Pins the topics of which the branch holds a version, and parks the others, one sheet at a time. */
+function settingAside(
+  topics: readonly { id: string; sheet: string; isHeld: boolean }[],
+  name: string,
+): Suggestion | undefined {
+  const sheet = topics[0]?.sheet;
+  if (sheet === undefined) return undefined;
+  const ids = (isHeld: boolean): string[] =>
+    topics.flatMap((it) => (it.sheet === sheet && it.isHeld === isHeld ? it.id : []));
+  const rebuild = topics.every((it) => it.sheet === name) || undefined;
+  return { pin: ids(true), park: ids(false), rebuild, name: sheet };
 }
 
 async function forMissing(

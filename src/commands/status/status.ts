@@ -113,7 +113,7 @@ async function suggestPrefix(context: Context, steps: readonly Step[]): Promise<
 
 async function differences(
   repo: Repository,
-  { outline, built, lines, lacksBase }: Survey,
+  { outline, built, lines, lacksBase, position }: Survey,
   tip: Oid,
 ): Promise<string[]> {
   const { base, steps, appends } = outline;
@@ -143,7 +143,9 @@ async function differences(
     ...moved.filter((step) => !isMerge(step)).map((step) => `'${describeStep(step)}' has changed`),
     ...(absent > 0 ? [`the last build lacks ${count(absent, 'step')}`] : []),
     ...(onTop.length > 0
-      ? [`it has ${count(onTop.length, 'commit')} made by hand since the last build`]
+      ? [
+          `it has ${count(onTop.length, 'commit')} made by hand since the last build${tip === position.remote ? ', or by a build that --fetch would bring' : ''}`,
+        ]
       : []),
   ];
 }

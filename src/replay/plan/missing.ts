@@ -35,6 +35,10 @@ export async function missingRevs(repo: Repository, revs: readonly string[]): Pr
     const lacking = remoteNames(repo).find((name) => rev.startsWith(`${name}/`)) ?? '';
     const own = rev.slice(lacking.length + 1);
     if (lacking && refs.includes(branchRef(own))) {
+      const follows = shortRef(repo.config.get(`branch.${own}.merge`) ?? '');
+      if (follows.endsWith(`/${own}`)) {
+        return { message, hints: [`your branch '${own}' is called '${follows}' there: name that`] };
+      }
       const push = `git push ${quote(lacking)} ${quote(own)}`;
       return {
         message,

@@ -13,7 +13,7 @@ export function settingsFrom(repo: Repository, given: Command): Settings {
     dryRun = false,
     fresh = false,
     verify = true,
-    remote = 'origin',
+    remote = config.get('integration.remote') ?? 'origin',
     fetch = false,
     push = false,
   } = given;

@@ -72,10 +72,10 @@ export async function warnOfLostWork(
   if (
     build.remoteTip !== replacement.last?.tip &&
     replaced.includes(build.remoteTip ?? '') &&
-    build.steps.some((step) => topicOf(step)?.from)
+    !context.settings.fetch
   ) {
     hints.unshift(
-      "if another clone has built it, rebuild with --fetch: plain 'git fetch' brings neither its builds nor requests",
+      "if another clone has built it, rebuild with --fetch: plain 'git fetch' brings no sheets, builds or requests",
     );
   }
   context.listener.warn({
