@@ -87,6 +87,19 @@ test_expect_success 'a topic is named by an ending that only it has' '
 	topic parser && expect 128 --remove=parser pu && text_is "base master" "merge x/one" "merge y/one" "merge x/parser"
 '
 
+test_expect_success 'an ending counts the topics that an included sheet has parked' '
+	topic x/fix && topic y/fix && sheet common ". merge x/fix" && sheet pu "base master" "include common" "merge y/fix" &&
+	expect 128 --remove=fix pu && err_has x/fix && err_has y/fix
+'
+
+test_expect_success 'what is written about a fixup outlives a drop in another clone' '
+	topic a && topic b && add_origin && sheet pu "base master" "merge a" "merge b" && expect 0 -r pu &&
+	echo fix >fix && git add fix && expect 0 --record-fixup=a -r --push && line="fixup refs/reintegrate/fixups/pu/a" &&
+	(enter_clone new a b && expect 0 --fetch && expect 0 --drop-fixup=a -r --push pu) &&
+	sheet pu "base master" "merge a" "# Keep" "$line # Needed" "merge b" && expect 0 --fetch &&
+	expect 0 --cat && out_lacks fixup && out_has "# Keep" && out_has "# Needed"
+'
+
 test_expect_success 'conflict markers name a request and a pinned topic, and the resolution is replayed' '
 	topic a file a && request 7 file seven && add_origin && git push -q origin refs/pull/7/head && sheet pu "base master" "merge a" "pr 7" &&
 	expect 1 --fetch -r pu && grep "^>>>>>>> .*pr/7$" file && resolve && expect 0 --continue && expect 0 -r --fresh --autocontinue pu &&

@@ -97,6 +97,19 @@ test_expect_success '--since tells a reverted topic from one that stays in next,
 	expect 0 --diff --since=start && out_has "c (landed, and" && out_has "b (no longer"
 '
 
+test_expect_success 'the next command knows of included sheets' '
+	topic a && add_origin && sheet common "merge a" && sheet pu "base master" "include common" && expect 0 -r --push pu &&
+	expect 0 -s --short common && out_has "Next: git reintegrate --status --short pu" &&
+	sheet common "merge a # Wait" && do_next pu && git -C ../origin.git show refs/int/common:instructions | grep Wait && ! do_next pu
+'
+
+test_expect_success 'the bottom of a stack is cooking while the top brings it, and no part of the top once it is squashed' '
+	topic a && topic a more && topic b b b a && sheet pu "base master" "merge a" "merge b" && expect 0 -r pu && git tag start pu &&
+	expect 0 --remove=a -r && expect 0 -s --since=start --format=json && news_is "b:cooking a:cooking" &&
+	git checkout -q master && squash a && git branch -q -D a && expect 0 -r pu && expect 0 -s --short pu && out_has "1 commit" &&
+	expect 0 -s --since=start --format=markdown pu && out_lacks "a: change" && out_has "b: change"
+'
+
 test_expect_success '--since starts from the first of the builds that have that commit' '
 	topic a file a && topic b file b && sheet pu "base master" "merge a" && expect 0 -r pu && git tag before pu &&
 	expect 2 --add=b -r --on-failure=skip && expect 0 -s --since=before --format=json && news_is "a:cooking b:new"

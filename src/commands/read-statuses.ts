@@ -7,6 +7,7 @@ import { isNamed } from '../model/topic.ts';
 import { unlessBadInput } from '../problem.ts';
 import type { Sheet } from '../sheet/syntax.ts';
 import { prunable } from './change/prune.ts';
+import { readScope } from './change/scope.ts';
 import { findStart } from './review/since.ts';
 import { notInSheet } from './revs/find-topic.ts';
 import { withHolders } from './status/also-in.ts';
@@ -50,12 +51,20 @@ export async function readStatuses(
 }
 
 async function withNextCommand(context: Context, status: BranchStatus): Promise<BranchStatus> {
+  const scope = await readScope(context, [status.branch]);
+  // A sheet that is only included has no branch to build.
+  const [name = status.branch] = scope.usersOf(status.branch);
+  if (name !== status.branch) return { ...status, next: { status: true, short: true, name } };
   const hasLanded = status.lines.some(({ topic }) => topic?.state === 'merged');
   const goes = hasLanded ? await unlessBadInput(() => prunable(context, status.branch)) : undefined;
   const lines = status.lines.map((line) =>
     isMerge(line.step) && goes?.(line.step) ? { ...line, isPrunable: true } : line,
   );
-  return { ...status, lines, next: await nextCommand(context, { ...status, lines }) };
+  return {
+    ...status,
+    lines,
+    next: await nextCommand(context, { ...status, lines }, [...scope.own, ...scope.shared]),
+  };
 }
 
 /** The verdict stays that on the whole branch. */

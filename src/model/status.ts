@@ -27,6 +27,8 @@ export interface TopicStatus {
   readonly commits: readonly CommitTitle[];
   /** Those of which the base has a copy. */
   readonly inBase?: readonly Oid[];
+  /** The base has the changes of these commits and of all below them, as after the squash of a lower topic. */
+  readonly landedUpTo?: readonly Oid[];
   readonly author?: string;
   /** When its tip was committed, in seconds. */
   readonly time?: number;

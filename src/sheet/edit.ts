@@ -17,7 +17,11 @@ export function takeEntry(sheet: Sheet, old: Entry | undefined): [Sheet, HeadedE
 }
 
 /** Removes entries with their notes, their fixups and the comment lines directly above them. Other comments stay. */
-export function removeEntries(sheet: Sheet, doomed: (entry: Entry) => boolean): Sheet {
+export function removeEntries(
+  sheet: Sheet,
+  doomed: (entry: Entry) => boolean,
+  keepsComments = false,
+): Sheet {
   const headed = splitHeadings(sheet);
   const entries: HeadedEntry[] = [];
   let { preamble } = headed;
@@ -31,7 +35,8 @@ export function removeEntries(sheet: Sheet, doomed: (entry: Entry) => boolean): 
       continue;
     }
     // With its blank line, so that it does not become the next entry's.
-    const comments = entry.body.match(/^\S.*\n\n?/gm)?.join('') ?? '';
+    const own = keepsComments ? `${heading}${entry.comment.trim()}\n` : '';
+    const comments = (own + entry.body).match(/^\S.*\n\n?/gm)?.join('') ?? '';
     const above = entries.at(-1);
     if (above) above.entry.body += comments;
     else preamble += comments;

@@ -47,13 +47,13 @@ export class EditedSheet {
    * Brings the lines in line with the fixups: a line that names a removed fixup revives it, and one
    * that names a dropped fixup goes. Says whether any went.
    */
-  async dropLostLines(): Promise<boolean> {
+  async dropLostLines(keepsComments = false): Promise<boolean> {
     const { sheet, fixups } = this;
     const isLost = (entry: Entry): boolean =>
       namesRecordedFixup(entry) && fixups.lostAt(firstArgument(entry)) !== undefined;
     for (const entry of sheet.entries.filter(isLost)) await fixups.revive(firstArgument(entry));
     if (!sheet.entries.some(isLost)) return false;
-    await this.set(removeEntries(sheet, isLost));
+    await this.set(removeEntries(sheet, isLost, keepsComments));
     return true;
   }
 

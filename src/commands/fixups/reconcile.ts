@@ -61,7 +61,10 @@ async function reconcile(context: Context, name: string): Promise<void> {
   const others = left.length > 0 ? [...(await otherSheets(repo, name)).values()].join('\n') : '';
   for (const ref of left.filter((each) => hasWord(others, each))) await fixups.revive(ref);
 
-  if ([...ledger.entries.values()].some(({ state }) => isGone(state))) await edited.dropLostLines();
+  // Whoever dropped the fixup may not have seen what was written about its line.
+  if ([...ledger.entries.values()].some(({ state }) => isGone(state))) {
+    await edited.dropLostLines(true);
+  }
   await edited.save(`reintegrate: fixups of ${name}`);
   if (deleted.length === 0) return;
   listener.note({

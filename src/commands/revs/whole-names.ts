@@ -12,6 +12,7 @@ import { parkedTopic } from '../../replay/instructions/parked.ts';
 import { isTopicLine, mergeOptionsIn } from '../../replay/instructions/topic-line.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
 import { peekAtSheet } from '../../replay/plan/read-sheet.ts';
+import { firstArgument } from '../../sheet/syntax.ts';
 import { summarizeLog } from '../../store/log-summary.ts';
 import { revToStore } from './rev-to-store.ts';
 
@@ -62,14 +63,18 @@ export async function knownTopics(
     const sheet = await peekAtSheet(quiet, name);
     const { all = [] } = (sheet && (await unlessBadInput(() => outlineSheet(quiet, sheet)))) ?? {};
     for (const { topic } of all.filter(isTopicStep)) present.add(topic.id);
-    for (const entry of sheet?.entries ?? []) {
+    const { versions = [] } = (await unlessBadInput(() => summarizeLog(context.repo, name))) ?? {};
+    for (const { topic } of versions) past.add(topic);
+  }
+  const reached = new Set(sheets);
+  for (const name of reached) {
+    for (const entry of (await peekAtSheet(quiet, name))?.entries ?? []) {
+      if (entry.keyword === 'include') reached.add(firstArgument(entry));
       const aside = isTopicLine(entry)
         ? mergeOptionsIn(entry).except
         : [parkedTopic(entry) ?? []].flat();
       for (const topic of aside) if (!isPattern(topic)) present.add(topic);
     }
-    const { versions = [] } = (await unlessBadInput(() => summarizeLog(context.repo, name))) ?? {};
-    for (const { topic } of versions) past.add(topic);
   }
   return { present: [...present], past: [...past] };
 }

@@ -263,6 +263,7 @@ function topicStatus(
     size: own.size,
     commits,
     inBase: landing?.same,
+    landedUpTo: landing?.by ? undefined : landing?.landed,
     author: tip?.author,
     time: tip?.time,
   };

@@ -94,7 +94,7 @@ function newsOf({ topic }: StatusLine, now: MergeStep, then: MergeStep | undefin
   if (topic?.state === 'merged') return 'graduated';
   if (!then) return 'new';
   if (now.topic.commit !== null && now.topic.commit !== then.topic.commit) return 'updated';
-  const isOld = Date.now() / 1000 - (topic?.time ?? 0) > stalledAfterDays * 86_400;
+  const isOld = Date.now() / 1000 - (topic?.time ?? Infinity) > stalledAfterDays * 86_400;
   // An append-only branch is where a topic goes on its way to the default branch.
   const hasMovedOn = topic?.alsoIn?.some(({ isReverted, appends }) => appends && !isReverted);
   return isOld && !hasMovedOn ? 'stalled' : 'cooking';
@@ -112,9 +112,9 @@ async function goneLines(
   );
   const known = steps.filter(({ topic }) => present.includes(topic.commit ?? ''));
   const holdings = home?.commit ? new Holdings(context, home.commit, known) : undefined;
-  // An append-only branch keeps a topic whose line has gone, unless it reverts that.
-  const tip = base ? null : (await readPosition(repo, branch, settings.remote)).tip;
-  const own = tip ? new Holdings(context, tip, known, true) : undefined;
+  // A topic whose line has gone may stay in an append-only branch, or below a topic that is built on it.
+  const { tip } = await readPosition(repo, branch, settings.remote);
+  const own = tip ? new Holdings(context, tip, known, !base) : undefined;
   const lines: StatusLine[] = [];
   for (const step of steps) {
     // The build may be another clone's, with another prefix.

@@ -16,16 +16,18 @@ import { readPosition } from '../../store/position.ts';
 import { copyRef } from '../../store/remote-copies.ts';
 import { sheetRef } from '../../store/sheets.ts';
 
-/** Undefined if there is nothing to do. */
+/** Undefined if there is nothing to do. `sheets` are the branch's own and those that it includes. */
 export async function nextCommand(
   context: Context,
   status: Status,
+  sheets: readonly string[],
 ): Promise<Suggestion | undefined> {
   const { repo, settings } = context;
   const { branch: name, lines, run, base } = status;
   if (run) return { continue: true };
   // Until a clash of two sheets is settled, every fetch and push fails.
-  if (findDraft(repo, name)?.merges) return { edit: true, name };
+  const clashing = sheets.find((sheet) => findDraft(repo, sheet)?.merges);
+  if (clashing) return { edit: true, name: clashing };
   const theirs = await readRef(repo, copyRef(settings.remote, sheetRef(name)));
   if (base?.commit === null) return base.from ? { fetch: true, name } : { edit: true, name };
   const steps = lines.map(({ step }) => step).filter(isStep);
@@ -63,8 +65,11 @@ export async function nextCommand(
     }
     return { ...rebuild, name };
   }
-  const isUnsent =
-    (tip !== remote && !isSuperseded) || theirs !== (await readRef(repo, sheetRef(name)));
+  let isUnsent = tip !== remote && !isSuperseded;
+  for (const ref of sheets.map(sheetRef)) {
+    isUnsent ||=
+      (await readRef(repo, ref)) !== (await readRef(repo, copyRef(settings.remote, ref)));
+  }
   // Somebody else may have pushed since the last fetch.
   return theirs !== null && isUnsent ? { ...rebuild, push: true, name } : undefined;
 }

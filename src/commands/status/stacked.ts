@@ -16,7 +16,11 @@ export async function withStacks<Each extends Status>(
     (await findStacks(
       context,
       floor,
-      merges.map(({ topic }) => topic),
+      new Map(
+        status.lines.flatMap(({ step, topic }) =>
+          isMerge(step) ? [[step.topic, topic?.landedUpTo ?? []]] : [],
+        ),
+      ),
     ));
   const names = new Map(merges.map((step) => [step.topic.id, labelOf(step)]));
   const remarkOf = await remarksIn(context, merges);

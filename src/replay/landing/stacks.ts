@@ -103,12 +103,13 @@ export async function findStrangers(
 /** The topics below one, lowest first, and the commits that are its own. */
 export type Stack = Readonly<{ below: readonly string[]; own: ReadonlySet<Oid> }>;
 
-/** For each of the topics that is built on another. What `base` has is nobody's. */
+/** For each of the topics that is built on another, or has partly `landed`. What `base` has is nobody's. */
 export async function findStacks(
   context: Context,
   base: Oid,
-  topics: readonly Topic[],
+  landed: ReadonlyMap<Topic, readonly Oid[]>,
 ): Promise<Map<Topic, Stack>> {
+  const topics = [...landed.keys()];
   const [home, versions] = await allEnded([readHome(context), liveVersions(context, topics)]);
   const commits = [...topics, ...versions].flatMap(({ commit }) => commit ?? []);
   const graph = await graphAbove(context.repo, commits, base);
@@ -119,8 +120,11 @@ export async function findStacks(
     const isOwn = (place: number): boolean => (owners[place] ?? topic.id) === topic.id;
     const others = new Set(places.flatMap((place) => (isOwn(place) ? [] : (owners[place] ?? []))));
     // Two names for one commit are not built on each other.
-    if (others.size === 0 || !isOwn(graph.placeOf(topic.commit ?? ''))) continue;
-    const own = new Set(places.filter(isOwn).map((place) => graph.idAt(place)));
+    if (!isOwn(graph.placeOf(topic.commit ?? ''))) continue;
+    const done = graph.reach(landed.get(topic) ?? []);
+    if (others.size + done.size === 0) continue;
+    const ids = places.filter(isOwn).map((place) => graph.idAt(place));
+    const own = new Set(ids.filter((id) => !done.has(id)));
     stacks.set(topic, { below: [...others].filter((id) => !home.is(id)), own });
   }
   return stacks;
