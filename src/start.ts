@@ -23,6 +23,7 @@ const noOptimizer = ['--no-opt', '--opt'] as const;
 
 load('main');
 tune([smallNursery, noOptimizer]);
+setTimeout(() => tune([smallNursery, smallHeap, noOptimizer]), 150).unref();
 setTimeout(() => tune([smallNursery, smallHeap]), 500).unref();
 
 function tune(flags: typeof tuning): void {
