@@ -11,7 +11,7 @@ on_terminal() { TERM=xterm SHELL=/bin/sh command script -qec "stty rows 10 cols 
 
 # Since the build with the tag 'then', each topic has become what its name says. 'next' has a part of 'updated'.
 a_week() {
-	for name in updated cooking graduated pruned dropped; do topic $name || return; done &&
+	for name in updated cooking graduated pruned dropped; do topic "$name" || return; done &&
 		(export GIT_COMMITTER_DATE=2020-01-01T00:00 && topic stalled && topic waiting) &&
 		sheet pu 'base master' 'merge updated # Will *merge*.' 'merge cooking' 'merge stalled' 'merge waiting' 'merge graduated' 'merge pruned' 'merge dropped' &&
 		git branch next && sheet next 'merge master' 'merge updated' 'merge waiting' && expect 0 -r --all && git tag 'then' pu &&
