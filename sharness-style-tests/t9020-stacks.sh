@@ -102,6 +102,26 @@ test_expect_success 'a topic that is behind the remote and the last build does n
 	run_hints && expect 0 --graduate=a --onto=next pu && test -f fix
 '
 
+test_expect_success 'nor does one that is behind the published build, though this clone has built it since' '
+	topic a && git branch next && sheet next "merge master" && sheet pu "base master" "merge a" &&
+	topic a fix && add_origin && expect 0 -r --push pu && git branch -f a a^ && expect 0 -r pu &&
+	expect 128 --graduate=a --onto=next pu && same next master &&
+	run_hints && expect 0 --graduate=a --onto=next pu && test -f fix
+'
+
+test_expect_success 'a family is not built for a push that would take a topic back, though its base is only on the remote' '
+	topic a && topic z && sheet pu "base master" "merge a" && sheet top "base pu" "merge z" && topic z more && add_origin &&
+	expect 0 -r --all --push && enter_clone new a z && git branch -f z z^ &&
+	expect 128 --fetch -r --all --push && err_has "would take commits" && absent refs/heads/pu refs/heads/top
+'
+
+test_expect_success 'a topic that the old next had lost to a revert on master is not in a new next that merges the old' '
+	topic a && git branch next && sheet next "merge master" "merge a" && expect 0 -r next &&
+	git checkout -q master && squash a && expect 0 --remove=a -r next && git checkout -q master && git revert --no-edit HEAD && expect 0 -r next &&
+	git branch old next && git checkout -q -B next master && git merge -q --no-ff -m "Merge the old next" old && test ! -e a.txt &&
+	expect 1 --add=a -r next && err_has "was reverted"
+'
+
 test_expect_success 'a fixup that waits in next is not applied once pu has dropped it' '
 	topic a && topic b && sheet pu "base master" "merge a" "merge b" && expect 0 -r pu &&
 	resolve x wrong && expect 0 --record-fixup=b --with=a -r &&

@@ -1,9 +1,11 @@
 // --rebuild, --rewind and --apply: plan, check and start a run.
 import { type Context, withSettings } from '../context.ts';
-import { currentBranch, requireBranchName } from '../git/refs.ts';
+import { currentBranch, readRef, requireBranchName } from '../git/refs.ts';
+import { publishedRef } from '../git/remote.ts';
 import { requireIdentity } from '../git/var.ts';
 import type { Build } from '../model/build.ts';
 import { type Run, type RunReport, startRun } from '../model/run.ts';
+import { branchNameOf } from '../model/topic.ts';
 import { advice, allEnded, collecting, Fatal, fatal, type Problem } from '../problem.ts';
 import { readHead } from '../replay/checkout/head.ts';
 import {
@@ -112,8 +114,15 @@ async function planChecked(
 ): Promise<Build> {
   const { settings } = context;
   const build = await planBuild(context, sheet, { after });
-  // A branch that is yet to be built has no commit to compare.
-  if (!/[^0]/.test(build.base.commit)) return build;
+  if (!/[^0]/.test(build.base.commit)) {
+    // The base is yet to be built here, so the remote's stands in for it.
+    const ref = publishedRef(context.repo, settings.remote, branchNameOf(build.base));
+    const commit = settings.push && (await readRef(context.repo, ref));
+    if (commit) {
+      await refuseRollback(context, sheet, { ...build, base: { ...build.base, commit } }, after);
+    }
+    return build;
+  }
   const position = await readPosition(context.repo, sheet.name, settings.remote);
   if (build.appends && position.rewound === 'there') {
     context.listener.note({

@@ -187,7 +187,7 @@ export async function checkBuild(clone, run, { branch, base, commit, steps: repo
       .filter((glue) => !isNamedAsUnused(view, run, glue) && !isNamedAsSpent(glue));
     checkLooseGlue(world, recorded, reported, without(actual, before.marks), actual);
     checkUnasked(world, run, view, branch, steps, before);
-    if (branch === 'next') checkDroppedFixups(world, run, before, actual);
+    if (branch === 'next') await checkDroppedFixups(clone, run, before, actual);
     else checkLanded(world, run, view, steps, before, actual);
     if (branch === 'pu' && !reported.some(isLeftOut)) {
       const active = recorded.filter(({ ref }) => !view.sheet('pu').includes(`. fixup ${ref} `));
@@ -316,8 +316,11 @@ function readFates(world, run, branch, steps, reported) {
       );
       const canFail = group.some((each) => {
         const marks = each.marks ?? world.commits.get(each.commit)?.marks;
+        // To take a word out changes its line, as to add one does.
+        const removed = world.commits.get(each.commit)?.removed ?? [];
         return (
           !marks ||
+          removed.some(isWord) ||
           ('commit' in each && !each.commit) ||
           [...marks].some((mark) => breaksTest(mark) || (isWord(mark) && !mark.endsWith(':root')))
         );

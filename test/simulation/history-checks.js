@@ -249,9 +249,16 @@ export function checkFixupsOfLanded(world, run, recorded, steps, base, actual) {
 }
 
 /** A fixup that was dropped on `pu` is not put into `next` afterwards without a word. */
-export function checkDroppedFixups(world, run, base, actual) {
+export async function checkDroppedFixups(clone, run, base, actual) {
+  const { world } = clone;
+  // A rewind keeps the fixups that `next` had.
+  const tips = ['refs/heads/next', 'refs/remotes/origin/next'].map((ref) => run.topics.get(ref));
+  const had = await Promise.all(
+    (run.rewinds ? tips.filter(Boolean) : []).map((id) => clone.marks(id)),
+  );
   for (const mark of without(actual, base.marks).filter(
-    (each) => run.dropped.has(each) && !hasReached(each, world),
+    (each) =>
+      run.dropped.has(each) && !hasReached(each, world) && !had.some((marks) => marks.has(each)),
   )) {
     world.expect(
       /fixup/.test(textOf(run.warnings)),
@@ -278,5 +285,7 @@ async function isMadeAgain({ remote, rewound, logAtRewind }) {
   const log = remote.refs.get('refs/reintegrate/builds/next');
   if (!log || log === logAtRewind) return false;
   const { tip, base } = JSON.parse(await remote.sh(`git show ${log}:build.json`));
-  return tip === remote.tip('next') && !rewound.has(base?.commit ?? tip);
+  // A revert is no build, and may stand on top of one.
+  const isIn = await remote.isAncestor(tip, remote.tip('next'));
+  return isIn && !rewound.has(base?.commit ?? tip);
 }

@@ -1,9 +1,11 @@
 // --graduate: topics go on to another branch, with their notes, pins, resolutions and fixups.
 import { type Context, silenced } from '../../context.ts';
 import { commitGraph } from '../../git/rev-list.ts';
-import type { Build } from '../../model/build.ts';
+import { type Build, builtMerges } from '../../model/build.ts';
 import { identityOf } from '../../model/comparison.ts';
 import { fixupsNeeding, fixupsOfTopic } from '../../model/group.ts';
+import type { Oid } from '../../model/objects.ts';
+import type { Rollback } from '../../model/rollback.ts';
 import { isFromQuery } from '../../model/source.ts';
 import {
   describeStep,
@@ -44,6 +46,7 @@ import { lastMergedCommit } from '../../store/log-summary.ts';
 import { count } from '../../wording.ts';
 import type { EditedSheet } from '../fixups/edited-sheets.ts';
 import { findTopic } from '../revs/find-topic.ts';
+import { publishedBuild } from '../share/refuse-rollback.ts';
 
 /** A topic's last merge, with the fixups that are its own or that name it as their partner. */
 export type Graduate = Readonly<{ merge: MergeStep; fixups: readonly FixupStep[] }>;
@@ -165,16 +168,16 @@ export async function findGraduates(
 /** What has been tried, and what the team has, is newer than this clone's branch. */
 async function refuseStale(context: Context, merge: MergeStep, name: string): Promise<void> {
   const { topic } = merge;
-  const was =
-    isPinned(merge) || topic.rev !== topic.id
-      ? undefined
-      : await lastMergedCommit(context.repo, name, topic.id);
-  const [rollback] = was ? await judgeMoved(context, { topic, was, isBase: false }) : [];
-  if (!rollback) return;
-  if (rollback.isStale) {
-    throw fatal(`${rollback.what}, so it does not graduate`, ...rollback.remedies);
-  }
-  context.listener.warn({ message: rollback.what });
+  if (isPinned(merge) || topic.rev !== topic.id) return;
+  const judge = async (was: Oid | null | undefined): Promise<Rollback[]> =>
+    was ? judgeMoved(context, { topic, was, isBase: false }) : [];
+  const [own] = await judge(await lastMergedCommit(context.repo, name, topic.id));
+  // This clone may have built its old version since, and not pushed that.
+  const published = await publishedBuild(context, name);
+  const theirs = published && builtMerges(published).find(({ step }) => step.topic.id === topic.id);
+  const stale = own?.isStale ? own : (await judge(theirs?.commit)).find(({ isStale }) => isStale);
+  if (stale) throw fatal(`${stale.what}, so it does not graduate`, ...stale.remedies);
+  if (own) context.listener.warn({ message: own.what });
 }
 
 /** Each topic goes in as it is now, also one that has graduated before. That may be more than anybody has tried. */

@@ -105,7 +105,7 @@ export async function refuseOlderBuild(context: Context, name: string, tip: Oid)
 }
 
 /** The remote's newest build that nobody has taken back. */
-async function publishedBuild(
+export async function publishedBuild(
   { repo, settings }: Context,
   name: string,
 ): Promise<BuildRecord | undefined> {

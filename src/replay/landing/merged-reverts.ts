@@ -11,9 +11,10 @@ import type { Oid } from '../../model/objects.ts';
 export async function tookEffect(
   git: Git,
   holder: Oid,
-  { commit, undid, copy = undid }: Revert & Partial<UndoneCopy>,
+  revert: Revert & Partial<UndoneCopy>,
   tip: Oid,
 ): Promise<boolean> {
+  const { commit, undid, copy = undid } = revert;
   const range = { from: [holder], not: [commit] };
   const since = await commitGraph(git, range, '--ancestry-path');
   const place = since.lineOf(holder).at(-1);
@@ -27,7 +28,11 @@ export async function tookEffect(
     if (!(await isAncestor(git, shared, before))) {
       // The holder may have had only the bottom of the stack then.
       const bottom = await mergeBase(git, shared, before);
-      if (!bottom || (await isAncestor(git, bottom, copy))) return false;
+      if (!bottom || (await isAncestor(git, bottom, copy))) {
+        // Or it has merged a branch that had lost the topic so, such as its own self from before a rewind.
+        const side = await sideThatBrought(git, holder, shared);
+        if (!side || !(await tookEffect(git, side, revert, tip))) return false;
+      }
     }
   }
 
@@ -35,4 +40,11 @@ export async function tookEffect(
   const stands = (id: Oid): boolean =>
     !mentions.some((each) => saysItReverts(each, id) && stands(each.id));
   return stands(commit);
+}
+
+/** The other parent of the merge by which the holder's own line first got this commit. */
+async function sideThatBrought(git: Git, holder: Oid, commit: Oid): Promise<Oid | undefined> {
+  const since = await commitGraph(git, { from: [holder], not: [commit] }, '--ancestry-path');
+  const place = since.lineOf(holder).at(-1);
+  return place === undefined ? undefined : since.get(since.idAt(place))?.[1];
 }
