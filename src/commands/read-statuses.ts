@@ -56,7 +56,7 @@ async function withNextCommand(context: Context, status: BranchStatus): Promise<
   const [name = status.branch] = scope.usersOf(status.branch);
   if (name !== status.branch) return { ...status, next: { status: true, short: true, name } };
   const hasLanded = status.lines.some(({ topic }) => topic?.state === 'merged');
-  const goes = hasLanded ? await unlessBadInput(() => prunable(context, status.branch)) : undefined;
+  const goes = hasLanded ? await unlessBadInput(() => prunable(context, scope)) : undefined;
   const lines = status.lines.map((line) =>
     isMerge(line.step) && goes?.(line.step) ? { ...line, isPrunable: true } : line,
   );

@@ -2,17 +2,14 @@
 // runs a command.
 import { type Context, silenced, withSettings } from '../context.ts';
 import { setLocalConfig } from '../git/config.ts';
-import { listRefs } from '../git/refs.ts';
 import { findBranchTip, remoteNames, requireRemote } from '../git/remote.ts';
-import type { Repository } from '../git/repository.ts';
 import type { Notice } from '../model/report.ts';
 import { type Line, topicOf } from '../model/step.ts';
 import type { Topic } from '../model/topic.ts';
 import { advice, type Hint, unlessBadInput } from '../problem.ts';
 import { outlineSheet } from '../replay/plan/outline.ts';
 import { peekAtSheet } from '../replay/plan/read-sheet.ts';
-import { copyRef } from '../store/remote-copies.ts';
-import { listSheets, sheetRef } from '../store/sheets.ts';
+import { hasSheetsOf, listSheets } from '../store/sheets.ts';
 import { quote } from '../wording.ts';
 import { Fetcher } from './fetcher.ts';
 
@@ -117,10 +114,6 @@ export async function setUp(context: Context, notice: (notice: Notice) => void):
     message: 'This clone is ready. Next:',
     details: [advice`${another ? { ...status, all: true } : { ...status, name: branch }}`],
   });
-}
-
-async function hasSheetsOf(repo: Repository, remote: string): Promise<boolean> {
-  return (await listRefs(repo, copyRef(remote, sheetRef('')))).size > 0;
 }
 
 /** The sheets that build a branch of their own, and all topics, as they are found under this prefix. */

@@ -38,6 +38,11 @@ export async function hasSheet(repo: Repository, name: string): Promise<boolean>
   return (await isListed(repo, sheetRef(name))) || isListed(repo, foreignRefs + name);
 }
 
+/** Whether any sheet has been fetched from that remote, or pushed to it. */
+export async function hasSheetsOf(repo: Repository, remote: string): Promise<boolean> {
+  return (await listRefs(repo, copyRef(remote, sheetRefs))).size > 0;
+}
+
 export async function requireSheet(repo: Repository, name: string): Promise<StoredSheet> {
   const stored = await findSheet(repo, name);
   if (stored) return stored;
@@ -78,7 +83,7 @@ export async function joiningHints(repo: Repository, name?: string): Promise<Hin
   const remote = remotes.includes('origin') ? 'origin' : remotes[0];
   if (remote === undefined) return [];
   const from = remote === 'origin' ? {} : { remote };
-  if ((await listRefs(repo, copyRef(remote, sheetRefs))).size === 0) {
+  if (!(await hasSheetsOf(repo, remote))) {
     return [
       advice`'git clone' brings no sheets, and '${remote}' may have some: '${{ setup: true, ...from }}' gets them as --fetch does, and makes this clone ready`,
     ];

@@ -21,7 +21,7 @@ import { type EditedSheet, EditedSheets } from '../fixups/edited-sheets.ts';
 import { FixupPruner } from '../fixups/prune-fixups.ts';
 import { readLines } from '../status/lines.ts';
 import { backInPatterns } from './patterns.ts';
-import { readScope, sharedSheetProblem, type SheetScope } from './scope.ts';
+import { sharedSheetProblem, type SheetScope } from './scope.ts';
 
 /** A branch by whose base the lines of its sheets are judged. */
 interface Judge extends Plan {
@@ -75,10 +75,12 @@ async function whatGoes(
   return { judges, going, remarks };
 }
 
-/** Tells the steps that `--prune --rebuild` would remove from this branch. */
-export async function prunable(context: Context, branch: string): Promise<(step: Step) => boolean> {
+/** Tells the steps that `--prune --rebuild` would remove. */
+export async function prunable(
+  context: Context,
+  scope: SheetScope,
+): Promise<(step: Step) => boolean> {
   const quiet = silenced(context);
-  const scope = await readScope(quiet, [branch]);
   const { going } = await whatGoes(quiet, new EditedSheets(quiet), scope, true);
   return (step) => going.has(ownKey(step));
 }

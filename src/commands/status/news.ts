@@ -1,8 +1,7 @@
 // --status --since: what has become of each topic since some build.
 import type { Context } from '../../context.ts';
-import type { Repository } from '../../git/repository.ts';
 import { presentCommits } from '../../git/rev-parse.ts';
-import { type BuiltStep, builtSteps } from '../../model/build.ts';
+import { builtSteps } from '../../model/build.ts';
 import type { BuildRecord } from '../../model/record.ts';
 import { type News, stalledAfterDays, type Status, type StatusLine } from '../../model/status.ts';
 import { isMerge, type MergeStep } from '../../model/step.ts';
@@ -27,6 +26,21 @@ export async function withNews<Each extends Status>(
   const isTopic = async ({ topic }: MergeStep): Promise<boolean> =>
     topic.id !== home?.id && !(await hasSheet(repo, branchNameOf(topic)));
   const before = topicsOf(start);
+  // A topic may have come and gone since.
+  const left = new Map<string, MergeStep>();
+  const note = async (topics: Map<string, MergeStep>): Promise<void> => {
+    for (const [id, step] of topics) if (!left.has(id) && (await isTopic(step))) left.set(id, step);
+  };
+  const hadCommits = new Set<string>();
+  for await (const build of standingBuilds(repo, branch)) {
+    if (start && build.order <= start.order) break;
+    await note(topicsOf(build));
+    for (const { step, result } of builtSteps(build)) {
+      if (isMerge(step) && result.outcome !== 'contained') hadCommits.add(step.topic.id);
+    }
+  }
+  await note(before);
+
   const homeThen =
     start && (status.base ? start.base.commit : before.get(home?.id ?? '')?.topic.commit);
   const then = homeThen ? new Holdings(context, homeThen) : undefined;
@@ -36,7 +50,7 @@ export async function withNews<Each extends Status>(
   const neverHadCommits = async (line: StatusLine, { topic }: MergeStep): Promise<boolean> =>
     line.topic?.landedBy === 'merge' &&
     !before.has(topic.id) &&
-    !(await wasEverMerged(repo, branch, topic.id, start)) &&
+    !hadCommits.has(topic.id) &&
     (await newestOnLine(repo.git, home?.commit ?? '', topic.commit ?? '')) === topic.commit;
   const lines: StatusLine[] = [];
   for (const line of status.lines) {
@@ -47,16 +61,6 @@ export async function withNews<Each extends Status>(
     lines.push(news ? { ...line, news: isEmpty ? 'new' : news } : line);
   }
 
-  // A topic may have come and gone since.
-  const left = new Map<string, MergeStep>();
-  const note = async (topics: Map<string, MergeStep>): Promise<void> => {
-    for (const [id, step] of topics) if (!left.has(id) && (await isTopic(step))) left.set(id, step);
-  };
-  for await (const build of standingBuilds(repo, branch)) {
-    if (start && build.order <= start.order) break;
-    await note(topicsOf(build));
-  }
-  await note(before);
   for (const { step } of lines) if (isMerge(step)) left.delete(step.topic.id);
   const gone: StatusLine[] = [];
   for (const line of await goneLines(context, status, [...left.values()])) {
@@ -64,21 +68,6 @@ export async function withNews<Each extends Status>(
   }
   const [held] = await withHolders(context, [{ ...status, lines: gone }]);
   return { ...status, lines, since: { build: start, gone: held?.lines ?? gone } };
-}
-
-async function wasEverMerged(
-  repo: Repository,
-  branch: string,
-  id: string,
-  start: BuildRecord | undefined,
-): Promise<boolean> {
-  for await (const build of standingBuilds(repo, branch)) {
-    if (start && build.order <= start.order) break;
-    const isIt = ({ step, result }: BuiltStep): boolean =>
-      isMerge(step) && step.topic.id === id && result.outcome !== 'contained';
-    if (builtSteps(build).some(isIt)) return true;
-  }
-  return false;
 }
 
 /** By id, the last step for each topic, whether it went in or not. */

@@ -15,10 +15,7 @@ export async function tookEffect(
   tip: Oid,
 ): Promise<boolean> {
   const { commit, undid, copy = undid } = revert;
-  const range = { from: [holder], not: [commit] };
-  const since = await commitGraph(git, range, '--ancestry-path');
-  const place = since.lineOf(holder).at(-1);
-  const [before, merged] = (place !== undefined && since.get(since.idAt(place))) || [];
+  const [before, merged] = await parentsAtArrival(git, holder, commit);
   if (!before || (await isAncestor(git, commit, tip))) return false;
   // Our own merge of the default branch takes the topic for the copy; see joined-copies.ts.
   if (merged === undefined || before === commit || !(await isAncestor(git, undid, merged))) {
@@ -30,21 +27,21 @@ export async function tookEffect(
       const bottom = await mergeBase(git, shared, before);
       if (!bottom || (await isAncestor(git, bottom, copy))) {
         // Or it has merged a branch that had lost the topic so, such as its own self from before a rewind.
-        const side = await sideThatBrought(git, holder, shared);
+        const [, side] = await parentsAtArrival(git, holder, shared);
         if (!side || !(await tookEffect(git, side, revert, tip))) return false;
       }
     }
   }
 
-  const mentions = await revertMentions(git, range);
+  const mentions = await revertMentions(git, { from: [holder], not: [commit] });
   const stands = (id: Oid): boolean =>
     !mentions.some((each) => saysItReverts(each, id) && stands(each.id));
   return stands(commit);
 }
 
-/** The other parent of the merge by which the holder's own line first got this commit. */
-async function sideThatBrought(git: Git, holder: Oid, commit: Oid): Promise<Oid | undefined> {
+/** The parents of the oldest commit on the holder's own line that descends from this one. */
+async function parentsAtArrival(git: Git, holder: Oid, commit: Oid): Promise<Oid[]> {
   const since = await commitGraph(git, { from: [holder], not: [commit] }, '--ancestry-path');
   const place = since.lineOf(holder).at(-1);
-  return place === undefined ? undefined : since.get(since.idAt(place))?.[1];
+  return (place !== undefined && since.get(since.idAt(place))) || [];
 }

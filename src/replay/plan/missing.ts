@@ -9,8 +9,7 @@ import { advice, Fatal, type Problem } from '../../problem.ts';
 import { sheetLine } from '../../sheet/syntax.ts';
 import { fixupRefs, Fixups } from '../../store/fixups/fixups.ts';
 import { lastMergedCommit } from '../../store/log-summary.ts';
-import { copyRef } from '../../store/remote-copies.ts';
-import { listSheets, sheetRef } from '../../store/sheets.ts';
+import { hasSheetsOf, listSheets } from '../../store/sheets.ts';
 import { didYouMean, quote, shortId } from '../../wording.ts';
 import { branchTipsOf } from '../landing/versions.ts';
 
@@ -22,8 +21,7 @@ export async function missingRevs(repo: Repository, revs: readonly string[]): Pr
   const names = refs.map(shortRef);
   const sheets = await listSheets(repo);
   const isShared =
-    repo.config.get('integration.prefix') === undefined &&
-    (await listRefs(repo, copyRef('origin', sheetRef('')))).size > 0;
+    repo.config.get('integration.prefix') === undefined && (await hasSheetsOf(repo, 'origin'));
   return revs.map((rev, index) => {
     const message = `cannot find '${rev}': no such branch, tag or commit`;
     if (index >= maxGuesses) return { message };
