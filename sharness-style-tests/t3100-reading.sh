@@ -43,7 +43,7 @@ test_expect_success 'the next command does not take in a topic that failed the t
 test_expect_success 'a shared branch is pushed next, and only once' '
 	topic a && topic b && add_origin && sheet pu "base master" "merge a" && expect 0 -r --push pu && expect 0 --add=b &&
 	topic c && git push -q origin c && do_next && (enter_clone other a b c && expect 0 --fetch --add=c -r --push pu) &&
-	do_next && same origin/pu pu && holds pu b c && ! do_next
+	do_next && same origin/pu pu && holds pu b && holds pu origin/c && ! do_next
 '
 
 test_expect_success 'the next command settles a clash of sheets first, and prunes only what would go' '

@@ -112,7 +112,7 @@ test_expect_success 'nor does one that is behind the published build, though thi
 test_expect_success 'a family is not built for a push that would take a topic back, though its base is only on the remote' '
 	topic a && topic z && sheet pu "base master" "merge a" && sheet top "base pu" "merge z" && topic z more && add_origin &&
 	expect 0 -r --all --push && enter_clone new a z && git branch -f z z^ &&
-	expect 128 --fetch -r --all --push && err_has "would take commits" && absent refs/heads/pu refs/heads/top
+	expect 128 --fetch -r --all --push && err_has "would take commits" && absent refs/heads/pu && absent refs/heads/top
 '
 
 test_expect_success 'a topic that the old next had lost to a revert on master is not in a new next that merges the old' '
