@@ -87,6 +87,14 @@ test_expect_success 'a fixup is named if its partner may have landed with a comm
 	run_hints && expect 0 -r pu && err_lacks warning
 '
 
+test_expect_success 'a fixup is named if its partner may have landed, though another version of that was reverted' '
+	topic a old && git branch first a && git branch -q -D a && topic a file mine && topic a && topic b &&
+	sheet pu "base master" "merge a" "merge b" && expect 0 -r pu && glue && expect 0 --record-fixup=b --with=a -r &&
+	git switch -q master && git merge -q --squash a && commit file ours "a, changed" &&
+	git branch -f a first && git merge -q --no-ff --no-edit a && git revert --no-edit -m1 HEAD &&
+	expect 0 --remove=a -r pu && err_has "may have landed in another form" && ! test -f glue
+'
+
 test_expect_success 'the fixup of two landed topics of a pattern stays, until the base has it' '
 	topic x/a && topic x/b && topic x/c && sheet pu "base master" "merge x/*" && expect 0 -r pu &&
 	glue && expect 0 --record-fixup=x/b --with=x/a -r && squash x/a && squash x/b && git branch -q -D x/a x/b &&

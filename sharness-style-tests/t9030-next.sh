@@ -507,4 +507,25 @@ test_expect_success 'a topic is not called held when the revert of its later ver
 	json_is "it.steps.at(-1).outcome" skipped
 '
 
+test_expect_success 'a topic is not called reverted by the revert of a squashed build that took nothing from it' '
+	topic a && topic b b.txt b a && git branch next && sheet next "merge master" "merge a" && expect 0 -r next &&
+	git switch -q master && git merge -q --squash a && commit more more "a, and more" &&
+	sheet pu "base master" "merge a" "merge b" && expect 0 -r pu && squash pu && git revert --no-edit HEAD &&
+	expect 0 -r next && is "$(files next)" "a.txt file more" && expect 0 -s --exit-code next
+'
+
+test_expect_success 'a topic is not called reverted with what one of its other versions was built on' '
+	topic lo && topic up up.txt up lo && topic x && topic other other other x &&
+	git branch first up && git branch -f up other && sheet pu "base master" "merge x" "merge up" && expect 0 -r pu &&
+	git branch -f up first && git switch -q master && commit more more && git cherry-pick lo up && git branch next &&
+	sheet next "merge master" "merge x" "merge lo" "merge up" && expect 0 -r next && topic lo second && expect 0 -r next &&
+	expect 0 --revert=x next && expect 0 -r next && is "$(files next)" "file lo.txt more second up.txt"
+'
+
+test_expect_success 'a graduation does not call the commits of a squashed topic untried' '
+	topic a && topic b && git branch next && sheet next "merge master" && squash a && topic a more &&
+	sheet pu "base master" "merge b" && expect 0 -r pu && sheet pu "base master" "merge a" "merge b" &&
+	expect 0 --graduate=a --onto=next pu && err_has "1 commit that the last build"
+'
+
 test_done

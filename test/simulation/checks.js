@@ -38,9 +38,11 @@ export function isLeftOut({ instruction, outcome, reason = '' }) {
 /** A topic with no branch is in a build only if it has landed. A request is as it was last fetched. */
 function takeCommit(world, view, step, commit) {
   if (!commit) return;
-  const master = world.commits.get(view.commit('master'));
+  const hasLanded = [view.commit('master'), view.published('master')].some((master) =>
+    mayCountAsLanded(world, commit, world.commits.get(master)),
+  );
   if (isRequest(step.name)) assert.equal(world.commits.get(commit).life.name, step.name);
-  else assert.ok(mayCountAsLanded(world, commit, master), `2: '${step.name}' has not landed`);
+  else assert.ok(hasLanded, `2: '${step.name}' has not landed`);
   step.commit = commit;
 }
 
@@ -135,7 +137,8 @@ export async function checkBuild(clone, run, { branch, base, commit, steps: repo
       (each) => instruction === 'merge' && each.kind === 'merge' && each.name === neutral(name),
     );
     if (!step) continue;
-    if (!step.commit && (outcome !== 'skipped' || isRequest(step.name))) {
+    const wasMerged = outcome !== 'skipped' || /which this build brings in/.test(reason);
+    if (!step.commit && (wasMerged || isRequest(step.name))) {
       takeCommit(world, view, step, id);
     }
     // Of a version that is held, only its fixup tells that it had landed.
@@ -210,7 +213,7 @@ export async function checkBuild(clone, run, { branch, base, commit, steps: repo
       .filter(({ kind, fate }) => kind === 'merge' && fate !== 'out')
       .map((step) => [step.name, step.fate ?? step.commit]),
   );
-  await checkLosses(clone, run, branch, actual);
+  await checkLosses(clone, run, branch, actual, topics);
   world.origins.set(
     commit,
     world.origins.get(commit) ?? { base: base.commit, serial: world.serial, clone },
@@ -333,7 +336,7 @@ function readFates(world, run, branch, steps, reported) {
   }
 }
 
-async function checkLosses(clone, run, branch, actual) {
+async function checkLosses(clone, run, branch, actual, topics) {
   const old = run.before.get(`refs/heads/${branch}`);
   if (!old) return;
   if (
@@ -350,9 +353,14 @@ async function checkLosses(clone, run, branch, actual) {
       isGivenUp || (await clone.isAncestor(old, clone.tip(branch))),
       '2: an append-only branch was rewritten',
     );
+    // Such a build's fixup is made again only while both its topics are there.
+    const isUncalledFor = (glue) => isGivenUp && glue?.needs?.some((name) => !topics.has(name));
     assert.deepEqual(
       without(await clone.marks(old), actual).filter(
-        (mark) => /^(hand|glue)/.test(mark) && !clone.world.reverted.has(mark),
+        (mark) =>
+          /^(hand|glue)/.test(mark) &&
+          !clone.world.reverted.has(mark) &&
+          !isUncalledFor(clone.world.glue.get(mark)),
       ),
       [],
       '2: an append-only branch lost work',

@@ -328,7 +328,11 @@ export const kinds = {
         other % 3 ? pickTopic(clone.world, [...others, ...alike, ...alike], other) : undefined;
       await clone.sh('git switch -q pu');
       const mark = await stageFile(clone, 'glue');
-      clone.world.glue.set(mark, { step: `merge ${name}`, isLoose: Boolean(partner) });
+      clone.world.glue.set(mark, {
+        step: `merge ${name}`,
+        needs: [name, partner ?? name],
+        isLoose: Boolean(partner),
+      });
       const { error } = await call(clone, 'recordFixup', 'pu', name, { with: partner });
       // The topic may have left the sheet, or have had no merge of its own.
       if (error) await clone.sh('git reset -q --hard');

@@ -82,7 +82,10 @@ export function checkClaims(world, branch, reported, marks, isPublished) {
     if (/reverted by/.test(reason) && !held) {
       world.count('a topic that was reverted');
       // To put back what its author has taken out is a revert too.
-      const putBack = version.removed.filter((mark) => world.reverted.has(mark));
+      const putBack = [...version.ancestors]
+        .map((id) => world.commits.get(id))
+        .flatMap(({ life, removed }) => (life ? removed : []))
+        .filter((mark) => world.reverted.has(mark));
       const taken = [...[...version.own].filter((mark) => world.reverted.has(mark)), ...putBack];
       const id = /reverted by (\w+)/.exec(reason)[1];
       const revert = [...world.commits.values()].find((each) => each.id.startsWith(id));

@@ -118,10 +118,7 @@ async function requirePartner(
   }
   throw fatal(
     `'${sheet}' does not hold '${typed}'`,
-    ...didYouMean(
-      typed,
-      topics.map(({ rev }) => rev),
-    ),
+    ...didYouMean(typed, topics.includes(topic) ? [] : topics.map(({ rev }) => rev)),
     'give --with a topic that is merged in the branch, or has landed in its base',
   );
 }

@@ -33,6 +33,7 @@ import {
   topicIdIn,
 } from '../../replay/instructions/topic-line.ts';
 import { readHome } from '../../replay/landing/default-branch.ts';
+import { Holdings } from '../../replay/landing/holdings.ts';
 import { refuseNamesakes } from '../../replay/plan/fetched-topics.ts';
 import { requireFound } from '../../replay/plan/missing.ts';
 import { outlineSheet } from '../../replay/plan/outline.ts';
@@ -193,8 +194,11 @@ export async function warnOfUntried(
   const tried = new Set(steps.map(identityOf));
   const merges = build.steps.filter(isMerge).filter((step) => tried.has(identityOf(step)));
   const graph = await commitGraph(repo.git, { from: tipsOf(merges), not });
+  const holdings = new Holdings(context, last.base.commit, merges);
   for (const { topic } of merges) {
-    const untried = graph.reach(topic.commit ? [topic.commit] : []).list();
+    if (!topic.commit || !graph.has(topic.commit)) continue;
+    const landed = graph.reach((await holdings.of(topic)).landed);
+    const untried = graph.reach([topic.commit], landed.placeSet).list();
     if (untried.length === 0) continue;
     listener.warn({
       message: `'${topic.localRev}' brings '${build.branch}' ${count(untried.length, 'commit')} that the last build of '${name}' lacks`,

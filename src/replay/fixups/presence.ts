@@ -67,10 +67,12 @@ export class Presence {
       then,
       await lastMergedCommit(repo, plan.branch, topicId(name)),
     ]);
+    const standing: Oid[] = [];
     for (const version of versions) {
-      if ((await holdings.of(topic, version)).reverts.length === 0) continue;
-      return (await this.broughtBack(topic, version)) ?? 'absent';
+      if ((await holdings.of(topic, version)).reverts.length === 0) standing.push(version);
     }
+    const reverted = versions.find((version) => !standing.includes(version));
+    if (reverted) return (await this.broughtBack(topic, reverted)) ?? this.absence(topic, standing);
     const ledger = await FixupLedger.open(repo, ledgerRefs + fixup.sheet);
     const noted = ledger.entries
       .get(fixup.topic.commit ?? '')
@@ -89,7 +91,10 @@ export class Presence {
       return versions.some((id) => brought.has(id));
     });
     const bringer = carrier ?? (await this.carrierOfCopy(topic, versions, merges));
-    if (bringer) return bringer;
+    return bringer ?? this.absence(topic, versions);
+  }
+
+  private async absence(topic: Topic, versions: readonly Oid[]): Promise<Arrival> {
     const home = await this.whereTopicsLand();
     for (const version of versions) if (await home.mayHaveLanded(topic, version)) return 'perhaps';
     return 'absent';

@@ -6,6 +6,7 @@
 // doubt goes the other way.
 
 import type { Context } from '../../context.ts';
+import { readCommit } from '../../git/commit-object.ts';
 import { isAncestor } from '../../git/merge-base.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import { type Landing, nothingLanded, type Revert } from '../../model/landing.ts';
@@ -19,7 +20,7 @@ import { tookEffect } from './merged-reverts.ts';
 import { withRevertsOfRebased } from './rebased-reverts.ts';
 import { isRerollOf, resemblesLanded } from './resemblance.ts';
 import { Search } from './search.ts';
-import { hasChange } from './trials.ts';
+import { hasChange, leftAlone } from './trials.ts';
 import { readVersions, type Version } from './versions.ts';
 
 export class Holdings {
@@ -101,7 +102,10 @@ export class Holdings {
     const own = this.isAppendOnly
       ? await withRevertsOfRebased(this.context.repo, this.holder, await this.open(), topic, commit)
       : found.reverts;
-    const reverts = [...own, ...(await this.revertsFromHome(topic, commit, found))];
+    const reverts: Revert[] = [];
+    for (const revert of [...own, ...(await this.revertsFromHome(topic, commit, found))]) {
+      if (found.reverts.includes(revert) || !(await this.spares(revert))) reverts.push(revert);
+    }
     if (reverts.length > 0) return { ...found, by: undefined, reverts };
     const isIn = found.by === 'merge' || landed.has(graph.placeOf(commit));
     if (found.by && isIn && found.named.length === 0) return found;
@@ -121,6 +125,15 @@ export class Holdings {
     const held =
       landed.size > 0 ? graph.reach([commit]).places.filter((place) => landed.has(place)) : [];
     return { ...found, by: undefined, landed: graph.headsAmong(held), undoneCopies };
+  }
+
+  /** What was reverted may be a build, or another version, that had this one and took nothing from it. */
+  private async spares({ commit, undid }: Revert): Promise<boolean> {
+    const { repo } = this.context;
+    const [home = this.holder] = (await this.open()).home.tips;
+    const [before = commit] = (await readCommit(repo, commit)).parents;
+    const fork = (await newestOnLine(repo.git, home, undid)) ?? undid;
+    return fork !== undid && leftAlone(repo, [before, commit], [fork, undid]);
   }
 
   /** A version that was not announced joins the others. */

@@ -1,7 +1,7 @@
 // Where ids and patches prove nothing, lines and subjects may still show that two things are the same work.
 
 import { differingPaths } from '../../git/diff-tree.ts';
-import { linesOf } from '../../git/file-content.ts';
+import { fileAt, linesOf } from '../../git/file-content.ts';
 import { isAncestor, mergeBase } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { describeCommits, lineAbove } from '../../git/rev-list.ts';
@@ -12,8 +12,8 @@ import { newestOnLine } from './default-branch.ts';
 import { branchTipsOf } from './versions.ts';
 
 /**
- * Whether the holder has changed every file that this version changes, and either has most of its new
- * lines or the topic's branch is gone. That is too little to call it landed, but a squash with a
+ * Whether the holder has changed every file that this version changes, and has a new file of it or most of its new
+ * lines, or the topic's branch is gone. That is too little to call it landed, but a squash with a
  * conflict resolved, or with a commit that we never saw, looks like that.
  */
 export async function resemblesLanded(
@@ -30,6 +30,7 @@ export async function resemblesLanded(
   ]);
   if (own.length === 0 || !own.every((path) => changed.includes(path))) return false;
   if (!topic.from && (await branchTipsOf(repo, topic)).length === 0) return true;
+  for (const path of own) if (!(await fileAt(repo, fork, path))) return true;
   return hasMostLines(repo, holder, { fork, commit }, own);
 }
 

@@ -2,18 +2,15 @@
 // and undoes the topic's own commits. What the topic merely forked after is not its own.
 
 import { readCommit } from '../../git/commit-object.ts';
-import { differingPaths } from '../../git/diff-tree.ts';
-import { fileAt } from '../../git/file-content.ts';
 import { isAncestor, mergeBase } from '../../git/merge-base.ts';
 import type { Git } from '../../git/process.ts';
-import type { Repository } from '../../git/repository.ts';
 import type { Revert } from '../../model/landing.ts';
 import type { Oid } from '../../model/objects.ts';
 import type { Span } from './base-changes.ts';
 import type { SearchTools } from './copies.ts';
 import { newestOnLine } from './default-branch.ts';
 import type { TopicHistory } from './topic-history.ts';
-import { LandingTrials } from './trials.ts';
+import { LandingTrials, leftAlone } from './trials.ts';
 
 const maxBackedOut = 25;
 
@@ -67,7 +64,7 @@ async function revertsOfEach(
         if (
           start !== shared &&
           !(await trials.addsNothing(start, shared, base)) &&
-          !(start && (await hadAlready(tools.repo, [before, merge], [start, shared])))
+          !(start && (await leftAlone(tools.repo, [before, merge], [start, shared])))
         ) {
           found.set(commit, { commit, undid });
         }
@@ -91,21 +88,6 @@ async function revertsOfEach(
     );
   }
   return all;
-}
-
-/** Whether a merge left alone every file of a change that it merged, so that its revert takes none of that out. */
-async function hadAlready(
-  repo: Repository,
-  [before, merge]: readonly [Oid, Oid],
-  [start, end]: readonly [Oid, Oid],
-): Promise<boolean> {
-  const changed = await differingPaths(repo.git, before, merge);
-  for (const path of await differingPaths(repo.git, start, end)) {
-    // A file that is not there may have been changed under another name.
-    const isElsewhere = !(await fileAt(repo, merge, path));
-    if (changed.includes(path) || isElsewhere) return false;
-  }
-  return true;
 }
 
 /** The newest commit of the topic that `merged` has, unless that came to the topic with one of the main lines. */

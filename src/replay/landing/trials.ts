@@ -1,6 +1,8 @@
 // Trial merges, which prove what a likeness of lines only suggests.
 
 import { treeOf } from '../../git/commit-object.ts';
+import { differingPaths } from '../../git/diff-tree.ts';
+import { fileAt } from '../../git/file-content.ts';
 import { mergeBase } from '../../git/merge-base.ts';
 import type { Repository } from '../../git/repository.ts';
 import { writeTree } from '../../git/tree-object.ts';
@@ -18,6 +20,21 @@ export async function hasChange(repo: Repository, holder: Oid, commit: Oid): Pro
   } finally {
     await trials.close();
   }
+}
+
+/** Whether the first change touches no file of the second, so that it has neither brought any of that, nor taken it out. */
+export async function leftAlone(
+  repo: Repository,
+  [before, after]: readonly [Oid, Oid],
+  [start, end]: readonly [Oid, Oid],
+): Promise<boolean> {
+  const changed = await differingPaths(repo.git, before, after);
+  for (const path of await differingPaths(repo.git, start, end)) {
+    // A file that is not there may have been changed under another name.
+    const isElsewhere = !(await fileAt(repo, after, path));
+    if (changed.includes(path) || isElsewhere) return false;
+  }
+  return true;
 }
 
 export class LandingTrials {
