@@ -54,6 +54,29 @@ test_expect_success 'what is reapplied leaves with a topic that is skipped' '
 	expect 2 -r --on-failure=skip pu && files_are pu file && expect 1 -r && expect 0 --skip && files_are pu file
 '
 
+test_expect_success 'a conflict in what is reapplied is resolved once, and replayed with its fixup' '
+	topic a file from-a && land a && git revert -m1 --no-edit HEAD && commit file later &&
+	sheet pu "base master" "merge a --reapply" && expect 1 -r pu && resolve both && resolve glue glue &&
+	expect 0 --continue && is "$(git show pu:file)" both && files_are pu "file glue" && expect 0 -s --exit-code pu &&
+	git switch -q master && commit more more && expect 0 -r --autocontinue pu && err_lacks warning &&
+	is "$(git show pu:file)" both && files_are pu "file glue more"
+'
+
+test_expect_success 'what is reapplied takes its fixup along when the topic is skipped, or leaves the sheet' '
+	topic a file from-a && land a && git revert -m1 --no-edit HEAD && commit file later && topic a other from-a &&
+	topic b other from-b && sheet pu "base master" "merge b" "merge a --reapply" && expect 1 -r pu &&
+	resolve both && resolve glue glue && expect 1 --continue && err_has "merge a" &&
+	expect 0 --skip && files_are pu "file other" && is "$(git show pu:file)" later &&
+	expect 1 -r --autocontinue pu && test -f glue && expect 0 --remove=a pu &&
+	expect 0 --continue && files_are pu "file other" && is "$(git show pu:file)" later
+'
+
+test_expect_success 'to skip what is reapplied is to skip the topic' '
+	topic a file from-a && land a && git revert -m1 --no-edit HEAD && commit file later && topic a && topic b &&
+	sheet pu "base master" "merge a --reapply" "merge b" && expect 1 -r pu &&
+	expect 0 --skip && files_are pu "b.txt file" && is "$(git show pu:file)" later && expect 1 -s --exit-code pu
+'
+
 test_expect_success 'a topic that was forked after a revert is not reverted' '
 	topic a && land a && topic between && git revert -m1 --no-edit HEAD && topic after &&
 	sheet pu "base master" "merge between" "merge after" && expect 0 -r pu && files_are pu "after.txt between.txt file"

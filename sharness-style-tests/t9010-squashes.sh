@@ -95,6 +95,12 @@ test_expect_success 'a fixup is named if its partner may have landed, though ano
 	expect 0 --remove=a -r pu && err_has "may have landed in another form" && ! test -f glue
 '
 
+test_expect_success 'the fixup of two topics of a pattern is named if one has landed, and the other may have' '
+	topic x/a && topic x/b && sheet pu "base master" "merge x/*" && expect 0 -r pu &&
+	glue && expect 0 --record-fixup=x/b --with=x/a -r && topic x/a more && squash x/a && squash x/b &&
+	git branch -q -D x/a x/b && expect 0 -r pu && err_has "may have landed in another form"
+'
+
 test_expect_success 'the fixup of two landed topics of a pattern stays, until the base has it' '
 	topic x/a && topic x/b && topic x/c && sheet pu "base master" "merge x/*" && expect 0 -r pu &&
 	glue && expect 0 --record-fixup=x/b --with=x/a -r && squash x/a && squash x/b && git branch -q -D x/a x/b &&

@@ -528,4 +528,25 @@ test_expect_success 'a graduation does not call the commits of a squashed topic 
 	expect 0 --graduate=a --onto=next pu && err_has "1 commit that the last build"
 '
 
+test_expect_success 'each fixup of a graduate goes below its line, and leaves with it' '
+	topic a && git branch next && sheet pu "base master" "merge a" && sheet next "merge master" && expect 0 -r pu &&
+	resolve one one && expect 0 --record-fixup=a -r pu && resolve two two && expect 0 --record-fixup=a -r pu &&
+	expect 0 --graduate=a --onto=next pu && expect 0 --cat next &&
+	out_is "merge master" "merge a" "fixup refs/reintegrate/fixups/next/a" "fixup refs/reintegrate/fixups/next/a+2" &&
+	expect 0 --remove=a next && expect 0 --cat next && out_is "merge master"
+'
+
+test_expect_success 'the revert of a squash with a commit that we never saw counts against the topic' '
+	topic a && git branch next && sheet next "merge master" "merge a" && expect 0 -r next &&
+	git switch -q master && git merge -q --squash a && commit more more "a, and more" && expect 0 -r next &&
+	git switch -q master && git revert --no-edit HEAD && expect 2 -r next && err_has "merge a: left out: it was reverted" &&
+	expect 1 -s --exit-code next && topic a later && expect 1 -r next && err_has "it was reverted"
+'
+
+test_expect_success 'a topic with no branch is not merged just because the old build of the base had it' '
+	topic z && sheet pu "base master" "merge z" && sheet top "base pu" "merge z" && expect 0 -r --all top &&
+	git switch -q master && git branch -q -D z && sheet pu "base master" &&
+	expect 1 -r --all top && err_has "merge z" && err_has "not found" && is "$(files top)" "file z.txt"
+'
+
 test_done

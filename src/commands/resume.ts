@@ -5,6 +5,7 @@ import { endPreview, previewUpdates, readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { type Build, leaveOutStep, nextStep, rewind, tipOf } from '../model/build.ts';
 import { type Command, hasEffect } from '../model/command.ts';
+import { startOfPreludes } from '../model/group.ts';
 import { identityOf, isSameStep } from '../model/comparison.ts';
 import { isSettled } from '../model/conflict.ts';
 import type { Notice } from '../model/report.ts';
@@ -62,11 +63,11 @@ export async function skipStep(caller: Context, options: Command): Promise<RunRe
   const { context, run, build, stop } = await openRun(caller, options);
   if (!build || !stop) throw fatal('the run was cut short, not stopped at a step', stopHint);
   await giveUp({ context, run, build, stop });
-  // What prepared for the step goes with it.
-  const before =
-    build.steps[build.results.length - 1]?.origin === 'prelude'
-      ? rewind(build, build.results.length)
-      : build;
+  // A step and what prepares for it are skipped together.
+  const index = build.steps.findIndex(
+    ({ origin }, at) => at >= build.results.length && origin !== 'prelude',
+  );
+  const before = startOfPreludes(build.steps, index) < index ? rewind(build, index) : build;
   const skipped = leaveOutStep(before, {
     ...stop.result,
     outcome: 'skipped',

@@ -1,6 +1,6 @@
 // One branch being built, and every way in which that state can change.
 import { remembered } from '../remembered.ts';
-import { type BuiltGroup, groupAt, groupsOf } from './group.ts';
+import { type BuiltGroup, groupAt, groupsOf, startOfPreludes } from './group.ts';
 import type { Oid } from './objects.ts';
 import type { Reason } from './reason.ts';
 import { type StepResult, wentIn } from './result.ts';
@@ -141,10 +141,7 @@ export function withSetback(build: Build, step: Step, setback: Setback): Build {
 
 /** Goes back to just before step `index` and its preludes. What the later steps added is worked out anew. */
 export function rewind(build: Build, index: number): Build {
-  let start = index;
-  while (build.steps[start - 1]?.origin === 'prelude' && build.steps[index]?.origin !== 'prelude') {
-    start--;
-  }
+  const start = startOfPreludes(build.steps, index);
   return {
     ...build,
     steps: build.steps.filter(

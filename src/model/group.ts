@@ -38,6 +38,15 @@ export function groupAt(steps: readonly Step[], index: number): Group {
   return { lead, fixups, start, end: start + 1 + fixups.length };
 }
 
+/** The index of the first prelude of that step, or its own if it has none. A prelude may have carried fixups below it. */
+export function startOfPreludes(steps: readonly Step[], index: number): number {
+  const isPreparing = (at: number): boolean =>
+    steps[at] !== undefined && groupAt(steps, at).lead.origin === 'prelude';
+  let start = index;
+  while (!isPreparing(index) && isPreparing(start - 1)) start--;
+  return start;
+}
+
 export function groupsOf(steps: readonly Step[]): Group[] {
   const groups: Group[] = [];
   for (let at = 0; at < steps.length; at = groups.at(-1)?.end ?? 0) groups.push(groupAt(steps, at));

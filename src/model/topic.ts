@@ -36,7 +36,7 @@ export function topicWithId<Commit extends Oid | null>(
 
 /** For a step that no sheet names. */
 export function madeTopic(commit: Oid, title: string): FoundTopic {
-  return { ...topicWithId(commit, commit), title };
+  return { ...topicWithId(commit, commit), id: topicId(commit), title };
 }
 
 /** `options` are those of a `merge` line, whose subject may name a topic that only an id reaches. */

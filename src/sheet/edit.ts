@@ -1,4 +1,4 @@
-// Changes to a sheet that keep the rest of its text as it is.
+// Changes to a sheet that keep the rest of its text as it is. One that adds or removes an entry copies all the others.
 import { type HeadedEntry, joinHeadings, splitHeadings } from './headings.ts';
 import { makeEntry } from './print.ts';
 import { type Entry, firstArgument, type Sheet, valuesOf } from './syntax.ts';
@@ -57,7 +57,7 @@ export function appendToGroup(
   belongs = ({ keyword }: Entry): boolean => keyword === 'fixup',
   heading = '',
 ): Sheet {
-  const start = sheet.entries.indexOf(lead);
+  const start = placeOf(sheet, lead);
   const end = sheet.entries.findIndex((each, index) => index > start && !belongs(each));
   const { preamble, entries } = splitHeadings(sheet);
   return joinHeadings(sheet.name, {
@@ -112,7 +112,7 @@ function changeGroup(
   belongs: (entry: Entry) => boolean,
   change: (entry: Entry) => Entry,
 ): Sheet {
-  const start = sheet.entries.indexOf(lead);
+  const start = placeOf(sheet, lead);
   const end = sheet.entries.findIndex(
     (each, index) => index > start && !belongs(each) && !isRule(each),
   );
@@ -123,6 +123,11 @@ function changeGroup(
       isIn(index) && !isRule(entry) ? change(entry) : entry,
     ),
   };
+}
+
+function placeOf({ name, entries }: Sheet, entry: Entry): number {
+  if (!entries.includes(entry)) throw new Error(`'${entry.head}' is no entry of sheet '${name}'`);
+  return entries.indexOf(entry);
 }
 
 /** An entry that prints as this text. It must be read back before its arguments are used. */

@@ -327,11 +327,13 @@ export const authorKinds = {
       const tree = await clone.sh(`git rev-parse ${tip}^{tree}`);
       const commits = [await advanceMaster(clone, [master.id], [], { squashes: tip, tree })];
       // Nothing shows that a topic has landed of which the build took nothing.
-      const versions = Object.values(built).filter((id) =>
-        without(world.commits.get(id).own, master.marks).some(
-          (mark) => !isWord(mark) && marks.has(mark),
-        ),
-      );
+      const all = Object.values(built).map((id) => world.commits.get(id));
+      const versions = all.flatMap(({ id, own, ancestors }) => {
+        const below = all.filter((other) => other.id !== id && ancestors.has(other.id));
+        const isTaken = (mark) =>
+          !isWord(mark) && marks.has(mark) && !below.some((other) => other.own.has(mark));
+        return without(own, master.marks).some(isTaken) ? id : [];
+      });
       return { by: 'batch', isCopy: true, versions, commits, isClean: true };
     },
     idleMaintainers,

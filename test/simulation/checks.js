@@ -31,7 +31,7 @@ export function isLeftOut({ instruction, outcome, reason = '' }) {
     outcome === 'held' ||
     (outcome === 'skipped' &&
       instruction !== 'pause' &&
-      !/made no commit|^it needs|^both its|made for an earlier/.test(reason))
+      !/made no commit|^it needs '(?!pick what)|^both its|made for an earlier/.test(reason))
   );
 }
 

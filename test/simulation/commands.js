@@ -17,7 +17,7 @@ import {
   usually,
 } from './choices.js';
 import { followHints, hasHints } from './hints.js';
-import { neutral } from './history-checks.js';
+import { neutral, skippedAt } from './history-checks.js';
 import { lifeCycleKinds } from './life-cycle.js';
 import { entriesOf, stepsOf, topicIn } from './model.js';
 import { call, checkSheetAsItWas, push, rebuild, settle, stateOf, undo } from './operations.js';
@@ -292,7 +292,7 @@ export const kinds = {
     choices: {},
     async run(clone) {
       const { run } = clone;
-      run.skipped.push(stepName(run.stop));
+      run.skipped.push(skippedAt(run.stop));
       if (run.stop.reason === 'pause') run.pauses[run.stop.branch] = {};
       await resume(clone, 'skip');
     },

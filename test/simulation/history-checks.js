@@ -4,6 +4,10 @@ import { isWord, stepsOf, without } from './model.js';
 export const neutral = (name) => name.replace(/^origin\//, '');
 export const textOf = (warnings = []) => JSON.stringify(warnings).replaceAll('origin/', '');
 
+/** The step that --skip leaves out at this stop, which is the merge if the stop only prepares for it. */
+export const skippedAt = ({ instruction, name }) =>
+  `${instruction} ${name}`.replace(/^pick what was reverted of/, 'merge').replace(' origin/', ' ');
+
 const isIn = ({ kind, fate }) => kind === 'merge' && fate !== 'out';
 const versionIn = (world, { fate, commit }) =>
   world.commits.get(isIn({ kind: 'merge', fate }) ? (fate ?? commit) : commit);

@@ -2,7 +2,14 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { idleMaintainers, index, pickTopic, sometimes, usually } from './choices.js';
-import { checkClaims, isOpen, mayCountAsLanded, neutral, textOf } from './history-checks.js';
+import {
+  checkClaims,
+  isOpen,
+  mayCountAsLanded,
+  neutral,
+  skippedAt,
+  textOf,
+} from './history-checks.js';
 import { entriesOf, isManifest, isWord, stepsOf, topicIn, without } from './model.js';
 import { call, noteRewind, rebuild, settle } from './operations.js';
 import { resolveConflicts } from './people.js';
@@ -376,7 +383,7 @@ export const lifeCycleKinds = {
       );
       run.isReplanned = true;
       if (!skips) return;
-      run.skipped.push(`${run.stop.instruction} ${neutral(run.stop.name)}`);
+      run.skipped.push(skippedAt(run.stop));
       await settle(clone, run, await call(clone, 'skip', {}));
     },
   },

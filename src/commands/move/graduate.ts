@@ -102,8 +102,8 @@ export async function addGraduate(
   }
   let { sheet } = edited;
 
-  const lead = sheet.entries.findLast(isIt);
   for (const step of wanted) {
+    const lead = sheet.entries.findLast(isIt);
     const commit = commitOf(step.topic);
     const { owner = '', partner } = step.pair ?? {};
     const other = owner && owner !== topic.id ? owner : partner;

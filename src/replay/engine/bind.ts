@@ -1,5 +1,5 @@
 // In a run of several branches, a rev that names an earlier one means its new tip.
-import type { Repository } from '../../git/repository.ts';
+import type { Context } from '../../context.ts';
 import { resolveCommit } from '../../git/rev-parse.ts';
 import { type Build, rebindTopics, tipOf } from '../../model/build.ts';
 import type { Oid } from '../../model/objects.ts';
@@ -7,8 +7,10 @@ import { buildsBefore, type Run } from '../../model/run.ts';
 import { topicOf } from '../../model/step.ts';
 import { branchNameOf, splitRev } from '../../model/topic.ts';
 import { advice, fatal } from '../../problem.ts';
+import { stepsOnNewBase } from '../plan/gone-topics.ts';
 
-export async function bindToNewTips(repo: Repository, run: Run, build: Build): Promise<Build> {
+export async function bindToNewTips(context: Context, run: Run, build: Build): Promise<Build> {
+  const { repo } = context;
   const earlier = buildsBefore(run, build);
   if (earlier.length === 0) return build;
   const topics = [
@@ -28,5 +30,8 @@ export async function bindToNewTips(repo: Repository, run: Run, build: Build): P
     }
     commits.set(topic.rev, commit);
   }
-  return rebindTopics(build, commits);
+  const bound = rebindTopics(build, commits);
+  const [old, anew] = [build.base.commit, bound.base.commit];
+  if (old === anew || !(await repo.objects.findCommit(old))) return bound;
+  return { ...bound, steps: await stepsOnNewBase(context, bound.steps, { old, anew }) };
 }

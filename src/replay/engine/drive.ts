@@ -78,7 +78,7 @@ async function completeBuilds(
     ? builds.findLastIndex((build, index) => index === 0 || build.results.length > 0)
     : -1;
   for (const [index, planned] of builds.entries()) {
-    const bound = await bindToNewTips(repo, run.state, planned);
+    const bound = await bindToNewTips(context, run.state, planned);
     // A dry run looks past the conflicts that it can settle.
     const working = settings.dryRun ? withSettings(context, { autocontinue: true }) : context;
     const backends = new Backends(working, bound, settings.checkout ? run : undefined);

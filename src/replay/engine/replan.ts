@@ -3,6 +3,7 @@
 import { type Context, silenced } from '../../context.ts';
 import { type Build, nextStep, rebindTopics, type Setback, tipOf } from '../../model/build.ts';
 import { identityOf, isSameStep } from '../../model/comparison.ts';
+import { groupAt } from '../../model/group.ts';
 import { digestOfRules } from '../../model/rule.ts';
 import type { Run } from '../../model/run.ts';
 import {
@@ -29,7 +30,7 @@ export async function replanBuilds(
   let isIntact = true;
   for (const old of run.builds) {
     const planned = await planAgain(context, run, old, today);
-    const bound = isIntact ? await bindToNewTips(context.repo, run, planned) : planned;
+    const bound = isIntact ? await bindToNewTips(context, run, planned) : planned;
     const placed = await withDryBackends(context, old, (backends) =>
       isIntact ? placeFixups(silenced(context), backends, bound) : Promise.resolve(bound),
     );
@@ -97,7 +98,8 @@ function withProgress(planned: Build, old: Build, redoesConflicts: boolean): Bui
   for (const [index, step] of old.steps.entries()) {
     const result = old.results[index];
     const startsUnit =
-      !['series', 'carried'].includes(step.origin) && old.steps[index - 1]?.origin !== 'prelude';
+      !['series', 'carried'].includes(step.origin) &&
+      (index === 0 || groupAt(old.steps, index - 1).lead.origin !== 'prelude');
     if (startsUnit) kept = { steps: index, left: [...left] };
     if (startsUnit && !result) return upTo(index, left);
     const now = isDerived(step) ? step : left.shift();

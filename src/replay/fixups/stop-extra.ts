@@ -44,7 +44,7 @@ export class StopExtra {
     private readonly step: Step,
     private readonly lead: Step,
     private readonly fixups: Fixups,
-    /** Undefined on an append-only branch, whose merges are never made again. */
+    /** Undefined on an append-only branch, whose merges are never made again, and for a prelude, which no sheet has. */
     private readonly recorded: RecordedFixup | undefined,
     readonly fixup: StopFixup,
   ) {}
@@ -81,7 +81,8 @@ export class StopExtra {
     const made = await writeRecordCommit(repo, { tree, parents: [plain], message });
 
     const fixups = await Fixups.open(repo, build.sheet);
-    const recorded = build.appends ? undefined : await fixups.add(owner.id, made);
+    const isLasting = !build.appends && lead.origin !== 'prelude';
+    const recorded = isLasting ? await fixups.add(owner.id, made) : undefined;
     const id = recorded?.commit ?? made;
     if (fixups.stateOf(id) === 'dropped') fixups.ledger.change(id, { state: 'live' });
     const fixup = await stopFixupOf(repo, id, build.branch, owner.id, partner);
@@ -139,7 +140,8 @@ export class StopExtra {
     if (!entry) return [];
     const added = fixupEntry('fixup', ref, partner?.id);
     const changed = appendToGroup(sheet, entry, added, () => false);
-    const key = keysOfEntries(changed).get(added) ?? '';
+    const [, key = ''] =
+      [...keysOfEntries(changed)].find(([each]) => each.head === added.head) ?? [];
     this.line = { key, origin: 'line', sheet: step.sheet, line: entry.line + 1, note: '' };
     return [await sheetUpdate(context.repo, step.sheet, stored, printSheet(changed))];
   }

@@ -99,6 +99,7 @@ export function asPartOf(
 ): (undone: Copies['undone'][number]) => UndoneCopy | [] {
   return ([copy, had]) => {
     const undid = commits.list().find((id) => had.has(id) && !landed.has(graph.placeOf(id)));
-    return undid && !commits.has(copy.undid) ? { ...copy, undid, hadMore: true } : [];
+    const isPart = copy.hadMore ?? !commits.has(copy.undid);
+    return undid && isPart ? { ...copy, undid, hadMore: true } : [];
   };
 }

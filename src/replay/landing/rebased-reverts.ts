@@ -6,7 +6,7 @@ import type { Repository } from '../../git/repository.ts';
 import { listCommits } from '../../git/rev-list.ts';
 import { type Landing, marksLanded, type Revert } from '../../model/landing.ts';
 import type { Oid } from '../../model/objects.ts';
-import type { Topic } from '../../model/topic.ts';
+import { type Topic, topicId } from '../../model/topic.ts';
 import type { Home } from './default-branch.ts';
 import type { Version } from './versions.ts';
 
@@ -27,7 +27,9 @@ export async function withRevertsOfRebased(
   const reverts = [...(await search.of(commit)).reverts];
   // A caller may know only the commit.
   const id =
-    topic.id === commit ? versions.find((each) => each.commit === commit)?.topic : topic.id;
+    topic.id === topicId(commit)
+      ? versions.find((each) => each.commit === commit)?.topic
+      : topic.id;
   const others = versions.filter(
     (each) => each.topic === id && each.isPast && each.commit !== commit,
   );

@@ -16,6 +16,7 @@ import { Reverts } from './reverts.ts';
 import { squashSpans } from './squash-spans.ts';
 import { forkPoints, readTopicHistories, type TopicHistory } from './topic-history.ts';
 import { findTopicReverts } from './topic-reverts.ts';
+import { findUnseenCopies } from './unseen-copies.ts';
 
 /** The answers depend on ids alone, and are remembered in this clone. */
 export class Search {
@@ -99,6 +100,13 @@ async function findLandings(
   const copies = new CopyFinder(tools, commits.toReversed(), tips);
   const [undone] = await allEnded([findTopicReverts(tools, topics, lines), copies.run()]);
 
+  const isOpen = ({ tip, commits: own }: TopicHistory): boolean =>
+    own.length > 0 && !copies.landed.has(tip) && !copies.undone.has(tip);
+  const unseen = await findUnseenCopies(
+    tools,
+    [...topics.entries()].filter(([, topic]) => isOpen(topic)),
+  );
+
   const landings: [Oid, Landing][] = [];
   for (const [index, topic] of topics.entries()) {
     const [own, reverts] = [topic.commits.map(({ id }) => id), undone[index] ?? []];
@@ -109,7 +117,10 @@ async function findLandings(
       : landed.includes(topic.tip)
         ? copies.landed.get(topic.tip)?.by
         : undefined;
-    const undoneCopies = own.flatMap((id) => copies.undone.get(id) ?? []);
+    const undoneCopies = [
+      unseen.get(topic.tip) ?? [],
+      ...own.map((id) => copies.undone.get(id) ?? []),
+    ].flat();
     landings.push([
       topic.tip,
       {

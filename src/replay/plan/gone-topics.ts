@@ -1,7 +1,7 @@
 // Topics that have landed and lost their branch, as most do. The builds still know what they were.
 
 import type { Context } from '../../context.ts';
-import { presentCommits } from '../../git/rev-parse.ts';
+import { presentCommits, resolveCommit } from '../../git/rev-parse.ts';
 import type { Oid } from '../../model/objects.ts';
 import {
   atCommit,
@@ -10,6 +10,7 @@ import {
   isMissing,
   isPinned,
   type Line,
+  type Step,
 } from '../../model/step.ts';
 import { type Topic, topicWithId } from '../../model/topic.ts';
 import type { Sheet } from '../../sheet/syntax.ts';
@@ -47,6 +48,27 @@ export async function withLandedCommits(
   return known;
 }
 
+/** The steps for a base that was built anew, and may have lost such a topic. */
+export async function stepsOnNewBase(
+  context: Context,
+  steps: readonly Step[],
+  bases: Record<'old' | 'anew', Oid>,
+): Promise<Step[]> {
+  const [was, now] = [bases.old, bases.anew].map((base) => new Holdings(context, base));
+  const found: Step[] = [];
+  for (const step of steps) {
+    const isLost =
+      isMerge(step) &&
+      !isPinned(step) &&
+      !step.topic.from &&
+      !(await resolveCommit(context.repo, step.topic.localRev)) &&
+      (await was?.hasLanded(step.topic)) &&
+      !(await now?.hasLanded(step.topic));
+    found.push(isLost ? { ...step, topic: { ...step.topic, commit: null } } : step);
+  }
+  return found;
+}
+
 /** A copy of the branch with more than has landed shows that the topic is only missing here. */
 async function isOver({ repo }: Context, holdings: Holdings, topic: Topic): Promise<boolean> {
   for (const commit of [topic.commit, ...(await branchTipsOf(repo, topic))]) {
@@ -75,8 +97,12 @@ export async function fixupsOfLanded(
     let hasBoth = true;
     for (const { id, commit } of [owner, partner]) {
       const [version = null] = await presentCommits(context.repo, [commit]);
+      const topic = topicWithId(id, version);
+      // If it only may have landed, the fixup is left out with a warning.
       hasBoth &&=
-        fixup.landed?.includes(id) ?? (await holdings.hasLanded(topicWithId(id, version)));
+        fixup.landed?.includes(id) === true ||
+        (await holdings.hasLanded(topic)) ||
+        (version !== null && (await holdings.mayHaveLanded(topic, version)));
     }
     if (hasBoth) {
       steps.push(
