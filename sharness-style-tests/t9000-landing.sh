@@ -77,6 +77,12 @@ test_expect_success 'to skip what is reapplied is to skip the topic' '
 	expect 0 --skip && files_are pu "b.txt file" && is "$(git show pu:file)" later && expect 1 -s --exit-code pu
 '
 
+test_expect_success 'a merged topic is reverted with another branch that had its first commit' '
+	git branch maint && topic a && topic b b.txt b a && topic a more && land a &&
+	git switch -q maint && git merge -q --no-ff --no-edit b && git revert -m1 --no-edit HEAD && land maint &&
+	files_are master "file more" && sheet pu "base master" "merge a" && expect 1 -r pu && err_has "it was reverted"
+'
+
 test_expect_success 'a topic that was forked after a revert is not reverted' '
 	topic a && land a && topic between && git revert -m1 --no-edit HEAD && topic after &&
 	sheet pu "base master" "merge between" "merge after" && expect 0 -r pu && files_are pu "after.txt between.txt file"

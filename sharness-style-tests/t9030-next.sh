@@ -549,4 +549,10 @@ test_expect_success 'a topic with no branch is not merged just because the old b
 	expect 1 -r --all top && err_has "merge z" && err_has "not found" && is "$(files top)" "file z.txt"
 '
 
+test_expect_success 'a topic whose squash was reverted comes back with a second squash' '
+	topic a && git branch next && sheet next "merge master" "merge a" && expect 0 -r next &&
+	squash a && expect 0 -r next && git switch -q master && git revert --no-edit HEAD && expect 2 -r next &&
+	topic a more && squash a && expect 0 -r next && is "$(files next)" "a.txt file more"
+'
+
 test_done

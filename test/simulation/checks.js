@@ -124,8 +124,11 @@ export async function checkGate(clone, branch) {
 export async function checkBuild(clone, run, { branch, base, commit, steps: reported }) {
   const { world } = clone;
   // A run that is planned again keeps its topics as they were, but a pattern finds today's branches.
-  const now = [...clone.refs].map(([ref, id]) => [ref, run.topics.get(ref) ?? id]);
-  const named = [...run.topics].filter(([ref]) => !ref.startsWith('refs/heads/p/'));
+  const isOfPattern = ([ref]) => ref.startsWith('refs/heads/p/');
+  const now = [...clone.refs]
+    .filter(isOfPattern)
+    .map(([ref, id]) => [ref, run.topics.get(ref) ?? id]);
+  const named = [...run.topics].filter((entry) => !isOfPattern(entry));
   const view = await clone.view(run.isReplanned ? new Map([...now, ...named]) : run.topics);
   const steps = stepsOf(view, branch);
   const before = await clone.past(base.commit);

@@ -93,6 +93,7 @@ export function checkClaims(world, branch, reported, marks, isPublished) {
       const taken = [...[...version.own].filter((mark) => world.reverted.has(mark)), ...putBack];
       const id = /reverted by (\w+)/.exec(reason)[1];
       const revert = [...world.commits.values()].find((each) => each.id.startsWith(id));
+      if (taken.length === 0 && hasLandedTwice(world, version, revert)) continue;
       const whose = revert?.life ? 'an author' : (revert?.branch ?? 'next');
       const what = !version.life
         ? 'is no topic'
@@ -116,6 +117,19 @@ export function checkClaims(world, branch, reported, marks, isPublished) {
       );
     }
   }
+}
+
+/** The false alarm of docs/limits.md: a second landing was reverted, and that changed a line of the topic. */
+function hasLandedTwice({ commits, landings }, version, revert) {
+  const fileOf = (mark) => mark.split(':')[0];
+  const files = [...version.own].filter(isWord).map(fileOf);
+  const isTwice =
+    revert?.ancestors.has(version.id) &&
+    landings.some(
+      ({ isCopy, versions }) =>
+        isCopy && versions.some((id) => commits.get(id).ancestors.has(version.id)),
+    );
+  return isTwice && revert.removed.some((mark) => files.includes(fileOf(mark)));
 }
 
 /** After a fast-forward, nothing tells a topic's commits from those of `master`. */

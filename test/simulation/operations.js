@@ -157,7 +157,8 @@ export async function settle(clone, run, answer) {
         clone.refs.get(ref) !== id,
     );
     const hasNew = [...clone.refs.keys()].some(
-      (ref) => ref.includes('/p/') && !ref.includes('reintegrate') && !run.topics.has(ref),
+      (ref) =>
+        /^refs\/(heads|remotes)\/(?!(origin\/)?(pu|top|next)$)/.test(ref) && !run.topics.has(ref),
     );
     for (const branch of hasMoved || hasNew ? [] : complete) {
       // No build may throw away what others have added to an append-only branch.

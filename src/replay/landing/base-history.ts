@@ -47,9 +47,16 @@ export class BaseHistory {
     }
     for (let at = range.from[0]; at; at = graph.get(at)?.[0]) this.mainLine.add(at);
 
+    const named = new Set(
+      mentions.flatMap(({ targets }) => targets.map((id) => graph.placeOf(id))),
+    );
     for (const [place, [, merged]] of parents.entries()) {
+      if (merged === undefined) continue;
+      // A topic may share only the first commits of a branch. That is costly to see, and matters only after a revert.
+      const brought = named.has(place) ? this.broughtBy(graph.idAt(place)) : [];
       // What lies beyond the graph is an ancestor of every topic.
-      const bits = merged === undefined ? 0n : (past[merged] ?? -1n) & ~(past[place] ?? 0n);
+      const holders = [merged, ...brought].reduce((all, at) => all | (past[at] ?? -1n), 0n);
+      const bits = holders & ~(past[place] ?? 0n);
       const id = bits === 0n ? undefined : graph.idAt(place);
       if (id && !this.isOnMainLine(this.parentsOf(id)[1] ?? '')) {
         this.sideMerges.push({ id, topics: bits });
@@ -163,6 +170,13 @@ export class BaseHistory {
     }
     this.carriers.set(commit, merges);
     return merges;
+  }
+
+  /** Their places, with -1 if they may go on beyond the graph. */
+  private broughtBy(merge: Oid): number[] {
+    const [first = '', ...merged] = this.parentsOf(merge);
+    const { places } = this.graph.reach(merged, this.graph.reach([first]).placeSet);
+    return places.flatMap((place) => (this.parents[place]?.includes(-1) ? [place, -1] : place));
   }
 
   private isLateEnough(place: number, since: number): boolean {

@@ -37,7 +37,7 @@ export async function withCopiesJoined(
     .filter((id) => subjects.has(id) && subjects.get(id) !== copiesSubject);
   const { topics, rerolls } = await withLaterVersions(context, merged, steps);
   const [now, before, here] = [home, last, tip].map(
-    (holder) => new Holdings(context, holder, [...topics, ...rerolls]),
+    (holder) => new Holdings(context, holder, [...topics, ...rerolls], holder === tip),
   ) as [Holdings, Holdings, Holdings];
 
   const graph = new Map(own.map(({ id, parents }) => [id, parents]));
