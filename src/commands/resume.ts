@@ -5,9 +5,9 @@ import { endPreview, previewUpdates, readRef } from '../git/refs.ts';
 import type { Repository } from '../git/repository.ts';
 import { type Build, leaveOutStep, nextStep, rewind, tipOf } from '../model/build.ts';
 import { type Command, hasEffect } from '../model/command.ts';
-import { startOfPreludes } from '../model/group.ts';
 import { identityOf, isSameStep } from '../model/comparison.ts';
 import { isSettled } from '../model/conflict.ts';
+import { startOfPreludes } from '../model/group.ts';
 import type { Notice } from '../model/report.ts';
 import {
   advanceRun,

@@ -48,13 +48,13 @@ export async function withLandedCommits(
   return known;
 }
 
-/** The steps for a base that was built anew, and may have lost such a topic. */
+/** A base that was built anew may have lost such a topic, which is then missing. */
 export async function stepsOnNewBase(
   context: Context,
   steps: readonly Step[],
   bases: Record<'old' | 'anew', Oid>,
 ): Promise<Step[]> {
-  const [was, now] = [bases.old, bases.anew].map((base) => new Holdings(context, base));
+  const [was, now] = [new Holdings(context, bases.old), new Holdings(context, bases.anew)];
   const found: Step[] = [];
   for (const step of steps) {
     const isLost =
@@ -62,8 +62,8 @@ export async function stepsOnNewBase(
       !isPinned(step) &&
       !step.topic.from &&
       !(await resolveCommit(context.repo, step.topic.localRev)) &&
-      (await was?.hasLanded(step.topic)) &&
-      !(await now?.hasLanded(step.topic));
+      (await was.hasLanded(step.topic)) &&
+      !(await now.hasLanded(step.topic));
     found.push(isLost ? { ...step, topic: { ...step.topic, commit: null } } : step);
   }
   return found;
