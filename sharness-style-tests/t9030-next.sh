@@ -555,4 +555,11 @@ test_expect_success 'a topic whose squash was reverted comes back with a second 
 	topic a more && squash a && expect 0 -r next && is "$(files next)" "a.txt file more"
 '
 
+test_expect_success 'so does it with a second squash that is not recognised' '
+	topic a && git branch next && sheet next "merge master" "merge a" && expect 0 -r next &&
+	squash a && expect 0 -r next && git switch -q master && git revert --no-edit HEAD && expect 2 -r next &&
+	git switch -q master && git merge -q --squash a && commit more more "a, and more" &&
+	expect 0 -r next && is "$(files next)" "a.txt file more" && expect 0 -s --exit-code next
+'
+
 test_done

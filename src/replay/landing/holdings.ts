@@ -127,13 +127,17 @@ export class Holdings {
     return { ...found, by: undefined, landed: graph.headsAmong(held), undoneCopies };
   }
 
-  /** What was reverted may be a build, or another version, that had this one and took nothing from it. */
+  /** What was reverted may have had this version and taken nothing from it, or its lines may have come back unseen. */
   private async spares({ commit, undid }: Revert): Promise<boolean> {
     const { repo } = this.context;
     const [home = this.holder] = (await this.open()).home.tips;
     const [before = commit] = (await readCommit(repo, commit)).parents;
     const fork = (await newestOnLine(repo.git, home, undid)) ?? undid;
-    return fork !== undid && leftAlone(repo, [before, commit], [fork, undid]);
+    if (fork === undid) return false;
+    return (
+      (await leftAlone(repo, [before, commit], [fork, undid])) ||
+      hasChange(repo, this.holder, undid, fork)
+    );
   }
 
   /** A version that was not announced joins the others. */

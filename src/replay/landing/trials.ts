@@ -10,9 +10,14 @@ import type { CommitSummary, Oid } from '../../model/objects.ts';
 import type { Effect } from '../backends/backends.ts';
 import { TreeMerger } from '../backends/tree-merger.ts';
 
-/** Whether `commit` has changed something since it forked, and `holder` has all of that. */
-export async function hasChange(repo: Repository, holder: Oid, commit: Oid): Promise<boolean> {
-  const fork = await mergeBase(repo.git, holder, commit);
+/** Whether `commit` has changed something since `start`, or since it forked, and `holder` has all of that. */
+export async function hasChange(
+  repo: Repository,
+  holder: Oid,
+  commit: Oid,
+  start?: Oid,
+): Promise<boolean> {
+  const fork = start ?? (await mergeBase(repo.git, holder, commit));
   if (!fork || (await treeOf(repo, fork)) === (await treeOf(repo, commit))) return false;
   const trials = new LandingTrials(repo, holder);
   try {
