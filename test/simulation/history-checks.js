@@ -90,9 +90,15 @@ export function checkClaims(world, branch, reported, marks, isPublished) {
         .map((id) => world.commits.get(id))
         .flatMap(({ life, removed }) => (life ? removed : []))
         .filter((mark) => world.reverted.has(mark));
-      const taken = [...[...version.own].filter((mark) => world.reverted.has(mark)), ...putBack];
       const id = /reverted by (\w+)/.exec(reason)[1];
       const revert = [...world.commits.values()].find((each) => each.id.startsWith(id));
+      // The merge that was reverted may have had a commit of it that a later version took back.
+      const isTakenBack = (mark) =>
+        /along with commits/.test(reason) && world.withdrawn.has(mark) && revert?.times.has(mark);
+      const taken = [
+        ...[...version.own].filter((mark) => world.reverted.has(mark) || isTakenBack(mark)),
+        ...putBack,
+      ];
       if (taken.length === 0 && hasLandedTwice(world, version, revert)) continue;
       const whose = revert?.life ? 'an author' : (revert?.branch ?? 'next');
       const what = !version.life
