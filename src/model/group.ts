@@ -40,11 +40,14 @@ export function groupAt(steps: readonly Step[], index: number): Group {
 
 /** The index of the first prelude of that step, or its own if it has none. A prelude may have carried fixups below it. */
 export function startOfPreludes(steps: readonly Step[], index: number): number {
-  const isPreparing = (at: number): boolean =>
-    steps[at] !== undefined && groupAt(steps, at).lead.origin === 'prelude';
   let start = index;
-  while (!isPreparing(index) && isPreparing(start - 1)) start--;
+  while (!isInPrelude(steps, index) && isInPrelude(steps, start - 1)) start--;
   return start;
+}
+
+/** Whether that step is a prelude, or a fixup of one. */
+export function isInPrelude(steps: readonly Step[], index: number): boolean {
+  return steps[index] !== undefined && groupAt(steps, index).lead.origin === 'prelude';
 }
 
 export function groupsOf(steps: readonly Step[]): Group[] {

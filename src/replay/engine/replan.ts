@@ -3,7 +3,7 @@
 import { type Context, silenced } from '../../context.ts';
 import { type Build, nextStep, rebindTopics, type Setback, tipOf } from '../../model/build.ts';
 import { identityOf, isSameStep } from '../../model/comparison.ts';
-import { groupAt } from '../../model/group.ts';
+import { isInPrelude } from '../../model/group.ts';
 import { digestOfRules } from '../../model/rule.ts';
 import type { Run } from '../../model/run.ts';
 import {
@@ -98,8 +98,7 @@ function withProgress(planned: Build, old: Build, redoesConflicts: boolean): Bui
   for (const [index, step] of old.steps.entries()) {
     const result = old.results[index];
     const startsUnit =
-      !['series', 'carried'].includes(step.origin) &&
-      (index === 0 || groupAt(old.steps, index - 1).lead.origin !== 'prelude');
+      !['series', 'carried'].includes(step.origin) && !isInPrelude(old.steps, index - 1);
     if (startsUnit) kept = { steps: index, left: [...left] };
     if (startsUnit && !result) return upTo(index, left);
     const now = isDerived(step) ? step : left.shift();
