@@ -50,6 +50,11 @@ export class BaseChanges {
     return !this.isEmpty(one) && this.paths.get(one) === this.paths.get(other);
   }
 
+  /** The commits that are searched and change just the paths that this does, newest first. */
+  withSamePaths(span: Span): readonly Oid[] {
+    return this.byPaths.get(this.pathsOf(span)) ?? [];
+  }
+
   save(): void {
     this.paths.save();
   }
@@ -64,10 +69,7 @@ export class BaseChanges {
     const suspects = spans
       .map(
         (span) =>
-          [
-            span,
-            (this.byPaths.get(this.pathsOf(span)) ?? []).filter((id) => fits(commitIn(span), id)),
-          ] as const,
+          [span, this.withSamePaths(span).filter((id) => fits(commitIn(span), id))] as const,
       )
       .filter(([, ids]) => ids.length > 0);
     const own = direction === 'same' ? this.ids : this.inverseIds;

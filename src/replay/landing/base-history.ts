@@ -26,7 +26,7 @@ export class BaseHistory {
 
   private constructor(
     readonly range: Range,
-    private readonly graph: CommitGraph,
+    readonly graph: CommitGraph,
     /** Of the base, and of the topics too. */
     readonly mentions: readonly RevertMention[],
     private readonly topics: readonly ForkInfo[],

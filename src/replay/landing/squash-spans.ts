@@ -3,7 +3,7 @@ import type { CommitSummary, Oid } from '../../model/objects.ts';
 import type { Span } from './base-changes.ts';
 
 /** Further up a topic, only its tip is looked for as a squash. */
-const maxSquashed = 250;
+export const maxSquashed = 250;
 /** Above many merges, the change since the start is large, and hardly one that anybody squashes. */
 const mergeWeight = 50;
 
@@ -12,7 +12,7 @@ const mergeWeight = 50;
  * Above a merge there may be several starts, and `latestOf` picks one, or none.
  */
 export function squashSpans(
-  commits: readonly CommitSummary[],
+  commits: readonly Pick<CommitSummary, 'id' | 'parents'>[],
   tips: readonly Oid[],
   latestOf: (starts: Oid[]) => Oid = () => '',
 ): Span[] {

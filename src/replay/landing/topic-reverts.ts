@@ -6,8 +6,10 @@ import { isAncestor, mergeBase } from '../../git/merge-base.ts';
 import type { Git } from '../../git/process.ts';
 import type { Revert } from '../../model/landing.ts';
 import type { Oid } from '../../model/objects.ts';
+import { allEnded } from '../../problem.ts';
 import type { Span } from './base-changes.ts';
 import type { SearchTools } from './copies.ts';
+import { findCopyReverts, type RevertOfChange } from './copy-reverts.ts';
 import { newestOnLine } from './default-branch.ts';
 import type { TopicHistory } from './topic-history.ts';
 import { LandingTrials, leftAlone } from './trials.ts';
@@ -45,33 +47,35 @@ async function revertsOfEach(
       ? []
       : [...forks.flatMap((fork) => history.mergesOf(fork)), ...history.mergesBelow(index)],
   );
-  const undone = await reverts.of([...new Set(merges.flat())]);
+  const undone = await revertsOfMerged(tools, trials, [...new Set(merges.flat())]);
 
   const all: Revert[][] = [];
   for (const [index, topic] of topics.entries()) {
     const found = new Map<Oid, Revert>();
-    for (const merge of new Set(merges[index])) {
-      const [before = merge, undid = merge] = history.parentsOf(merge);
-      for (const commit of undone.get(merge) ?? []) {
-        // The opposite change on a side branch is an author taking a commit back.
-        const shared =
-          (await isAncestor(git, merge, commit)) &&
-          (await ownCommitIn(git, topic.tip, undid, lines));
-        // One revert may be the opposite of the topic's merge, and of a merge that brought that one.
-        if (!shared || (found.has(commit) && shared !== undid)) continue;
-        // The base may have that change all the same, as from a squash.
-        const start = await mergeBase(git, before, shared);
-        if (
-          start !== shared &&
-          !(await trials.addsNothing(start, shared, base)) &&
-          !(start && (await leftAlone(tools.repo, [before, merge], [start, shared])))
-        ) {
-          found.set(commit, { commit, undid });
-        }
+    // Further down, a single commit is more likely one of a branch such as `maint` than the topic's own.
+    const suspects = [...new Set(merges[index])].flatMap((merge) =>
+      (undone.get(merge) ?? []).filter(
+        ({ isSingle, undid }) =>
+          !isSingle ||
+          topic.forks.some((fork) => [undid, history.parentsOf(merge)[1]].includes(fork)),
+      ),
+    );
+    for (const { change, ...revert } of suspects) {
+      const shared = await ownCommitIn(git, topic.tip, revert.undid, lines);
+      // One revert may be the opposite of the topic's merge, and of a merge that brought that one.
+      if (!shared || (found.has(revert.commit) && shared !== revert.undid)) continue;
+      // The base may have that change all the same, as from a squash.
+      const start = await mergeBase(git, change[0], shared);
+      if (
+        start !== shared &&
+        !(await trials.addsNothing(start, shared, base)) &&
+        !(start && (await leftAlone(tools.repo, change, [start, shared])))
+      ) {
+        found.set(revert.commit, revert);
       }
     }
     for (const revert of [
-      ...(await revertsOfTip(tools, topic)),
+      ...(await revertsOfTip(tools, topic, lines)),
       ...(await backOutsOf(tools, topic)),
     ]) {
       found.set(revert.commit, found.get(revert.commit) ?? revert);
@@ -90,6 +94,29 @@ async function revertsOfEach(
   return all;
 }
 
+/** For each merge, the reverts of it, and those of copies of what it brought. */
+async function revertsOfMerged(
+  tools: SearchTools,
+  trials: LandingTrials,
+  merges: readonly Oid[],
+): Promise<Map<Oid, RevertOfChange[]>> {
+  const { repo, history, reverts } = tools;
+  const [undone, found] = await allEnded([
+    reverts.of(merges),
+    findCopyReverts(tools, trials, merges),
+  ]);
+  for (const [merge, commits] of undone) {
+    const [before = merge, undid = merge] = history.parentsOf(merge);
+    for (const commit of commits) {
+      // The opposite change on a side branch is an author taking a commit back.
+      if (!(await isAncestor(repo.git, merge, commit))) continue;
+      const others = found.get(merge)?.filter((each) => each.commit !== commit) ?? [];
+      found.set(merge, [...others, { commit, undid, change: [before, merge] }]);
+    }
+  }
+  return found;
+}
+
 /** The newest commit of the topic that `merged` has, unless that came to the topic with one of the main lines. */
 async function ownCommitIn(
   git: Git,
@@ -106,13 +133,32 @@ async function ownCommitIn(
   return shared;
 }
 
-/** A topic that went in with no merge is reverted commit by commit. */
+/** A topic may be reverted commit by commit, and may have grown since it was merged. */
 async function revertsOfTip(
-  { repo, reverts, history }: SearchTools,
+  tools: SearchTools,
   { tip, forks }: TopicHistory,
+  lines: readonly Oid[],
+): Promise<Revert[]> {
+  const { repo, history } = tools;
+  const wasMerged = (id: Oid): boolean =>
+    history.mergesOf(id).some((merge) => history.parentsOf(merge)[1] === id);
+  const found: Revert[] = [];
+  for (const fork of forks.filter((id) => id === tip || wasMerged(id))) {
+    const singles = await revertsDownFrom(tools, fork);
+    if (singles.length > 0 && (await ownCommitIn(repo.git, tip, fork, lines))) {
+      found.push(...singles);
+    }
+  }
+  return found;
+}
+
+/** Those that take out this commit, and the ones below it, one by one. */
+async function revertsDownFrom(
+  { repo, reverts, history }: SearchTools,
+  top: Oid,
 ): Promise<Revert[]> {
   const found: Revert[] = [];
-  for (let at = forks.includes(tip) ? tip : undefined; at;) {
+  for (let at: Oid | undefined = top; at;) {
     const id: Oid = at;
     const standing = await reverts.standing(
       reverts.naming(id).filter((each) => history.mayFollow(each, id)),
