@@ -38,9 +38,7 @@ export function isLeftOut({ instruction, outcome, reason = '' }) {
 /** A topic with no branch is in a build only if it has landed. A request is as it was last fetched. */
 function takeCommit(world, view, step, commit) {
   if (!commit) return;
-  const hasLanded = [view.commit('master'), view.published('master')].some((master) =>
-    mayCountAsLanded(world, commit, world.commits.get(master)),
-  );
+  const hasLanded = mayCountAsLanded(world, commit, world.commits.get(view.commit('master')));
   if (isRequest(step.name)) assert.equal(world.commits.get(commit).life.name, step.name);
   else assert.ok(hasLanded, `2: '${step.name}' has not landed`);
   step.commit = commit;

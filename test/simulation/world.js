@@ -410,7 +410,6 @@ class Clone extends Place {
         .map((ref) => ref.slice(folder.length)),
       commit: (name) =>
         name.startsWith('refs/') ? this.refs.get(name) : topics.get(folder + name),
-      published: (name) => topics.get(`refs/remotes/origin/${name}`),
       needsNoLine: (branch, mark) =>
         glue.some(
           (each) =>
